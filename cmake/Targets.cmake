@@ -1,0 +1,25 @@
+# What every library, program and test of the project has in common.
+function(sdpinn_configure target)
+  target_compile_features(${target} PUBLIC cxx_std_20)
+  set_target_properties(${target} PROPERTIES CXX_EXTENSIONS OFF POSITION_INDEPENDENT_CODE ON)
+  target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR})
+  target_compile_options(${target} PRIVATE -Wall -Wextra -Wshadow $<$<BOOL:${SDPINN_WERROR}>:-Werror>)
+  target_link_libraries(${target} PRIVATE fmt::fmt OpenMP::OpenMP_CXX)
+endfunction()
+
+# sdpinn_library(NAME SOURCE...) makes sdpinn::NAME, whose public headers are in ./include.
+function(sdpinn_library name)
+  add_library(sdpinn_${name} STATIC ${ARGN})
+  add_library(sdpinn::${name} ALIAS sdpinn_${name})
+  set_target_properties(sdpinn_${name} PROPERTIES EXPORT_NAME ${name})
+  target_include_directories(sdpinn_${name} PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
+  sdpinn_configure(sdpinn_${name})
+endfunction()
+
+# sdpinn_program(NAME MAIN LIBRARY...) makes bin/NAME.
+function(sdpinn_program name main)
+  add_executable(${name} ${main})
+  set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+  target_link_libraries(${name} PRIVATE ${ARGN})
+  sdpinn_configure(${name})
+endfunction()

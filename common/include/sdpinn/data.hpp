@@ -1,0 +1,108 @@
+// What every part of sdpinn takes and returns. Arrays are row-major, and NaN means "not known".
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <map>
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace sdpinn {
+
+const char* version();
+
+// Bad input or usage. The message names the file or option, the cause and the fix.
+class InputError : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+// Thrown when a progress callback asks to stop.
+class Interrupted : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+// A line has ny == 1, and its dy means nothing.
+struct Grid {
+  int nx = 0, ny = 1, nt = 0;
+  double dx = 1, dy = 1, dt = 1;
+
+  bool is_line() const { return ny == 1; }
+  std::size_t locations() const { return static_cast<std::size_t>(nx) * ny; }
+  std::size_t samples() const { return locations() * nt; }
+  std::size_t location(int x, int y) const { return static_cast<std::size_t>(x) * ny + y; }
+  std::size_t sample(int x, int y, int t) const { return location(x, y) * nt + t; }
+  bool operator==(const Grid&) const = default;
+};
+
+using Map = std::vector<double>;          // [nx, ny]
+using Maps = std::map<std::string, Map>;  // by the coefficient's name
+using Field = std::vector<double>;        // [nx, ny, nt]
+
+// In cycles per unit of time.
+struct Band {
+  double low = 0, high = 0;
+};
+
+// All that a method may see. It has no place for the true maps.
+struct Observation {
+  Grid grid;
+  Field u;
+  Maps given;
+  std::optional<Band> band;        // set once u has been band-passed
+  std::optional<double> noise_sd;  // of u, where the band-pass has removed the floor that would show it
+};
+
+struct Dataset {
+  Observation observation;
+  Maps truth;  // for scoring only
+};
+
+using Settings = std::map<std::string, std::string>;
+
+struct LossHistory {
+  std::vector<double> steps;
+  std::map<std::string, std::vector<double>> losses;  // each as long as `steps`
+};
+
+struct Recovery {
+  std::string method;
+  Grid grid;  // of `u`: its frame k is the observation's frame first_frame + k * frame_step
+  int first_frame = 0, frame_step = 1;
+  Maps maps;                           // in the observation's units
+  Maps sigma;                          // one standard deviation, where the method gives it
+  std::map<std::string, Maps> stages;  // the maps that earlier stages gave
+  Field u;                             // the reconstructed field; may be empty
+  LossHistory history;
+  Settings options;   // every option, as resolved
+  Settings findings;  // what the method measured or chose: noise level, stencil, convergence, ...
+  std::string verdict;
+  std::vector<std::string> warnings;
+  std::uint64_t seed = 0;
+};
+
+struct Progress {
+  std::string stage;
+  int done = 0, total = 0;
+  std::vector<std::pair<std::string, double>> losses;
+};
+
+// Return false to stop the work, which then throws Interrupted.
+using ProgressCallback = std::function<bool(const Progress&)>;
+
+struct Score {
+  double rmse = 0;            // NaN when no location was scored
+  double truth_sd = 0;        // of the whole true map
+  std::size_t scored = 0;     // locations without a given value where the estimate has one
+  std::size_t not_given = 0;  // locations without a given value
+};
+
+// RMSE over the locations without given coefficients, as in the paper, for each map that has a truth.
+std::map<std::string, Score> score(const Maps& estimate, const Dataset& dataset);
+
+}  // namespace sdpinn

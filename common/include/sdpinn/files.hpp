@@ -1,0 +1,35 @@
+// Reading recordings and results, and writing them. Bad files throw InputError; a write replaces its target
+// whole or not at all. All of these may be called from several threads.
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+
+#include "sdpinn/data.hpp"
+
+namespace sdpinn {
+
+struct ReadOptions {
+  std::string var;   // the array to read; empty: the one plausible array
+  std::string axes;  // "xyt", "tyx", "tx", ... as the program that saved the array shows them
+  std::optional<double> dx, dy, dt;
+  std::string frames;     // "A:B", 0-based, end excluded
+  std::string band;       // "LO:HI", in cycles per unit of time
+  std::string given_csv;  // a table of locations and given coefficients
+};
+
+// What the reader did, for the user to check.
+struct ReadNotes {
+  std::string summary;
+  std::vector<std::string> warnings;
+};
+
+Dataset read_dataset(const std::filesystem::path& path, const ReadOptions& options = {},
+                     ReadNotes* notes = nullptr);
+void write_dataset(const std::filesystem::path& path, const Dataset& dataset);
+
+Recovery read_result(const std::filesystem::path& path);
+void write_result(const std::filesystem::path& path, const Recovery& recovery);
+
+}  // namespace sdpinn
