@@ -1,0 +1,35 @@
+// The two baselines of the SD-PINN paper. Both rest on FD+OLS: centred differences, then a least-squares fit
+// of the equation over the frames at each location. Both throw InputError for what they cannot do.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+
+#include "sdpinn/data.hpp"
+
+namespace sdpinn {
+
+struct SplineOptions {
+  std::string equation = "wave";  // see load_equation
+  std::string spline = "cubic";   // cubic (not-a-knot) or akima
+};
+
+// Fills each frame by splines along rows and along columns, then applies FD+OLS. The rim is NaN.
+Recovery baseline_spline(const Observation& observation, const SplineOptions& options = {});
+
+struct SvtOptions {
+  std::string equation = "wave";  // see load_equation
+  std::optional<double> tau;    // the threshold, in the map's units; empty: chosen on known entries left out
+  std::optional<double> delta;  // the step; empty: chosen
+  std::string rank = "auto";    // a target for the choice of tau: "5" for every map, or "alpha=2,c2=3"
+  int iterations = 2000;        // at most
+  double tolerance = 1e-3;      // of the relative misfit on the known entries
+  std::uint64_t seed = 1;       // picks the entries left out
+};
+
+// Applies FD+OLS where a location and its neighbours are measured, adds the given values, and completes each
+// map by singular value thresholding. A line has no matrix to complete, and is refused.
+Recovery baseline_svt(const Observation& observation, const SvtOptions& options = {});
+
+}  // namespace sdpinn

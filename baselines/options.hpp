@@ -1,0 +1,11 @@
+#pragma once
+
+#include "common/options.hpp"
+#include "sdpinn/baselines.hpp"
+
+namespace sdpinn {
+
+OptionTable describe(SplineOptions& options);
+OptionTable describe(SvtOptions& options);
+
+}  // namespace sdpinn

@@ -1,0 +1,135 @@
+// Synthetic recordings: a scene is simulated into a complete, clean dataset, which is then observed.
+// Positions are in the grid's units, with the output node (0, 0) at the origin. Lines ignore every y.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <filesystem>
+#include <map>
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "sdpinn/data.hpp"
+#include "sdpinn/equation.hpp"
+
+namespace sdpinn {
+namespace medium {
+
+struct Constant {
+  double value = 0;
+};
+
+// A rectangle, its edges included. Infinite bounds are allowed.
+struct Block {
+  std::array<double, 2> x{}, y{};
+  double value = 0;
+};
+
+struct Inclusion {
+  double x = 0, y = 0, radius = 0;
+  double value = 0;
+};
+
+// Layers that follow one another along x.
+struct Layers {
+  std::vector<double> values;
+  std::vector<double> interfaces;  // their x at the middle of the y axis; empty: evenly spaced
+  double dip = 0;                  // in degrees
+  double roughness = 0;            // the interfaces' random RMS displacement
+};
+
+// Random, smooth and of exactly this rank. It runs from low to high over the output nodes.
+struct Smooth {
+  double low = 0, high = 0;
+  int rank = 3;
+  double length = 0;  // the shortest period in it; 0: three quarters of the region
+};
+
+// Random, with a power-law spectrum and no low rank. It runs from low to high over the output nodes.
+struct Rough {
+  double low = 0, high = 0;
+  double length = 0;  // the shortest period in it; 0: five cells
+};
+
+// Values at the output nodes.
+struct Sampled {
+  Map values;
+  bool nearest = false;  // between nodes; otherwise bilinear
+};
+
+using Part = std::variant<Constant, Block, Inclusion, Layers, Smooth, Rough, Sampled>;
+
+}  // namespace medium
+
+// Each part is painted over those before it.
+using Medium = std::vector<medium::Part>;
+
+enum class SourceKind { tone, chirp, ricker, pulse };
+
+// A Gaussian spot, inside or outside the region. A pulse is an initial value; the others force the equation.
+struct Source {
+  SourceKind kind = SourceKind::tone;
+  double x = 0, y = 0;
+  double amplitude = 1;
+  double frequency = 0;      // of a tone, at a chirp's start, or at a Ricker wavelet's peak
+  double end_frequency = 0;  // of a chirp
+  double delay = 0;          // before it starts
+  double duration = 0;       // of a tone or a chirp; 0: until the last frame
+  double width = 0;          // the spot's standard deviation; 0: half a cell, or two cells for a pulse
+};
+
+enum class Fidelity {
+  paper,  // the 5-point scheme on the output grid
+  fine,   // a high-order scheme on a finer grid, which stands in for nature
+};
+
+enum class Boundary { absorbing, fixed, free };
+
+struct Solver {
+  Fidelity fidelity = Fidelity::fine;
+  int refine = 0;    // solver cells per output cell at fine fidelity; 0: chosen
+  int order = 8;     // in space, at fine fidelity: 2, 4, 6 or 8
+  int substeps = 0;  // solver steps per frame, at least; more are taken where stability needs them
+  Boundary boundary = Boundary::absorbing;
+  std::optional<int> margin;  // output cells from the region to the boundary; empty: enough for the sources
+};
+
+struct Scene {
+  Grid grid;
+  int first_frame = 0;  // the frames before it are simulated and not kept
+  Equation equation = load_equation("wave");
+  std::map<std::string, Medium> media;  // one for each of the equation's terms, by name
+  std::vector<Source> sources;
+  Solver solver;
+  std::optional<double> peak;  // scales the field to this largest magnitude
+  std::uint64_t seed = 1;      // draws the random media
+};
+
+// Reads a TOML scene, and the files that it names: from `data_folder` if they are there, else from beside the
+// scene. Throws InputError.
+Scene load_scene(const std::filesystem::path& path, const std::filesystem::path& data_folder = {});
+
+// What the solver did, for the user to check.
+struct SimulationNotes {
+  std::string summary;
+  std::vector<std::string> warnings;
+};
+
+// The field at every node and frame, and the true maps. Throws InputError for a scene that cannot be run.
+Dataset simulate(const Scene& scene, const ProgressCallback& progress = {}, SimulationNotes* notes = nullptr);
+
+struct ObserveOptions {
+  double noise = 0;                // its standard deviation, as a share of the field's
+  double measured = 1;             // the share of locations measured, among those without given coefficients
+  std::string given = "none";      // rbd, edges, diagonal, grid, random or none
+  std::vector<std::string> holes;  // "X0:X1,Y0:Y1" or "X0:X1": nodes, 0-based, the ends excluded
+  std::uint64_t seed = 1;
+};
+
+// Adds noise, removes traces and gives some of the true coefficients. Given locations are always measured,
+// except within a hole. Throws InputError.
+Dataset observe(const Dataset& dataset, const ObserveOptions& options);
+
+}  // namespace sdpinn
