@@ -22,6 +22,7 @@ class Ranks {
  private:
   int rank_ = 0, size_ = 1;
   bool started_ = false;
+  mutable bool all_know_of_failure_ = false;
 };
 
 }  // namespace sdpinn

@@ -1,0 +1,65 @@
+#include "common/figures/figure.hpp"
+
+#include <algorithm>
+#include <cctype>
+
+#include "common/atomic_file.hpp"
+#include "common/figures/blocks.hpp"
+#include "sdpinn/data.hpp"
+
+namespace sdpinn::figures {
+namespace {
+
+Plot as_curves(const MapGroup& group) {
+  Plot plot{.title = "", .x_label = "x", .y_label = group.label};
+  std::vector<double> x(group.nx);
+  for (int i = 0; i < group.nx; ++i) x[i] = i * group.dx;
+  int style = 0;  // blank panels count, so that a method has one colour in every group
+  for (const Panel& panel : group.panels) {
+    if (!panel.values.empty()) plot.series.push_back({panel.title, x, panel.values, {}, style});
+    ++style;
+  }
+  return plot;
+}
+
+}  // namespace
+
+Format format_of(const std::filesystem::path& path) {
+  std::string extension = path.extension().string();
+  for (char& letter : extension) letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
+  if (extension == ".png") return Format::png;
+  if (extension == ".pdf") return Format::pdf;
+  if (extension == ".svg") return Format::svg;
+  throw InputError(path.string() +
+                   ": the name does not say the picture's format; end it in .png, .pdf or .svg");
+}
+
+Rendering render(const Figure& figure, Format format) {
+  constexpr double border = 4;
+  std::vector<std::pair<Point, Block>> placed;
+  double width = border, top = border;
+  for (const auto& row : figure.rows) {
+    double left = 0, height = 0;
+    for (Block block : row) {
+      const auto* group = std::get_if<MapGroup>(&block);
+      if (group != nullptr && group->ny == 1) block = as_curves(*group);
+      const Point size = std::visit([](const auto& content) { return size_of(content); }, block);
+      placed.emplace_back(Point{left, top}, std::move(block));
+      left += size.x;
+      height = std::max(height, size.y);
+    }
+    width = std::max(width, left);
+    top += height;
+  }
+  Canvas canvas(format, width, top);
+  for (const auto& entry : placed) {
+    std::visit([&](const auto& content) { draw(canvas, entry.first, content); }, entry.second);
+  }
+  return {canvas.finish(), width, top};
+}
+
+void write_figure(const std::filesystem::path& path, const Figure& figure) {
+  write_text(path, render(figure, format_of(path)).bytes);
+}
+
+}  // namespace sdpinn::figures

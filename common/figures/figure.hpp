@@ -1,0 +1,72 @@
+// A figure as data: rows of map groups and line plots. Sizes and ticks follow from the contents.
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+namespace sdpinn::figures {
+
+struct Range {
+  double low = 0, high = 1;
+};
+
+enum class Palette { sequential, diverging, magnitude };
+
+struct Panel {
+  std::string title;
+  std::vector<double> values;  // [nx, ny]; NaN is drawn grey; empty leaves the panel's place blank
+};
+
+// Maps side by side on one colour scale, with x to the right and y up. With ny == 1 they are curves.
+struct MapGroup {
+  int nx = 0, ny = 1;
+  double dx = 1, dy = 1;
+  std::string label;  // of the colour bar
+  Palette palette = Palette::sequential;
+  std::vector<Panel> panels = {};
+  std::optional<Range> range = {};  // empty: that of the values, less outliers
+  bool y_is_time = false;
+  double y_start = 0;
+};
+
+struct Series {
+  std::string label;
+  std::vector<double> x, y;
+  std::vector<double> spread = {};  // shaded on both sides of y
+  int style = -1;                   // picks the colour and the marker; negative: by position
+};
+
+struct Plot {
+  std::string title, x_label, y_label;
+  std::vector<Series> series = {};
+  bool log_y = false;
+  bool markers = false;
+};
+
+using Block = std::variant<MapGroup, Plot>;
+
+struct Figure {
+  std::vector<std::vector<Block>> rows;
+};
+
+enum class Format { png, pdf, svg };
+
+// By the extension. Throws InputError for any other.
+Format format_of(const std::filesystem::path& path);
+
+struct Rendering {
+  std::string bytes;
+  double width = 0, height = 0;  // in points; a PNG has two pixels to the point
+};
+
+Rendering render(const Figure& figure, Format format);
+
+void write_figure(const std::filesystem::path& path, const Figure& figure);
+
+// The range of a group's colour scale. A diverging one is centred on zero.
+Range colour_range(const MapGroup& group);
+
+}  // namespace sdpinn::figures

@@ -1,0 +1,116 @@
+#include <algorithm>
+#include <cmath>
+#include <stdexcept>
+
+#include "common/figures/axis.hpp"
+#include "common/figures/blocks.hpp"
+
+namespace sdpinn::figures {
+namespace {
+
+constexpr double gap = 14, bar_width = 9, bar_margin = 58;
+
+// True to the physical shape, up to a point: a sliver shows nothing.
+Point panel_size(const MapGroup& group) {
+  const double aspect =
+      group.y_is_time ? 1 : std::clamp(group.nx * group.dx / (group.ny * group.dy), 0.4, 4.0);
+  const double side = std::max(group.nx, group.ny) > 48 ? 170 : 130;
+  return {side * std::sqrt(aspect), side / std::sqrt(aspect)};
+}
+
+std::vector<double> finite_values(const MapGroup& group) {
+  std::vector<double> values;
+  for (const Panel& panel : group.panels) {
+    std::ranges::copy_if(panel.values, std::back_inserter(values), [](double v) { return std::isfinite(v); });
+  }
+  return values;
+}
+
+std::vector<Colour> pixels_of(const MapGroup& group, const Panel& panel, const Axis& scale) {
+  if (panel.values.size() != static_cast<std::size_t>(group.nx) * group.ny) {
+    throw std::invalid_argument("the map '" + panel.title + "' does not fit its grid");
+  }
+  std::vector<Colour> pixels;
+  pixels.reserve(panel.values.size());
+  for (int y = group.ny - 1; y >= 0; --y) {
+    for (std::size_t x = 0; x < static_cast<std::size_t>(group.nx); ++x) {
+      const double value = panel.values[x * group.ny + y];
+      pixels.push_back(std::isnan(value) ? no_value : colour_at(group.palette, scale.position(value)));
+    }
+  }
+  return pixels;
+}
+
+// A pointed end says that values lie beyond it.
+void draw_colour_bar(Canvas& canvas, const Box& bar, const MapGroup& group, const Axis& scale) {
+  std::vector<Colour> ramp(128);
+  for (std::size_t i = 0; i < ramp.size(); ++i) ramp[i] = colour_at(group.palette, 1 - i / 127.0);
+  canvas.image(bar, 1, ramp);
+  canvas.frame(bar);
+  const auto values = finite_values(group);
+  if (std::ranges::any_of(values, [&](double v) { return scale.position(v) > 1.005; })) {
+    canvas.fill({{bar.left, bar.top}, {bar.centre().x, bar.top - 7}, {bar.right(), bar.top}}, ramp.front());
+  }
+  if (std::ranges::any_of(values, [&](double v) { return scale.position(v) < -0.005; })) {
+    canvas.fill({{bar.left, bar.bottom()}, {bar.centre().x, bar.bottom() + 7}, {bar.right(), bar.bottom()}},
+                ramp.back());
+  }
+  std::size_t longest = 0;
+  for (const Tick& tick : scale.ticks(std::max(3, static_cast<int>(bar.height / 26)))) {
+    const double y = bar.bottom() - bar.height * scale.position(tick.value);
+    canvas.line({{bar.right(), y}, {bar.right() + 3, y}}, ink, 0.6);
+    canvas.text({bar.right() + 5, y}, tick.label, {.size = 8, .anchor = 0, .room = 36});
+    longest = std::max(longest, tick.label.size());
+  }
+  canvas.text({bar.right() + std::min(bar_margin - 9, 15 + 5.0 * longest), bar.centre().y}, group.label,
+              {.size = 10, .room = bar.height + 30, .upwards = true});
+}
+
+}  // namespace
+
+Range colour_range(const MapGroup& group) {
+  if (group.range) return widened(group.range->low, group.range->high);
+  auto values = finite_values(group);
+  if (values.empty()) return {};
+  std::ranges::sort(values);
+  const std::size_t outliers = values.size() / 100;
+  double low = values[outliers], high = values[values.size() - 1 - outliers];
+  // The extremes are kept unless they would squeeze all the rest into a few colours.
+  const double slack = high > low ? (high - low) / 3 : INFINITY;
+  if (low - values.front() < slack) low = values.front();
+  if (values.back() - high < slack) high = values.back();
+  if (group.palette == Palette::sequential) return widened(low, high);
+  const double size = std::max(std::abs(low), std::abs(high));
+  if (group.palette == Palette::magnitude) return {0, size > 0 ? size : 1};
+  return widened(-size, size);
+}
+
+Point size_of(const MapGroup& group) {
+  const Point panel = panel_size(group);
+  return {left_margin + group.panels.size() * (panel.x + gap) + bar_width + bar_margin,
+          title_margin + panel.y + bottom_margin};
+}
+
+void draw(Canvas& canvas, Point corner, const MapGroup& group) {
+  const Point size = panel_size(group);
+  const Axis scale{colour_range(group)};
+  const Axis x{{-group.dx / 2, (group.nx - 0.5) * group.dx}};
+  const Axis y{{group.y_start - group.dy / 2, group.y_start + (group.ny - 0.5) * group.dy}};
+  Box box{corner.x + left_margin, corner.y + title_margin, size.x, size.y};
+  std::string y_label = group.y_is_time ? "t" : "y";
+  for (const Panel& panel : group.panels) {
+    if (!panel.values.empty()) {
+      canvas.image(box, group.nx, pixels_of(group, panel, scale));
+      canvas.frame(box);
+      canvas.text({box.centre().x, box.top - 9}, panel.title, {.size = 9.5, .room = box.width + gap - 4});
+      draw_x_axis(canvas, box, x, "x");
+      draw_y_axis(canvas, box, y, y_label);
+      y_label.clear();
+    }
+    box.left += box.width + gap;
+  }
+  box.width = bar_width;
+  draw_colour_bar(canvas, box, group, scale);
+}
+
+}  // namespace sdpinn::figures

@@ -1,0 +1,240 @@
+#include "common/figures/recording_report.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "common/atomic_file.hpp"
+#include "common/figures/html.hpp"
+#include "common/figures/result_figures.hpp"
+
+namespace sdpinn {
+namespace {
+
+using namespace figures;
+
+const std::string grey_note = " Grey: no value. A pointed end of a colour bar: values lie beyond it.";
+
+std::vector<Block> coefficient_row(const std::string& name, const Recovery& recovery,
+                                   const Dataset& dataset) {
+  const Map& map = recovery.maps.at(name);
+  std::vector<Block> row{value_maps(dataset, name, {{"recovered", map}})};
+  if (dataset.truth.contains(name)) row.emplace_back(error_maps(dataset, name, {{"", map}}));
+  if (recovery.sigma.contains(name)) {
+    row.emplace_back(maps_on(dataset.observation.grid, "σ of " + symbol(name), Palette::magnitude,
+                             {{"uncertainty", recovery.sigma.at(name)}}));
+  }
+  return row;
+}
+
+Figure maps_figure(const Recovery& recovery, const Dataset& dataset) {
+  Figure figure;
+  for (const auto& entry : recovery.maps)
+    figure.rows.push_back(coefficient_row(entry.first, recovery, dataset));
+  return figure;
+}
+
+Maps speed_from(const Maps& maps) {
+  if (!maps.contains("c2")) return {};
+  Map speed = maps.at("c2");
+  for (double& value : speed) value = std::sqrt(value);
+  return {{"speed", speed}};
+}
+
+// The speed as a result of its own, with its uncertainty to first order.
+std::pair<Recovery, Dataset> as_speed(const Recovery& recovery, const Dataset& dataset) {
+  Recovery speed;
+  speed.maps = speed_from(recovery.maps);
+  if (!speed.maps.empty() && recovery.sigma.contains("c2")) {
+    Map& sigma = speed.sigma["speed"] = recovery.sigma.at("c2");
+    for (std::size_t i = 0; i < sigma.size(); ++i) sigma[i] /= 2 * speed.maps["speed"][i];
+  }
+  Dataset reference;
+  reference.observation.grid = dataset.observation.grid;
+  reference.observation.given = speed_from(dataset.observation.given);
+  reference.truth = speed_from(dataset.truth);
+  return {speed, reference};
+}
+
+double quantile(Map values, double share) {
+  std::erase_if(values, [](double value) { return !std::isfinite(value); });
+  if (values.empty()) return NAN;
+  std::ranges::sort(values);
+  return values[std::lround(share * static_cast<double>(values.size() - 1))];
+}
+
+void add_statistics(TextTable& table, const Recovery& recovery, const Dataset& dataset) {
+  const auto scores = score(recovery.maps, dataset);
+  for (const auto& [name, map] : recovery.maps) {
+    auto& row = table.rows.emplace_back(std::vector{symbol(name)});
+    for (const double share : {0.5, 0.05, 0.95}) row.push_back(rounded(quantile(map, share)));
+    row.push_back(rounded(recovery.sigma.contains(name) ? quantile(recovery.sigma.at(name), 0.5) : NAN));
+    if (!dataset.truth.empty()) row.push_back(rounded(scores.contains(name) ? scores.at(name).rmse : NAN));
+  }
+}
+
+void add_maps(Page& page, const Recovery& recovery, const Dataset& dataset) {
+  const auto [speed, speed_reference] = as_speed(recovery, dataset);
+  page.section("Maps");
+  TextTable table{{"map", "median", "5th percentile", "95th percentile", "median σ"}};
+  if (!dataset.truth.empty()) table.header.emplace_back("RMSE where not given");
+  add_statistics(table, speed, speed_reference);
+  add_statistics(table, recovery, dataset);
+  page.table(table);
+  Figure figure = maps_figure(speed, speed_reference);
+  for (auto& row : maps_figure(recovery, dataset).rows) figure.rows.push_back(std::move(row));
+  page.figure(figure, std::string("In the recording's units. ") +
+                          (recovery.sigma.empty() ? "This run gave no uncertainty."
+                                                  : "σ is one standard deviation.") +
+                          (dataset.observation.grid.is_line() ? "" : grey_note));
+}
+
+void add_stages(Page& page, const Recovery& recovery, const Dataset& dataset) {
+  if (recovery.stages.empty()) return;
+  Figure figure;
+  for (const auto& [name, map] : recovery.maps) {
+    std::vector<Panel> panels;
+    for (const auto& [stage, maps] : recovery.stages) {
+      if (maps.contains(name)) panels.push_back({stage, maps.at(name)});
+    }
+    panels.push_back({"final", map});
+    auto& row = figure.rows.emplace_back(std::vector<Block>{value_maps(dataset, name, panels)});
+    if (dataset.truth.contains(name)) row.emplace_back(error_maps(dataset, name, panels));
+  }
+  page.section("What each stage gave");
+  page.figure(figure, "The maps of the earlier stages beside the final ones, on one scale.");
+}
+
+// The measurements at the frames that the reconstruction has.
+Field measured_like(const Recovery& recovery, const Observation& observation) {
+  Field field(recovery.u.size(), NAN);
+  for (std::size_t i = 0; i < recovery.grid.locations(); ++i) {
+    for (int k = 0; k < recovery.grid.nt; ++k) {
+      const int frame = recovery.first_frame + k * recovery.frame_step;
+      if (frame >= observation.grid.nt) break;
+      field[i * recovery.grid.nt + k] = observation.u[i * observation.grid.nt + frame];
+    }
+  }
+  return field;
+}
+
+std::vector<Panel> compared(const Map& measured, const Map& reconstructed, const std::string& when) {
+  Map difference = measured;
+  for (std::size_t i = 0; i < difference.size(); ++i) difference[i] -= reconstructed[i];
+  return {{"measured" + when, measured}, {"reconstructed", reconstructed}, {"difference", difference}};
+}
+
+// At the measured location whose misfit is the median: neither the best case nor the worst.
+Plot typical_trace(const Recovery& recovery, const Field& measured, const std::vector<double>& times) {
+  const Grid& grid = recovery.grid;
+  std::vector<std::pair<double, std::size_t>> misfits;
+  for (std::size_t i = 0; i < grid.locations(); ++i) {
+    double squares = 0, count = 0;
+    for (std::size_t k = i * grid.nt; k < (i + 1) * grid.nt; ++k) {
+      const double difference = measured[k] - recovery.u[k];
+      if (!std::isfinite(difference)) continue;
+      squares += difference * difference;
+      ++count;
+    }
+    if (count > 0) misfits.emplace_back(squares / count, i);
+  }
+  std::ranges::sort(misfits);
+  const std::size_t at = misfits.empty() ? 0 : misfits[misfits.size() / 2].second;
+  const auto trace = [&](const Field& u) {
+    return Map(u.begin() + at * grid.nt, u.begin() + (at + 1) * grid.nt);
+  };
+  const std::size_t x = at / grid.ny, y = at % grid.ny;
+  std::string where = fmt::format("x = {:.4g}", x * grid.dx);
+  if (!grid.is_line()) where += fmt::format(", y = {:.4g}", y * grid.dy);
+  return {
+      where, "t", "u", {{"measured", times, trace(measured)}, {"reconstructed", times, trace(recovery.u)}}};
+}
+
+void add_field(Page& page, const Recovery& recovery, const Observation& observation) {
+  const Grid& grid = recovery.grid;
+  if (recovery.u.empty() || recovery.u.size() != observation.grid.locations() * grid.nt) return;
+  const Field measured = measured_like(recovery, observation);
+  std::vector<double> times(grid.nt);
+  for (int k = 0; k < grid.nt; ++k)
+    times[k] = (recovery.first_frame + k * recovery.frame_step) * observation.grid.dt;
+  Figure figure;
+  if (grid.is_line()) {
+    figure.rows.push_back({MapGroup{grid.nx,
+                                    grid.nt,
+                                    grid.dx,
+                                    recovery.frame_step * observation.grid.dt,
+                                    "u",
+                                    Palette::diverging,
+                                    compared(measured, recovery.u, ""),
+                                    {},
+                                    true,
+                                    times[0]}});
+  }
+  const int parts = grid.is_line() ? 0 : std::min(3, grid.nt);
+  for (int part = 0; part < parts; ++part) {
+    // From the middle of each part, so that the frames shown are never neighbours.
+    const int first = (4 * part + 1) * grid.nt / (4 * parts), end = (4 * part + 3) * grid.nt / (4 * parts);
+    const int k = strongest_frame(measured, grid, first, std::max(end, first + 1));
+    figure.rows.push_back({maps_on(grid, "u", Palette::diverging,
+                                   compared(frame_of(measured, grid, k), frame_of(recovery.u, grid, k),
+                                            fmt::format(", t = {:.4g}", times[k])))});
+  }
+  page.section("Measured and reconstructed field");
+  page.figure(figure,
+              "Grey: not measured. Where the equation explains the data, the difference looks like noise; "
+              "wavefronts in it are what the maps do not explain.");
+  page.figure({{{typical_trace(recovery, measured, times)}}},
+              "The trace at the sensor with the median misfit.");
+}
+
+TextTable settings_table(const std::string& heading, const Settings& settings) {
+  TextTable table{{heading, "value"}};
+  for (const auto& [key, value] : settings) table.rows.push_back({key, value});
+  return table;
+}
+
+std::string recording_text(const Recovery& recovery, const Observation& observation) {
+  const Grid& grid = observation.grid;
+  const auto measured =
+      std::ranges::count_if(observation.u, [](double value) { return std::isfinite(value); });
+  std::string text = grid.is_line() ? fmt::format("A line of {} locations, dx = {:g}", grid.nx, grid.dx)
+                                    : fmt::format("{} × {} locations, dx = {:g}, dy = {:g}", grid.nx, grid.ny,
+                                                  grid.dx, grid.dy);
+  text += fmt::format("; {} frames, dt = {:g}; {:.0f}% of the samples measured", grid.nt, grid.dt,
+                      100.0 * measured / grid.samples());
+  if (observation.band)
+    text += fmt::format("; band {:g} to {:g}", observation.band->low, observation.band->high);
+  return text + fmt::format(". Method: {}, seed {}.", recovery.method, recovery.seed);
+}
+
+}  // namespace
+
+void check_figure_name(const std::filesystem::path& path) { format_of(path); }
+
+void write_picture(const std::filesystem::path& path, const Recovery& recovery, const Dataset& dataset) {
+  write_figure(path, maps_figure(recovery, dataset));
+}
+
+void write_report(const std::filesystem::path& path, const std::string& title, const Recovery& recovery,
+                  const Dataset& dataset) {
+  Page page(title);
+  page.paragraph(recording_text(recovery, dataset.observation));
+  if (!recovery.verdict.empty()) page.verdict(recovery.verdict);
+  for (const auto& warning : recovery.warnings) page.warning("Warning: " + warning);
+  add_maps(page, recovery, dataset);
+  add_stages(page, recovery, dataset);
+  add_field(page, recovery, dataset.observation);
+  if (const Plot losses = loss_plot("", recovery.history); !losses.series.empty()) {
+    page.section("Losses");
+    page.figure({{{losses}}}, "The losses during the fit.");
+  }
+  page.section("Findings and options");
+  if (!recovery.findings.empty()) page.table(settings_table("finding", recovery.findings));
+  page.begin_details("Every option, as resolved");
+  page.table(settings_table("option", recovery.options));
+  page.end_details();
+  write_text(path, page.html());
+}
+
+}  // namespace sdpinn

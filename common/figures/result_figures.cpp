@@ -1,0 +1,95 @@
+#include "common/figures/result_figures.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace sdpinn::figures {
+namespace {
+
+// Empty where the truth is constant, or nearly so.
+std::optional<Range> span_of(const Map& truth) {
+  Range range{INFINITY, -INFINITY};
+  for (const double value : truth) {
+    if (std::isfinite(value)) range = {std::min(range.low, value), std::max(range.high, value)};
+  }
+  if (range.high - range.low > 1e-3 * std::abs(range.high)) return range;
+  return {};
+}
+
+}  // namespace
+
+std::string symbol(const std::string& coefficient) {
+  if (coefficient == "alpha") return "α";
+  if (coefficient == "c2") return "c²";
+  return coefficient == "kappa" ? "κ" : coefficient;
+}
+
+std::string rounded(double value) {
+  if (std::isnan(value)) return "–";
+  const double size = std::abs(value);
+  if (size == 0) return "0";
+  if (size >= 1e6 || size < 1e-4) return fmt::format("{:.2e}", value);
+  return fmt::format("{:.{}f}", value, std::max(0, 2 - static_cast<int>(std::floor(std::log10(size)))));
+}
+
+MapGroup maps_on(const Grid& grid, std::string label, Palette palette, std::vector<Panel> panels) {
+  return {grid.nx, grid.ny, grid.dx, grid.dy, std::move(label), palette, std::move(panels)};
+}
+
+MapGroup value_maps(const Dataset& dataset, const std::string& coefficient, std::vector<Panel> estimates) {
+  auto group =
+      maps_on(dataset.observation.grid, symbol(coefficient), Palette::sequential, std::move(estimates));
+  if (const auto truth = dataset.truth.find(coefficient); truth != dataset.truth.end()) {
+    group.panels.insert(group.panels.begin(), {"true", truth->second});
+    group.range = span_of(truth->second);
+  }
+  return group;
+}
+
+MapGroup error_maps(const Dataset& dataset, const std::string& coefficient, std::vector<Panel> estimates) {
+  const Map& truth = dataset.truth.at(coefficient);
+  for (Panel& panel : estimates) {
+    if (panel.values.empty()) continue;
+    const double rmse = score({{coefficient, panel.values}}, dataset).at(coefficient).rmse;
+    panel.title += (panel.title.empty() ? "RMSE " : ": RMSE ") + rounded(rmse);
+    for (std::size_t i = 0; i < truth.size(); ++i) panel.values[i] -= truth[i];
+  }
+  auto group = maps_on(dataset.observation.grid, "error in " + symbol(coefficient), Palette::diverging,
+                       std::move(estimates));
+  // Beyond this an estimate is simply wrong, and a wider scale would hide the errors of the better ones.
+  if (const auto span = span_of(truth)) {
+    const double limit = std::min(colour_range(group).high, (span->high - span->low) / 3);
+    group.range = Range{-limit, limit};
+  }
+  return group;
+}
+
+Map frame_of(const Field& field, const Grid& grid, int frame) {
+  Map values(grid.locations());
+  for (std::size_t i = 0; i < values.size(); ++i) values[i] = field.at(i * grid.nt + frame);
+  return values;
+}
+
+int strongest_frame(const Field& field, const Grid& grid, int first, int end) {
+  std::vector<double> energy(end - first);
+  for (std::size_t i = 0; i < grid.locations(); ++i) {
+    for (int t = first; t < end; ++t) {
+      const double value = field[i * grid.nt + t];
+      if (std::isfinite(value)) energy[t - first] += value * value;
+    }
+  }
+  return first + static_cast<int>(std::ranges::max_element(energy) - energy.begin());
+}
+
+Plot loss_plot(const std::string& title, const LossHistory& history) {
+  Plot plot{.title = title, .x_label = "step", .y_label = "loss", .log_y = true};
+  for (const auto& [name, losses] : history.losses) {
+    const bool shows = std::ranges::any_of(losses, [](double loss) { return loss > 0; });
+    if (shows && losses.size() == history.steps.size()) plot.series.push_back({name, history.steps, losses});
+  }
+  return plot;
+}
+
+}  // namespace sdpinn::figures

@@ -1,0 +1,33 @@
+// The parts from which the figures of results are put together, for one recording and for studies.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "common/figures/figure.hpp"
+#include "sdpinn/data.hpp"
+
+namespace sdpinn::figures {
+
+// "α" for "alpha", "c²" for "c2", "κ" for "kappa"; any other name as it is.
+std::string symbol(const std::string& coefficient);
+
+// Three significant digits; a dash for NaN.
+std::string rounded(double value);
+
+MapGroup maps_on(const Grid& grid, std::string label, Palette palette, std::vector<Panel> panels);
+
+// Estimates of one coefficient. A truth comes first and sets the scale, so that no wild estimate can.
+MapGroup value_maps(const Dataset& dataset, const std::string& coefficient, std::vector<Panel> estimates);
+
+// Each estimate minus the truth, which has to exist, with its RMSE. Blank panels stay blank.
+MapGroup error_maps(const Dataset& dataset, const std::string& coefficient, std::vector<Panel> estimates);
+
+Map frame_of(const Field& field, const Grid& grid, int frame);
+
+// The frame in [first, end) in which the measured field is strongest.
+int strongest_frame(const Field& field, const Grid& grid, int first, int end);
+
+Plot loss_plot(const std::string& title, const LossHistory& history);
+
+}  // namespace sdpinn::figures
