@@ -11,16 +11,9 @@
 #include <string>
 #include <vector>
 
+#include "common/array.hpp"
+
 namespace sdpinn {
-
-using Shape = std::vector<std::size_t>;
-
-// Row-major.
-template <class T>
-struct Array {
-  Shape shape;
-  std::vector<T> values;
-};
 
 // Hold it around any other use of the HDF5 library, such as matio's.
 std::unique_lock<std::recursive_mutex> lock_hdf5();
@@ -58,6 +51,7 @@ class Hdf5File {
   std::optional<std::uint64_t> integer(const std::string& object, const std::string& name) const;
   std::optional<std::string> text(const std::string& object, const std::string& name) const;
   std::vector<std::string> texts(const std::string& object, const std::string& name) const;
+  bool is_number(const std::string& object, const std::string& name) const;
   bool is_text(const std::string& object, const std::string& name) const;
 
   // An absent `object` is made, as a group. Each attribute can be set once.

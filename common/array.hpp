@@ -1,0 +1,32 @@
+// Arrays of any rank as files hold them, and the limit on their size.
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <vector>
+
+namespace sdpinn {
+
+using Shape = std::vector<std::size_t>;
+
+// Row-major.
+template <class T>
+struct Array {
+  Shape shape;
+  std::vector<T> values;
+};
+
+constexpr std::size_t max_array_values = 1'000'000'000;
+
+// The number of values. Throws InputError, which begins with `what`, if it is above the limit or the values
+// would not fit in memory.
+std::size_t checked_size(const Shape& shape, const std::string& what);
+
+// "30 x 30 x 198"
+std::string to_text(const Shape& shape);
+
+// Axis k of the result is axis order[k] of `array`.
+Array<double> transposed(Array<double> array, const std::vector<std::size_t>& order);
+Array<double> from_column_major(const Shape& shape, std::vector<double> values);
+
+}  // namespace sdpinn

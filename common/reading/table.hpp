@@ -1,0 +1,32 @@
+// A table of numbers from delimited text, as people and spreadsheets save it.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace sdpinn {
+
+struct Table {
+  struct Column {
+    std::string heading;          // empty without a header
+    std::optional<double> label;  // the heading, if it is a number such as "0.5" or "x=0.5"
+    std::vector<double> values;   // NaN where a cell is empty
+    bool is_blank = true;         // every cell is empty
+  };
+  std::vector<Column> columns;  // those that hold words are left out
+  std::vector<int> lines;       // of each row in the file
+  std::vector<bool> blank;      // for each row, whether it is separators alone
+  bool has_header = false;
+  bool first_cell_is_empty = false;
+  std::vector<std::string> warnings;
+};
+
+// Title lines, comments and a footer are skipped. Throws InputError, which names the line but not the file.
+Table parse_table(std::string_view bytes);
+
+// A heading in lower case and without its unit: "time" for "Time (s)", "Time [s]" and "time/s".
+std::string bare_heading(std::string_view heading);
+
+}  // namespace sdpinn

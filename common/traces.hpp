@@ -1,0 +1,65 @@
+// What the spectrum, the band-pass and the reader do to one trace at a time.
+#pragma once
+
+#include <complex>
+#include <memory>
+#include <mutex>
+#include <span>
+#include <vector>
+
+#include "sdpinn/data.hpp"
+
+struct fftw_plan_s;
+
+namespace sdpinn {
+
+inline std::span<const double> trace_at(const Observation& observation, std::size_t location) {
+  return std::span(observation.u).subspan(location * observation.grid.nt, observation.grid.nt);
+}
+inline std::span<double> trace_at(Observation& observation, std::size_t location) {
+  return std::span(observation.u).subspan(location * observation.grid.nt, observation.grid.nt);
+}
+
+// Keeps the frames [begin, end) of every trace.
+void keep_frames(Observation& observation, int begin, int end);
+
+// The share of the samples that are not NaN.
+double measured_share(const Observation& observation);
+
+// Of the samples that are not NaN.
+struct Moments {
+  std::size_t count = 0;
+  double mean = 0, variance = 0;  // the variance of a constant trace is exactly 0
+};
+
+Moments moments_of(std::span<const double> trace);
+
+// Copies `trace`, which needs a sample, less its mean. Short gaps are bridged by a cubic, and long ones by a
+// line.
+void copy_centred_and_filled(std::span<const double> trace, std::span<double> copy);
+
+// FFTW's real transforms between two buffers of its own. Neither is normalised.
+class RealFft {
+ public:
+  explicit RealFft(std::size_t length);
+
+  std::span<double> samples() { return {samples_.get(), length_}; }
+  std::span<std::complex<double>> bins() { return {bins_.get(), length_ / 2 + 1}; }
+  void forward();
+  void backward();  // spoils the bins
+
+ private:
+  struct Release {
+    void operator()(void* buffer) const;
+    void operator()(fftw_plan_s* plan) const;
+  };
+  std::size_t length_;
+  std::unique_ptr<double, Release> samples_;
+  std::unique_ptr<std::complex<double>, Release> bins_;
+  std::unique_ptr<fftw_plan_s, Release> forward_, backward_;
+};
+
+// FFTW's planner is not thread-safe: hold this while making or destroying any plan.
+std::unique_lock<std::mutex> lock_fftw_planner();
+
+}  // namespace sdpinn
