@@ -1,0 +1,189 @@
+#include "simulate/check_scene.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "simulate/media.hpp"
+
+namespace sdpinn {
+namespace {
+
+constexpr double max_samples = 1e9;
+
+void require(bool holds, const std::string& key, double value, const std::string& rule) {
+  if (!holds) throw InputError(fmt::format("{} is {}, and must be {}", key, value, rule));
+}
+
+void require_finite(const std::string& key, double value) {
+  require(std::isfinite(value), key, value, "finite");
+}
+
+void require_positive(const std::string& key, double value) {
+  require(std::isfinite(value) && value > 0, key, value, "above 0");
+}
+
+void require_non_negative(const std::string& key, double value) {
+  require(std::isfinite(value) && value >= 0, key, value, "0 or more");
+}
+
+void check_grid(const Scene& scene) {
+  const Grid& grid = scene.grid;
+  require(grid.nx >= 2, "grid.nx", grid.nx, "at least 2");
+  require(grid.ny >= 1, "grid.ny", grid.ny, "at least 1");
+  require(grid.nt >= 1, "grid.nt", grid.nt, "at least 1");
+  require_positive("grid.dx", grid.dx);
+  require_positive("grid.dy", grid.dy);
+  require_positive("grid.dt", grid.dt);
+  require(scene.first_frame >= 0 && scene.first_frame <= max_samples, "grid.first_frame", scene.first_frame,
+          "from 0 to 1e9");
+  const double samples = static_cast<double>(grid.locations()) * grid.nt;
+  require(samples <= max_samples, "grid.nx * ny * nt", samples, "at most 1e9");
+}
+
+void check_solver(const Solver& solver) {
+  require(solver.refine >= 0 && solver.refine <= 64, "solver.refine", solver.refine, "from 1 to 64");
+  require(solver.fidelity == Fidelity::fine || solver.refine <= 1, "solver.refine", solver.refine,
+          "left out at paper fidelity, which steps on the output grid");
+  require(solver.order >= 2 && solver.order <= 8 && solver.order % 2 == 0, "solver.order", solver.order,
+          "2, 4, 6 or 8");
+  require_non_negative("solver.substeps", solver.substeps);
+  require_non_negative("solver.margin", solver.margin.value_or(0));
+}
+
+void check_equation(const Equation& equation, const Grid& grid) {
+  using enum Derivative;
+  const auto refuse = [&](const std::string& cause) {
+    throw InputError(fmt::format("the equation '{}' cannot be simulated: {}", equation.name, cause));
+  };
+  if (equation.left != t && equation.left != tt) refuse("its left-hand side has to be u_t or u_tt");
+  for (const Term& term : equation.terms) {
+    const auto is = [&](auto... any) { return ((term.derivative == any) || ...); };
+    if (is(tt) || (equation.left == t && is(t, xt, yt))) {
+      refuse(
+          fmt::format("the term '{}' has to have fewer time derivatives than the left-hand side", term.name));
+    }
+    if (grid.is_line() && is(y, yy, xy, yt)) {
+      refuse(fmt::format("the term '{}' has a derivative along y, and the grid is a line; set grid.ny",
+                         term.name));
+    }
+  }
+}
+
+void check_source(const Source& source, const std::string& key) {
+  require_finite(key + "x", source.x);
+  require_finite(key + "y", source.y);
+  require_finite(key + "amplitude", source.amplitude);
+  require_non_negative(key + "width", source.width);
+  require_non_negative(key + "delay", source.delay);
+  require_non_negative(key + "duration", source.duration);
+  if (source.kind == SourceKind::pulse) {
+    require(source.delay == 0, key + "delay", source.delay, "0 for a pulse, which is an initial value");
+  } else {
+    require_positive(key + "frequency", source.frequency);
+  }
+  if (source.kind == SourceKind::chirp) require_positive(key + "end_frequency", source.end_frequency);
+}
+
+// Values that are not finite show in the maps, and are caught there.
+struct PartCheck {
+  const Grid& grid;
+  std::string key;
+
+  void operator()(const medium::Constant& /*part*/) const {}
+  void operator()(const medium::Block& part) const {
+    require(part.x[1] >= part.x[0], key + "x's end", part.x[1], "no less than its start");
+    require(part.y[1] >= part.y[0], key + "y's end", part.y[1], "no less than its start");
+  }
+  void operator()(const medium::Inclusion& part) const {
+    require_finite(key + "x", part.x);
+    require_finite(key + "y", part.y);
+    require_positive(key + "radius", part.radius);
+  }
+  void operator()(const medium::Layers& part) const {
+    if (part.values.empty()) throw InputError(key + "values is empty; give one value for each layer");
+    if (!part.interfaces.empty() &&
+        (part.interfaces.size() + 1 != part.values.size() || !std::ranges::is_sorted(part.interfaces))) {
+      throw InputError(
+          fmt::format("{}interfaces must be {} increasing positions, one between each two values", key,
+                      part.values.size() - 1));
+    }
+    require(std::abs(part.dip) < 90, key + "dip", part.dip, "between -90 and 90 degrees");
+    require_non_negative(key + "roughness", part.roughness);
+  }
+  void operator()(const medium::Smooth& part) const {
+    check_random(part.low, part.high, part.length);
+    const int most = grid.is_line() ? 100 : std::min({grid.nx, grid.ny, 100});
+    require(part.rank >= 1 && part.rank <= most, key + "rank", part.rank, fmt::format("from 1 to {}", most));
+    require(grid.is_line() || part.rank > 1 || part.low >= 0, key + "range's start", part.low,
+            "0 or more at rank 1");
+  }
+  void operator()(const medium::Rough& part) const { check_random(part.low, part.high, part.length); }
+  void operator()(const medium::Sampled& part) const {
+    require(part.values.size() == grid.locations(), "the number of " + key + "values",
+            static_cast<double>(part.values.size()), fmt::format("the grid's {} x {}", grid.nx, grid.ny));
+  }
+  void check_random(double low, double high, double length) const {
+    require(high >= low, key + "range's end", high, "no less than its start");
+    require_non_negative(key + "length", length);
+  }
+};
+
+void check_media(const Scene& scene) {
+  std::vector<std::string> names;
+  for (const Term& term : scene.equation.terms) names.push_back(term.name);
+  const std::string listing =
+      fmt::format("the equation '{}' has the coefficients {}", scene.equation.name, fmt::join(names, ", "));
+  for (const auto& [name, parts] : scene.media) {
+    if (std::ranges::find(names, name) == names.end()) {
+      throw InputError(fmt::format("medium.{} is not used: {}", name, listing));
+    }
+    for (const auto& part : parts) std::visit(PartCheck{scene.grid, "medium." + name + "."}, part);
+  }
+  for (const std::string& name : names) {
+    if (!scene.media.contains(name)) throw InputError(fmt::format("medium.{} is missing: {}", name, listing));
+  }
+}
+
+}  // namespace
+
+void check_scene(const Scene& scene) {
+  check_grid(scene);
+  check_solver(scene.solver);
+  check_equation(scene.equation, scene.grid);
+  check_media(scene);
+  if (scene.peak) require_positive("peak", *scene.peak);
+  if (scene.sources.empty()) throw InputError("the scene has no source; add a [[source]]");
+  for (std::size_t i = 0; i < scene.sources.size(); ++i) {
+    check_source(scene.sources[i], fmt::format("source {}'s ", i + 1));
+  }
+}
+
+Maps true_maps(const Scene& scene) {
+  using enum Derivative;
+  Maps maps;
+  // The sums of what multiplies u_xx and u_yy.
+  Map along_x(scene.grid.locations()), along_y(along_x);
+  for (const Term& term : scene.equation.terms) {
+    const Map& map = maps[term.name] = sample_medium(scene, term.name, output_nodes(scene.grid));
+    const std::string key = "a value of medium." + term.name;
+    for (std::size_t i = 0; i < map.size(); ++i) {
+      const double value = map[i];
+      if (!std::isfinite(value)) require_finite(key, value);
+      if (term.sign == Sign::non_negative && value < 0) require_non_negative(key, value);
+      if (term.sign == Sign::non_positive && value > 0) require(false, key, value, "0 or less");
+      if (term.derivative == xx || term.derivative == laplacian) along_x[i] += term.factor * value;
+      if (term.derivative == yy || term.derivative == laplacian) along_y[i] += term.factor * value;
+    }
+  }
+  if (std::ranges::min(along_x) < 0 || std::ranges::min(along_y) < 0) {
+    throw InputError(
+        "what multiplies u_xx or u_yy is negative in places, so the field would grow without bound; check "
+        "the "
+        "media and the terms' factors");
+  }
+  return maps;
+}
+
+}  // namespace sdpinn

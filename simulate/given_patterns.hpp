@@ -1,0 +1,17 @@
+// Where coefficients are given: the paper's five patterns, on any grid.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "common/random.hpp"
+#include "sdpinn/data.hpp"
+
+namespace sdpinn {
+
+// One flag for each location.
+std::vector<bool> given_pattern(const std::string& name, const Grid& grid, Random random);
+
+std::vector<std::size_t> shuffled_locations(const Grid& grid, Random random);
+
+}  // namespace sdpinn

@@ -1,0 +1,183 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <limits>
+
+#include "common/toml_file.hpp"
+#include "simulate/check_scene.hpp"
+#include "simulate/stored_map.hpp"
+
+namespace sdpinn {
+namespace {
+
+namespace fs = std::filesystem;
+
+// The names are in the enumeration's order. Without a fallback the key is required.
+template <class Enum>
+Enum choice(const TomlTable& table, const std::string& key, const std::vector<std::string>& names,
+            std::optional<Enum> fallback = {}) {
+  if (fallback && !table.has(key)) return *fallback;
+  return static_cast<Enum>(std::ranges::find(names, table.get<std::string>(key, Rule::one_of(names))) -
+                           names.begin());
+}
+
+std::array<double, 2> range(const TomlTable& table, const std::string& key) {
+  const auto values = table.list<double>(key);
+  if (values.size() != 2 || values[1] < values[0]) table.fail(key, "must be two numbers, [low, high]");
+  return {values[0], values[1]};
+}
+
+// A line needs no y.
+double position_y(const TomlTable& table, const Grid& grid) {
+  return grid.is_line() ? table.get_or("y", 0.0) : table.get<double>("y");
+}
+
+void read_grid(const TomlTable& table, Scene& scene) {
+  table.allow_only({"nx", "ny", "nt", "dx", "dy", "dt", "first_frame"});
+  Grid& grid = scene.grid;
+  grid.nx = table.get<int>("nx", Rule::at_least(2));
+  grid.ny = table.get_or("ny", 1, Rule::at_least(1));
+  grid.nt = table.get<int>("nt", Rule::at_least(1));
+  grid.dx = table.get<double>("dx", Rule::positive());
+  grid.dy = table.get_or("dy", grid.dx, Rule::positive());
+  grid.dt = table.get<double>("dt", Rule::positive());
+  scene.first_frame = table.get_or("first_frame", 0, Rule::at_least(0));
+}
+
+Solver read_solver(const TomlTable& table) {
+  table.allow_only({"fidelity", "refine", "order", "substeps", "boundary", "margin"});
+  Solver solver;
+  solver.fidelity = choice<Fidelity>(table, "fidelity", {"paper", "fine"}, solver.fidelity);
+  solver.boundary = choice<Boundary>(table, "boundary", {"absorbing", "fixed", "free"}, solver.boundary);
+  solver.refine = table.get_or("refine", solver.refine, Rule::at_least(1));
+  solver.order = table.get_or("order", solver.order);
+  solver.substeps = table.get_or("substeps", solver.substeps, Rule::at_least(1));
+  solver.margin = table.find<int>("margin", Rule::at_least(0));
+  if (solver.fidelity == Fidelity::paper && table.get_or("order", 2) != 2) {
+    table.fail("order", "is for fine fidelity; the paper's scheme is of order 2");
+  }
+  return solver;
+}
+
+Source read_source(const TomlTable& table, const Grid& grid) {
+  using enum SourceKind;
+  const std::vector<std::string> shared{"kind", "x", "y", "amplitude", "width"};
+  const auto allow = [&](std::vector<std::string> keys) {
+    keys.insert(keys.begin(), shared.begin(), shared.end());
+    table.allow_only(keys);
+  };
+  allow({"frequency", "end_frequency", "delay", "duration"});
+  Source source;
+  source.kind = choice<SourceKind>(table, "kind", {"tone", "chirp", "ricker", "pulse"});
+  if (source.kind == tone) allow({"frequency", "delay", "duration"});
+  if (source.kind == ricker) allow({"frequency", "delay"});
+  if (source.kind == pulse) allow({});
+  source.x = table.get<double>("x");
+  source.y = position_y(table, grid);
+  source.amplitude = table.get_or("amplitude", source.amplitude);
+  source.width = table.get_or("width", source.width, Rule::positive());
+  source.delay = table.get_or("delay", source.delay, Rule::at_least(0));
+  source.duration = table.get_or("duration", source.duration, Rule::positive());
+  if (source.kind != pulse) source.frequency = table.get<double>("frequency", Rule::positive());
+  if (source.kind == chirp) source.end_frequency = table.get<double>("end_frequency", Rule::positive());
+  return source;
+}
+
+medium::Sampled read_file_part(const TomlTable& table, const std::string& name, const Grid& grid,
+                               const fs::path& data_folder) {
+  table.allow_only({"kind", "path", "name", "scale", "interpolation"});
+  const fs::path among_data = data_folder / table.get<std::string>("path");
+  const fs::path path = !data_folder.empty() && fs::exists(among_data) ? among_data : table.path("path");
+  const auto stored_name = table.find<std::string>("name");
+  medium::Sampled part;
+  part.nearest =
+      table.get_or<std::string>("interpolation", "linear", Rule::one_of({"linear", "nearest"})) == "nearest";
+  try {
+    part.values = read_stored_map(path, stored_name.value_or(name), stored_name.has_value(), grid);
+  } catch (const InputError& error) {
+    table.fail("path", fmt::format("gives no map: {}: {}", path.string(), error.what()));
+  }
+  const double scale = table.get_or("scale", 1.0);
+  for (double& value : part.values) value *= scale;
+  return part;
+}
+
+medium::Part read_part(const TomlTable& table, const std::string& name, const Grid& grid,
+                       const fs::path& data_folder) {
+  const auto kind = table.get<std::string>(
+      "kind", Rule::one_of({"constant", "block", "inclusion", "layers", "smooth", "rough", "file"}));
+  if (kind == "file") return read_file_part(table, name, grid, data_folder);
+  if (kind == "constant") {
+    table.allow_only({"kind", "value"});
+    return medium::Constant{table.get<double>("value")};
+  }
+  if (kind == "block") {
+    table.allow_only({"kind", "x", "y", "value"});
+    constexpr double far = std::numeric_limits<double>::infinity();
+    const auto bounds = [&](const char* key) {
+      return table.has(key) ? range(table, key) : std::array{-far, far};
+    };
+    return medium::Block{bounds("x"), bounds("y"), table.get<double>("value")};
+  }
+  if (kind == "inclusion") {
+    table.allow_only({"kind", "x", "y", "radius", "value"});
+    return medium::Inclusion{table.get<double>("x"), position_y(table, grid),
+                             table.get<double>("radius", Rule::positive()), table.get<double>("value")};
+  }
+  if (kind == "layers") {
+    table.allow_only({"kind", "values", "interfaces", "dip", "roughness"});
+    return medium::Layers{table.list<double>("values"), table.list<double>("interfaces"),
+                          table.get_or("dip", 0.0), table.get_or("roughness", 0.0, Rule::at_least(0))};
+  }
+  table.allow_only(kind == "smooth" ? std::vector<std::string>{"kind", "range", "length", "rank"}
+                                    : std::vector<std::string>{"kind", "range", "length"});
+  const auto [low, high] = range(table, "range");
+  const double length = table.get_or("length", 0.0, Rule::positive());
+  if (kind == "rough") return medium::Rough{low, high, length};
+  return medium::Smooth{low, high, table.get_or("rank", medium::Smooth{}.rank, Rule::at_least(1)), length};
+}
+
+Medium read_medium(const TomlTable& media, const std::string& name, const Grid& grid,
+                   const fs::path& data_folder) {
+  if (media.kind(name) == TomlTable::Kind::number) return {medium::Constant{media.get<double>(name)}};
+  Medium parts;
+  for (const TomlTable& table : media.tables(name))
+    parts.push_back(read_part(table, name, grid, data_folder));
+  return parts;
+}
+
+Equation read_equation(const TomlTable& root) {
+  const auto name = root.get_or<std::string>("equation", "wave");
+  const fs::path beside = root.file().parent_path() / name;
+  try {
+    return load_equation(fs::path(name).has_extension() ? beside.string() : name);
+  } catch (const InputError& error) {
+    root.fail("equation", fmt::format("cannot be loaded: {}", error.what()));
+  }
+}
+
+}  // namespace
+
+Scene load_scene(const fs::path& path, const fs::path& data_folder) {
+  const TomlTable root = TomlTable::load(path);
+  root.allow_only({"equation", "seed", "peak", "grid", "solver", "medium", "source"});
+  Scene scene;
+  scene.equation = read_equation(root);
+  scene.seed = root.get_or("seed", scene.seed);
+  scene.peak = root.find<double>("peak", Rule::positive());
+  read_grid(root.table("grid"), scene);
+  scene.solver = read_solver(root.table("solver"));
+  const TomlTable media = root.table("medium");
+  for (const std::string& name : media.keys())
+    scene.media[name] = read_medium(media, name, scene.grid, data_folder);
+  for (const TomlTable& table : root.tables("source"))
+    scene.sources.push_back(read_source(table, scene.grid));
+  try {
+    check_scene(scene);
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("{}: {}", path.string(), error.what()));
+  }
+  return scene;
+}
+
+}  // namespace sdpinn

@@ -1,0 +1,55 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "common/command.hpp"
+#include "sdpinn/simulate.hpp"
+
+namespace sdpinn {
+namespace {
+
+struct Overrides {
+  std::optional<int> seed;
+  std::string data;
+};
+
+void run(const CommandPaths& paths, const Overrides& overrides) {
+  check_output(paths.output, paths.input);
+  Scene scene = load_scene(paths.input, overrides.data);
+  if (overrides.seed) scene.seed = *overrides.seed;
+  SimulationNotes notes;
+  Dataset dataset;
+  try {
+    dataset = simulate(scene, terminal_progress(), &notes);
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("{}: {}", paths.input.string(), error.what()));
+  }
+  write_dataset(paths.output, dataset);
+
+  const Grid& grid = scene.grid;
+  fmt::print("{}: {}{} locations, {} frames of the equation '{}'\n{}\n", paths.output.string(), grid.nx,
+             grid.is_line() ? "" : fmt::format(" x {}", grid.ny), grid.nt, scene.equation.name,
+             notes.summary);
+  for (const auto& [name, map] : dataset.truth) {
+    fmt::print("{}: {:.4g} to {:.4g}\n", name, std::ranges::min(map), std::ranges::max(map));
+  }
+  for (const std::string& warning : notes.warnings) fmt::print(stderr, "warning: {}\n", warning);
+}
+
+}  // namespace
+}  // namespace sdpinn
+
+int main(int argc, char** argv) {
+  using namespace sdpinn;
+  Overrides overrides;
+  const Command command{
+      "sdpinn-simulate",
+      "Simulates a scene, and writes its field with the true maps.",
+      "sdpinn-simulate simulate/scenes/smooth.toml --seed 2 -o field.h5",
+      "SCENE",
+      "A TOML scene",
+      "The dataset to write (HDF5)",
+      {{"seed", &overrides.seed, "Draws the random media; auto keeps the scene's seed", Rule::at_least(0)},
+       {"data", &overrides.data, "A folder to search first for the map files that the scene names"}}};
+  return run_command(argc, argv, command, [&](const CommandPaths& paths) { run(paths, overrides); });
+}

@@ -1,0 +1,98 @@
+#include "simulate/sources.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+namespace sdpinn {
+namespace {
+
+using std::numbers::pi;
+
+// The nodes under a spot, each with the value there of a Gaussian of height 1.
+std::vector<std::pair<std::ptrdiff_t, double>> spot_nodes(const Source& source, const Grid& grid,
+                                                          const Mesh& mesh) {
+  const auto profile = [&](const Axis& axis, double centre) {
+    if (axis.nodes == 1) return std::vector<std::pair<int, double>>{{0, 1}};
+    // A narrower spot could fall between the nodes.
+    const double width = std::max(spot_width(source, grid), 0.4 * axis.spacing);
+    std::vector<std::pair<int, double>> values;
+    for (int node = 0; node < axis.nodes; ++node) {
+      const double distance = (axis.position(node) - centre) / width;
+      if (std::abs(distance) < spot_reach) values.emplace_back(node, std::exp(-distance * distance / 2));
+    }
+    return values;
+  };
+  std::vector<std::pair<std::ptrdiff_t, double>> nodes;
+  const auto along_y = profile(mesh.y, source.y);
+  for (const auto& [i, across] : profile(mesh.x, source.x)) {
+    for (const auto& [j, along] : along_y) nodes.emplace_back(mesh.index(i, j), across * along);
+  }
+  return nodes;
+}
+
+// Rises from 0 to 1 over one period; returns the value and its rate.
+std::pair<double, double> ramp(double time, double frequency) {
+  const double angle = pi * std::clamp(time * frequency, 0.0, 1.0);
+  return {(1 - std::cos(angle)) / 2, pi * frequency * std::sin(angle) / 2};
+}
+
+}  // namespace
+
+double spot_width(const Source& source, const Grid& grid) {
+  if (source.width > 0) return source.width;
+  const double cell = grid.is_line() ? grid.dx : std::max(grid.dx, grid.dy);
+  return (source.kind == SourceKind::pulse ? 2 : 0.5) * cell;
+}
+
+double highest_frequency(const Source& source) {
+  if (source.kind == SourceKind::pulse) return 0;
+  if (source.kind == SourceKind::ricker) return 2 * source.frequency;
+  return std::max(source.frequency, source.kind == SourceKind::chirp ? source.end_frequency : 0);
+}
+
+MeshArray initial_field(const Scene& scene, const Mesh& mesh) {
+  MeshArray u(mesh.size);
+  for (const Source& source : scene.sources) {
+    if (source.kind != SourceKind::pulse) continue;
+    for (const auto& [index, value] : spot_nodes(source, scene.grid, mesh))
+      u[index] += source.amplitude * value;
+  }
+  mesh.mirror(u);
+  return u;
+}
+
+Forcing::Forcing(const Scene& scene, const Mesh& mesh)
+    : end_time_((scene.first_frame + scene.grid.nt) * scene.grid.dt) {
+  for (const Source& source : scene.sources) {
+    if (source.kind == SourceKind::pulse) continue;
+    Spot spot{source, spot_nodes(source, scene.grid, mesh)};
+    double integral = 0;
+    for (const auto& node : spot.nodes) integral += node.second * mesh.x.spacing * mesh.y.spacing;
+    for (auto& node : spot.nodes) node.second *= source.amplitude / integral;
+    spots_.push_back(std::move(spot));
+  }
+}
+
+double Forcing::signal(const Source& source, double time) const {
+  const double t = time - source.delay;
+  if (t <= 0) return 0;
+  if (source.kind == SourceKind::ricker) {
+    const double square = std::pow(pi * (source.frequency * t - 1.5), 2);
+    return (1 - 2 * square) * std::exp(-square);
+  }
+  const double duration = source.duration > 0 ? source.duration : end_time_ - source.delay;
+  if (t >= duration) return 0;
+  const double last = source.kind == SourceKind::chirp ? source.end_frequency : source.frequency;
+  const double sweep = (last - source.frequency) / duration;
+  const double frequency = source.frequency + sweep * t;
+  const double phase = pi * (source.frequency + frequency) * t;
+  const auto [rise, rise_rate] = ramp(t, source.frequency);
+  const auto [fall, fall_rate] = source.duration > 0 ? ramp(duration - t, last) : std::pair{1.0, 0.0};
+  // The derivative of envelope * sin(phase) / (2 pi frequency): no net push, so the field gains no offset.
+  const double envelope = rise * fall, envelope_rate = rise_rate * fall - rise * fall_rate;
+  return envelope * std::cos(phase) +
+         (envelope_rate - envelope * sweep / frequency) * std::sin(phase) / (2 * pi * frequency);
+}
+
+}  // namespace sdpinn
