@@ -20,12 +20,13 @@ Recovery baseline_spline(const Observation& observation, const SplineOptions& op
 
 struct SvtOptions {
   std::string equation = "wave";  // see load_equation
-  std::optional<double> tau;    // the threshold, in the map's units; empty: chosen on known entries left out
-  std::optional<double> delta;  // the step; empty: chosen
-  std::string rank = "auto";    // a target for the choice of tau: "5" for every map, or "alpha=2,c2=3"
-  int iterations = 2000;        // at most
-  double tolerance = 1e-3;      // of the relative misfit on the known entries
-  std::uint64_t seed = 1;       // picks the entries left out
+  std::optional<double> tau;      // the threshold, in the map's units; empty: chosen on entries left out
+  std::optional<double> delta;    // the step of the paper's iteration; empty: an accelerated iteration
+  std::string rank = "auto";      // a target: "5" for every map, or "alpha=2,c2=3"
+  bool subtract_mean = false;     // complete the departure from the known entries' mean, unlike the paper
+  int iterations = 5000;          // at most
+  double tolerance = 1e-3;        // of the relative misfit on the known entries
+  std::uint64_t seed = 1;         // picks the entries left out
 };
 
 // Applies FD+OLS where a location and its neighbours are measured, adds the given values, and completes each

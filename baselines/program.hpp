@@ -1,0 +1,41 @@
+// What the two baselines' programs share: read, run, write, summarise.
+#pragma once
+
+#include <chrono>
+
+#include "baselines/options.hpp"
+#include "common/command.hpp"
+
+namespace sdpinn {
+
+template <class Options>
+int run_baseline(int argc, const char* const* argv, const std::string& name, const std::string& purpose,
+                 const std::string& example, Recovery (*method)(const Observation&, const Options&)) {
+  Options options;
+  ReadOptions reading;
+  Command command{name,
+                  purpose,
+                  example,
+                  "OBSERVATION",
+                  "A dataset, or a recording in any format that sdpinn reads",
+                  "The result to write (HDF5)",
+                  describe(options)};
+  for (const Option& option : describe(reading)) command.options.push_back(option);
+  return run_command(argc, argv, command, [&](const CommandPaths& paths) {
+    check_output(paths.output, paths.input);
+    const Dataset dataset = read_and_echo(paths.input, reading);
+    const auto start = std::chrono::steady_clock::now();
+    Recovery recovery;
+    try {
+      recovery = method(dataset.observation, options);
+    } catch (const InputError& error) {
+      throw InputError(paths.input.string() + ": " + error.what());
+    }
+    const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
+    recovery.options.merge(option_values(describe(reading)));
+    write_result(paths.output, recovery);
+    print_summary(recovery, dataset, elapsed.count());
+  });
+}
+
+}  // namespace sdpinn
