@@ -1,10 +1,10 @@
 #include "common/figures/figure.hpp"
 
 #include <algorithm>
-#include <cctype>
 
 #include "common/atomic_file.hpp"
 #include "common/figures/blocks.hpp"
+#include "common/text.hpp"
 #include "sdpinn/data.hpp"
 
 namespace sdpinn::figures {
@@ -25,8 +25,7 @@ Plot as_curves(const MapGroup& group) {
 }  // namespace
 
 Format format_of(const std::filesystem::path& path) {
-  std::string extension = path.extension().string();
-  for (char& letter : extension) letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
+  const std::string extension = lower_case(path.extension().string());
   if (extension == ".png") return Format::png;
   if (extension == ".pdf") return Format::pdf;
   if (extension == ".svg") return Format::svg;

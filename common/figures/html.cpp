@@ -58,6 +58,11 @@ std::string element(std::string_view tag, const std::string& text, std::string_v
 
 }  // namespace
 
+std::size_t TextTable::repeated_keys(std::size_t row) const {
+  const auto keys = rows[row].begin();
+  return row > 0 && std::equal(keys, keys + key_columns, rows[row - 1].begin()) ? key_columns : 0;
+}
+
 std::string escape_html(const std::string& text) {
   std::string escaped;
   for (const char letter : printable(text)) {
@@ -103,24 +108,24 @@ void Page::table(const TextTable& table) {
   body_ += "<div class=\"scroll\"><table>\n<thead><tr>";
   for (const auto& name : table.header) body_ += element("th", name);
   body_ += "</tr></thead>\n<tbody>\n";
-  const std::vector<std::string>* above = nullptr;
-  for (const auto& row : table.rows) {
-    const bool repeats = above != nullptr && table.key_columns > 0 &&
-                         std::equal(row.begin(), row.begin() + table.key_columns, above->begin());
-    body_ += repeats ? "<tr>" : "<tr class=\"first\">";
+  for (std::size_t line = 0; line < table.rows.size(); ++line) {
+    const auto& row = table.rows[line];
+    const std::size_t blanks = table.repeated_keys(line);
+    body_ += blanks > 0 ? "<tr>" : "<tr class=\"first\">";
     for (std::size_t i = 0; i < row.size(); ++i) {
-      body_ +=
-          element("td", repeats && i < table.key_columns ? "" : row[i], row[i].size() < 28 ? "short" : "");
+      body_ += element("td", i < blanks ? "" : row[i], row[i].size() < 40 ? "short" : "");
     }
     body_ += "</tr>\n";
-    above = &row;
   }
   body_ += "</tbody></table></div>\n";
 }
 
 void Page::figure(const Figure& figure, const std::string& caption) {
+  this->figure(render(figure, Format::png), caption);
+}
+
+void Page::figure(const Rendering& png, const std::string& caption) {
   constexpr double pixels_per_point = 4.0 / 3;
-  const Rendering png = render(figure, Format::png);
   body_ += fmt::format(
       "<figure><img alt=\"{}\" width=\"{:.0f}\" height=\"{:.0f}\" "
       "src=\"data:image/png;base64,{}\">{}</figure>\n",

@@ -13,6 +13,9 @@ struct TextTable {
   std::vector<std::vector<std::string>> rows = {};
   // Leading columns that name a row. Where they repeat the row above, a page leaves them blank.
   std::size_t key_columns = 0;
+
+  // key_columns if the row's keys are those of the row above, else 0.
+  std::size_t repeated_keys(std::size_t row) const;
 };
 
 std::string escape_html(const std::string& text);
@@ -27,6 +30,7 @@ class Page {
   void verdict(const std::string& text);
   void warning(const std::string& text);
   void table(const TextTable& table);
+  void figure(const Rendering& png, const std::string& caption);
   void figure(const Figure& figure, const std::string& caption);
   // What lies between these two is folded away until the reader opens it.
   void begin_details(const std::string& summary);
