@@ -1,0 +1,126 @@
+#include "pipelines/cells.hpp"
+
+#include <sys/resource.h>
+
+#include <algorithm>
+#include <chrono>
+
+#include "common/figures/result_figures.hpp"
+#include "common/text.hpp"
+#include "pipelines/fingerprint.hpp"
+
+namespace sdpinn::pipeline {
+namespace {
+
+namespace fs = std::filesystem;
+
+// Of this process and the commands that it has run.
+double cpu_seconds() {
+  double seconds = 0;
+  for (const auto who : {RUSAGE_SELF, RUSAGE_CHILDREN}) {
+    rusage usage{};
+    getrusage(who, &usage);
+    for (const timeval& time : {usage.ru_utime, usage.ru_stime}) seconds += time.tv_sec + 1e-6 * time.tv_usec;
+  }
+  return seconds;
+}
+
+std::string key_of(const MethodCall& call, const std::string& method_print,
+                   const std::string& observation_print) {
+  Fingerprint key;
+  key.add(method_print).add(observation_print).add(call.rank).add(std::to_string(call.seed));
+  return (fs::path(call.equation).is_absolute() ? key.add_file(call.equation) : key.add(call.equation)).hex();
+}
+
+void check_result(const Recovery& recovery, const Cell& cell, const Grid& grid) {
+  std::vector<std::string> names;
+  for (const Term& term : load_equation(cell.call.equation).terms) names.push_back(term.name);
+  if (std::ranges::none_of(names, [&](const auto& name) { return recovery.maps.contains(name); })) {
+    throw std::runtime_error(fmt::format("the result has none of the maps /{}", fmt::join(names, ", /")));
+  }
+  if (recovery.grid.nx != grid.nx || recovery.grid.ny != grid.ny) {
+    throw std::runtime_error(fmt::format("the result's maps are {} x {}, and the observation is {} x {}",
+                                         recovery.grid.nx, recovery.grid.ny, grid.nx, grid.ny));
+  }
+}
+
+void keep_one_frame(Recovery& recovery, const Observation& observation) {
+  const int frames = recovery.u.empty() ? 0 : recovery.grid.nt;
+  recovery.grid = observation.grid;
+  if (frames == 0) return;
+  recovery.grid.nt = frames;
+  const int k =
+      std::clamp((shown_frame(observation) - recovery.first_frame) / recovery.frame_step, 0, frames - 1);
+  recovery.u = figures::frame_of(recovery.u, recovery.grid, k);
+  recovery.first_frame += k * recovery.frame_step;
+  recovery.frame_step = recovery.grid.nt = 1;
+}
+
+}  // namespace
+
+std::string Cell::label() const {
+  std::vector<std::string> axes = axis_names;
+  if (call.rank.empty()) std::erase(axes, "rank");
+  return fmt::format("{}: {}, seed {}", call.method->name, label_of(*row, axes), call.seed);
+}
+
+std::vector<Cell> plan_cells(const Study& study, Inputs& inputs, const fs::path& folder, bool make_media) {
+  Settings observations;  // their fingerprints, by identity
+  const auto observation_print = [&](const Row& row, std::uint64_t seed) {
+    const std::string identity = inputs.identity(row, seed);
+    if (!observations.contains(identity)) {
+      const bool known = make_media || fs::exists(inputs.file_of(row.medium, seed));
+      observations[identity] = known ? fingerprint_of(inputs.observed(row, seed).observation) : identity;
+    }
+    return observations[identity];
+  };
+  Settings methods;
+  for (const Method& method : study.methods) methods[method.name] = fingerprint_of(method);
+  std::vector<Cell> cells;
+  for (const Table& table : study.tables) {
+    for (const Row& row : table.rows) {
+      for (const auto& name : row.methods) {
+        const Method* method = study.method(name);
+        for (const std::uint64_t seed : seeds_of(table, *method)) {
+          const MethodCall call{method, row.equation, method->ranked ? row.rank : "", seed};
+          const std::string key = key_of(call, methods.at(name), observation_print(row, seed));
+          cells.push_back({&table, &row, call, folder / name / (key + ".h5")});
+        }
+      }
+    }
+  }
+  return cells;
+}
+
+void run_cell(const Cell& cell, const Observation& observation) {
+  const auto start = std::chrono::steady_clock::now();
+  Recovery recovery;
+  if (cell.call.method->command.empty()) {
+    recovery = run_own_method(cell.call, observation);
+  } else {
+    // An output that a killed run left behind must not pass for this run's.
+    const fs::path scratch = cell.beside(".work");
+    fs::remove_all(scratch);
+    fs::create_directory(scratch);
+    recovery = run_command_method(cell.call, observation, scratch, cell.beside(".log"));
+    fs::remove_all(scratch);
+    recovery.method = cell.call.method->name;
+  }
+  const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
+  recovery.findings["seconds"] = fmt::format("{:.3f}", elapsed.count());
+  recovery.findings["cpu_seconds"] = fmt::format("{:.3f}", cpu_seconds());
+  check_result(recovery, cell, observation.grid);
+  keep_one_frame(recovery, observation);
+  write_result(cell.file, recovery);
+}
+
+std::string failure_of(const Cell& cell) {
+  return fs::exists(cell.beside(".failed")) ? read_file(cell.beside(".failed")) : "";
+}
+
+int shown_frame(const Observation& observation) {
+  const int frames = observation.grid.nt;
+  return figures::strongest_frame(observation.u, observation.grid, frames / 4, frames - frames / 4);
+}
+
+}  // namespace sdpinn::pipeline

@@ -1,0 +1,101 @@
+#include <fcntl.h>
+#include <fmt/format.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <csignal>
+#include <cstring>
+#include <fstream>
+
+#include "pipelines/methods.hpp"
+#include "pipelines/workers.hpp"
+
+namespace sdpinn::pipeline {
+namespace {
+
+namespace fs = std::filesystem;
+
+// In one pass, so that a path that holds "{seed}" stays as it is.
+std::string filled(const std::string& argument, const Settings& values) {
+  std::string result;
+  for (std::size_t at = 0; at < argument.size();) {
+    const auto found = std::ranges::find_if(values, [&](const auto& value) {
+      return argument.compare(at, value.first.size(), value.first) == 0;
+    });
+    result += found == values.end() ? argument.substr(at, 1) : found->second;
+    at += found == values.end() ? 1 : found->first.size();
+  }
+  return result;
+}
+
+// The command is a program of its own on one core, and must not take itself for one of this job's ranks.
+void prepare_environment() {
+  std::vector<std::string> names;
+  for (char** entry = environ; *entry != nullptr; ++entry)
+    names.emplace_back(*entry, std::strcspn(*entry, "="));
+  for (const auto& name : names) {
+    if (name.starts_with("OMPI_") || name.starts_with("PMI") || name == "SLURM_STEP_NUM_TASKS") {
+      unsetenv(name.c_str());
+    }
+  }
+  setenv("OMP_NUM_THREADS", "1", 1);
+}
+
+// Returns the status that waitpid gives.
+int run(std::vector<std::string> arguments, const fs::path& folder, const fs::path& log) {
+  const pid_t child = fork();
+  if (child < 0) throw std::runtime_error(fmt::format("cannot start the command: {}", std::strerror(errno)));
+  if (child == 0) {
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+    const int output = open(log.c_str(), O_WRONLY | O_CREAT | O_TRUNC, 0666);
+    dup2(open("/dev/null", O_RDONLY), STDIN_FILENO);
+    dup2(output, STDOUT_FILENO);
+    dup2(output, STDERR_FILENO);
+    prepare_environment();
+    std::vector<char*> argv(arguments.size() + 1);
+    std::ranges::transform(arguments, argv.begin(), [](std::string& argument) { return argument.data(); });
+    if (chdir(folder.c_str()) == 0) execvp(argv[0], argv.data());
+    fmt::print(stderr, "cannot start '{}': {}\n", arguments[0], std::strerror(errno));
+    _exit(127);
+  }
+  int status = 0;
+  while (waitpid(child, &status, 0) < 0 && errno == EINTR) {
+  }
+  return status;
+}
+
+std::string last_line(const fs::path& log) {
+  std::ifstream in(log);
+  std::string last;
+  for (std::string line; std::getline(in, line);) {
+    if (!line.empty()) last = line.substr(0, 300);
+  }
+  return last;
+}
+
+}  // namespace
+
+Recovery run_command_method(const MethodCall& call, const Observation& observation, const fs::path& scratch,
+                            const fs::path& log) {
+  const fs::path input = fs::absolute(scratch / "observation.h5"),
+                 output = fs::absolute(scratch / "result.h5");
+  write_dataset(input, {observation, {}});
+  const Settings values{{"{input}", input.string()},
+                        {"{output}", output.string()},
+                        {"{seed}", std::to_string(call.seed)},
+                        {"{equation}", call.equation},
+                        {"{rank}", call.rank.empty() ? "auto" : call.rank}};
+  std::vector<std::string> arguments = call.method->command;
+  for (auto& argument : arguments) argument = filled(argument, values);
+  const int status = run(arguments, call.method->folder, log);
+  if (status != 0) {
+    const std::string said = last_line(log);
+    throw std::runtime_error("the command " + how_it_ended(status) + (said.empty() ? "" : ": " + said));
+  }
+  if (!fs::exists(output)) throw std::runtime_error("the command wrote nothing to {output}");
+  return read_result(output);
+}
+
+}  // namespace sdpinn::pipeline

@@ -1,0 +1,134 @@
+#include "pipelines/inputs.hpp"
+
+#include "pipelines/fingerprint.hpp"
+
+namespace sdpinn::pipeline {
+namespace {
+
+namespace fs = std::filesystem;
+
+std::string fingerprint_of(const MediumSource& source) {
+  Fingerprint print;
+  print.add(version());
+  if (source.scene) {
+    print.add_file(source.scene_file);
+    // These may have come from other files.
+    for (const Term& term : source.scene->equation.terms) {
+      print.add(fmt::format("{} {} {} {}", term.name, static_cast<int>(term.derivative), term.factor,
+                            static_cast<int>(source.scene->equation.left)));
+    }
+    for (const auto& entry : source.scene->media) {
+      for (const medium::Part& part : entry.second) {
+        if (const auto* sampled = std::get_if<medium::Sampled>(&part)) print.add_numbers(sampled->values);
+      }
+    }
+  }
+  if (!source.file.empty()) {
+    const ReadOptions& read = source.read;
+    print.add_file(source.file).add(read.var).add(read.axes).add(read.frames);
+    print.add_numbers(Map{read.dx.value_or(0), read.dy.value_or(0), read.dt.value_or(0)});
+  }
+  for (const auto& [name, factor] : source.scale) print.add(name).add_numbers(Map{factor});
+  return print.hex();
+}
+
+void take_maps(Scene& scene, const Dataset& dataset, const Values& scale) {
+  const Grid& grid = dataset.observation.grid;
+  if (grid.nx != scene.grid.nx || grid.ny != scene.grid.ny) {
+    throw InputError(
+        fmt::format("the file's maps are {} x {}, and the scene's grid is {} x {}; make them agree", grid.nx,
+                    grid.ny, scene.grid.nx, scene.grid.ny));
+  }
+  for (const auto& entry : scale) {
+    if (!scene.media.contains(entry.first) || !dataset.truth.contains(entry.first)) {
+      throw InputError("'scale' names '" + entry.first + "', which the file and the scene do not both have");
+    }
+  }
+  for (auto& [name, parts] : scene.media) {
+    if (!dataset.truth.contains(name)) continue;
+    Map values = dataset.truth.at(name);
+    for (double& value : values) value *= scale.contains(name) ? scale.at(name) : 1;
+    parts = {medium::Sampled{values}};
+  }
+}
+
+Dataset make_medium(const MediumSource& source, std::uint64_t seed, SimulationNotes& notes) {
+  Dataset dataset;
+  if (!source.file.empty()) {
+    ReadNotes read_notes;
+    dataset = read_dataset(source.file, source.read, &read_notes);
+    notes.warnings = read_notes.warnings;
+    if (dataset.truth.empty()) {
+      throw InputError(source.file.string() + " has no true maps to score against; add /truth/NAME to it");
+    }
+  }
+  if (!source.scene) return dataset;
+  Scene scene = *source.scene;
+  if (source.redraw) scene.seed = seed;
+  if (!source.file.empty()) take_maps(scene, dataset, source.scale);
+  return simulate(scene, {}, &notes);
+}
+
+}  // namespace
+
+Inputs::Inputs(const Study& study, fs::path folder) : study_(study), folder_(std::move(folder)) {
+  for (const auto& [name, source] : study.media) fingerprints_[name] = fingerprint_of(source);
+}
+
+fs::path Inputs::file_of(const std::string& medium, std::uint64_t seed) const {
+  const std::string draw = study_.media.at(medium).redraw ? fmt::format("-{}", seed) : "";
+  return folder_ / fmt::format("{}-{}{}.h5", medium, fingerprints_.at(medium), draw);
+}
+
+void Inputs::prepare(const std::string& medium, std::uint64_t seed) const {
+  const fs::path file = file_of(medium, seed);
+  if (fs::exists(file)) return;
+  const MediumSource& source = study_.media.at(medium);
+  fmt::print(stderr, "{} {}{}\n", source.scene ? "simulating" : "reading", medium,
+             source.redraw ? fmt::format(", seed {}", seed) : "");
+  SimulationNotes notes;
+  try {
+    const Dataset dataset = make_medium(source, seed, notes);
+    fs::create_directories(folder_);
+    write_dataset(file, dataset);
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("{}: medium '{}': {}", study_.file.string(), medium, error.what()));
+  }
+  for (const auto& warning : notes.warnings) fmt::print(stderr, "warning: {}: {}\n", medium, warning);
+}
+
+Dataset Inputs::observed(const Row& row, std::uint64_t seed) {
+  const fs::path file = file_of(row.medium, seed);
+  if (file != loaded_file_) {
+    // Always through the file, so that a first run and a later one see the same bits.
+    prepare(row.medium, seed);
+    loaded_ = read_dataset(file);
+    loaded_file_ = file;
+  }
+  ObserveOptions options = row.observe;
+  options.seed = seed;
+  try {
+    return observe(loaded_, options);
+  } catch (const InputError& error) {
+    throw InputError(
+        fmt::format("{}: {}: {}", study_.file.string(), label_of(row, axis_names), error.what()));
+  }
+}
+
+std::string Inputs::identity(const Row& row, std::uint64_t seed) const {
+  const ObserveOptions& options = row.observe;
+  return fmt::format("{} {} {} {} {} {}", row.medium, seed, options.noise, options.measured, options.given,
+                     fmt::join(options.holes, " "));
+}
+
+std::string fingerprint_of(const Observation& observation) {
+  const Grid& grid = observation.grid;
+  const Band band = observation.band.value_or(Band{});
+  Fingerprint print;
+  print.add(fmt::format("{} {} {}", grid.nx, grid.ny, grid.nt)).add_numbers(observation.u);
+  print.add_numbers(Map{grid.dx, grid.dy, grid.dt, band.low, band.high, observation.noise_sd.value_or(-1)});
+  for (const auto& [name, map] : observation.given) print.add(name).add_numbers(map);
+  return print.hex();
+}
+
+}  // namespace sdpinn::pipeline

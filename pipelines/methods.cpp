@@ -1,0 +1,99 @@
+#include "pipelines/methods.hpp"
+
+#include <algorithm>
+
+#include "baselines/options.hpp"
+#include "pipelines/fingerprint.hpp"
+#include "recover/options.hpp"
+
+namespace sdpinn::pipeline {
+namespace {
+
+// Returns the options that the study has set.
+template <class Options>
+Settings apply(const Method& method, Options& options) {
+  const OptionTable table = describe(options);
+  for (const auto& [key, text] : method.options) {
+    const std::string last = key.substr(key.rfind('.') + 1);
+    if (last == "method" || last == "equation" || last == "seed" || last == "threads") {
+      throw InputError("the study itself sets '" + key + "' for each cell; take it out of the options");
+    }
+    set_option(table, key, text);
+  }
+  check_options(table);
+  Settings values = option_values(table);
+  std::erase_if(values, [&](const auto& value) {
+    return std::ranges::none_of(method.options, [&](const auto& set) { return set.first == value.first; });
+  });
+  return values;
+}
+
+template <class Options>
+Options options_for(const MethodCall& call) {
+  Options options;
+  if constexpr (requires { options.method; }) options.method = call.method->use;
+  apply(*call.method, options);
+  options.equation = call.equation;
+  if constexpr (requires { options.seed; }) options.seed = call.seed;
+  if constexpr (requires { options.threads; }) options.threads = 1;
+  if constexpr (requires { options.rank; }) {
+    if (!call.rank.empty()) options.rank = call.rank;
+  }
+  return options;
+}
+
+template <class Options>
+Settings stated(const Method& method) {
+  Options options;
+  return apply(method, options);
+}
+
+}  // namespace
+
+Settings stated_options(const Method& method) {
+  if (method.options.empty()) return {};
+  if (method.use == "spline") return stated<SplineOptions>(method);
+  if (method.use == "svt") return stated<SvtOptions>(method);
+#ifndef SDPINN_NO_RECOVER
+  return stated<RecoverOptions>(method);
+#else
+  return {};
+#endif
+}
+
+bool mentions(const Method& method, const std::string& placeholder) {
+  return std::ranges::any_of(
+      method.command, [&](const auto& argument) { return argument.find(placeholder) != std::string::npos; });
+}
+
+std::string fingerprint_of(const Method& method) {
+  Fingerprint print;
+  print.add(version()).add(method.name).add(method.use).add(method.version);
+  for (const auto& [key, value] : stated_options(method)) print.add(key).add(value);
+  for (const auto& argument : method.command) {
+    print.add(argument);
+    // An edited script is another method.
+    std::error_code not_a_path;
+    if (std::filesystem::is_regular_file(method.folder / argument, not_a_path))
+      print.add_file(method.folder / argument);
+  }
+  return print.hex();
+}
+
+double expected_cost(const Method& method) {
+  static const std::map<std::string, double> costs{{"paper", 100},  {"refined", 20}, {"separable", 5},
+                                                   {"spline", 0.1}, {"svt", 0.5},    {"", 10}};
+  return costs.at(method.use);
+}
+
+Recovery run_own_method(const MethodCall& call, const Observation& observation) {
+  if (call.method->use == "spline") return baseline_spline(observation, options_for<SplineOptions>(call));
+  if (call.method->use == "svt") return baseline_svt(observation, options_for<SvtOptions>(call));
+#ifndef SDPINN_NO_RECOVER
+  return recover(observation, options_for<RecoverOptions>(call));
+#else
+  throw InputError("this build has no recover library");
+#endif
+}
+
+}  // namespace sdpinn::pipeline

@@ -1,0 +1,37 @@
+// Running a study's methods, ours and the user's own, on an observation.
+#pragma once
+
+#include "pipelines/study.hpp"
+
+namespace sdpinn::pipeline {
+
+inline const std::vector<std::string> own_methods{"paper", "separable", "refined", "spline", "svt"};
+
+// What a cell adds to its method's options.
+struct MethodCall {
+  const Method* method = nullptr;
+  std::string equation;
+  std::string rank;  // empty: the method's own
+  std::uint64_t seed = 1;
+};
+
+// The options that the study sets, each spelled in one way. Throws InputError for a bad key or value.
+Settings stated_options(const Method& method);
+
+// Whether a command has this placeholder, such as "{rank}".
+bool mentions(const Method& method, const std::string& placeholder);
+
+// Of the method as the study sets it up, and of the program's version.
+std::string fingerprint_of(const Method& method);
+
+// In rough seconds on the paper's grid. It only orders the cells and estimates the time left.
+double expected_cost(const Method& method);
+
+// One of ours, on one thread.
+Recovery run_own_method(const MethodCall& call, const Observation& observation);
+
+// The command gets a file in `scratch` that holds the observation alone, and its output goes to `log`.
+Recovery run_command_method(const MethodCall& call, const Observation& observation,
+                            const std::filesystem::path& scratch, const std::filesystem::path& log);
+
+}  // namespace sdpinn::pipeline

@@ -1,0 +1,133 @@
+#include "pipelines/results.hpp"
+
+#include <algorithm>
+#include <numeric>
+#include <set>
+
+namespace sdpinn::pipeline {
+namespace {
+
+bool on_rim(const Grid& grid, std::size_t location) {
+  const int x = static_cast<int>(location / grid.ny), y = static_cast<int>(location % grid.ny);
+  return x == 0 || x == grid.nx - 1 || (!grid.is_line() && (y == 0 || y == grid.ny - 1));
+}
+
+Run score_run(const Cell& cell, const Dataset& dataset) {
+  Recovery recovery = read_result(cell.file);
+  Run run{cell, {}, NAN, NAN, recovery.findings["stencil"], recovery.warnings};
+  run.seconds = std::strtod(recovery.findings["seconds"].c_str(), nullptr);
+  run.cpu_seconds = std::strtod(recovery.findings["cpu_seconds"].c_str(), nullptr);
+  for (const auto& name : coefficients_of(*cell.row)) run.maps[name] = measure(name, recovery, dataset);
+  return run;
+}
+
+}  // namespace
+
+Measures measure(const std::string& coefficient, const Recovery& recovery, const Dataset& dataset) {
+  if (!recovery.maps.contains(coefficient) || !dataset.truth.contains(coefficient)) return {};
+  const Map &map = recovery.maps.at(coefficient), &truth = dataset.truth.at(coefficient);
+  const Score total = score({{coefficient, map}}, dataset).at(coefficient);
+  const Maps& given = dataset.observation.given;
+  Map interior = map, sigmas;
+  double covered = 0;
+  bool only_rim_missing = true;
+  for (std::size_t i = 0; i < map.size(); ++i) {
+    const bool rim = on_rim(dataset.observation.grid, i);
+    if (rim) interior[i] = NAN;
+    if (given.contains(coefficient) && std::isfinite(given.at(coefficient)[i])) continue;
+    const double error = std::abs(map[i] - truth[i]);
+    only_rim_missing = only_rim_missing && std::isnan(error) == rim;
+    if (std::isnan(error) || !recovery.sigma.contains(coefficient)) continue;
+    const double sigma = recovery.sigma.at(coefficient)[i];
+    if (!std::isnan(sigma)) sigmas.push_back(sigma);
+    if (error <= 2 * sigma) ++covered;
+  }
+  // Rounding leaves a constant map a tiny deviation.
+  const bool varies = total.truth_sd > 1e-9 * std::abs(truth[0]);
+  return {.rmse = total.rmse,
+          .share_of_sd = varies ? total.rmse / total.truth_sd : NAN,
+          .interior_rmse = score({{coefficient, interior}}, dataset).at(coefficient).rmse,
+          .within_2_sigma = sigmas.empty() ? NAN : covered / total.scored,
+          .sigma_over_rmse = statistics_of(sigmas).median / total.rmse,
+          .scored = static_cast<double>(total.scored),
+          .not_given = static_cast<double>(total.not_given),
+          .rim_left_out = only_rim_missing && total.scored < total.not_given};
+}
+
+Statistics statistics_of(std::vector<double> values) {
+  if (values.empty() || std::ranges::any_of(values, [](double value) { return std::isnan(value); }))
+    return {};
+  std::ranges::sort(values);
+  const std::size_t count = values.size();
+  const double mean = std::accumulate(values.begin(), values.end(), 0.0) / count;
+  double squares = 0;
+  for (const double value : values) squares += (value - mean) * (value - mean);
+  return {.mean = mean,
+          .median = (values[count / 2] + values[(count - 1) / 2]) / 2,
+          .low = values.front(),
+          .high = values.back(),
+          .sd = count > 1 ? std::sqrt(squares / (count - 1)) : NAN};
+}
+
+Statistics Outcome::over_seeds(const std::string& coefficient, double Measures::*what) const {
+  std::vector<double> values;
+  for (const Run& run : runs) {
+    if (run.maps.contains(coefficient)) values.push_back(run.maps.at(coefficient).*what);
+  }
+  return statistics_of(values);
+}
+
+const Outcome& Results::of(const Row& row, const std::string& method) const {
+  static const Outcome none;
+  const auto found = outcomes.find({&row, method});
+  return found == outcomes.end() ? none : found->second;
+}
+
+double Results::centre(const Statistics& statistics) const {
+  return study.statistic == "median" ? statistics.median : statistics.mean;
+}
+
+Results collect_results(const Study& study, const std::vector<Cell>& cells, Inputs& inputs) {
+  Results results{study};
+  std::set<std::filesystem::path> all, finished;
+  for (const Cell& cell : cells) {
+    Outcome& outcome = results.outcomes[{cell.row, cell.call.method->name}];
+    ++outcome.planned;
+    all.insert(cell.file);
+    std::string failure = failure_of(cell);
+    if (cell.finished()) {
+      const Dataset dataset = inputs.observed(*cell.row, cell.call.seed);
+      try {
+        outcome.runs.push_back(score_run(cell, dataset));
+        finished.insert(cell.file);
+        continue;
+      } catch (const InputError& error) {
+        failure = std::string("its kept result is damaged; delete it to run the cell again: ") + error.what();
+      }
+    }
+    if (failure.empty()) continue;
+    ++outcome.failed;
+    results.failures[cell.file] = cell.label() + ": " + failure;
+  }
+  results.cells = all.size();
+  results.finished = finished.size();
+  return results;
+}
+
+std::vector<std::string> coefficients_of(const Row& row) {
+  std::vector<std::string> names;
+  for (const Term& term : load_equation(row.equation).terms) names.push_back(term.name);
+  return names;
+}
+
+std::vector<std::string> methods_of(const Table& table) {
+  std::vector<std::string> methods;
+  for (const Row& row : table.rows) {
+    for (const auto& name : row.methods) {
+      if (std::ranges::count(methods, name) == 0) methods.push_back(name);
+    }
+  }
+  return methods;
+}
+
+}  // namespace sdpinn::pipeline

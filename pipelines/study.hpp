@@ -1,0 +1,114 @@
+// A study, as read from its TOML file: media x noise x share measured x given x rank x method x seed.
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "sdpinn/files.hpp"
+#include "sdpinn/simulate.hpp"
+
+namespace sdpinn::pipeline {
+
+using Seeds = std::vector<std::uint64_t>;
+using Values = std::map<std::string, double>;  // by the coefficient's name
+
+// A complete, clean field with its truth: from a scene, from a file, or from a scene on a file's true maps.
+struct MediumSource {
+  std::filesystem::path scene_file, file;
+  std::optional<Scene> scene;
+  ReadOptions read;
+  Values scale;           // of the file's maps, before the scene is simulated on them
+  std::string data_kind;  // "5-point", "fine" or "recorded"
+  std::string equation;
+  bool redraw = false;    // each seed draws the scene's random media anew
+  bool stand_in = false;  // --data would have replaced it
+};
+
+struct Method {
+  std::string name;
+  std::string use;  // one of ours; empty for a command
+  std::vector<std::pair<std::string, std::string>> options;
+  std::vector<std::string> command;
+  std::filesystem::path folder;            // where the command runs
+  std::string version;                     // the user's own, to have the cells run again
+  double timeout = 0;                      // in seconds; 0: none
+  bool ranked = false;                     // the rank axis applies to it
+  Seeds seeds;                             // empty: the table's
+  std::optional<double> published_factor;  // its target is this times the published RMSE
+};
+
+struct Row {
+  std::string medium;
+  ObserveOptions observe;  // but for the seed
+  std::string rank;        // empty: the methods' own
+  std::string equation;
+  std::vector<std::string> methods;
+  Values published;
+  std::map<std::string, Values> published_for;  // by method, where the source has a figure of its own for it
+  Values at_most, at_most_share;                // targets: an RMSE, or a share of the map's deviation
+  bool figures = true;
+};
+
+struct Table {
+  std::string name, title, description;
+  std::string plot;  // the axis to plot the error against, if any
+  Seeds seeds;
+  std::vector<Row> rows;
+};
+
+// Bounds on RMSE(of) / RMSE(over), for each coefficient and each pair of rows that agree on the other axes.
+struct RatioTest {
+  Settings of, over;  // values of axes, as axes_of gives them; `over` may also name a method
+  std::optional<double> at_least, at_most;
+};
+
+struct Claim {
+  std::string text, table;
+  std::vector<std::string> methods;
+  std::vector<RatioTest> tests;
+};
+
+struct Study {
+  std::filesystem::path file;
+  std::string title, description;
+  std::string statistic;  // over seeds: "mean" or "median"
+  bool write_datasets = false;
+  std::map<std::string, MediumSource> media;
+  std::vector<Method> methods;
+  std::vector<Table> tables;
+  std::vector<Claim> claims;
+
+  // Null if there is none of that name.
+  const Method* method(const std::string& name) const;
+  const Table* table(const std::string& name) const;
+};
+
+// `data` is the folder of --data, or empty. Throws InputError for anything that can be seen without running.
+Study load_study(const std::filesystem::path& file, const std::filesystem::path& data = {});
+
+Seeds first_seeds(int count);
+const Seeds& seeds_of(const Table& table, const Method& method);
+// Those of any of the row's methods, or the table's if it has none.
+Seeds seeds_of(const Study& study, const Table& table, const Row& row);
+
+inline const std::vector<std::string> axis_names{"medium", "noise", "measured", "given", "holes", "rank"};
+
+// A row's place on each axis, as tables show it.
+Settings axes_of(const Row& row);
+
+// The axes on which a table's rows differ.
+std::vector<std::string> varying_axes(const Table& table);
+
+// Such as "noise 10%, measured 50%".
+std::string label_of(const Row& row, const std::vector<std::string>& axes);
+
+std::string percent(double share);
+
+// The pairs of rows (of, over), by index, that a test compares.
+std::vector<std::pair<std::size_t, std::size_t>> pairs_of(const RatioTest& test, const Table& table);
+
+}  // namespace sdpinn::pipeline

@@ -1,0 +1,265 @@
+#include "pipelines/study_figures.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <set>
+
+#include "common/figures/result_figures.hpp"
+
+namespace sdpinn::pipeline {
+namespace {
+
+using namespace figures;
+using Names = std::vector<std::string>;
+
+Names without(Names axes, const Names& dropped) {
+  std::erase_if(axes, [&](const auto& axis) { return std::ranges::count(dropped, axis) > 0; });
+  return axes;
+}
+
+Figure in_lines(const std::vector<Block>& blocks, std::size_t to_a_line) {
+  Figure figure;
+  for (std::size_t i = 0; i < blocks.size(); ++i) {
+    if (i % to_a_line == 0) figure.rows.emplace_back();
+    figure.rows.back().push_back(blocks[i]);
+  }
+  return figure;
+}
+
+// Long groups are broken into lines of equal length on one scale.
+void add_wrapped(Figure& figure, MapGroup group) {
+  const std::vector<Panel> panels = group.panels;
+  const std::size_t lines = (panels.size() + 5) / 6, length = (panels.size() + lines - 1) / lines;
+  group.range = colour_range(group);
+  for (std::size_t first = 0; first < panels.size(); first += length) {
+    group.panels.assign(panels.begin() + first, panels.begin() + std::min(first + length, panels.size()));
+    group.panels.resize(length);
+    figure.rows.push_back({group});
+  }
+}
+
+// A coefficient's name may be any text.
+std::string file_word(std::string text) {
+  std::ranges::replace_if(
+      text, [](unsigned char letter) { return std::isalnum(letter) == 0; }, '_');
+  return text;
+}
+
+std::uint64_t shown_seed(const Results& results, const Table& table, const Row& row) {
+  return row.methods.empty() ? table.seeds[0] : seeds_of(table, *results.study.method(row.methods[0]))[0];
+}
+
+// Only a result for the seed shown: the others had another observation, and perhaps another medium.
+std::optional<Recovery> shown_result(const Results& results, const Table& table, const Row& row,
+                                     const std::string& method) {
+  for (const Run& run : results.of(row, method).runs) {
+    if (run.cell.call.seed == shown_seed(results, table, row)) return read_result(run.cell.file);
+  }
+  return {};
+}
+
+// The rows that are drawn, by medium, in the table's order.
+std::vector<std::vector<const Row*>> drawn_rows(const Table& table) {
+  std::vector<std::vector<const Row*>> groups;
+  for (const Row& row : table.rows) {
+    if (!row.figures) continue;
+    const auto same =
+        std::ranges::find_if(groups, [&](const auto& rows) { return rows[0]->medium == row.medium; });
+    (same == groups.end() ? groups.emplace_back() : *same).push_back(&row);
+  }
+  return groups;
+}
+
+// Short enough for a panel: the caption names the axes.
+std::string short_label(const Row& row, const Names& axes) {
+  Names values;
+  for (const auto& axis : axes) values.push_back(axes_of(row).at(axis));
+  return axes.size() < 3 ? label_of(row, axes) : fmt::format("{}", fmt::join(values, " | "));
+}
+
+Series error_series(const Results& results, const Table& table, std::vector<const Row*> rows,
+                    const std::string& method, const std::string& coefficient) {
+  const auto x_of = [&](const Row* row) {
+    return 100 * (table.plot == "noise" ? row->observe.noise : row->observe.measured);
+  };
+  std::ranges::stable_sort(rows, {}, x_of);
+  Series series{
+      method, {}, {}, {}, static_cast<int>(results.study.method(method) - results.study.methods.data())};
+  for (const Row* row : rows) {
+    const Statistics rmse = results.of(*row, method).over_seeds(coefficient);
+    series.x.push_back(x_of(row));
+    series.y.push_back(results.centre(rmse));
+    series.spread.push_back(rmse.sd);
+  }
+  return series;
+}
+
+Figure comparison(const Dataset& dataset, const std::string& name, const std::vector<Recovery>& recoveries) {
+  std::vector<Panel> maps, sigmas{{}};
+  for (const Recovery& recovery : recoveries) {
+    if (!recovery.maps.contains(name)) continue;
+    maps.push_back({recovery.method, recovery.maps.at(name)});
+    sigmas.push_back({recovery.method, recovery.sigma.contains(name) ? recovery.sigma.at(name) : Map{}});
+  }
+  if (maps.empty() || !dataset.truth.contains(name)) return {};
+  Figure figure{{{value_maps(dataset, name, maps)}}};
+  maps.insert(maps.begin(), Panel{});
+  figure.rows.push_back({error_maps(dataset, name, maps)});
+  if (std::ranges::any_of(sigmas, [](const Panel& panel) { return !panel.values.empty(); })) {
+    figure.rows.push_back(
+        {maps_on(dataset.observation.grid, "σ of " + symbol(name), Palette::magnitude, sigmas)});
+  }
+  return figure;
+}
+
+}  // namespace
+
+std::vector<NamedFigure> error_plots(const Results& results, const Table& table) {
+  if (table.plot.empty()) return {};
+  const Names others = without(varying_axes(table), {table.plot});
+  Names titles;
+  std::map<std::string, std::vector<const Row*>> groups;
+  for (const Row& row : table.rows) {
+    if (!groups.contains(label_of(row, others))) titles.push_back(label_of(row, others));
+    groups[label_of(row, others)].push_back(&row);
+  }
+  const std::string x_label =
+      table.plot == "noise" ? "noise, % of the field's standard deviation" : "locations measured, %";
+  std::map<std::string, std::vector<Block>> plots;
+  for (const auto& title : titles) {
+    for (const auto& name : coefficients_of(*groups[title][0])) {
+      Plot plot{title, x_label, "RMSE of " + symbol(name), {}, true, true};
+      for (const auto& method : methods_of(table)) {
+        Series series = error_series(results, table, groups[title], method, name);
+        if (std::ranges::any_of(series.y, [](double y) { return y > 0; }))
+          plot.series.push_back(std::move(series));
+      }
+      if (!plot.series.empty()) plots[name].emplace_back(plot);
+    }
+  }
+  std::vector<NamedFigure> named;
+  named.reserve(plots.size());
+  for (const auto& [name, blocks] : plots) {
+    named.push_back(
+        {"rmse-" + file_word(name),
+         fmt::format("RMSE of {}: the {} over seeds, with their standard deviation shaded where there "
+                     "are several.",
+                     symbol(name), results.study.statistic),
+         in_lines(blocks, 3)});
+  }
+  return named;
+}
+
+std::vector<NamedFigure> input_figures(const Results& results, const Table& table, Inputs& inputs) {
+  const Names axes = without(varying_axes(table), {"rank", "medium"});
+  std::vector<MapGroup> frames;
+  std::vector<Block> given;
+  for (const auto& rows : drawn_rows(table)) {
+    std::set<std::string> observations, patterns;
+    std::vector<Panel> panels, given_panels;
+    Dataset dataset;
+    int frame = -1;
+    const std::string name = coefficients_of(*rows[0])[0];
+    for (const Row* row : rows) {
+      const std::uint64_t seed = shown_seed(results, table, *row);
+      if (!observations.insert(inputs.identity(*row, seed)).second) continue;
+      dataset = inputs.observed(*row, seed);
+      const Observation& observation = dataset.observation;
+      if (frame < 0) frame = shown_frame(observation);
+      panels.push_back({axes.empty() ? row->medium : short_label(*row, axes),
+                        frame_of(observation.u, observation.grid, frame)});
+      if (observation.given.contains(name) && patterns.insert(row->observe.given).second) {
+        given_panels.push_back({"given " + row->observe.given, observation.given.at(name)});
+      }
+    }
+    const Grid& grid = dataset.observation.grid;
+    const std::string label =
+        fmt::format("{}u at t = {:.4g}", axes.empty() ? "" : rows[0]->medium + ": ", frame * grid.dt);
+    frames.push_back(maps_on(grid, label, Palette::diverging, panels));
+    if (given_panels.empty()) continue;
+    MapGroup group = value_maps(dataset, name, given_panels);
+    group.panels[0].title = rows[0]->medium;
+    given.emplace_back(group);
+  }
+  if (frames.empty()) return {};
+  Figure figure = axes.empty() ? in_lines({frames.begin(), frames.end()}, 3) : Figure{};
+  for (std::size_t i = 0; i < frames.size() && !axes.empty(); ++i) add_wrapped(figure, frames[i]);
+  std::vector<NamedFigure> named{{"frames", "A frame of what the methods see. Grey: not measured.", figure}};
+  if (!given.empty()) {
+    named.push_back({"given", "The true map, and the locations at which the coefficients are given.",
+                     in_lines(given, 2)});
+  }
+  return named;
+}
+
+std::vector<NamedFigure> method_figures(const Results& results, const Table& table, const std::string& method,
+                                        Inputs& inputs) {
+  const Names axes =
+      without(varying_axes(table), {"medium", results.study.method(method)->ranked ? "" : "rank"});
+  std::vector<NamedFigure> named;
+  for (const auto& rows : drawn_rows(table)) {
+    std::map<std::string, std::vector<Panel>> panels;
+    std::set<std::string> labels;
+    for (const Row* row : rows) {
+      const auto recovery = shown_result(results, table, *row, method);
+      if (!recovery || !labels.insert(label_of(*row, axes)).second) continue;
+      for (const auto& [name, map] : recovery->maps) panels[name].push_back({short_label(*row, axes), map});
+    }
+    if (labels.size() < 2) continue;
+    const Dataset dataset = inputs.observed(*rows[0], shown_seed(results, table, *rows[0]));
+    Figure figure;
+    for (const auto& [name, maps] : panels) add_wrapped(figure, value_maps(dataset, name, maps));
+    named.push_back(
+        {rows[0]->medium + "-" + method,
+         fmt::format("The maps of {} on {}, by {}.", method, rows[0]->medium, fmt::join(axes, " | ")),
+         figure});
+  }
+  return named;
+}
+
+std::vector<NamedFigure> row_figures(const Results& results, const Table& table, const Row& row,
+                                     Inputs& inputs) {
+  const std::uint64_t seed = shown_seed(results, table, row);
+  const Dataset dataset = inputs.observed(row, seed);
+  const Observation& observation = dataset.observation;
+  const int frame = shown_frame(observation);
+  std::vector<Recovery> recoveries;
+  std::vector<Panel> fields{{"measured", frame_of(observation.u, observation.grid, frame)}};
+  MapGroup field_maps = maps_on(observation.grid, fmt::format("u at t = {:.4g}", frame * observation.grid.dt),
+                                Palette::diverging, fields);
+  field_maps.range = colour_range(field_maps);
+  std::vector<Block> losses;
+  for (const auto& method : row.methods) {
+    auto recovery = shown_result(results, table, row, method);
+    if (!recovery) continue;
+    recovery->method = method;
+    if (!recovery->u.empty()) {
+      const std::string when = fmt::format(", t = {:.4g}", recovery->first_frame * observation.grid.dt);
+      field_maps.panels.push_back({method + (recovery->first_frame == frame ? "" : when), recovery->u});
+    }
+    if (Plot plot = loss_plot(method, recovery->history); !plot.series.empty())
+      losses.emplace_back(std::move(plot));
+    recoveries.push_back(*std::move(recovery));
+  }
+  const std::string prefix = fmt::format("row{}-", &row - table.rows.data() + 1);
+  const std::string where = label_of(row, without(axis_names, {row.rank.empty() ? "rank" : ""}));
+  std::vector<NamedFigure> named;
+  for (const auto& name : coefficients_of(row)) {
+    Figure figure = comparison(dataset, name, recoveries);
+    if (figure.rows.empty()) continue;
+    const char* parts = figure.rows.size() > 2 ? "maps, errors and uncertainty" : "maps and errors";
+    named.push_back({prefix + file_word(name),
+                     fmt::format("{}: {}. {}, seed {}.", symbol(name), parts, "Medium " + where, seed),
+                     std::move(figure)});
+  }
+  if (field_maps.panels.size() > 1) {
+    named.push_back(
+        {prefix + "field", "A measured frame, and the methods' reconstructions of it.", {{{field_maps}}}});
+  }
+  if (!losses.empty())
+    named.push_back({prefix + "losses", "The losses during each fit.", in_lines(losses, 3)});
+  return named;
+}
+
+}  // namespace sdpinn::pipeline

@@ -1,0 +1,261 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <set>
+
+#include "pipelines/methods.hpp"
+#include "pipelines/study_parts.hpp"
+#include "simulate/options.hpp"
+
+namespace sdpinn::pipeline {
+namespace {
+
+using Names = std::vector<std::string>;
+
+// Names become those of files and folders.
+void check_name(const TomlTable& toml, const std::string& key, const std::string& name) {
+  const auto plain = [](unsigned char c) { return std::isalnum(c) != 0 || c == '-' || c == '_'; };
+  if (name.empty() || name.size() > 60 || !std::ranges::all_of(name, plain) || name == "published") {
+    toml.fail(key, "is not a usable name: take up to 60 letters, digits, '-' and '_', and not 'published'");
+  }
+}
+
+// Numbers and text alike, as text.
+Names texts(const TomlTable& toml, const std::string& key) {
+  Names others = toml.keys();
+  std::erase(others, key);
+  const auto entries = toml.flatten(others);
+  if (entries.size() != 1 || entries[0].key != key || entries[0].texts.empty()) {
+    toml.fail(key, "must be a value, or a list of at least one");
+  }
+  const Names& values = entries[0].texts;
+  if (std::set(values.begin(), values.end()).size() < values.size()) toml.fail(key, "has a value twice");
+  return values;
+}
+
+Seeds read_seeds(const TomlTable& toml, const Seeds& fallback) {
+  if (!toml.has("seeds")) return fallback;
+  if (toml.kind("seeds") != TomlTable::Kind::array) {
+    return first_seeds(toml.get<int>("seeds", Rule::between(1, 100000)));
+  }
+  texts(toml, "seeds");
+  return toml.list<std::uint64_t>("seeds");
+}
+
+Method read_method(const TomlTable& toml, const std::string& name) {
+  toml.allow_only({"use", "options", "command", "version", "timeout", "ranked", "seeds", "published_factor"});
+  Method method;
+  method.name = name;
+  if (toml.has("command")) {
+    if (toml.kind("command") != TomlTable::Kind::array) {
+      toml.fail("command", R"(must be a list of arguments, such as ["./mine", "{input}", "{output}"])");
+    }
+    if (toml.has("use") || toml.has("options")) toml.fail("command", "cannot go with 'use' or 'options'");
+    method.command = toml.list<std::string>("command");
+    method.folder = std::filesystem::absolute(toml.file()).parent_path();
+    for (const char* word : {"{input}", "{output}"}) {
+      if (!mentions(method, word))
+        toml.fail("command", fmt::format("needs {} in one of its arguments", word));
+    }
+  } else {
+    method.use = toml.get_or("use", name, Rule::one_of(own_methods));
+    if (std::ranges::count(own_methods, method.use) == 0) {
+      toml.fail("", fmt::format("needs a 'command', or 'use' with one of {}", fmt::join(own_methods, ", ")));
+    }
+  }
+  for (const TomlEntry& entry : toml.table("options").flatten()) {
+    for (const auto& text : entry.texts) method.options.emplace_back(entry.key, text);
+    try {
+      stated_options(method);
+    } catch (const InputError& error) {
+      throw InputError(fmt::format("{}: method '{}': {}", entry.where, name, error.what()));
+    }
+  }
+  method.version = toml.get_or<std::string>("version", "");
+  method.timeout = toml.get_or("timeout", 0.0, Rule::positive());
+  method.ranked =
+      toml.get_or("ranked", method.use == "paper" || method.use == "separable" || mentions(method, "{rank}"));
+  method.seeds = read_seeds(toml, {});
+  method.published_factor = toml.find<double>("published_factor", Rule::positive());
+  return method;
+}
+
+// One of ours needs no section of its own.
+void require_method(Study& study, const TomlTable& toml, const std::string& key, const std::string& name) {
+  if (study.method(name) != nullptr) return;
+  if (std::ranges::count(own_methods, name) == 0) {
+    toml.fail(key, fmt::format("names '{}', which is neither under [methods] nor one of {}", name,
+                               fmt::join(own_methods, ", ")));
+  }
+  study.methods.push_back(read_method(TomlTable::parse("", study.file), name));
+}
+
+void set_axis(Row& row, const Study& study, const TomlTable& toml, const std::string& key,
+              const std::string& text) {
+  if (key == "media") {
+    if (!study.media.contains(text))
+      toml.fail(key, fmt::format("names '{}', which is not under [media]", text));
+    row.medium = text;
+  } else if (key == "rank") {
+    row.rank = text == "auto" ? "" : text;
+    if (text != "auto" && text.find_first_of("123456789") == std::string::npos) {
+      toml.fail(key, R"(must be like 5, "alpha=2,c2=3" or "auto")");
+    }
+  } else if (key == "given") {
+    row.observe.given = text;
+  } else {
+    // Reading it as a number first gives a text its own message.
+    toml.list<double>(key);
+    (key == "noise" ? row.observe.noise : row.observe.measured) = std::stod(text);
+  }
+  try {
+    check_options(describe(row.observe));
+  } catch (const InputError& error) {
+    toml.fail(key, std::string("cannot be used: ") + error.what());
+  }
+}
+
+Values read_coefficients(const TomlTable& toml, const Row& row) {
+  Names known;
+  for (const Term& term : load_equation(row.equation).terms) known.push_back(term.name);
+  toml.allow_only(known);
+  return read_values(toml);
+}
+
+const Names row_keys{"media",   "noise",         "measured", "given",     "holes",
+                     "rank",    "equation",      "methods",  "published", "published_for",
+                     "at_most", "at_most_share", "figures"};
+
+// The product of the axes. Each key comes from the row's entry, or else from its table.
+std::vector<Row> read_rows(Study& study, const TomlTable& table, const TomlTable& entry,
+                           const Names& methods) {
+  const auto source = [&](const std::string& key) -> const TomlTable& {
+    return entry.has(key) ? entry : table;
+  };
+  Row first;
+  first.observe.holes = source("holes").list<std::string>("holes");
+  first.figures = source("figures").get_or("figures", true);
+  first.methods = source("methods").has("methods") ? source("methods").list<std::string>("methods") : methods;
+  if (first.methods.empty() && !study.write_datasets)
+    table.fail("", "needs 'methods', as [methods] has none");
+  for (const auto& name : first.methods) {
+    require_method(study, source("methods"), "methods", name);
+    if (std::ranges::count(first.methods, name) > 1) source("methods").fail("methods", "has a value twice");
+  }
+  if (!source("media").has("media")) table.fail("media", "is missing");
+  std::vector<Row> rows{first};
+  for (const char* axis : {"media", "measured", "noise", "given", "rank"}) {
+    if (!source(axis).has(axis)) continue;
+    std::vector<Row> product;
+    for (const Row& row : rows) {
+      for (const auto& text : texts(source(axis), axis)) {
+        set_axis(product.emplace_back(row), study, source(axis), axis, text);
+      }
+    }
+    rows = std::move(product);
+  }
+  for (Row& row : rows) {
+    row.equation = read_equation(source("equation"), study.media.at(row.medium).equation);
+    row.published = read_coefficients(source("published").table("published"), row);
+    row.at_most = read_coefficients(source("at_most").table("at_most"), row);
+    row.at_most_share = read_coefficients(source("at_most_share").table("at_most_share"), row);
+    const TomlTable published_for = source("published_for").table("published_for");
+    published_for.allow_only(row.methods);
+    for (const auto& name : published_for.keys()) {
+      row.published_for[name] = read_coefficients(published_for.table(name), row);
+    }
+  }
+  return rows;
+}
+
+Table read_table(Study& study, const TomlTable& toml, const Seeds& seeds, const Names& methods) {
+  Names keys = row_keys;
+  keys.insert(keys.end(), {"name", "title", "description", "plot", "seeds", "row"});
+  toml.allow_only(keys);
+  Table table;
+  table.name = toml.get<std::string>("name");
+  check_name(toml, "name", table.name);
+  if (study.table(table.name) != nullptr) toml.fail("name", "is that of an earlier table");
+  table.title = toml.get_or("title", table.name);
+  table.description = toml.get_or<std::string>("description", "");
+  table.plot = toml.get_or<std::string>("plot", "", Rule::one_of({"noise", "measured"}));
+  table.seeds = read_seeds(toml, seeds);
+  for (const TomlTable& entry : toml.tables("row")) {
+    entry.allow_only(row_keys);
+    std::ranges::move(read_rows(study, toml, entry, methods), std::back_inserter(table.rows));
+  }
+  if (table.rows.empty()) table.rows = read_rows(study, toml, toml, methods);
+  return table;
+}
+
+Settings read_place(const Study& study, const TomlTable& toml) {
+  Settings place;
+  for (const auto& key : toml.keys()) {
+    if (toml.kind(key) == TomlTable::Kind::array) toml.fail(key, "must be one value");
+    Row row;
+    if (key != "method") set_axis(row, study, toml, key, texts(toml, key)[0]);
+    const std::string axis = key == "media" ? "medium" : key;
+    place[axis] = key == "method" ? toml.get<std::string>(key) : axes_of(row).at(axis);
+  }
+  return place;
+}
+
+Claim read_claim(const Study& study, const TomlTable& toml) {
+  toml.allow_only({"text", "table", "methods", "test"});
+  Claim claim{toml.get<std::string>("text"), toml.get<std::string>("table"), texts(toml, "methods"), {}};
+  const Table* table = study.table(claim.table);
+  if (table == nullptr) toml.fail("table", "names no table of this study");
+  const auto check_in_table = [&](const TomlTable& where, const std::string& key, const std::string& method) {
+    const auto has_it = [&](const Row& row) { return std::ranges::count(row.methods, method) > 0; };
+    if (std::ranges::none_of(table->rows, has_it))
+      where.fail(key, "names '" + method + "', which the table lacks");
+  };
+  for (const auto& method : claim.methods) check_in_table(toml, "methods", method);
+  for (const TomlTable& entry : toml.tables("test")) {
+    entry.allow_only({"of", "over", "at_least", "at_most"});
+    entry.table("of").allow_only({"media", "noise", "measured", "given", "rank"});
+    entry.table("over").allow_only({"media", "noise", "measured", "given", "rank", "method"});
+    const RatioTest test{read_place(study, entry.table("of")), read_place(study, entry.table("over")),
+                         entry.find<double>("at_least", Rule::positive()),
+                         entry.find<double>("at_most", Rule::positive())};
+    if (test.over.empty()) entry.fail("over", "is missing");
+    if (!test.at_least && !test.at_most) entry.fail("", "needs 'at_least' or 'at_most'");
+    if (test.over.contains("method")) check_in_table(entry, "over", test.over.at("method"));
+    if (pairs_of(test, *table).empty()) entry.fail("", "matches no pair of rows in the table");
+    claim.tests.push_back(test);
+  }
+  if (claim.tests.empty()) toml.fail("test", "is missing");
+  return claim;
+}
+
+}  // namespace
+
+Study load_study(const std::filesystem::path& file, const std::filesystem::path& data) {
+  const TomlTable toml = TomlTable::load(file);
+  toml.allow_only(
+      {"title", "description", "seeds", "statistic", "write_datasets", "media", "methods", "table", "claim"});
+  Study study;
+  study.file = file;
+  study.title = toml.get_or("title", file.stem().string());
+  study.description = toml.get_or<std::string>("description", "");
+  study.statistic = toml.get_or<std::string>("statistic", "mean", Rule::one_of({"mean", "median"}));
+  study.write_datasets = toml.get_or("write_datasets", false);
+  const TomlTable media = toml.table("media"), methods = toml.table("methods");
+  for (const auto& name : media.keys()) {
+    check_name(media, name, name);
+    study.media[name] = read_medium(media.table(name), data);
+  }
+  for (const auto& name : methods.keys()) {
+    check_name(methods, name, name);
+    study.methods.push_back(read_method(methods.table(name), name));
+  }
+  const Seeds seeds = read_seeds(toml, {1});
+  for (const TomlTable& table : toml.tables("table")) {
+    study.tables.push_back(read_table(study, table, seeds, methods.keys()));
+  }
+  if (study.tables.empty()) throw InputError(file.string() + ": a study needs at least one [[table]]");
+  for (const TomlTable& claim : toml.tables("claim")) study.claims.push_back(read_claim(study, claim));
+  return study;
+}
+
+}  // namespace sdpinn::pipeline

@@ -1,0 +1,107 @@
+#include <fmt/format.h>
+
+#include "pipelines/study_parts.hpp"
+
+namespace sdpinn::pipeline {
+namespace {
+
+namespace fs = std::filesystem;
+
+// A bare name is also looked for among the shipped scenes, of a checkout or of an installation.
+fs::path find_scene(const TomlTable& toml) {
+  if (fs::is_regular_file(toml.path("scene"))) return toml.path("scene");
+  const auto name = toml.get<std::string>("scene");
+  std::error_code ignored;
+  const fs::path study = toml.file().parent_path(),
+                 bin = fs::read_symlink("/proc/self/exe", ignored).parent_path();
+  for (const fs::path& folder : {study, study / "../../simulate/scenes",
+                                 bin / "../share/sdpinn/simulate/scenes", bin / "../../simulate/scenes"}) {
+    if (fs::is_regular_file(folder / (name + ".toml"), ignored)) return folder / (name + ".toml");
+  }
+  toml.fail("scene", fmt::format("is '{}', which is neither a file (paths start at the study's folder) nor "
+                                 "the name of a shipped scene, such as 'smooth'",
+                                 name));
+}
+
+fs::path find_file(const TomlTable& toml, const fs::path& data) {
+  const auto name = toml.get<std::string>("file");
+  if (!data.empty() && fs::is_regular_file(data / name)) return data / name;
+  if (fs::is_regular_file(toml.path("file"))) return toml.path("file");
+  toml.fail("file", fmt::format("is '{}', which is not {}beside the study; give its folder with --data", name,
+                                data.empty() ? "" : "in " + data.string() + " nor "));
+}
+
+bool is_built_in(const std::string& equation) {
+  return equation == "wave" || equation == "lossless-wave" || equation == "heat";
+}
+
+MediumSource read_source(const TomlTable& toml, const fs::path& data) {
+  MediumSource medium;
+  medium.equation = "wave";
+  if (!toml.has("scene") && !toml.has("file")) toml.fail("", "needs a 'scene' or a 'file'");
+  if (toml.has("file")) {
+    medium.file = find_file(toml, data);
+    medium.read = {toml.get_or<std::string>("var", ""),
+                   toml.get_or<std::string>("axes", ""),
+                   toml.find<double>("dx", Rule::positive()),
+                   toml.find<double>("dy", Rule::positive()),
+                   toml.find<double>("dt", Rule::positive()),
+                   toml.get_or<std::string>("frames", ""),
+                   "",
+                   ""};
+    medium.data_kind =
+        toml.get_or<std::string>("kind", "recorded", Rule::one_of({"recorded", "5-point", "fine"}));
+  }
+  if (toml.has("scene")) {
+    medium.scene_file = find_scene(toml);
+    const Scene& scene = medium.scene.emplace(load_scene(medium.scene_file, data));
+    medium.data_kind = scene.solver.fidelity == Fidelity::paper ? "5-point" : "fine";
+    medium.equation = is_built_in(scene.equation.name) ? scene.equation.name : "";
+  }
+  for (const char* key : {"var", "axes", "dx", "dy", "dt", "frames", "kind", "scale"}) {
+    if (toml.has(key) && !toml.has("file")) toml.fail(key, "applies to a 'file', and this medium has none");
+  }
+  for (const char* key : {"scale", "redraw"}) {
+    if (toml.has(key) && !toml.has("scene")) toml.fail(key, "applies to a 'scene', and this medium has none");
+  }
+  medium.scale = read_values(toml.table("scale"));
+  medium.redraw = toml.get_or("redraw", false);
+  medium.equation = read_equation(toml, medium.equation);
+  if (medium.equation.empty())
+    toml.fail("", "has a scene with its own equation; name its file as 'equation'");
+  return medium;
+}
+
+}  // namespace
+
+Values read_values(const TomlTable& toml) {
+  Values values;
+  for (const auto& name : toml.keys()) values[name] = toml.get<double>(name, Rule::positive());
+  return values;
+}
+
+std::string read_equation(const TomlTable& toml, const std::string& fallback) {
+  const auto name = toml.find<std::string>("equation");
+  if (!name) return fallback;
+  std::string equation = is_built_in(*name) ? *name : fs::absolute(toml.path("equation")).string();
+  try {
+    load_equation(equation);
+  } catch (const InputError& error) {
+    toml.fail("equation", std::string("cannot be used: ") + error.what());
+  }
+  return equation;
+}
+
+MediumSource read_medium(const TomlTable& toml, const fs::path& data) {
+  std::vector<std::string> keys{"scene", "file",   "var",  "axes",  "dx",     "dy",
+                                "dt",    "frames", "kind", "scale", "redraw", "equation"};
+  toml.table("with_data").allow_only(keys);
+  keys.emplace_back("with_data");
+  toml.allow_only(keys);
+  if (toml.has("with_data") && !data.empty()) return read_source(toml.table("with_data"), data);
+  MediumSource medium = read_source(toml, data);
+  medium.stand_in = toml.has("with_data");
+  return medium;
+}
+
+}  // namespace sdpinn::pipeline

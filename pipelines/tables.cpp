@@ -1,0 +1,270 @@
+#include "pipelines/tables.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <set>
+
+#include "common/equation_text.hpp"
+#include "common/figures/result_figures.hpp"
+#include "pipelines/verdicts.hpp"
+
+namespace sdpinn::pipeline {
+namespace {
+
+using figures::rounded;
+using figures::symbol;
+using figures::TextTable;
+using Names = std::vector<std::string>;
+
+template <class Texts>
+std::string joined(const Texts& texts, const char* separator) {
+  return fmt::format("{}", fmt::join(texts, separator));
+}
+
+std::string mark(Verdict verdict) {
+  return verdict == Verdict::yes ? " ✓" : verdict == Verdict::no ? " ✗" : "";
+}
+
+std::string span_text(const std::string& low, const std::string& high) {
+  return low == high ? low : low + "–" + high;
+}
+
+std::string published_text(double value) {
+  return std::isnan(value) ? "" : fmt::format("{:#.{}g}", value, value >= 1 ? 4 : 3);
+}
+
+std::string rmse_text(const Results& results, const Row& row, const std::string& method,
+                      const std::string& name) {
+  const Outcome& outcome = results.of(row, method);
+  if (outcome.runs.empty()) return outcome.planned == 0 ? "" : outcome.failed > 0 ? "failed" : "not run";
+  const Statistics rmse = outcome.over_seeds(name);
+  std::string text = rounded(results.centre(rmse));
+  if (!std::isnan(rmse.sd) && results.study.statistic == "median") {
+    text += fmt::format(" ({}–{})", rounded(rmse.low), rounded(rmse.high));
+  } else if (!std::isnan(rmse.sd)) {
+    // With the decimals of the mean.
+    const std::size_t point = text.find('.');
+    const std::size_t decimals = point == std::string::npos ? 0 : text.size() - point - 1;
+    text += " ± " + (text.find('e') == std::string::npos ? fmt::format("{:.{}f}", rmse.sd, decimals)
+                                                         : rounded(rmse.sd));
+  }
+  if (row.at_most_share.contains(name)) {
+    text += fmt::format(", {:.1f}% of sd",
+                        100 * results.centre(outcome.over_seeds(name, &Measures::share_of_sd)));
+  }
+  if (outcome.runs.size() < outcome.planned)
+    text += fmt::format(" ({} of {} seeds)", outcome.runs.size(), outcome.planned);
+  if (row.published_for.contains(method) && row.published_for.at(method).contains(name)) {
+    text += " (published " + published_text(published_value(row, method, name)) + ")";
+  }
+  return text + mark(judge_target(results, row, method, name));
+}
+
+std::string limit_text(const Row& row, const std::string& name) {
+  Names limits;
+  if (row.at_most.contains(name)) limits.push_back(fmt::format("≤ {:g}", row.at_most.at(name)));
+  if (row.at_most_share.contains(name))
+    limits.push_back("≤ " + percent(row.at_most_share.at(name)) + " of sd");
+  return joined(limits, ", ");
+}
+
+void drop_empty_columns(TextTable& table) {
+  for (std::size_t column = table.header.size(); column-- > table.key_columns;) {
+    if (std::ranges::any_of(table.rows, [&](const Names& row) { return !row[column].empty(); })) continue;
+    table.header.erase(table.header.begin() + column);
+    for (Names& row : table.rows) row.erase(row.begin() + column);
+  }
+}
+
+std::set<std::string> data_kinds(const Study& study, const Table& table) {
+  std::set<std::string> kinds;
+  for (const Row& row : table.rows) kinds.insert(study.media.at(row.medium).data_kind);
+  return kinds;
+}
+
+std::string rows_met(const Results& results, const Table& table, const std::string& method) {
+  std::map<Verdict, std::size_t> counts;
+  for (const Row& row : table.rows) ++counts[judge_target(results, row, method)];
+  const std::size_t judged = counts[Verdict::yes] + counts[Verdict::no], open = counts[Verdict::unknown];
+  if (judged == 0) return open > 0 ? "not finished" : "";
+  return fmt::format("{} of {}{}{}", counts[Verdict::yes], judged + open,
+                     open > 0 ? fmt::format(", {} not finished", open) : "",
+                     mark(counts[Verdict::no] > 0 ? Verdict::no
+                          : open > 0              ? Verdict::unknown
+                                                  : Verdict::yes));
+}
+
+std::string place_text(const Settings& place) {
+  Names parts;
+  for (const auto& [axis, value] : place)
+    parts.push_back(axis == "method" || axis == "medium" ? value : axis + " " + value);
+  return place.empty() ? "the method" : joined(parts, ", ");
+}
+
+// The published values come first, where the claim can be tested on them.
+Names judged_methods(const Results& results, const Claim& claim) {
+  Names methods = claim.methods;
+  if (judge_claim(results, claim, published_method) != Verdict::unknown)
+    methods.insert(methods.begin(), published_method);
+  return methods;
+}
+
+}  // namespace
+
+std::string scored_text(const Measures& measures) {
+  if (measures.scored == measures.not_given) return fmt::format("all {} not given", measures.not_given);
+  return fmt::format("{} of {} not given{}", measures.scored, measures.not_given,
+                     measures.rim_left_out ? " (no rim)" : "");
+}
+
+std::string stencil_text(const Outcome& outcome) {
+  std::map<std::string, int> counts;
+  for (const Run& run : outcome.runs) ++counts[run.stencil];
+  Names parts;
+  for (const auto& [stencil, count] : counts) {
+    parts.push_back(counts.size() == 1 ? stencil
+                                       : fmt::format("{} ({})", stencil.empty() ? "none" : stencil, count));
+  }
+  return joined(parts, ", ");
+}
+
+std::string common_conditions(const Study& study, const Table& table) {
+  const Row& first = table.rows[0];
+  const Names varying = varying_axes(table);
+  Names fixed = axis_names;
+  std::erase_if(fixed, [&](const auto& axis) {
+    return std::ranges::count(varying, axis) > 0 || (axis == "rank" && first.rank.empty());
+  });
+  std::string text = label_of(first, fixed);
+  if (!text.empty())
+    text = "In every row: " + std::string(fixed[0] == "medium" ? "medium " : "") + text + ". ";
+  if (std::ranges::all_of(table.rows, [&](const Row& row) { return row.equation == first.equation; })) {
+    text += "Equation: " + to_text(load_equation(first.equation)) + ". ";
+  }
+  static const Settings meanings{
+      {"5-point",
+       "5-point data obey the 5-point scheme on their own grid, which flatters a method that uses that "
+       "stencil."},
+      {"fine", "Fine data are simulated at high order on a finer grid than the methods see."},
+      {"recorded", "Recorded data are read from a file."}};
+  Names sentences;
+  for (const auto& kind : data_kinds(study, table)) sentences.push_back(meanings.at(kind));
+  return text + joined(sentences, " ");
+}
+
+TextTable rmse_table(const Results& results, const Table& table) {
+  const Names axes = varying_axes(table), methods = methods_of(table);
+  TextTable text{axes, {}, axes.size() + 1};
+  text.header.insert(text.header.end(), {"data", "RMSE of", "published", "target"});
+  text.header.insert(text.header.end(), methods.begin(), methods.end());
+  for (const auto& method : methods) text.header.push_back("stencil of " + method);
+  for (const Row& row : table.rows) {
+    const Names coefficients = coefficients_of(row);
+    for (const auto& name : coefficients) {
+      Names& line = text.rows.emplace_back();
+      for (const auto& axis : axes) line.push_back(axes_of(row).at(axis));
+      line.insert(line.end(),
+                  {results.study.media.at(row.medium).data_kind, symbol(name),
+                   published_text(published_value(row, published_method, name)), limit_text(row, name)});
+      for (const auto& method : methods) line.push_back(rmse_text(results, row, method, name));
+      for (const auto& method : methods) {
+        line.push_back(name == coefficients[0] ? stencil_text(results.of(row, method)) : "");
+      }
+    }
+  }
+  drop_empty_columns(text);
+  return text;
+}
+
+TextTable method_table(const Results& results, const Table& table) {
+  TextTable text{{"method", "seeds", "CPU seconds a cell", "scored over the locations", "rank", "target",
+                  "rows that meet it"},
+                 {},
+                 1};
+  const bool has_ranks = std::ranges::any_of(table.rows, [](const Row& row) { return !row.rank.empty(); });
+  for (const auto& name : methods_of(table)) {
+    const Method& method = *results.study.method(name);
+    std::vector<double> seconds;
+    std::set<std::string> scored;
+    for (const Row& row : table.rows) {
+      for (const Run& run : results.of(row, name).runs) {
+        seconds.push_back(run.cpu_seconds);
+        for (const auto& map : run.maps) {
+          if (map.second.not_given > 0) scored.insert(scored_text(map.second));
+        }
+      }
+    }
+    const std::string met = rows_met(results, table, name);
+    const bool relative = method.published_factor && !met.empty();
+    text.rows.push_back({name, std::to_string(seeds_of(table, method).size()),
+                         rounded(statistics_of(seconds).mean),
+                         scored.size() > 3 ? "a number that varies: see the CSV file" : joined(scored, "; "),
+                         !has_ranks      ? ""
+                         : method.ranked ? "the row's"
+                                         : "not set by the row",
+                         relative ? fmt::format("≤ {:g} × published", *method.published_factor) : "", met});
+  }
+  if (std::ranges::all_of(text.rows, [](const Names& row) { return row[5].empty(); })) {
+    text.header.back() = "rows that meet their target";
+  }
+  drop_empty_columns(text);
+  return text;
+}
+
+TextTable target_overview(const Results& results) {
+  TextTable text{{"rows that meet their target"}, {}, 1};
+  for (const Method& method : results.study.methods) text.header.push_back(method.name);
+  for (const Table& table : results.study.tables) {
+    Names line{table.title};
+    for (const Method& method : results.study.methods) line.push_back(rows_met(results, table, method.name));
+    if (std::any_of(line.begin() + 1, line.end(), [](const auto& met) { return !met.empty(); }))
+      text.rows.push_back(line);
+  }
+  drop_empty_columns(text);
+  return text;
+}
+
+TextTable claim_overview(const Results& results) {
+  TextTable text{{"claim", published_method}, {}, 1};
+  for (const Method& method : results.study.methods) text.header.push_back(method.name);
+  for (const Claim& claim : results.study.claims) {
+    Names& line = text.rows.emplace_back(text.header.size());
+    line[0] = claim.text;
+    for (const auto& method : judged_methods(results, claim)) {
+      const Verdict verdict = judge_claim(results, claim, method);
+      line[std::find(text.header.begin() + 1, text.header.end(), method) - text.header.begin()] =
+          (verdict == Verdict::yes  ? "holds"
+           : verdict == Verdict::no ? "does not hold"
+                                    : "not finished") +
+          mark(verdict);
+    }
+  }
+  drop_empty_columns(text);
+  return text;
+}
+
+TextTable claim_table(const Results& results, const Claim& claim) {
+  const Names methods = judged_methods(results, claim);
+  TextTable text{{"ratio of RMSEs", "has to be"}};
+  text.header.insert(text.header.end(), methods.begin(), methods.end());
+  for (const RatioTest& test : claim.tests) {
+    Names bounds;
+    if (test.at_least) bounds.push_back(fmt::format("≥ {:g}", *test.at_least));
+    if (test.at_most) bounds.push_back(fmt::format("≤ {:g}", *test.at_most));
+    Names& line = text.rows.emplace_back(
+        Names{place_text(test.of) + " / " + place_text(test.over), joined(bounds, ", ")});
+    for (const auto& method : methods) {
+      const TestResult result = run_test(results, claim, test, method);
+      Names parts;
+      for (const auto& [name, ratios] : result.ratios) {
+        const Statistics ratio = statistics_of(ratios);
+        parts.push_back(symbol(name) + " " + span_text(rounded(ratio.low), rounded(ratio.high)));
+      }
+      line.push_back(parts.empty() ? "not finished" : joined(parts, ", ") + mark(result.verdict));
+    }
+  }
+  return text;
+}
+
+}  // namespace sdpinn::pipeline

@@ -1,0 +1,86 @@
+#include "pipelines/verdicts.hpp"
+
+#include <algorithm>
+
+namespace sdpinn::pipeline {
+namespace {
+
+double value_or_nan(const Values& values, const std::string& name) {
+  return values.contains(name) ? values.at(name) : NAN;
+}
+
+bool complete(const Outcome& outcome) {
+  return outcome.planned > 0 && outcome.runs.size() == outcome.planned;
+}
+
+std::optional<double> rmse_of(const Results& results, const Row& row, const std::string& method,
+                              const std::string& coefficient, bool published) {
+  if (published) {
+    const bool has_own = method == published_method || row.published_for.contains(method);
+    const double value = has_own ? published_value(row, method, coefficient) : NAN;
+    return std::isnan(value) ? std::nullopt : std::optional(value);
+  }
+  const Outcome& outcome = results.of(row, method);
+  return complete(outcome) ? std::optional(results.centre(outcome.over_seeds(coefficient))) : std::nullopt;
+}
+
+}  // namespace
+
+double published_value(const Row& row, const std::string& method, const std::string& coefficient) {
+  return value_or_nan(row.published_for.contains(method) ? row.published_for.at(method) : row.published,
+                      coefficient);
+}
+
+Verdict judge_target(const Results& results, const Row& row, const std::string& method,
+                     const std::string& coefficient) {
+  const Outcome& outcome = results.of(row, method);
+  const double factor = results.study.method(method)->published_factor.value_or(NAN);
+  const double rmse_limit =
+      std::fmin(value_or_nan(row.at_most, coefficient), factor * published_value(row, method, coefficient));
+  const double share_limit = value_or_nan(row.at_most_share, coefficient);
+  if (outcome.planned == 0 || (std::isnan(rmse_limit) && std::isnan(share_limit))) return Verdict::none;
+  if (!complete(outcome)) return Verdict::unknown;
+  const auto within = [&](double limit, double Measures::*what) {
+    return std::isnan(limit) || results.centre(outcome.over_seeds(coefficient, what)) <= limit;
+  };
+  return within(rmse_limit, &Measures::rmse) && within(share_limit, &Measures::share_of_sd) ? Verdict::yes
+                                                                                            : Verdict::no;
+}
+
+Verdict judge_target(const Results& results, const Row& row, const std::string& method) {
+  Verdict verdict = Verdict::none;
+  for (const auto& name : coefficients_of(row))
+    verdict = std::max(verdict, judge_target(results, row, method, name));
+  return verdict;
+}
+
+TestResult run_test(const Results& results, const Claim& claim, const RatioTest& test,
+                    const std::string& method) {
+  const Table& table = *results.study.table(claim.table);
+  const std::string& rival = test.over.contains("method") ? test.over.at("method") : method;
+  const bool published = method == published_method;
+  TestResult result;
+  for (const auto& [of, over] : pairs_of(test, table)) {
+    for (const auto& name : coefficients_of(table.rows[of])) {
+      const auto above = rmse_of(results, table.rows[of], method, name, published);
+      const auto below = rmse_of(results, table.rows[over], rival, name, published);
+      if (!above || !below) {
+        result.verdict = std::max(result.verdict, Verdict::unknown);
+        continue;
+      }
+      const double ratio = result.ratios[name].emplace_back(*above / *below);
+      const bool holds = ratio >= test.at_least.value_or(0) && ratio <= test.at_most.value_or(INFINITY);
+      result.verdict = std::max(result.verdict, holds ? Verdict::yes : Verdict::no);
+    }
+  }
+  return result;
+}
+
+Verdict judge_claim(const Results& results, const Claim& claim, const std::string& method) {
+  Verdict verdict = Verdict::none;
+  for (const RatioTest& test : claim.tests)
+    verdict = std::max(verdict, run_test(results, claim, test, method).verdict);
+  return verdict;
+}
+
+}  // namespace sdpinn::pipeline
