@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "common/band_pass.hpp"
+#include "common/random.hpp"
 #include "common/traces.hpp"
 
 namespace sdpinn {
@@ -99,27 +100,61 @@ double mean_variance(const Observation& observation) {
   return count > 0 ? sum / count : 0;
 }
 
+using TraceSource = std::function<std::span<const double>(std::size_t)>;
+
+std::vector<double> mean_power(int nt, std::size_t traces, const TraceSource& trace) {
+  std::vector<double> window(nt), power(nt / 2 + 1);
+  for (int t = 0; t < nt; ++t) window[t] = std::pow(std::sin(std::numbers::pi * (t + 0.5) / nt), 2);
+  const double scale = traces * std::inner_product(window.begin(), window.end(), window.begin(), 0.0);
+  RealFft fft(nt);
+  for (std::size_t i = 0; i < traces; ++i) {
+    copy_centred_and_filled(trace(i), fft.samples());
+    for (int t = 0; t < nt; ++t) fft.samples()[t] *= window[t];
+    fft.forward();
+    for (std::size_t k = 0; k < power.size(); ++k) {
+      const std::complex<double> bin = fft.bins()[k];
+      power[k] += (bin.real() * bin.real() + bin.imag() * bin.imag()) / scale;
+    }
+  }
+  return power;
+}
+
+// Interpolating gaps colours white noise. Made-up noise with the same gaps shows how, and that is divided
+// out.
+void undo_gap_colouring(const Observation& observation, const std::vector<std::size_t>& locations,
+                        std::vector<double>& power) {
+  const int nt = observation.grid.nt, bins = static_cast<int>(power.size());
+  const auto has_gaps = [&](std::size_t i) {
+    return std::cmp_less(moments_of(trace_at(observation, i)).count, nt);
+  };
+  if (bins < 4 || std::none_of(locations.begin(), locations.end(), has_gaps)) return;
+  Random random(1);
+  std::vector<double> noise(nt);
+  const std::size_t traces = std::max<std::size_t>(locations.size(), 200'000 / nt);
+  const std::vector<double> colour = mean_power(nt, traces, [&](std::size_t i) {
+    std::ranges::transform(trace_at(observation, locations[i % locations.size()]), noise.begin(),
+                           [&](double value) {
+                             return std::isnan(value) ? value : std::numbers::sqrt3 * random.uniform(-1, 1);
+                           });
+    return std::span(noise);
+  });
+  std::vector<double> sums(bins + 1);
+  std::partial_sum(colour.begin(), colour.end(), sums.begin() + 1);
+  for (int k = 0; k < bins; ++k) {
+    const int begin = std::max(2, k - bins / 32), end = std::clamp(k + bins / 32 + 1, begin + 1, bins);
+    if (sums[end] > sums[begin]) power[k] *= (end - begin) / (sums[end] - sums[begin]);
+  }
+}
+
 }  // namespace
 
 Spectrum mean_spectrum(const Observation& observation) {
-  const int nt = observation.grid.nt;
-  std::vector<double> window(nt);
-  for (int t = 0; t < nt; ++t) window[t] = std::pow(std::sin(std::numbers::pi * (t + 0.5) / nt), 2);
-  const double window_energy = std::inner_product(window.begin(), window.end(), window.begin(), 0.0);
+  const Grid& grid = observation.grid;
   const std::vector<std::size_t> locations = fullest_traces(observation);
-  Spectrum spectrum{1 / (nt * observation.grid.dt), std::vector<double>(nt / 2 + 1), locations.size()};
-  RealFft fft(nt);
-  for (const std::size_t location : locations) {
-    copy_centred_and_filled(trace_at(observation, location), fft.samples());
-    for (int t = 0; t < nt; ++t) fft.samples()[t] *= window[t];
-    fft.forward();
-    for (std::size_t k = 0; k < spectrum.power.size(); ++k) {
-      const std::complex<double> bin = fft.bins()[k];
-      spectrum.power[k] +=
-          (bin.real() * bin.real() + bin.imag() * bin.imag()) / (window_energy * locations.size());
-    }
-  }
-  return spectrum;
+  std::vector<double> power = mean_power(grid.nt, locations.size(),
+                                         [&](std::size_t i) { return trace_at(observation, locations[i]); });
+  if (!observation.band) undo_gap_colouring(observation, locations, power);
+  return {1 / (grid.nt * grid.dt), std::move(power), locations.size()};
 }
 
 SpectrumSummary summarise_spectrum(const Observation& observation) {

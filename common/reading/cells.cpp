@@ -40,12 +40,17 @@ Cell make_cell(std::string_view text) {
   return {text, cell_value(text, '.') || cell_value(text, ',') ? Cell::Kind::number : Cell::Kind::word};
 }
 
+bool is_spreadsheet_error(std::string_view text) {
+  constexpr std::array errors{"#N/A", "#NV", "#REF!", "#DIV/0!", "#VALUE!", "#NUM!", "#NAME?", "#NULL!"};
+  return std::any_of(errors.begin(), errors.end(),
+                     [&](const char* error) { return text.starts_with(error); });
+}
+
 // A space stands for any run of spaces and tabs.
 Row split_line(std::string_view line, char separator) {
   Row row;
   const std::string_view start = trim(line);
-  row.is_comment = (start.starts_with('#') && !start.starts_with("#N/A") && !start.starts_with("#NV")) ||
-                   start.starts_with('%');
+  row.is_comment = (start.starts_with('#') && !is_spreadsheet_error(start)) || start.starts_with('%');
   if (row.is_comment) line = start.substr(1);
   const std::string separators = separator == ' ' ? " \t" : std::string(1, separator);
   for (std::size_t begin = 0; begin <= line.size();) {

@@ -158,7 +158,11 @@ std::vector<double> load_leaf(MatFile& file, const std::string& top, const Leaf&
 
 Contents mat_contents(const std::filesystem::path& path, std::string_view bytes) {
   const bool is_hdf5 = unsigned_at(bytes, 124, 2, slice(bytes, 126, 2) == "MI") == MAT_FT_MAT73;
-  if (!is_hdf5) check_elements(bytes);
+  if (is_hdf5) {
+    Hdf5File::open(path);  // matio would take a truncated file for an empty one
+  } else {
+    check_elements(bytes);
+  }
   const std::size_t most_values = is_hdf5 ? max_array_values : bytes.size() * max_deflate_ratio;
 
   const auto lock = lock_hdf5();

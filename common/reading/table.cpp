@@ -39,6 +39,13 @@ bool looks_complex(const Cell& cell) {
          cell.text[last - 1] <= '9';
 }
 
+// A name or a date, unlike a number in a spelling that is not understood, such as (1.5) or 1.5-.
+bool is_label(const Cell& cell) {
+  return cell.kind == Kind::word && !looks_complex(cell) &&
+         (cell.text.find_first_not_of("0123456789.,()+- ") != std::string_view::npos ||
+          std::ranges::count(cell.text, '-') > 1 || std::ranges::count(cell.text, '.') > 1);
+}
+
 // What the rows of data have in common.
 class Pattern {
  public:
@@ -55,7 +62,7 @@ class Pattern {
       if (!is_numeric(row) || row.cells.size() != usual) continue;
       width_ = std::max(width_, row.used());
       for (std::size_t k = 0; k < usual; ++k) {
-        word_excess_[k] += (row.cells[k].kind == Kind::word) - (row.cells[k].kind == Kind::number);
+        word_excess_[k] += is_label(row.cells[k]) - (row.cells[k].kind == Kind::number);
       }
     }
   }
@@ -108,33 +115,60 @@ class Pattern {
   std::vector<std::ptrdiff_t> word_excess_;  // per column, words less numbers
 };
 
-bool names_an_axis(const Cell& cell) {
-  const std::string name = bare_heading(cell.text);
-  return name == "x" || name == "ix" || name == "t" || name == "time";
-}
-
 bool same_text(const Row& a, const Row& b) {
   return std::ranges::equal(a.cells, b.cells, {}, &Cell::text, &Cell::text);
+}
+
+bool names_an_axis(const Row& row) {
+  return std::ranges::any_of(row.cells, [](const Cell& cell) {
+    const std::string name = bare_heading(cell.text);
+    return name == "x" || name == "ix" || name == "t" || name == "time";
+  });
+}
+
+// A word, and then coordinates.
+bool labels_columns(const Row& row) {
+  if (row.cells[0].kind != Kind::word || row.count(Kind::word) > 1) return false;
+  std::vector<double> labels;
+  for (const Cell& cell : row.cells) {
+    const auto value = cell_value(cell.text, cell.text.find(',') == std::string_view::npos ? '.' : ',');
+    if (cell.kind == Kind::number && value) labels.push_back(*value);
+  }
+  return names_an_axis(row) || is_ramp(labels);
 }
 
 // Among the lines above the data: the last that spans the table, unless an earlier one names an axis, as it
 // does above a row of units.
 const Row* find_header(const std::vector<Row>& rows, std::size_t first_data, const Pattern& pattern) {
-  const Row* header = nullptr;
+  const Row *header = nullptr, *flawed = nullptr;
   for (std::size_t i = 0; i < first_data; ++i) {
     const Row& row = rows[i];
     const bool spans = pattern.spans(row) && row.used() >= pattern.width();
-    // Only a header's first cell may be a word among numbers.
-    const bool is_flawed =
-        pattern.resembles_data(row) && (row.cells[0].kind != Kind::word || row.count(Kind::word) > 1);
-    if (is_flawed) pattern.reject(row);
-    if (!spans) continue;
-    const auto names_axis = [](const Row* candidate) {
-      return std::ranges::any_of(candidate->cells, names_an_axis);
-    };
-    if (names_axis(&row) || (!row.is_comment && (header == nullptr || !names_axis(header)))) header = &row;
+    const bool has_numbers = !row.is_comment && row.count(Kind::number) > 0;
+    const bool follows_names = header != nullptr && names_an_axis(*header);
+    const bool is_suspect =
+        pattern.resembles_data(row) || (follows_names && row.cells[0].kind == Kind::number);
+    if (has_numbers && is_suspect && !labels_columns(row)) {
+      flawed = flawed != nullptr ? flawed : &row;
+    } else if (spans &&
+               (follows_names ? names_an_axis(row) && !has_numbers : names_an_axis(row) || !row.is_comment)) {
+      header = &row;
+      flawed = nullptr;  // above a header, numbers are the recorder's settings
+    }
   }
+  if (flawed != nullptr) pattern.reject(*flawed);
   return header;
+}
+
+// In a row of units, a dash stands for "none" and not for a missing sample.
+void mark_unit_dashes(std::vector<Row>& rows) {
+  for (std::size_t i = 1; i < rows.size() && rows[i - 1].count(Kind::number) == 0; ++i) {
+    const auto is_value = [](const Cell& cell) { return cell.kind == Kind::number && cell.text != "-"; };
+    if (rows[i - 1].count(Kind::word) == 0 || std::ranges::any_of(rows[i].cells, is_value)) continue;
+    for (Cell& cell : rows[i].cells) {
+      if (cell.kind == Kind::number) cell.kind = Kind::word;
+    }
+  }
 }
 
 std::vector<const Row*> data_rows(const std::vector<Row>& rows, std::size_t first_data, const Row* header,
@@ -188,9 +222,19 @@ std::string bare_heading(std::string_view heading) {
   return lower_case(trim(heading.substr(0, heading.find_first_of("([/\\, "))));
 }
 
+bool is_ramp(const std::vector<double>& values) {
+  if (values.size() < 3) return false;
+  const double step = (values.back() - values.front()) / static_cast<double>(values.size() - 1);
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    if (!(std::abs(values[i] - values.front() - i * step) < 0.05 * std::abs(step))) return false;
+  }
+  return true;
+}
+
 Table parse_table(std::string_view bytes) {
   const std::string text = plain_text(bytes);
-  const std::vector<Row> rows = split_rows(text);
+  std::vector<Row> rows = split_rows(text);
+  mark_unit_dashes(rows);
   const Pattern pattern(rows);
   const std::size_t first_data =
       std::find_if(rows.begin(), rows.end(), [&](const Row& row) { return pattern.is_data(row); }) -

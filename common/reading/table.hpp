@@ -26,6 +26,9 @@ struct Table {
 // Title lines, comments and a footer are skipped. Throws InputError, which names the line but not the file.
 Table parse_table(std::string_view bytes);
 
+// Whether three or more values rise or fall evenly, as coordinates do and samples do not.
+bool is_ramp(const std::vector<double>& values);
+
 // A heading in lower case and without its unit: "time" for "Time (s)", "Time [s]" and "time/s".
 std::string bare_heading(std::string_view heading);
 

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 
 #include "common/reading/contents.hpp"
 #include "common/reading/table.hpp"
@@ -29,13 +30,18 @@ char axis_of(const Table::Column& column) {
   return name == "y" ? 'y' : 0;
 }
 
-bool is_ramp(const Values& values) {
-  if (values.size() < 3) return false;
-  const double step = (values.back() - values.front()) / static_cast<double>(values.size() - 1);
-  for (std::size_t i = 0; i < values.size(); ++i) {
-    if (!(std::abs(values[i] - values.front() - i * step) < 0.05 * std::abs(step))) return false;
+void put_axes_first(Table& table) {
+  // Where several headings suggest one axis, as "Channel A" and "Channel B" or "t" and "T" do, they are data.
+  std::map<char, int> claims;
+  for (const Table::Column& column : table.columns) ++claims[axis_of(column)];
+  for (Table::Column& column : table.columns) {
+    const char axis = axis_of(column);
+    if (axis == 0 || claims[axis] == 1 || column.heading == std::string(1, axis) || is_ramp(column.values))
+      continue;
+    column.heading = "column " + column.heading;
   }
-  return true;
+  std::ranges::stable_partition(table.columns,
+                                [](const Table::Column& column) { return axis_of(column) != 0; });
 }
 
 // 0, 1, 2, ... or 1, 2, 3, ..., which say nothing of the spacing.
@@ -192,10 +198,6 @@ Values column_labels(const Table& table, const Contents& contents) {
 void add_matrix(Table& table, Contents& contents) {
   promote_label_row(table, contents);
   Values row_labels = take_row_labels(table, contents);
-  for (const Table::Column& column : table.columns) {
-    if (axis_of(column) == 't')
-      throw InputError(in_quotes(column.heading) + " must be the first column; move it");
-  }
   contents.axis_labels = {std::move(row_labels), column_labels(table, contents)};
   const Shape shape{table.lines.size(), table.columns.size()};
   // Named columns are channels, when there are more rows than columns.
@@ -211,6 +213,7 @@ void add_matrix(Table& table, Contents& contents) {
 
 Contents text_contents(std::string_view bytes) {
   Table table = parse_table(bytes);
+  put_axes_first(table);
   drop_padding(table);
   Contents contents;
   contents.warnings = table.warnings;
