@@ -46,12 +46,12 @@ std::map<std::string, int> target_ranks(const std::string& text, const Equation&
   return ranks;
 }
 
-// Rising by factors of 3, around the Frobenius norm that the whole map would have.
+// Rising by factors of 3, from near the Frobenius norm that the whole map would have.
 std::vector<double> tau_ladder(const Map& known) {
   double squares = 0;
   for (const double value : known) squares += std::isfinite(value) ? value * value : 0;
   const double norm = std::sqrt(squares / count_known(known) * known.size());
-  return {norm / 9, norm / 3, norm, 3 * norm, 9 * norm};
+  return {norm / 3, norm, 3 * norm, 9 * norm, 27 * norm};
 }
 
 // Calls visit(rung, completion) up the ladder, each run starting from the one before, until it returns false.

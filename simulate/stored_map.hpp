@@ -7,9 +7,8 @@
 
 namespace sdpinn {
 
-// The array of the grid's shape called `name`, or truth/`name`, in a file of any format. Unless the user
-// chose the name, the square of c serves for c2, and an array without a name for any. InputError omits the
-// file's name.
+// The array `name` or truth/`name` in a file of any format, or the one array of a .npy file or a text table.
+// Unless the user chose the name, the square of c serves for c2. An InputError does not name the file.
 Map read_stored_map(const std::filesystem::path& path, const std::string& name, bool name_is_chosen,
                     const Grid& grid);
 
