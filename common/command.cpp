@@ -10,6 +10,7 @@
 #include <cstdio>
 
 #include "common/atomic_file.hpp"
+#include "common/text.hpp"
 #include "common/toml_file.hpp"
 
 namespace sdpinn {
@@ -49,9 +50,31 @@ CLI::Option* add_flag(CLI::App& app, const Option& option) {
   return added->multi_option_policy(CLI::MultiOptionPolicy::TakeAll)->group(heading_of(option));
 }
 
+class HelpFormatter : public CLI::Formatter {
+  std::string make_option_name(const CLI::Option* option, bool is_positional) const override {
+    return replace_all(CLI::Formatter::make_option_name(option, is_positional), "{false}", "");
+  }
+};
+
+// The config file, and any file that an option names, must not be lost to the output.
+void check_other_files(const std::string& output, const std::string& config, const OptionTable& options) {
+  if (std::error_code ignored; !std::filesystem::is_regular_file(output, ignored)) return;
+  check_output(output, config);
+  for (const Option& option : options) {
+    const auto* text = std::get_if<std::string*>(&option.target);
+    std::error_code ignored;
+    if (text != nullptr && (*text)->find('.') != std::string::npos &&
+        std::filesystem::equivalent(output, **text, ignored)) {
+      throw InputError(
+          fmt::format("the output {} is also {}; choose another output", output, flag_of(option.key)));
+    }
+  }
+}
+
 // Returns nothing when --help or --version has done all that was asked.
 std::optional<CommandPaths> parse_arguments(int argc, const char* const* argv, const Command& command) {
   CLI::App app(command.purpose, command.name);
+  app.formatter(std::make_shared<HelpFormatter>());
   app.footer("Example:\n  " + command.example);
   app.set_version_flag("--version", fmt::format("{} {}", command.name, version()));
   std::string input, output, config;
@@ -91,7 +114,7 @@ std::optional<CommandPaths> parse_arguments(int argc, const char* const* argv, c
     throw InputError(fmt::format("{} is required. Example:\n  {}",
                                  input.empty() ? command.input_name : "-o (--output)", command.example));
   }
-  if (config_flag->count() > 0 && std::filesystem::is_regular_file(output)) check_output(output, config);
+  check_other_files(output, config, command.options);
   return CommandPaths{input, output};
 }
 

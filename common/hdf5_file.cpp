@@ -27,6 +27,12 @@ hid_t creation_without_times(hid_t kind) {
   return list;
 }
 
+bool was_never_written(hid_t dataset) {
+  const Hdf5Handle creation(H5Dget_create_plist(dataset));
+  return H5Dget_storage_size(dataset) == 0 && H5Pget_layout(creation) != H5D_VIRTUAL &&
+         H5Pget_external_count(creation) == 0;
+}
+
 herr_t collect_name(hid_t /*group*/, const char* name, const H5L_info_t* /*link*/, void* names) {
   static_cast<std::vector<std::string>*>(names)->emplace_back(name);
   return 0;
@@ -135,14 +141,20 @@ Array<T> Hdf5File::read(const std::string& name) const {
   const auto lock = lock_hdf5();
   Array<T> array{shape(name), {}};
   if (kind(name) != Kind::real) fail_to_read(in_quotes(name) + " does not hold real numbers");
-  array.values.resize(checked_size(array.shape, path_.string() + ": " + in_quotes(name)));
-  if (array.values.empty()) return array;
+  const std::size_t size = checked_size(array.shape, path_.string() + ": " + in_quotes(name));
+  if (size == 0) return array;
   const Hdf5Handle dataset(H5Dopen2(id_, name.c_str(), H5P_DEFAULT));
+  // A map may well be its fill value alone, but a scan is not, and filling one takes long.
+  constexpr std::size_t largest_map = 4'000'000;
+  if (size > largest_map && was_never_written(dataset)) {
+    fail_to_read(in_quotes(name) + " was declared, but no data was written to it; save it again");
+  }
+  array.values.resize(size);
   const hid_t type = std::is_same_v<T, float> ? H5T_NATIVE_FLOAT : H5T_NATIVE_DOUBLE;
   if (H5Dread(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, array.values.data()) < 0) {
-    fail_to_read(
-        in_quotes(name) +
-        " is damaged, or compressed by a filter that is not installed; save it again, plain or with gzip");
+    fail_to_read(in_quotes(name) +
+                 " is damaged, or compressed by a filter that is not installed (such as LZF); save it again, "
+                 "plain or with gzip");
   }
   return array;
 }

@@ -36,6 +36,9 @@ Contents hdf5_contents(const std::filesystem::path& path) {
     for (std::size_t end = name.size(); end > 0; end = name.rfind('/', end - 1))
       owners.insert(name.substr(0, end));
   }
+  // Their attributes would pass for maps.
+  owners.erase("/given");
+  owners.erase("/truth");
   for (const std::string& owner : owners) add_attributes(*file, owner, contents);
   // The same name as an array and as an attribute would make it ambiguous.
   std::set<std::string> seen;

@@ -40,8 +40,8 @@ void put_axes_first(Table& table) {
       continue;
     column.heading = "column " + column.heading;
   }
-  std::ranges::stable_partition(table.columns,
-                                [](const Table::Column& column) { return axis_of(column) != 0; });
+  std::stable_partition(table.columns.begin(), table.columns.end(),
+                        [](const Table::Column& column) { return axis_of(column) != 0; });
 }
 
 // 0, 1, 2, ... or 1, 2, 3, ..., which say nothing of the spacing.

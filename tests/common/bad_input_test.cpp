@@ -54,6 +54,9 @@ TEST_CASE("what is no recording is named for what it is") {
 TEST_CASE("a shape above the limit is refused before it is allocated") {
   const ScratchFolder folder;
   CHECK_THAT(refusal(fixture("huge.h5")), Contains("limit of 1000000000"));
+  ReadOptions unwritten = with_spacings(1, 1, 1);
+  unwritten.var = "unwritten";
+  CHECK_THAT(refusal(fixture("huge.h5"), unwritten), Contains("no data was written"));
   // The second product wraps round to 0 in 64 bits.
   write_bytes(folder / "huge.npy",
               npy_bytes("<f8", GENERATE("2000, 2000, 2000", "4294967296, 4294967296, 16"), ""));

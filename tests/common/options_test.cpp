@@ -112,6 +112,17 @@ TEST_CASE("the exit status is 2 for bad input or usage and 1 for anything else")
   CHECK(run(example, {"in", "-o", "out"}, [](const CommandPaths&) { throw Interrupted("stop"); }) == 1);
 }
 
+TEST_CASE("the output cannot be a file that an option names") {
+  const ScratchFolder folder;
+  const std::string file = folder / "file.toml";
+  write_bytes(file, "");
+  ReadOptions options;
+  const Command command{"example", "", "", "INPUT", "", "", describe(options)};
+  const std::array arguments{"example",   "in", "-o", file.c_str(), GENERATE("--config", "--given-csv"),
+                             file.c_str()};
+  CHECK(run_command(arguments.size(), arguments.data(), command, [](const CommandPaths&) {}) == 2);
+}
+
 TEST_CASE("the progress callback asks to stop after a signal") {
   const ProgressCallback progress = terminal_progress();
   CHECK(progress({"stage", 1, 10, {{"loss", 0.5}}}));
