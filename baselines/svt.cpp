@@ -1,15 +1,14 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 #include <limits>
-#include <sstream>
 
 #include "baselines/completion.hpp"
 #include "baselines/fd_ols.hpp"
 #include "baselines/options.hpp"
 #include "common/random.hpp"
+#include "common/text.hpp"
 
 namespace sdpinn {
 namespace {
@@ -23,21 +22,17 @@ constexpr double trial_tolerance = 1e-2;
 std::map<std::string, int> target_ranks(const std::string& text, const Equation& equation) {
   std::map<std::string, int> ranks;
   if (text == "auto") return ranks;
-  std::string packed = text;
-  std::erase(packed, ' ');
-  std::istringstream items(packed + ",");
-  for (std::string item; std::getline(items, item, ',');) {
-    const std::size_t equals = item.find('='), digits = equals == std::string::npos ? 0 : equals + 1;
-    int rank = 0;
-    const char* end = item.data() + item.size();
-    const bool is_number = std::from_chars(item.data() + digits, end, rank).ptr == end && rank >= 1;
+  for (const std::string& item : split(text, ',')) {
+    const auto sides = split(item, '=');
+    const double rank = parse_number(trim(sides.back())).value_or(0);
+    const bool is_rank = sides.size() <= 2 && rank >= 1 && rank <= 1e6 && rank == std::floor(rank);
     bool used = false;
     for (const Term& term : equation.terms) {
-      if (digits > 0 && term.name != item.substr(0, equals)) continue;
-      ranks[term.name] = rank;
+      if (!is_rank || (sides.size() == 2 && term.name != trim(sides[0]))) continue;
+      ranks[term.name] = static_cast<int>(rank);
       used = true;
     }
-    if (!is_number || !used) {
+    if (!used) {
       throw InputError(
           fmt::format("--rank is '{}', and must be auto, a number from 1 up, or a list such as {}=3", text,
                       equation.terms.back().name));

@@ -131,8 +131,8 @@ struct PartCheck {
 };
 
 void check_media(const Scene& scene) {
-  std::vector<std::string> names;
-  for (const Term& term : scene.equation.terms) names.push_back(term.name);
+  std::vector<std::string> names(scene.equation.terms.size());
+  std::ranges::transform(scene.equation.terms, names.begin(), &Term::name);
   const std::string listing =
       fmt::format("the equation '{}' has the coefficients {}", scene.equation.name, fmt::join(names, ", "));
   for (const auto& [name, parts] : scene.media) {

@@ -2,10 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdio>
 #include <limits>
 
 #include "common/random.hpp"
+#include "common/text.hpp"
 #include "simulate/given_patterns.hpp"
 #include "simulate/options.hpp"
 
@@ -17,25 +17,30 @@ constexpr double unknown = std::numeric_limits<double>::quiet_NaN();
 // A study that varies one option then keeps the same draws for the others.
 enum Stream : std::uint64_t { pattern_stream = 0x0b5e00, mask_stream, noise_stream };
 
+// "A:B" within 0:count.
+std::optional<std::pair<int, int>> node_range(const std::string& text, int count) {
+  const auto ends = split(text, ':');
+  if (ends.size() != 2) return {};
+  const double from = parse_number(trim(ends[0])).value_or(-1), to = parse_number(trim(ends[1])).value_or(-1);
+  if (from != std::floor(from) || to != std::floor(to) || from < 0 || from >= to || to > count) return {};
+  return std::pair{static_cast<int>(from), static_cast<int>(to)};
+}
+
 std::vector<bool> hole_mask(const std::vector<std::string>& holes, const Grid& grid) {
   std::vector<bool> mask(grid.locations());
   for (const std::string& hole : holes) {
-    int x0 = 0, x1 = 0, y0 = 0, y1 = 1, used = -1;
-    if (grid.is_line()) {
-      std::sscanf(hole.c_str(), "%9d :%9d %n", &x0, &x1, &used);
-    } else {
-      std::sscanf(hole.c_str(), "%9d :%9d ,%9d :%9d %n", &x0, &x1, &y0, &y1, &used);
-    }
-    if (used != std::ssize(hole) || x0 < 0 || x0 >= x1 || x1 > grid.nx || y0 < 0 || y0 >= y1 ||
-        y1 > grid.ny) {
+    const auto axes = split(grid.is_line() ? hole + ",0:1" : hole, ',');
+    const auto rows = axes.size() == 2 ? node_range(axes[0], grid.nx) : std::nullopt;
+    const auto columns = axes.size() == 2 ? node_range(axes[1], grid.ny) : std::nullopt;
+    if (!rows || !columns) {
       throw InputError(
           fmt::format("--hole '{}' is no range of the grid's nodes; write {}, 0-based with the ends "
                       "excluded, within 0:{}{}",
                       hole, grid.is_line() ? "X0:X1" : "X0:X1,Y0:Y1", grid.nx,
                       grid.is_line() ? "" : fmt::format(",0:{}", grid.ny)));
     }
-    for (int x = x0; x < x1; ++x) {
-      for (int y = y0; y < y1; ++y) mask[grid.location(x, y)] = true;
+    for (int x = rows->first; x < rows->second; ++x) {
+      for (int y = columns->first; y < columns->second; ++y) mask[grid.location(x, y)] = true;
     }
   }
   return mask;
