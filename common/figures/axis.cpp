@@ -88,7 +88,7 @@ void draw_y_axis(Canvas& canvas, const Box& box, const Axis& axis, const std::st
     const double y = box.bottom() - box.height * axis.position(tick.value);
     canvas.line({{box.left - 3, y}, {box.left, y}}, ink, 0.6);
     if (!label.empty()) canvas.text({box.left - 5, y}, tick.label, {.size = 8, .anchor = 1, .room = 33});
-    longest = std::max(longest, tick.label.size());
+    longest = std::max(longest, count_characters(tick.label));
   }
   const double distance = std::min(left_margin - 7, 15 + 5.0 * longest);
   canvas.text({box.left - distance, box.centre().y}, label, {.room = box.height + 30, .upwards = true});

@@ -70,6 +70,10 @@ std::string printable(const std::string& text) {
   return result;
 }
 
+std::size_t count_characters(const std::string& utf8) {
+  return utf8.size() - std::ranges::count_if(utf8, continues_character);
+}
+
 Canvas::Canvas(Format format, double width, double height) : format_(format) {
   cairo_surface_t* surface = make_surface(format, width, height, bytes_);
   cairo_ = cairo_create(surface);

@@ -56,4 +56,6 @@ class Canvas {
 // With control characters and bytes that are not UTF-8 replaced: Cairo draws nothing more after one.
 std::string printable(const std::string& text);
 
+std::size_t count_characters(const std::string& utf8);
+
 }  // namespace sdpinn::figures

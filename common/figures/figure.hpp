@@ -37,6 +37,7 @@ struct Series {
   std::vector<double> x, y;
   std::vector<double> spread = {};  // shaded on both sides of y
   int style = -1;                   // picks the colour and the marker; negative: by position
+  bool reference = false;           // a plain grey line
 };
 
 struct Plot {

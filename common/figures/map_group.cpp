@@ -60,7 +60,7 @@ void draw_colour_bar(Canvas& canvas, const Box& bar, const MapGroup& group, cons
     const double y = bar.bottom() - bar.height * scale.position(tick.value);
     canvas.line({{bar.right(), y}, {bar.right() + 3, y}}, ink, 0.6);
     canvas.text({bar.right() + 5, y}, tick.label, {.size = 8, .anchor = 0, .room = 36});
-    longest = std::max(longest, tick.label.size());
+    longest = std::max(longest, count_characters(tick.label));
   }
   canvas.text({bar.right() + std::min(bar_margin - 9, 15 + 5.0 * longest), bar.centre().y}, group.label,
               {.size = 10, .room = bar.height + 30, .upwards = true});

@@ -18,7 +18,9 @@ double spread_at(const Series& series, std::size_t i) {
 }
 
 std::size_t legend_columns(const Plot& plot) {
-  return std::ranges::all_of(plot.series, [](const Series& s) { return s.label.size() <= 12; }) ? 3 : 2;
+  return std::ranges::all_of(plot.series, [](const Series& s) { return count_characters(s.label) <= 12; })
+             ? 3
+             : 2;
 }
 
 std::pair<Axis, Axis> axes_of(const Plot& plot) {
@@ -63,6 +65,10 @@ void draw_marker(Canvas& canvas, Point at, int style, double radius) {
   canvas.fill(outline, series_colour(style));
 }
 
+Colour colour_of(const Series& series, int style) {
+  return series.reference ? no_value : series_colour(style);
+}
+
 // A value that cannot be drawn breaks the line.
 void draw_series(Canvas& canvas, const Box& box, const Plot& plot, const Series& series, int style) {
   const auto axes = axes_of(plot);
@@ -82,8 +88,8 @@ void draw_series(Canvas& canvas, const Box& box, const Plot& plot, const Series&
     }
     outline.insert(outline.end(), lower.rbegin(), lower.rend());
     if (!series.spread.empty()) canvas.fill(outline, shade);
-    canvas.line(middle, series_colour(style), 1.3);
-    if (!plot.markers && middle.size() > 1) continue;
+    canvas.line(middle, colour_of(series, style), 1.3);
+    if (series.reference || (!plot.markers && middle.size() > 1)) continue;
     for (const Point& at : middle) draw_marker(canvas, at, style, plot.markers ? 2.6 : 1.2);
   }
 }
@@ -111,8 +117,8 @@ void draw(Canvas& canvas, Point corner, const Plot& plot) {
     const std::size_t line = i / columns;
     const Point key{box.left + (i % columns) * width / columns,
                     box.bottom() + bottom_margin + 3 + line * legend_line};
-    canvas.line({key, {key.x + 16, key.y}}, series_colour(style), 1.3);
-    if (plot.markers) draw_marker(canvas, {key.x + 8, key.y}, style, 2.6);
+    canvas.line({key, {key.x + 16, key.y}}, colour_of(series, style), 1.3);
+    if (plot.markers && !series.reference) draw_marker(canvas, {key.x + 8, key.y}, style, 2.6);
     canvas.text({key.x + 20, key.y}, series.label, {.size = 8.5, .anchor = 0, .room = width / columns - 23});
   }
   canvas.frame(box);

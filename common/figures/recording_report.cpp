@@ -119,6 +119,20 @@ Field measured_like(const Recovery& recovery, const Observation& observation) {
   return field;
 }
 
+// A method that ignores the channels' offsets does not reconstruct them, and they would hide the wave.
+void remove_offsets(Field& measured, const Recovery& recovery) {
+  const std::size_t frames = recovery.grid.nt;
+  for (std::size_t first = 0; first < measured.size(); first += frames) {
+    double sum = 0, count = 0;
+    for (std::size_t k = first; k < first + frames; ++k) {
+      if (!std::isfinite(measured[k] - recovery.u[k])) continue;
+      sum += measured[k] - recovery.u[k];
+      ++count;
+    }
+    for (std::size_t k = first; k < first + frames && count > 0; ++k) measured[k] -= sum / count;
+  }
+}
+
 std::vector<Panel> compared(const Map& measured, const Map& reconstructed, const std::string& when) {
   Map difference = measured;
   for (std::size_t i = 0; i < difference.size(); ++i) difference[i] -= reconstructed[i];
@@ -154,7 +168,9 @@ Plot typical_trace(const Recovery& recovery, const Field& measured, const std::v
 void add_field(Page& page, const Recovery& recovery, const Observation& observation) {
   const Grid& grid = recovery.grid;
   if (recovery.u.empty() || recovery.u.size() != observation.grid.locations() * grid.nt) return;
-  const Field measured = measured_like(recovery, observation);
+  Field measured = measured_like(recovery, observation);
+  const bool has_offsets = recovery.findings.contains("channel offsets");
+  if (has_offsets) remove_offsets(measured, recovery);
   std::vector<double> times(grid.nt);
   for (int k = 0; k < grid.nt; ++k)
     times[k] = (recovery.first_frame + k * recovery.frame_step) * observation.grid.dt;
@@ -181,6 +197,7 @@ void add_field(Page& page, const Recovery& recovery, const Observation& observat
                                             fmt::format(", t = {:.4g}", times[k])))});
   }
   page.section("Measured and reconstructed field");
+  if (has_offsets) page.paragraph("The measurements are shown without each channel's constant offset.");
   page.figure(figure,
               "Grey: not measured. Where the equation explains the data, the difference looks like noise; "
               "wavefronts in it are what the maps do not explain.");
