@@ -43,9 +43,10 @@ Measures measure(const std::string& coefficient, const Recovery& recovery, const
     if (error <= 2 * sigma) ++covered;
   }
   // Rounding leaves a constant map a tiny deviation.
-  const bool varies = total.truth_sd > 1e-9 * std::abs(truth[0]);
+  const double truth_sd = total.truth_sd > 1e-9 * std::abs(truth[0]) ? total.truth_sd : NAN;
   return {.rmse = total.rmse,
-          .share_of_sd = varies ? total.rmse / total.truth_sd : NAN,
+          .truth_sd = truth_sd,
+          .share_of_sd = total.rmse / truth_sd,
           .interior_rmse = score({{coefficient, interior}}, dataset).at(coefficient).rmse,
           .within_2_sigma = sigmas.empty() ? NAN : covered / total.scored,
           .sigma_over_rmse = statistics_of(sigmas).median / total.rmse,

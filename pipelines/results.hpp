@@ -10,7 +10,8 @@ namespace sdpinn::pipeline {
 // Of one map. All but the counts are over the scored locations, and NaN where they do not apply.
 struct Measures {
   double rmse = NAN;
-  double share_of_sd = NAN;    // RMSE over the true map's standard deviation
+  double truth_sd = NAN;       // of the whole true map, unless that is constant
+  double share_of_sd = NAN;    // RMSE over truth_sd
   double interior_rmse = NAN;  // without the rim, where some methods give no value
   double within_2_sigma = NAN;
   double sigma_over_rmse = NAN;  // the median sigma

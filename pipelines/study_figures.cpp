@@ -95,6 +95,16 @@ Series error_series(const Results& results, const Table& table, std::vector<cons
   return series;
 }
 
+// The RMSE of the best constant map: a method above this line has found nothing.
+Series constant_map_series(const Results& results, const Row& row, const Series& like,
+                           const std::string& coefficient) {
+  double sd = NAN;
+  for (const auto& method : row.methods) {
+    sd = std::fmax(sd, results.centre(results.of(row, method).over_seeds(coefficient, &Measures::truth_sd)));
+  }
+  return {.label = "map's sd", .x = like.x, .y = Map(like.x.size(), sd), .reference = true};
+}
+
 Figure comparison(const Dataset& dataset, const std::string& name, const std::vector<Recovery>& recoveries) {
   std::vector<Panel> maps, sigmas{{}};
   for (const Recovery& recovery : recoveries) {
@@ -135,7 +145,9 @@ std::vector<NamedFigure> error_plots(const Results& results, const Table& table)
         if (std::ranges::any_of(series.y, [](double y) { return y > 0; }))
           plot.series.push_back(std::move(series));
       }
-      if (!plot.series.empty()) plots[name].emplace_back(plot);
+      if (plot.series.empty()) continue;
+      plot.series.push_back(constant_map_series(results, *groups[title][0], plot.series[0], name));
+      plots[name].emplace_back(plot);
     }
   }
   std::vector<NamedFigure> named;
@@ -143,9 +155,10 @@ std::vector<NamedFigure> error_plots(const Results& results, const Table& table)
   for (const auto& [name, blocks] : plots) {
     named.push_back(
         {"rmse-" + file_word(name),
-         fmt::format("RMSE of {}: the {} over seeds, with their standard deviation shaded where there "
-                     "are several.",
-                     symbol(name), results.study.statistic),
+         fmt::format(
+             "RMSE of {}: the {} over seeds, with their spread shaded where there are several. "
+             "The grey line is the true map's standard deviation, which the best constant map would score.",
+             symbol(name), results.study.statistic),
          in_lines(blocks, 3)});
   }
   return named;

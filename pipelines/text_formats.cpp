@@ -1,5 +1,6 @@
 #include "pipelines/text_formats.hpp"
 
+#include <algorithm>
 #include <cstdlib>
 #include <string_view>
 
@@ -36,10 +37,16 @@ std::string to_csv(const figures::TextTable& table) {
 }
 
 std::string escape_markdown(const std::string& text) {
+  const std::string plain(trim(figures::printable(text)));
+  const auto in_word = [&](std::size_t at) {
+    return at < plain.size() && std::isalnum(static_cast<unsigned char>(plain[at])) != 0;
+  };
   std::string escaped;
-  for (const char letter : figures::printable(text)) {
-    if (escaped.empty() && letter == ' ') continue;
-    if (is_one_of(letter, "\\`*_[]<>|#&~$") || (escaped.empty() && is_one_of(letter, "-+="))) escaped += '\\';
+  for (std::size_t at = 0; at < plain.size(); ++at) {
+    const char letter = plain[at];
+    const bool harmless = letter == '_' && in_word(at - 1) && in_word(at + 1);
+    if ((is_one_of(letter, "\\`*_[]<>|#&~$") && !harmless) || (at == 0 && is_one_of(letter, "-+=")))
+      escaped += '\\';
     escaped += letter;
   }
   return escaped;
@@ -60,17 +67,25 @@ void MarkdownPage::image(const std::string& file, const std::string& caption) {
   paragraph(caption);
 }
 
+// Padded, so that it also reads well in a terminal.
 void MarkdownPage::table(const figures::TextTable& table) {
-  const auto add = [&](const std::vector<std::string>& row, std::size_t blanks) {
-    for (std::size_t i = 0; i < row.size(); ++i)
-      text_ += fmt::format("| {} ", i < blanks ? "" : escape_markdown(row[i]));
-    text_ += "|\n";
-  };
+  auto lines = table.rows;
+  for (std::size_t i = 0; i < lines.size(); ++i) std::fill_n(lines[i].begin(), table.repeated_keys(i), "");
+  lines.insert(lines.begin(), table.header);
+  std::vector<std::size_t> widths(table.header.size(), 3);
+  for (auto& line : lines) {
+    for (std::size_t i = 0; i < widths.size(); ++i) {
+      line[i] = escape_markdown(line[i]);
+      widths[i] = std::max(widths[i], figures::count_characters(line[i]));
+    }
+  }
+  lines.insert(lines.begin() + 1, table.header);
+  for (std::size_t i = 0; i < widths.size(); ++i) lines[1][i].assign(widths[i], '-');
   text_ += '\n';
-  add(table.header, 0);
-  for (std::size_t i = 0; i < table.header.size(); ++i) text_ += "|---";
-  text_ += "|\n";
-  for (std::size_t i = 0; i < table.rows.size(); ++i) add(table.rows[i], table.repeated_keys(i));
+  for (const auto& line : lines) {
+    for (std::size_t i = 0; i < widths.size(); ++i) text_ += fmt::format("| {:<{}} ", line[i], widths[i]);
+    text_ += "|\n";
+  }
 }
 
 }  // namespace sdpinn::pipeline
