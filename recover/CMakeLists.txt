@@ -1,0 +1,47 @@
+find_package(Torch REQUIRED)
+# oneDNN's own package file asks for OpenCL's headers, which its sgemm does not need.
+find_path(DNNL_INCLUDE_DIR oneapi/dnnl/dnnl.h REQUIRED)
+find_library(DNNL_LIBRARY dnnl REQUIRED)
+
+sdpinn_library(recover
+  checkpoint.cpp
+  decompositions.cpp
+  matrix.cpp
+  options.cpp
+  problem.cpp
+  recover.cpp
+  region.cpp
+  threads.cpp
+  tiles.cpp
+  verdict.cpp
+  network/field_model.cpp
+  network/jet_kernels.cpp
+  network/jet_operator.cpp
+  network/jet_pass.cpp
+  network/low_rank_maps.cpp
+  network/optimiser.cpp
+  network/paper_batch.cpp
+  network/paper_model.cpp
+  network/separable_layout.cpp
+  network/separable_model.cpp
+  network/settings.cpp
+  network/torch_losses.cpp
+  network/trainer.cpp
+  refine/domain.cpp
+  refine/kernels.cpp
+  refine/lbfgs.cpp
+  refine/map_prior.cpp
+  refine/refine.cpp
+  refine/sensitivity.cpp
+  refine/state_basis.cpp
+  refine/tuning.cpp
+  refine/wave_solver.cpp
+  refine/waveform_fit.cpp)
+target_include_directories(sdpinn_recover SYSTEM PRIVATE ${DNNL_INCLUDE_DIR})
+target_link_libraries(sdpinn_recover
+  PUBLIC sdpinn::common
+  PRIVATE Eigen3::Eigen PkgConfig::HWY ZLIB::ZLIB ${DNNL_LIBRARY} torch)
+# Eigen's own threads would fight ours.
+target_compile_definitions(sdpinn_recover PRIVATE EIGEN_DONT_PARALLELIZE)
+
+sdpinn_program(sdpinn-recover main.cpp sdpinn::recover Eigen3::Eigen)

@@ -1,29 +1,85 @@
 // SD-PINN (Liu and Gerstoft, arXiv:2310.10970) and its two extensions: from an observation to maps.
+// An empty optional, or "auto", leaves the choice to the method; the result records what it chose.
 #pragma once
 
 #include <cstdint>
 #include <filesystem>
+#include <functional>
+#include <optional>
 #include <string>
 
 #include "sdpinn/data.hpp"
 
 namespace sdpinn {
 
+struct NetworkOptions {
+  std::optional<int> width, depth;  // of the hidden layers
+  std::optional<int> modes;         // separable: the number of products f(x, y) g(t)
+  std::string init = "tuned";       // or "he", the paper's initial values
+  bool scaling = true;              // false: the recording's own units, and the field in [-1, 1]
+};
+
+struct TrainingOptions {
+  std::optional<int> steps;
+  std::string optimiser = "soap";   // or "adam"
+  std::string schedule = "cosine";  // or "inverse", the authors'
+  double rate = 3e-3, factor_rate = 0.04;
+  int collocation_batch = 256;  // paper: points per step, at random times
+  int sweep_frames = 0;         // paper: if positive, take this many whole frames per step, in turn
+  int data_batch = 640;         // paper: measurements per step; 0: all
+};
+
+struct LossOptions {
+  double equation_weight = 0.3;
+  std::optional<double> ramp;  // the share of the steps over which the equation's weight comes in
+  double given_weight = 0.05, sign_weight = 0.1;
+  double smoothing = 1;            // separable: multiplies the penalties on rough maps
+  std::string reduction = "mean";  // or "authors": half mean squares, and sums for the given and sign losses
+};
+
+// prior and prior_scale take one value for every coefficient, or a list such as "alpha=blocky,c2=smooth".
+struct RefinementOptions {
+  std::optional<double> noise_sd;    // in the field's units
+  std::optional<int> stencil;        // the order in space: 2 (the 5-point one), 4, 6 or 8
+  std::optional<int> substeps;       // per frame, at least
+  std::string prior = "auto";        // blocky or smooth
+  std::string prior_scale = "auto";  // the roughness that the prior expects; its weight is the inverse
+  int iterations = 150;              // of the longest fits; the trial fits take a share of it
+  double left_out = 0.1;             // the share of sensors that judge the fit
+};
+
 struct RecoverOptions {
   std::string method = "refined";  // paper, separable or refined
   std::string equation = "wave";   // see load_equation
   std::string rank = "auto";       // "5" for every coefficient, or "alpha=2,c2=3"
   std::uint64_t seed = 1;
-  int threads = 0;  // 0: all cores
+  int threads = 0;             // 0: all cores
+  std::string device = "cpu";  // the tuned path; "torch-cpu" and "cuda" train through LibTorch's autograd
+  bool condense = true;        // decimate and window long or mostly silent records
+  std::optional<int> tile;     // the most nodes along a tile's side
+
+  NetworkOptions network;
+  TrainingOptions training;
+  LossOptions loss;
+  RefinementOptions refinement;
 };
 
-// How a run is watched and kept. Nothing here changes its result.
+// Processes that share a large scan's tiles through the checkpoint folder. Each gets the whole result.
+struct Team {
+  int rank = 0, size = 1;
+  std::function<bool(bool)> all;  // a barrier; true if every process passed true
+};
+
+// How a run is watched, kept and shared. Nothing here changes its result.
 struct RunControl {
-  ProgressCallback progress;
+  ProgressCallback progress;  // called by one thread at a time, not always the caller's
   std::filesystem::path checkpoint;  // a folder; empty: keep none
   bool resume = false;
+  Team team;
 };
 
+// Throws InputError for bad options or data, Interrupted when asked to stop, and std::runtime_error when
+// training diverges. The same input, options and thread count give the same result.
 Recovery recover(const Observation& observation, const RecoverOptions& options = {},
                  const RunControl& control = {});
 

@@ -1,0 +1,43 @@
+// The activation of a layer that carries derivatives with its values, and its backward pass.
+//
+// A point's jet is `channels` consecutive rows: the value z, its gradient z_a, and one channel
+// D z = sum of w_ab z_ab that holds all second derivatives. Through s = sigma(z):
+//   s_a = sigma' z_a,   D s = sigma' D z + sigma'' sum of w_ab z_a z_b.
+#pragma once
+
+#include <cstddef>
+
+namespace sdpinn {
+
+enum class Activation { tanh, sine };
+
+// A point's weights w_ab: the diagonal 00, 11, 22, and then 01, 02, 12.
+constexpr int curvature_weights = 6;
+constexpr int curvature_index(int a, int b) { return a == b ? a : 2 + a + b; }
+
+// Rows are padded with zeros to a multiple of the widest vector.
+constexpr int padded(int width) { return (width + 15) / 16 * 16; }
+
+struct JetShape {
+  Activation activation = Activation::tanh;
+  int gradients = 0;       // 0: the value alone, with no D channel either
+  bool has_mixed = false;  // whether any of 01, 02, 12 may be non-zero
+
+  int channels() const { return gradients == 0 ? 1 : gradients + 2; }
+};
+
+struct JetRows {
+  int points = 0;
+  std::ptrdiff_t stride = 0;
+  const float* weights = nullptr;  // [points, curvature_weights]
+  float* before = nullptr;         // z, without the bias; activate() leaves sigma' in its value channel
+  float* after = nullptr;          // s
+};
+
+void activate(const JetShape& shape, const JetRows& rows, const float* bias);
+
+// Turns `adjoint` from that of s into that of z, and adds to the gradients of the bias and of the weights.
+void activate_backward(const JetShape& shape, const JetRows& rows, float* adjoint, float* bias_gradient,
+                       float* weight_gradients);
+
+}  // namespace sdpinn

@@ -1,0 +1,162 @@
+#include "recover/network/trainer.hpp"
+
+#include <fmt/format.h>
+
+#include <chrono>
+#include <numbers>
+
+#include "recover/checkpoint.hpp"
+#include "recover/knob.hpp"
+#include "recover/network/low_rank_maps.hpp"
+#include "recover/network/optimiser.hpp"
+#include "recover/network/settings.hpp"
+
+namespace sdpinn {
+namespace {
+
+constexpr int history_points = 200;
+constexpr std::chrono::seconds checkpoint_interval(3);
+
+using NamedLosses = std::vector<std::pair<std::string, double>>;
+
+double rate_factor(const TrainingOptions& options, int frames, int step) {
+  if (options.schedule == "inverse") {
+    // An epoch is one sweep over the frames: 18 steps in the authors' runs.
+    const int epoch_steps = options.sweep_frames > 0 ? (frames - 1) / options.sweep_frames + 1 : 18;
+    const int epoch = step / epoch_steps;
+    return 1 / (1 + 2.5e-4 * epoch);
+  }
+  const double done = static_cast<double>(step) / *options.steps;
+  const double warm_up = std::min(1.0, (step + 1) / (knob("WU", 0.04) * *options.steps));
+  return warm_up * (0.01 + 0.495 * (1 + std::cos(std::numbers::pi * done)));
+}
+
+// u = 0 satisfies the equation, and a network that meets the equation too early stays there.
+double equation_ramp(const RecoverOptions& options, int step) {
+  const double share = *options.loss.ramp;
+  const double done = share > 0 ? step / (share * *options.training.steps) : 1, data_alone = knob("DA", 0.35);
+  if (done >= 1) return 1;
+  return done < data_alone ? 0 : std::pow(knob("R0", 0.01), (1 - done) / (1 - data_alone));
+}
+
+class Trainer {
+ public:
+  Trainer(const Problem& problem, const RecoverOptions& options)
+      : problem_(problem),
+        options_(options),
+        is_paper_(options.method == "paper"),
+        model_(is_paper_ ? make_paper_model(problem, options) : make_separable_model(problem, options)),
+        layers_(model_->initial_layers()),
+        factors_(initial_factors(problem, network_ranks(options, problem), options)),
+        optimiser_(all_parameters(),
+                   options.training.optimiser == "adam" ? 0 : knob("RE", is_paper_ ? 20 : 20)),
+        gradients_{zeros_like(layers_), zeros_like(maps_of(factors_))} {}
+
+  NamedLosses take_step() {
+    const Matrices maps = maps_of(factors_);
+    const double ramp = equation_ramp(options_, step_);
+    const auto equation_weight = static_cast<float>(options_.loss.equation_weight * ramp);
+    const FieldLosses field = model_->evaluate(layers_, maps, step_, equation_weight, gradients_);
+    const double smoothing =
+        is_paper_ ? 0 : ramp * options_.loss.smoothing * (1 + knob("NG", 200) * problem_.noise_variance);
+    const MapLosses map = add_map_losses(problem_, options_.loss, smoothing, maps, gradients_.maps);
+    if (!std::isfinite(field.data + field.equation + map.given + map.sign + map.roughness)) diverged();
+    descend(factor_gradients(factors_, gradients_.maps));
+
+    NamedLosses losses{
+        {"data", field.data}, {"equation", field.equation}, {"given", map.given}, {"sign", map.sign}};
+    const int steps = *options_.training.steps;
+    if (step_ % std::max(steps / history_points, 1) == 0 || step_ + 1 == steps) {
+      history_.steps.push_back(step_);
+      for (const auto& [name, value] : losses) history_.losses[name].push_back(value);
+    }
+    ++step_;
+    return losses;
+  }
+
+  int step() const { return step_; }
+  void save(const std::filesystem::path& path) { save_training(path, step_, state(), history_); }
+  void load(const std::filesystem::path& path) { step_ = load_training(path, state(), history_); }
+
+  TrainedNetwork finish() {
+    Matrices maps = maps_of(factors_);
+    // In scaled units the data's mean square is 1 at most, so this is a fit gone wild, not a poor one.
+    if (!(history_.losses.at("data").back() < 1e3)) diverged();
+    for (const Matrix& map : maps) {
+      if (!map.allFinite()) diverged();
+    }
+    clip_to_signs(problem_, maps);
+    return {std::move(model_), std::move(layers_), std::move(maps), std::move(history_)};
+  }
+
+ private:
+  [[noreturn]] void diverged() const {
+    throw std::runtime_error(
+        fmt::format("training diverged at step {}; lower --rate and --factor-rate", step_));
+  }
+
+  Matrices all_parameters() const {
+    Matrices all = layers_;
+    all.insert(all.end(), factors_.begin(), factors_.end());
+    return all;
+  }
+
+  std::vector<Matrix*> parameters() {
+    std::vector<Matrix*> all;
+    for (Matrices* group : {&layers_, &factors_}) {
+      for (Matrix& matrix : *group) all.push_back(&matrix);
+    }
+    return all;
+  }
+
+  std::vector<Matrix*> state() {
+    std::vector<Matrix*> all = optimiser_.state();
+    for (Matrix* parameter : parameters()) all.push_back(parameter);
+    return all;
+  }
+
+  void descend(const Matrices& by_factors) {
+    const double factor = rate_factor(options_.training, problem_.grid.nt, step_);
+    std::vector<const Matrix*> gradients;
+    gradients.reserve(layers_.size() + factors_.size());
+    for (const Matrix& gradient : gradients_.layers) gradients.push_back(&gradient);
+    for (const Matrix& gradient : by_factors) gradients.push_back(&gradient);
+    std::vector<float> rates(layers_.size(), static_cast<float>(factor * options_.training.rate));
+    rates.resize(gradients.size(), static_cast<float>(factor * options_.training.factor_rate));
+    optimiser_.update(step_, parameters(), gradients, rates);
+  }
+
+  const Problem& problem_;
+  const RecoverOptions& options_;
+  bool is_paper_;
+  std::unique_ptr<FieldModel> model_;
+  Matrices layers_, factors_;
+  Optimiser optimiser_;
+  FieldGradients gradients_;
+  LossHistory history_;
+  int step_ = 0;
+};
+
+}  // namespace
+
+TrainedNetwork train(const Problem& problem, const RecoverOptions& options, const ProgressCallback& progress,
+                     const std::filesystem::path& checkpoint) {
+  using Clock = std::chrono::steady_clock;
+  Trainer trainer(problem, options);
+  if (!checkpoint.empty() && std::filesystem::exists(checkpoint)) trainer.load(checkpoint);
+  const int steps = *options.training.steps;
+  auto saved = Clock::now();
+  while (trainer.step() < steps) {
+    NamedLosses losses = trainer.take_step();
+    const bool go_on = !progress || progress({"training", trainer.step(), steps, std::move(losses)});
+    if (!checkpoint.empty() &&
+        (!go_on || trainer.step() == steps || Clock::now() - saved > checkpoint_interval)) {
+      trainer.save(checkpoint);
+      saved = Clock::now();
+    }
+    if (!go_on) throw Interrupted(fmt::format("stopped at step {} of {}", trainer.step(), steps));
+  }
+  return trainer.finish();
+}
+
+}  // namespace sdpinn

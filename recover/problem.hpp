@@ -1,0 +1,64 @@
+// An observation and its equation in units where the field, its frequency and the coefficients are near 1.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "recover/matrix.hpp"
+#include "sdpinn/data.hpp"
+#include "sdpinn/equation.hpp"
+
+namespace sdpinn {
+
+struct Coefficient {
+  Term term;
+  double unit = 1;       // its value in the recording is this times its value here
+  bool leading = false;  // it multiplies the highest spatial derivative, as c2 and kappa do
+  float level = 0;       // a first guess at its mean
+  Matrix given;          // [nx, ny]; NaN: not known
+};
+
+// The residual is the sum over the summands of factor * coefficient * derivative.
+struct Summand {
+  static constexpr int left_side = -1;
+  int coefficient = left_side;  // the left side has none
+  float factor = 1;
+  int x = 0, y = 0, t = 0;  // the derivative's orders
+
+  float weight(const Matrices& maps, Eigen::Index location) const {
+    return coefficient == left_side ? factor : factor * maps[coefficient](location);
+  }
+};
+
+struct Problem {
+  Grid grid;
+  Matrix u;                  // [locations, nt]; NaN: not measured
+  std::vector<int> sensors;  // the locations with any sample
+  std::vector<Coefficient> coefficients;
+  std::vector<Summand> summands;
+
+  bool has_signal = true;
+  bool has_offsets = false;  // each trace has been centred, and is known only up to a constant
+  double noise_variance = 0;
+  double top_frequency = 1;  // of the signal, in radians
+  double wavenumber = 1;     // RMS
+
+  double field_unit = 1, field_zero = 0, time_unit = 1, length_unit = 1;
+};
+
+// `scaling` = false keeps the recording's units and only brings the field into [-1, 1]. `noise_sd`
+// replaces the level that the spectrum shows. Throws InputError.
+Problem make_problem(const Observation& observation, const Equation& equation, bool scaling = true,
+                     std::optional<double> noise_sd = {});
+
+Problem without_sensors(Problem problem, const std::vector<int>& sensors);
+
+// Back in the recording's units.
+Maps restore_maps(const Problem& problem, const Matrices& maps);
+Field restore_field(const Problem& problem, const Matrix& u);
+
+// Brings each map within its term's sign.
+void clip_to_signs(const Problem& problem, Matrices& maps);
+
+}  // namespace sdpinn

@@ -1,0 +1,15 @@
+// One method on one region: a whole small scan, or a tile of a large one.
+#pragma once
+
+#include <filesystem>
+
+#include "sdpinn/equation.hpp"
+#include "sdpinn/recover.hpp"
+
+namespace sdpinn {
+
+Recovery recover_region(const Observation& observation, const Equation& equation,
+                        const RecoverOptions& options, const ProgressCallback& progress,
+                        const std::filesystem::path& training_checkpoint);
+
+}  // namespace sdpinn
