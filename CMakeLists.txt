@@ -3,6 +3,7 @@ project(sdpinn VERSION 0.1.0 DESCRIPTION "Maps of a medium from a recorded wavef
 
 option(SDPINN_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(SDPINN_BUILD_BENCHMARKS "Build the benchmarks" OFF)
+set(SDPINN_TORCH_ROOT "" CACHE PATH "A LibTorch 2.x with include/ and lib/, such as the torch folder of a wheel")
 option(SDPINN_WERROR "Treat warnings as errors" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -18,6 +19,9 @@ add_subdirectory(simulate)
 add_subdirectory(baselines)
 add_subdirectory(recover)
 add_subdirectory(pipelines)
+
+include(cmake/Library.cmake)
+include(cmake/Install.cmake)
 
 if(SDPINN_BUILD_TESTS)
   enable_testing()

@@ -13,3 +13,7 @@ pkg_check_modules(HWY REQUIRED IMPORTED_TARGET libhwy)
 # Three paths are enough: AVX-512, AVX2 and the portable one.
 set_property(TARGET PkgConfig::HWY APPEND PROPERTY INTERFACE_COMPILE_DEFINITIONS
   "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SSE4)")
+
+if(SDPINN_TORCH_ROOT)
+  set(Torch_DIR ${CMAKE_CURRENT_LIST_DIR}/torch-root)
+endif()
