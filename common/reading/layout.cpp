@@ -70,7 +70,7 @@ class LayoutFinder {
           fmt::format("{} is no field, which has the axes x and t, or x, y and t", field_.described()));
     }
     const std::vector<std::string> orders = possible_orders();
-    const std::string usual = shape_.size() == 2 ? "xt" : "xyt";
+    const char* usual = shape_.size() == 2 ? "xt" : "xyt";
     if (orders.size() == 1) return orders.front();
     const bool time_is_last =
         std::ranges::all_of(orders, [](const std::string& order) { return order.back() == 't'; });

@@ -147,8 +147,8 @@ const Row* find_header(const std::vector<Row>& rows, std::size_t first_data, con
     const bool has_numbers = !row.is_comment && row.count(Kind::number) > 0;
     const bool follows_names = header != nullptr && names_an_axis(*header);
     const bool is_suspect =
-        pattern.resembles_data(row) || (follows_names && row.cells[0].kind == Kind::number);
-    if (has_numbers && is_suspect && !labels_columns(row)) {
+        has_numbers && (pattern.resembles_data(row) || (follows_names && row.cells[0].kind == Kind::number));
+    if (is_suspect && !labels_columns(row)) {
       flawed = flawed != nullptr ? flawed : &row;
     } else if (spans &&
                (follows_names ? names_an_axis(row) && !has_numbers : names_an_axis(row) || !row.is_comment)) {

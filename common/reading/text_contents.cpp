@@ -195,9 +195,27 @@ Values column_labels(const Table& table, const Contents& contents) {
   return {};
 }
 
+// Sorting by name puts ch10 before ch2.
+void warn_of_shuffled_columns(const Table& table, Contents& contents) {
+  Values numbers;
+  for (const Table::Column& column : table.columns) {
+    const std::size_t begin = column.heading.find_first_of("0123456789");
+    if (begin == std::string::npos || column.label) return;
+    const std::size_t end = column.heading.find_first_not_of("0123456789", begin);
+    numbers.push_back(parse_number(column.heading.substr(begin, end - begin)).value_or(0));
+  }
+  const auto fall = std::is_sorted_until(numbers.begin(), numbers.end());
+  if (fall == numbers.end()) return;
+  const std::size_t k = fall - numbers.begin();
+  contents.warnings.push_back(
+      fmt::format("{} comes after {}; columns are taken in the file's order, not by their names",
+                  in_quotes(table.columns[k].heading), in_quotes(table.columns[k - 1].heading)));
+}
+
 void add_matrix(Table& table, Contents& contents) {
   promote_label_row(table, contents);
   Values row_labels = take_row_labels(table, contents);
+  warn_of_shuffled_columns(table, contents);
   contents.axis_labels = {std::move(row_labels), column_labels(table, contents)};
   const Shape shape{table.lines.size(), table.columns.size()};
   // Named columns are channels, when there are more rows than columns.

@@ -72,6 +72,7 @@ TEST_CASE("a table reads the same in every dialect") {
       utf16(plain, false),
       replace_all(plain, ",", ", "),
       replace_all(spelt, ",", "   "),
+      replace_all(replace_all(spelt, ",", " "), "\n", "\n#\n"),
       replace_all(plain, ",,", ",#N/A,"),
       replace_all(plain, "-", "\u2212"),
       decimal_commas(plain, ";"),
@@ -106,6 +107,14 @@ TEST_CASE("a table's layout comes from its header and labels") {
   CHECK_THAT(refusal([] { read_text(frames_as_rows(false) + frames_as_rows(false) + "1,2,3,4\n", {}); }),
              Contains("--axes"));
   CHECK_THAT(refusal([] { read_text("t,1,2,3,4\n" + frames_as_rows(true)); }), Contains("dx is missing"));
+}
+
+TEST_CASE("channels whose numbers are out of order get a warning") {
+  const ScratchFolder folder;
+  write_bytes(folder / "line.csv", "ch1,ch10,ch2,ch3\n" + frames_as_rows(false));
+  ReadNotes notes;
+  read_dataset(folder / "line.csv", with_spacings(1, 1, 1), &notes);
+  CHECK_THAT(notes.warnings.at(0), Contains("'ch2' comes after 'ch10'"));
 }
 
 TEST_CASE("empty rows and columns inside a table are channels that were not measured") {
