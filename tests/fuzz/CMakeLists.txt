@@ -1,0 +1,28 @@
+# A project of its own, since it needs Clang and instruments everything. See README.md.
+cmake_minimum_required(VERSION 3.22)
+project(sdpinn_fuzz LANGUAGES C CXX)
+
+get_filename_component(root ${PROJECT_SOURCE_DIR}/../.. ABSOLUTE)
+include(${root}/cmake/Dependencies.cmake)
+
+set(CMAKE_CXX_STANDARD 20)
+set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
+add_compile_options(-O1 -gline-tables-only -D_GLIBCXX_ASSERTIONS -fsanitize=fuzzer-no-link ${sanitizers})
+
+file(GLOB reading CONFIGURE_DEPENDS ${root}/common/reading/*.cpp)
+set(others array atomic_file band_pass condense data decimate hdf5_attributes hdf5_file options spectrum
+  stored_format text toml_file traces wavenumber)
+list(TRANSFORM others REPLACE ".+" "${root}/common/\\0.cpp")
+add_library(parsers STATIC ${reading} ${others})
+target_include_directories(parsers PUBLIC ${root} ${root}/common/include)
+target_compile_definitions(parsers PRIVATE SDPINN_VERSION="fuzz")
+# As in a release: toml++ asserts on some bad input that it then reports properly.
+set_source_files_properties(${root}/common/toml_file.cpp PROPERTIES COMPILE_DEFINITIONS NDEBUG)
+target_link_libraries(parsers PUBLIC
+  fmt::fmt PkgConfig::FFTW PkgConfig::MATIO HDF5::HDF5 ZLIB::ZLIB tomlplusplus::tomlplusplus)
+
+foreach(name numpy text given toml)
+  add_executable(fuzz_${name} ${name}_fuzz.cpp)
+  target_link_libraries(fuzz_${name} PRIVATE parsers)
+  target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer ${sanitizers})
+endforeach()
