@@ -16,14 +16,8 @@ sdpinn_library(pipelines
   text_formats.cpp
   verdicts.cpp
   workers.cpp)
-target_link_libraries(sdpinn_pipelines PUBLIC sdpinn::common sdpinn::simulate PRIVATE sdpinn::baselines)
+target_link_libraries(sdpinn_pipelines PUBLIC sdpinn::common sdpinn::simulate PRIVATE sdpinn::baselines sdpinn::recover)
 # The work is done in the other libraries, so this one is built for a short compile time.
 target_compile_options(sdpinn_pipelines PRIVATE $<$<CONFIG:Release>:-O1>)
-if(TARGET sdpinn::recover)
-  target_link_libraries(sdpinn_pipelines PRIVATE sdpinn::recover)
-else()
-  target_include_directories(sdpinn_pipelines PRIVATE ../recover/include)
-  set_source_files_properties(methods.cpp PROPERTIES COMPILE_DEFINITIONS SDPINN_NO_RECOVER)
-endif()
 
 sdpinn_program(sdpinn-pipeline main.cpp sdpinn::pipelines)

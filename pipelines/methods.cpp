@@ -54,11 +54,7 @@ Settings stated_options(const Method& method) {
   if (method.options.empty()) return {};
   if (method.use == "spline") return stated<SplineOptions>(method);
   if (method.use == "svt") return stated<SvtOptions>(method);
-#ifndef SDPINN_NO_RECOVER
   return stated<RecoverOptions>(method);
-#else
-  return {};
-#endif
 }
 
 bool mentions(const Method& method, const std::string& placeholder) {
@@ -89,11 +85,7 @@ double expected_cost(const Method& method) {
 Recovery run_own_method(const MethodCall& call, const Observation& observation) {
   if (call.method->use == "spline") return baseline_spline(observation, options_for<SplineOptions>(call));
   if (call.method->use == "svt") return baseline_svt(observation, options_for<SvtOptions>(call));
-#ifndef SDPINN_NO_RECOVER
   return recover(observation, options_for<RecoverOptions>(call));
-#else
-  throw InputError("this build has no recover library");
-#endif
 }
 
 }  // namespace sdpinn::pipeline

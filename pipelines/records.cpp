@@ -46,6 +46,7 @@ Record summary(const Results& results, const Row& row, const std::string& method
     return number(results.centre(outcome.over_seeds(name, what)));
   };
   std::vector<double> seconds;
+  seconds.reserve(outcome.runs.size());
   for (const Run& run : outcome.runs) seconds.push_back(run.cpu_seconds);
   const Verdict verdict = judge_target(results, row, method, name);
   return {{"rank", row.rank},

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <tuple>
 
 #include "common/atomic_file.hpp"
 #include "common/figures/canvas.hpp"
@@ -70,8 +71,11 @@ bool take(const Cell& cell, const Sharing& sharing) {
 
 void run_cells(std::vector<Cell> cells, Inputs& inputs, const Sharing& sharing) {
   std::erase_if(cells, [](const Cell& cell) { return cell.finished(); });
-  std::ranges::stable_sort(cells, std::greater(),
-                           [](const Cell& cell) { return expected_cost(*cell.call.method); });
+  // The pointers keep equal costs in the study's order.
+  std::ranges::sort(cells, {}, [](const Cell& cell) {
+    return std::tuple(-expected_cost(*cell.call.method), cell.table, cell.row, cell.call.method,
+                      cell.call.seed);
+  });
   Tally tally(cells, sharing);
   Workers workers;
   for (std::size_t next = 0; next < cells.size() || workers.running() > 0;) {

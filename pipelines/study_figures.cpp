@@ -83,7 +83,7 @@ Series error_series(const Results& results, const Table& table, std::vector<cons
   const auto x_of = [&](const Row* row) {
     return 100 * (table.plot == "noise" ? row->observe.noise : row->observe.measured);
   };
-  std::ranges::stable_sort(rows, {}, x_of);
+  std::ranges::sort(rows, {}, x_of);
   Series series{
       method, {}, {}, {}, static_cast<int>(results.study.method(method) - results.study.methods.data())};
   for (const Row* row : rows) {

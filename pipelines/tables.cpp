@@ -98,7 +98,7 @@ std::string rows_met(const Results& results, const Table& table, const std::stri
 std::string place_text(const Settings& place) {
   Names parts;
   for (const auto& [axis, value] : place)
-    parts.push_back(axis == "method" || axis == "medium" ? value : axis + " " + value);
+    parts.push_back(axis == "method" || axis == "medium" ? value : fmt::format("{} {}", axis, value));
   return place.empty() ? "the method" : joined(parts, ", ");
 }
 
