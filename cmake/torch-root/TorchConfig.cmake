@@ -19,8 +19,9 @@ set(TORCH_LIBRARIES torch)
 if(NOT TARGET torch)
   add_library(torch INTERFACE IMPORTED GLOBAL)
   target_include_directories(torch INTERFACE ${TORCH_INCLUDE_DIRS})
-  # libtorch.so exports nothing, and is there to load the CUDA kernels if the build has them.
-  target_link_libraries(torch INTERFACE
-    "-Wl,--push-state,--no-as-needed,${SDPINN_TORCH_ROOT}/lib/libtorch.so,--pop-state"
-    "${SDPINN_TORCH_ROOT}/lib/libtorch_cpu.so" "${SDPINN_TORCH_ROOT}/lib/libc10.so")
+  # libtorch.so exports nothing, and is there to load the CUDA kernels if the build has them. As flags and not
+  # paths, they spare a warning about the wheel's libgomp, which then rightly serves the whole process.
+  set(lib "${SDPINN_TORCH_ROOT}/lib")
+  target_link_libraries(torch INTERFACE "-Wl,-rpath,${lib}"
+    "-Wl,--push-state,--no-as-needed,${lib}/libtorch.so,${lib}/libtorch_cpu.so,${lib}/libc10.so,--pop-state")
 endif()
