@@ -61,7 +61,9 @@ double quantile(Map values, double share) {
   std::erase_if(values, [](double value) { return !std::isfinite(value); });
   if (values.empty()) return NAN;
   std::ranges::sort(values);
-  return values[std::lround(share * static_cast<double>(values.size() - 1))];
+  const double place = share * static_cast<double>(values.size() - 1);
+  const auto below = static_cast<std::size_t>(place);
+  return std::lerp(values[below], values[std::min(below + 1, values.size() - 1)], place - below);
 }
 
 void add_statistics(TextTable& table, const Recovery& recovery, const Dataset& dataset) {
@@ -99,11 +101,13 @@ void add_stages(Page& page, const Recovery& recovery, const Dataset& dataset) {
       if (maps.contains(name)) panels.push_back({stage, maps.at(name)});
     }
     panels.push_back({"final", map});
-    auto& row = figure.rows.emplace_back(std::vector<Block>{value_maps(dataset, name, panels)});
-    if (dataset.truth.contains(name)) row.emplace_back(error_maps(dataset, name, panels));
+    figure.rows.push_back({value_maps(dataset, name, panels)});
+    if (!dataset.truth.contains(name)) continue;
+    panels.insert(panels.begin(), Panel{});  // under the truth
+    figure.rows.push_back({error_maps(dataset, name, panels)});
   }
   page.section("What each stage gave");
-  page.figure(figure, "The maps of the earlier stages beside the final ones, on one scale.");
+  page.figure(figure, "The maps of each stage beside the final ones, on one scale.");
 }
 
 // The measurements at the frames that the reconstruction has.
