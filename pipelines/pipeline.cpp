@@ -7,6 +7,8 @@
 #include <algorithm>
 #include <set>
 
+#include "common/command.hpp"
+#include "common/ranks.hpp"
 #include "pipelines/records.hpp"
 #include "pipelines/report.hpp"
 #include "pipelines/runner.hpp"
@@ -16,6 +18,13 @@ namespace {
 
 namespace fs = std::filesystem;
 using Names = std::vector<std::string>;
+
+struct PipelineOptions {
+  std::string data, export_folder;
+  Names methods, tables;  // empty: all
+  std::optional<int> seeds, jobs;
+  bool dry_run = false, report_only = false;
+};
 
 template <class Items>
 void check_selection(const Names& chosen, const Items& items, const std::string& what, const Study& study) {
@@ -119,8 +128,6 @@ void report(const Results& results, Inputs& inputs, const fs::path& folder, cons
   }
 }
 
-}  // namespace
-
 OptionTable describe(PipelineOptions& options) {
   return {
       {"data", &options.data, "The folder with the files that the study names, such as the authors' fields"},
@@ -172,6 +179,24 @@ void run_pipeline(const fs::path& study_file, const fs::path& folder, const Pipe
         fmt::format("{} of {} cells failed; the report says why, and the same command tries them again",
                     failed, selected.size()));
   }
+}
+
+}  // namespace
+
+int run_from_arguments(int argc, const char* const* argv) {
+  PipelineOptions options;
+  const Command command{
+      .name = "sdpinn-pipeline",
+      .purpose = "Runs a study of methods over media, noise and masks, and writes its tables and report.",
+      .example = "sdpinn-pipeline pipelines/studies/paper.toml -o out/paper --method separable",
+      .input_name = "study",
+      .input_help = "The study, a TOML file",
+      .output_help = "The folder for the cells, tables, figures and report; finished cells in it are kept",
+      .options = describe(options)};
+  return run_command(argc, argv, command, [&](const CommandPaths& paths) {
+    const Ranks ranks;
+    run_pipeline(paths.input, paths.output, options, ranks);
+  });
 }
 
 }  // namespace sdpinn::pipeline

@@ -17,6 +17,7 @@ Run score_run(const Cell& cell, const Dataset& dataset) {
   Run run{cell, {}, NAN, NAN, recovery.findings["stencil"], recovery.warnings};
   run.seconds = std::strtod(recovery.findings["seconds"].c_str(), nullptr);
   run.cpu_seconds = std::strtod(recovery.findings["cpu_seconds"].c_str(), nullptr);
+  if (recovery.findings["maps from"] == "network") run.stencil += " (network's maps kept)";
   for (const auto& name : coefficients_of(*cell.row)) run.maps[name] = measure(name, recovery, dataset);
   return run;
 }

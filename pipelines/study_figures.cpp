@@ -116,7 +116,8 @@ Figure comparison(const Dataset& dataset, const std::string& name, const std::ve
   Figure figure{{{value_maps(dataset, name, maps)}}};
   maps.insert(maps.begin(), Panel{});
   figure.rows.push_back({error_maps(dataset, name, maps)});
-  if (std::ranges::any_of(sigmas, [](const Panel& panel) { return !panel.values.empty(); })) {
+  while (!sigmas.empty() && sigmas.back().values.empty()) sigmas.pop_back();
+  if (!sigmas.empty()) {
     figure.rows.push_back(
         {maps_on(dataset.observation.grid, "σ of " + symbol(name), Palette::magnitude, sigmas)});
   }

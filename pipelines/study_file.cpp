@@ -5,6 +5,7 @@
 
 #include "pipelines/methods.hpp"
 #include "pipelines/study_parts.hpp"
+#include "recover/options.hpp"
 #include "simulate/options.hpp"
 
 namespace sdpinn::pipeline {
@@ -98,9 +99,6 @@ void set_axis(Row& row, const Study& study, const TomlTable& toml, const std::st
     row.medium = text;
   } else if (key == "rank") {
     row.rank = text == "auto" ? "" : text;
-    if (text != "auto" && text.find_first_of("123456789") == std::string::npos) {
-      toml.fail(key, R"(must be like 5, "alpha=2,c2=3" or "auto")");
-    }
   } else if (key == "given") {
     row.observe.given = text;
   } else {
@@ -112,6 +110,16 @@ void set_axis(Row& row, const Study& study, const TomlTable& toml, const std::st
     check_options(describe(row.observe));
   } catch (const InputError& error) {
     toml.fail(key, std::string("cannot be used: ") + error.what());
+  }
+}
+
+void check_rank(const TomlTable& toml, const Row& row) {
+  RecoverOptions options;
+  if (!row.rank.empty()) options.rank = row.rank;
+  try {
+    check_recover_options(options, load_equation(row.equation));
+  } catch (const InputError& error) {
+    toml.fail("rank", std::string("cannot be used: ") + error.what());
   }
 }
 
@@ -156,6 +164,7 @@ std::vector<Row> read_rows(Study& study, const TomlTable& table, const TomlTable
   }
   for (Row& row : rows) {
     row.equation = read_equation(source("equation"), study.media.at(row.medium).equation);
+    check_rank(source("rank"), row);
     row.published = read_coefficients(source("published").table("published"), row);
     row.at_most = read_coefficients(source("at_most").table("at_most"), row);
     row.at_most_share = read_coefficients(source("at_most_share").table("at_most_share"), row);

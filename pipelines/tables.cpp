@@ -124,7 +124,7 @@ std::string stencil_text(const Outcome& outcome) {
   Names parts;
   for (const auto& [stencil, count] : counts) {
     parts.push_back(counts.size() == 1 ? stencil
-                                       : fmt::format("{} ({})", stencil.empty() ? "none" : stencil, count));
+                                       : fmt::format("{} × {}", count, stencil.empty() ? "none" : stencil));
   }
   return joined(parts, ", ");
 }

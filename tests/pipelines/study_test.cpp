@@ -40,6 +40,7 @@ TEST_CASE("a mistake in a study is named with its file") {
       {table + "noise = [0.1, 0.1]", "twice"},
       {table + "given = 'rdb'", "rdb"},
       {table + "rank = 0", "rank"},
+      {table + "rank = 'alfa=2'", "alfa"},
       {table + "published = { c = 1 }", "published.c"},
       {table + "row = [{ media = 'other' }]", "other"},
       {table + "row = [{ methods = 'mine' }]", "mine"},
