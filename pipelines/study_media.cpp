@@ -16,7 +16,9 @@ fs::path find_scene(const TomlTable& toml) {
                  bin = fs::read_symlink("/proc/self/exe", ignored).parent_path();
   for (const fs::path& folder : {study, study / "../../simulate/scenes",
                                  bin / "../share/sdpinn/simulate/scenes", bin / "../../simulate/scenes"}) {
-    if (fs::is_regular_file(folder / (name + ".toml"), ignored)) return folder / (name + ".toml");
+    const fs::path file = folder / (name + ".toml");
+    // A study is often named after its scene.
+    if (fs::is_regular_file(file, ignored) && !fs::equivalent(file, toml.file(), ignored)) return file;
   }
   toml.fail("scene", fmt::format("is '{}', which is neither a file (paths start at the study's folder) nor "
                                  "the name of a shipped scene, such as 'smooth'",

@@ -63,6 +63,15 @@ TEST_CASE("a mistake in a study is named with its file") {
   }
 }
 
+TEST_CASE("a study may have the name of the shipped scene that it uses") {
+  const test::ScratchFolder folder;
+  const auto study = folder / "pipelines/studies/line.toml";
+  std::filesystem::create_directories(study.parent_path());
+  std::filesystem::create_directory_symlink(test::studies / "../../simulate", folder / "simulate");
+  test::write_bytes(study, "media.m.scene = 'line'\ntable = { name = 't', media = 'm', methods = 'spline' }");
+  CHECK(load_study(study).media.at("m").scene_file.parent_path().filename() == "scenes");
+}
+
 TEST_CASE("the shipped studies load, and the new media are finely simulated") {
   for (const char* name : {"benchmark.toml", "targets.toml", "../../examples/own-method/study.toml"}) {
     CHECK_FALSE(load_study(test::studies / name).tables.empty());
