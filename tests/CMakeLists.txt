@@ -24,7 +24,3 @@ add_subdirectory(simulate)
 add_subdirectory(baselines)
 add_subdirectory(recover)
 add_subdirectory(pipelines)
-
-# scripts/check-install builds and runs the example against an installation. This is for the linter's sake.
-add_library(library_example OBJECT EXCLUDE_FROM_ALL ../examples/library/main.cpp)
-target_link_libraries(library_example PRIVATE sdpinn::sdpinn)
