@@ -9,8 +9,10 @@ namespace {
 // Inverse variances, in units where c2 and omega / 3 are 1.
 const float given_weight = 1 / std::pow(knob("GS", 0.003), 2),
             sign_weight = 1 / std::pow(knob("SS", 0.02), 2);
-// Keeps a map near its first guess where nothing else speaks.
-float level_weight(const Coefficient& coefficient) { return coefficient.leading ? 4 : 1; }
+const float rounding_share = knob("EP", 0.1);
+// Keeps a map near its first guess where nothing else speaks. It is shared among the nodes, which are far from
+// independent.
+float level_weight(const Coefficient& coefficient) { return (coefficient.leading ? 40.0F : 10.0F) / static_cast<float>(coefficient.given.size()); }
 
 double binomial(int n, int k) { return k == 0 ? 1 : binomial(n - 1, k - 1) * n / k; }
 
@@ -23,10 +25,8 @@ Matrix beyond_rank(const Operand& map, int rank) {
 }  // namespace
 
 std::string to_text(PriorKind kind) {
-  return kind == PriorKind::blocky   ? "blocky"
-         : kind == PriorKind::smooth ? "smooth"
-         : kind == PriorKind::silky  ? "silky"
-                                     : "creased";
+  constexpr std::array names{"blocky", "rounded", "smooth", "very-smooth"};
+  return names[static_cast<std::size_t>(kind)];
 }
 
 MapPenalty::MapPenalty(const Grid& grid, const Coefficient& coefficient, const MapPrior& prior)
@@ -35,7 +35,7 @@ MapPenalty::MapPenalty(const Grid& grid, const Coefficient& coefficient, const M
       given_(coefficient.given.array().isFinite().select(coefficient.given, 0.0F)),
       given_weight_(coefficient.given.array().isFinite().cast<float>() * given_weight) {
   if (prior_.rank >= std::min(grid.nx, grid.ny)) prior_.rank = 0;
-  const int order = prior.kind == PriorKind::blocky ? 1 : prior.kind == PriorKind::silky ? 3 : 2;
+  const int order = prior.kind == PriorKind::very_smooth ? 3 : prior.kind == PriorKind::smooth ? 2 : 1;
   const double aspect = std::sqrt(grid.dy / grid.dx);
   for (int along_x = 0; along_x <= order; ++along_x) {
     const int along_y = order - along_x;
@@ -53,27 +53,55 @@ MapPenalty::MapPenalty(const Grid& grid, const Coefficient& coefficient, const M
   }
 }
 
-Matrix MapPenalty::apply(const Difference& difference, const Eigen::Ref<const Matrix>& map) {
-  Matrix result = Matrix::Zero(map.rows() - difference.reach_x, map.cols() - difference.reach_y);
-  for (const auto& [x, y, weight] : difference.taps)
-    result += weight * map.block(x, y, result.rows(), result.cols());
-  return result;
+MapPenalty::Roughness MapPenalty::roughness_of(const Eigen::Ref<const Matrix>& map) const {
+  Roughness roughness;
+  for (const Difference& difference : differences_) {
+    Matrix& values = roughness.values.emplace_back(Matrix::Zero(map.rows() - difference.reach_x, map.cols() - difference.reach_y));
+    for (const auto& [x, y, weight] : difference.taps) values += weight * map.block(x, y, values.rows(), values.cols());
+  }
+  if (prior_.kind == PriorKind::blocky) weigh_edges(roughness);
+  if (prior_.kind == PriorKind::rounded) weigh_nodes(roughness);
+  if (!is_gaussian(prior_.kind)) return roughness;
+  const double weight = 1 / (prior_.scale * prior_.scale);
+  for (const Matrix& values : roughness.values) {
+    roughness.cost += 0.5 * weight * values.cast<double>().squaredNorm();
+    roughness.weights.emplace_back(Matrix::Constant(values.rows(), values.cols(), static_cast<float>(weight)));
+  }
+  roughness.stiffness = roughness.weights;
+  return roughness;
 }
 
-MapPenalty::Cost MapPenalty::cost_of(const Matrix& differences) const {
-  const auto scale = static_cast<float>(prior_.scale);
-  if (prior_.kind == PriorKind::smooth || prior_.kind == PriorKind::silky) {
-    const float weight = 1 / (scale * scale);
-    return {0.5 * weight * differences.cast<double>().squaredNorm(), weight * differences,
-            Matrix::Constant(differences.rows(), differences.cols(), weight)};
+// Total variation, rounded at zero, and easing off for jumps beyond the map's spread so as not to shrink them.
+void MapPenalty::weigh_edges(Roughness& roughness) const {
+  static const double kn = knob("KN", 1);
+  const auto scale = static_cast<float>(prior_.scale), knee = static_cast<float>(kn * prior_.spread);
+  const float rounding = rounding_share * scale;
+  for (const Matrix& values : roughness.values) {
+    const Matrix size = (values.array().square() + rounding * rounding).sqrt();
+    roughness.cost += knee / scale * (size.array() / knee).log1p().cast<double>().sum();
+    roughness.weights.emplace_back((scale * size.array() * (1 + size.array() / knee)).inverse());
+    roughness.stiffness.emplace_back(roughness.weights.back().array() * rounding / size.array());
   }
-  // Total variation, rounded at zero, and easing off for jumps beyond `knee` so that it does not shrink them.
-  static const float eps = knob("EP", 0.1), kn = knob("KN", 1);
-  const float rounding = eps * scale, knee = static_cast<float>(kn * prior_.spread);
-  const Matrix size = (differences.array().square() + rounding * rounding).sqrt();
-  const Matrix weight = (scale * size.array() * (1 + size.array() / knee)).inverse();
-  return {knee / scale * (size.array() / knee).log1p().cast<double>().sum(), weight.cwiseProduct(differences),
-          weight.array() * rounding / size.array()};
+}
+
+// Total variation of the gradient's size at each node, to which each of its edges gives half its square.
+void MapPenalty::weigh_nodes(Roughness& roughness) const {
+  const auto scale = static_cast<float>(prior_.scale);
+  const float rounding = rounding_share * scale;
+  Matrix size = Matrix::Constant(given_.rows(), given_.cols(), rounding * rounding);
+  for (std::size_t d = 0; d < differences_.size(); ++d) {
+    const Matrix half = 0.5F * roughness.values[d].cwiseAbs2();
+    size.topLeftCorner(half.rows(), half.cols()) += half;
+    size.bottomRightCorner(half.rows(), half.cols()) += half;
+  }
+  size = size.cwiseSqrt();
+  roughness.cost = size.cast<double>().sum() / scale;
+  const Matrix weight = (0.5F / scale) * size.cwiseInverse();
+  for (const Matrix& values : roughness.values) {
+    const Eigen::Index rows = values.rows(), cols = values.cols();
+    roughness.weights.emplace_back(weight.topLeftCorner(rows, cols) + weight.bottomRightCorner(rows, cols));
+    roughness.stiffness.emplace_back(0.7F * roughness.weights.back());
+  }
 }
 
 float MapPenalty::rank_weight() const {
@@ -95,24 +123,25 @@ double MapPenalty::evaluate(const Eigen::Ref<const Matrix>& map, Eigen::Ref<Matr
   add_square(map.cwiseMin(0.0F), coefficient_.term.sign == Sign::non_negative ? sign_weight : 0);
   add_square(map.array() - coefficient_.level, level_weight(coefficient_));
   if (prior_.rank > 0) add_square(product(beyond_rank(map, prior_.rank), map), rank_weight());
-  for (const Difference& difference : differences_) {
-    const Cost cost = cost_of(apply(difference, map));
-    penalty += cost.value;
-    for (const auto& [x, y, weight] : difference.taps)
-      gradient.block(x, y, cost.slope.rows(), cost.slope.cols()) += weight * cost.slope;
+  const Roughness roughness = roughness_of(map);
+  for (std::size_t d = 0; d < differences_.size(); ++d) {
+    const Matrix slope = roughness.weights[d].cwiseProduct(roughness.values[d]);
+    for (const auto& [x, y, weight] : differences_[d].taps) gradient.block(x, y, slope.rows(), slope.cols()) += weight * slope;
   }
-  return penalty;
+  return penalty + roughness.cost;
 }
 
 void MapPenalty::add_curvature(const Matrix& map, Matrix& hessian) const {
   const Eigen::Index nx = map.rows(), ny = map.cols();
+  const Roughness roughness = roughness_of(map);
+  auto next_stiffness = roughness.stiffness.begin();
   const bool bounded = coefficient_.term.sign == Sign::non_negative;
   for (Eigen::Index i = 0; i < map.size(); ++i) {
     hessian(i, i) +=
         given_weight_(i) + level_weight(coefficient_) + (bounded && map(i) < 0 ? sign_weight : 0);
   }
   for (const Difference& difference : differences_) {
-    const Matrix stiffness = cost_of(apply(difference, map)).stiffness;
+    const Matrix& stiffness = *next_stiffness++;
     for (const Tap& a : difference.taps) {
       for (const Tap& b : difference.taps) {
         for (Eigen::Index i = 0; i < stiffness.size(); ++i) {

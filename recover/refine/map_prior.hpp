@@ -2,6 +2,7 @@
 // rank, its given values and its sign.
 #pragma once
 
+#include <array>
 #include <string>
 
 #include "recover/problem.hpp"
@@ -9,13 +10,16 @@
 namespace sdpinn {
 
 enum class PriorKind {
-  blocky,  // first differences are mostly near zero, and a few are large
-  smooth,  // second differences are Gaussian
-  silky,
-  creased,
+  blocky,       // differences between neighbours are mostly near zero, and a few are large
+  rounded,      // the same of the gradient's size, which suits edges that do not follow the grid
+  smooth,       // second differences are Gaussian
+  very_smooth,  // third differences are Gaussian
 };
 
+inline constexpr std::array<PriorKind, 4> prior_kinds{PriorKind::blocky, PriorKind::rounded, PriorKind::smooth, PriorKind::very_smooth};
+
 std::string to_text(PriorKind kind);
+inline bool is_gaussian(PriorKind kind) { return kind == PriorKind::smooth || kind == PriorKind::very_smooth; }
 
 struct MapPrior {
   PriorKind kind = PriorKind::smooth;
@@ -46,13 +50,15 @@ class MapPenalty {
     std::vector<Tap> taps;
     int reach_x, reach_y;
   };
-  struct Cost {
-    double value;
-    Matrix slope, stiffness;
+  // For each Difference: its values, the slope of the cost over those, and a stand-in for its curvature.
+  struct Roughness {
+    double cost = 0;
+    Matrices values, weights, stiffness;
   };
 
-  static Matrix apply(const Difference& difference, const Eigen::Ref<const Matrix>& map);
-  Cost cost_of(const Matrix& differences) const;
+  Roughness roughness_of(const Eigen::Ref<const Matrix>& map) const;
+  void weigh_edges(Roughness& roughness) const;
+  void weigh_nodes(Roughness& roughness) const;
   float rank_weight() const;
 
   const Coefficient& coefficient_;

@@ -6,6 +6,7 @@
 
 #include "recover/knob.hpp"
 #include "recover/network/settings.hpp"
+#include "recover/refine/schemes.hpp"
 #include "recover/refine/tuning.hpp"
 #include "recover/streams.hpp"
 #include "recover/verdict.hpp"
@@ -27,14 +28,12 @@ std::vector<int> choose_left_out(const Problem& problem, const RecoverOptions& o
   return sensors;
 }
 
-Matrices laplace_sigmas(const Fit& fit) {
-  Matrices sigmas;
-  for (std::size_t k = 0; k < fit.maps.size(); ++k) {
-    const Vector variances = fit.posteriors[k]->root.colwise().squaredNorm();
-    sigmas.emplace_back(
-        variances.cwiseSqrt().reshaped<Eigen::RowMajor>(fit.maps[k].rows(), fit.maps[k].cols()));
-  }
-  return sigmas;
+// Worse by more than chance: both predictions often lie at the noise, where either may be a little ahead.
+bool predicts_worse(const Problem& problem, const Matrix& field, const Matrix& rival, std::span<const int> sensors) {
+  const Vector excess = misses_at(problem, field, sensors).rowwise().squaredNorm() - misses_at(problem, rival, sensors).rowwise().squaredNorm();
+  const auto count = static_cast<float>(excess.size());
+  const float error = std::sqrt((excess.array() - excess.mean()).square().sum() / (count * std::max(count - 1, 1.0F)));
+  return !(excess.mean() <= 2 * error);
 }
 
 void record_choices(const Problem& problem, const Fit& fit, RecoverOptions& options, Recovery& recovery) {
@@ -75,16 +74,17 @@ Recovery recover_refined(const Problem& problem, const Equation& equation, Recov
 
   const SchemeChoice choice = candidate_schemes(problem, network.maps[terms.c2], options.refinement);
   WaveformFitter fitter(fitted, terms, network, choice.schemes.front(), choice.max_c2);
+  fitter.linearise(network.maps, network_field);
   Fit fit = tune(fitter, {problem, fitted.sensors, left_out, choice.schemes, options, progress});
   const Matrix prediction = fitter.field(fit);
-  const bool helps =
-      mean_square_miss(problem, prediction, left_out) <= mean_square_miss(problem, network_field, left_out);
+  const bool helps = knob("FORCE", 0) > 0 || !predicts_worse(problem, prediction, network_field, left_out);
 
   fitter.use_data(problem);
   fit.posteriors.clear();
   fit = fitter.improve(fit, options.refinement.iterations);
+  Matrices sigmas = fitter.sigmas(fit);
+  const Matrix field = helps ? fitter.field(fit) : network_field;
   clip_to_signs(problem, fit.maps);
-  Matrices sigmas = laplace_sigmas(fit);
 
   Recovery recovery;
   const Matrices& maps = helps ? fit.maps : network.maps;
@@ -100,7 +100,7 @@ Recovery recover_refined(const Problem& problem, const Equation& equation, Recov
   recovery.sigma = restore_maps(problem, sigmas);
   recovery.stages = {{"separable", restore_maps(problem, network.maps)},
                      {"refinement", restore_maps(problem, fit.maps)}};
-  recovery.u = restore_field(problem, helps ? fitter.field(fit) : network_field);
+  recovery.u = restore_field(problem, field);
   recovery.history = network.history;
   record_choices(problem, fit, options, recovery);
   judge_prediction(problem, helps ? prediction : network_field, left_out, recovery);

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <numbers>
 
-#include "recover/decompositions.hpp"
+
 #include "recover/knob.hpp"
 #include "recover/streams.hpp"
 #include "recover/threads.hpp"
@@ -112,7 +112,7 @@ std::vector<FrequencyBand> choose_bands(const SourceSpectra& spectra) {
   return bands;
 }
 
-// For each band, complex [sensors, slots]. By reciprocity, one run from each sensor gives its row.
+// For each band, complex [sensors, locations]. By reciprocity, one run from each sensor gives its row.
 Matrices greens_functions(const Problem& problem, const Domain& domain, const Scheme& scheme,
                           const WaveMedium& medium, const std::vector<FrequencyBand>& bands) {
   std::vector<int> sensors = problem.sensors;
@@ -134,14 +134,14 @@ Matrices greens_functions(const Problem& problem, const Domain& domain, const Sc
   const Matrix transform =
       fourier_rows(omegas, Vector::LinSpaced(levels, static_cast<float>(std::sqrt(traces / count)), 0), dt);
 
-  Matrices greens(bands.size(), Matrix(2 * count, domain.size));
+  Matrices greens(bands.size(), Matrix(2 * count, problem.u.rows()));
   const int workers = thread_count();
   parallel_for(workers, [&](int worker) {
     WaveSolver solver(domain, scheme);
     solver.set_medium(medium);
     for (int s = worker; s < count; s += workers) {
       solver.run_impulse(domain.locations[sensors[s]], levels);
-      const Matrix response = product(transform, solver.history().topRows(levels));
+      const Matrix response = product(transform, solver.history().topRows(levels))(Eigen::all, domain.locations);
       for (int b = 0; b < band_count; ++b) {
         greens[b].row(s) = response.row(b);
         greens[b].row(count + s) = response.row(band_count + b);
@@ -149,15 +149,6 @@ Matrices greens_functions(const Problem& problem, const Domain& domain, const Sc
     }
   });
   return greens;
-}
-
-Matrix beyond_the_ring(const Domain& domain, const Matrix& green) {
-  const Matrix on_ring = green(Eigen::all, domain.ring);
-  Matrix mimics(green.rows(), 2 * on_ring.cols());
-  mimics << real_part(on_ring), -imaginary_part(on_ring), imaginary_part(on_ring), real_part(on_ring);
-  Matrix inside = green(Eigen::all, domain.locations);
-  multiply(mimics, ridge_solve(mimics, inside, knob("RR", 1e-2)), inside, -1, 1);
-  return inside;
 }
 
 }  // namespace
@@ -169,7 +160,7 @@ Sensitivity estimate_sensitivity(const Problem& problem, const Domain& domain, c
   const Matrices greens = greens_functions(problem, domain, scheme, medium, bands);
   Sensitivity sensitivity{Matrix::Zero(field.rows(), field.rows()), Matrix::Zero(field.rows(), field.rows())};
   for (std::size_t b = 0; b < bands.size(); ++b) {
-    const Gram reach(beyond_the_ring(domain, greens[b]));
+    const Gram reach(greens[b]);
     parallel_for(2, [&](int k) {
       const Gram source((k == 0 ? spectra.alpha : spectra.c2)(bands[b].rows, Eigen::all));
       (k == 0 ? sensitivity.alpha : sensitivity.c2) +=

@@ -3,7 +3,7 @@
 //
 // A change of a map is a forcing s(x, t) in proportion to the field, which reaches the sensors through
 // Green's functions G. In each of a few frequency bands the Hessian is then Re((s^H s) o (G^H G)), o being
-// the product entry by entry. What the ring's forcing could mimic is taken out of G first.
+// the product entry by entry. The wave state is held fixed.
 #pragma once
 
 #include "recover/problem.hpp"

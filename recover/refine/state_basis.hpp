@@ -18,17 +18,16 @@ class StateBasis {
   void expand_transposed(const WaveState& by_state, float* by_amplitudes) const;
   Vector amplitudes_of(const WaveState& state) const;
 
-  // How far each amplitude may be expected to lie from `guess`, as a variance.
-  Vector prior_variances(const Vector& guess) const;
+  // Amplitudes of a group, which are near in frequency and wavenumber, are expected to be of one size.
+  const std::vector<int>& groups() const { return groups_; }
 
  private:
-  Eigen::Index nodes() const { return wavenumbers_.size(); }
+  Eigen::Index nodes() const { return velocity_scale_.size(); }
 
   Matrix rows_, cols_, ring_;  // cosine bases
   Matrix time_;                // [levels, frequencies]
-  Matrix wavenumbers_, velocity_scale_;
-  Vector frequencies_, forcing_scale_;
-  double ring_resolution_;  // the wavenumber of the first cosine around the ring
+  Matrix velocity_scale_;
+  std::vector<int> groups_;
 };
 
 }  // namespace sdpinn

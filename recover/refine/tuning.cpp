@@ -1,10 +1,9 @@
 #include "recover/refine/tuning.hpp"
 
 #include <algorithm>
-#include <cstdio>
 
+#include "recover/decompositions.hpp"
 #include "recover/knob.hpp"
-#include "recover/network/settings.hpp"
 #include "recover/options.hpp"
 #include "recover/threads.hpp"
 #include "recover/verdict.hpp"
@@ -13,116 +12,259 @@ namespace sdpinn {
 std::function<void(const Problem&, const Fit&, const char*, double, double)> debug_hook;
 namespace {
 
-const double min_variance = knob("MV", 1e-5);
+// Single precision and the fits' length do not support a smaller one.
+const double min_variance = knob("MV", 5e-5);
+// Fits are quick, and shed the errors of their start, only while the noise is taken to be at least this.
+const double first_variance = knob("FV", 1e-3);
+// Akaike's price of 2 suits predicting the field; the maps, which are less well determined, want a little more.
+const double price_of_freedom = knob("PF", 3);
+// What the 5-point stencil has to gain, in the score's units, to be believed.
+const double clear_gain = knob("CG", 40);
+constexpr double scale_step = 2.5;
+constexpr int stages = 8;
 
-double standard_deviation(const Matrix& map) { return std::sqrt((map.array() - map.mean()).square().mean()); }
+double spread_of(const Matrix& map) { return std::max<double>(std::sqrt((map.array() - map.mean()).square().mean()), 0.02); }
+
+// Where a blocky map puts its jumps is a freedom too, which its curvature does not show.
+double freedom_of_jumps(const Matrix& map, const MapPrior& prior) {
+  const auto count = [&](const Matrix& jumps) { return (jumps.array().abs() > 0.1 * prior.spread).count(); };
+  const Eigen::Index nx = map.rows(), ny = map.cols();
+  const auto jumps = count(map.bottomRows(nx - 1) - map.topRows(nx - 1)) + count(map.rightCols(ny - 1) - map.leftCols(ny - 1));
+  return prior.kind == PriorKind::blocky ? knob("BJ", 0.15) * static_cast<double>(jumps) : 0;
+}
+
+// An estimate of how badly a fit would predict a repeat of the recording. It uses every fitted sensor, and so
+// tells priors apart that the few left-out ones cannot.
+double score_of(const Fit& fit) {
+  double score = fit.misfit;
+  for (std::size_t k = 0; k < fit.maps.size(); ++k) {
+    score += price_of_freedom * (fit.posteriors[k]->freedom + freedom_of_jumps(fit.maps[k], fit.priors[k]));
+  }
+  return std::isfinite(score) ? score : INFINITY;
+}
+
+// A weaker prior lets a map grow spikes that trap the noise, which the count of freedom does not see.
+bool is_sensible(const MapPrior& prior) { return prior.scale < knob("MS", 1) * prior.spread; }
+
+// One kind of prior, followed along its scale.
+struct Trail {
+  Fit fit;
+  double factor = 0, gain = INFINITY;
+};
 
 class Tuner {
  public:
   Tuner(WaveformFitter& fitter, const TuningTask& task)
-      : fitter_(fitter), task_(task), iterations_(task.options.refinement.iterations) {}
-
-  void show(const Fit& fit, const char* what) {
-    if (!debug_hook) return;
-    const Matrix f = fitter_.field(fit);
-    debug_hook(task_.problem, fit, what, fitter_.variance(),
-               misses_at(task_.problem, f, task_.left_out).squaredNorm() / fitter_.variance());
-  }
-
-  double variance_of(const Fit& fit) const {
-    const Matrix field = fitter_.field(fit);
-    const Matrix centred = field.colwise() - field.rowwise().mean();
-    const Matrix covariance = product(transposed(centred), centred);
-    const auto along_signal = [&](std::span<const int> sensors) {
-      const Matrix misses = misses_at(task_.problem, field, sensors);
-      return product(misses, covariance).cwiseProduct(misses).sum() /
-             (covariance.trace() * static_cast<double>(sensors.size()));
-    };
-    const double seen = std::sqrt(along_signal(task_.fitted) * along_signal(task_.left_out));
-    const double white = std::max(task_.problem.noise_variance, min_variance);
-    return seen > 1.3 * white ? seen : white;
+      : fitter_(fitter), task_(task), iterations_(task.options.refinement.iterations), fit_(fitter.start({})) {
+    for (std::size_t k = 0; k < fit_.maps.size(); ++k) fit_.priors.push_back(first_prior(k));
   }
 
   Fit run() {
-    std::vector<MapPrior> priors;
-    Fit fit = fitter_.start({});
-    for (std::size_t k = 0; k < fit.maps.size(); ++k) {
-      const double spread = std::max(standard_deviation(fit.maps[k]), 0.02);
-      priors.push_back(task_.problem.coefficients[k].leading
-                           ? MapPrior{PriorKind::smooth, 0.1 * spread, 0, spread}
-                           : MapPrior{PriorKind::blocky, 0.2 * spread, 0, spread});
+    fitter_.set_variance(task_.problem.noise_variance + first_variance);
+    refit();
+    // An early look, for the wrong stencil would mislead the other choices. The priors may still mislead this one.
+    choose_scheme(4 * clear_gain + 0.002 * fit_.misfit);
+    learn();
+    fitter_.linearise(fit_.maps, fitter_.field(fit_));
+    settle(first_variance);
+    next_stage();
+    std::vector<std::size_t> order(fit_.maps.size());
+    for (std::size_t k = 0; k < order.size(); ++k) order[k] = k;
+    std::ranges::stable_partition(order, [&](std::size_t k) { return coefficient(k).leading; });
+    for (const std::size_t k : order) choose_kind(k);
+    if (fit_.scheme == task_.schemes.front()) choose_scheme(clear_gain);
+    settle(min_variance);
+    for (const std::size_t k : order) {
+      choose_rank(k);
+      polish_scale(k);
     }
-    fit.priors = priors;
-    fitter_.set_variance(task_.problem.noise_variance + 1e-3);
-    fitter_.linearise(fit);
-    show(fit, "start");
-    fit = fitter_.improve(fit, iterations_ / 2);
-    show(fit, "first");
-    fitter_.linearise(fit);
-    fit.posteriors.clear();
-    std::vector<Fit> trials(task_.schemes.size(), fit);
-    parallel_for(trials.size(), [&](int i) {
-      trials[i].scheme = task_.schemes[i];
-      trials[i] = fitter_.improve(trials[i], iterations_);
-    });
-    for (auto& t : trials) show(t, "stencil");
-    fit = trials.back().objective < trials[0].objective - 10 ? trials.back() : trials[0];
-    for (int round = 0; round < 4; ++round) {
-      const double variance = variance_of(fit), before = fitter_.variance();
-      fitter_.set_variance(variance);
-      fit.posteriors.clear();
-      fit = fitter_.improve(fit, iterations_);
-      show(fit, "anneal");
-      if (variance > before / 1.5) break;
-    }
-    if (knob("SCAN", 0) == 0) return fit;
-    for (std::size_t k = 0; k < fit.maps.size(); ++k) {
-      for (PriorKind kind : {PriorKind::blocky, PriorKind::smooth, PriorKind::silky, PriorKind::creased}) {
-        const double spread = std::max(standard_deviation(fit.maps[k]), 0.02);
-        const double centre = kind == PriorKind::blocky   ? 0.15
-                              : kind == PriorKind::smooth ? 0.1
-                              : kind == PriorKind::silky  ? 0.1
-                                                          : 0.06;
-        for (double f : {1 / 6.25, 1 / 2.5, 1.0, 2.5, 6.25}) {
-          show(fitter_.improve(fit.with_prior(k, {kind, centre * f * spread, int(knob("RK", 0)), spread}),
-                               knob("TI", 80)),
-               k == 0 ? "scan0" : "scan1");
-        }
-      }
-    }
-    return fit;
+    return fit_;
   }
 
  private:
+  void show(const Fit& fit, const char* what) const {
+    if (!debug_hook) return;
+    debug_hook(task_.problem, fit, what, fitter_.variance(), misses_at(task_.problem, fitter_.field(fit), task_.left_out).squaredNorm() / fitter_.variance());
+  }
+
+  const Coefficient& coefficient(std::size_t k) const { return task_.problem.coefficients[k]; }
+
+  std::vector<PriorKind> allowed_kinds(std::size_t k) const {
+    const auto asked = prior_for(task_.options, coefficient(k).term);
+    std::vector<PriorKind> kinds(prior_kinds.begin(), prior_kinds.end());
+    std::erase_if(kinds, [&](PriorKind kind) { return asked && *asked != to_text(kind); });
+    return kinds;
+  }
+
+  std::optional<double> asked_scale(std::size_t k) const {
+    const auto scale = prior_scale_for(task_.options, coefficient(k).term);
+    return scale ? std::optional(*scale / coefficient(k).unit) : std::nullopt;
+  }
+
+  MapPrior prior_of(std::size_t k, PriorKind kind, double relative_scale) const {
+    const double spread = spread_of(fit_.maps[k]);
+    return {kind, asked_scale(k).value_or(relative_scale * spread), rank_for(task_.options, coefficient(k).term), spread};
+  }
+
+  // Weak and convex, so that the first fits show the noise and take no side.
+  MapPrior first_prior(std::size_t k) const {
+    const std::vector<PriorKind> kinds = allowed_kinds(k);
+    return prior_of(k, kinds.size() == 1 ? kinds.front() : PriorKind::rounded, knob("S0", 0.3));
+  }
+
+  void report() const {
+    const Progress progress{"refining", stage_, stages, {{"misfit", fit_.misfit * fitter_.variance() / static_cast<double>(task_.fitted.size() * task_.problem.grid.nt)}}};
+    if (task_.progress && !task_.progress(progress)) throw Interrupted("stopped during the refinement");
+  }
+
+  void next_stage() {
+    ++stage_;
+    report();
+  }
+
+  void refit() {
+    fit_.posteriors.clear();
+    fit_ = fitter_.improve(std::move(fit_), iterations_);
+    show(fit_, "refit");
+    report();
+  }
+
+  void learn() {
+    fitter_.learn_from(fit_);
+    refit();
+  }
+
+  void improve_all(std::vector<Fit>& trials, int iterations) const {
+    parallel_for(static_cast<int>(trials.size()), [&](int i) { trials[i] = fitter_.improve(std::move(trials[i]), iterations); });
+    for (const Fit& trial : trials) show(trial, "trial");
+    report();
+  }
+
+  int trial_iterations() const { return iterations_ / 2; }
+
+  // The noise that matters is that which looks like the signal. It includes the model's own error, and is what a
+  // band-pass leaves. Fitted sensors show too little of it and left-out ones too much, by about the same factor.
+  double effective_variance() const {
+    const Matrix field = fitter_.field(fit_), centred = field.colwise() - field.rowwise().mean();
+    const Matrix covariance = product(transposed(centred), centred);
+    const auto along_signal = [&](std::span<const int> sensors) {
+      const Matrix misses = misses_at(task_.problem, field, sensors);
+      return product(misses, covariance).cwiseProduct(misses).sum() / (covariance.trace() * static_cast<double>(sensors.size()));
+    };
+    const double fitted = along_signal(task_.fitted);
+    const double seen = std::min(std::sqrt(fitted * along_signal(task_.left_out)), knob("VC", 2) * fitted);
+    const double white = task_.problem.noise_variance;
+    return seen > 1.3 * white && !task_.options.refinement.noise_sd ? seen : white;
+  }
+
+  // Lowers the noise level as the fit improves, which lets the fit improve.
+  void settle(double lowest) {
+    for (int round = 0; round < 4; ++round) {
+      const double before = fitter_.variance();
+      fitter_.set_variance(std::max(effective_variance(), lowest));
+      learn();
+      if (fitter_.variance() > before / 2) break;
+    }
+  }
+
+  void choose_scheme(double required_gain) {
+    if (task_.schemes.size() > 1) {
+      std::vector<Fit> trials(2, fit_);
+      for (std::size_t i = 0; i < trials.size(); ++i) trials[i].scheme = task_.schemes[i];
+      improve_all(trials, iterations_);
+      // Both have the same unknowns and priors, so their objectives can be compared.
+      const double gain = std::min(2 * (trials[0].objective - trials[1].objective), trials[0].misfit - trials[1].misfit);
+      fit_ = std::move(trials[gain > required_gain ? 1 : 0]);
+    }
+    next_stage();
+  }
+
+  void choose_kind(std::size_t k) {
+    std::vector<Fit> trials;
+    for (const PriorKind kind : allowed_kinds(k)) trials.push_back(fit_.with_prior(k, prior_of(k, kind, is_gaussian(kind) ? 0.1 : 0.2)));
+    improve_all(trials, trial_iterations());
+    std::vector<Trail> trails;
+    const double lowest = score_of(std::ranges::min(trials, {}, score_of));
+    for (Fit& trial : trials) {
+      // A fit that is far behind is held too tightly.
+      const double factor = score_of(trial) > lowest + 50 ? scale_step : 1 / scale_step;
+      trails.push_back({std::move(trial), factor});
+    }
+    for (int round = 0; round < 4 && !asked_scale(k); ++round) follow(k, trails, round == 0);
+    fit_ = std::ranges::min(trails, {}, [](const Trail& trail) { return score_of(trail.fit); }).fit;
+    next_stage();
+  }
+
+  // One more step along each trail that might still come first.
+  void follow(std::size_t k, std::vector<Trail>& trails, bool may_turn) const {
+    double lowest = INFINITY;
+    for (const Trail& trail : trails) lowest = std::min(lowest, score_of(trail.fit));
+    std::vector<Trail*> live;
+    std::vector<Fit> trials;
+    for (Trail& trail : trails) {
+      if (trail.gain < 2 || score_of(trail.fit) - (trail.factor > 1 ? 0.3 : 1) * trail.gain > lowest) continue;
+      MapPrior prior = trail.fit.priors[k];
+      prior.scale *= trail.factor;
+      if (!is_sensible(prior)) continue;
+      live.push_back(&trail);
+      trials.push_back(trail.fit.with_prior(k, prior));
+    }
+    improve_all(trials, trial_iterations());
+    for (std::size_t i = 0; i < live.size(); ++i) {
+      Trail& trail = *live[i];
+      trail.gain = score_of(trail.fit) - score_of(trials[i]);
+      if (trail.gain > 0) {
+        trail.fit = std::move(trials[i]);
+      } else if (may_turn) {
+        trail.factor = 1 / trail.factor;
+        trail.gain = -trail.gain;
+      }
+    }
+  }
+
+  // Keeps the best of the present prior and these, if it gains more than `margin`.
+  bool try_priors(std::size_t k, const std::vector<MapPrior>& priors, double margin) {
+    std::vector<Fit> trials;
+    trials.reserve(priors.size());
+    for (const MapPrior& prior : priors) trials.push_back(fit_.with_prior(k, prior));
+    improve_all(trials, trial_iterations());
+    const auto best = std::ranges::min_element(trials, {}, score_of);
+    if (best == trials.end() || score_of(*best) > score_of(fit_) - margin) return false;
+    fit_ = std::move(*best);
+    return true;
+  }
+
+  // Tries the two lowest ranks that the map is already near.
+  void choose_rank(std::size_t k) {
+    const Matrix& map = fit_.maps[k];
+    const Eigen::Index full = std::min(map.rows(), map.cols());
+    if (fit_.priors[k].rank > 0 || full < 4) return;
+    const Vector squares = eigenpairs(product(map, transposed(map))).values / static_cast<float>(map.size());
+    std::vector<MapPrior> priors;
+    for (const int rank : {1, 2, 3, 5, 8}) {
+      if (2 * rank > full || priors.size() == 2) break;
+      if (squares.tail(squares.size() - rank).sum() > std::pow(knob("RN", 0.08) * fit_.priors[k].spread, 2)) continue;
+      priors.push_back(fit_.priors[k]);
+      priors.back().rank = rank;
+    }
+    try_priors(k, priors, knob("RM", 5));
+  }
+
+  void polish_scale(std::size_t k) {
+    std::vector<MapPrior> priors(asked_scale(k) ? 0 : 2, fit_.priors[k]);
+    for (std::size_t i = 0; i < priors.size(); ++i) priors[i].scale *= i == 0 ? 1.7 : 1 / 1.7;
+    std::erase_if(priors, std::not_fn(is_sensible));
+    try_priors(k, priors, 0);
+    next_stage();
+  }
+
   WaveformFitter& fitter_;
   const TuningTask& task_;
-  int iterations_;
+  int iterations_, stage_ = 0;
+  Fit fit_;
 };
 
 }  // namespace
-
-SchemeChoice candidate_schemes(const Problem& problem, const Matrix& c2, const RefinementOptions& options) {
-  const Grid& grid = problem.grid;
-  // The share by which each order underrates the Laplacian of a wave is (k h)^order / constant.
-  const double kh = std::max(problem.wavenumber, 1.0) * std::max(grid.dx, grid.dy);
-  const int accurate = std::pow(kh, 4) / 90 < 0.003 ? 4 : std::pow(kh, 6) / 560 < 0.003 ? 6 : 8;
-  const auto stable_c2 = [&](const Scheme& scheme) {
-    const double radius = stencil_of(Domain(grid, scheme.order / 2), scheme.order).spectral_radius();
-    return static_cast<float>(3.96 / (radius * std::pow(grid.dt / scheme.substeps, 2)));
-  };
-  const float largest = std::clamp(c2.maxCoeff(), 0.5F, 8.0F);
-  Scheme scheme{options.stencil.value_or(accurate), options.substeps.value_or(1)};
-  // Leapfrog underrates u_tt by (omega dt)^2 / 12, and omega is 1 here.
-  const double longest_step = options.substeps || scheme.order == 2 ? grid.dt : 0.17;
-  while (stable_c2(scheme) < 1.5F * largest || grid.dt / scheme.substeps > longest_step) ++scheme.substeps;
-  SchemeChoice choice{{scheme}, stable_c2(scheme)};
-  const Scheme five_point{2, options.substeps.value_or(1)};
-  if (!options.stencil && stable_c2(five_point) > 1.2F * largest) {
-    choice.schemes.push_back(five_point);
-    choice.max_c2 = std::min(choice.max_c2, stable_c2(five_point));
-  }
-  return choice;
-}
 
 Fit tune(WaveformFitter& fitter, const TuningTask& task) { return Tuner(fitter, task).run(); }
 

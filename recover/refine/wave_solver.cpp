@@ -19,7 +19,8 @@ WaveData::WaveData(const Domain& domain, const Matrix& u)
     const auto count = u.row(location).array().isFinite().count();
     if (count == 0) continue;
     frames.col(domain.locations[location]) = u.row(location);
-    inverse_counts(domain.locations[location]) = 1.0F / static_cast<float>(count);
+    // A trace of the mean stays in the misfit, or a static field could grow until rounding takes over.
+    inverse_counts(domain.locations[location]) = 0.999F / static_cast<float>(count);
   }
 }
 

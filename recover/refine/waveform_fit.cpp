@@ -25,6 +25,24 @@ double forcing_band(const Problem& problem, float max_c2) {
       {std::max(knob("FB", 1.5) * problem.top_frequency, 3.0), grid_limit, std::numbers::pi / grid.dt});
 }
 
+// Rim nodes have hardly an equation of their own, so their inner neighbours are the better guess.
+Matrix without_rim(Matrix map) {
+  const Eigen::Index nx = map.rows(), ny = map.cols();
+  map.row(0) = map.row(1);
+  map.row(nx - 1) = map.row(nx - 2);
+  if (ny == 1) return map;
+  map.col(0) = map.col(1);
+  map.col(ny - 1) = map.col(ny - 2);
+  return map;
+}
+
+// For each amplitude, the sum over its group.
+Vector group_sums(const std::vector<int>& groups, const Vector& values) {
+  Vector sums = Vector::Zero(std::ranges::max(groups) + 1);
+  for (Eigen::Index i = 0; i < values.size(); ++i) sums(groups[i]) += values(i);
+  return sums(groups);
+}
+
 // trace(X H X') for a lower triangular X, by strips that leave out most of its zeros.
 double trace_through(const Matrix& x, const Matrix& h) {
   constexpr Eigen::Index strip = 128;
@@ -78,14 +96,19 @@ WaveformFitter::WaveformFitter(const Problem& problem, const WaveTerms& terms, c
     if (summand.coefficient == terms.alpha) alpha_gain_ = summand.factor;
   }
   first_maps_[terms.c2] = first_maps_[terms.c2].cwiseMax(0.05F).cwiseMin(max_c2);
+  for (Matrix& map : first_maps_) map = without_rim(map);
+  margin_ = medium_of(first_maps_);
   WaveSolver solver(domain_, scheme);
-  solver.set_medium(medium_of(first_maps_));
+  solver.set_medium(margin_);
   Sampling sampling{domain_.margin, {}};
   for (int level = 0; level < solver.levels(); ++level)
     sampling.frames.push_back(static_cast<double>(level) / scheme.substeps);
   const StateBasis basis(domain_, scheme.substeps, top_frequency_);
   first_amplitudes_ = basis.amplitudes_of(solver.state_of(network.field(sampling)));
-  state_weights_ = basis.prior_variances(first_amplitudes_).cwiseInverse();
+  groups_ = basis.groups();
+  const Vector mean_squares = group_sums(groups_, first_amplitudes_.cwiseAbs2()).cwiseQuotient(group_sums(groups_, Vector::Ones(basis.size())));
+  state_weights_ = (2 * mean_squares.array() + static_cast<float>(knob("VF", 0.1))).inverse();
+  estimate_state_curvature();
 }
 
 Fit WaveformFitter::start(const std::vector<MapPrior>& priors) const {
@@ -103,28 +126,39 @@ void WaveformFitter::use_data(const Problem& problem) {
 
 WaveMedium WaveformFitter::medium_of(const Matrices& maps) const {
   WaveMedium medium{Matrix::Zero(domain_.rows, domain_.cols),
-                    domain_.widened(maps[terms_.c2]).cwiseMax(0.05F).cwiseMin(max_c2_)};
-  if (terms_.alpha) medium.alpha = (alpha_gain_ * domain_.widened(maps[*terms_.alpha])).cwiseMax(0.0F);
+                    domain_.widened(without_rim(maps[terms_.c2])).cwiseMax(0.05F).cwiseMin(max_c2_)};
+  if (terms_.alpha) medium.alpha = (alpha_gain_ * domain_.widened(without_rim(maps[*terms_.alpha]))).cwiseMax(0.0F);
   return medium;
 }
 
-void WaveformFitter::linearise(const Fit& fit) {
-  // A fit's own field is the better one, but the start's has drifted from the network's.
-  Sensitivity sensitivity =
-      estimate_sensitivity(*problem_, domain_, fit.scheme, medium_of(fit.maps), field(fit));
-  sensitivities_.resize(fit.maps.size());
+void WaveformFitter::linearise(const Matrices& maps, const Matrix& field) {
+  Sensitivity sensitivity = estimate_sensitivity(*problem_, domain_, first_scheme_, medium_of(maps), field);
+  sensitivities_.resize(maps.size());
   sensitivities_[terms_.c2] = std::move(sensitivity.c2);
   if (terms_.alpha) sensitivities_[*terms_.alpha] = sensitivity.alpha * (alpha_gain_ * alpha_gain_);
-  if (state_curvature_.size() == 0) estimate_state_curvature(fit, 0);
+  }
+
+// Each amplitude, with the prior's shrinking undone, is its true value plus noise of variance 1 / curvature.
+// A group that stands out from that noise gets a generous variance, and any other nearly none.
+void WaveformFitter::learn_from(const Fit& fit) {
+  margin_ = medium_of(fit.maps);
+  const Vector curvature = state_curvature_.array() / static_cast<float>(variance_) + 1e-6F;
+  const Vector unshrunk = fit.amplitudes.cwiseProduct(curvature + state_weights_).cwiseQuotient(curvature);
+  const Vector counts = group_sums(groups_, Vector::Ones(curvature.size()));
+  const Vector excess = group_sums(groups_, unshrunk.cwiseAbs2().cwiseProduct(curvature)) - static_cast<float>(knob("MN", 1)) * counts - (2 * counts).cwiseSqrt();
+  const Vector variances = (static_cast<float>(knob("MK", 6)) * excess).cwiseMax(static_cast<float>(knob("MFL", 0.1)) * counts).cwiseQuotient(group_sums(groups_, curvature));
+  // Amplitudes that the data hardly see get no variance beyond their size.
+  const Vector limits = 30 * group_sums(groups_, fit.amplitudes.cwiseAbs2()).cwiseQuotient(counts).array() + 0.1F;
+  state_weights_ = variances.cwiseMin(limits).cwiseInverse().cwiseMax(state_weights_ / 100).cwiseMin(state_weights_ * 30);
 }
 
 // The Hessian's diagonal is the mean square of the gradient that white noise gives.
-void WaveformFitter::estimate_state_curvature(const Fit& fit, std::uint64_t seed) {
+void WaveformFitter::estimate_state_curvature() {
   constexpr int probes = 32;
-  WaveSolver solver(domain_, fit.scheme);
-  solver.set_medium(medium_of(fit.maps));
-  const StateBasis basis(domain_, fit.scheme.substeps, top_frequency_);
-  Random random(seed, stream::probes);
+  WaveSolver solver(domain_, first_scheme_);
+  solver.set_medium(margin_);
+  const StateBasis basis(domain_, first_scheme_.substeps, top_frequency_);
+  Random random(0, stream::probes);
   WaveData noise = data_;
   WaveState by_state;
   Vector gradient(basis.size()), unused(problem_->u.rows());
@@ -140,9 +174,9 @@ void WaveformFitter::estimate_state_curvature(const Fit& fit, std::uint64_t seed
   }
 }
 
-std::shared_ptr<const Posterior> WaveformFitter::posterior_of(const Fit& fit, std::size_t coefficient) const {
+std::shared_ptr<const Posterior> WaveformFitter::posterior_of(const Fit& fit, std::size_t coefficient, const Matrix& sensitivity) const {
   const MapPenalty penalty(problem_->grid, problem_->coefficients[coefficient], fit.priors[coefficient]);
-  const Matrix& sensitivity = sensitivities_[coefficient];
+  
   auto posterior = std::make_shared<Posterior>();
   // Single precision needs a little more on the diagonal, and now and then much more.
   for (int power = -6; power <= 0; ++power) {
@@ -176,8 +210,8 @@ Fit WaveformFitter::improve(Fit fit, int iterations) const {
   std::vector<std::size_t> moving;  // those whose curvature depends on the map
   for (std::size_t k = 0; k < fit.maps.size(); ++k) {
     if (fit.posteriors[k]) continue;
-    fit.posteriors[k] = posterior_of(fit, k);
-    if (fit.priors[k].kind == PriorKind::blocky || fit.priors[k].kind == PriorKind::creased ||
+    fit.posteriors[k] = posterior_of(fit, k, sensitivities_[k]);
+    if (!is_gaussian(fit.priors[k].kind) ||
         fit.priors[k].rank > 0)
       moving.push_back(k);
   }
@@ -190,10 +224,27 @@ Fit WaveformFitter::improve(Fit fit, int iterations) const {
     fit.objective = minimum.value;
     fit.iterations += minimum.iterations;
     objective.unpack(x, fit);
-    for (const std::size_t k : moving) fit.posteriors[k] = posterior_of(fit, k);
+    for (const std::size_t k : moving) fit.posteriors[k] = posterior_of(fit, k, sensitivities_[k]);
   }
   fit.misfit = objective.misfit(x);
   return fit;
+}
+
+Matrices WaveformFitter::sigmas(const Fit& fit) const {
+  const Grid& grid = problem_->grid;
+  // The sensitivity holds the wave state fixed. Left free, the state can mimic any change on the rim, and takes
+  // a share of what the data say elsewhere.
+  Matrix kept = Matrix::Zero(grid.nx, grid.ny);
+  const int rim = grid.is_line() ? 0 : 1;
+  kept.block(1, rim, grid.nx - 2, grid.ny - 2 * rim).setConstant(static_cast<float>(knob("SK2", 0.7)));
+  const Vector weights = kept.reshaped<Eigen::RowMajor>();
+  Matrices sigmas(fit.maps.size());
+  parallel_for(static_cast<int>(sigmas.size()), [&](int k) {
+    const Matrix sensitivity = weights.asDiagonal() * sensitivities_[k] * weights.asDiagonal();
+    const Vector variances = posterior_of(fit, k, sensitivity)->root.colwise().squaredNorm();
+    sigmas[k] = variances.cwiseSqrt().reshaped<Eigen::RowMajor>(grid.nx, grid.ny) * (fit.priors[k].kind == PriorKind::blocky ? 1 : static_cast<float>(knob("SI", 1.4)));
+  });
+  return sigmas;
 }
 
 Matrix WaveformFitter::field(const Fit& fit) const {
@@ -210,8 +261,8 @@ WaveformFitter::Objective::Objective(const WaveformFitter& fitter, const Fit& fi
       c2_(alpha_),
       by_alpha_(alpha_),
       by_c2_(alpha_) {
-  // The margin keeps its first values: were it tied to the edge, the edge would bend to serve the forcing.
-  solver_.set_medium(fitter.medium_of(fitter.first_maps_));
+  // The margin stays as it is during a fit: were it tied to the edge, the edge would bend to serve the forcing.
+  solver_.set_medium(fitter.margin_);
   for (std::size_t k = 0; k < fit.maps.size(); ++k) {
     penalties_.emplace_back(fitter.problem_->grid, fitter.problem_->coefficients[k], fit.priors[k]);
   }
@@ -268,9 +319,9 @@ double WaveformFitter::Objective::operator()(const Vector& x, Vector& gradient) 
   }
   gradient /= static_cast<float>(fitter_.variance_);
 
-  const Vector departure = x.head(basis_.size()) - fitter_.first_amplitudes_;
-  gradient.head(basis_.size()) += departure.cwiseProduct(fitter_.state_weights_);
-  value += 0.5 * departure.cwiseAbs2().cwiseProduct(fitter_.state_weights_).cast<double>().sum();
+  const auto amplitudes = x.head(basis_.size());
+  gradient.head(basis_.size()) += amplitudes.cwiseProduct(fitter_.state_weights_);
+  value += 0.5 * amplitudes.cwiseAbs2().cwiseProduct(fitter_.state_weights_).cast<double>().sum();
   const Grid& grid = fitter_.domain_.grid;
   for (std::size_t k = 0; k < penalties_.size(); ++k) {
     value += penalties_[k].evaluate(map_in(x, k), Eigen::Map<Matrix>(&gradient(offset(k)), grid.nx, grid.ny));

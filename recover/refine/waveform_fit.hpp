@@ -51,7 +51,9 @@ class WaveformFitter {
   // Each of these outdates the posteriors of earlier fits.
   void use_data(const Problem& problem);
   void set_variance(double variance) { variance_ = variance; }
-  void linearise(const Fit& fit);
+  void linearise(const Matrices& maps, const Matrix& field);
+  // Takes from a fit how large the state's amplitudes are, and how the medium goes on into the margin.
+  void learn_from(const Fit& fit);
 
   double variance() const { return variance_; }
 
@@ -59,13 +61,16 @@ class WaveformFitter {
   Fit improve(Fit fit, int iterations) const;
   Matrix field(const Fit& fit) const;  // [locations, nt]
 
+  // One standard deviation of each map, from the Laplace approximation.
+  Matrices sigmas(const Fit& fit) const;
+
   // The objective at a fit's amplitudes followed by its maps.
   class Objective;
 
  private:
   WaveMedium medium_of(const Matrices& maps) const;
-  std::shared_ptr<const Posterior> posterior_of(const Fit& fit, std::size_t coefficient) const;
-  void estimate_state_curvature(const Fit& fit, std::uint64_t seed);
+  std::shared_ptr<const Posterior> posterior_of(const Fit& fit, std::size_t coefficient, const Matrix& sensitivity) const;
+  void estimate_state_curvature();
 
   const Problem* problem_;
   WaveTerms terms_;
@@ -75,6 +80,8 @@ class WaveformFitter {
   float max_c2_, alpha_gain_ = 0;
   double top_frequency_, variance_ = 1;
   Matrices first_maps_;
+  WaveMedium margin_;
+  std::vector<int> groups_;
   Vector first_amplitudes_, state_weights_, state_curvature_;
   Matrices sensitivities_;
 };
