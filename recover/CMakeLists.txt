@@ -7,6 +7,7 @@ sdpinn_library(recover
   checkpoint.cpp
   decompositions.cpp
   matrix.cpp
+  mosaic.cpp
   options.cpp
   problem.cpp
   recover.cpp
@@ -31,7 +32,9 @@ sdpinn_library(recover
   refine/kernels.cpp
   refine/lbfgs.cpp
   refine/map_prior.cpp
+  refine/objective.cpp
   refine/refine.cpp
+  refine/schemes.cpp
   refine/sensitivity.cpp
   refine/state_basis.cpp
   refine/tuning.cpp
@@ -43,5 +46,10 @@ target_link_libraries(sdpinn_recover
   PRIVATE Eigen3::Eigen PkgConfig::HWY ZLIB::ZLIB ${DNNL_LIBRARY} torch)
 # Eigen's own threads would fight ours.
 target_compile_definitions(sdpinn_recover PRIVATE EIGEN_DONT_PARALLELIZE)
+
+# The hot loops are the kernels' and oneDNN's, so the rest is built for a short compile time.
+target_compile_options(sdpinn_recover PRIVATE $<$<CONFIG:Release>:-O2>)
+set_source_files_properties(network/jet_kernels.cpp refine/kernels.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)
+set_source_files_properties(network/torch_losses.cpp PROPERTIES COMPILE_OPTIONS -O0)
 
 sdpinn_program(sdpinn-recover main.cpp sdpinn::recover Eigen3::Eigen)

@@ -84,7 +84,8 @@ OptionTable describe(RecoverOptions& o) {
       {"training.data_batch", &o.training.data_batch, "paper: measurements per step; 0: all",
        Rule::between(0, 1e7)},
       {"loss.equation_weight", &o.loss.equation_weight, "Of the equation's loss", Rule::positive()},
-      {"loss.ramp", &o.loss.ramp, "The share of the steps over which that weight comes in", Rule::between(0, 1)},
+      {"loss.ramp", &o.loss.ramp, "The share of the steps over which that weight comes in",
+       Rule::between(0, 1)},
       {"loss.given_weight", &o.loss.given_weight, "Of the given coefficients' loss", weight},
       {"loss.sign_weight", &o.loss.sign_weight, "Of the sign loss", weight},
       {"loss.smoothing", &o.loss.smoothing, "separable: multiplies the penalties on rough maps", weight},
@@ -96,7 +97,8 @@ OptionTable describe(RecoverOptions& o) {
        Rule::between(2, 8)},
       {"refinement.substeps", &o.refinement.substeps, "Solver steps per frame, at least",
        Rule::between(1, 64)},
-      {"refinement.prior", &o.refinement.prior, "blocky or smooth, or alpha=blocky,c2=smooth"},
+      {"refinement.prior", &o.refinement.prior,
+       "blocky, rounded, smooth or very-smooth, or alpha=blocky,c2=smooth"},
       {"refinement.prior_scale", &o.refinement.prior_scale,
        "The roughness that a prior expects, in its map's units: alpha=0.1,c2=0.02"},
       {"refinement.iterations", &o.refinement.iterations, "Of the longest fits", Rule::between(4, 1e6)},
@@ -130,7 +132,7 @@ int rank_for(const RecoverOptions& options, const Term& term) {
 
 std::optional<std::string> prior_for(const RecoverOptions& options, const Term& term) {
   return value_for<std::string>("refinement.prior", options.refinement.prior, term,
-                                Rule::one_of({"blocky", "smooth"}));
+                                Rule::one_of({"blocky", "rounded", "smooth", "very-smooth"}));
 }
 
 std::optional<double> prior_scale_for(const RecoverOptions& options, const Term& term) {

@@ -33,6 +33,7 @@ struct Summand {
 
 struct Problem {
   Grid grid;
+  int frame_step = 1;        // of the recording's frames, after decimation
   Matrix u;                  // [locations, nt]; NaN: not measured
   std::vector<int> sensors;  // the locations with any sample
   std::vector<Coefficient> coefficients;

@@ -9,6 +9,7 @@
 #include "common/condense.hpp"
 #include "common/equation_text.hpp"
 #include "recover/checkpoint.hpp"
+#include "recover/mosaic.hpp"
 #include "recover/network/torch_losses.hpp"
 #include "recover/options.hpp"
 #include "recover/refine/refine.hpp"
@@ -92,9 +93,9 @@ class TileProgress {
   bool go_on_ = true;
 };
 
-Recovery recover_tiles(const Observation& observation, const Equation& equation,
-                       const std::vector<Tile>& tiles, const RecoverOptions& options,
-                       const RunControl& control) {
+Recovery recover_tiles(const Condensed& record, const Equation& equation, const std::vector<Tile>& tiles,
+                       const RecoverOptions& options, const RunControl& control) {
+  const Observation& observation = record.observation;
   const auto count = static_cast<int>(tiles.size());
   const Team& team = control.team;
   const auto is_empty = [&](int i) { return varying_traces(cut_tile(observation, tiles[i])) < min_traces; };
@@ -112,7 +113,7 @@ Recovery recover_tiles(const Observation& observation, const Equation& equation,
       if (!progress.report()) throw Interrupted("stopped between two tiles");
       const int i = own[task];
       Recovery part = recover_region(
-          cut_tile(observation, tiles[i]), equation, options,
+          cut_tile(observation, tiles[i]), record.frame_step, equation, options,
           [&](const Progress&) { return progress.report(); }, training_file(control.checkpoint, i));
       if (control.checkpoint.empty()) {
         parts[i] = std::move(part);
@@ -158,10 +159,9 @@ Recovery recover(const Observation& observation, const RecoverOptions& options, 
   const std::vector<Tile> tiles = plan_tiles(condensed.observation, options.tile);
   const auto checkpoint =
       control.team.rank == 0 ? training_file(control.checkpoint, 0) : std::filesystem::path();
-  Recovery recovery =
-      tiles.size() > 1
-          ? recover_tiles(condensed.observation, equation, tiles, chosen, control)
-          : recover_region(condensed.observation, equation, chosen, control.progress, checkpoint);
+  Recovery recovery = tiles.size() > 1 ? recover_tiles(condensed, equation, tiles, chosen, control)
+                                       : recover_region(condensed.observation, condensed.frame_step, equation,
+                                                        chosen, control.progress, checkpoint);
 
   recovery.first_frame = condensed.first_frame;
   recovery.frame_step = condensed.frame_step;
@@ -171,6 +171,10 @@ Recovery recover(const Observation& observation, const RecoverOptions& options, 
     recovery.findings["frames used"] =
         fmt::format("{}:{}, in steps of {}", condensed.first_frame,
                     condensed.first_frame + (nt - 1) * condensed.frame_step + 1, condensed.frame_step);
+  }
+  for (const auto& [name, map] : observation.given) {
+    const bool is_used = std::ranges::count(equation.terms, name, &Term::name) > 0;
+    if (!is_used) recovery.findings["given " + name] = "not used: the equation has no such coefficient";
   }
   if (falls_back)
     recovery.findings["refinement"] =

@@ -26,11 +26,11 @@ Recovery network_alone(const Problem& problem, RecoverOptions& options, const Pr
 
 }  // namespace
 
-Recovery recover_region(const Observation& observation, const Equation& equation,
+Recovery recover_region(const Observation& observation, int frame_step, const Equation& equation,
                         const RecoverOptions& options, const ProgressCallback& progress,
                         const std::filesystem::path& training_checkpoint) {
-  const Problem problem =
-      make_problem(observation, equation, options.network.scaling, options.refinement.noise_sd);
+  Problem problem = make_problem(observation, equation, options.network.scaling, options.refinement.noise_sd);
+  problem.frame_step = frame_step;
   RecoverOptions resolved = resolve_training(options, problem);
   Recovery recovery = options.method == "refined"
                           ? recover_refined(problem, equation, resolved, progress, training_checkpoint)

@@ -8,7 +8,7 @@
 
 namespace sdpinn {
 
-Recovery recover_region(const Observation& observation, const Equation& equation,
+Recovery recover_region(const Observation& observation, int frame_step, const Equation& equation,
                         const RecoverOptions& options, const ProgressCallback& progress,
                         const std::filesystem::path& training_checkpoint);
 

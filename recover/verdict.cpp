@@ -33,11 +33,10 @@ void judge_worst_place(const Problem& problem, const Matrix& field, Recovery& re
   const double largest = misses.maxCoeff(&worst), usual = sorted[sorted.size() / 2];
   if (!unexplained(largest / 2, usual, signal_variance(problem, problem.sensors), 0.2) || largest < 4 * usual)
     return;
-  recovery.warnings.push_back(
-      fmt::format("The equation does not explain the data near {}, where the misfit is {:.0f} times the "
-                  "usual. A source inside the "
-                  "region or a faulty sensor would do that; do not trust the maps there.",
-                  node_name(problem.grid, problem.sensors[worst]), std::sqrt(largest / usual)));
+  recovery.warnings.push_back(fmt::format(
+      "The equation does not explain the data near {}, where the misfit is {:.0f} times the usual. A source "
+      "inside the region or a faulty sensor would do that; do not trust the maps there.",
+      node_name(problem.grid, problem.sensors[worst]), std::sqrt(largest / usual)));
 }
 
 void judge_fit(const Problem& problem, const Matrix& field, std::span<const int> sensors,
@@ -55,9 +54,8 @@ void judge_fit(const Problem& problem, const Matrix& field, std::span<const int>
     recovery.verdict = "The equation does not explain the data: " + figures + ".";
     recovery.warnings.emplace_back(
         "The equation does not explain the data, so the maps may be wrong. Common causes are a source inside "
-        "the region, "
-        "a dispersive medium (try --band), too few points per wavelength, and wrong spacings or given "
-        "values.");
+        "the region, a dispersive medium (try --band), too few points per wavelength, and wrong spacings or "
+        "given values.");
   } else {
     const bool wholly =
         !unexplained(misfit2, problem.noise_variance, signal_variance(problem, sensors), 0.03);
@@ -78,6 +76,14 @@ Matrix misses_at(const Problem& problem, const Matrix& field, std::span<const in
     misses.row(i) = seen.select(miss.array() - mean, 0.0F);
   }
   return misses;
+}
+
+Vector misses_along_signal(const Problem& problem, const Matrix& field, const Matrix& signal,
+                           std::span<const int> sensors) {
+  const Matrix centred = signal.colwise() - signal.rowwise().mean();
+  const Matrix covariance = product(transposed(centred), centred),
+               misses = misses_at(problem, field, sensors);
+  return product(misses, covariance).cwiseProduct(misses).rowwise().sum() / (covariance.trace() + 1e-30F);
 }
 
 double mean_square_miss(const Problem& problem, const Matrix& field, std::span<const int> sensors) {
@@ -101,8 +107,7 @@ void judge_recording(const Problem& problem, Recovery& recovery) {
   if (points >= 3.5) return;
   recovery.warnings.push_back(
       fmt::format("There are only about {:.1f} points per wavelength, so the data may be spatially aliased "
-                  "and the maps wrong. "
-                  "Scan more densely, or keep lower frequencies with --band.",
+                  "and the maps wrong. Scan more densely, or keep lower frequencies with --band.",
                   points));
 }
 

@@ -1,6 +1,5 @@
 #include "recover/network/low_rank_maps.hpp"
 
-#include "recover/knob.hpp"
 #include "recover/streams.hpp"
 
 namespace sdpinn {
@@ -31,8 +30,9 @@ double add_curvature(const In& map, double weight, Out&& gradient) {
   return bend.squaredNorm() / static_cast<double>(bend.size());
 }
 
-double add_roughness(const Coefficient& coefficient, const Matrix& map, double smoothing, Matrix& gradient) {
-  static const double curvature_weight = knob("CW", 0.05), variation_weight = knob("VW", 1e-3);
+double add_roughness(const Coefficient& coefficient, const Matrix& map, double noise_variance,
+                     double smoothing, Matrix& gradient) {
+  const double curvature_weight = 0.03 + 20 * noise_variance, variation_weight = 7e-4 + 0.14 * noise_variance;
   if (coefficient.leading) {
     const double weight = smoothing * curvature_weight;
     return curvature_weight * (add_curvature(map, weight, gradient) +
@@ -50,11 +50,9 @@ Matrices initial_factors(const Problem& problem, const std::vector<int>& ranks,
   Random random(options.seed, stream::factors);
   Matrices factors;
   for (std::size_t k = 0; k < ranks.size(); ++k) {
-    const bool tuned = options.network.init == "tuned";
-    const double sd = tuned ? knob("FS", 0.1) : 0.1;
-    Matrix left = normal_matrix(problem.grid.nx, ranks[k], sd, random);
-    Matrix right = normal_matrix(problem.grid.ny, ranks[k], sd, random);
-    if (tuned) {
+    Matrix left = normal_matrix(problem.grid.nx, ranks[k], 0.1, random);
+    Matrix right = normal_matrix(problem.grid.ny, ranks[k], 0.1, random);
+    if (options.network.init == "tuned") {
       const float level = problem.coefficients[k].level, root = std::sqrt(std::max(std::abs(level), 0.01F));
       left.col(0).setConstant(level / root);
       right.col(0).setConstant(root);
@@ -101,7 +99,9 @@ MapLosses add_map_losses(const Problem& problem, const LossOptions& options, dou
       gradients[k].array() +=
           static_cast<float>(wrong * options.sign_weight * sign_share) * (excess.array() > 0).cast<float>();
     }
-    if (smoothing > 0) losses.roughness += add_roughness(coefficient, maps[k], smoothing, gradients[k]);
+    if (smoothing > 0)
+      losses.roughness +=
+          add_roughness(coefficient, maps[k], problem.noise_variance, smoothing, gradients[k]);
   }
   return losses;
 }

@@ -17,7 +17,8 @@ struct MapLosses {
 };
 
 // Adds the gradient of given_weight * given + sign_weight * sign + smoothing * roughness to `gradients`.
-// Roughness is a curvature penalty on leading coefficients, and total variation on the others.
+// Roughness is a curvature penalty on leading coefficients, and total variation on the others. Both grow with
+// the noise.
 MapLosses add_map_losses(const Problem& problem, const LossOptions& options, double smoothing,
                          const Matrices& maps, Matrices& gradients);
 

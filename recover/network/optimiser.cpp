@@ -4,14 +4,14 @@
 #include <numeric>
 
 #include "recover/decompositions.hpp"
-#include "recover/knob.hpp"
 #include "recover/threads.hpp"
 
 namespace sdpinn {
 namespace {
 
 constexpr float adam_beta1 = 0.9F, adam_beta2 = 0.999F;
-const float soap_beta1 = knob("B1", 0.9), soap_beta2 = knob("B2", 0.95);
+// A short memory: the maps' first gradients are far larger than their later ones, and would hold them back.
+constexpr float soap_beta1 = 0.9F, soap_beta2 = 0.95F;
 
 float debiased(float rate, float beta1, float beta2, int updates) {
   return static_cast<float>(rate * std::sqrt(1 - std::pow(beta2, updates)) / (1 - std::pow(beta1, updates)));

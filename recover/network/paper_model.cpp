@@ -1,7 +1,6 @@
 // The paper's network: one tanh network of (x, y, t), trained on batches of points.
 #include <algorithm>
 
-#include "recover/knob.hpp"
 #include "recover/network/field_model.hpp"
 #include "recover/network/jet_operator.hpp"
 #include "recover/network/jet_pass.hpp"
@@ -15,7 +14,7 @@ namespace {
 
 // Large enough for the products to run at full rate, and small enough to stay in cache until the backward
 // pass.
-const int collocation_block = knob("CB", 64), data_block = 256;
+constexpr int collocation_block = 64, data_block = 256;
 
 struct Worker {
   Worker(const JetShape& shape, const Vector& stretch)
@@ -45,7 +44,7 @@ class PaperModel final : public FieldModel {
     Matrices layers;
     for (int l = 0; l <= depth; ++l) {
       const int inputs = l == 0 ? operator_.shape.gradients : width, outputs = l == depth ? 1 : width;
-      const double gain = !tuned ? 1 : l == 0 ? 1 : l == depth ? 0.1 : knob("G1", 0.7);
+      const double gain = !tuned || l == 0 ? 1 : l == depth ? 0.1 : 0.7;
       Matrix layer = normal_matrix(inputs + 1, outputs, gain * std::sqrt(2.0 / inputs), random);
       if (!tuned || l > 0) layer.row(inputs).setZero();
       if (tuned && l == 0) spread_over_the_field(layer);
@@ -66,7 +65,8 @@ class PaperModel final : public FieldModel {
       Worker& worker = workers_[index];
       worker.losses = {};
       clear_like(gradients, worker.gradients);
-      const Eigen::Index points = equation_weight > 0 ? batch.collocation.rows() : 0, end = points * (index + 1) / workers;
+      const Eigen::Index points = equation_weight > 0 ? batch.collocation.rows() : 0,
+                         end = points * (index + 1) / workers;
       for (Eigen::Index first = points * index / workers; first < end; first += collocation_block) {
         add_equation(batch, first, std::min<Eigen::Index>(collocation_block, end - first), layers, maps,
                      equation_weight, worker);
@@ -96,8 +96,8 @@ class PaperModel final : public FieldModel {
   void spread_over_the_field(Matrix& first_layer) const {
     const Eigen::Index inputs = first_layer.rows() - 1;
     Vector radians = Vector::Constant(inputs, static_cast<float>(problem_.wavenumber));
-    radians(inputs - 1) = 1;
-    const Vector gains = static_cast<float>(knob("G0", 0.28)) * radians.cwiseQuotient(batches_.stretch()).cwiseMax(4.0F);
+    radians(inputs - 1) = 1;  // the scaled frequency
+    const Vector gains = 0.28F * radians.cwiseQuotient(batches_.stretch()).cwiseMax(4.0F);
     first_layer.topRows(inputs).array().colwise() *= gains.array();
     first_layer.row(inputs) *= gains.mean();
   }

@@ -4,11 +4,13 @@
 #include <numbers>
 
 #include "recover/decompositions.hpp"
-#include "recover/knob.hpp"
 #include "recover/streams.hpp"
 
 namespace sdpinn {
 namespace {
+
+// Enough to keep the fitted weights small, for large ones would spoil the derivatives.
+constexpr double time_ridge = 1e-3, space_ridge = 1e-2;
 
 // `frequencies` bounds the first layer's weights, for each input.
 Matrices sine_network(const Vector& frequencies, int depth, int width, int modes, Random& random) {
@@ -17,7 +19,7 @@ Matrices sine_network(const Vector& frequencies, int depth, int width, int modes
   for (Eigen::Index a = 0; a < inputs; ++a) layers[0].row(a) *= frequencies(a);
   layers[0].row(inputs) *= std::numbers::pi_v<float>;
   for (int l = 1; l < depth; ++l) {
-    layers.push_back(uniform_matrix(width + 1, width, knob("HG", 0.5) * std::sqrt(6.0 / width), random));
+    layers.push_back(uniform_matrix(width + 1, width, 0.5 * std::sqrt(6.0 / width), random));
     layers.back().row(width) = uniform_matrix(1, width, 0.5, random);
   }
   layers.push_back(normal_matrix(width + 1, modes, 0.5 / std::sqrt(width), random));
@@ -46,7 +48,7 @@ void fit_last_layers(const Problem& problem, const SeparableLayout& layout, Matr
   }
   // Fitting the traces first keeps the noise that the network cannot follow out of the modes.
   const Matrix time_features = features_at(time, layout.time_points);
-  const Matrix smooth = product(time_features, ridge_solve(time_features, traces, knob("TR", 1e-3)));
+  const Matrix smooth = product(time_features, ridge_solve(time_features, traces, time_ridge));
   const Eigenpairs modes =
       eigenpairs(product(smooth, transposed(smooth), 1.0F / static_cast<float>(traces.size())));
 
@@ -56,13 +58,13 @@ void fit_last_layers(const Problem& problem, const SeparableLayout& layout, Matr
   Matrix f = product(transposed(traces), g, 1 / (root_frames * root_frames));
   for (Eigen::Index r = 0; r < count; ++r) {
     // f and g share each mode's size.
-    const float size = std::pow(std::max(modes.values(r), 0.0F) + knob("MF", 1e-4), knob("MP", 0.25));
+    const float size = std::pow(std::max(modes.values(r), 0.0F) + 1e-4, 0.25);
     g.col(r) *= size;
     f.col(r) /= size;
   }
   space.back().setZero();
-  time.back().leftCols(count) = ridge_solve(time_features, g, knob("TR", 1e-3));
-  space.back().leftCols(count) = ridge_solve(features_at(space, points), f, knob("SR", 1e-2));
+  time.back().leftCols(count) = ridge_solve(time_features, g, time_ridge);
+  space.back().leftCols(count) = ridge_solve(features_at(space, points), f, space_ridge);
 }
 
 }  // namespace
@@ -88,8 +90,8 @@ Matrices initial_separable_layers(const Problem& problem, const SeparableLayout&
                                   const RecoverOptions& options) {
   Random random(options.seed, stream::layers);
   const int width = *options.network.width, modes = *options.network.modes;
-  const auto wavenumber = static_cast<float>(knob("SK", 1) * problem.wavenumber);
-  const auto frequency = static_cast<float>(knob("TK", 1) * std::min(problem.top_frequency, knob("TM", 3)));
+  const auto wavenumber = static_cast<float>(problem.wavenumber);
+  const auto frequency = static_cast<float>(std::min(problem.top_frequency, 3.0));
   const Vector space_frequencies = (wavenumber / layout.space_stretches.array()).max(3.0F);
   const Vector time_frequencies = (frequency / layout.time_stretches.array()).max(3.0F);
   Matrices layers = sine_network(space_frequencies, *options.network.depth, width, modes, random);

@@ -2,7 +2,6 @@
 // and F holds what multiplies each; its mean square over time is F' gram(G) F, whatever the number of frames.
 #include <algorithm>
 
-#include "recover/knob.hpp"
 #include "recover/network/separable_layout.hpp"
 #include "recover/network/torch_losses.hpp"
 #include "recover/threads.hpp"
@@ -11,7 +10,7 @@ namespace sdpinn {
 namespace {
 
 using Layout = SeparableLayout;
-const std::size_t block_points = knob("SB", 128);
+constexpr std::size_t block_points = 128;
 
 struct Block {
   std::vector<int> locations;  // the measured ones first

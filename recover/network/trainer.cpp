@@ -6,7 +6,6 @@
 #include <numbers>
 
 #include "recover/checkpoint.hpp"
-#include "recover/knob.hpp"
 #include "recover/network/low_rank_maps.hpp"
 #include "recover/network/optimiser.hpp"
 #include "recover/network/settings.hpp"
@@ -14,7 +13,7 @@
 namespace sdpinn {
 namespace {
 
-constexpr int history_points = 200;
+constexpr int history_points = 200, soap_refresh_steps = 20;
 constexpr std::chrono::seconds checkpoint_interval(3);
 
 using NamedLosses = std::vector<std::pair<std::string, double>>;
@@ -27,16 +26,16 @@ double rate_factor(const TrainingOptions& options, int frames, int step) {
     return 1 / (1 + 2.5e-4 * epoch);
   }
   const double done = static_cast<double>(step) / *options.steps;
-  const double warm_up = std::min(1.0, (step + 1) / (knob("WU", 0.04) * *options.steps));
+  const double warm_up = std::min(1.0, (step + 1) / (0.04 * *options.steps));
   return warm_up * (0.01 + 0.495 * (1 + std::cos(std::numbers::pi * done)));
 }
 
 // u = 0 satisfies the equation, and a network that meets the equation too early stays there.
 double equation_ramp(const RecoverOptions& options, int step) {
   const double share = *options.loss.ramp;
-  const double done = share > 0 ? step / (share * *options.training.steps) : 1, data_alone = knob("DA", 0.35);
+  const double done = share > 0 ? step / (share * *options.training.steps) : 1, data_alone = 0.35;
   if (done >= 1) return 1;
-  return done < data_alone ? 0 : std::pow(knob("R0", 0.01), (1 - done) / (1 - data_alone));
+  return done < data_alone ? 0 : std::pow(0.01, (1 - done) / (1 - data_alone));
 }
 
 class Trainer {
@@ -48,17 +47,15 @@ class Trainer {
         model_(is_paper_ ? make_paper_model(problem, options) : make_separable_model(problem, options)),
         layers_(model_->initial_layers()),
         factors_(initial_factors(problem, network_ranks(options, problem), options)),
-        optimiser_(all_parameters(),
-                   options.training.optimiser == "adam" ? 0 : knob("RE", is_paper_ ? 20 : 20)),
+        optimiser_(all_parameters(), options.training.optimiser == "adam" ? 0 : soap_refresh_steps),
         gradients_{zeros_like(layers_), zeros_like(maps_of(factors_))} {}
 
   NamedLosses take_step() {
     const Matrices maps = maps_of(factors_);
     const double ramp = equation_ramp(options_, step_);
-    const auto equation_weight = static_cast<float>(options_.loss.equation_weight * ramp);
+    const auto equation_weight = static_cast<float>(*options_.loss.equation_weight * ramp);
     const FieldLosses field = model_->evaluate(layers_, maps, step_, equation_weight, gradients_);
-    const double smoothing =
-        is_paper_ ? 0 : ramp * options_.loss.smoothing * (1 + knob("NG", 200) * problem_.noise_variance);
+    const double smoothing = is_paper_ ? 0 : ramp * options_.loss.smoothing;
     const MapLosses map = add_map_losses(problem_, options_.loss, smoothing, maps, gradients_.maps);
     if (!std::isfinite(field.data + field.equation + map.given + map.sign + map.roughness)) diverged();
     descend(factor_gradients(factors_, gradients_.maps));
@@ -121,7 +118,7 @@ class Trainer {
     gradients.reserve(layers_.size() + factors_.size());
     for (const Matrix& gradient : gradients_.layers) gradients.push_back(&gradient);
     for (const Matrix& gradient : by_factors) gradients.push_back(&gradient);
-    std::vector<float> rates(layers_.size(), static_cast<float>(factor * options_.training.rate));
+    std::vector<float> rates(layers_.size(), static_cast<float>(factor * *options_.training.rate));
     rates.resize(gradients.size(), static_cast<float>(factor * options_.training.factor_rate));
     optimiser_.update(step_, parameters(), gradients, rates);
   }

@@ -51,4 +51,14 @@ Matrix Domain::widened(const Matrix& map) const {
   return wide;
 }
 
+Matrix without_rim(Matrix map) {
+  const Eigen::Index nx = map.rows(), ny = map.cols();
+  map.row(0) = map.row(1);
+  map.row(nx - 1) = map.row(nx - 2);
+  if (ny == 1) return map;
+  map.col(0) = map.col(1);
+  map.col(ny - 1) = map.col(ny - 2);
+  return map;
+}
+
 }  // namespace sdpinn

@@ -28,4 +28,8 @@ struct Domain {
   std::vector<int> ring;         // the slots of the outermost nodes, in order around
 };
 
+// The map with each rim node given its inner neighbour's value. Rim nodes have hardly an equation of their
+// own.
+Matrix without_rim(Matrix map);
+
 }  // namespace sdpinn

@@ -3,12 +3,10 @@
 #include <algorithm>
 #include <deque>
 
-#include "recover/knob.hpp"
-
 namespace sdpinn {
 namespace {
 
-const std::size_t memory = knob("LM", 8), patience = 5;
+constexpr std::size_t memory = 8, patience = 5;
 constexpr int max_trials = 12;
 
 struct Pair {

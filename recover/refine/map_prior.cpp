@@ -1,18 +1,22 @@
 #include "recover/refine/map_prior.hpp"
 
 #include "recover/decompositions.hpp"
-#include "recover/knob.hpp"
 
 namespace sdpinn {
 namespace {
 
 // Inverse variances, in units where c2 and omega / 3 are 1.
-const float given_weight = 1 / std::pow(knob("GS", 0.003), 2),
-            sign_weight = 1 / std::pow(knob("SS", 0.02), 2);
-const float rounding_share = knob("EP", 0.1);
-// Keeps a map near its first guess where nothing else speaks. It is shared among the nodes, which are far from
-// independent.
-float level_weight(const Coefficient& coefficient) { return (coefficient.leading ? 40.0F : 10.0F) / static_cast<float>(coefficient.given.size()); }
+constexpr float given_weight = 1 / (0.003F * 0.003F), sign_weight = 1 / (0.02F * 0.02F);
+// Total variation is rounded within this share of its scale.
+constexpr float rounding_share = 0.1F;
+// A map of a given rank may stray from it by this share of its spread.
+constexpr double rank_tolerance = 0.01;
+
+// Keeps a map near its first guess where nothing else speaks. It is shared among the nodes, which are far
+// from independent.
+float level_weight(const Coefficient& coefficient) {
+  return (coefficient.leading ? 40.0F : 10.0F) / static_cast<float>(coefficient.given.size());
+}
 
 double binomial(int n, int k) { return k == 0 ? 1 : binomial(n - 1, k - 1) * n / k; }
 
@@ -56,8 +60,10 @@ MapPenalty::MapPenalty(const Grid& grid, const Coefficient& coefficient, const M
 MapPenalty::Roughness MapPenalty::roughness_of(const Eigen::Ref<const Matrix>& map) const {
   Roughness roughness;
   for (const Difference& difference : differences_) {
-    Matrix& values = roughness.values.emplace_back(Matrix::Zero(map.rows() - difference.reach_x, map.cols() - difference.reach_y));
-    for (const auto& [x, y, weight] : difference.taps) values += weight * map.block(x, y, values.rows(), values.cols());
+    Matrix& values = roughness.values.emplace_back(
+        Matrix::Zero(map.rows() - difference.reach_x, map.cols() - difference.reach_y));
+    for (const auto& [x, y, weight] : difference.taps)
+      values += weight * map.block(x, y, values.rows(), values.cols());
   }
   if (prior_.kind == PriorKind::blocky) weigh_edges(roughness);
   if (prior_.kind == PriorKind::rounded) weigh_nodes(roughness);
@@ -65,16 +71,17 @@ MapPenalty::Roughness MapPenalty::roughness_of(const Eigen::Ref<const Matrix>& m
   const double weight = 1 / (prior_.scale * prior_.scale);
   for (const Matrix& values : roughness.values) {
     roughness.cost += 0.5 * weight * values.cast<double>().squaredNorm();
-    roughness.weights.emplace_back(Matrix::Constant(values.rows(), values.cols(), static_cast<float>(weight)));
+    roughness.weights.emplace_back(
+        Matrix::Constant(values.rows(), values.cols(), static_cast<float>(weight)));
   }
   roughness.stiffness = roughness.weights;
   return roughness;
 }
 
-// Total variation, rounded at zero, and easing off for jumps beyond the map's spread so as not to shrink them.
+// Total variation, rounded at zero, and easing off for jumps beyond the map's spread so as not to shrink
+// them.
 void MapPenalty::weigh_edges(Roughness& roughness) const {
-  static const double kn = knob("KN", 1);
-  const auto scale = static_cast<float>(prior_.scale), knee = static_cast<float>(kn * prior_.spread);
+  const auto scale = static_cast<float>(prior_.scale), knee = static_cast<float>(prior_.spread);
   const float rounding = rounding_share * scale;
   for (const Matrix& values : roughness.values) {
     const Matrix size = (values.array().square() + rounding * rounding).sqrt();
@@ -105,8 +112,7 @@ void MapPenalty::weigh_nodes(Roughness& roughness) const {
 }
 
 float MapPenalty::rank_weight() const {
-  static const double rt = knob("RT", 0.01);
-  return static_cast<float>(std::pow(rt * prior_.spread, -2));
+  return static_cast<float>(std::pow(rank_tolerance * prior_.spread, -2));
 }
 
 double MapPenalty::given_misfit(const Matrix& map) const {
@@ -126,7 +132,8 @@ double MapPenalty::evaluate(const Eigen::Ref<const Matrix>& map, Eigen::Ref<Matr
   const Roughness roughness = roughness_of(map);
   for (std::size_t d = 0; d < differences_.size(); ++d) {
     const Matrix slope = roughness.weights[d].cwiseProduct(roughness.values[d]);
-    for (const auto& [x, y, weight] : differences_[d].taps) gradient.block(x, y, slope.rows(), slope.cols()) += weight * slope;
+    for (const auto& [x, y, weight] : differences_[d].taps)
+      gradient.block(x, y, slope.rows(), slope.cols()) += weight * slope;
   }
   return penalty + roughness.cost;
 }

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 
-#include "recover/knob.hpp"
 #include "recover/network/settings.hpp"
 #include "recover/refine/schemes.hpp"
 #include "recover/refine/tuning.hpp"
@@ -28,12 +27,25 @@ std::vector<int> choose_left_out(const Problem& problem, const RecoverOptions& o
   return sensors;
 }
 
-// Worse by more than chance: both predictions often lie at the noise, where either may be a little ahead.
-bool predicts_worse(const Problem& problem, const Matrix& field, const Matrix& rival, std::span<const int> sensors) {
-  const Vector excess = misses_at(problem, field, sensors).rowwise().squaredNorm() - misses_at(problem, rival, sensors).rowwise().squaredNorm();
+// Both predictions often lie at the noise, where either may be a little ahead. So "worse" means a plainly
+// larger misfit, or one that is larger by more than chance in the part that looks like the signal.
+bool predicts_worse(const Problem& problem, const Matrix& field, const Matrix& rival,
+                    std::span<const int> sensors) {
+  if (!(mean_square_miss(problem, field, sensors) < 1.25 * mean_square_miss(problem, rival, sensors)))
+    return true;
+  const Vector excess = misses_along_signal(problem, field, rival, sensors) -
+                        misses_along_signal(problem, rival, rival, sensors);
   const auto count = static_cast<float>(excess.size());
-  const float error = std::sqrt((excess.array() - excess.mean()).square().sum() / (count * std::max(count - 1, 1.0F)));
-  return !(excess.mean() <= 2 * error);
+  const float error =
+      std::sqrt((excess.array() - excess.mean()).square().sum() / (count * std::max(count - 1, 1.0F)));
+  return excess.mean() > 3 * error;
+}
+
+// A rim node can mimic a wall, with any value. Where the data leave it open, its inner neighbour is the
+// better guess.
+void mend_rim(Matrix& map, const Matrix& sigma) {
+  const Matrix inner = without_rim(map);
+  map = (sigma.array() > 0.5F).select(inner, map);
 }
 
 void record_choices(const Problem& problem, const Fit& fit, RecoverOptions& options, Recovery& recovery) {
@@ -77,13 +89,14 @@ Recovery recover_refined(const Problem& problem, const Equation& equation, Recov
   fitter.linearise(network.maps, network_field);
   Fit fit = tune(fitter, {problem, fitted.sensors, left_out, choice.schemes, options, progress});
   const Matrix prediction = fitter.field(fit);
-  const bool helps = knob("FORCE", 0) > 0 || !predicts_worse(problem, prediction, network_field, left_out);
+  const bool helps = !predicts_worse(problem, prediction, network_field, left_out);
 
   fitter.use_data(problem);
   fit.posteriors.clear();
   fit = fitter.improve(fit, options.refinement.iterations);
   Matrices sigmas = fitter.sigmas(fit);
   const Matrix field = helps ? fitter.field(fit) : network_field;
+  for (std::size_t k = 0; k < sigmas.size(); ++k) mend_rim(fit.maps[k], sigmas[k]);
   clip_to_signs(problem, fit.maps);
 
   Recovery recovery;

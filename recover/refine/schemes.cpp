@@ -14,12 +14,13 @@ SchemeChoice candidate_schemes(const Problem& problem, const Matrix& c2, const R
     return static_cast<float>(3.96 / (radius * std::pow(grid.dt / scheme.substeps, 2)));
   };
   const float largest = std::clamp(c2.maxCoeff(), 0.5F, 8.0F);
-  Scheme scheme{options.stencil.value_or(accurate), options.substeps.value_or(1)};
+  Scheme scheme{options.stencil.value_or(accurate),
+                options.substeps.value_or(options.stencil == 2 ? problem.frame_step : 1)};
   // Leapfrog underrates u_tt by (omega dt)^2 / 12, and omega is 1 here.
   const double longest_step = options.substeps || scheme.order == 2 ? grid.dt : 0.17;
   while (stable_c2(scheme) < 1.5F * largest || grid.dt / scheme.substeps > longest_step) ++scheme.substeps;
   SchemeChoice choice{{scheme}, stable_c2(scheme)};
-  const Scheme five_point{2, options.substeps.value_or(1)};
+  const Scheme five_point{2, options.substeps.value_or(problem.frame_step)};
   if (!options.stencil && stable_c2(five_point) > 1.2F * largest) {
     choice.schemes.push_back(five_point);
     choice.max_c2 = std::min(choice.max_c2, stable_c2(five_point));

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <numbers>
 
-
-#include "recover/knob.hpp"
 #include "recover/streams.hpp"
 #include "recover/threads.hpp"
 
@@ -12,7 +10,7 @@ namespace sdpinn {
 namespace {
 
 constexpr double pi = std::numbers::pi;
-const std::size_t max_sensors = 512, max_bands = knob("NB", 4);
+constexpr std::size_t max_sensors = 512, max_bands = 4;
 
 // Complex matrices hold their real rows above their imaginary ones.
 auto real_part(const Matrix& m) { return m.topRows(m.rows() / 2); }
@@ -141,7 +139,8 @@ Matrices greens_functions(const Problem& problem, const Domain& domain, const Sc
     solver.set_medium(medium);
     for (int s = worker; s < count; s += workers) {
       solver.run_impulse(domain.locations[sensors[s]], levels);
-      const Matrix response = product(transform, solver.history().topRows(levels))(Eigen::all, domain.locations);
+      const Matrix response =
+          product(transform, solver.history().topRows(levels))(Eigen::all, domain.locations);
       for (int b = 0; b < band_count; ++b) {
         greens[b].row(s) = response.row(b);
         greens[b].row(count + s) = response.row(band_count + b);

@@ -3,34 +3,38 @@
 #include <algorithm>
 
 #include "recover/decompositions.hpp"
-#include "recover/knob.hpp"
 #include "recover/options.hpp"
 #include "recover/threads.hpp"
 #include "recover/verdict.hpp"
 
 namespace sdpinn {
-std::function<void(const Problem&, const Fit&, const char*, double, double)> debug_hook;
+
 namespace {
 
 // Single precision and the fits' length do not support a smaller one.
-const double min_variance = knob("MV", 5e-5);
+constexpr double min_variance = 5e-5;
 // Fits are quick, and shed the errors of their start, only while the noise is taken to be at least this.
-const double first_variance = knob("FV", 1e-3);
-// Akaike's price of 2 suits predicting the field; the maps, which are less well determined, want a little more.
-const double price_of_freedom = knob("PF", 3);
+constexpr double first_variance = 1e-3;
+// Akaike's price of 2 suits predicting the field; the maps, which are less well determined, want a little
+// more.
+constexpr double price_of_freedom = 3;
 // What the 5-point stencil has to gain, in the score's units, to be believed.
-const double clear_gain = knob("CG", 40);
+constexpr double clear_gain = 40;
+// A low rank is a strong claim, and must gain at least this.
+constexpr double gain_for_rank = 5;
 constexpr double scale_step = 2.5;
-constexpr int stages = 8;
 
-double spread_of(const Matrix& map) { return std::max<double>(std::sqrt((map.array() - map.mean()).square().mean()), 0.02); }
+double spread_of(const Matrix& map) {
+  return std::max<double>(std::sqrt((map.array() - map.mean()).square().mean()), 0.02);
+}
 
 // Where a blocky map puts its jumps is a freedom too, which its curvature does not show.
 double freedom_of_jumps(const Matrix& map, const MapPrior& prior) {
   const auto count = [&](const Matrix& jumps) { return (jumps.array().abs() > 0.1 * prior.spread).count(); };
   const Eigen::Index nx = map.rows(), ny = map.cols();
-  const auto jumps = count(map.bottomRows(nx - 1) - map.topRows(nx - 1)) + count(map.rightCols(ny - 1) - map.leftCols(ny - 1));
-  return prior.kind == PriorKind::blocky ? knob("BJ", 0.15) * static_cast<double>(jumps) : 0;
+  const auto jumps = count(map.bottomRows(nx - 1) - map.topRows(nx - 1)) +
+                     count(map.rightCols(ny - 1) - map.leftCols(ny - 1));
+  return prior.kind == PriorKind::blocky ? 0.15 * static_cast<double>(jumps) : 0;
 }
 
 // An estimate of how badly a fit would predict a repeat of the recording. It uses every fitted sensor, and so
@@ -44,7 +48,7 @@ double score_of(const Fit& fit) {
 }
 
 // A weaker prior lets a map grow spikes that trap the noise, which the count of freedom does not see.
-bool is_sensible(const MapPrior& prior) { return prior.scale < knob("MS", 1) * prior.spread; }
+bool is_sensible(const MapPrior& prior) { return prior.scale < prior.spread; }
 
 // One kind of prior, followed along its scale.
 struct Trail {
@@ -55,15 +59,20 @@ struct Trail {
 class Tuner {
  public:
   Tuner(WaveformFitter& fitter, const TuningTask& task)
-      : fitter_(fitter), task_(task), iterations_(task.options.refinement.iterations), fit_(fitter.start({})) {
+      : fitter_(fitter),
+        task_(task),
+        iterations_(task.options.refinement.iterations),
+        fit_(fitter.start({})) {
     for (std::size_t k = 0; k < fit_.maps.size(); ++k) fit_.priors.push_back(first_prior(k));
   }
 
   Fit run() {
     fitter_.set_variance(task_.problem.noise_variance + first_variance);
     refit();
-    // An early look, for the wrong stencil would mislead the other choices. The priors may still mislead this one.
+    // An early look, for the wrong stencil would mislead the other choices. The priors may still mislead this
+    // one.
     choose_scheme(4 * clear_gain + 0.002 * fit_.misfit);
+    next_stage();
     learn();
     fitter_.linearise(fit_.maps, fitter_.field(fit_));
     settle(first_variance);
@@ -74,6 +83,7 @@ class Tuner {
     for (const std::size_t k : order) choose_kind(k);
     if (fit_.scheme == task_.schemes.front()) choose_scheme(clear_gain);
     settle(min_variance);
+    next_stage();
     for (const std::size_t k : order) {
       choose_rank(k);
       polish_scale(k);
@@ -82,11 +92,6 @@ class Tuner {
   }
 
  private:
-  void show(const Fit& fit, const char* what) const {
-    if (!debug_hook) return;
-    debug_hook(task_.problem, fit, what, fitter_.variance(), misses_at(task_.problem, fitter_.field(fit), task_.left_out).squaredNorm() / fitter_.variance());
-  }
-
   const Coefficient& coefficient(std::size_t k) const { return task_.problem.coefficients[k]; }
 
   std::vector<PriorKind> allowed_kinds(std::size_t k) const {
@@ -103,17 +108,26 @@ class Tuner {
 
   MapPrior prior_of(std::size_t k, PriorKind kind, double relative_scale) const {
     const double spread = spread_of(fit_.maps[k]);
-    return {kind, asked_scale(k).value_or(relative_scale * spread), rank_for(task_.options, coefficient(k).term), spread};
+    return {kind, asked_scale(k).value_or(relative_scale * spread),
+            rank_for(task_.options, coefficient(k).term), spread};
   }
 
   // Weak and convex, so that the first fits show the noise and take no side.
   MapPrior first_prior(std::size_t k) const {
     const std::vector<PriorKind> kinds = allowed_kinds(k);
-    return prior_of(k, kinds.size() == 1 ? kinds.front() : PriorKind::rounded, knob("S0", 0.3));
+    return prior_of(k, kinds.size() == 1 ? kinds.front() : PriorKind::rounded, 0.3);
   }
 
+  // Three for the stencil and the noise, and two for each map.
+  int stages() const { return 3 + 2 * static_cast<int>(fit_.maps.size()); }
+
   void report() const {
-    const Progress progress{"refining", stage_, stages, {{"misfit", fit_.misfit * fitter_.variance() / static_cast<double>(task_.fitted.size() * task_.problem.grid.nt)}}};
+    const Progress progress{
+        "refining",
+        stage_,
+        stages(),
+        {{"misfit", fit_.misfit * fitter_.variance() /
+                        static_cast<double>(task_.fitted.size() * task_.problem.grid.nt)}}};
     if (task_.progress && !task_.progress(progress)) throw Interrupted("stopped during the refinement");
   }
 
@@ -125,7 +139,7 @@ class Tuner {
   void refit() {
     fit_.posteriors.clear();
     fit_ = fitter_.improve(std::move(fit_), iterations_);
-    show(fit_, "refit");
+
     report();
   }
 
@@ -135,24 +149,24 @@ class Tuner {
   }
 
   void improve_all(std::vector<Fit>& trials, int iterations) const {
-    parallel_for(static_cast<int>(trials.size()), [&](int i) { trials[i] = fitter_.improve(std::move(trials[i]), iterations); });
-    for (const Fit& trial : trials) show(trial, "trial");
+    parallel_for(static_cast<int>(trials.size()),
+                 [&](int i) { trials[i] = fitter_.improve(std::move(trials[i]), iterations); });
+
     report();
   }
 
   int trial_iterations() const { return iterations_ / 2; }
 
-  // The noise that matters is that which looks like the signal. It includes the model's own error, and is what a
-  // band-pass leaves. Fitted sensors show too little of it and left-out ones too much, by about the same factor.
+  // The noise that matters is that which looks like the signal. It includes the model's own error, and is
+  // what a band-pass leaves. Fitted sensors show too little of it and left-out ones too much, by about the
+  // same factor.
   double effective_variance() const {
-    const Matrix field = fitter_.field(fit_), centred = field.colwise() - field.rowwise().mean();
-    const Matrix covariance = product(transposed(centred), centred);
-    const auto along_signal = [&](std::span<const int> sensors) {
-      const Matrix misses = misses_at(task_.problem, field, sensors);
-      return product(misses, covariance).cwiseProduct(misses).sum() / (covariance.trace() * static_cast<double>(sensors.size()));
+    const Matrix field = fitter_.field(fit_);
+    const auto along_signal = [&](std::span<const int> sensors) -> double {
+      return misses_along_signal(task_.problem, field, field, sensors).mean();
     };
     const double fitted = along_signal(task_.fitted);
-    const double seen = std::min(std::sqrt(fitted * along_signal(task_.left_out)), knob("VC", 2) * fitted);
+    const double seen = std::min(std::sqrt(fitted * along_signal(task_.left_out)), 2 * fitted);
     const double white = task_.problem.noise_variance;
     return seen > 1.3 * white && !task_.options.refinement.noise_sd ? seen : white;
   }
@@ -173,15 +187,16 @@ class Tuner {
       for (std::size_t i = 0; i < trials.size(); ++i) trials[i].scheme = task_.schemes[i];
       improve_all(trials, iterations_);
       // Both have the same unknowns and priors, so their objectives can be compared.
-      const double gain = std::min(2 * (trials[0].objective - trials[1].objective), trials[0].misfit - trials[1].misfit);
+      const double gain =
+          std::min(2 * (trials[0].objective - trials[1].objective), trials[0].misfit - trials[1].misfit);
       fit_ = std::move(trials[gain > required_gain ? 1 : 0]);
     }
-    next_stage();
   }
 
   void choose_kind(std::size_t k) {
     std::vector<Fit> trials;
-    for (const PriorKind kind : allowed_kinds(k)) trials.push_back(fit_.with_prior(k, prior_of(k, kind, is_gaussian(kind) ? 0.1 : 0.2)));
+    for (const PriorKind kind : allowed_kinds(k))
+      trials.push_back(fit_.with_prior(k, prior_of(k, kind, is_gaussian(kind) ? 0.1 : 0.2)));
     improve_all(trials, trial_iterations());
     std::vector<Trail> trails;
     const double lowest = score_of(std::ranges::min(trials, {}, score_of));
@@ -202,7 +217,8 @@ class Tuner {
     std::vector<Trail*> live;
     std::vector<Fit> trials;
     for (Trail& trail : trails) {
-      if (trail.gain < 2 || score_of(trail.fit) - (trail.factor > 1 ? 0.3 : 1) * trail.gain > lowest) continue;
+      if (trail.gain < 2 || score_of(trail.fit) - (trail.factor > 1 ? 0.3 : 1) * trail.gain > lowest)
+        continue;
       MapPrior prior = trail.fit.priors[k];
       prior.scale *= trail.factor;
       if (!is_sensible(prior)) continue;
@@ -223,15 +239,13 @@ class Tuner {
   }
 
   // Keeps the best of the present prior and these, if it gains more than `margin`.
-  bool try_priors(std::size_t k, const std::vector<MapPrior>& priors, double margin) {
+  void try_priors(std::size_t k, const std::vector<MapPrior>& priors, double margin) {
     std::vector<Fit> trials;
     trials.reserve(priors.size());
     for (const MapPrior& prior : priors) trials.push_back(fit_.with_prior(k, prior));
     improve_all(trials, trial_iterations());
     const auto best = std::ranges::min_element(trials, {}, score_of);
-    if (best == trials.end() || score_of(*best) > score_of(fit_) - margin) return false;
-    fit_ = std::move(*best);
-    return true;
+    if (best != trials.end() && score_of(*best) < score_of(fit_) - margin) fit_ = std::move(*best);
   }
 
   // Tries the two lowest ranks that the map is already near.
@@ -243,11 +257,11 @@ class Tuner {
     std::vector<MapPrior> priors;
     for (const int rank : {1, 2, 3, 5, 8}) {
       if (2 * rank > full || priors.size() == 2) break;
-      if (squares.tail(squares.size() - rank).sum() > std::pow(knob("RN", 0.08) * fit_.priors[k].spread, 2)) continue;
+      if (squares.tail(squares.size() - rank).sum() > std::pow(0.08 * fit_.priors[k].spread, 2)) continue;
       priors.push_back(fit_.priors[k]);
       priors.back().rank = rank;
     }
-    try_priors(k, priors, knob("RM", 5));
+    try_priors(k, priors, gain_for_rank);
   }
 
   void polish_scale(std::size_t k) {

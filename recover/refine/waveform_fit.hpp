@@ -64,12 +64,12 @@ class WaveformFitter {
   // One standard deviation of each map, from the Laplace approximation.
   Matrices sigmas(const Fit& fit) const;
 
-  // The objective at a fit's amplitudes followed by its maps.
   class Objective;
 
  private:
   WaveMedium medium_of(const Matrices& maps) const;
-  std::shared_ptr<const Posterior> posterior_of(const Fit& fit, std::size_t coefficient, const Matrix& sensitivity) const;
+  std::shared_ptr<const Posterior> posterior_of(const Fit& fit, std::size_t coefficient,
+                                                const Matrix& sensitivity) const;
   void estimate_state_curvature();
 
   const Problem* problem_;
@@ -84,33 +84,6 @@ class WaveformFitter {
   std::vector<int> groups_;
   Vector first_amplitudes_, state_weights_, state_curvature_;
   Matrices sensitivities_;
-};
-
-class WaveformFitter::Objective {
- public:
-  Objective(const WaveformFitter& fitter, const Fit& fit);
-
-  static Vector pack(const Fit& fit);
-  void unpack(const Vector& x, Fit& fit) const;
-  double operator()(const Vector& x, Vector& gradient);
-
-  // Runs the solver at x, and returns the Fit::misfit there.
-  double misfit(const Vector& x);
-  const WaveSolver& solver() const { return solver_; }
-
- private:
-  Eigen::Index offset(std::size_t coefficient) const {
-    return basis_.size() + static_cast<Eigen::Index>(coefficient) * alpha_.size();
-  }
-  Eigen::Map<const Matrix> map_in(const Vector& x, std::size_t coefficient) const;
-  double run(const Vector& x);
-
-  const WaveformFitter& fitter_;
-  WaveSolver solver_;
-  StateBasis basis_;
-  std::vector<MapPenalty> penalties_;
-  WaveState state_, by_state_;
-  Vector alpha_, c2_, by_alpha_, by_c2_;
 };
 
 }  // namespace sdpinn

@@ -23,14 +23,15 @@ struct TrainingOptions {
   std::optional<int> steps;
   std::string optimiser = "soap";   // or "adam"
   std::string schedule = "cosine";  // or "inverse", the authors'
-  double rate = 3e-3, factor_rate = 0.04;
+  std::optional<double> rate;
+  double factor_rate = 0.04;
   int collocation_batch = 256;  // paper: points per step, at random times
   int sweep_frames = 0;         // paper: if positive, take this many whole frames per step, in turn
   int data_batch = 640;         // paper: measurements per step; 0: all
 };
 
 struct LossOptions {
-  double equation_weight = 0.3;
+  std::optional<double> equation_weight;
   std::optional<double> ramp;  // the share of the steps over which the equation's weight comes in
   double given_weight = 0.05, sign_weight = 0.1;
   double smoothing = 1;            // separable: multiplies the penalties on rough maps
@@ -42,8 +43,8 @@ struct RefinementOptions {
   std::optional<double> noise_sd;    // in the field's units
   std::optional<int> stencil;        // the order in space: 2 (the 5-point one), 4, 6 or 8
   std::optional<int> substeps;       // per frame, at least
-  std::string prior = "auto";        // blocky or smooth
-  std::string prior_scale = "auto";  // the roughness that the prior expects; its weight is the inverse
+  std::string prior = "auto";        // blocky, rounded, smooth or very-smooth
+  std::string prior_scale = "auto";  // the roughness that the prior expects; smaller is stronger
   int iterations = 150;              // of the longest fits; the trial fits take a share of it
   double left_out = 0.1;             // the share of sensors that judge the fit
 };
@@ -72,7 +73,7 @@ struct Team {
 
 // How a run is watched, kept and shared. Nothing here changes its result.
 struct RunControl {
-  ProgressCallback progress;  // called by one thread at a time, not always the caller's
+  ProgressCallback progress;         // called by one thread at a time, not always the caller's
   std::filesystem::path checkpoint;  // a folder; empty: keep none
   bool resume = false;
   Team team;
