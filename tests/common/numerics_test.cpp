@@ -1,24 +1,11 @@
-#include <hwy/targets.h>
-
 #include <numeric>
 
 #include "common/stepper.hpp"
 #include "tests/common/samples.hpp"
+#include "tests/simd_targets.hpp"
 
 namespace sdpinn::test {
 namespace {
-
-// Runs `check` once on each SIMD path that was built and that this machine can run.
-void on_every_target(const std::function<void()>& check) {
-  for (const auto target : hwy::SupportedAndGeneratedTargets()) {
-    INFO(hwy::TargetName(target));
-    hwy::SetSupportedTargetsForTest(target);
-    hwy::GetChosenTarget().DeInit();
-    check();
-  }
-  hwy::SetSupportedTargetsForTest(0);
-  hwy::GetChosenTarget().DeInit();
-}
 
 // The stepper's Laplacian of sin(2x + 3y + 1) at the origin, less the true one.
 double laplacian_error(int order, double dx, double dy) {
@@ -61,7 +48,7 @@ TEMPLATE_TEST_CASE("every SIMD path steps as the plain formula does, and only in
     }
     expected[i] = now[i] + carry[i] * (now[i] - before[i]) + gain[i] * sum;
   }
-  on_every_target([&] {
+  on_each_simd_target([&] {
     std::vector<TestType> next = before;
     leapfrog_step(stencil,
                   StepArrays<TestType>{next.data(), now.data(), next.data(), carry.data(), gain.data(),

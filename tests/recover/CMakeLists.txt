@@ -1,0 +1,8 @@
+sdpinn_tests(recover
+  SOURCES command_test.cpp network_test.cpp recover_test.cpp refine_test.cpp
+  LIBRARIES sdpinn::recover Eigen3::Eigen PkgConfig::HWY)
+add_dependencies(test_recover sdpinn-recover)
+target_compile_definitions(test_recover PRIVATE EIGEN_DONT_PARALLELIZE)
+# Empty in a build without MPI.
+get_property(mpiexec GLOBAL PROPERTY SDPINN_MPIEXEC)
+target_compile_definitions(test_recover PRIVATE SDPINN_MPIEXEC="${mpiexec}")

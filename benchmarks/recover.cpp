@@ -1,0 +1,158 @@
+// The recovery's steps and whole runs, beside nested LibTorch autograd and this machine's sgemm rate.
+#include "sdpinn/recover.hpp"
+
+#include <benchmark/benchmark.h>
+
+#include "recover/network/low_rank_maps.hpp"
+#include "recover/network/optimiser.hpp"
+#include "recover/network/settings.hpp"
+#include "recover/network/torch_losses.hpp"
+#include "recover/threads.hpp"
+#include "sdpinn/simulate.hpp"
+
+namespace sdpinn {
+namespace {
+
+using benchmark::Counter;
+constexpr int all_threads = 0, soap = 20, adam = 0;
+
+Dataset observed(const std::string& scene, double noise) {
+  ObserveOptions options;
+  options.noise = noise;
+  options.measured = 0.5;
+  options.given = "rbd";
+  return observe(simulate(load_scene(SDPINN_SOURCE_DIR "/simulate/scenes/" + scene + ".toml")), options);
+}
+
+// The paper's network on a field of the paper's size.
+struct PaperRig {
+  explicit PaperRig(const TrainingOptions& training = {}) {
+    options.method = "paper";
+    options.training = training;
+    options = resolve_training(options, problem);
+    model = make_paper_model(problem, options);
+    layers = model->initial_layers();
+    maps = maps_of(initial_factors(problem, network_ranks(options, problem), options));
+    gradients = {zeros_like(layers), zeros_like(maps)};
+  }
+
+  void descend(Optimiser& optimiser, int step) {
+    std::vector<Matrix*> parameters;
+    std::vector<const Matrix*> slopes;
+    for (std::size_t l = 0; l < layers.size(); ++l) {
+      parameters.push_back(&layers[l]);
+      slopes.push_back(&gradients.layers[l]);
+    }
+    optimiser.update(step, parameters, slopes, std::vector<float>(layers.size(), 1e-4F));
+  }
+
+  // The hidden layers' products alone: one forward and two backward, five channels for a collocation point.
+  double gradient_flops() const {
+    const double rows = 5.0 * options.training.collocation_batch + options.training.data_batch;
+    return 3 * 2 * rows * hidden_weights();
+  }
+  // Six products of a hidden layer's size.
+  double soap_flops() const { return 6 * 2 * hidden_weights() * static_cast<double>(layers[1].cols()); }
+  double hidden_weights() const {
+    return static_cast<double>((layers.size() - 2) * layers[1].cols() * layers[1].cols());
+  }
+
+  Problem problem = make_problem(observed("paper-alpha5", 0).observation, load_equation("wave"));
+  RecoverOptions options;
+  std::unique_ptr<FieldModel> model;
+  Matrices layers, maps;
+  FieldGradients gradients;
+};
+
+void sgemm(benchmark::State& state, int threads) {
+  const ThreadScope scope(threads);
+  constexpr int n = 1536;
+  Random random(1);
+  const Matrix a = normal_matrix(n, n, 1, random);
+  Matrix out = product(a, a);
+  for ([[maybe_unused]] auto _ : state) multiply(a, a, out);
+  state.counters["flops"] = Counter(2.0 * n * n * n, Counter::kIsIterationInvariantRate);
+}
+
+void run_nested(benchmark::State& state, const TrainingOptions& training, bool descends) {
+  PaperRig rig(training);
+  PaperBatches batches(rig.problem, rig.options);
+  Optimiser optimiser(rig.layers, adam);
+  int step = 0;
+  const auto take_step = [&] {
+    nested_autograd_losses(rig.problem, batches.stretch(), batches.at(step), rig.layers, rig.maps, 0.3F,
+                           rig.gradients);
+    if (descends) rig.descend(optimiser, step++);
+  };
+  take_step();
+  for ([[maybe_unused]] auto _ : state) take_step();
+}
+
+void nested_gradient(benchmark::State& state) { run_nested(state, {}, false); }
+
+void plain_step(benchmark::State& state, bool authors_batch) {
+  TrainingOptions training;
+  if (authors_batch) {
+    training.sweep_frames = 11;
+    training.data_batch = 0;
+  }
+  run_nested(state, training, true);
+}
+
+void tuned_gradient(benchmark::State& state, int threads) {
+  const ThreadScope scope(threads);
+  PaperRig rig;
+  rig.model->evaluate(rig.layers, rig.maps, 0, 0.3F, rig.gradients);
+  for ([[maybe_unused]] auto _ : state) rig.model->evaluate(rig.layers, rig.maps, 1, 0.3F, rig.gradients);
+  state.counters["flops"] = Counter(rig.gradient_flops(), Counter::kIsIterationInvariantRate);
+}
+
+void tuned_step(benchmark::State& state, int threads) {
+  const ThreadScope scope(threads);
+  PaperRig rig;
+  Optimiser optimiser(rig.layers, soap);
+  int step = 0;
+  const auto take_step = [&] {
+    rig.model->evaluate(rig.layers, rig.maps, step, 0.3F, rig.gradients);
+    rig.descend(optimiser, step++);
+  };
+  // SOAP renews its bases more often at first.
+  while (step <= 4 * soap) take_step();
+  for ([[maybe_unused]] auto _ : state) take_step();
+  state.counters["flops"] =
+      Counter(rig.gradient_flops() + rig.soap_flops(), Counter::kIsIterationInvariantRate);
+}
+
+void whole_run(benchmark::State& state, const char* method, const char* scene, double noise, int threads) {
+  const Dataset dataset = observed(scene, noise);
+  RecoverOptions options;
+  options.method = method;
+  options.threads = threads;
+  Recovery recovery;
+  for ([[maybe_unused]] auto _ : state) recovery = recover(dataset.observation, options);
+  for (const auto& [name, result] : score(recovery.maps, dataset))
+    state.counters["rmse_" + name] = result.rmse;
+}
+
+template <int Iterations>
+void timed(benchmark::internal::Benchmark* entry) {
+  entry->UseRealTime()->Unit(benchmark::kMillisecond)->Iterations(Iterations);
+}
+
+BENCHMARK_CAPTURE(sgemm, one, 1)->Apply(timed<10>);
+BENCHMARK_CAPTURE(sgemm, all, all_threads)->Apply(timed<10>);
+BENCHMARK_CAPTURE(plain_step, authors_batch, true)->Apply(timed<2>);
+BENCHMARK_CAPTURE(plain_step, same_batch, false)->Apply(timed<20>);
+BENCHMARK(nested_gradient)->Apply(timed<20>);
+BENCHMARK_CAPTURE(tuned_gradient, all, all_threads)->Apply(timed<60>);
+BENCHMARK_CAPTURE(tuned_step, one, 1)->Apply(timed<60>);
+BENCHMARK_CAPTURE(tuned_step, all, all_threads)->Apply(timed<60>);
+BENCHMARK_CAPTURE(whole_run, paper, "paper", "paper-alpha5", 0.1, all_threads)->Apply(timed<1>);
+BENCHMARK_CAPTURE(whole_run, separable_one, "separable", "paper-alpha5", 0.1, 1)->Apply(timed<1>);
+BENCHMARK_CAPTURE(whole_run, separable, "separable", "paper-alpha5", 0.1, all_threads)->Apply(timed<1>);
+BENCHMARK_CAPTURE(whole_run, refined_one, "refined", "paper-alpha5", 0.1, 1)->Apply(timed<1>);
+BENCHMARK_CAPTURE(whole_run, refined, "refined", "paper-alpha5", 0.1, all_threads)->Apply(timed<1>);
+BENCHMARK_CAPTURE(whole_run, refined_96, "refined", "large-96", 0.02, all_threads)->Apply(timed<1>);
+
+}  // namespace
+}  // namespace sdpinn
