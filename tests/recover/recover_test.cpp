@@ -31,7 +31,7 @@ Observation five_point_waves(const Grid& grid) {
 TEST_CASE("each method finds a uniform medium from noisy plane waves, with nothing given") {
   const auto& [method, steps, c2_error, alpha_error] = GENERATE(table<std::string, int, double, double>(
       {{"paper", 700, 0.15, 0.6}, {"separable", 300, 0.05, 0.15}, {"refined", 200, 0.02, 0.06}}));
-  const Grid grid = GENERATE(small_grid, Grid{40, 1, 64, 0.06, 1, 0.02});
+  const Grid grid = GENERATE(Grid(small_grid), Grid{40, 1, 64, 0.06, 1, 0.02});
   INFO(method << " on " << grid.nx << " x " << grid.ny);
   const Recovery recovery = recover(degraded(plane_waves(grid), 0.02, 0.7), quick(method, steps));
   CHECK(median(recovery.maps.at("c2")) == Approx(true_c2).margin(c2_error));
@@ -80,10 +80,13 @@ TEST_CASE("the 5-point stencil is taken for data that it made") {
 }
 
 TEST_CASE("a refinement that predicts worse gives way to the network") {
-  RecoverOptions options = quick("refined", 400);
-  options.refinement.iterations = 4;
-  options.refinement.stencil = 2;
-  const Recovery recovery = recover(degraded(plane_waves({14, 12, 64, 0.2, 0.2, 0.02}), 0.001, 1), options);
+  // Two speeds at once, which the network can follow and an exact solution cannot.
+  const Observation dispersive = sampled(small_grid, [](double x, double y, double t) {
+    return std::sin(6 * x + 2 * y - 8 * t) + std::sin(6 * x + 2 * y - 14 * t);
+  });
+  RecoverOptions options = quick("refined", 300);
+  options.loss.equation_weight = 0.01;
+  const Recovery recovery = recover(degraded(dispersive, 0.01, 1), options);
   CHECK(warns_of(recovery, "the network's maps"));
   CHECK(recovery.maps == recovery.stages.at("separable"));
 }
