@@ -41,10 +41,7 @@ void check_outputs(const Arguments& arguments, const CommandPaths& paths) {
       throw InputError(output.string() + " is named for two outputs; give each its own file");
     taken.push_back(place);
   }
-  const auto kind = std::filesystem::path(arguments.picture).extension();
-  if (!arguments.picture.empty() && kind != ".png" && kind != ".pdf" && kind != ".svg") {
-    throw InputError("--picture " + arguments.picture + ": the name must end in .png, .pdf or .svg");
-  }
+  if (!arguments.picture.empty()) check_figure_name(arguments.picture);
 }
 
 void run(Arguments& arguments, const CommandPaths& paths) {

@@ -10,7 +10,7 @@ constexpr float given_weight = 1 / (0.003F * 0.003F), sign_weight = 1 / (0.02F *
 // Total variation is rounded within this share of its scale.
 constexpr float rounding_share = 0.1F;
 // A map of a given rank may stray from it by this share of its spread.
-constexpr double rank_tolerance = 0.01;
+constexpr double rank_tolerance = 0.005;
 
 // Keeps a map near its first guess where nothing else speaks. It is shared among the nodes, which are far
 // from independent.
@@ -54,6 +54,17 @@ MapPenalty::MapPenalty(const Grid& grid, const Coefficient& coefficient, const M
       }
     }
     differences_.push_back(std::move(difference));
+  }
+  const auto tie = [&](int rim, int inwards) {
+    if (given_weight_(rim) == 0) rim_ties_.push_back({rim, rim + inwards});
+  };
+  for (int y = 0; y < grid.ny; ++y) {
+    tie(y, grid.ny);
+    tie((grid.nx - 1) * grid.ny + y, -grid.ny);
+  }
+  for (int x = 0; x < grid.nx && !grid.is_line(); ++x) {
+    tie(x * grid.ny, 1);
+    tie((x + 1) * grid.ny - 1, -1);
   }
 }
 
@@ -115,6 +126,8 @@ float MapPenalty::rank_weight() const {
   return static_cast<float>(std::pow(rank_tolerance * prior_.spread, -2));
 }
 
+float MapPenalty::rim_weight() const { return static_cast<float>(std::pow(prior_.rim_step, -2)); }
+
 double MapPenalty::given_misfit(const Matrix& map) const {
   return 0.5 * (given_weight_.array() * (map - given_).array().square()).sum();
 }
@@ -129,6 +142,13 @@ double MapPenalty::evaluate(const Eigen::Ref<const Matrix>& map, Eigen::Ref<Matr
   add_square(map.cwiseMin(0.0F), coefficient_.term.sign == Sign::non_negative ? sign_weight : 0);
   add_square(map.array() - coefficient_.level, level_weight(coefficient_));
   if (prior_.rank > 0) add_square(product(beyond_rank(map, prior_.rank), map), rank_weight());
+  const Eigen::Index ny = map.cols();
+  for (const auto [rim, inner] : rim_ties_) {
+    const float slope = map(rim / ny, rim % ny) - map(inner / ny, inner % ny), pull = rim_weight() * slope;
+    penalty += 0.5 * pull * slope;
+    gradient(rim / ny, rim % ny) += pull;
+    gradient(inner / ny, inner % ny) -= pull;
+  }
   const Roughness roughness = roughness_of(map);
   for (std::size_t d = 0; d < differences_.size(); ++d) {
     const Matrix slope = roughness.weights[d].cwiseProduct(roughness.values[d]);
@@ -156,6 +176,11 @@ void MapPenalty::add_curvature(const Matrix& map, Matrix& hessian) const {
           hessian(at + a.x * ny + a.y, at + b.x * ny + b.y) += stiffness(i) * a.weight * b.weight;
         }
       }
+    }
+  }
+  for (const auto& tie : rim_ties_) {
+    for (const int a : tie) {
+      for (const int b : tie) hessian(a, b) += a == b ? rim_weight() : -rim_weight();
     }
   }
   if (prior_.rank == 0) return;

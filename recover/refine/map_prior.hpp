@@ -16,18 +16,22 @@ enum class PriorKind {
   very_smooth,  // third differences are Gaussian
 };
 
-inline constexpr std::array<PriorKind, 4> prior_kinds{PriorKind::blocky, PriorKind::rounded, PriorKind::smooth, PriorKind::very_smooth};
+inline constexpr std::array<PriorKind, 4> prior_kinds{PriorKind::blocky, PriorKind::rounded,
+                                                      PriorKind::smooth, PriorKind::very_smooth};
 
 std::string to_text(PriorKind kind);
-inline bool is_gaussian(PriorKind kind) { return kind == PriorKind::smooth || kind == PriorKind::very_smooth; }
+inline bool is_gaussian(PriorKind kind) {
+  return kind == PriorKind::smooth || kind == PriorKind::very_smooth;
+}
 
 struct MapPrior {
   PriorKind kind = PriorKind::smooth;
   double scale = 0.01;  // the size of difference that it expects
   int rank = 0;         // 0: any
   double spread = 0.1;  // the map's standard deviation, roughly
-
-  bool operator==(const MapPrior&) const = default;
+  // The step expected across the rim. The data hardly hold it, and a smooth prior alone would let it run
+  // away.
+  double rim_step = 1;
 };
 
 class MapPenalty {
@@ -60,11 +64,13 @@ class MapPenalty {
   void weigh_edges(Roughness& roughness) const;
   void weigh_nodes(Roughness& roughness) const;
   float rank_weight() const;
+  float rim_weight() const;
 
   const Coefficient& coefficient_;
   MapPrior prior_;
   std::vector<Difference> differences_;
-  Matrix given_, given_weight_;  // both 0 where nothing is given
+  std::vector<std::array<int, 2>> rim_ties_;  // each rim node that is not given, and its inner neighbour
+  Matrix given_, given_weight_;               // both 0 where nothing is given
 };
 
 }  // namespace sdpinn

@@ -28,13 +28,30 @@ double spread_of(const Matrix& map) {
   return std::max<double>(std::sqrt((map.array() - map.mean()).square().mean()), 0.02);
 }
 
+// The sizes of the differences between neighbours.
+std::vector<float> steps_of(const Matrix& map) {
+  std::vector<float> steps;
+  for (Eigen::Index x = 0; x < map.rows(); ++x) {
+    for (Eigen::Index y = 0; y < map.cols(); ++y) {
+      if (x > 0) steps.push_back(std::abs(map(x, y) - map(x - 1, y)));
+      if (y > 0) steps.push_back(std::abs(map(x, y) - map(x, y - 1)));
+    }
+  }
+  return steps;
+}
+
+double median_step(const Matrix& map) {
+  std::vector<float> steps = steps_of(map);
+  const auto middle = steps.begin() + std::ssize(steps) / 2;
+  std::ranges::nth_element(steps, middle);
+  return *middle;
+}
+
 // Where a blocky map puts its jumps is a freedom too, which its curvature does not show.
 double freedom_of_jumps(const Matrix& map, const MapPrior& prior) {
-  const auto count = [&](const Matrix& jumps) { return (jumps.array().abs() > 0.1 * prior.spread).count(); };
-  const Eigen::Index nx = map.rows(), ny = map.cols();
-  const auto jumps = count(map.bottomRows(nx - 1) - map.topRows(nx - 1)) +
-                     count(map.rightCols(ny - 1) - map.leftCols(ny - 1));
-  return prior.kind == PriorKind::blocky ? 0.15 * static_cast<double>(jumps) : 0;
+  if (prior.kind != PriorKind::blocky) return 0;
+  return 0.15 * static_cast<double>(std::ranges::count_if(
+                    steps_of(map), [&](float step) { return step > 0.1 * prior.spread; }));
 }
 
 // An estimate of how badly a fit would predict a repeat of the recording. It uses every fitted sensor, and so
@@ -109,7 +126,8 @@ class Tuner {
   MapPrior prior_of(std::size_t k, PriorKind kind, double relative_scale) const {
     const double spread = spread_of(fit_.maps[k]);
     return {kind, asked_scale(k).value_or(relative_scale * spread),
-            rank_for(task_.options, coefficient(k).term), spread};
+            rank_for(task_.options, coefficient(k).term), spread,
+            std::max(2 * median_step(fit_.maps[k]), 0.05 * spread)};
   }
 
   // Weak and convex, so that the first fits show the noise and take no side.
