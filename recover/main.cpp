@@ -23,11 +23,11 @@ OptionTable describe_all(Arguments& arguments) {
   const OptionTable read = describe(arguments.read);
   table.insert(table.end(), read.begin(), read.end());
   table.insert(table.end(),
-               {{"output.report", &arguments.report, "Also write a self-contained HTML report"},
-                {"output.picture", &arguments.picture, "Also draw the maps, as .png, .pdf or .svg"},
-                {"output.checkpoint", &arguments.checkpoint,
+               {{"run.report", &arguments.report, "Also write a self-contained HTML report"},
+                {"run.picture", &arguments.picture, "Also draw the maps, as .png, .pdf or .svg"},
+                {"run.checkpoint", &arguments.checkpoint,
                  "The folder that keeps an unfinished run; by default OUTPUT.checkpoint"},
-                {"output.resume", &arguments.resume, "Go on from the checkpoint, if there is one"}});
+                {"run.resume", &arguments.resume, "Go on from the checkpoint, if there is one"}});
   return table;
 }
 

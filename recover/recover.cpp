@@ -127,10 +127,10 @@ Recovery recover_tiles(const Condensed& record, const Equation& equation, const 
   Mosaic mosaic(observation.grid);
   together(team, [&] {
     for (int i = 0; i < count; ++i) {
-      if (is_empty(i)) parts[i].warnings.emplace_back("Too few traces are measured, so it gives no maps.");
-      mosaic.add(tiles[i], is_empty(i) || control.checkpoint.empty()
-                               ? std::move(parts[i])
-                               : read_result(tile_file(control.checkpoint, i)));
+      Recovery part = std::move(parts[i]);
+      if (is_stored(i)) part = read_result(tile_file(control.checkpoint, i));
+      if (part.maps.empty()) part.warnings.emplace_back("Too few traces are measured, so it gives no maps.");
+      mosaic.add(tiles[i], part);
     }
   });
   return std::move(mosaic).finish();

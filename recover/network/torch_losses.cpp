@@ -1,6 +1,20 @@
 #include "recover/network/torch_losses.hpp"
 
-#include <ATen/ATen.h>
+// First, or Clang meets a vector of this type before it is complete.
+#include <ATen/core/ivalue.h>
+
+// The operations one by one, for a shorter compile time.
+#include <ATen/Context.h>
+#include <ATen/TensorOperators.h>
+#include <ATen/ops/addmm.h>
+#include <ATen/ops/arange.h>
+#include <ATen/ops/cat.h>
+#include <ATen/ops/diag.h>
+#include <ATen/ops/empty.h>
+#include <ATen/ops/full.h>
+#include <ATen/ops/ones_like.h>
+#include <ATen/ops/tensor.h>
+#include <ATen/ops/zeros_like.h>
 #include <torch/csrc/autograd/autograd.h>
 
 #include <algorithm>

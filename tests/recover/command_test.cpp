@@ -52,10 +52,8 @@ TEST_CASE("sdpinn-recover writes a result, a picture and a report, and a flag ov
 
 TEST_CASE("the authors' recipe runs") {
   const Recording recording({6, 5, 22, 0.2, 0.2, 0.04});
-  REQUIRE(recording
-              .run({"--config", SDPINN_SOURCE_DIR "/recover/configs/authors.toml", "--steps", "30",
-                    "--threads", "1"})
-              .status == 0);
+  const std::string config = SDPINN_SOURCE_DIR "/recover/configs/authors.toml";
+  REQUIRE(recording.run({"--config", config, "--steps", "30", "--threads", "1"}).status == 0);
   const Recovery result = read_result(recording.output);
   CHECK(result.options.at("training.optimiser") == "adam");
   CHECK(result.history.losses.at("data").back() < result.history.losses.at("data").front());
