@@ -101,7 +101,8 @@ OptionTable describe(RecoverOptions& o) {
        "blocky, rounded, smooth or very-smooth, or alpha=blocky,c2=smooth"},
       {"refinement.prior_scale", &o.refinement.prior_scale,
        "The roughness that a prior expects, in its map's units: alpha=0.1,c2=0.02"},
-      {"refinement.iterations", &o.refinement.iterations, "Of the longest fits", Rule::between(4, 1e6)},
+      {"refinement.iterations", &o.refinement.iterations,
+       "Of the longest fits; a tile takes two fifths of it", Rule::between(4, 1e6)},
       {"refinement.left_out", &o.refinement.left_out, "The share of sensors that judge the fit",
        Rule::between(0.01, 0.5)},
   };

@@ -106,6 +106,9 @@ Recovery recover_tiles(const Condensed& record, const Equation& equation, const 
   for (int i = team.rank; i < count; i += team.size) {
     if (!is_empty(i) && !is_stored(i)) own.push_back(i);
   }
+  // The last iterations go to the rim, which counts for little in the blend.
+  RecoverOptions tile_options = options;
+  tile_options.refinement.iterations = std::max(options.refinement.iterations * 2 / 5, 4);
   std::vector<Recovery> parts(count);
   TileProgress progress(control.progress, static_cast<int>(own.size()));
   together(team, [&] {
@@ -113,7 +116,7 @@ Recovery recover_tiles(const Condensed& record, const Equation& equation, const 
       if (!progress.report()) throw Interrupted("stopped between two tiles");
       const int i = own[task];
       Recovery part = recover_region(
-          cut_tile(observation, tiles[i]), record.frame_step, equation, options,
+          cut_tile(observation, tiles[i]), record.frame_step, equation, tile_options,
           [&](const Progress&) { return progress.report(); }, training_file(control.checkpoint, i));
       if (control.checkpoint.empty()) {
         parts[i] = std::move(part);
@@ -133,7 +136,9 @@ Recovery recover_tiles(const Condensed& record, const Equation& equation, const 
       mosaic.add(tiles[i], part);
     }
   });
-  return std::move(mosaic).finish();
+  Recovery whole = std::move(mosaic).finish();
+  whole.options["refinement.iterations"] = std::to_string(options.refinement.iterations);
+  return whole;
 }
 
 }  // namespace
