@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <numbers>
 
 #include "recover/network/settings.hpp"
 #include "recover/refine/schemes.hpp"
@@ -46,6 +47,26 @@ bool predicts_worse(const Problem& problem, const Matrix& field, const Matrix& r
 void mend_rim(Matrix& map, const Matrix& sigma) {
   const Matrix inner = without_rim(map);
   map = (sigma.array() > 0.5F).select(inner, map);
+}
+
+// On a very fine grid the same holds of all nodes within a small part of a wavelength of the edge.
+void level_edges(const Problem& problem, const Matrix& given, Matrix& map, Matrix& sigma) {
+  const auto depth = [&](int nodes, double spacing) {
+    const int zone =
+        static_cast<int>(std::min(2 * std::numbers::pi / (20 * problem.wavenumber * spacing), nodes / 12.0));
+    return zone > 1 ? zone : 0;
+  };
+  const Grid& grid = problem.grid;
+  const int depth_x = depth(grid.nx, grid.dx), depth_y = depth(grid.ny, grid.dy);
+  const Matrix fitted = map;
+  for (int x = 0; x < grid.nx; ++x) {
+    for (int y = 0; y < grid.ny; ++y) {
+      if (std::isfinite(given(x, y))) continue;
+      map(x, y) = fitted(std::clamp(x, depth_x, grid.nx - 1 - depth_x),
+                         std::clamp(y, depth_y, grid.ny - 1 - depth_y));
+      sigma(x, y) = std::hypot(sigma(x, y), map(x, y) - fitted(x, y));
+    }
+  }
 }
 
 void record_choices(const Problem& problem, const Fit& fit, RecoverOptions& options, Recovery& recovery) {
@@ -96,7 +117,10 @@ Recovery recover_refined(const Problem& problem, const Equation& equation, Recov
   fit = fitter.improve(fit, options.refinement.iterations);
   Matrices sigmas = fitter.sigmas(fit);
   const Matrix field = helps ? fitter.field(fit) : network_field;
-  for (std::size_t k = 0; k < sigmas.size(); ++k) mend_rim(fit.maps[k], sigmas[k]);
+  for (std::size_t k = 0; k < sigmas.size(); ++k) {
+    mend_rim(fit.maps[k], sigmas[k]);
+    level_edges(problem, problem.coefficients[k].given, fit.maps[k], sigmas[k]);
+  }
   clip_to_signs(problem, fit.maps);
 
   Recovery recovery;

@@ -85,10 +85,10 @@ class Tuner {
 
   Fit run() {
     fitter_.set_variance(task_.problem.noise_variance + first_variance);
-    refit();
-    // An early look, for the wrong stencil would mislead the other choices. The priors may still mislead this
-    // one.
-    choose_scheme(4 * clear_gain + 0.002 * fit_.misfit);
+    // An early look, for the wrong stencil would mislead the other choices. Each stencil starts from the
+    // network: the wrong one bends the maps to make up for its dispersion, and the right one might not undo
+    // that.
+    choose_scheme(2, 4 * clear_gain, 0.002);
     next_stage();
     learn();
     fitter_.linearise(fit_.maps, fitter_.field(fit_));
@@ -98,7 +98,7 @@ class Tuner {
     for (std::size_t k = 0; k < order.size(); ++k) order[k] = k;
     std::ranges::stable_partition(order, [&](std::size_t k) { return coefficient(k).leading; });
     for (const std::size_t k : order) choose_kind(k);
-    if (fit_.scheme == task_.schemes.front()) choose_scheme(clear_gain);
+    if (fit_.scheme != task_.schemes.back()) choose_scheme(1, clear_gain, 0);
     settle(min_variance);
     next_stage();
     for (const std::size_t k : order) {
@@ -199,16 +199,16 @@ class Tuner {
     }
   }
 
-  void choose_scheme(double required_gain) {
-    if (task_.schemes.size() > 1) {
-      std::vector<Fit> trials(2, fit_);
-      for (std::size_t i = 0; i < trials.size(); ++i) trials[i].scheme = task_.schemes[i];
-      improve_all(trials, iterations_);
-      // Both have the same unknowns and priors, so their objectives can be compared.
-      const double gain =
-          std::min(2 * (trials[0].objective - trials[1].objective), trials[0].misfit - trials[1].misfit);
-      fit_ = std::move(trials[gain > required_gain ? 1 : 0]);
-    }
+  // The 5-point stencil has to gain `least_gain` and this share of the misfit.
+  void choose_scheme(int rounds, double least_gain, double share) {
+    std::vector<Fit> trials(task_.schemes.size(), fit_);
+    for (std::size_t i = 0; i < trials.size(); ++i) trials[i].scheme = task_.schemes[i];
+    for (int round = 0; round < rounds; ++round) improve_all(trials, iterations_);
+    // Both have the same unknowns and priors, so their objectives can be compared.
+    const Fit &accurate = trials.front(), &five_point = trials.back();
+    const double gain =
+        std::min(2 * (accurate.objective - five_point.objective), accurate.misfit - five_point.misfit);
+    fit_ = gain > least_gain + share * accurate.misfit ? five_point : accurate;
   }
 
   void choose_kind(std::size_t k) {

@@ -123,7 +123,9 @@ TEST_CASE("a recorded line gives its speed within 1%") {
   if (path.empty()) return;
   const ScratchFolder folder;
   REQUIRE(run_program("sdpinn-recover", {path, "-o", folder / "line.h5", "--threads", "1"}).status == 0);
-  CHECK(std::sqrt(median(read_result(folder / "line.h5").maps.at("c2"))) == Approx(1).epsilon(0.01));
+  const Map c2 = read_result(folder / "line.h5").maps.at("c2");
+  CHECK(std::sqrt(median(c2)) == Approx(1).epsilon(0.01));
+  CHECK(rms_error(c2, 1) < 0.1);  // also beside its fixed ends
 }
 
 }  // namespace sdpinn::test

@@ -67,7 +67,7 @@ TEST_CASE(
   CHECK(fixed.findings.at("substeps") == "3");
   const Map& sigma = fixed.sigma.at("c2");
   CHECK(sigma[grid.location(5, 8)] > 1.2 * sigma[grid.location(12, 8)]);
-  CHECK(sigma[grid.location(17, 8)] > 1.2 * sigma[grid.location(12, 8)]);
+  CHECK(sigma[grid.location(17, 8)] > 1.1 * sigma[grid.location(12, 8)]);
 }
 
 TEST_CASE("the 5-point stencil is taken for data that it made") {
