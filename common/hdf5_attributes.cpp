@@ -39,7 +39,7 @@ std::optional<std::vector<std::string>> read_texts(const Attribute& attribute) {
   if (count == 0) return texts;
   if (H5Tis_variable_str(attribute.type) > 0) {
     std::vector<char*> pointers(count);
-    if (H5Aread(attribute.id, attribute.type, pointers.data()) < 0) return std::nullopt;
+    if (H5Aread(attribute.id, attribute.type, static_cast<void*>(pointers.data())) < 0) return std::nullopt;
     for (char* pointer : pointers) {
       texts.emplace_back(pointer != nullptr ? pointer : "");
       H5free_memory(pointer);
@@ -146,7 +146,7 @@ void Hdf5File::set_integer(const std::string& object, const std::string& name, s
 void Hdf5File::set_text(const std::string& object, const std::string& name, const std::string& value) {
   const auto lock = lock_hdf5();
   const char* pointer = value.c_str();
-  write_attribute(object, name, Hdf5Handle(text_type()), &pointer, {});
+  write_attribute(object, name, Hdf5Handle(text_type()), static_cast<const void*>(&pointer), {});
 }
 
 void Hdf5File::set_texts(const std::string& object, const std::string& name,
@@ -155,7 +155,8 @@ void Hdf5File::set_texts(const std::string& object, const std::string& name,
   std::vector<const char*> pointers;
   pointers.reserve(values.size());
   for (const std::string& value : values) pointers.push_back(value.c_str());
-  write_attribute(object, name, Hdf5Handle(text_type()), pointers.data(), {values.size()});
+  write_attribute(object, name, Hdf5Handle(text_type()), static_cast<const void*>(pointers.data()),
+                  {values.size()});
 }
 
 }  // namespace sdpinn

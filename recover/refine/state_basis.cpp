@@ -5,7 +5,6 @@
 
 #include "recover/decompositions.hpp"
 
-
 namespace sdpinn {
 namespace {
 
@@ -16,8 +15,9 @@ Matrix wavenumbers_of(const Domain& domain) {
   Matrix wavenumbers(domain.rows, domain.cols);
   for (int row = 0; row < domain.rows; ++row) {
     for (int col = 0; col < domain.cols; ++col) {
-      wavenumbers(row, col) = static_cast<float>(std::hypot(2 / domain.row_spacing * std::sin(pi * row / 2 / domain.rows),
-                                                            2 / domain.col_spacing * std::sin(pi * col / 2 / domain.cols)));
+      wavenumbers(row, col) =
+          static_cast<float>(std::hypot(2 / domain.row_spacing * std::sin(pi * row / 2 / domain.rows),
+                                        2 / domain.col_spacing * std::sin(pi * col / 2 / domain.cols)));
     }
   }
   return wavenumbers;
@@ -26,7 +26,8 @@ Matrix wavenumbers_of(const Domain& domain) {
 }  // namespace
 
 StateBasis::StateBasis(const Domain& domain, int substeps, double top_frequency)
-    : rows_(cosine_basis(domain.rows)), cols_(cosine_basis(domain.cols)),
+    : rows_(cosine_basis(domain.rows)),
+      cols_(cosine_basis(domain.cols)),
       ring_(cosine_basis(static_cast<int>(domain.ring.size()))) {
   const Matrix wavenumbers = wavenumbers_of(domain);
   velocity_scale_ = (wavenumbers.array().square() + 0.25F).sqrt();
@@ -38,14 +39,17 @@ StateBasis::StateBasis(const Domain& domain, int substeps, double top_frequency)
   const int count = static_cast<int>(top_frequency * interval / pi) + 1;
   const Vector frequencies = Vector::LinSpaced(count, 0, static_cast<float>(pi * (count - 1) / interval));
   // An amplitude of 1 sends in a wave whose squares sum to 1 over the frames.
-  const Vector scale = frequencies.cwiseMax(0.3F) * static_cast<float>(2 / spacing * std::sqrt(2 * grid.dt / interval));
+  const Vector scale =
+      frequencies.cwiseMax(0.3F) * static_cast<float>(2 / spacing * std::sqrt(2 * grid.dt / interval));
   time_.resize((grid.nt - 1) * substeps + 1, count);
   for (Eigen::Index level = 0; level < time_.rows(); ++level) {
     const auto time = static_cast<float>(lead + static_cast<double>(level) * grid.dt / substeps);
     time_.row(level) = (frequencies * time).array().cos() * scale.array();
   }
 
-  const auto half_octave = [](double above_one) { return static_cast<int>(2 * std::log2(std::max(above_one, 1.0))); };
+  const auto half_octave = [](double above_one) {
+    return static_cast<int>(2 * std::log2(std::max(above_one, 1.0)));
+  };
   for (int repeat = 0; repeat < 2; ++repeat) {
     for (Eigen::Index i = 0; i < nodes(); ++i) groups_.push_back(half_octave(wavenumbers(i)));
   }
@@ -53,7 +57,8 @@ StateBasis::StateBasis(const Domain& domain, int substeps, double top_frequency)
   const int first = half_octave(wavenumbers.maxCoeff()) + 1, together = grid.is_line() ? 6 : 2;
   const auto around = [&](Eigen::Index k) { return half_octave(static_cast<double>(k) / 8) / 2; };
   for (int f = 0; f < count; ++f) {
-    for (Eigen::Index k = 0; k < ring_.rows(); ++k) groups_.push_back(first + f / together * (around(ring_.rows()) + 1) + around(k));
+    for (Eigen::Index k = 0; k < ring_.rows(); ++k)
+      groups_.push_back(first + f / together * (around(ring_.rows()) + 1) + around(k));
   }
 }
 
