@@ -5,6 +5,7 @@
 
 // The operations one by one, for a shorter compile time.
 #include <ATen/Context.h>
+#include <ATen/Parallel.h>
 #include <ATen/TensorOperators.h>
 #include <ATen/ops/addmm.h>
 #include <ATen/ops/arange.h>
@@ -19,6 +20,8 @@
 
 #include <algorithm>
 
+#include "recover/threads.hpp"
+
 namespace sdpinn {
 namespace {
 
@@ -30,6 +33,8 @@ class Graph {
  public:
   Graph(const std::string& device, const Matrices& layer_values, const Matrices& map_values)
       : device_(device == "cuda" ? at::kCUDA : at::kCPU) {
+    // Left alone, LibTorch sets OpenMP to half the cores, for the rest of the process.
+    if (const int threads = thread_count(); at::get_num_threads() != threads) at::set_num_threads(threads);
     for (const Matrix& layer : layer_values) layers.push_back(constant(layer).requires_grad_());
     for (const Matrix& map : map_values) maps.push_back(constant(map).flatten().requires_grad_());
   }
