@@ -7,7 +7,7 @@
 #include <cmath>
 #include <limits>
 
-#include "common/equation_text.hpp"
+#include "common/equation.hpp"
 
 namespace sdpinn {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "common/options.hpp"
+#include "common/program/options.hpp"
 #include "sdpinn/baselines.hpp"
 
 namespace sdpinn {

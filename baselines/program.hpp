@@ -4,7 +4,8 @@
 #include <chrono>
 
 #include "baselines/options.hpp"
-#include "common/command.hpp"
+#include "common/program/command.hpp"
+#include "common/program/terminal.hpp"
 
 namespace sdpinn {
 

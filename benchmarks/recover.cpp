@@ -7,7 +7,7 @@
 #include "recover/network/optimiser.hpp"
 #include "recover/network/settings.hpp"
 #include "recover/network/torch_losses.hpp"
-#include "recover/threads.hpp"
+#include "recover/run/threads.hpp"
 #include "sdpinn/simulate.hpp"
 
 namespace sdpinn {

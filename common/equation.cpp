@@ -1,13 +1,12 @@
-#include "sdpinn/equation.hpp"
+#include "common/equation.hpp"
 
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <filesystem>
 
-#include "common/equation_text.hpp"
+#include "common/program/toml_file.hpp"
 #include "common/text.hpp"
-#include "common/toml_file.hpp"
 
 namespace sdpinn {
 namespace {

@@ -9,7 +9,7 @@ target_sources(sdpinn_common PRIVATE
   figures/plot.cpp
   figures/recording_report.cpp
   figures/result_figures.cpp
-  ranks.cpp)
+  program/ranks.cpp)
 target_link_libraries(sdpinn_common PRIVATE PkgConfig::CAIRO)
 
 option(SDPINN_MPI "Spread work over MPI ranks, if MPI is found" ON)
@@ -20,7 +20,7 @@ if(SDPINN_MPI AND MPI_C_FOUND)
   # Paths and not the imported target, so that users of the installed package need not find MPI.
   target_include_directories(sdpinn_common SYSTEM PRIVATE ${MPI_C_INCLUDE_DIRS})
   target_link_libraries(sdpinn_common PRIVATE ${MPI_C_LIBRARIES})
-  set_source_files_properties(ranks.cpp PROPERTIES
+  set_source_files_properties(program/ranks.cpp PROPERTIES
     COMPILE_DEFINITIONS "SDPINN_HAS_MPI;OMPI_SKIP_MPICXX;MPICH_SKIP_MPICXX")
   set_property(GLOBAL PROPERTY SDPINN_MPIEXEC ${MPIEXEC_EXECUTABLE})
 endif()

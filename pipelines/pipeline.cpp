@@ -7,8 +7,8 @@
 #include <algorithm>
 #include <set>
 
-#include "common/command.hpp"
-#include "common/ranks.hpp"
+#include "common/program/command.hpp"
+#include "common/program/ranks.hpp"
 #include "pipelines/records.hpp"
 #include "pipelines/report.hpp"
 #include "pipelines/runner.hpp"

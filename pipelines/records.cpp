@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <set>
 
-#include "common/atomic_file.hpp"
+#include "common/files/atomic_file.hpp"
 #include "pipelines/fingerprint.hpp"
 #include "pipelines/tables.hpp"
 #include "pipelines/text_formats.hpp"

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "common/atomic_file.hpp"
+#include "common/files/atomic_file.hpp"
 #include "pipelines/records.hpp"
 #include "pipelines/study_figures.hpp"
 #include "pipelines/tables.hpp"

@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <tuple>
 
-#include "common/atomic_file.hpp"
 #include "common/figures/canvas.hpp"
+#include "common/files/atomic_file.hpp"
 #include "pipelines/workers.hpp"
 
 namespace sdpinn::pipeline {

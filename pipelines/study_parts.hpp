@@ -1,7 +1,7 @@
 // Readers of the parts of a study file, for load_study.
 #pragma once
 
-#include "common/toml_file.hpp"
+#include "common/program/toml_file.hpp"
 #include "pipelines/study.hpp"
 
 namespace sdpinn::pipeline {

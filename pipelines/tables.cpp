@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <set>
 
-#include "common/equation_text.hpp"
+#include "common/equation.hpp"
 #include "common/figures/result_figures.hpp"
 #include "pipelines/verdicts.hpp"
 

@@ -4,17 +4,16 @@ find_path(DNNL_INCLUDE_DIR oneapi/dnnl/dnnl.h REQUIRED)
 find_library(DNNL_LIBRARY dnnl REQUIRED)
 
 sdpinn_library(recover
-  checkpoint.cpp
-  decompositions.cpp
-  matrix.cpp
-  mosaic.cpp
+  misfit.cpp
   options.cpp
   problem.cpp
   recover.cpp
-  region.cpp
-  threads.cpp
-  tiles.cpp
+  refined.cpp
   verdict.cpp
+  algebra/decompositions.cpp
+  algebra/lbfgs.cpp
+  algebra/map_prior.cpp
+  algebra/matrix.cpp
   network/field_model.cpp
   network/jet_kernels.cpp
   network/jet_operator.cpp
@@ -28,18 +27,20 @@ sdpinn_library(recover
   network/settings.cpp
   network/torch_losses.cpp
   network/trainer.cpp
-  refine/domain.cpp
-  refine/kernels.cpp
-  refine/lbfgs.cpp
-  refine/map_prior.cpp
-  refine/objective.cpp
-  refine/refine.cpp
-  refine/schemes.cpp
-  refine/sensitivity.cpp
-  refine/state_basis.cpp
-  refine/tuning.cpp
-  refine/wave_solver.cpp
-  refine/waveform_fit.cpp)
+  run/checkpoint.cpp
+  run/mosaic.cpp
+  run/region.cpp
+  run/threads.cpp
+  run/tiles.cpp
+  waveform/domain.cpp
+  waveform/kernels.cpp
+  waveform/objective.cpp
+  waveform/schemes.cpp
+  waveform/sensitivity.cpp
+  waveform/state_basis.cpp
+  waveform/tuning.cpp
+  waveform/wave_solver.cpp
+  waveform/waveform_fit.cpp)
 target_include_directories(sdpinn_recover SYSTEM PRIVATE ${DNNL_INCLUDE_DIR})
 target_link_libraries(sdpinn_recover
   PUBLIC sdpinn::common
@@ -49,7 +50,7 @@ target_compile_definitions(sdpinn_recover PRIVATE EIGEN_DONT_PARALLELIZE)
 
 # The hot loops are the kernels' and oneDNN's, so the rest is built for a short compile time.
 target_compile_options(sdpinn_recover PRIVATE $<$<CONFIG:Release>:-O2>)
-set_source_files_properties(network/jet_kernels.cpp refine/kernels.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)
+set_source_files_properties(network/jet_kernels.cpp waveform/kernels.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)
 set_source_files_properties(network/torch_losses.cpp PROPERTIES COMPILE_OPTIONS -O0)
 
 sdpinn_program(sdpinn-recover main.cpp sdpinn::recover Eigen3::Eigen)

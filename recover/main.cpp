@@ -1,11 +1,12 @@
 #include <algorithm>
 #include <chrono>
 
-#include "common/command.hpp"
 #include "common/figures/recording_report.hpp"
-#include "common/ranks.hpp"
-#include "recover/checkpoint.hpp"
+#include "common/program/command.hpp"
+#include "common/program/ranks.hpp"
+#include "common/program/terminal.hpp"
 #include "recover/options.hpp"
+#include "recover/run/checkpoint.hpp"
 
 namespace {
 

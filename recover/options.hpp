@@ -4,7 +4,7 @@
 #include <optional>
 #include <string>
 
-#include "common/options.hpp"
+#include "common/program/options.hpp"
 #include "sdpinn/equation.hpp"
 #include "sdpinn/recover.hpp"
 

@@ -7,8 +7,9 @@
 #include <limits>
 #include <numbers>
 
-#include "common/equation_text.hpp"
-#include "common/spectrum.hpp"
+#include "common/equation.hpp"
+#include "common/signal/spectrum.hpp"
+#include "common/signal/wavenumber.hpp"
 
 namespace sdpinn {
 namespace {

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "recover/matrix.hpp"
+#include "recover/algebra/matrix.hpp"
 #include "sdpinn/data.hpp"
 #include "sdpinn/equation.hpp"
 
@@ -46,6 +46,12 @@ struct Problem {
   double wavenumber = 1;     // RMS
 
   double field_unit = 1, field_zero = 0, time_unit = 1, length_unit = 1;
+};
+
+// Where to sample the field: the grid widened by `margin` nodes on each side, at times counted in frames.
+struct Sampling {
+  int margin = 0;
+  std::vector<double> frames;
 };
 
 // `scaling` = false keeps the recording's units and only brings the field into [-1, 1]. `noise_sd`

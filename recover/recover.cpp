@@ -6,16 +6,16 @@
 #include <cmath>
 #include <mutex>
 
-#include "common/condense.hpp"
-#include "common/equation_text.hpp"
-#include "recover/checkpoint.hpp"
-#include "recover/mosaic.hpp"
+#include "common/equation.hpp"
+#include "common/signal/condense.hpp"
 #include "recover/network/torch_losses.hpp"
 #include "recover/options.hpp"
-#include "recover/refine/refine.hpp"
-#include "recover/region.hpp"
-#include "recover/threads.hpp"
-#include "recover/tiles.hpp"
+#include "recover/refined.hpp"
+#include "recover/run/checkpoint.hpp"
+#include "recover/run/mosaic.hpp"
+#include "recover/run/region.hpp"
+#include "recover/run/threads.hpp"
+#include "recover/run/tiles.hpp"
 #include "sdpinn/files.hpp"
 
 namespace sdpinn {

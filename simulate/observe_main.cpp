@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "common/command.hpp"
+#include "common/program/command.hpp"
 #include "simulate/options.hpp"
 
 namespace sdpinn {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <limits>
 
-#include "common/toml_file.hpp"
+#include "common/program/toml_file.hpp"
 #include "simulate/check_scene.hpp"
 #include "simulate/stored_map.hpp"
 

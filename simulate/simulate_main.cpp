@@ -2,7 +2,8 @@
 
 #include <algorithm>
 
-#include "common/command.hpp"
+#include "common/program/command.hpp"
+#include "common/program/terminal.hpp"
 #include "sdpinn/simulate.hpp"
 
 namespace sdpinn {

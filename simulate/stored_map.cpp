@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "common/reading/contents.hpp"
+#include "common/files/contents.hpp"
 
 namespace sdpinn {
 

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "common/atomic_file.hpp"
 #include "common/figures/blocks.hpp"
+#include "common/files/atomic_file.hpp"
 #include "common/text.hpp"
 #include "sdpinn/data.hpp"
 

@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "common/atomic_file.hpp"
 #include "common/figures/html.hpp"
 #include "common/figures/result_figures.hpp"
+#include "common/files/atomic_file.hpp"
 
 namespace sdpinn {
 namespace {

@@ -3,7 +3,7 @@
 
 #include <memory>
 
-#include "recover/matrix.hpp"
+#include "recover/algebra/matrix.hpp"
 #include "recover/problem.hpp"
 #include "sdpinn/recover.hpp"
 
@@ -36,12 +36,6 @@ FieldLosses gather(std::vector<Worker>& workers, FieldGradients& gradients) {
   }
   return sum;
 }
-
-// Where to sample the field: the grid widened by `margin` nodes on each side, at times counted in frames.
-struct Sampling {
-  int margin = 0;
-  std::vector<double> frames;
-};
 
 Sampling every_frame(const Grid& grid);
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "recover/threads.hpp"
+#include "recover/run/threads.hpp"
 
 namespace sdpinn {
 namespace {

@@ -6,7 +6,7 @@
 
 #include <span>
 
-#include "recover/matrix.hpp"
+#include "recover/algebra/matrix.hpp"
 #include "recover/network/jet_kernels.hpp"
 
 namespace sdpinn {

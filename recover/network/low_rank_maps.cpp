@@ -1,6 +1,6 @@
 #include "recover/network/low_rank_maps.hpp"
 
-#include "recover/streams.hpp"
+#include "recover/run/streams.hpp"
 
 namespace sdpinn {
 namespace {

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
-#include "recover/decompositions.hpp"
-#include "recover/threads.hpp"
+#include "recover/algebra/decompositions.hpp"
+#include "recover/run/threads.hpp"
 
 namespace sdpinn {
 namespace {

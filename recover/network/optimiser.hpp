@@ -4,7 +4,7 @@
 
 #include <vector>
 
-#include "recover/matrix.hpp"
+#include "recover/algebra/matrix.hpp"
 
 namespace sdpinn {
 

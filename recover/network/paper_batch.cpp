@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "recover/streams.hpp"
+#include "recover/run/streams.hpp"
 
 namespace sdpinn {
 

@@ -6,8 +6,8 @@
 #include "recover/network/jet_pass.hpp"
 #include "recover/network/paper_batch.hpp"
 #include "recover/network/torch_losses.hpp"
-#include "recover/streams.hpp"
-#include "recover/threads.hpp"
+#include "recover/run/streams.hpp"
+#include "recover/run/threads.hpp"
 
 namespace sdpinn {
 namespace {

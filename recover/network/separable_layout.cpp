@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <numbers>
 
-#include "recover/decompositions.hpp"
-#include "recover/streams.hpp"
+#include "recover/algebra/decompositions.hpp"
+#include "recover/run/streams.hpp"
 
 namespace sdpinn {
 namespace {

@@ -4,7 +4,7 @@
 
 #include "recover/network/separable_layout.hpp"
 #include "recover/network/torch_losses.hpp"
-#include "recover/threads.hpp"
+#include "recover/run/threads.hpp"
 
 namespace sdpinn {
 namespace {

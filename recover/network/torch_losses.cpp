@@ -20,7 +20,7 @@
 
 #include <algorithm>
 
-#include "recover/threads.hpp"
+#include "recover/run/threads.hpp"
 
 namespace sdpinn {
 namespace {

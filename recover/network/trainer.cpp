@@ -5,10 +5,10 @@
 #include <chrono>
 #include <numbers>
 
-#include "recover/checkpoint.hpp"
 #include "recover/network/low_rank_maps.hpp"
 #include "recover/network/optimiser.hpp"
 #include "recover/network/settings.hpp"
+#include "recover/run/checkpoint.hpp"
 
 namespace sdpinn {
 namespace {

@@ -1,12 +1,12 @@
 sdpinn_tests(common
   SOURCES
-    bad_input_test.cpp
-    condense_test.cpp
     numerics_test.cpp
-    options_test.cpp
-    reading_test.cpp
-    spectrum_test.cpp
-    stored_format_test.cpp
-    text_reading_test.cpp
-    toml_test.cpp
+    files/bad_input_test.cpp
+    files/reading_test.cpp
+    files/stored_format_test.cpp
+    files/text_reading_test.cpp
+    program/options_test.cpp
+    program/toml_test.cpp
+    signal/condense_test.cpp
+    signal/spectrum_test.cpp
   LIBRARIES sdpinn::common PkgConfig::HWY PkgConfig::MATIO)

@@ -9,15 +9,14 @@ set(CMAKE_CXX_STANDARD 20)
 set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
 add_compile_options(-O1 -gline-tables-only -D_GLIBCXX_ASSERTIONS -fsanitize=fuzzer-no-link ${sanitizers})
 
-file(GLOB reading CONFIGURE_DEPENDS ${root}/common/reading/*.cpp)
-set(others array atomic_file band_pass condense data decimate hdf5_attributes hdf5_file options spectrum
-  stored_format text toml_file traces wavenumber)
+file(GLOB reading CONFIGURE_DEPENDS ${root}/common/files/*.cpp ${root}/common/signal/*.cpp)
+set(others data text program/options program/toml_file)
 list(TRANSFORM others REPLACE ".+" "${root}/common/\\0.cpp")
 add_library(parsers STATIC ${reading} ${others})
 target_include_directories(parsers PUBLIC ${root} ${root}/common/include)
 target_compile_definitions(parsers PRIVATE SDPINN_VERSION="fuzz")
 # As in a release: toml++ asserts on some bad input that it then reports properly.
-set_source_files_properties(${root}/common/toml_file.cpp PROPERTIES COMPILE_DEFINITIONS NDEBUG)
+set_source_files_properties(${root}/common/program/toml_file.cpp PROPERTIES COMPILE_DEFINITIONS NDEBUG)
 target_link_libraries(parsers PUBLIC
   fmt::fmt PkgConfig::FFTW PkgConfig::MATIO HDF5::HDF5 ZLIB::ZLIB tomlplusplus::tomlplusplus)
 

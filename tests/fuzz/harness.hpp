@@ -4,9 +4,9 @@
 #include <cstdint>
 #include <string_view>
 
-#include "common/condense.hpp"
-#include "common/reading/maps.hpp"
-#include "common/reading/screening.hpp"
+#include "common/files/maps.hpp"
+#include "common/files/screening.hpp"
+#include "common/signal/condense.hpp"
 
 namespace sdpinn {
 

@@ -1,4 +1,4 @@
-#include "common/toml_file.hpp"
+#include "common/program/toml_file.hpp"
 #include "tests/fuzz/harness.hpp"
 
 void sdpinn::fuzz(std::string_view bytes) {

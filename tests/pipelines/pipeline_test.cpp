@@ -2,7 +2,7 @@
 
 #include <sstream>
 
-#include "common/ranks.hpp"
+#include "common/program/ranks.hpp"
 #include "sdpinn/baselines.hpp"
 #include "sdpinn/files.hpp"
 #include "sdpinn/simulate.hpp"

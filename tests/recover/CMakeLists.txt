@@ -1,5 +1,5 @@
 sdpinn_tests(recover
-  SOURCES command_test.cpp network_test.cpp recover_test.cpp refine_test.cpp
+  SOURCES command_test.cpp network/network_test.cpp recover_test.cpp waveform/waveform_test.cpp
   LIBRARIES sdpinn::recover Eigen3::Eigen PkgConfig::HWY)
 add_dependencies(test_recover sdpinn-recover)
 target_compile_definitions(test_recover PRIVATE EIGEN_DONT_PARALLELIZE)

@@ -1,0 +1,76 @@
+#include "common/files/atomic_file.hpp"
+
+#include <fcntl.h>
+#include <fmt/format.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <fstream>
+#include <random>
+
+#include "sdpinn/data.hpp"
+
+namespace sdpinn {
+namespace {
+
+namespace fs = std::filesystem;
+
+std::string last_error() { return std::error_code(errno, std::generic_category()).message(); }
+
+[[noreturn]] void refuse(const fs::path& target, const std::string& cause) {
+  throw InputError(fmt::format("cannot write {}: {}; choose another output", target.string(), cause));
+}
+
+}  // namespace
+
+AtomicFile::AtomicFile(const fs::path& target) : target_(target) {
+  std::error_code error;
+  const auto status = fs::status(target, error);
+  if (!target.has_filename() || is_directory(status)) refuse(target, "it is a folder, not a file");
+  if (exists(status)) {
+    // A rename would replace a device, a read-only file or a link itself.
+    if (!is_regular_file(status)) refuse(target, "it is not an ordinary file");
+    if (access(target.c_str(), W_OK) != 0) refuse(target, last_error());
+    target_ = fs::canonical(target);
+  } else if (error == std::errc::filename_too_long) {
+    refuse(target, error.message());
+  }
+  // Random, because processes on several machines may share the folder.
+  temporary_ =
+      target_.parent_path() /
+      fmt::format(".{}.{:08x}.part", target_.filename().string().substr(0, 200), std::random_device()());
+  const int descriptor = open(temporary_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+  if (descriptor < 0) refuse(target, errno == ENOENT ? "its folder does not exist" : last_error());
+  close(descriptor);
+}
+
+AtomicFile::~AtomicFile() {
+  std::error_code ignored;
+  if (!temporary_.empty()) fs::remove(temporary_, ignored);
+}
+
+void AtomicFile::commit() {
+  // Without the sync, a power cut can leave the new name on an empty file.
+  const int descriptor = open(temporary_.c_str(), O_RDONLY | O_CLOEXEC);
+  const bool synced = descriptor >= 0 && (fsync(descriptor) == 0 || errno == EINVAL);
+  if (descriptor >= 0) close(descriptor);
+  std::error_code ignored;
+  if (const auto old = fs::status(target_, ignored); exists(old)) {
+    fs::permissions(temporary_, old.permissions(), ignored);
+  }
+  if (!synced || std::rename(temporary_.c_str(), target_.c_str()) != 0) {
+    throw std::runtime_error(fmt::format("cannot write {}: {}", target_.string(), last_error()));
+  }
+  temporary_.clear();
+}
+
+void write_text(const fs::path& path, std::string_view text) {
+  AtomicFile file(path);
+  std::ofstream out(file.temporary(), std::ios::binary);
+  out << text;
+  out.close();
+  if (!out) throw std::runtime_error(fmt::format("cannot write {}: {}", path.string(), last_error()));
+  file.commit();
+}
+
+}  // namespace sdpinn

@@ -1,0 +1,162 @@
+#include "common/files/maps.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "common/files/table.hpp"
+#include "common/text.hpp"
+
+namespace sdpinn {
+namespace {
+
+bool is_speed(const std::string& name) { return name == "c" || name == "speed"; }
+
+// What a given value has to be, or nothing if it is fine. Only the built-in coefficients have a known sign.
+const char* unmet_by(const std::string& name, double value) {
+  if (std::isinf(value)) return "finite";
+  if ((name == "c2" || is_speed(name)) && value <= 0) return "positive";
+  return (name == "alpha" || name == "kappa") && value < 0 ? "zero or more" : nullptr;
+}
+
+Maps maps_in(const std::string& group, const Contents& contents, const Layout& layout) {
+  Maps maps;
+  for (const Variable& variable : contents.variables) {
+    const std::vector<std::string> parts = variable.parts();
+    if (parts.size() != 2 || parts[0] != group) continue;
+    if (variable.squeezed_shape() != layout.stored_map_shape()) {
+      throw InputError(
+          fmt::format("the map {} has the wrong shape: the field's locations are {}; give a value for "
+                      "each, NaN where it is not known",
+                      variable.described(), to_text(layout.stored_map_shape())));
+    }
+    maps[parts[1]] = layout.arrange_map(variable.values());
+  }
+  return maps;
+}
+
+// A node's index along one axis for each row, from the column of coordinates or of indices.
+std::vector<int> node_indices(const Table& table, const Axis& axis, const std::string& letter) {
+  const auto named = [&](const std::string& name) {
+    return std::ranges::find(table.columns, name,
+                             [](const auto& column) { return bare_heading(column.heading); });
+  };
+  const bool by_index = named("i" + letter) != table.columns.end();
+  const auto column = named(by_index ? "i" + letter : letter);
+  if (column == table.columns.end()) {
+    if (axis.length == 1) return std::vector<int>(table.lines.size());
+    throw InputError(
+        fmt::format("has no column {0} (coordinates) or i{0} (indices from 0); begin it with a header "
+                    "such as x,y,alpha,c2",
+                    letter));
+  }
+  const double origin = by_index ? 0 : axis.origin, step = by_index ? 1 : axis.step;
+  std::vector<int> indices(table.lines.size());
+  for (std::size_t row = 0; row < indices.size(); ++row) {
+    if (table.blank[row]) continue;
+    const double place = (column->values[row] - origin) / step, node = std::round(place);
+    if (!(node >= 0 && node < axis.length && std::abs(place - node) <= 0.25)) {
+      throw InputError(
+          fmt::format("line {}: {} = {} is not on the grid, which runs from {:.6g} to {:.6g} in steps of "
+                      "{:.6g}; {} is a coordinate, and i{} an index from 0",
+                      table.lines[row], bare_heading(column->heading), column->values[row], origin,
+                      origin + (axis.length - 1) * step, step, letter, letter));
+    }
+    indices[row] = static_cast<int>(node);
+  }
+  return indices;
+}
+
+// Users' own coefficients keep their case; the built-in ones are known in any.
+std::string coefficient_name(const std::string& heading) {
+  std::string bare = bare_heading(heading);
+  if (bare == "c^2" || bare == "c\u00B2") return "c2";
+  if (bare == "\u03B1") return "alpha";
+  if (is_speed(bare) || bare == "c2" || bare == "alpha" || bare == "kappa") return bare;
+  return heading.substr(0, bare.size());
+}
+
+void add_column(const Table& table, const Table::Column& column, const std::vector<std::size_t>& locations,
+                std::size_t size, Maps& maps) {
+  const std::string name = coefficient_name(column.heading);
+  if (name.empty()) throw InputError("a column has no heading; name it after its coefficient, such as c2");
+  for (std::size_t row = 0; row < locations.size(); ++row) {
+    double value = column.values[row];
+    if (std::isnan(value)) continue;
+    if (const char* wanted = unmet_by(name, value)) {
+      throw InputError(
+          fmt::format("line {}: {} is {}, but must be {}", table.lines[row], name, value, wanted));
+    }
+    if (is_speed(name)) value *= value;
+    double& entry =
+        maps.try_emplace(is_speed(name) ? "c2" : name, size, std::nan("")).first->second[locations[row]];
+    if (std::abs(entry - value) > 1e-6 * std::abs(value)) {
+      throw InputError(fmt::format("line {}: this location already has another value of {}; keep one",
+                                   table.lines[row], name));
+    }
+    entry = value;
+  }
+}
+
+}  // namespace
+
+Maps read_given(const Contents& contents, const Layout& layout) {
+  Maps given = maps_in("given", contents, layout);
+  for (const auto& [name, map] : given) {
+    for (std::size_t i = 0; i < map.size(); ++i) {
+      const char* wanted = unmet_by(name, map[i]);
+      if (wanted == nullptr) continue;
+      const std::size_t ny = layout.y.length;
+      throw InputError(
+          fmt::format("given/{} is {} at ix = {}{}, but must be {}; write NaN where it is not known", name,
+                      map[i], i / ny, ny > 1 ? fmt::format(", iy = {}", i % ny) : "", wanted));
+    }
+  }
+  return given;
+}
+
+Maps read_truth(const Contents& contents, const Variable& field, const Layout& layout) {
+  Maps truth = maps_in("truth", contents, layout);
+  // At the root of an HDF5 file these names are a result's estimates.
+  if (!truth.empty() || contents.format == Contents::Format::hdf5) return truth;
+  for (const std::string name : {"alpha", "kappa", "c", "c2"}) {
+    const Variable* variable = contents.companion(field, name);
+    if (variable == nullptr || variable->is_complex || variable->name.starts_with("given") ||
+        variable->squeezed_shape() != layout.stored_map_shape()) {
+      continue;
+    }
+    Map map = layout.arrange_map(variable->values());
+    if (is_speed(name)) std::ranges::for_each(map, [](double& value) { value *= value; });
+    truth[is_speed(name) ? "c2" : name] = std::move(map);
+  }
+  return truth;
+}
+
+void add_given_table(std::string_view bytes, const Layout& layout, Maps& given,
+                     std::vector<std::string>& warnings) {
+  if (bytes.empty()) throw InputError("the file is empty");
+  const Table table = parse_table(bytes);
+  const Grid grid = layout.grid();
+  const std::vector<int> xs = node_indices(table, layout.x, "x"), ys = node_indices(table, layout.y, "y");
+  std::vector<std::size_t> locations(xs.size());
+  for (std::size_t row = 0; row < xs.size(); ++row) locations[row] = grid.location(xs[row], ys[row]);
+  Maps added;
+  for (const Table::Column& column : table.columns) {
+    const std::string name = bare_heading(column.heading);
+    const bool is_row_number = name.empty() && &column == &table.columns.front();
+    if (name == "x" || name == "y" || name == "ix" || name == "iy" || is_row_number) continue;
+    add_column(table, column, locations, grid.locations(), added);
+  }
+  if (added.empty()) throw InputError("gives no coefficient; add a column of numbers such as c2 or alpha");
+  for (const auto& [name, map] : added) {
+    Map& merged = given.try_emplace(name, map).first->second;
+    for (std::size_t i = 0; i < map.size(); ++i) {
+      if (!std::isnan(map[i])) merged[i] = map[i];
+    }
+  }
+  for (const std::string& warning : table.warnings)
+    warnings.push_back("in the table of given values, " + warning);
+}
+
+}  // namespace sdpinn

@@ -1,0 +1,270 @@
+#include "common/files/table.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "common/files/array.hpp"
+#include "common/files/cells.hpp"
+#include "common/text.hpp"
+#include "sdpinn/data.hpp"
+
+namespace sdpinn {
+namespace {
+
+using Kind = Cell::Kind;
+
+constexpr std::size_t max_text_bytes = 500'000'000;
+
+std::string plain_text(std::string_view bytes) {
+  const std::string start = decode_text(bytes.substr(0, 4096));
+  if (std::any_of(start.begin(), start.end(), [](unsigned char letter) { return letter < '\t'; })) {
+    throw InputError("is damaged, or is none of HDF5, MAT (v5 or later), .npy, .npz and delimited text");
+  }
+  if (bytes.size() > max_text_bytes) {
+    throw InputError(
+        fmt::format("is too large: text is limited to {} MB; save it as .npy", max_text_bytes / 1'000'000));
+  }
+  std::string text = replace_all(decode_text(bytes), "\u2212", "-");
+  for (const char* space : {"\u00A0", "\u202F", "\u2009"}) text = replace_all(std::move(text), space, " ");
+  return replace_all(std::move(text), "\u200B", "");
+}
+
+bool looks_complex(const Cell& cell) {
+  const std::size_t last = cell.text.find_last_not_of(')');
+  return cell.kind == Kind::word && last != std::string_view::npos && last > 0 &&
+         (cell.text[last] == 'i' || cell.text[last] == 'j') && cell.text[last - 1] >= '0' &&
+         cell.text[last - 1] <= '9';
+}
+
+// A name or a date, unlike a number in a spelling that is not understood, such as (1.5) or 1.5-.
+bool is_label(const Cell& cell) {
+  return cell.kind == Kind::word && !looks_complex(cell) &&
+         (cell.text.find_first_not_of("0123456789.,()+- ") != std::string_view::npos ||
+          std::ranges::count(cell.text, '-') > 1 || std::ranges::count(cell.text, '.') > 1);
+}
+
+// What the rows of data have in common.
+class Pattern {
+ public:
+  explicit Pattern(const std::vector<Row>& rows) {
+    std::map<std::size_t, std::size_t> numbers_by_width;
+    for (const Row& row : rows) {
+      if (is_numeric(row)) numbers_by_width[row.cells.size()] += row.count(Kind::number);
+    }
+    if (numbers_by_width.empty()) fail_without_numbers(rows);
+    const std::size_t usual =
+        std::ranges::max_element(numbers_by_width, {}, [](const auto& entry) { return entry.second; })->first;
+    word_excess_.resize(usual);
+    for (const Row& row : rows) {
+      if (!is_numeric(row) || row.cells.size() != usual) continue;
+      width_ = std::max(width_, row.used());
+      for (std::size_t k = 0; k < usual; ++k) {
+        word_excess_[k] += is_label(row.cells[k]) - (row.cells[k].kind == Kind::number);
+      }
+    }
+  }
+
+  std::size_t width() const { return width_; }                    // without trailing separators
+  std::size_t cell_count() const { return word_excess_.size(); }  // with them
+  bool holds_words(std::size_t column) const {
+    return column < word_excess_.size() && word_excess_[column] > 0;
+  }
+
+  const Cell* stray_word(const Row& row) const {
+    for (std::size_t k = 0; k < row.cells.size(); ++k) {
+      if (row.cells[k].kind == Kind::word && !holds_words(k)) return &row.cells[k];
+    }
+    return nullptr;
+  }
+  bool spans(const Row& row) const { return row.cells.size() >= width_ && row.used() <= cell_count(); }
+  bool is_data(const Row& row) const {
+    return !row.is_comment && row.count(Kind::number) > 0 && spans(row) && stray_word(row) == nullptr;
+  }
+  // A row of data with a flaw, which must not pass for a title or a footer.
+  bool resembles_data(const Row& row) const {
+    return !row.is_comment && 2 * row.count(Kind::number) > std::max(width_, 2 * row.count(Kind::word));
+  }
+
+  [[noreturn]] void reject(const Row& row) const {
+    if (const Cell* word = stray_word(row)) {
+      throw InputError(
+          fmt::format("line {}: {} is not a number; correct it, or leave the cell empty if it is missing",
+                      row.line, in_quotes(word->text)));
+    }
+    throw InputError(fmt::format("line {} has {} cells where the others have {}; is the file truncated?",
+                                 row.line, row.used(), width_));
+  }
+
+ private:
+  static bool is_numeric(const Row& row) { return !row.is_comment && row.count(Kind::number) >= 2; }
+
+  [[noreturn]] static void fail_without_numbers(const std::vector<Row>& rows) {
+    for (const Row& row : rows) {
+      if (std::any_of(row.cells.begin(), row.cells.end(), looks_complex)) {
+        throw InputError(fmt::format("line {} holds complex numbers; save their real part", row.line));
+      }
+    }
+    throw InputError(
+        "holds no table with two or more columns of numbers, and is not HDF5, MAT, .npy or .npz");
+  }
+
+  std::size_t width_ = 0;
+  std::vector<std::ptrdiff_t> word_excess_;  // per column, words less numbers
+};
+
+bool same_text(const Row& a, const Row& b) {
+  return std::ranges::equal(a.cells, b.cells, {}, &Cell::text, &Cell::text);
+}
+
+bool names_an_axis(const Row& row) {
+  return std::ranges::any_of(row.cells, [](const Cell& cell) {
+    const std::string name = bare_heading(cell.text);
+    return name == "x" || name == "ix" || name == "t" || name == "time";
+  });
+}
+
+// A word, and then coordinates.
+bool labels_columns(const Row& row) {
+  if (row.cells[0].kind != Kind::word || row.count(Kind::word) > 1) return false;
+  std::vector<double> labels;
+  for (const Cell& cell : row.cells) {
+    const auto value = cell_value(cell.text, cell.text.find(',') == std::string_view::npos ? '.' : ',');
+    if (cell.kind == Kind::number && value) labels.push_back(*value);
+  }
+  return names_an_axis(row) || is_ramp(labels);
+}
+
+// Among the lines above the data: the last that spans the table, unless an earlier one names an axis, as it
+// does above a row of units.
+const Row* find_header(const std::vector<Row>& rows, std::size_t first_data, const Pattern& pattern) {
+  const Row *header = nullptr, *flawed = nullptr;
+  for (std::size_t i = 0; i < first_data; ++i) {
+    const Row& row = rows[i];
+    const bool spans = pattern.spans(row) && row.used() >= pattern.width();
+    const bool has_numbers = !row.is_comment && row.count(Kind::number) > 0;
+    const bool follows_names = header != nullptr && names_an_axis(*header);
+    const bool is_suspect =
+        has_numbers && (pattern.resembles_data(row) || (follows_names && row.cells[0].kind == Kind::number));
+    if (is_suspect && !labels_columns(row)) {
+      flawed = flawed != nullptr ? flawed : &row;
+    } else if (spans &&
+               (follows_names ? names_an_axis(row) && !has_numbers : names_an_axis(row) || !row.is_comment)) {
+      header = &row;
+      flawed = nullptr;  // above a header, numbers are the recorder's settings
+    }
+  }
+  if (flawed != nullptr) pattern.reject(*flawed);
+  return header;
+}
+
+// In a row of units, a dash stands for "none" and not for a missing sample.
+void mark_unit_dashes(std::vector<Row>& rows) {
+  for (std::size_t i = 1; i < rows.size() && rows[i - 1].count(Kind::number) == 0; ++i) {
+    const auto is_value = [](const Cell& cell) { return cell.kind == Kind::number && cell.text != "-"; };
+    if (rows[i - 1].count(Kind::word) == 0 || std::ranges::any_of(rows[i].cells, is_value)) continue;
+    for (Cell& cell : rows[i].cells) {
+      if (cell.kind == Kind::number) cell.kind = Kind::word;
+    }
+  }
+}
+
+std::vector<const Row*> data_rows(const std::vector<Row>& rows, std::size_t first_data, const Row* header,
+                                  const Pattern& pattern, std::vector<std::string>& warnings) {
+  std::size_t begin = first_data;
+  while (begin > 0 && rows[begin - 1].used() == 0 && !rows[begin - 1].is_comment) --begin;
+  std::vector<const Row*> data;
+  const Row* footer = nullptr;
+  for (std::size_t i = begin; i < rows.size(); ++i) {
+    const Row& row = rows[i];
+    if (row.is_comment || (header != nullptr && same_text(row, *header))) continue;
+    if (pattern.is_data(row)) {
+      if (footer != nullptr) pattern.reject(*footer);
+      data.push_back(&row);
+    } else if (row.used() == 0) {
+      if (footer == nullptr && pattern.spans(row)) data.push_back(&row);
+    } else if (pattern.resembles_data(row) || row.cells[0].kind == Kind::number) {
+      pattern.reject(row);
+    } else if (footer == nullptr) {
+      footer = &row;
+    }
+  }
+  if (footer != nullptr)
+    warnings.push_back(fmt::format("the text from line {} on is not data, and was skipped", footer->line));
+  return data;
+}
+
+std::optional<double> heading_label(std::string_view heading, char mark) {
+  const std::string_view number = trim(heading.substr(heading.find('=') + 1));
+  auto value = cell_value(number, mark);
+  if (!value) value = parse_number(number);
+  return value && std::isfinite(*value) ? value : std::nullopt;
+}
+
+Table::Column read_column(const std::vector<const Row*>& data, std::size_t index, char mark) {
+  Table::Column column;
+  column.values.reserve(data.size());
+  for (const Row* row : data) {
+    const std::string_view text = index < row->cells.size() ? row->cells[index].text : "";
+    const auto value = cell_value(text, mark);
+    if (!value) throw InputError(fmt::format("line {}: {} is not a number", row->line, in_quotes(text)));
+    column.values.push_back(*value);
+    column.is_blank = column.is_blank && text.empty();
+  }
+  return column;
+}
+
+}  // namespace
+
+std::string bare_heading(std::string_view heading) {
+  return lower_case(trim(heading.substr(0, heading.find_first_of("([/\\, "))));
+}
+
+bool is_ramp(const std::vector<double>& values) {
+  if (values.size() < 3) return false;
+  const double step = (values.back() - values.front()) / static_cast<double>(values.size() - 1);
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    if (!(std::abs(values[i] - values.front() - i * step) < 0.05 * std::abs(step))) return false;
+  }
+  return true;
+}
+
+Table parse_table(std::string_view bytes) {
+  const std::string text = plain_text(bytes);
+  std::vector<Row> rows = split_rows(text);
+  mark_unit_dashes(rows);
+  const Pattern pattern(rows);
+  const std::size_t first_data =
+      std::find_if(rows.begin(), rows.end(), [&](const Row& row) { return pattern.is_data(row); }) -
+      rows.begin();
+  const Row* header = find_header(rows, first_data, pattern);
+  if (first_data == rows.size()) throw InputError("holds no row of numbers alone; check its separators");
+
+  Table table;
+  const std::vector<const Row*> data = data_rows(rows, first_data, header, pattern, table.warnings);
+  const char mark = decimal_mark(data);
+  table.has_header = header != nullptr;
+  table.first_cell_is_empty = rows[first_data].cells[0].kind == Kind::empty;
+  for (const Row* row : data) {
+    table.lines.push_back(row->line);
+    table.blank.push_back(row->used() == 0);
+  }
+  checked_size({data.size(), pattern.cell_count()}, "the table");
+  for (std::size_t k = 0; k < pattern.cell_count(); ++k) {
+    const std::string_view heading =
+        header != nullptr && k < header->cells.size() ? header->cells[k].text : "";
+    if (pattern.holds_words(k)) {
+      table.warnings.push_back(fmt::format("column {} holds words, and was skipped", k + 1));
+      continue;
+    }
+    Table::Column column = read_column(data, k, mark);
+    column.heading = heading;
+    column.label = heading_label(heading, mark);
+    if (header == nullptr || !column.is_blank || !heading.empty()) table.columns.push_back(std::move(column));
+  }
+  return table;
+}
+
+}  // namespace sdpinn

@@ -1,0 +1,246 @@
+// A field from a table: a matrix with or without labels along its edges, or one sample a row.
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "common/files/contents.hpp"
+#include "common/files/table.hpp"
+#include "common/text.hpp"
+#include "sdpinn/data.hpp"
+
+namespace sdpinn {
+namespace {
+
+using Values = std::vector<double>;
+
+// 'x', 'y' or 't'; '#' for a count of rows; 0 for anything else.
+char axis_of(const Table::Column& column) {
+  if (column.label) return 0;
+  const std::string bare = bare_heading(column.heading), name = bare.substr(0, bare.find('_'));
+  const auto is_one_of = [](const std::string& word, std::initializer_list<const char*> words) {
+    return std::find(words.begin(), words.end(), word) != words.end();
+  };
+  const bool is_numbered = column.heading.find_first_of("0123456789") < column.heading.find_first_of("([");
+  if (is_numbered) return 0;  // "x_1" and "t 0" are channels and frames
+  if (is_one_of(name, {"t", "time", "times", "seconds"})) return 't';
+  if (is_one_of(name, {"x", "position", "distance", "offset"})) return 'x';
+  if (is_one_of(name, {"index", "sample", "frame", "channel", "row", "id", "#"})) return '#';
+  return name == "y" ? 'y' : 0;
+}
+
+void put_axes_first(Table& table) {
+  // Where several headings suggest one axis, as "Channel A" and "Channel B" or "t" and "T" do, they are data.
+  std::map<char, int> claims;
+  for (const Table::Column& column : table.columns) ++claims[axis_of(column)];
+  for (Table::Column& column : table.columns) {
+    const char axis = axis_of(column);
+    if (axis == 0 || claims[axis] == 1 || column.heading == std::string(1, axis) || is_ramp(column.values))
+      continue;
+    column.heading = "column " + column.heading;
+  }
+  std::stable_partition(table.columns.begin(), table.columns.end(),
+                        [](const Table::Column& column) { return axis_of(column) != 0; });
+}
+
+// 0, 1, 2, ... or 1, 2, 3, ..., which say nothing of the spacing.
+bool is_count(const Values& values) {
+  return is_ramp(values) && (values[0] == 0 || values[0] == 1) &&
+         values.back() == values[0] + values.size() - 1;
+}
+
+Values row_of(const Table& table, std::size_t row, std::size_t first_column) {
+  Values values;
+  for (std::size_t k = first_column; k < table.columns.size(); ++k)
+    values.push_back(table.columns[k].values[row]);
+  return values;
+}
+
+void keep_rows(Table& table, const std::vector<bool>& kept) {
+  const auto filter = [&](auto& items) {
+    std::size_t count = 0;
+    for (std::size_t row = 0; row < kept.size(); ++row) {
+      if (kept[row]) items[count++] = items[row];
+    }
+    items.resize(count);
+  };
+  for (Table::Column& column : table.columns) filter(column.values);
+  filter(table.lines);
+  filter(table.blank);
+}
+
+// Blank rows and columns at the ends are padding, unless those inside show that blank means not measured.
+bool has_inner_blank(const std::vector<bool>& blank) {
+  const auto first = std::find(blank.begin(), blank.end(), false);
+  const auto end = std::find(blank.rbegin(), blank.rend(), false).base();
+  return first < end && std::find(first, end, true) != end;
+}
+
+void drop_padding(Table& table) {
+  std::vector<bool> blank_columns;
+  for (const Table::Column& column : table.columns) blank_columns.push_back(column.is_blank);
+  if (!table.has_header && !has_inner_blank(blank_columns)) {
+    while (!table.columns.empty() && table.columns.back().is_blank) table.columns.pop_back();
+  }
+  if (table.columns.size() < 2) throw InputError("has fewer than two columns of numbers");
+  Values first_column = table.columns[0].values;
+  std::erase_if(first_column, [](double value) { return std::isnan(value); });
+  const bool rows_are_labelled = axis_of(table.columns[0]) != 0 || is_ramp(first_column);
+  if (rows_are_labelled || !has_inner_blank(table.blank)) {
+    std::vector<bool> kept = table.blank;
+    kept.flip();
+    keep_rows(table, kept);
+    return;
+  }
+  const auto first = std::find(table.blank.begin(), table.blank.end(), true) - table.blank.begin();
+  table.warnings.push_back(
+      fmt::format("rows of empty cells, the first on line {}, are taken as not measured; delete "
+                  "them if they are only spacing",
+                  table.lines[first]));
+}
+
+Variable variable_of(const std::string& name, Shape shape, Values values) {
+  return {name, std::move(shape), false, [values = std::move(values)] { return values; }};
+}
+
+const Table::Column* find_axis(const Table& table, char axis) {
+  const auto found = std::ranges::find(table.columns, axis, axis_of);
+  return found == table.columns.end() ? nullptr : &*found;
+}
+
+// Columns x, t and perhaps y give each row's place, and every other column is a field.
+void add_samples(const Table& table, Contents& contents) {
+  contents.axes = find_axis(table, 'y') != nullptr ? "xyt" : "xt";
+  Shape shape;
+  std::vector<std::size_t> places(table.lines.size());
+  for (const char axis : contents.axes) {
+    const Values& coordinates = find_axis(table, axis)->values;
+    Values levels = coordinates;
+    for (std::size_t row = 0; row < levels.size(); ++row) {
+      if (!std::isfinite(levels[row]))
+        throw InputError(fmt::format("line {} has no {}", table.lines[row], axis));
+    }
+    std::sort(levels.begin(), levels.end());
+    levels.erase(std::unique(levels.begin(), levels.end()), levels.end());
+    for (std::size_t row = 0; row < places.size(); ++row) {
+      places[row] =
+          places[row] * levels.size() + (std::ranges::lower_bound(levels, coordinates[row]) - levels.begin());
+    }
+    shape.push_back(levels.size());
+    contents.axis_labels.push_back(levels);
+  }
+  const std::size_t size = checked_size(shape, "the grid of its coordinates");
+  if (size / 100 > places.size())
+    throw InputError("its coordinates do not lie on a grid; resample the data onto one");
+  std::vector<bool> taken(size);
+  for (std::size_t row = 0; row < places.size(); ++row) {
+    if (taken[places[row]])
+      throw InputError(fmt::format("line {} repeats a place and time", table.lines[row]));
+    taken[places[row]] = true;
+  }
+  for (const Table::Column& column : table.columns) {
+    if (axis_of(column) != 0) continue;
+    const auto load = [size, places, samples = column.values] {
+      Values field(size, std::nan(""));
+      for (std::size_t row = 0; row < places.size(); ++row) field[places[row]] = samples[row];
+      return field;
+    };
+    contents.variables.push_back({column.heading, shape, false, load});
+  }
+}
+
+// Removes the leading columns that label the rows, and returns their coordinates, if they give any.
+Values take_row_labels(Table& table, Contents& contents) {
+  Values labels;
+  while (table.columns.size() > 2) {
+    const Table::Column& first = table.columns[0];
+    const char axis = axis_of(first);
+    const bool next_is_named = axis_of(table.columns[1]) != 0;
+    if (axis == 0 && !(is_ramp(first.values) && (next_is_named || !is_ramp(table.columns[1].values)))) break;
+    if (axis == 't' || axis == 'x') contents.axes = axis == 't' ? "tx" : "xt";
+    if (axis == 't' || axis == 'x' || !is_count(first.values)) labels = first.values;
+    if (axis == 0)
+      contents.warnings.emplace_back("the first column rises evenly, so it is taken as labels, not data");
+    table.columns.erase(table.columns.begin());
+    if (!next_is_named) break;
+  }
+  return labels;
+}
+
+// A header of numbers looks like a row of data, but for its even steps.
+void promote_label_row(Table& table, Contents& contents) {
+  if (table.has_header || table.lines.size() < 3) return;
+  const Values top = row_of(table, 0, 1);
+  if (!is_ramp(top) || is_ramp(row_of(table, 1, 1))) return;
+  for (Table::Column& column : table.columns) column.label = column.values[0];
+  if (table.first_cell_is_empty) table.columns[0].label.reset();
+  std::vector<bool> kept(table.lines.size(), true);
+  kept[0] = false;
+  keep_rows(table, kept);
+  table.has_header = true;
+  contents.warnings.emplace_back("the first row rises evenly, so it is taken as labels, not data");
+}
+
+Values column_labels(const Table& table, const Contents& contents) {
+  Values labels;
+  for (const Table::Column& column : table.columns) {
+    if (column.label) labels.push_back(*column.label);
+  }
+  if (labels.size() == table.columns.size()) return is_count(labels) ? Values() : labels;
+  if (contents.axes.empty() && labels.size() + 1 == table.columns.size() && !table.columns[0].label) {
+    throw InputError(fmt::format("{}, above the first column, is neither a number nor t or x; correct it",
+                                 in_quotes(table.columns[0].heading)));
+  }
+  return {};
+}
+
+// Sorting by name puts ch10 before ch2.
+void warn_of_shuffled_columns(const Table& table, Contents& contents) {
+  Values numbers;
+  for (const Table::Column& column : table.columns) {
+    const std::size_t begin = column.heading.find_first_of("0123456789");
+    if (begin == std::string::npos || column.label) return;
+    const std::size_t end = column.heading.find_first_not_of("0123456789", begin);
+    numbers.push_back(parse_number(column.heading.substr(begin, end - begin)).value_or(0));
+  }
+  const auto fall = std::is_sorted_until(numbers.begin(), numbers.end());
+  if (fall == numbers.end()) return;
+  const std::size_t k = fall - numbers.begin();
+  contents.warnings.push_back(
+      fmt::format("{} comes after {}; columns are taken in the file's order, not by their names",
+                  in_quotes(table.columns[k].heading), in_quotes(table.columns[k - 1].heading)));
+}
+
+void add_matrix(Table& table, Contents& contents) {
+  promote_label_row(table, contents);
+  Values row_labels = take_row_labels(table, contents);
+  warn_of_shuffled_columns(table, contents);
+  contents.axis_labels = {std::move(row_labels), column_labels(table, contents)};
+  const Shape shape{table.lines.size(), table.columns.size()};
+  // Named columns are channels, when there are more rows than columns.
+  if (contents.axes.empty() && table.has_header && shape[0] > shape[1]) contents.axes = "tx";
+  Values values;
+  for (const Table::Column& column : table.columns)
+    values.insert(values.end(), column.values.begin(), column.values.end());
+  contents.variables.push_back(
+      variable_of("table", shape, from_column_major(shape, std::move(values)).values));
+}
+
+}  // namespace
+
+Contents text_contents(std::string_view bytes) {
+  Table table = parse_table(bytes);
+  put_axes_first(table);
+  drop_padding(table);
+  Contents contents;
+  contents.warnings = table.warnings;
+  if (find_axis(table, 'x') != nullptr && find_axis(table, 't') != nullptr) {
+    add_samples(table, contents);
+  } else {
+    add_matrix(table, contents);
+  }
+  return contents;
+}
+
+}  // namespace sdpinn

@@ -1,0 +1,38 @@
+// What the programs' mains share: flags, --config, --help, --version and the exit status.
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <string>
+
+#include "common/program/options.hpp"
+#include "sdpinn/files.hpp"
+
+namespace sdpinn {
+
+struct Command {
+  std::string name, purpose, example;
+  std::string input_name, input_help;  // the one positional argument
+  std::string output_help;             // of -o, --output
+  OptionTable options;
+};
+
+struct CommandPaths {
+  std::filesystem::path input, output;
+};
+
+// Fills the options from --config and then from the flags, checks them, and calls `body`. Returns the exit
+// status: 0, 2 for usage and InputError, 1 for anything else, with the message on standard error.
+int run_command(int argc, const char* const* argv, const Command& command,
+                const std::function<void(const CommandPaths&)>& body);
+
+// --var, --axes, --dx, --dy, --dt, --frames, --band, --given-csv; [input] in a config file.
+OptionTable describe(ReadOptions& options);
+
+// Throws InputError if the file `output` cannot be written, or is `input`. Call it before the work starts.
+void check_output(const std::filesystem::path& output, const std::filesystem::path& input);
+
+// read_dataset, with its notes echoed on standard error.
+Dataset read_and_echo(const std::filesystem::path& path, const ReadOptions& options);
+
+}  // namespace sdpinn

@@ -1,0 +1,109 @@
+#include "common/signal/traces.hpp"
+
+#include <fftw3.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace sdpinn {
+namespace {
+
+constexpr std::size_t longest_cubic_gap = 3;
+
+// The polynomial through the samples at `nodes`, at `t`.
+double interpolate(std::span<const double> trace, std::span<const std::size_t> nodes, std::size_t t) {
+  double sum = 0;
+  for (const std::size_t node : nodes) {
+    double weight = 1;
+    for (const std::size_t other : nodes) {
+      if (other != node) weight *= (static_cast<double>(t) - other) / (static_cast<double>(node) - other);
+    }
+    sum += weight * trace[node];
+  }
+  return sum;
+}
+
+void fill_gaps(std::span<double> trace) {
+  std::vector<std::size_t> known;
+  for (std::size_t t = 0; t < trace.size(); ++t) {
+    if (!std::isnan(trace[t])) known.push_back(t);
+  }
+  std::fill(trace.begin(), trace.begin() + known.front(), trace[known.front()]);
+  std::fill(trace.begin() + known.back() + 1, trace.end(), trace[known.back()]);
+  for (std::size_t k = 0; k + 1 < known.size(); ++k) {
+    const bool cubic = k > 0 && k + 2 < known.size() && known[k + 1] - known[k] <= longest_cubic_gap + 1;
+    const auto nodes = cubic ? std::span(known).subspan(k - 1, 4) : std::span(known).subspan(k, 2);
+    for (std::size_t t = known[k] + 1; t < known[k + 1]; ++t) trace[t] = interpolate(trace, nodes, t);
+  }
+}
+
+}  // namespace
+
+void keep_frames(Observation& observation, int begin, int end) {
+  if (end - begin == observation.grid.nt) return;
+  Field kept;
+  kept.reserve(observation.grid.locations() * (end - begin));
+  for (std::size_t location = 0; location < observation.grid.locations(); ++location) {
+    const auto trace = trace_at(observation, location);
+    kept.insert(kept.end(), trace.begin() + begin, trace.begin() + end);
+  }
+  observation.u = std::move(kept);
+  observation.grid.nt = end - begin;
+}
+
+double measured_share(const Observation& observation) {
+  const auto measured = std::ranges::count_if(observation.u, [](double value) { return !std::isnan(value); });
+  return static_cast<double>(measured) / static_cast<double>(observation.u.size());
+}
+
+Moments moments_of(std::span<const double> trace) {
+  Moments moments;
+  double first = 0, sum = 0, squares = 0;
+  for (const double value : trace) {
+    if (std::isnan(value)) continue;
+    if (moments.count++ == 0) first = value;
+    sum += value - first;
+    squares += (value - first) * (value - first);
+  }
+  if (moments.count == 0) return moments;
+  const auto count = static_cast<double>(moments.count);
+  moments.mean = first + sum / count;
+  moments.variance = std::max(0.0, squares / count - (sum / count) * (sum / count));
+  return moments;
+}
+
+void copy_centred_and_filled(std::span<const double> trace, std::span<double> copy) {
+  const Moments moments = moments_of(trace);
+  for (std::size_t t = 0; t < trace.size(); ++t) copy[t] = trace[t] - moments.mean;
+  if (moments.count < trace.size()) fill_gaps(copy.first(trace.size()));
+}
+
+std::unique_lock<std::mutex> lock_fftw_planner() {
+  static std::mutex mutex;
+  return std::unique_lock(mutex);
+}
+
+RealFft::RealFft(std::size_t length)
+    : length_(length),
+      samples_(fftw_alloc_real(length)),
+      bins_(reinterpret_cast<std::complex<double>*>(fftw_alloc_complex(length / 2 + 1))) {
+  if (!samples_ || !bins_) throw std::bad_alloc();
+  auto* bins = reinterpret_cast<fftw_complex*>(bins_.get());
+  const auto lock = lock_fftw_planner();
+  // FFTW_ESTIMATE picks the same plan every time, so results repeat to the last bit.
+  forward_.reset(fftw_plan_dft_r2c_1d(static_cast<int>(length), samples_.get(), bins, FFTW_ESTIMATE));
+  backward_.reset(fftw_plan_dft_c2r_1d(static_cast<int>(length), bins, samples_.get(), FFTW_ESTIMATE));
+}
+
+void RealFft::forward() { fftw_execute(forward_.get()); }
+
+void RealFft::backward() { fftw_execute(backward_.get()); }
+
+void RealFft::Release::operator()(void* buffer) const { fftw_free(buffer); }
+
+void RealFft::Release::operator()(fftw_plan_s* plan) const {
+  const auto lock = lock_fftw_planner();
+  fftw_destroy_plan(plan);
+}
+
+}  // namespace sdpinn

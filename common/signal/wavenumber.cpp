@@ -1,0 +1,103 @@
+#include "common/signal/wavenumber.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "common/signal/traces.hpp"
+
+namespace sdpinn {
+namespace {
+
+constexpr std::size_t enough_pairs = 24, most_pairs = 2000;
+// Phase differences in radians: a smaller one drowns in the noise's uncertainty, and a larger one is near
+// folding.
+constexpr double clear_phase = 0.4, widest_phase = 1.5;
+
+struct PairSums {
+  std::size_t pairs = 0;
+  double differences = 0, energy = 0;  // both less the noise's share
+
+  // For a plane wave the correlation of two traces is the cosine of their phase difference.
+  double phase() const { return std::acos(std::clamp(1 - differences / energy, -1.0, 1.0)); }
+};
+
+class TracePairs {
+ public:
+  TracePairs(const Observation& observation, double noise_variance)
+      : observation_(observation), noise_variance_(noise_variance) {
+    for (std::size_t location = 0; location < observation.grid.locations(); ++location) {
+      moments_.push_back(moments_of(trace_at(observation, location)));
+    }
+  }
+
+  PairSums at_offset(int step_x, int step_y) const {
+    const Grid& grid = observation_.grid;
+    std::vector<std::size_t> firsts;
+    const std::size_t offset = grid.location(step_x, step_y);
+    for (int x = 0; x + step_x < grid.nx; ++x) {
+      for (int y = 0; y + step_y < grid.ny; ++y) {
+        const std::size_t first = grid.location(x, y);
+        if (moments_[first].count > 1 && moments_[first + offset].count > 1) firsts.push_back(first);
+      }
+    }
+    PairSums sums;
+    sums.pairs = std::min(firsts.size(), most_pairs);
+    for (std::size_t k = 0; k < sums.pairs; ++k) {
+      const std::size_t first = firsts[k * firsts.size() / sums.pairs];
+      add_pair(first, first + offset, sums);
+    }
+    return sums;
+  }
+
+ private:
+  void add_pair(std::size_t first, std::size_t second, PairSums& sums) const {
+    const auto a = trace_at(observation_, first), b = trace_at(observation_, second);
+    for (std::size_t t = 0; t < a.size(); ++t) {
+      const double p = a[t] - moments_[first].mean, q = b[t] - moments_[second].mean;
+      if (std::isnan(p - q)) continue;
+      sums.differences += (p - q) * (p - q) - 2 * noise_variance_;
+      sums.energy += p * p + q * q - 2 * noise_variance_;
+    }
+  }
+
+  const Observation& observation_;
+  double noise_variance_;
+  std::vector<Moments> moments_;
+};
+
+// In radians per cell along one axis: a fit of phase against distance, over the shortest distances that show
+// it.
+std::optional<double> phase_per_cell(const TracePairs& traces, int length, int step_x, int step_y) {
+  double squared_phases = 0, squared_lags = 0;
+  std::size_t pairs = 0;
+  for (int lag = 1; lag <= std::max(1, length / 2); lag += 1 + lag / 8) {
+    const PairSums sums = traces.at_offset(lag * step_x, lag * step_y);
+    if (sums.energy <= 0) continue;
+    if (pairs > 0 && lag * std::sqrt(squared_phases / squared_lags) > widest_phase) break;
+    squared_phases += sums.pairs * sums.phase() * sums.phase();
+    squared_lags += static_cast<double>(sums.pairs) * lag * lag;
+    pairs += sums.pairs;
+    if (pairs >= enough_pairs && sums.phase() >= clear_phase) break;
+  }
+  if (pairs == 0) return std::nullopt;
+  return std::sqrt(squared_phases / squared_lags);
+}
+
+}  // namespace
+
+std::optional<WavenumberEstimate> estimate_wavenumber(const Observation& observation,
+                                                      const SpectrumSummary& spectrum) {
+  const Grid& grid = observation.grid;
+  const TracePairs traces(observation, spectrum.has_signal ? spectrum.noise_variance : 0);
+  const auto along_x = phase_per_cell(traces, grid.nx, 1, 0);
+  const auto along_y = grid.is_line() ? std::nullopt : phase_per_cell(traces, grid.ny, 0, 1);
+  double wavenumber = std::hypot(along_x.value_or(0) / grid.dx, along_y ? *along_y / grid.dy : 0);
+  // An axis without pairs is taken to be like the other.
+  if (!grid.is_line() && !(along_x && along_y)) wavenumber *= std::numbers::sqrt2;
+  if (!(wavenumber > 0)) return std::nullopt;
+  const double spacing = grid.is_line() ? grid.dx : std::max(grid.dx, grid.dy);
+  return WavenumberEstimate{wavenumber, 2 * std::numbers::pi / (wavenumber * spacing)};
+}
+
+}  // namespace sdpinn

@@ -1,0 +1,23 @@
+// How firmly the measurements hold each map: an estimate of the misfit's Gauss-Newton Hessian. It
+// preconditions the fits, counts their degrees of freedom and gives the uncertainty.
+//
+// A change of a map is a forcing s(x, t) in proportion to the field, which reaches the sensors through
+// Green's functions G. In each of a few frequency bands the Hessian is then Re((s^H s) o (G^H G)), o being
+// the product entry by entry. The wave state is held fixed.
+#pragma once
+
+#include "recover/problem.hpp"
+#include "recover/waveform/wave_solver.hpp"
+
+namespace sdpinn {
+
+// Each [locations, locations].
+struct Sensitivity {
+  Matrix alpha, c2;
+};
+
+// `field` is [locations, nt], as the solver gives it for this medium.
+Sensitivity estimate_sensitivity(const Problem& problem, const Domain& domain, const Scheme& scheme,
+                                 const WaveMedium& medium, const Matrix& field);
+
+}  // namespace sdpinn

@@ -1,0 +1,303 @@
+#include "recover/waveform/tuning.hpp"
+
+#include <algorithm>
+
+#include "recover/algebra/decompositions.hpp"
+#include "recover/misfit.hpp"
+#include "recover/options.hpp"
+#include "recover/run/threads.hpp"
+
+namespace sdpinn {
+
+namespace {
+
+// Single precision and the fits' length do not support a smaller one.
+constexpr double min_variance = 5e-5;
+// Fits are quick, and shed the errors of their start, only while the noise is taken to be at least this.
+constexpr double first_variance = 1e-3;
+// Akaike's price of 2 suits predicting the field; the maps, which are less well determined, want a little
+// more.
+constexpr double price_of_freedom = 3;
+// What the 5-point stencil has to gain, in the score's units, to be believed.
+constexpr double clear_gain = 40;
+// A low rank is a strong claim, and must gain at least this.
+constexpr double gain_for_rank = 5;
+constexpr double scale_step = 2.5;
+
+double spread_of(const Matrix& map) {
+  return std::max<double>(std::sqrt((map.array() - map.mean()).square().mean()), 0.02);
+}
+
+// The sizes of the differences between neighbours.
+std::vector<float> steps_of(const Matrix& map) {
+  std::vector<float> steps;
+  for (Eigen::Index x = 0; x < map.rows(); ++x) {
+    for (Eigen::Index y = 0; y < map.cols(); ++y) {
+      if (x > 0) steps.push_back(std::abs(map(x, y) - map(x - 1, y)));
+      if (y > 0) steps.push_back(std::abs(map(x, y) - map(x, y - 1)));
+    }
+  }
+  return steps;
+}
+
+double median_step(const Matrix& map) {
+  std::vector<float> steps = steps_of(map);
+  const auto middle = steps.begin() + std::ssize(steps) / 2;
+  std::ranges::nth_element(steps, middle);
+  return *middle;
+}
+
+// Where a blocky map puts its jumps is a freedom too, which its curvature does not show.
+double freedom_of_jumps(const Matrix& map, const MapPrior& prior) {
+  if (prior.kind != PriorKind::blocky) return 0;
+  return 0.15 * static_cast<double>(std::ranges::count_if(
+                    steps_of(map), [&](float step) { return step > 0.1 * prior.spread; }));
+}
+
+// An estimate of how badly a fit would predict a repeat of the recording. It uses every fitted sensor, and so
+// tells priors apart that the few left-out ones cannot.
+double score_of(const Fit& fit) {
+  double score = fit.misfit;
+  for (std::size_t k = 0; k < fit.maps.size(); ++k) {
+    score += price_of_freedom * (fit.posteriors[k]->freedom + freedom_of_jumps(fit.maps[k], fit.priors[k]));
+  }
+  return std::isfinite(score) ? score : INFINITY;
+}
+
+// A weaker prior lets a map grow spikes that trap the noise, which the count of freedom does not see.
+bool is_sensible(const MapPrior& prior) { return prior.scale < prior.spread; }
+
+// One kind of prior, followed along its scale.
+struct Trail {
+  Fit fit;
+  double factor = 0, gain = INFINITY;
+};
+
+class Tuner {
+ public:
+  Tuner(WaveformFitter& fitter, const TuningTask& task)
+      : fitter_(fitter),
+        task_(task),
+        iterations_(task.options.refinement.iterations),
+        fit_(fitter.start({})) {
+    for (std::size_t k = 0; k < fit_.maps.size(); ++k) fit_.priors.push_back(first_prior(k));
+  }
+
+  Fit run() {
+    fitter_.set_variance(task_.problem.noise_variance + first_variance);
+    // An early look, for the wrong stencil would mislead the other choices. Each stencil starts from the
+    // network: the wrong one bends the maps to make up for its dispersion, and the right one might not undo
+    // that.
+    choose_scheme(2, 4 * clear_gain, 0.002);
+    next_stage();
+    learn();
+    fitter_.linearise(fit_.maps, fitter_.field(fit_));
+    settle(first_variance);
+    next_stage();
+    std::vector<std::size_t> order(fit_.maps.size());
+    for (std::size_t k = 0; k < order.size(); ++k) order[k] = k;
+    std::ranges::stable_partition(order, [&](std::size_t k) { return coefficient(k).leading; });
+    for (const std::size_t k : order) choose_kind(k);
+    if (fit_.scheme != task_.schemes.back()) choose_scheme(1, clear_gain, 0);
+    settle(min_variance);
+    next_stage();
+    for (const std::size_t k : order) {
+      choose_rank(k);
+      polish_scale(k);
+    }
+    return fit_;
+  }
+
+ private:
+  const Coefficient& coefficient(std::size_t k) const { return task_.problem.coefficients[k]; }
+
+  std::vector<PriorKind> allowed_kinds(std::size_t k) const {
+    const auto asked = prior_for(task_.options, coefficient(k).term);
+    std::vector<PriorKind> kinds(prior_kinds.begin(), prior_kinds.end());
+    std::erase_if(kinds, [&](PriorKind kind) { return asked && *asked != to_text(kind); });
+    return kinds;
+  }
+
+  std::optional<double> asked_scale(std::size_t k) const {
+    const auto scale = prior_scale_for(task_.options, coefficient(k).term);
+    return scale ? std::optional(*scale / coefficient(k).unit) : std::nullopt;
+  }
+
+  MapPrior prior_of(std::size_t k, PriorKind kind, double relative_scale) const {
+    const double spread = spread_of(fit_.maps[k]);
+    return {kind, asked_scale(k).value_or(relative_scale * spread),
+            rank_for(task_.options, coefficient(k).term), spread,
+            std::max(2 * median_step(fit_.maps[k]), 0.05 * spread)};
+  }
+
+  // Weak and convex, so that the first fits show the noise and take no side.
+  MapPrior first_prior(std::size_t k) const {
+    const std::vector<PriorKind> kinds = allowed_kinds(k);
+    return prior_of(k, kinds.size() == 1 ? kinds.front() : PriorKind::rounded, 0.3);
+  }
+
+  // Three for the stencil and the noise, and two for each map.
+  int stages() const { return 3 + 2 * static_cast<int>(fit_.maps.size()); }
+
+  void report() const {
+    const Progress progress{
+        "refining",
+        stage_,
+        stages(),
+        {{"misfit", fit_.misfit * fitter_.variance() /
+                        static_cast<double>(task_.fitted.size() * task_.problem.grid.nt)}}};
+    if (task_.progress && !task_.progress(progress)) throw Interrupted("stopped during the refinement");
+  }
+
+  void next_stage() {
+    ++stage_;
+    report();
+  }
+
+  void refit() {
+    fit_.posteriors.clear();
+    fit_ = fitter_.improve(std::move(fit_), iterations_);
+
+    report();
+  }
+
+  void learn() {
+    fitter_.learn_from(fit_);
+    refit();
+  }
+
+  void improve_all(std::vector<Fit>& trials, int iterations) const {
+    parallel_for(static_cast<int>(trials.size()),
+                 [&](int i) { trials[i] = fitter_.improve(std::move(trials[i]), iterations); });
+
+    report();
+  }
+
+  int trial_iterations() const { return iterations_ / 2; }
+
+  // The noise that matters is that which looks like the signal. It includes the model's own error, and is
+  // what a band-pass leaves. Fitted sensors show too little of it and left-out ones too much, by about the
+  // same factor.
+  double effective_variance() const {
+    const Matrix field = fitter_.field(fit_);
+    const auto along_signal = [&](std::span<const int> sensors) -> double {
+      return misses_along_signal(task_.problem, field, field, sensors).mean();
+    };
+    const double fitted = along_signal(task_.fitted);
+    const double seen = std::min(std::sqrt(fitted * along_signal(task_.left_out)), 2 * fitted);
+    const double white = task_.problem.noise_variance;
+    return seen > 1.3 * white && !task_.options.refinement.noise_sd ? seen : white;
+  }
+
+  // Lowers the noise level as the fit improves, which lets the fit improve.
+  void settle(double lowest) {
+    for (int round = 0; round < 4; ++round) {
+      const double before = fitter_.variance();
+      fitter_.set_variance(std::max(effective_variance(), lowest));
+      learn();
+      if (fitter_.variance() > before / 2) break;
+    }
+  }
+
+  // The 5-point stencil has to gain `least_gain` and this share of the misfit.
+  void choose_scheme(int rounds, double least_gain, double share) {
+    std::vector<Fit> trials(task_.schemes.size(), fit_);
+    for (std::size_t i = 0; i < trials.size(); ++i) trials[i].scheme = task_.schemes[i];
+    for (int round = 0; round < rounds; ++round) improve_all(trials, iterations_);
+    // Both have the same unknowns and priors, so their objectives can be compared.
+    const Fit &accurate = trials.front(), &five_point = trials.back();
+    const double gain =
+        std::min(2 * (accurate.objective - five_point.objective), accurate.misfit - five_point.misfit);
+    fit_ = gain > least_gain + share * accurate.misfit ? five_point : accurate;
+  }
+
+  void choose_kind(std::size_t k) {
+    std::vector<Fit> trials;
+    for (const PriorKind kind : allowed_kinds(k))
+      trials.push_back(fit_.with_prior(k, prior_of(k, kind, is_gaussian(kind) ? 0.1 : 0.2)));
+    improve_all(trials, trial_iterations());
+    std::vector<Trail> trails;
+    const double lowest = score_of(std::ranges::min(trials, {}, score_of));
+    for (Fit& trial : trials) {
+      // A fit that is far behind is held too tightly.
+      const double factor = score_of(trial) > lowest + 50 ? scale_step : 1 / scale_step;
+      trails.push_back({std::move(trial), factor});
+    }
+    for (int round = 0; round < 4 && !asked_scale(k); ++round) follow(k, trails, round == 0);
+    fit_ = std::ranges::min(trails, {}, [](const Trail& trail) { return score_of(trail.fit); }).fit;
+    next_stage();
+  }
+
+  // One more step along each trail that might still come first.
+  void follow(std::size_t k, std::vector<Trail>& trails, bool may_turn) const {
+    double lowest = INFINITY;
+    for (const Trail& trail : trails) lowest = std::min(lowest, score_of(trail.fit));
+    std::vector<Trail*> live;
+    std::vector<Fit> trials;
+    for (Trail& trail : trails) {
+      if (trail.gain < 2 || score_of(trail.fit) - (trail.factor > 1 ? 0.3 : 1) * trail.gain > lowest)
+        continue;
+      MapPrior prior = trail.fit.priors[k];
+      prior.scale *= trail.factor;
+      if (!is_sensible(prior)) continue;
+      live.push_back(&trail);
+      trials.push_back(trail.fit.with_prior(k, prior));
+    }
+    improve_all(trials, trial_iterations());
+    for (std::size_t i = 0; i < live.size(); ++i) {
+      Trail& trail = *live[i];
+      trail.gain = score_of(trail.fit) - score_of(trials[i]);
+      if (trail.gain > 0) {
+        trail.fit = std::move(trials[i]);
+      } else if (may_turn) {
+        trail.factor = 1 / trail.factor;
+        trail.gain = -trail.gain;
+      }
+    }
+  }
+
+  // Keeps the best of the present prior and these, if it gains more than `margin`.
+  void try_priors(std::size_t k, const std::vector<MapPrior>& priors, double margin) {
+    std::vector<Fit> trials;
+    trials.reserve(priors.size());
+    for (const MapPrior& prior : priors) trials.push_back(fit_.with_prior(k, prior));
+    improve_all(trials, trial_iterations());
+    const auto best = std::ranges::min_element(trials, {}, score_of);
+    if (best != trials.end() && score_of(*best) < score_of(fit_) - margin) fit_ = std::move(*best);
+  }
+
+  // Tries the two lowest ranks that the map is already near.
+  void choose_rank(std::size_t k) {
+    const Matrix& map = fit_.maps[k];
+    const Eigen::Index full = std::min(map.rows(), map.cols());
+    if (fit_.priors[k].rank > 0 || full < 4) return;
+    const Vector squares = eigenpairs(product(map, transposed(map))).values / static_cast<float>(map.size());
+    std::vector<MapPrior> priors;
+    for (const int rank : {1, 2, 3, 5, 8}) {
+      if (2 * rank > full || priors.size() == 2) break;
+      if (squares.tail(squares.size() - rank).sum() > std::pow(0.08 * fit_.priors[k].spread, 2)) continue;
+      priors.push_back(fit_.priors[k]);
+      priors.back().rank = rank;
+    }
+    try_priors(k, priors, gain_for_rank);
+  }
+
+  void polish_scale(std::size_t k) {
+    std::vector<MapPrior> priors(asked_scale(k) ? 0 : 2, fit_.priors[k]);
+    for (std::size_t i = 0; i < priors.size(); ++i) priors[i].scale *= i == 0 ? 1.7 : 1 / 1.7;
+    std::erase_if(priors, std::not_fn(is_sensible));
+    try_priors(k, priors, 0);
+    next_stage();
+  }
+
+  WaveformFitter& fitter_;
+  const TuningTask& task_;
+  int iterations_, stage_ = 0;
+  Fit fit_;
+};
+
+}  // namespace
+
+Fit tune(WaveformFitter& fitter, const TuningTask& task) { return Tuner(fitter, task).run(); }
+
+}  // namespace sdpinn

@@ -1,0 +1,258 @@
+#include "recover/waveform/waveform_fit.hpp"
+
+#include <algorithm>
+#include <numbers>
+
+#include "recover/algebra/decompositions.hpp"
+#include "recover/algebra/lbfgs.hpp"
+#include "recover/run/streams.hpp"
+#include "recover/run/threads.hpp"
+#include "recover/waveform/kernels.hpp"
+#include "recover/waveform/objective.hpp"
+#include "recover/waveform/sensitivity.hpp"
+
+namespace sdpinn {
+namespace {
+
+// A gain in log probability below this, over a few iterations, ends a fit.
+constexpr double tolerance = 0.1;
+// The priors' own uncertainty, and the coupling between the maps, widen the posterior. On simulated media
+// this factor brings about nine locations in ten within two sigma. Blocky maps get there without it.
+constexpr float sigma_widening = 1.3F;
+
+// Above the signal's band, but within what the frames and the grid can carry.
+double forcing_band(const Problem& problem, float max_c2) {
+  const Grid& grid = problem.grid;
+  const double grid_limit = 2 * std::sqrt(max_c2) * std::hypot(1 / grid.dx, grid.is_line() ? 0 : 1 / grid.dy);
+  return std::min({std::max(1.5 * problem.top_frequency, 3.0), grid_limit, std::numbers::pi / grid.dt});
+}
+
+// For each amplitude, the sum over its group.
+Vector group_sums(const std::vector<int>& groups, const Vector& values) {
+  Vector sums = Vector::Zero(std::ranges::max(groups) + 1);
+  for (Eigen::Index i = 0; i < values.size(); ++i) sums(groups[i]) += values(i);
+  return sums(groups);
+}
+
+// trace(X H X') for a lower triangular X, by strips that leave out most of its zeros.
+double trace_through(const Matrix& x, const Matrix& h) {
+  constexpr Eigen::Index strip = 128;
+  double trace = 0;
+  for (Eigen::Index first = 0; first < x.rows(); first += strip) {
+    const Eigen::Index rows = std::min(strip, x.rows() - first), cols = first + rows;
+    const auto part = x.block(first, 0, rows, cols);
+    trace += product(part, h.topLeftCorner(cols, cols)).cwiseProduct(part).sum();
+  }
+  return trace;
+}
+
+}  // namespace
+
+std::optional<WaveTerms> wave_terms(const Equation& equation) {
+  std::optional<int> c2, alpha;
+  for (int k = 0; k < std::ssize(equation.terms); ++k) {
+    const Term& term = equation.terms[k];
+    if (term.derivative == Derivative::laplacian && term.factor == 1 && term.sign != Sign::non_positive &&
+        !c2) {
+      c2 = k;
+    } else if (term.derivative == Derivative::t && term.factor == -1 && term.sign != Sign::non_positive &&
+               !alpha) {
+      alpha = k;
+    } else {
+      return std::nullopt;
+    }
+  }
+  if (equation.left != Derivative::tt || !c2) return std::nullopt;
+  return WaveTerms{*c2, alpha};
+}
+
+Fit Fit::with_prior(std::size_t coefficient, const MapPrior& prior) const {
+  Fit fit = *this;
+  fit.priors[coefficient] = prior;
+  if (!fit.posteriors.empty()) fit.posteriors[coefficient] = nullptr;
+  return fit;
+}
+
+WaveformFitter::WaveformFitter(const Problem& problem, const WaveTerms& terms, const FirstGuess& guess,
+                               const Scheme& scheme, float max_c2)
+    : problem_(&problem),
+      terms_(terms),
+      domain_(problem.grid, std::max(scheme.order / 2, 2)),
+      data_(domain_, problem.u),
+      first_scheme_(scheme),
+      max_c2_(max_c2),
+      top_frequency_(forcing_band(problem, max_c2)),
+      first_maps_(guess.maps) {
+  for (const Summand& summand : problem.summands) {
+    if (summand.coefficient == terms.alpha) alpha_gain_ = summand.factor;
+  }
+  first_maps_[terms.c2] = first_maps_[terms.c2].cwiseMax(0.05F).cwiseMin(max_c2);
+  for (Matrix& map : first_maps_) map = without_rim(map);
+  margin_ = medium_of(first_maps_);
+  WaveSolver solver(domain_, scheme);
+  solver.set_medium(margin_);
+  Sampling sampling{domain_.margin, {}};
+  for (int level = 0; level < solver.levels(); ++level)
+    sampling.frames.push_back(static_cast<double>(level) / scheme.substeps);
+  const StateBasis basis(domain_, scheme.substeps, top_frequency_);
+  first_amplitudes_ = basis.amplitudes_of(solver.state_of(guess.field(sampling)));
+  groups_ = basis.groups();
+  const Vector mean_squares = group_sums(groups_, first_amplitudes_.cwiseAbs2())
+                                  .cwiseQuotient(group_sums(groups_, Vector::Ones(basis.size())));
+  state_weights_ = (2 * mean_squares.array() + 0.1F).inverse();
+  estimate_state_curvature();
+}
+
+Fit WaveformFitter::start(const std::vector<MapPrior>& priors) const {
+  return {first_scheme_, priors, first_amplitudes_, first_maps_, {}};
+}
+
+void WaveformFitter::use_data(const Problem& problem) {
+  const float growth =
+      static_cast<float>(problem.sensors.size()) / static_cast<float>(problem_->sensors.size());
+  for (Matrix& sensitivity : sensitivities_) sensitivity *= growth;
+  state_curvature_ *= growth;
+  problem_ = &problem;
+  data_ = WaveData(domain_, problem.u);
+}
+
+WaveMedium WaveformFitter::medium_of(const Matrices& maps) const {
+  WaveMedium medium{Matrix::Zero(domain_.rows, domain_.cols),
+                    domain_.widened(without_rim(maps[terms_.c2])).cwiseMax(0.05F).cwiseMin(max_c2_)};
+  if (terms_.alpha)
+    medium.alpha = (alpha_gain_ * domain_.widened(without_rim(maps[*terms_.alpha]))).cwiseMax(0.0F);
+  return medium;
+}
+
+void WaveformFitter::linearise(const Matrices& maps, const Matrix& field) {
+  Sensitivity sensitivity = estimate_sensitivity(*problem_, domain_, first_scheme_, medium_of(maps), field);
+  sensitivities_.resize(maps.size());
+  sensitivities_[terms_.c2] = std::move(sensitivity.c2);
+  if (terms_.alpha) sensitivities_[*terms_.alpha] = sensitivity.alpha * (alpha_gain_ * alpha_gain_);
+}
+
+// Each amplitude, with the prior's shrinking undone, is its true value plus noise of variance 1 / curvature.
+// A group that stands out from that noise gets a generous variance, and any other nearly none.
+void WaveformFitter::learn_from(const Fit& fit) {
+  margin_ = medium_of(fit.maps);
+  const Vector curvature = state_curvature_.array() / static_cast<float>(variance_) + 1e-6F;
+  const Vector unshrunk = fit.amplitudes.cwiseProduct(curvature + state_weights_).cwiseQuotient(curvature);
+  const Vector counts = group_sums(groups_, Vector::Ones(curvature.size()));
+  const Vector excess = group_sums(groups_, unshrunk.cwiseAbs2().cwiseProduct(curvature)) - 2 * counts -
+                        (2 * counts).cwiseSqrt();
+  const Vector variances = (6 * excess).cwiseMax(0.1F * counts).cwiseQuotient(group_sums(groups_, curvature));
+  // Amplitudes that the data hardly see get no variance beyond their size.
+  const Vector limits =
+      30 * group_sums(groups_, fit.amplitudes.cwiseAbs2()).cwiseQuotient(counts).array() + 0.1F;
+  state_weights_ =
+      variances.cwiseMin(limits).cwiseInverse().cwiseMax(state_weights_ / 100).cwiseMin(state_weights_ * 30);
+}
+
+// The Hessian's diagonal is the mean square of the gradient that white noise gives.
+void WaveformFitter::estimate_state_curvature() {
+  constexpr int probes = 32;
+  WaveSolver solver(domain_, first_scheme_);
+  solver.set_medium(margin_);
+  const StateBasis basis(domain_, first_scheme_.substeps, top_frequency_);
+  Random random(0, stream::probes);
+  WaveData noise = data_;
+  WaveState by_state;
+  Vector gradient(basis.size()), unused(problem_->u.rows());
+  state_curvature_ = Vector::Zero(basis.size());
+  for (int probe = 0; probe < probes; ++probe) {
+    for (float& value : noise.frames.reshaped<Eigen::RowMajor>()) {
+      if (!std::isnan(value)) value = random.uniform() < 0.5 ? -1 : 1;
+    }
+    solver.misfit(noise);
+    solver.gradient(noise, by_state, unused.data(), unused.data());
+    basis.expand_transposed(by_state, gradient.data());
+    state_curvature_ += gradient.cwiseAbs2() / probes;
+  }
+}
+
+std::shared_ptr<const Posterior> WaveformFitter::posterior_of(const Fit& fit, std::size_t coefficient,
+                                                              const Matrix& sensitivity) const {
+  const MapPenalty penalty(problem_->grid, problem_->coefficients[coefficient], fit.priors[coefficient]);
+
+  auto posterior = std::make_shared<Posterior>();
+  // Single precision needs a little more on the diagonal, and now and then much more.
+  for (int power = -6; power <= 0; ++power) {
+    posterior->root = sensitivity / static_cast<float>(variance_);
+    penalty.add_curvature(fit.maps[coefficient], posterior->root);
+    posterior->root.diagonal() *= static_cast<float>(1 + std::pow(10, power));
+    if (!invert_cholesky(posterior->root)) continue;
+    posterior->freedom = trace_through(posterior->root, sensitivity) / variance_;
+    return posterior;
+  }
+  throw std::runtime_error("the refinement diverged; try --method separable");
+}
+
+Fit WaveformFitter::improve(Fit fit, int iterations) const {
+  Objective objective(*this, fit);
+  const Vector state_steps =
+      (state_curvature_ / static_cast<float>(variance_) + state_weights_).cwiseInverse();
+  const Eigen::Index locations = problem_->u.rows();
+  Minimisation task{std::ref(objective),
+                    [&](const Vector& in, Vector& out) {
+                      Eigen::Index at = state_steps.size();
+                      out.head(at) = in.head(at).cwiseProduct(state_steps);
+                      for (const auto& posterior : fit.posteriors) {
+                        apply_gram(posterior->root.data(), locations, &in(at), &out(at));
+                        at += locations;
+                      }
+                    },
+                    iterations, tolerance};
+
+  fit.posteriors.resize(fit.maps.size());
+  std::vector<std::size_t> missing, moving;  // moving: those whose curvature depends on the map
+  for (std::size_t k = 0; k < fit.maps.size(); ++k) {
+    if (fit.posteriors[k]) continue;
+    missing.push_back(k);
+    if (!is_gaussian(fit.priors[k].kind) || fit.priors[k].rank > 0) moving.push_back(k);
+  }
+  const auto renew = [&](const std::vector<std::size_t>& which) {
+    parallel_for(static_cast<int>(which.size()), [&](int i) {
+      fit.posteriors[which[i]] = posterior_of(fit, which[i], sensitivities_[which[i]]);
+    });
+  };
+  renew(missing);
+  const int rounds = moving.empty() ? 1 : 2;
+  task.max_iterations = iterations / rounds;
+  Vector x = Objective::pack(fit);
+  fit.iterations = 0;
+  for (int round = 0; round < rounds; ++round) {
+    const Minimum minimum = minimise(task, x);
+    fit.objective = minimum.value;
+    fit.iterations += minimum.iterations;
+    objective.unpack(x, fit);
+    renew(moving);
+  }
+  fit.misfit = objective.misfit(x);
+  return fit;
+}
+
+Matrices WaveformFitter::sigmas(const Fit& fit) const {
+  const Grid& grid = problem_->grid;
+  // The sensitivity holds the wave state fixed. Left free, the state can mimic any change on the rim, and
+  // takes a share of what the data say elsewhere.
+  Matrix kept = Matrix::Zero(grid.nx, grid.ny);
+  const int rim = grid.is_line() ? 0 : 1;
+  kept.block(1, rim, grid.nx - 2, grid.ny - 2 * rim).setConstant(0.7F);
+  const Vector weights = kept.reshaped<Eigen::RowMajor>();
+  Matrices sigmas(fit.maps.size());
+  parallel_for(static_cast<int>(sigmas.size()), [&](int k) {
+    const Matrix sensitivity = weights.asDiagonal() * sensitivities_[k] * weights.asDiagonal();
+    const Vector variances = posterior_of(fit, k, sensitivity)->root.colwise().squaredNorm();
+    sigmas[k] = variances.cwiseSqrt().reshaped<Eigen::RowMajor>(grid.nx, grid.ny) *
+                (fit.priors[k].kind == PriorKind::blocky ? 1 : sigma_widening);
+  });
+  return sigmas;
+}
+
+Matrix WaveformFitter::field(const Fit& fit) const {
+  Objective objective(*this, fit);
+  objective.misfit(Objective::pack(fit));
+  return objective.solver().field();
+}
+
+}  // namespace sdpinn

@@ -1,0 +1,95 @@
+// The most probable maps and wave state, given the data and the priors, with the equation holding exactly.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <optional>
+
+#include "recover/algebra/map_prior.hpp"
+#include "recover/waveform/state_basis.hpp"
+
+namespace sdpinn {
+
+// Where alpha and c2 stand among the coefficients.
+struct WaveTerms {
+  int c2 = 0;
+  std::optional<int> alpha;
+};
+
+// Nothing unless the equation is u_tt = [-alpha u_t +] c2 laplacian(u), by whatever names.
+std::optional<WaveTerms> wave_terms(const Equation& equation);
+
+// Where a fit starts.
+struct FirstGuess {
+  Matrices maps;
+  std::function<Matrix(const Sampling&)> field;  // [nodes, times]
+};
+
+// One map's posterior as a Gaussian, with the covariance root' root.
+struct Posterior {
+  Matrix root;
+  double freedom = 0;  // how many of the map's degrees of freedom the sensors fix
+};
+
+struct Fit {
+  Scheme scheme;
+  std::vector<MapPrior> priors;
+  Vector amplitudes;  // of the StateBasis
+  Matrices maps;
+  std::vector<std::shared_ptr<const Posterior>> posteriors;  // empty or null: to be made
+  double misfit = 0;     // to the sensors and the given values, as a sum of squares over the variances
+  double objective = 0;  // minus the log of the posterior probability
+  int iterations = 0;
+
+  Fit with_prior(std::size_t coefficient, const MapPrior& prior) const;
+};
+
+class WaveformFitter {
+ public:
+  // c2 is kept below `max_c2`, for which every scheme used has to be stable. `problem` must outlive the
+  // fitter.
+  WaveformFitter(const Problem& problem, const WaveTerms& terms, const FirstGuess& guess,
+                 const Scheme& scheme, float max_c2);
+
+  // The first guess, before any fit.
+  Fit start(const std::vector<MapPrior>& priors) const;
+
+  // Each of these outdates the posteriors of earlier fits.
+  void use_data(const Problem& problem);
+  void set_variance(double variance) { variance_ = variance; }
+  void linearise(const Matrices& maps, const Matrix& field);
+  // Takes from a fit how large the state's amplitudes are, and how the medium goes on into the margin.
+  void learn_from(const Fit& fit);
+
+  double variance() const { return variance_; }
+
+  // These may be called from several threads at once.
+  Fit improve(Fit fit, int iterations) const;
+  Matrix field(const Fit& fit) const;  // [locations, nt]
+
+  // One standard deviation of each map, from the Laplace approximation.
+  Matrices sigmas(const Fit& fit) const;
+
+  class Objective;
+
+ private:
+  WaveMedium medium_of(const Matrices& maps) const;
+  std::shared_ptr<const Posterior> posterior_of(const Fit& fit, std::size_t coefficient,
+                                                const Matrix& sensitivity) const;
+  void estimate_state_curvature();
+
+  const Problem* problem_;
+  WaveTerms terms_;
+  Domain domain_;
+  WaveData data_;
+  Scheme first_scheme_;
+  float max_c2_, alpha_gain_ = 0;
+  double top_frequency_, variance_ = 1;
+  Matrices first_maps_;
+  WaveMedium margin_;
+  std::vector<int> groups_;
+  Vector first_amplitudes_, state_weights_, state_curvature_;
+  Matrices sensitivities_;
+};
+
+}  // namespace sdpinn

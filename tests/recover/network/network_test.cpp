@@ -1,0 +1,179 @@
+#include <catch2/catch.hpp>
+
+#include "recover/algebra/decompositions.hpp"
+#include "recover/network/low_rank_maps.hpp"
+#include "recover/network/optimiser.hpp"
+#include "recover/network/settings.hpp"
+#include "recover/network/torch_losses.hpp"
+#include "recover/run/threads.hpp"
+#include "tests/recover/closed_forms.hpp"
+#include "tests/simd_targets.hpp"
+
+namespace sdpinn::test {
+namespace {
+
+Equation with_every_derivative() {
+  Equation equation{"all", Derivative::tt, {}};
+  using enum Derivative;
+  for (const Derivative derivative : {u, x, y, t, xx, yy, xy, xt, yt}) {
+    equation.terms.push_back(
+        {"k" + std::to_string(equation.terms.size()), derivative, derivative == t ? -1 : 1});
+  }
+  return equation;
+}
+
+struct Case {
+  Case(const std::string& method, const Observation& observation, const Equation& equation)
+      : problem(make_problem(observation, equation)), options(quick(method)) {
+    options.network.width = 21;  // no multiple of any vector
+    options.network.modes = 5;
+    options.training.collocation_batch = 150;
+    options.training.data_batch = 70;
+    options = resolve_training(options, problem);
+    Random random(3);
+    layers = model("cpu")->initial_layers();
+    for (Matrix& layer : layers) layer += normal_matrix(layer.rows(), layer.cols(), 0.05, random);
+    for (std::size_t k = 0; k < equation.terms.size(); ++k)
+      maps.push_back(normal_matrix(problem.grid.nx, problem.grid.ny, 1, random));
+  }
+
+  std::unique_ptr<FieldModel> model(const std::string& device) const {
+    RecoverOptions on_device = options;
+    on_device.device = device;
+    return options.method == "paper" ? make_paper_model(problem, on_device)
+                                     : make_separable_model(problem, on_device);
+  }
+
+  Problem problem;
+  RecoverOptions options;
+  Matrices layers, maps;
+};
+
+struct Evaluation {
+  FieldGradients gradients;
+  FieldLosses losses;
+};
+
+Evaluation evaluated(const Case& c, const std::string& device) {
+  Evaluation result{{zeros_like(c.layers), zeros_like(c.maps)}, {}};
+  result.losses = c.model(device)->evaluate(c.layers, c.maps, 2, 0.3F, result.gradients);
+  return result;
+}
+
+void check_same(const Matrices& got, const Matrices& expected) {
+  for (std::size_t i = 0; i < got.size(); ++i) {
+    INFO("matrix " << i);
+    REQUIRE(expected[i].norm() > 0);
+    CHECK((got[i] - expected[i]).norm() < 1e-3 * expected[i].norm());
+  }
+}
+
+void check_same(const Evaluation& got, const Evaluation& expected) {
+  CHECK(got.losses.data == Approx(expected.losses.data).epsilon(1e-4));
+  CHECK(got.losses.equation == Approx(expected.losses.equation).epsilon(1e-4));
+  check_same(got.gradients.layers, expected.gradients.layers);
+  check_same(got.gradients.maps, expected.gradients.maps);
+}
+
+std::vector<Case> cases(const std::string& method) {
+  Observation gaps = degraded(plane_waves(), 0.1, 0.6), offsets = gaps;
+  for (std::size_t i = 0; i < gaps.u.size(); ++i) {
+    if (i % 17 == 0) gaps.u[i] = NAN;
+    offsets.u[i] = gaps.u[i] + static_cast<double>(i / small_grid.nt % 5);
+  }
+  std::vector<Case> all;
+  all.emplace_back(method, gaps, with_every_derivative());
+  all.emplace_back(method, offsets, load_equation("wave"));
+  all.emplace_back(method, plane_waves({20, 1, 40, 0.1, 1, 0.03}), load_equation("heat"));
+  REQUIRE(all[1].problem.has_offsets);
+  REQUIRE_FALSE(all[0].problem.has_offsets);
+  return all;
+}
+
+}  // namespace
+
+TEST_CASE("LibTorch's forward derivatives agree with nested autograd") {
+  for (const Case& c : cases("paper")) {
+    PaperBatches batches(c.problem, c.options);
+    Evaluation nested{{zeros_like(c.layers), zeros_like(c.maps)}, {}};
+    nested.losses = nested_autograd_losses(c.problem, batches.stretch(), batches.at(2), c.layers, c.maps,
+                                           0.3F, nested.gradients);
+    check_same(evaluated(c, "torch-cpu"), nested);
+  }
+}
+
+TEST_CASE("the tuned losses and gradients agree with LibTorch's, on each instruction set and thread count") {
+  for (const Case& c : cases(GENERATE("paper", "separable"))) {
+    const Evaluation oracle = evaluated(c, "torch-cpu");
+    on_each_simd_target([&] {
+      const ThreadScope one(1);
+      check_same(evaluated(c, "cpu"), oracle);
+    });
+    const ThreadScope three(3);
+    check_same(evaluated(c, "cpu"), oracle);
+  }
+}
+
+TEST_CASE("the maps' own losses have the gradient of finite differences") {
+  Observation observation = plane_waves();
+  observation.given["c2"] = Map(small_grid.locations(), NAN);
+  observation.given["c2"][5] = 2;
+  const Problem problem = make_problem(observation, load_equation("wave"));
+  LossOptions options;
+  options.reduction = GENERATE("mean", "authors");
+  Random random(1);
+  const Matrices factors{normal_matrix(14, 2, 1, random), normal_matrix(12, 2, 1, random),
+                         normal_matrix(14, 3, 1, random), normal_matrix(12, 3, 1, random)};
+  Matrices gradients;
+  const auto loss = [&](const Matrices& at) {
+    const Matrices maps = maps_of(at);
+    gradients = zeros_like(maps);
+    const MapLosses losses = add_map_losses(problem, options, 30, maps, gradients);
+    return options.given_weight * losses.given + options.sign_weight * losses.sign + 30 * losses.roughness;
+  };
+  loss(factors);
+  const Matrices slopes = factor_gradients(factors, gradients);
+  for (std::size_t i = 0; i < factors.size(); ++i) {
+    Matrices up = factors, down = factors;
+    up[i] += 2e-3F * slopes[i].normalized();
+    down[i] -= 2e-3F * slopes[i].normalized();
+    CHECK((loss(up) - loss(down)) / 4e-3 == Approx(slopes[i].norm()).epsilon(0.03));
+  }
+}
+
+TEST_CASE("Adam's first step is the rate, and SOAP solves an ill-conditioned problem that Adam does not") {
+  Random random(2);
+  const Matrix turn = orthonormalised(normal_matrix(8, 8, 1, random)),
+               target = normal_matrix(8, 6, 0.3, random);
+  const Vector stiffness = (Vector::LinSpaced(8, 0, -9)).array().exp();
+  const Matrix hessian = product(Matrix(turn * stiffness.asDiagonal()), transposed(turn));
+  const auto after = [&](int refresh_every, int steps) {
+    Matrix x = Matrix::Zero(8, 6);
+    Optimiser optimiser({x}, refresh_every);
+    for (int step = 0; step < steps; ++step) {
+      const Matrix gradient = product(hessian, Matrix(x - target));
+      optimiser.update(step, {&x}, {&gradient},
+                       {0.02F * (1 - static_cast<float>(step) / static_cast<float>(steps))});
+    }
+    return x;
+  };
+  CHECK(after(0, 1).cwiseAbs().minCoeff() == Approx(0.02).epsilon(1e-3));
+  CHECK((after(4, 300) - target).norm() < 0.2 * (after(0, 300) - target).norm());
+}
+
+TEST_CASE("the decompositions invert and orthonormalise") {
+  Random random(4);
+  const int n = GENERATE(1, 7, 33, 100);
+  const Matrix a = normal_matrix(n, n, 1, random), identity = Matrix::Identity(n, n);
+  const Matrix q = orthonormalised(a), r = product(transposed(q), a);
+  CHECK((product(transposed(q), q) - identity).norm() < 1e-4);
+  CHECK(Matrix(r.triangularView<Eigen::StrictlyLower>()).norm() < 1e-3);
+
+  const Matrix definite = product(a, transposed(a)) + identity;
+  Matrix root = definite, indefinite = -definite;
+  REQUIRE(invert_cholesky(root));
+  CHECK((product(product(transposed(root), root), definite) - identity).norm() < 1e-2);
+  CHECK_FALSE(invert_cholesky(indefinite));
+}
+
+}  // namespace sdpinn::test
