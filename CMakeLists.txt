@@ -3,6 +3,7 @@ project(sdpinn VERSION 0.1.0 DESCRIPTION "Maps of a medium from a recorded wavef
 
 option(SDPINN_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(SDPINN_BUILD_BENCHMARKS "Build the benchmarks" OFF)
+option(SDPINN_TORCH "Build the plug-in for --device cuda and torch-cpu, which the tests need too" ON)
 set(SDPINN_TORCH_ROOT "" CACHE PATH "A LibTorch 2.x with include/ and lib/, such as the torch folder of a wheel")
 option(SDPINN_WERROR "Treat warnings as errors" OFF)
 

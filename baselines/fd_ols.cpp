@@ -8,6 +8,7 @@
 #include <limits>
 
 #include "common/equation.hpp"
+#include "common/observation.hpp"
 
 namespace sdpinn {
 namespace {
@@ -54,6 +55,7 @@ Taps difference(Derivative derivative, const Grid& grid) {
     case Derivative::yt:
       return mixed(y, t);
     case Derivative::laplacian:
+    case Derivative::divergence:  // each location is fitted alone, as if the medium round it were uniform
       break;
   }
   Taps taps = second(x);
@@ -91,6 +93,7 @@ std::optional<Eigen::VectorXd> fit(const double* trace, int frames, const std::v
 
 void check_fd_ols(const Observation& observation, const Equation& equation) {
   const Grid& grid = observation.grid;
+  require_one_gridded_record(observation, "this baseline");
   const int frames = static_cast<int>(equation.terms.size()) + 2;
   if (grid.nx < 3 || (grid.ny < 3 && !grid.is_line()) || grid.nt < frames) {
     throw InputError(
@@ -103,16 +106,7 @@ void check_fd_ols(const Observation& observation, const Equation& equation) {
   if (observation.u.size() != grid.samples() || !std::ranges::all_of(observation.given, fits)) {
     throw InputError("the observation's field or given maps do not fill its grid");
   }
-  std::vector<Derivative> used{equation.left};
-  for (const Term& term : equation.terms) used.push_back(term.derivative);
-  for (const Derivative derivative : used) {
-    using enum Derivative;
-    if (grid.is_line() && (derivative == y || derivative == yy || derivative == xy || derivative == yt)) {
-      throw InputError(
-          fmt::format("the equation '{}' uses {}, and the field is a line along x; leave that term out",
-                      equation.name, to_text(derivative)));
-    }
-  }
+  check_axes_of(equation, grid);
 }
 
 Maps fd_ols(const Grid& grid, const Field& u, const Equation& equation) {

@@ -4,8 +4,10 @@
 #include <chrono>
 
 #include "baselines/options.hpp"
+#include "common/observation.hpp"
 #include "common/program/command.hpp"
 #include "common/program/terminal.hpp"
+#include "sdpinn/equation.hpp"
 
 namespace sdpinn {
 
@@ -23,8 +25,9 @@ int run_baseline(int argc, const char* const* argv, const std::string& name, con
                   describe(options)};
   for (const Option& option : describe(reading)) command.options.push_back(option);
   return run_command(argc, argv, command, [&](const CommandPaths& paths) {
+    const Dataset dataset = read_and_echo(paths.inputs, reading);
+    load_equation(options.equation);
     check_output(paths.output, paths.input);
-    const Dataset dataset = read_and_echo(paths.input, reading);
     const auto start = std::chrono::steady_clock::now();
     Recovery recovery;
     try {
@@ -34,6 +37,7 @@ int run_baseline(int argc, const char* const* argv, const std::string& name, con
     }
     const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
     recovery.options.merge(option_values(describe(reading)));
+    place_nodes(dataset.observation, recovery);
     write_result(paths.output, recovery);
     print_summary(recovery, dataset, elapsed.count());
   });

@@ -53,7 +53,7 @@ Field fill_field(const Observation& observation, Spline spline) {
 
 OptionTable describe(SplineOptions& options) {
   return {
-      {"equation", &options.equation, "wave, lossless-wave, heat, or a TOML file"},
+      {"equation", &options.equation, "wave, lossless-wave, heat, lossy-heat, or a TOML file"},
       {"spline", &options.spline, "The not-a-knot cubic spline, or Akima's",
        Rule::one_of({"cubic", "akima"})},
   };

@@ -162,7 +162,7 @@ void complete_map(const std::string& name, const Map& known, std::optional<int> 
 
 OptionTable describe(SvtOptions& options) {
   return {
-      {"equation", &options.equation, "wave, lossless-wave, heat, or a TOML file"},
+      {"equation", &options.equation, "wave, lossless-wave, heat, lossy-heat, or a TOML file"},
       {"tau", &options.tau, "The threshold, in the map's units; auto chooses it on known entries left out",
        Rule::positive()},
       {"delta", &options.delta, "The step of the paper's iteration; auto uses an accelerated iteration",

@@ -6,7 +6,7 @@
 #include "recover/network/low_rank_maps.hpp"
 #include "recover/network/optimiser.hpp"
 #include "recover/network/settings.hpp"
-#include "recover/network/torch_losses.hpp"
+#include "recover/network/torch_plugin.hpp"
 #include "recover/run/threads.hpp"
 #include "sdpinn/simulate.hpp"
 
@@ -80,8 +80,8 @@ void run_nested(benchmark::State& state, const TrainingOptions& training, bool d
   Optimiser optimiser(rig.layers, adam);
   int step = 0;
   const auto take_step = [&] {
-    nested_autograd_losses(rig.problem, batches.stretch(), batches.at(step), rig.layers, rig.maps, 0.3F,
-                           rig.gradients);
+    torch_losses().nested_autograd(rig.problem, batches.stretch(), batches.at(step), rig.layers, rig.maps,
+                                   0.3F, rig.gradients);
     if (descends) rig.descend(optimiser, step++);
   };
   take_step();

@@ -2,12 +2,21 @@ include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
 
 set(programs sdpinn-simulate sdpinn-observe sdpinn-recover sdpinn-baseline-spline sdpinn-baseline-svt
-  sdpinn-pipeline)
+  sdpinn-pipeline sdpinn-inspect)
 add_custom_target(sdpinn_programs)
 add_dependencies(sdpinn_programs ${programs})
 
-# A LibTorch outside the system's folders has to be found after installation too.
-set_target_properties(sdpinn ${programs} PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+# The way to the plug-in.
+file(RELATIVE_PATH bin_to_lib ${CMAKE_INSTALL_PREFIX}/bin ${CMAKE_INSTALL_FULL_LIBDIR})
+set_target_properties(${programs} PROPERTIES INSTALL_RPATH $ORIGIN/${bin_to_lib} INSTALL_RPATH_USE_LINK_PATH ON)
+set_target_properties(sdpinn PROPERTIES INSTALL_RPATH $ORIGIN INSTALL_RPATH_USE_LINK_PATH ON)
+if(SDPINN_TORCH)
+  add_dependencies(sdpinn_programs sdpinn_torch)
+  add_dependencies(sdpinn sdpinn_torch)
+  # A LibTorch outside the system's folders has to be found after installation too.
+  set_target_properties(sdpinn_torch PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+  install(TARGETS sdpinn_torch DESTINATION ${CMAKE_INSTALL_LIBDIR})
+endif()
 install(TARGETS ${programs} DESTINATION bin)
 install(PROGRAMS scripts/sdpinn-demo DESTINATION bin)
 

@@ -7,6 +7,7 @@ add_library(sdpinn::sdpinn ALIAS sdpinn)
 set_target_properties(sdpinn PROPERTIES
   VERSION ${PROJECT_VERSION}
   SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR}
+  BUILD_RPATH ${PROJECT_BINARY_DIR}/lib
   LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
 target_compile_features(sdpinn INTERFACE cxx_std_20)
 foreach(part IN LISTS SDPINN_LIBRARY_PARTS)

@@ -1,7 +1,8 @@
 # What every library, program and test of the project has in common.
 function(sdpinn_configure target)
   target_compile_features(${target} PUBLIC cxx_std_20)
-  set_target_properties(${target} PROPERTIES CXX_EXTENSIONS OFF POSITION_INDEPENDENT_CODE ON)
+  set_target_properties(${target} PROPERTIES CXX_EXTENSIONS OFF POSITION_INDEPENDENT_CODE ON
+    BUILD_RPATH ${PROJECT_BINARY_DIR}/lib)
   target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR})
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wshadow $<$<BOOL:${SDPINN_WERROR}>:-Werror>)
   target_link_libraries(${target} PRIVATE fmt::fmt OpenMP::OpenMP_CXX)
@@ -21,5 +22,7 @@ function(sdpinn_program name main)
   add_executable(${name} ${main})
   set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
   target_link_libraries(${name} PRIVATE ${ARGN})
+  # The work is done in the libraries.
+  target_compile_options(${name} PRIVATE $<$<CONFIG:Release>:-O1>)
   sdpinn_configure(${name})
 endfunction()

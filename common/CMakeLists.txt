@@ -1,24 +1,48 @@
 sdpinn_library(common
   data.cpp
   equation.cpp
+  observation.cpp
   stepper.cpp
   text.cpp
   files/array.cpp
   files/atomic_file.cpp
+  files/axes.cpp
   files/cells.cpp
+  files/clues.cpp
+  files/comsol_contents.cpp
   files/contents.cpp
+  files/foreign.cpp
+  files/formats.cpp
+  files/gather.cpp
   files/hdf5_attributes.cpp
   files/hdf5_contents.cpp
   files/hdf5_file.cpp
+  files/hdf5_reading.cpp
+  files/input_log.cpp
   files/layout.cpp
   files/maps.cpp
+  files/mat73_contents.cpp
   files/mat_contents.cpp
+  files/netcdf_contents.cpp
+  files/numbers.cpp
   files/numpy_contents.cpp
+  files/octave_contents.cpp
+  files/points.cpp
   files/read_dataset.cpp
+  files/rearrange.cpp
+  files/recording.cpp
   files/screening.cpp
+  files/seg2_contents.cpp
+  files/segy_contents.cpp
+  files/stored_dataset.cpp
   files/stored_format.cpp
+  files/stored_result.cpp
   files/table.cpp
   files/text_contents.cpp
+  files/tiff_contents.cpp
+  files/uff_contents.cpp
+  files/units.cpp
+  files/view.cpp
   files/zip.cpp
   program/command.cpp
   program/options.cpp
@@ -29,11 +53,19 @@ sdpinn_library(common
   signal/decimate.cpp
   signal/spectrum.cpp
   signal/traces.cpp
+  signal/wave_spectrum.cpp
   signal/wavenumber.cpp)
 target_compile_definitions(sdpinn_common PRIVATE SDPINN_VERSION="${PROJECT_VERSION}")
 target_link_libraries(sdpinn_common PRIVATE
-  PkgConfig::HWY PkgConfig::FFTW PkgConfig::MATIO HDF5::HDF5 ZLIB::ZLIB CLI11::CLI11 tomlplusplus::tomlplusplus)
+  PkgConfig::HWY PkgConfig::FFTW PkgConfig::MATIO PkgConfig::NETCDF PkgConfig::TIFF ${SEGYIO_LIBRARY}
+  ${LZF_LIBRARY} HDF5::HDF5 ZLIB::ZLIB CLI11::CLI11 tomlplusplus::tomlplusplus)
+# The readers wait for the disk, so they are built for a short compile time.
+file(GLOB describing figures/*.cpp files/*.cpp program/*.cpp)
+list(FILTER describing EXCLUDE REGEX "/(array|numbers|cells|screening)\\.cpp$")
+set_source_files_properties(${describing} PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
 # Parsing flags takes no time, and optimising CLI11 takes a great deal.
 set_source_files_properties(program/command.cpp PROPERTIES COMPILE_OPTIONS -O0)
 
-include(presentation.cmake OPTIONAL)
+include(presentation.cmake)
+
+sdpinn_program(sdpinn-inspect inspect_main.cpp sdpinn::common)

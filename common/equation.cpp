@@ -15,7 +15,8 @@ using Names = std::vector<std::string>;
 
 // In the order of the enumerations.
 Names derivative_names() {
-  return {"u", "u_x", "u_y", "u_t", "u_xx", "u_yy", "u_tt", "u_xy", "u_xt", "u_yt", "laplacian"};
+  return {"u",    "u_x",  "u_y",  "u_t",  "u_xx",      "u_yy",
+          "u_tt", "u_xy", "u_xt", "u_yt", "laplacian", "divergence"};
 }
 Names sign_names() { return {"any", "non-negative", "non-positive"}; }
 
@@ -23,9 +24,11 @@ std::vector<Equation> built_in_equations() {
   const Term alpha{"alpha", Derivative::t, -1, Sign::non_negative};
   const Term c2{"c2", Derivative::laplacian, 1, Sign::non_negative};
   const Term kappa{"kappa", Derivative::laplacian, 1, Sign::non_negative};
+  const Term loss{"loss", Derivative::u, -1, Sign::non_negative};
   return {{"wave", Derivative::tt, {alpha, c2}},
           {"lossless-wave", Derivative::tt, {c2}},
-          {"heat", Derivative::t, {kappa}}};
+          {"heat", Derivative::t, {kappa}},
+          {"lossy-heat", Derivative::t, {kappa, loss}}};
 }
 
 template <class Enumeration>
@@ -63,10 +66,15 @@ Term read_term(const TomlTable& table, const Equation& so_far) {
   term.rank = table.get_or("rank", 0, Rule::between(0, 1000));
   if (term.derivative == so_far.left)
     table.fail("derivative", "is also the left-hand side; remove this term");
+  const auto on_left = [&](auto... any) { return ((so_far.left == any) || ...); };
+  if (term.derivative == Derivative::divergence && !on_left(Derivative::u, Derivative::t, Derivative::tt))
+    table.fail("derivative", "is divergence, which needs u, u_t or u_tt on the left; rearrange the equation");
   for (const Term& earlier : so_far.terms) {
     if (earlier.name == term.name)
       table.fail("name", fmt::format("repeats '{}'; rename one term", term.name));
-    if (earlier.derivative == term.derivative) {
+    // Where the medium is uniform, the two forms are the same.
+    const auto form = [](Derivative d) { return d == Derivative::divergence ? Derivative::laplacian : d; };
+    if (form(earlier.derivative) == form(term.derivative)) {
       table.fail("derivative",
                  fmt::format("is that of '{}' too, so no data can tell the two apart", earlier.name));
     }
@@ -80,6 +88,8 @@ Equation read_equation(const std::filesystem::path& path) {
   Equation equation;
   equation.name = file.get_or("name", path.stem().string());
   equation.left = read_choice<Derivative>(file, "left", derivative_names());
+  if (equation.left == Derivative::divergence)
+    file.fail("left", "is divergence, which needs a coefficient; make it a [[term]]");
   for (const TomlTable& table : file.tables("term")) equation.terms.push_back(read_term(table, equation));
   if (equation.terms.empty())
     file.fail("", "the equation has no terms; add a [[term]] with a name and a derivative");
@@ -101,6 +111,26 @@ Equation load_equation(const std::string& name_or_path) {
   return read_equation(name_or_path);
 }
 
+bool has_term(const Equation& equation, const std::string& name) {
+  return std::ranges::count(equation.terms, name, &Term::name) > 0;
+}
+
+bool is_speed(const std::string& name) { return lower_case(name) == "c" || lower_case(name) == "speed"; }
+
+void check_axes_of(const Equation& equation, const Grid& grid) {
+  std::vector<Derivative> used{equation.left};
+  for (const Term& term : equation.terms) used.push_back(term.derivative);
+  for (const Derivative derivative : used) {
+    using enum Derivative;
+    if (grid.is_line() && (derivative == y || derivative == yy || derivative == xy || derivative == yt)) {
+      throw InputError(
+          fmt::format("the equation '{}' uses {}, a derivative along y, and the field is a line along x; "
+                      "leave that term out",
+                      equation.name, to_text(derivative)));
+    }
+  }
+}
+
 std::string to_text(Derivative derivative) {
   return derivative_names().at(static_cast<std::size_t>(derivative));
 }
@@ -118,7 +148,8 @@ std::string to_text(const Equation& equation) {
     } else {
       text += term.factor < 0 ? " - " : " + ";
     }
-    text += term.name + " " + applied(term.derivative);
+    text += term.derivative == Derivative::divergence ? "div(" + term.name + " grad u)"
+                                                      : term.name + " " + applied(term.derivative);
   }
   return text;
 }

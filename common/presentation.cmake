@@ -7,6 +7,7 @@ target_sources(sdpinn_common PRIVATE
   figures/html.cpp
   figures/map_group.cpp
   figures/plot.cpp
+  figures/recording_figures.cpp
   figures/recording_report.cpp
   figures/result_figures.cpp
   program/ranks.cpp)

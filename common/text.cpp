@@ -11,6 +11,7 @@
 #include <memory>
 #include <numeric>
 
+#include "common/files/input_log.hpp"
 #include "sdpinn/data.hpp"
 
 namespace sdpinn {
@@ -86,6 +87,7 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
 }  // namespace
 
 std::string read_file(const std::filesystem::path& path, std::size_t limit) {
+  InputLog::note(path);
   std::error_code error;
   const auto status = std::filesystem::status(path, error);
   if (status.type() == std::filesystem::file_type::not_found) {
@@ -123,6 +125,24 @@ std::optional<double> parse_number(std::string_view text) {
   return value;
 }
 
+std::optional<std::complex<double>> parse_complex(std::string_view text) {
+  if (text.starts_with('(') && text.ends_with(')')) text = text.substr(1, text.size() - 2);
+  std::size_t end = text.find(','), begin = end + 1;
+  if (end == std::string_view::npos) {
+    if (!text.ends_with('i') && !text.ends_with('j')) return parse_number(text);
+    text.remove_suffix(1);
+    // The sign that is no exponent's.
+    for (end = text.size(); end-- > 1 && !((text[end] == '+' || text[end] == '-') && text[end - 1] != 'e' &&
+                                           text[end - 1] != 'E');) {
+    }
+    begin = end = text.empty() ? 0 : end;
+  }
+  const auto real = end == 0 ? 0 : parse_number(text.substr(0, end)),
+             imaginary = parse_number(text.substr(begin));
+  if (!real || !imaginary) return std::nullopt;
+  return std::complex(*real, *imaginary);
+}
+
 std::string_view trim(std::string_view text) {
   const std::size_t first = text.find_first_not_of(" \t\n");
   if (first == std::string_view::npos) return {};
@@ -156,6 +176,14 @@ std::vector<std::string> split(std::string_view text, char separator) {
   }
   parts.emplace_back(text);
   return parts;
+}
+
+std::vector<std::string_view> words_of(std::string_view text, std::string_view separators) {
+  std::vector<std::string_view> words;
+  for (std::size_t at = text.find_first_not_of(separators); at < text.size();
+       at = text.find_first_not_of(separators, at + words.back().size()))
+    words.push_back(text.substr(at, text.find_first_of(separators, at) - at));
+  return words;
 }
 
 std::string in_quotes(std::string_view text) {

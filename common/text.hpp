@@ -1,6 +1,7 @@
 // Text as users save it, and text for messages.
 #pragma once
 
+#include <complex>
 #include <cstddef>
 #include <filesystem>
 #include <limits>
@@ -24,10 +25,14 @@ std::string decode_text(std::string_view bytes);
 // The whole of `text` as a number, whatever the locale. "nan" and "inf" are numbers.
 std::optional<double> parse_number(std::string_view text);
 
+// The same for a real number, or one such as 1.5-2i, (1.5,-2) or (1.5-2j).
+std::optional<std::complex<double>> parse_complex(std::string_view text);
+
 std::string_view trim(std::string_view text);
 std::string lower_case(std::string_view text);
 std::string replace_all(std::string text, std::string_view from, std::string_view to);
 std::vector<std::string> split(std::string_view text, char separator);
+std::vector<std::string_view> words_of(std::string_view text, std::string_view separators = " \t\n");
 
 // In quotes, shortened, and with no control characters.
 std::string in_quotes(std::string_view text);

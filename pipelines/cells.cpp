@@ -38,6 +38,11 @@ void check_result(const Recovery& recovery, const Cell& cell, const Grid& grid) 
   if (std::ranges::none_of(names, [&](const auto& name) { return recovery.maps.contains(name); })) {
     throw std::runtime_error(fmt::format("the result has none of the maps /{}", fmt::join(names, ", /")));
   }
+  for (const auto& [name, map] : recovery.maps) {
+    if (std::ranges::count(names, name) > 0 &&
+        std::ranges::none_of(map, [](double value) { return std::isfinite(value); }))
+      throw std::runtime_error(fmt::format("the result's map /{} has no finite value", name));
+  }
   if (recovery.grid.nx != grid.nx || recovery.grid.ny != grid.ny) {
     throw std::runtime_error(fmt::format("the result's maps are {} x {}, and the observation is {} x {}",
                                          recovery.grid.nx, recovery.grid.ny, grid.nx, grid.ny));

@@ -44,4 +44,10 @@ class Fingerprint {
   std::uint64_t state_ = 0xcbf29ce484222325ULL;
 };
 
+// Of the running program itself, so that changed code never shows old figures.
+inline const std::string& build_fingerprint() {
+  static const std::string print = Fingerprint().add_file("/proc/self/exe").hex();
+  return print;
+}
+
 }  // namespace sdpinn::pipeline

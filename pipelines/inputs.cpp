@@ -9,7 +9,7 @@ namespace fs = std::filesystem;
 
 std::string fingerprint_of(const MediumSource& source) {
   Fingerprint print;
-  print.add(version());
+  print.add(build_fingerprint());
   if (source.scene) {
     print.add_file(source.scene_file);
     // These may have come from other files.

@@ -64,7 +64,7 @@ bool mentions(const Method& method, const std::string& placeholder) {
 
 std::string fingerprint_of(const Method& method) {
   Fingerprint print;
-  print.add(version()).add(method.name).add(method.use).add(method.version);
+  print.add(build_fingerprint()).add(method.name).add(method.use).add(method.version);
   for (const auto& [key, value] : stated_options(method)) print.add(key).add(value);
   for (const auto& argument : method.command) {
     print.add(argument);
@@ -78,7 +78,8 @@ std::string fingerprint_of(const Method& method) {
 
 double expected_cost(const Method& method) {
   static const std::map<std::string, double> costs{{"paper", 100},  {"refined", 20}, {"separable", 5},
-                                                   {"spline", 0.1}, {"svt", 0.5},    {"", 10}};
+                                                   {"spectral", 6}, {"spline", 0.1}, {"svt", 0.5},
+                                                   {"", 10}};
   return costs.at(method.use);
 }
 

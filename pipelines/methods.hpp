@@ -5,7 +5,8 @@
 
 namespace sdpinn::pipeline {
 
-inline const std::vector<std::string> own_methods{"paper", "separable", "refined", "spline", "svt"};
+inline const std::vector<std::string> own_methods{"paper",   "separable", "spectral",
+                                                  "refined", "spline",    "svt"};
 
 // What a cell adds to its method's options.
 struct MethodCall {

@@ -9,6 +9,7 @@
 
 #include "common/program/command.hpp"
 #include "common/program/ranks.hpp"
+#include "pipelines/fingerprint.hpp"
 #include "pipelines/records.hpp"
 #include "pipelines/report.hpp"
 #include "pipelines/runner.hpp"
@@ -23,7 +24,7 @@ struct PipelineOptions {
   std::string data, export_folder;
   Names methods, tables;  // empty: all
   std::optional<int> seeds, jobs;
-  bool dry_run = false, report_only = false;
+  bool dry_run = false, report_only = false, mpi = true;
 };
 
 template <class Items>
@@ -139,12 +140,18 @@ OptionTable describe(PipelineOptions& options) {
       {"dry_run", &options.dry_run, "List the cells and which of them are kept; run and write nothing"},
       {"report_only", &options.report_only, "Run no cell, and report on those that are kept"},
       {"export", &options.export_folder, "Also put the tables and a few small figures in this folder"},
+      {"mpi", &options.mpi, "Under mpirun or srun, share the study with the other ranks"},
   };
 }
 
 void run_pipeline(const fs::path& study_file, const fs::path& folder, const PipelineOptions& options,
                   const Ranks& ranks) {
   const Study study = load_with_options(study_file, options);
+  PipelineOptions shared = options;
+  shared.jobs.reset();
+  std::string job = fs::weakly_canonical(fs::absolute(folder)).string() + read_file(study_file);
+  for (const auto& [key, value] : option_values(describe(shared))) job += " " + value;
+  ranks.check_same_job(job + build_fingerprint());
   const bool leads = ranks.rank() == 0;
   Inputs inputs(study, folder / "media");
   if (options.dry_run) {
@@ -194,7 +201,7 @@ int run_from_arguments(int argc, const char* const* argv) {
       .output_help = "The folder for the cells, tables, figures and report; finished cells in it are kept",
       .options = describe(options)};
   return run_command(argc, argv, command, [&](const CommandPaths& paths) {
-    const Ranks ranks;
+    const Ranks ranks(options.mpi);
     run_pipeline(paths.input, paths.output, options, ranks);
   });
 }

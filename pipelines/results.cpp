@@ -30,13 +30,14 @@ Measures measure(const std::string& coefficient, const Recovery& recovery, const
   const Score total = score({{coefficient, map}}, dataset).at(coefficient);
   const Maps& given = dataset.observation.given;
   Map interior = map, sigmas;
-  double covered = 0;
+  double covered = 0, interior_missing = 0;
   bool only_rim_missing = true;
   for (std::size_t i = 0; i < map.size(); ++i) {
     const bool rim = on_rim(dataset.observation.grid, i);
     if (rim) interior[i] = NAN;
     if (given.contains(coefficient) && std::isfinite(given.at(coefficient)[i])) continue;
     const double error = std::abs(map[i] - truth[i]);
+    interior_missing += !rim && !std::isfinite(map[i]) && !std::isnan(truth[i]) ? 1 : 0;
     only_rim_missing = only_rim_missing && std::isnan(error) == rim;
     if (std::isnan(error) || !recovery.sigma.contains(coefficient)) continue;
     const double sigma = recovery.sigma.at(coefficient)[i];
@@ -53,6 +54,7 @@ Measures measure(const std::string& coefficient, const Recovery& recovery, const
           .sigma_over_rmse = statistics_of(sigmas).median / total.rmse,
           .scored = static_cast<double>(total.scored),
           .not_given = static_cast<double>(total.not_given),
+          .interior_missing = interior_missing,
           .rim_left_out = only_rim_missing && total.scored < total.not_given};
 }
 

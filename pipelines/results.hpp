@@ -16,7 +16,8 @@ struct Measures {
   double within_2_sigma = NAN;
   double sigma_over_rmse = NAN;  // the median sigma
   double scored = 0, not_given = 0;
-  bool rim_left_out = false;  // the rim, and nothing else
+  double interior_missing = NAN;  // locations off the rim that have neither a given value nor an estimate
+  bool rim_left_out = false;      // the rim, and nothing else
 };
 
 Measures measure(const std::string& coefficient, const Recovery& recovery, const Dataset& dataset);

@@ -34,7 +34,7 @@ fs::path find_file(const TomlTable& toml, const fs::path& data) {
 }
 
 bool is_built_in(const std::string& equation) {
-  return equation == "wave" || equation == "lossless-wave" || equation == "heat";
+  return equation == "wave" || equation == "lossless-wave" || equation == "heat" || equation == "lossy-heat";
 }
 
 MediumSource read_source(const TomlTable& toml, const fs::path& data) {

@@ -13,6 +13,11 @@ bool complete(const Outcome& outcome) {
   return outcome.planned > 0 && outcome.runs.size() == outcome.planned;
 }
 
+// An RMSE counts only where a method answers, so it says nothing of one that leaves the hard places out.
+bool covers_interior(const Outcome& outcome, const std::string& coefficient) {
+  return outcome.over_seeds(coefficient, &Measures::interior_missing).high == 0;
+}
+
 std::optional<double> rmse_of(const Results& results, const Row& row, const std::string& method,
                               const std::string& coefficient, bool published) {
   if (published) {
@@ -40,6 +45,7 @@ Verdict judge_target(const Results& results, const Row& row, const std::string& 
   const double share_limit = value_or_nan(row.at_most_share, coefficient);
   if (outcome.planned == 0 || (std::isnan(rmse_limit) && std::isnan(share_limit))) return Verdict::none;
   if (!complete(outcome)) return Verdict::unknown;
+  if (!covers_interior(outcome, coefficient)) return Verdict::no;
   const auto within = [&](double limit, double Measures::*what) {
     return std::isnan(limit) || results.centre(outcome.over_seeds(coefficient, what)) <= limit;
   };
@@ -69,7 +75,9 @@ TestResult run_test(const Results& results, const Claim& claim, const RatioTest&
         continue;
       }
       const double ratio = result.ratios[name].emplace_back(*above / *below);
-      const bool holds = ratio >= test.at_least.value_or(0) && ratio <= test.at_most.value_or(INFINITY);
+      const bool holds =
+          ratio >= test.at_least.value_or(0) && ratio <= test.at_most.value_or(INFINITY) &&
+          (published || !test.at_most || covers_interior(results.of(table.rows[of], method), name));
       result.verdict = std::max(result.verdict, holds ? Verdict::yes : Verdict::no);
     }
   }

@@ -23,10 +23,14 @@ volatile std::sig_atomic_t stop_asked = 0;
 
 void ask_to_stop(int /*signal*/) { stop_asked = 1; }
 
+void end_own_group(int /*signal*/) { kill(0, SIGKILL); }
+
 [[noreturn]] void be_worker(pid_t parent, int messages, const std::function<void()>& work) {
   // A group of its own lets a timeout end whatever the job has started.
   setpgid(0, 0);
-  prctl(PR_SET_PDEATHSIG, SIGKILL);
+  // However the pipeline ends, even by a hang-up or a kill, it takes that group along.
+  std::signal(SIGUSR1, end_own_group);
+  prctl(PR_SET_PDEATHSIG, SIGUSR1);
   if (getppid() != parent) _exit(1);
   std::signal(SIGINT, SIG_DFL);
   std::signal(SIGTERM, SIG_DFL);

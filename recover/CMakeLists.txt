@@ -1,19 +1,24 @@
-find_package(Torch REQUIRED)
+find_package(LAPACK REQUIRED)
 # oneDNN's own package file asks for OpenCL's headers, which its sgemm does not need.
 find_path(DNNL_INCLUDE_DIR oneapi/dnnl/dnnl.h REQUIRED)
 find_library(DNNL_LIBRARY dnnl REQUIRED)
 
 sdpinn_library(recover
+  choice.cpp
   misfit.cpp
   options.cpp
   problem.cpp
   recover.cpp
   refined.cpp
   verdict.cpp
+  algebra/banded.cpp
   algebra/decompositions.cpp
+  algebra/dense.cpp
   algebra/lbfgs.cpp
   algebra/map_prior.cpp
   algebra/matrix.cpp
+  algebra/sandwich.cpp
+  algebra/strip_kernels.cpp
   network/field_model.cpp
   network/jet_kernels.cpp
   network/jet_operator.cpp
@@ -25,13 +30,45 @@ sdpinn_library(recover
   network/separable_layout.cpp
   network/separable_model.cpp
   network/settings.cpp
-  network/torch_losses.cpp
+  network/torch_plugin.cpp
   network/trainer.cpp
   run/checkpoint.cpp
+  run/checkpoint_file.cpp
   run/mosaic.cpp
+  run/network_run.cpp
   run/region.cpp
+  run/spectral_run.cpp
+  run/team.cpp
   run/threads.cpp
   run/tiles.cpp
+  spectral/blend.cpp
+  spectral/cleaning.cpp
+  spectral/field.cpp
+  spectral/findings.cpp
+  spectral/frequencies.cpp
+  spectral/lattice.cpp
+  spectral/linearisation.cpp
+  spectral/medium.cpp
+  spectral/model.cpp
+  spectral/modes.cpp
+  spectral/newton.cpp
+  spectral/operator.cpp
+  spectral/physics.cpp
+  spectral/rests.cpp
+  spectral/result.cpp
+  spectral/scan.cpp
+  spectral/scatter.cpp
+  spectral/sensors.cpp
+  spectral/smoothness.cpp
+  spectral/snapshot.cpp
+  spectral/sources.cpp
+  spectral/state.cpp
+  spectral/stencils.cpp
+  spectral/summary.cpp
+  spectral/tile_fit.cpp
+  spectral/transform.cpp
+  spectral/uniform.cpp
+  spectral/variances.cpp
   waveform/domain.cpp
   waveform/kernels.cpp
   waveform/objective.cpp
@@ -44,13 +81,29 @@ sdpinn_library(recover
 target_include_directories(sdpinn_recover SYSTEM PRIVATE ${DNNL_INCLUDE_DIR})
 target_link_libraries(sdpinn_recover
   PUBLIC sdpinn::common
-  PRIVATE Eigen3::Eigen PkgConfig::HWY ZLIB::ZLIB ${DNNL_LIBRARY} torch)
+  PRIVATE Eigen3::Eigen PkgConfig::HWY ZLIB::ZLIB ${DNNL_LIBRARY} LAPACK::LAPACK ${CMAKE_DL_LIBS})
 # Eigen's own threads would fight ours.
 target_compile_definitions(sdpinn_recover PRIVATE EIGEN_DONT_PARALLELIZE)
 
 # The hot loops are the kernels' and oneDNN's, so the rest is built for a short compile time.
 target_compile_options(sdpinn_recover PRIVATE $<$<CONFIG:Release>:-O2>)
-set_source_files_properties(network/jet_kernels.cpp waveform/kernels.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)
-set_source_files_properties(network/torch_losses.cpp PROPERTIES COMPILE_OPTIONS -O0)
+set_source_files_properties(algebra/strip_kernels.cpp network/jet_kernels.cpp waveform/kernels.cpp
+  PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)
+# Otherwise each complex product is checked for infinities.
+target_compile_options(sdpinn_recover PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
+
+set(plugin sdpinn-torch-${PROJECT_VERSION})
+set_source_files_properties(network/torch_plugin.cpp PROPERTIES COMPILE_DEFINITIONS SDPINN_TORCH_PLUGIN="lib${plugin}.so")
+if(SDPINN_TORCH)
+  find_package(Torch REQUIRED)
+  add_library(sdpinn_torch MODULE network/torch_losses.cpp)
+  set_target_properties(sdpinn_torch PROPERTIES OUTPUT_NAME ${plugin} LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
+  target_include_directories(sdpinn_torch PRIVATE include ${PROJECT_SOURCE_DIR}/common/include)
+  target_link_libraries(sdpinn_torch PRIVATE Eigen3::Eigen torch)
+  target_compile_definitions(sdpinn_torch PRIVATE EIGEN_DONT_PARALLELIZE)
+  target_compile_options(sdpinn_torch PRIVATE -O0)
+  target_link_options(sdpinn_torch PRIVATE LINKER:--no-undefined)
+  sdpinn_configure(sdpinn_torch)
+endif()
 
 sdpinn_program(sdpinn-recover main.cpp sdpinn::recover Eigen3::Eigen)

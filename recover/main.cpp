@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <chrono>
 
@@ -6,17 +8,18 @@
 #include "common/program/ranks.hpp"
 #include "common/program/terminal.hpp"
 #include "recover/options.hpp"
-#include "recover/run/checkpoint.hpp"
+#include "recover/run/job.hpp"
 
 namespace {
 
 using namespace sdpinn;
+namespace fs = std::filesystem;
 
 struct Arguments {
   RecoverOptions recover;
   ReadOptions read;
   std::string report, picture, checkpoint;
-  bool resume = false;
+  bool resume = false, mpi = true;
 };
 
 OptionTable describe_all(Arguments& arguments) {
@@ -28,51 +31,74 @@ OptionTable describe_all(Arguments& arguments) {
                 {"run.picture", &arguments.picture, "Also draw the maps, as .png, .pdf or .svg"},
                 {"run.checkpoint", &arguments.checkpoint,
                  "The folder that keeps an unfinished run; by default OUTPUT.checkpoint"},
-                {"run.resume", &arguments.resume, "Go on from the checkpoint, if there is one"}});
+                {"run.resume", &arguments.resume, "Go on from the checkpoint, if there is one"},
+                {"run.mpi", &arguments.mpi, "Under mpirun or srun, share the job with the other ranks"}});
   return table;
 }
 
+// Also through a link whose file is not there yet.
+fs::path place_of(const fs::path& path) {
+  std::error_code error;
+  fs::path place = fs::weakly_canonical(fs::absolute(path), error);
+  if (!error && fs::is_symlink(place, error)) return place_of(place.parent_path() / fs::read_symlink(place));
+  return place.has_filename() ? place : place.parent_path();
+}
+
 void check_outputs(const Arguments& arguments, const CommandPaths& paths) {
-  std::vector<std::filesystem::path> taken;
-  for (const std::filesystem::path output : {paths.output.string(), arguments.report, arguments.picture}) {
+  std::vector<fs::path> taken{place_of(arguments.checkpoint)};
+  for (const fs::path output : {paths.output.string(), arguments.report, arguments.picture}) {
     if (output.empty()) continue;
     check_output(output, paths.input);
-    const auto place = std::filesystem::weakly_canonical(std::filesystem::absolute(output));
-    if (std::ranges::count(taken, place) > 0)
+    if (std::ranges::count(taken, place_of(output)) > 0)
       throw InputError(output.string() + " is named for two outputs; give each its own file");
-    taken.push_back(place);
+    taken.push_back(place_of(output));
   }
   if (!arguments.picture.empty()) check_figure_name(arguments.picture);
 }
 
+std::string job_of(const Arguments& arguments, const CommandPaths& paths, const Observation& observation) {
+  std::string job = fmt::format("{} {} {}", place_of(paths.output).string(),
+                                place_of(arguments.checkpoint).string(), arguments.resume);
+  for (const std::string& output : {arguments.report, arguments.picture}) job += " " + output;
+  for (const auto& [key, value] : identity_of(observation, arguments.recover))
+    job += fmt::format(" {}={}", key, value);
+  return job;
+}
+
 void run(Arguments& arguments, const CommandPaths& paths) {
   const auto started = std::chrono::steady_clock::now();
-  const Ranks ranks;
+  const Ranks ranks(arguments.mpi);
   const bool leads = ranks.rank() == 0;
   check_recover_options(arguments.recover, load_equation(arguments.recover.equation));
-  check_outputs(arguments, paths);
+  if (arguments.checkpoint.empty()) arguments.checkpoint = paths.output.string() + ".checkpoint";
+  arguments.read.frequency = arguments.recover.frequency;
   const Dataset dataset =
-      leads ? read_and_echo(paths.input, arguments.read) : read_dataset(paths.input, arguments.read);
+      leads ? read_and_echo(paths.inputs, arguments.read) : read_recordings(paths.inputs, arguments.read);
+  check_outputs(arguments, paths);
+  if (ranks.size() > 1) ranks.check_same_job(job_of(arguments, paths, dataset.observation));
 
-  RunControl control;
-  if (leads) control.progress = terminal_progress();
-  control.checkpoint =
-      arguments.checkpoint.empty() ? paths.output.string() + ".checkpoint" : arguments.checkpoint;
-  control.resume = arguments.resume;
-  control.team = {ranks.rank(), ranks.size(), [&](bool ok) { return ranks.all(ok); }};
+  const RunControl control{leads ? terminal_progress() : nullptr,
+                           arguments.checkpoint,
+                           arguments.resume,
+                           {ranks.rank(), ranks.size(), [&](bool ok) { return ranks.all(ok); }}};
+  std::optional<Checkpoint> checkpoint;
   Recovery recovery;
   try {
-    recovery = recover(dataset.observation, arguments.recover, control);
+    check_job(dataset.observation, arguments.recover);
+    checkpoint.emplace(control, dataset.observation, arguments.recover);
+    if (!checkpoint->note().empty()) fmt::print(stderr, "warning: {}\n", checkpoint->note());
+    recovery = run_job({dataset.observation, arguments.recover, control, *checkpoint});
   } catch (const Interrupted& stop) {
     throw Interrupted(std::string(stop.what()) + "; repeat the command with --resume to go on");
   } catch (const InputError& error) {
+    if (checkpoint && leads) checkpoint->remove_if_unused();
     throw InputError(paths.input.string() + ": " + error.what());
   }
   if (!leads) return;
 
   recovery.options.merge(option_values(describe(arguments.read)));
   write_result(paths.output, recovery);
-  remove_checkpoint(control.checkpoint);
+  checkpoint->remove();
   print_summary(recovery, dataset,
                 std::chrono::duration<double>(std::chrono::steady_clock::now() - started).count());
   if (!arguments.picture.empty()) write_picture(arguments.picture, recovery, dataset);
@@ -84,12 +110,14 @@ void run(Arguments& arguments, const CommandPaths& paths) {
 
 int main(int argc, char** argv) {
   Arguments arguments;
-  const Command command{"sdpinn-recover",
-                        "Recovers maps of the medium from a recorded wavefield.",
-                        "sdpinn-recover scan.npy --dx 0.001 --dt 1e-6 -o result.h5 --report result.html",
-                        "RECORDING",
-                        "HDF5, MAT, .npy, .npz or delimited text",
-                        "The result, an HDF5 file",
-                        describe_all(arguments)};
+  const Command command{
+      "sdpinn-recover",
+      "Recovers maps of the medium from a recorded wavefield.",
+      "sdpinn-recover scan.npy --dx 0.001 --dt 1e-6 -o result.h5 --report result.html",
+      "RECORDING",
+      "HDF5, NetCDF, MAT, NumPy, SEG-Y, SU, SEG-2, UFF, TIFF or text; several are recordings of one medium",
+      "The result, an HDF5 file",
+      describe_all(arguments),
+      true};
   return run_command(argc, argv, command, [&](const CommandPaths& paths) { run(arguments, paths); });
 }

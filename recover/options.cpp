@@ -54,9 +54,13 @@ void check_names(const std::string& key, const std::string& list, const Equation
 OptionTable describe(RecoverOptions& o) {
   const Rule weight = Rule::between(0, 1e9);
   return {
-      {"method", &o.method, "The paper's network, the separable one, or that one refined",
-       Rule::one_of({"paper", "separable", "refined"})},
-      {"equation", &o.equation, "wave, lossless-wave, heat, or a TOML file"},
+      {"method", &o.method,
+       "The paper's network, the separable one, the spectral fit, or the refinement that suits the data",
+       Rule::one_of({"paper", "separable", "spectral", "refined"})},
+      {"equation", &o.equation, "wave, lossless-wave, heat, lossy-heat, or a TOML file"},
+      {"frequency", &o.frequency,
+       "Of complex data or of one period; else where a dispersive medium's maps hold", Rule::positive()},
+      {"anisotropic", &o.anisotropic, "Also fit an ellipse of speeds"},
       {"rank", &o.rank, "Of the maps: 5, or alpha=2,c2=3"},
       {"seed", &o.seed, "Of the initial values, the batches and the sensors left out"},
       {"threads", &o.threads, "0: all cores", Rule::between(0, 1024)},
@@ -117,6 +121,14 @@ void check_recover_options(const RecoverOptions& options, const Equation& equati
   if (!options.network.scaling && options.method != "paper") {
     throw InputError("--no-scaling is part of the authors' recipe; use it with --method paper");
   }
+  if (options.anisotropic && (options.method == "paper" || options.method == "separable"))
+    throw InputError(
+        "--anisotropic is part of the spectral fit; leave --method out, or use --method spectral");
+  const auto is_isotropic = [](const Term& term) {
+    return term.derivative == Derivative::laplacian || term.derivative == Derivative::divergence;
+  };
+  if (options.anisotropic && std::ranges::none_of(equation.terms, is_isotropic))
+    throw InputError("--anisotropic needs an equation with a laplacian or a divergence among its terms");
   check_names("rank", options.rank, equation);
   check_names("prior", options.refinement.prior, equation);
   check_names("prior_scale", options.refinement.prior_scale, equation);

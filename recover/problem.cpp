@@ -1,13 +1,10 @@
 #include "recover/problem.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <cmath>
 #include <limits>
 #include <numbers>
 
-#include "common/equation.hpp"
 #include "common/signal/spectrum.hpp"
 #include "common/signal/wavenumber.hpp"
 
@@ -64,6 +61,7 @@ std::vector<Summand> summands_of(Derivative derivative, bool is_line) {
     case Derivative::yt:
       return {of(0, 1, 1)};
     case Derivative::laplacian:
+    case Derivative::divergence:  // the networks leave out the coefficient's gradient
       break;
   }
   return is_line ? std::vector{of(2, 0, 0)} : std::vector{of(2, 0, 0), of(0, 2, 0)};
@@ -195,12 +193,6 @@ void add_terms(const Observation& observation, const Equation& equation, const T
       problem.summands.push_back(summand);
     }
     problem.coefficients.push_back(std::move(coefficient));
-  }
-  if (grid.is_line() && std::ranges::any_of(problem.summands, [](auto& s) { return s.y > 0; })) {
-    throw InputError(
-        fmt::format("the equation {} has a derivative along y, but the recording is a line; "
-                    "remove that term",
-                    to_text(equation)));
   }
 }
 

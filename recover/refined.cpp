@@ -100,7 +100,7 @@ void record_choices(const Problem& problem, const Fit& fit, RecoverOptions& opti
 bool can_refine(const Equation& equation) { return wave_terms(equation).has_value(); }
 
 Recovery recover_refined(const Problem& problem, const Equation& equation, RecoverOptions& options,
-                         const ProgressCallback& progress, const std::filesystem::path& training_checkpoint) {
+                         const ProgressCallback& progress, const CheckpointFile& training_checkpoint) {
   const WaveTerms terms = wave_terms(equation).value();
   const std::vector<int> left_out = choose_left_out(problem, options);
   const Problem fitted = without_sensors(problem, left_out);

@@ -35,6 +35,7 @@ void judge_worst_place(const Problem& problem, const Matrix& field, Recovery& re
   const double largest = misses.maxCoeff(&worst), usual = sorted[sorted.size() / 2];
   if (!unexplained(largest / 2, usual, signal_variance(problem, problem.sensors), 0.2) || largest < 4 * usual)
     return;
+  recovery.status = Status::partly_explained;
   recovery.warnings.push_back(fmt::format(
       "The equation does not explain the data near {}, where the misfit is {:.0f} times the usual. A source "
       "inside the region or a faulty sensor would do that; do not trust the maps there.",
@@ -50,17 +51,21 @@ void judge_fit(const Problem& problem, const Matrix& field, std::span<const int>
   recovery.findings[fmt::format("misfit on {} sensors", which)] =
       fmt::format("{:.3g}", std::sqrt(misfit2) * problem.field_unit);
   if (!problem.has_signal) {
+    recovery.status = Status::undetermined;
     recovery.verdict = "There is nothing to explain but noise: " + figures + ".";
   } else if (unexplained(misfit2, problem.noise_variance, signal_variance(problem, sensors),
                          tolerated_share)) {
+    recovery.status = Status::unexplained;
     recovery.verdict = "The equation does not explain the data: " + figures + ".";
     recovery.warnings.emplace_back(
         "The equation does not explain the data, so the maps may be wrong. Common causes are a source inside "
-        "the region, a dispersive medium (try --band), too few points per wavelength, and wrong spacings or "
+        "the region, a dispersive medium (try --method spectral), too few points per wavelength, and wrong "
+        "spacings or "
         "given values.");
   } else {
     const bool wholly =
         !unexplained(misfit2, problem.noise_variance, signal_variance(problem, sensors), 0.03);
+    recovery.status = wholly ? Status::explained : Status::partly_explained;
     recovery.verdict =
         fmt::format("The equation explains {}the data: {}.", wholly ? "" : "most of ", figures);
     judge_worst_place(problem, field, recovery);

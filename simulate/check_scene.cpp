@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "simulate/media.hpp"
+#include "simulate/physics.hpp"
 
 namespace sdpinn {
 namespace {
@@ -74,6 +75,9 @@ void check_equation(const Equation& equation, const Grid& grid) {
 void check_source(const Source& source, const std::string& key) {
   require_finite(key + "x", source.x);
   require_finite(key + "y", source.y);
+  require_finite(key + "end_x", source.end.value_or(Position{}).x);
+  require_finite(key + "end_y", source.end.value_or(Position{}).y);
+  require(source.shot >= 1, key + "shot", source.shot, "at least 1");
   require_finite(key + "amplitude", source.amplitude);
   require_non_negative(key + "width", source.width);
   require_non_negative(key + "delay", source.delay);
@@ -100,6 +104,7 @@ struct PartCheck {
     require_finite(key + "x", part.x);
     require_finite(key + "y", part.y);
     require_positive(key + "radius", part.radius);
+    require_non_negative(key + "wander", part.wander);
   }
   void operator()(const medium::Layers& part) const {
     if (part.values.empty()) throw InputError(key + "values is empty; give one value for each layer");
@@ -130,20 +135,67 @@ struct PartCheck {
   }
 };
 
+void check_physics(const Scene& scene) {
+  const Physics& physics = *scene.physics;
+  require_non_negative("physics.viscosity", physics.viscosity);
+  require_positive("physics.anisotropy", physics.anisotropy);
+  require_finite("physics.angle", physics.angle);
+  require_positive("physics.frequency", physics.frequency.value_or(1));
+  require_non_negative("physics.second_speed", physics.second_speed);
+  require_non_negative("physics.second_share", physics.second_share);
+  require(physics.poisson > -1 && physics.poisson <= 0.5, "physics.poisson", physics.poisson,
+          "above -1 and at most 0.5");
+  if (physics.model == Model::plate) require_positive("physics.plate_speed", physics.plate_speed);
+  require(physics.model == Model::plate || physics.plate_speed == 0, "physics.plate_speed",
+          physics.plate_speed, "left out, but for the model \"plate\"");
+  require(!scene.grid.is_line() || physics.anisotropy == 1, "physics.anisotropy", physics.anisotropy,
+          "left out on a line");
+  if (scene.solver.fidelity != Fidelity::fine || scene.solver.boundary != Boundary::absorbing)
+    throw InputError(
+        "[physics] is simulated at fine fidelity with an absorbing boundary; leave solver.fidelity and "
+        "solver.boundary out");
+  for (const Source& source : scene.sources) {
+    if (source.kind == SourceKind::pulse)
+      throw InputError("a pulse has no frequency, which [physics] needs; use a ricker source");
+    if (physics.steady && source.kind != SourceKind::tone)
+      throw InputError("steady frames need sources of the kind tone");
+  }
+}
+
 void check_media(const Scene& scene) {
   std::vector<std::string> names(scene.equation.terms.size());
   std::ranges::transform(scene.equation.terms, names.begin(), &Term::name);
-  const std::string listing =
-      fmt::format("the equation '{}' has the coefficients {}", scene.equation.name, fmt::join(names, ", "));
+  if (scene.physics) names = {scene.physics->model == Model::plate ? "thickness" : "c2", "alpha"};
+  if (scene.physics && scene.physics->model == Model::divergence) names.emplace_back("density");
+  const std::string listing = fmt::format(
+      "{} has the coefficients {}",
+      scene.physics ? "this model" : "the equation '" + scene.equation.name + "'", fmt::join(names, ", "));
   for (const auto& [name, parts] : scene.media) {
     if (std::ranges::find(names, name) == names.end()) {
       throw InputError(fmt::format("medium.{} is not used: {}", name, listing));
     }
     for (const auto& part : parts) std::visit(PartCheck{scene.grid, "medium." + name + "."}, part);
   }
+  if (scene.physics) names.resize(1);  // the others are optional
   for (const std::string& name : names) {
     if (!scene.media.contains(name)) throw InputError(fmt::format("medium.{} is missing: {}", name, listing));
   }
+}
+
+Maps true_phase_speed(const Scene& scene) {
+  Maps maps;
+  for (const auto& [name, parts] : scene.media) {
+    maps[name] = sample_medium(scene, name, output_nodes(scene.grid));
+    for (const double value : maps[name])
+      (name == "alpha" ? require_non_negative : require_positive)("a value of medium." + name, value);
+  }
+  const Physics& physics = *scene.physics;
+  Maps truth{{"c2", maps.at(physics.model == Model::plate ? "thickness" : "c2")}};
+  for (double& value : truth["c2"]) value = std::pow(phase_speed(physics, value, truth_frequency(scene)), 2);
+  // Any other damping is no single number.
+  if (physics.viscosity == 0 && physics.model != Model::plate && maps.contains("alpha"))
+    truth["alpha"] = maps.at("alpha");
+  return truth;
 }
 
 }  // namespace
@@ -151,7 +203,7 @@ void check_media(const Scene& scene) {
 void check_scene(const Scene& scene) {
   check_grid(scene);
   check_solver(scene.solver);
-  check_equation(scene.equation, scene.grid);
+  scene.physics ? check_physics(scene) : check_equation(scene.equation, scene.grid);
   check_media(scene);
   if (scene.peak) require_positive("peak", *scene.peak);
   if (scene.sources.empty()) throw InputError("the scene has no source; add a [[source]]");
@@ -162,6 +214,7 @@ void check_scene(const Scene& scene) {
 
 Maps true_maps(const Scene& scene) {
   using enum Derivative;
+  if (scene.physics) return true_phase_speed(scene);
   Maps maps;
   // The sums of what multiplies u_xx and u_yy.
   Map along_x(scene.grid.locations()), along_y(along_x);
@@ -173,8 +226,9 @@ Maps true_maps(const Scene& scene) {
       if (!std::isfinite(value)) require_finite(key, value);
       if (term.sign == Sign::non_negative && value < 0) require_non_negative(key, value);
       if (term.sign == Sign::non_positive && value > 0) require(false, key, value, "0 or less");
-      if (term.derivative == xx || term.derivative == laplacian) along_x[i] += term.factor * value;
-      if (term.derivative == yy || term.derivative == laplacian) along_y[i] += term.factor * value;
+      const bool is_isotropic = term.derivative == laplacian || term.derivative == divergence;
+      if (term.derivative == xx || is_isotropic) along_x[i] += term.factor * value;
+      if (term.derivative == yy || is_isotropic) along_y[i] += term.factor * value;
     }
   }
   if (std::ranges::min(along_x) < 0 || std::ranges::min(along_y) < 0) {

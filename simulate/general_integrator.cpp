@@ -68,20 +68,59 @@ struct RightHandSide {
   double fastest_rate = 0;  // a bound on the eigenvalues of the first-order system
 };
 
+// The harmonic mean of a coefficient from each node to the one `reach` further along an axis. Beyond the mesh
+// the medium is its mirror image.
+MeshArray conductances(const Mesh& mesh, const Map& medium, bool along_x, int reach) {
+  const auto mirrored = [](int node, int nodes) {
+    return std::clamp(nodes - 1 - std::abs(nodes - 1 - std::abs(node)), 0, nodes - 1);
+  };
+  MeshArray means(mesh.size);
+  for (int i = 0; i < mesh.x.nodes; ++i) {
+    for (int j = 0; j < mesh.y.nodes; ++j) {
+      double resistance = 0;
+      for (int k = std::min(reach, 0); k <= std::max(reach, 0); ++k) {
+        const std::size_t row = mirrored(i + (along_x ? k : 0), mesh.x.nodes);
+        const double value = medium[row * mesh.y.nodes + mirrored(j + (along_x ? 0 : k), mesh.y.nodes)];
+        resistance += (k == 0 || k == reach ? 0.5 : 1) / value;
+      }
+      means[mesh.index(i, j)] = std::abs(reach) / resistance;
+    }
+  }
+  return means;
+}
+
+// In divergence form each tap is a flux with a coefficient of its own, which is stable at any contrast.
+std::vector<DiscreteTerm> discrete_terms(const Term& term, const Map& medium, const Mesh& mesh) {
+  using enum Derivative;
+  if (term.derivative != divergence) {
+    return {{spatial_taps(term.derivative, mesh), mesh.spread(medium),
+             term.derivative == t || term.derivative == xt || term.derivative == yt}};
+  }
+  std::vector<DiscreteTerm> fluxes;
+  for (const Axis* axis : {&mesh.x, &mesh.y}) {
+    for (const auto& [offset, weight] : second_difference(*axis, mesh.order)) {
+      if (offset == 0) continue;
+      fluxes.push_back({{{offset, weight}, {0, -weight}},
+                        conductances(mesh, medium, axis == &mesh.x, static_cast<int>(offset / axis->stride)),
+                        false});
+    }
+  }
+  return fluxes;
+}
+
 RightHandSide discretise(const Scene& scene, const Mesh& mesh) {
   RightHandSide side;
   double on_field = 0, on_rate = 0;
   for (const Term& term : scene.equation.terms) {
-    using enum Derivative;
-    DiscreteTerm discrete{spatial_taps(term.derivative, mesh),
-                          mesh.spread(sample_medium(scene, term.name, mesh.lattice())),
-                          term.derivative == t || term.derivative == xt || term.derivative == yt};
-    const auto [least, most] = std::ranges::minmax(discrete.coefficient);
-    for (auto& [offset, weight] : discrete.taps) {
-      weight *= term.factor;
-      (discrete.acts_on_rate ? on_rate : on_field) += std::abs(weight) * std::max(-least, most);
+    for (DiscreteTerm& discrete :
+         discrete_terms(term, sample_medium(scene, term.name, mesh.lattice()), mesh)) {
+      const auto [least, most] = std::ranges::minmax(discrete.coefficient);
+      for (auto& [offset, weight] : discrete.taps) {
+        weight *= term.factor;
+        (discrete.acts_on_rate ? on_rate : on_field) += std::abs(weight) * std::max(-least, most);
+      }
+      side.terms.push_back(std::move(discrete));
     }
-    side.terms.push_back(std::move(discrete));
   }
   const bool second_order = scene.equation.left == Derivative::tt;
   const double rate = second_order ? std::sqrt(on_field) + on_rate : on_field;

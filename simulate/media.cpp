@@ -77,8 +77,11 @@ class Painter {
   }
 
   void operator()(const medium::Inclusion& part) {
+    const Position centre{part.x + part.wander * random_.uniform(-1, 1),
+                          part.y + part.wander * random_.uniform(-1, 1)};
     each_node([&](double x, double y, double& value) {
-      const double distance = std::hypot(x * grid_.dx - part.x, grid_.is_line() ? 0 : y * grid_.dy - part.y);
+      const double distance =
+          std::hypot(x * grid_.dx - centre.x, grid_.is_line() ? 0 : y * grid_.dy - centre.y);
       if (distance <= part.radius + edge_tolerance * grid_.dx) value = part.value;
     });
   }

@@ -22,7 +22,11 @@ std::array<double, 2> margins(const Scene& scene, double Source::*position, int 
   margin.fill(scene.solver.margin.value_or(absorbing ? 2 : 0));
   for (const Source& source : scene.sources) {
     const double reach = spot_reach * spot_width(source, scene.grid) / cell;
-    const std::array<double, 2> outside{-(source.*position) / cell, source.*position / cell - (count - 1)};
+    const double start = source.*position, end = !source.end              ? start
+                                                 : position == &Source::x ? source.end->x
+                                                                          : source.end->y;
+    const std::array<double, 2> outside{-std::min(start, end) / cell,
+                                        std::max(start, end) / cell - (count - 1)};
     for (const int side : {0, 1}) {
       if (!scene.solver.margin) {
         if (absorbing || outside[side] > 1e-9) {

@@ -3,9 +3,12 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <span>
 
+#include "common/observation.hpp"
 #include "common/random.hpp"
 #include "common/text.hpp"
+#include "simulate/flaws.hpp"
 #include "simulate/given_patterns.hpp"
 #include "simulate/options.hpp"
 
@@ -15,7 +18,7 @@ namespace {
 constexpr double unknown = std::numeric_limits<double>::quiet_NaN();
 
 // A study that varies one option then keeps the same draws for the others.
-enum Stream : std::uint64_t { pattern_stream = 0x0b5e00, mask_stream, noise_stream };
+enum Stream : std::uint64_t { pattern_stream = 0x0b5e00, mask_stream, noise_stream, scatter_stream };
 
 // "A:B" within 0:count.
 std::optional<std::pair<int, int>> node_range(const std::string& text, int count) {
@@ -65,46 +68,97 @@ void give_coefficients(const ObserveOptions& options, Dataset& dataset) {
   }
 }
 
-void add_noise(const ObserveOptions& options, Observation& observation) {
-  if (options.noise == 0) return;
+// Each recording's samples, and the real and imaginary parts of each complex frame.
+std::vector<std::span<double>> numbers_of(Observation& observation) {
+  std::vector<std::span<double>> all;
+  for (Field* u : recordings_of(observation)) all.emplace_back(*u);
+  for (Phasor& phasor : observation.phasors)
+    all.emplace_back(reinterpret_cast<double*>(phasor.u.data()), 2 * phasor.u.size());
+  return all;
+}
+
+double standard_deviation(Observation& observation) {
   double count = 0, mean = 0, squares = 0;
-  for (const double value : observation.u) {
-    if (!std::isfinite(value)) continue;
-    const double step = value - mean;
-    mean += step / ++count;
-    squares += step * (value - mean);
+  for (const std::span<double> numbers : numbers_of(observation)) {
+    for (const double value : numbers) {
+      if (!std::isfinite(value)) continue;
+      const double step = value - mean;
+      mean += step / ++count;
+      squares += step * (value - mean);
+    }
   }
-  const double sd = options.noise * std::sqrt(squares / count);
-  Random random(options.seed, noise_stream);
-  for (double& value : observation.u) value += sd * random.normal();
+  return std::sqrt(squares / count);
+}
+
+void add_noise(double sd, std::uint64_t seed, Observation& observation) {
+  Random random(seed, noise_stream);
+  for (const std::span<double> numbers : numbers_of(observation)) {
+    for (double& value : numbers) value += sd * random.normal();
+  }
   // White noise restores the floor that a band-pass took away, so a method can measure it again.
   observation.band.reset();
   observation.noise_sd.reset();
 }
 
-void remove_traces(const ObserveOptions& options, const std::vector<bool>& holes, Observation& observation) {
+// Reads the field where the sensors really are, and records where they are said to be.
+void place_sensors(const ObserveOptions& options, Observation& observation) {
   const Grid& grid = observation.grid;
-  const auto remove = [&](std::size_t i) { std::fill_n(&observation.u[i * grid.nt], grid.nt, unknown); };
-  auto others = shuffled_locations(grid, Random(options.seed, mask_stream));
+  std::vector<Position> places;
+  Random random(options.seed, scatter_stream);
+  for (int i = 0; i < options.scatter; ++i)
+    places.push_back({random.uniform(0, grid.nx - 1), random.uniform(0, grid.ny - 1)});
+  for (int x = 0; x < grid.nx && options.scatter == 0; ++x) {
+    for (int y = 0; y < grid.ny; ++y) places.push_back({1.0 * x, 1.0 * y});
+  }
+  std::vector<Position> actual = places;
+  misplace(options.flaws.misplaced, options.seed, actual);
+  read_at(actual, observation);
+  if (options.scatter == 0) return;
+  for (Map* nodes : {&observation.x, &observation.y}) {
+    if (nodes->size() > 1 && nodes->back() < nodes->front()) nodes->clear();
+  }
+  const Position origin{observation.x.empty() ? 0 : observation.x[0],
+                        observation.y.empty() ? 0 : observation.y[0]};
+  for (const auto& [x, y] : places)
+    observation.positions.push_back({origin.x + x * grid.dx, origin.y + y * grid.dy});
+}
+
+void remove_traces(const ObserveOptions& options, const std::vector<bool>& holes, Observation& observation) {
+  const Grid &grid = observation.grid, traces = trace_grid(observation);
+  const std::vector<std::span<double>> arrays = numbers_of(observation);
+  const auto remove = [&](std::size_t i) {
+    for (const std::span<double> numbers : arrays) {
+      const std::size_t depth = numbers.size() / traces.locations();
+      std::ranges::fill(numbers.subspan(i * depth, depth), unknown);
+    }
+  };
+  const std::vector<Position> places = from_first_node(observation);
+  auto others = shuffled_locations(traces, Random(options.seed, mask_stream));
   std::erase_if(others, [&](std::size_t i) {
-    return std::ranges::any_of(observation.given,
-                               [&](const auto& map) { return std::isfinite(map.second[i]); });
+    return places.empty() && std::ranges::any_of(observation.given, [&](const auto& map) {
+             return std::isfinite(map.second[i]);
+           });
   });
   const auto kept = static_cast<std::size_t>(std::llround(options.measured * others.size()));
   for (std::size_t k = kept; k < others.size(); ++k) remove(others[k]);
-  for (std::size_t i = 0; i < holes.size(); ++i) {
-    if (holes[i]) remove(i);
+  for (std::size_t i = 0; i < traces.locations(); ++i) {
+    if (holes[places.empty() ? i : nearest_location(grid, places[i])]) remove(i);
   }
-  if (std::ranges::none_of(observation.u, [](double value) { return std::isfinite(value); })) {
+  if (std::ranges::none_of(arrays.front(), [](double value) { return std::isfinite(value); })) {
     throw InputError("no location is left measured; raise --measured or shrink the holes");
   }
 }
 
 void check_shapes(const Dataset& dataset) {
-  const Grid& grid = dataset.observation.grid;
+  const Observation& observation = dataset.observation;
+  const Grid &grid = observation.grid, traces = trace_grid(observation);
   const auto fits = [&](const auto& map) { return map.second.size() == grid.locations(); };
-  if (grid.nx < 1 || grid.ny < 1 || grid.nt < 1 || dataset.observation.u.size() != grid.samples() ||
-      !std::ranges::all_of(dataset.truth, fits) || !std::ranges::all_of(dataset.observation.given, fits)) {
+  if (grid.nx < 1 || grid.ny < 1 || (observation.u.empty() && observation.phasors.empty()) ||
+      std::ranges::any_of(recordings_of(observation),
+                          [&](const Field* u) { return u->size() != traces.samples(); }) ||
+      std::ranges::any_of(observation.phasors,
+                          [&](const Phasor& phasor) { return phasor.u.size() != traces.locations(); }) ||
+      !std::ranges::all_of(dataset.truth, fits) || !std::ranges::all_of(observation.given, fits)) {
     throw InputError(fmt::format("the dataset's field or maps do not fill its {} x {} x {} grid", grid.nx,
                                  grid.ny, grid.nt));
   }
@@ -113,6 +167,8 @@ void check_shapes(const Dataset& dataset) {
 }  // namespace
 
 OptionTable describe(ObserveOptions& options) {
+  Flaws& flaws = options.flaws;
+  const Rule share = Rule::between(0, 1), size = Rule::between(0, 10);
   return {
       {"noise", &options.noise, "Gaussian noise, as a share of the field's standard deviation (0.2 is 20%)",
        Rule::between(0, 10)},
@@ -121,7 +177,19 @@ OptionTable describe(ObserveOptions& options) {
       {"given", &options.given, "Where the true coefficients are given; rbd is right, bottom and diagonal",
        Rule::one_of({"rbd", "edges", "diagonal", "grid", "random", "none"})},
       {"hole", &options.holes, "Nodes not measured, X0:X1,Y0:Y1 (X0:X1 on a line), 0-based, ends excluded"},
-      {"seed", &options.seed, "Draws the noise, the measured locations and the random pattern"},
+      {"seed", &options.seed, "Draws the noise, the flaws, the measured locations and the random pattern"},
+      {"scatter", &options.scatter, "This many sensors at random places, in place of the grid's",
+       Rule::between(0, 1e6)},
+      {"flaws.gains", &flaws.gains, "The RMS error of each sensor's gain (0.15 is 15%)", share},
+      {"flaws.timing", &flaws.timing, "And of its timing, in periods of the dominant frequency", share},
+      {"flaws.misplaced", &flaws.misplaced, "And of its place along each axis, in cells", share},
+      {"flaws.spikes", &flaws.spikes, "The share of the samples that are spikes", share},
+      {"flaws.faulty", &flaws.faulty, "The share of the traces that are mostly noise", share},
+      {"flaws.drift", &flaws.drift, "Each trace's random walk, as a share of the field's standard deviation",
+       size},
+      {"flaws.hum", &flaws.hum, "A tone that all sensors share, likewise", size},
+      {"flaws.coloured", &flaws.coloured, "Noise whose power falls as 1 / f, likewise", size},
+      {"flaws.clip", &flaws.clip, "The share of the peak at which samples saturate; 0: they do not", share},
   };
 }
 
@@ -132,8 +200,13 @@ Dataset observe(const Dataset& dataset, const ObserveOptions& options) {
   const auto holes = hole_mask(options.holes, dataset.observation.grid);
   Dataset observed = dataset;
   give_coefficients(options, observed);
-  add_noise(options, observed.observation);
-  remove_traces(options, holes, observed.observation);
+  Observation& observation = observed.observation;
+  const double sd = standard_deviation(observation);
+  if (options.scatter > 0 || options.flaws.misplaced > 0) place_sensors(options, observation);
+  spoil_sensors(options.flaws, options.seed, observation);
+  if (options.noise > 0) add_noise(options.noise * sd, options.seed, observation);
+  spoil_traces(options.flaws, sd, options.seed, observation);
+  remove_traces(options, holes, observation);
   return observed;
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/observation.hpp"
 #include "common/program/command.hpp"
 #include "simulate/options.hpp"
 
@@ -10,8 +11,8 @@ namespace sdpinn {
 namespace {
 
 void run(const CommandPaths& paths, const ReadOptions& reading, const ObserveOptions& options) {
+  const Dataset field = read_and_echo(paths.inputs, reading);
   check_output(paths.output, paths.input);
-  const Dataset field = read_and_echo(paths.input, reading);
   Dataset observed;
   try {
     observed = observe(field, options);
@@ -23,14 +24,17 @@ void run(const CommandPaths& paths, const ReadOptions& reading, const ObserveOpt
   const Observation& observation = observed.observation;
   const Grid& grid = observation.grid;
   const auto known = [](double value) { return std::isfinite(value); };
+  const std::size_t sensors = trace_grid(observation).locations();
   std::size_t measured = 0, given = 0;
-  for (std::size_t i = 0; i < grid.locations(); ++i) {
-    const double* trace = &observation.u[i * grid.nt];
-    measured += std::any_of(trace, trace + grid.nt, known);
-    given += std::ranges::any_of(observation.given, [&](const auto& map) { return known(map.second[i]); });
+  for (std::size_t i = 0; i < sensors; ++i) {
+    const double* trace = observation.u.data() + i * grid.nt;
+    measured += observation.u.empty() ? known(observation.phasors[0].u[i].real())
+                                      : std::any_of(trace, trace + grid.nt, known);
   }
+  for (std::size_t i = 0; i < grid.locations(); ++i)
+    given += std::ranges::any_of(observation.given, [&](const auto& map) { return known(map.second[i]); });
   fmt::print("{}: {} of {} locations measured, {} with given coefficients, {:g}% noise\n",
-             paths.output.string(), measured, grid.locations(), given, 100 * options.noise);
+             paths.output.string(), measured, sensors, given, 100 * options.noise);
 }
 
 }  // namespace
@@ -42,12 +46,13 @@ int main(int argc, char** argv) {
   ReadOptions reading;
   Command command{
       "sdpinn-observe",
-      "Turns a complete field into an observation: noise, missing sensors, given coefficients.",
+      "Turns a complete field into an observation: noise, flaws, missing sensors, given coefficients.",
       "sdpinn-observe field.h5 --noise 0.2 --measured 0.5 --given rbd --hole 8:16,10:18 -o obs.h5",
       "FIELD",
       "A dataset, or a recording in any format that sdpinn reads",
       "The dataset to write (HDF5)",
-      describe(options)};
+      describe(options),
+      true};
   for (const Option& option : describe(reading)) command.options.push_back(option);
   return run_command(argc, argv, command, [&](const CommandPaths& paths) { run(paths, reading, options); });
 }

@@ -37,11 +37,30 @@ void read_grid(const TomlTable& table, Scene& scene) {
   Grid& grid = scene.grid;
   grid.nx = table.get<int>("nx", Rule::at_least(2));
   grid.ny = table.get_or("ny", 1, Rule::at_least(1));
-  grid.nt = table.get<int>("nt", Rule::at_least(1));
+  const bool is_steady = scene.physics && scene.physics->steady;
+  grid.nt = is_steady ? 1 : table.get<int>("nt", Rule::at_least(1));
   grid.dx = table.get<double>("dx", Rule::positive());
   grid.dy = table.get_or("dy", grid.dx, Rule::positive());
-  grid.dt = table.get<double>("dt", Rule::positive());
+  grid.dt = is_steady ? 1 : table.get<double>("dt", Rule::positive());
   scene.first_frame = table.get_or("first_frame", 0, Rule::at_least(0));
+}
+
+Physics read_physics(const TomlTable& table) {
+  table.allow_only({"model", "viscosity", "anisotropy", "angle", "plate_speed", "poisson", "frequency",
+                    "second_speed", "second_share", "steady"});
+  Physics physics;
+  physics.model = choice<Model>(table, "model", {"laplacian", "divergence", "plate"}, physics.model);
+  physics.viscosity = table.get_or("viscosity", physics.viscosity);
+  physics.anisotropy = table.get_or("anisotropy", physics.anisotropy);
+  physics.angle = table.get_or("angle", physics.angle);
+  physics.plate_speed =
+      physics.model == Model::plate ? table.get<double>("plate_speed") : table.get_or("plate_speed", 0.0);
+  physics.poisson = table.get_or("poisson", physics.poisson);
+  physics.frequency = table.find<double>("frequency");
+  physics.second_speed = table.get_or("second_speed", physics.second_speed);
+  physics.second_share = table.get_or("second_share", physics.second_share);
+  physics.steady = table.get_or("steady", physics.steady);
+  return physics;
 }
 
 Solver read_solver(const TomlTable& table) {
@@ -61,7 +80,7 @@ Solver read_solver(const TomlTable& table) {
 
 Source read_source(const TomlTable& table, const Grid& grid) {
   using enum SourceKind;
-  const std::vector<std::string> shared{"kind", "x", "y", "amplitude", "width"};
+  const std::vector<std::string> shared{"kind", "x", "y", "amplitude", "width", "end_x", "end_y", "shot"};
   const auto allow = [&](std::vector<std::string> keys) {
     keys.insert(keys.begin(), shared.begin(), shared.end());
     table.allow_only(keys);
@@ -74,6 +93,9 @@ Source read_source(const TomlTable& table, const Grid& grid) {
   if (source.kind == pulse) allow({});
   source.x = table.get<double>("x");
   source.y = position_y(table, grid);
+  if (table.has("end_x") || table.has("end_y"))
+    source.end = {table.get_or("end_x", source.x), table.get_or("end_y", source.y)};
+  source.shot = table.get_or("shot", source.shot, Rule::at_least(1));
   source.amplitude = table.get_or("amplitude", source.amplitude);
   source.width = table.get_or("width", source.width, Rule::positive());
   source.delay = table.get_or("delay", source.delay, Rule::at_least(0));
@@ -120,9 +142,10 @@ medium::Part read_part(const TomlTable& table, const std::string& name, const Gr
     return medium::Block{bounds("x"), bounds("y"), table.get<double>("value")};
   }
   if (kind == "inclusion") {
-    table.allow_only({"kind", "x", "y", "radius", "value"});
+    table.allow_only({"kind", "x", "y", "radius", "value", "wander"});
     return medium::Inclusion{table.get<double>("x"), position_y(table, grid),
-                             table.get<double>("radius", Rule::positive()), table.get<double>("value")};
+                             table.get<double>("radius", Rule::positive()), table.get<double>("value"),
+                             table.get_or("wander", 0.0, Rule::at_least(0))};
   }
   if (kind == "layers") {
     table.allow_only({"kind", "values", "interfaces", "dip", "roughness"});
@@ -160,8 +183,11 @@ Equation read_equation(const TomlTable& root) {
 
 Scene load_scene(const fs::path& path, const fs::path& data_folder) {
   const TomlTable root = TomlTable::load(path);
-  root.allow_only({"equation", "seed", "peak", "grid", "solver", "medium", "source"});
+  root.allow_only({"equation", "seed", "peak", "grid", "solver", "medium", "source", "physics"});
   Scene scene;
+  if (root.has("physics") && root.has("equation"))
+    root.fail("equation", "cannot go with [physics], which replaces it");
+  if (root.has("physics")) scene.physics = read_physics(root.table("physics"));
   scene.equation = read_equation(root);
   scene.seed = root.get_or("seed", scene.seed);
   scene.peak = root.find<double>("peak", Rule::positive());

@@ -6,9 +6,13 @@
 #include <cmath>
 #include <limits>
 #include <numbers>
+#include <numeric>
+#include <set>
+#include <utility>
 
 #include "simulate/check_scene.hpp"
 #include "simulate/integrator.hpp"
+#include "simulate/physics.hpp"
 #include "simulate/sources.hpp"
 
 namespace sdpinn {
@@ -20,9 +24,10 @@ constexpr double infinity = std::numeric_limits<double>::infinity();
 double shortest_wavelength(const Scene& scene, const Maps& truth) {
   using enum Derivative;
   if (scene.equation.left != tt) return infinity;
-  double c2 = infinity;
-  for (const Term& term : scene.equation.terms) {
-    if (term.derivative != laplacian && term.derivative != xx && term.derivative != yy) continue;
+  double c2 = scene.physics ? std::ranges::min(truth.at("c2")) : infinity;
+  for (const Term& term : scene.physics ? std::vector<Term>() : scene.equation.terms) {
+    const auto is = [&](auto... any) { return ((term.derivative == any) || ...); };
+    if (!is(laplacian, divergence, xx, yy)) continue;
     for (const double value : truth.at(term.name)) {
       if (term.factor * value > 0) c2 = std::min(c2, term.factor * value);
     }
@@ -38,41 +43,52 @@ double shortest_wavelength(const Scene& scene, const Maps& truth) {
 }
 
 // For an error under 2% in the speed at order 2, and of less at the higher orders.
-double points_needed(int order) { return order == 2 ? 10 : order == 4 ? 7 : 5; }
+// Fourier's derivatives are exact, up to where they are made to level off.
+double points_needed(const Scene& scene) {
+  const int order = scene.solver.fidelity == Fidelity::paper ? 2 : scene.solver.order;
+  return scene.physics ? 4 : order == 2 ? 10 : order == 4 ? 7 : 5;
+}
 
-int choose_refinement(const Solver& solver, double wavelength) {
-  if (solver.fidelity == Fidelity::paper) return 1;
-  if (solver.refine > 0) return solver.refine;
-  return static_cast<int>(std::clamp(std::ceil(2 * points_needed(solver.order) / wavelength), 3.0, 8.0));
+int choose_refinement(const Scene& scene, double wavelength) {
+  if (scene.solver.fidelity == Fidelity::paper) return 1;
+  if (scene.solver.refine > 0) return scene.solver.refine;
+  return static_cast<int>(
+      std::clamp(std::ceil(2 * points_needed(scene) / wavelength), scene.physics ? 2.0 : 3.0, 8.0));
 }
 
 bool forces_the_region(const Source& source, const Grid& grid) {
   const double reach = 3 * spot_width(source, grid);
-  const auto near = [&](double at, int count, double cell) {
+  const auto is_near = [&](double at, int count, double cell) {
     return at > -reach && at < (count - 1) * cell + reach;
   };
-  return source.kind != SourceKind::pulse && near(source.x, grid.nx, grid.dx) &&
-         (grid.is_line() || near(source.y, grid.ny, grid.dy));
+  constexpr int steps = 100;
+  const Position end = source.end.value_or(Position{source.x, source.y});
+  for (int i = 0; i <= steps && source.kind != SourceKind::pulse; ++i) {
+    const double share = 1.0 * i / steps;
+    if (is_near(std::lerp(source.x, end.x, share), grid.nx, grid.dx) &&
+        (grid.is_line() || is_near(std::lerp(source.y, end.y, share), grid.ny, grid.dy)))
+      return true;
+  }
+  return false;
 }
 
 SimulationNotes take_notes(const Scene& scene, const Integrator& integrator, double wavelength) {
   const Mesh& mesh = integrator.mesh();
   const bool paper = scene.solver.fidelity == Fidelity::paper;
   SimulationNotes notes;
-  notes.summary =
-      fmt::format("solver: order {} on {}{} nodes, {} for each output cell; {} step{} a frame", mesh.order,
-                  mesh.x.nodes, mesh.is_line() ? "" : fmt::format(" x {}", mesh.y.nodes), mesh.refine,
-                  integrator.substeps(), integrator.substeps() == 1 ? "" : "s");
+  notes.summary = fmt::format("solver: {} on {}{} nodes, {} for each output cell; {} step{} a frame",
+                              scene.physics ? "Fourier" : fmt::format("order {}", mesh.order), mesh.x.nodes,
+                              mesh.is_line() ? "" : fmt::format(" x {}", mesh.y.nodes), mesh.refine,
+                              integrator.substeps(), integrator.substeps() == 1 ? "" : "s");
   if (std::isfinite(wavelength)) {
     notes.summary += fmt::format("; the shortest wavelength is {:.3g} output cells", wavelength);
   }
   const auto warn = [&](std::string text) { notes.warnings.push_back(std::move(text)); };
-  if (wavelength * mesh.refine < points_needed(mesh.order)) {
-    warn(
-        fmt::format("the shortest wavelength has {:.3g} solver points and order {} needs {}, so short waves "
-                    "travel too slowly; to approach the continuous equation, {}",
-                    wavelength * mesh.refine, mesh.order, points_needed(mesh.order),
-                    paper ? "use fine fidelity" : "raise solver.refine"));
+  if (wavelength * mesh.refine < points_needed(scene)) {
+    warn(fmt::format(
+        "the shortest wavelength has {:.3g} solver points and the scheme needs {}, so short waves "
+        "travel too slowly; to approach the continuous equation, {}",
+        wavelength * mesh.refine, points_needed(scene), paper ? "use fine fidelity" : "raise solver.refine"));
   }
   if (wavelength < 2)
     warn("the shortest wavelength is under two output cells: the output is aliased in space");
@@ -90,23 +106,128 @@ SimulationNotes take_notes(const Scene& scene, const Integrator& integrator, dou
   return notes;
 }
 
-// Returns the frame's largest magnitude.
-double record(const Integrator& integrator, int frame, Observation& observation) {
-  const Grid& grid = observation.grid;
-  const MeshArray& field = integrator.field();
-  double peak = 0;
+// The output nodes' values.
+Map sample(const Integrator& integrator, const Grid& grid) {
+  Map values;
   for (int x = 0; x < grid.nx; ++x) {
-    for (int y = 0; y < grid.ny; ++y) {
-      const double value = field[integrator.mesh().output_index(x, y)];
-      if (!std::isfinite(value)) {
-        throw InputError(
-            "the field grew without bound: with these media the equation has no stable solution");
-      }
-      observation.u[grid.sample(x, y, frame)] = value;
-      peak = std::max(peak, std::abs(value));
-    }
+    for (int y = 0; y < grid.ny; ++y)
+      values.push_back(integrator.field()[integrator.mesh().output_index(x, y)]);
   }
-  return peak;
+  if (std::ranges::all_of(values, [](double value) { return std::isfinite(value); })) return values;
+  throw InputError("the field grew without bound: with these media the equation has no stable solution");
+}
+
+class Simulation {
+ public:
+  Simulation(const ProgressCallback& progress, SimulationNotes* notes) : progress_(progress), notes_(notes) {}
+
+  // Of sources that act together: a record, or a steady frame's real and imaginary parts in turn.
+  Field run(const Scene& scene) {
+    Field field = run_mode(scene);
+    if (!scene.physics || scene.physics->second_speed == 0) return field;
+    Scene second = scene;
+    second.media = {{"c2", {medium::Constant{std::pow(scene.physics->second_speed, 2)}}}};
+    second.physics = Physics{.steady = scene.physics->steady};
+    const Field other = run_mode(second);
+    const auto norm = [](const Field& u) {
+      return std::sqrt(std::inner_product(u.begin(), u.end(), u.begin(), 1e-300));
+    };
+    const double scale = scene.physics->second_share * norm(field) / norm(other);
+    for (std::size_t i = 0; i < field.size(); ++i) field[i] += scale * other[i];
+    return field;
+  }
+
+ private:
+  std::unique_ptr<Integrator> start(const Scene& scene) {
+    const double wavelength = shortest_wavelength(scene, true_maps(scene));
+    const int refine = choose_refinement(scene, wavelength);
+    auto integrator = (scene.physics                      ? fourier_integrator
+                       : is_wave_equation(scene.equation) ? wave_integrator
+                                                          : general_integrator)(scene, refine);
+    if (notes_ == nullptr) return integrator;
+    const SimulationNotes found = take_notes(scene, *integrator, wavelength);
+    if (notes_->summary.empty()) notes_->summary = found.summary;
+    std::ranges::copy_if(found.warnings, std::back_inserter(notes_->warnings),
+                         [&](const auto& text) { return std::ranges::count(notes_->warnings, text) == 0; });
+    return integrator;
+  }
+
+  void report(int done, int total) const {
+    if (progress_ && !progress_({"simulate", done, total, {}}))
+      throw Interrupted("the simulation was stopped");
+  }
+
+  Field run_mode(const Scene& scene) {
+    return scene.physics && scene.physics->steady ? steady_frame(scene) : record(scene);
+  }
+
+  Field record(const Scene& scene) {
+    const auto integrator = start(scene);
+    const Grid& grid = scene.grid;
+    Field u(grid.samples());
+    const int frames = scene.first_frame + grid.nt;
+    for (int frame = 0; frame < frames; ++frame) {
+      if (frame > 0) integrator->advance_frame();
+      if (frame >= scene.first_frame) {
+        for (std::size_t i = frame - scene.first_frame; const double value : sample(*integrator, grid))
+          u[std::exchange(i, i + grid.nt)] = value;
+      }
+      report(frame + 1, frames);
+    }
+    return u;
+  }
+
+  // The transform of the answer to a wavelet, over the wavelet's, once the answer has left the region.
+  Field steady_frame(Scene scene) {
+    constexpr int frames_per_period = 10, fewest_periods = 4, most_periods = 500;
+    constexpr double settled = 3e-4;
+    for (Source& source : scene.sources) source.kind = SourceKind::ricker;
+    scene.grid.dt = 1 / (frames_per_period * scene.sources[0].frequency);
+    const auto integrator = start(scene);
+    std::vector<std::complex<double>> answer(scene.grid.locations());
+    std::complex<double> wavelet;
+    for (int period = 0, quiet = 0; period < most_periods && (period < fewest_periods || quiet < 2);
+         ++period) {
+      const auto before = answer;
+      for (int frame = 1; frame <= frames_per_period; ++frame) {
+        integrator->advance_frame();
+        const double time = period + 1.0 * frame / frames_per_period;
+        const std::complex<double> turn = std::polar(1.0, -2 * std::numbers::pi * time);
+        wavelet += turn * ricker(time);
+        for (std::size_t i = 0; const double value : sample(*integrator, scene.grid))
+          answer[i++] += turn * value;
+      }
+      const auto has_settled = [&](auto now, auto then) {
+        return std::abs(now - then) < settled * std::abs(now);
+      };
+      quiet = std::transform_reduce(answer.begin(), answer.end(), before.begin(), 0.0, std::plus(),
+                                    has_settled) > 0.95 * answer.size()
+                  ? quiet + 1
+                  : 0;
+      report(period + 1, 0);
+    }
+    Field parts;
+    for (const auto& value : answer)
+      parts.insert(parts.end(), {(value / wavelet).real(), (value / wavelet).imag()});
+    return parts;
+  }
+
+  const ProgressCallback& progress_;
+  SimulationNotes* notes_;
+};
+
+// Steady sources of different frequencies give different frames.
+std::vector<Scene> shots_of(const Scene& scene) {
+  const auto key = [&](const Source& source) {
+    return std::pair(source.shot, scene.physics && scene.physics->steady ? source.frequency : 0);
+  };
+  std::set<std::pair<int, double>> keys;
+  for (const Source& source : scene.sources) keys.insert(key(source));
+  std::vector<Scene> shots;
+  for (const auto& own : keys)
+    std::erase_if(shots.emplace_back(scene).sources,
+                  [&](const Source& source) { return key(source) != own; });
+  return shots;
 }
 
 }  // namespace
@@ -114,32 +235,35 @@ double record(const Integrator& integrator, int frame, Observation& observation)
 Dataset simulate(const Scene& scene, const ProgressCallback& progress, SimulationNotes* notes) {
   check_scene(scene);
   Dataset dataset{{}, true_maps(scene)};
-  const double wavelength = shortest_wavelength(scene, dataset.truth);
-  const int refine = choose_refinement(scene.solver, wavelength);
-  const auto integrator =
-      is_wave_equation(scene.equation) ? wave_integrator(scene, refine) : general_integrator(scene, refine);
-  if (notes != nullptr) *notes = take_notes(scene, *integrator, wavelength);
-
+  if (scene.physics) dataset.truth_frequency = truth_frequency(scene);
+  if (notes != nullptr) *notes = {};
+  const std::vector<Scene> shots = shots_of(scene);
+  std::vector<Field> fields;
+  double peak = 0;
+  for (const Scene& shot : shots) {
+    double own_peak = 0;
+    for (const double value : fields.emplace_back(Simulation(progress, notes).run(shot)))
+      own_peak = std::max(own_peak, std::abs(value));
+    if (own_peak == 0) {
+      throw InputError(
+          "the field is zero in every recorded frame; check the sources' amplitudes, delays and positions, "
+          "or "
+          "record later with grid.first_frame");
+    }
+    peak = std::max(peak, own_peak);
+  }
   Observation& observation = dataset.observation;
   observation.grid = scene.grid;
-  observation.u.resize(scene.grid.samples());
-  const int frames = scene.first_frame + scene.grid.nt;
-  double peak = 0;
-  for (int frame = 0; frame < frames; ++frame) {
-    if (frame > 0) integrator->advance_frame();
-    if (frame >= scene.first_frame) {
-      peak = std::max(peak, record(*integrator, frame - scene.first_frame, observation));
+  for (std::size_t k = 0; k < fields.size(); ++k) {
+    for (double& value : fields[k]) value = scene.peak ? value / peak * *scene.peak : value;
+    if (!scene.physics || !scene.physics->steady) {
+      (k == 0 ? observation.u : observation.more_recordings.emplace_back()) = std::move(fields[k]);
+      continue;
     }
-    if (progress && !progress({"simulate", frame + 1, frames, {}}))
-      throw Interrupted("the simulation was stopped");
-  }
-  if (peak == 0) {
-    throw InputError(
-        "the field is zero in every recorded frame; check the sources' amplitudes, delays and positions, or "
-        "record later with grid.first_frame");
-  }
-  if (scene.peak) {
-    for (double& value : observation.u) value = value / peak * *scene.peak;
+    observation.grid.nt = 0;
+    Phasor& phasor = observation.phasors.emplace_back(Phasor{shots[k].sources[0].frequency, {}});
+    for (std::size_t i = 0; i < fields[k].size(); i += 2)
+      phasor.u.emplace_back(fields[k][i], fields[k][i + 1]);
   }
   return dataset;
 }

@@ -15,8 +15,8 @@ struct Overrides {
 };
 
 void run(const CommandPaths& paths, const Overrides& overrides) {
-  check_output(paths.output, paths.input);
   Scene scene = load_scene(paths.input, overrides.data);
+  check_output(paths.output, paths.input);
   if (overrides.seed) scene.seed = *overrides.seed;
   SimulationNotes notes;
   Dataset dataset;
@@ -28,8 +28,17 @@ void run(const CommandPaths& paths, const Overrides& overrides) {
   write_dataset(paths.output, dataset);
 
   const Grid& grid = scene.grid;
-  fmt::print("{}: {}{} locations, {} frames of the equation '{}'\n{}\n", paths.output.string(), grid.nx,
-             grid.is_line() ? "" : fmt::format(" x {}", grid.ny), grid.nt, scene.equation.name,
+  const Observation& observation = dataset.observation;
+  const std::string frames =
+      !observation.phasors.empty() ? fmt::format("{} complex frames", observation.phasors.size())
+      : !observation.more_recordings.empty()
+          ? fmt::format("{} recordings of {} frames", observation.more_recordings.size() + 1, grid.nt)
+          : fmt::format("{} frames", grid.nt);
+  fmt::print("{}: {}{} locations, {}{}\n{}\n", paths.output.string(), grid.nx,
+             grid.is_line() ? "" : fmt::format(" x {}", grid.ny), frames,
+             dataset.truth_frequency
+                 ? fmt::format("; the truth holds at --frequency {:g}", *dataset.truth_frequency)
+                 : fmt::format(" of the equation '{}'", scene.equation.name),
              notes.summary);
   for (const auto& [name, map] : dataset.truth) {
     fmt::print("{}: {:.4g} to {:.4g}\n", name, std::ranges::min(map), std::ranges::max(map));

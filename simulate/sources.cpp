@@ -9,6 +9,24 @@ namespace {
 
 using std::numbers::pi;
 
+// The nodes near a line source, each with the value of a Gaussian of its distance.
+std::vector<std::pair<std::ptrdiff_t, double>> line_nodes(const Source& source, const Grid& grid,
+                                                          const Mesh& mesh) {
+  const double width = std::max(spot_width(source, grid), 0.4 * std::max(mesh.x.spacing, mesh.y.spacing));
+  const double along_x = source.end->x - source.x, along_y = source.end->y - source.y;
+  std::vector<std::pair<std::ptrdiff_t, double>> nodes;
+  for (int i = 0; i < mesh.x.nodes; ++i) {
+    for (int j = 0; j < mesh.y.nodes; ++j) {
+      const double x = mesh.x.position(i) - source.x, y = mesh.y.position(j) - source.y;
+      const double share = std::clamp(
+          (x * along_x + y * along_y) / (along_x * along_x + along_y * along_y + 1e-300), 0.0, 1.0);
+      const double distance = std::hypot(x - share * along_x, y - share * along_y) / width;
+      if (distance < spot_reach) nodes.emplace_back(mesh.index(i, j), std::exp(-distance * distance / 2));
+    }
+  }
+  return nodes;
+}
+
 // The nodes under a spot, each with the value there of a Gaussian of height 1.
 std::vector<std::pair<std::ptrdiff_t, double>> spot_nodes(const Source& source, const Grid& grid,
                                                           const Mesh& mesh) {
@@ -23,6 +41,7 @@ std::vector<std::pair<std::ptrdiff_t, double>> spot_nodes(const Source& source, 
     }
     return values;
   };
+  if (source.end && mesh.y.nodes > 1) return line_nodes(source, grid, mesh);
   std::vector<std::pair<std::ptrdiff_t, double>> nodes;
   const auto along_y = profile(mesh.y, source.y);
   for (const auto& [i, across] : profile(mesh.x, source.x)) {
@@ -51,6 +70,11 @@ double highest_frequency(const Source& source) {
   return std::max(source.frequency, source.kind == SourceKind::chirp ? source.end_frequency : 0);
 }
 
+double ricker(double periods) {
+  const double square = std::pow(pi * (periods - 1.5), 2);
+  return (1 - 2 * square) * std::exp(-square);
+}
+
 MeshArray initial_field(const Scene& scene, const Mesh& mesh) {
   MeshArray u(mesh.size);
   for (const Source& source : scene.sources) {
@@ -77,10 +101,7 @@ Forcing::Forcing(const Scene& scene, const Mesh& mesh)
 double Forcing::signal(const Source& source, double time) const {
   const double t = time - source.delay;
   if (t <= 0) return 0;
-  if (source.kind == SourceKind::ricker) {
-    const double square = std::pow(pi * (source.frequency * t - 1.5), 2);
-    return (1 - 2 * square) * std::exp(-square);
-  }
+  if (source.kind == SourceKind::ricker) return ricker(source.frequency * t);
   const double duration = source.duration > 0 ? source.duration : end_time_ - source.delay;
   if (t >= duration) return 0;
   const double last = source.kind == SourceKind::chirp ? source.end_frequency : source.frequency;

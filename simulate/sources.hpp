@@ -12,6 +12,9 @@ double spot_width(const Source& source, const Grid& grid);
 // Above it the source has little energy. A pulse has no frequency, and gives 0.
 double highest_frequency(const Source& source);
 
+// So many periods of its peak frequency after its start.
+double ricker(double periods);
+
 MeshArray initial_field(const Scene& scene, const Mesh& mesh);
 
 // What the sources add to the equation's right-hand side.

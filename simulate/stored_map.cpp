@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "common/files/contents.hpp"
+#include "common/files/formats.hpp"
 
 namespace sdpinn {
 

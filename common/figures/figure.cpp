@@ -13,7 +13,7 @@ namespace {
 Plot as_curves(const MapGroup& group) {
   Plot plot{.title = "", .x_label = "x", .y_label = group.label};
   std::vector<double> x(group.nx);
-  for (int i = 0; i < group.nx; ++i) x[i] = i * group.dx;
+  for (int i = 0; i < group.nx; ++i) x[i] = group.x_start + i * group.dx;
   int style = 0;  // blank panels count, so that a method has one colour in every group
   for (const Panel& panel : group.panels) {
     if (!panel.values.empty()) plot.series.push_back({panel.title, x, panel.values, {}, style});

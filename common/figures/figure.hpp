@@ -1,6 +1,7 @@
 // A figure as data: rows of map groups and line plots. Sizes and ticks follow from the contents.
 #pragma once
 
+#include <array>
 #include <filesystem>
 #include <optional>
 #include <string>
@@ -28,8 +29,9 @@ struct MapGroup {
   Palette palette = Palette::sequential;
   std::vector<Panel> panels = {};
   std::optional<Range> range = {};  // empty: that of the values, less outliers
-  bool y_is_time = false;
-  double y_start = 0;
+  double x_start = 0, y_start = 0;
+  std::string x_label = "x", y_label = "y";       // with other labels the panels are square
+  std::vector<std::array<double, 2>> curve = {};  // drawn over each panel
 };
 
 struct Series {

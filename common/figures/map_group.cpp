@@ -13,7 +13,7 @@ constexpr double gap = 14, bar_width = 9, bar_margin = 58;
 // True to the physical shape, up to a point: a sliver shows nothing.
 Point panel_size(const MapGroup& group) {
   const double aspect =
-      group.y_is_time ? 1 : std::clamp(group.nx * group.dx / (group.ny * group.dy), 0.4, 4.0);
+      group.y_label != "y" ? 1 : std::clamp(group.nx * group.dx / (group.ny * group.dy), 0.4, 4.0);
   const double side = std::max(group.nx, group.ny) > 48 ? 170 : 130;
   return {side * std::sqrt(aspect), side / std::sqrt(aspect)};
 }
@@ -66,6 +66,16 @@ void draw_colour_bar(Canvas& canvas, const Box& bar, const MapGroup& group, cons
               {.size = 10, .room = bar.height + 30, .upwards = true});
 }
 
+void draw_curve(Canvas& canvas, const Box& box, const MapGroup& group, const Axis& x, const Axis& y) {
+  std::vector<Point> points;
+  for (const auto& at : group.curve) {
+    const double across = x.position(at[0]), up = y.position(at[1]);
+    if (across >= 0 && across <= 1 && up >= 0 && up <= 1)
+      points.push_back({box.left + box.width * across, box.bottom() - box.height * up});
+  }
+  canvas.line(points, series_colour(1), 1.2);
+}
+
 }  // namespace
 
 Range colour_range(const MapGroup& group) {
@@ -94,16 +104,17 @@ Point size_of(const MapGroup& group) {
 void draw(Canvas& canvas, Point corner, const MapGroup& group) {
   const Point size = panel_size(group);
   const Axis scale{colour_range(group)};
-  const Axis x{{-group.dx / 2, (group.nx - 0.5) * group.dx}};
+  const Axis x{{group.x_start - group.dx / 2, group.x_start + (group.nx - 0.5) * group.dx}};
   const Axis y{{group.y_start - group.dy / 2, group.y_start + (group.ny - 0.5) * group.dy}};
   Box box{corner.x + left_margin, corner.y + title_margin, size.x, size.y};
-  std::string y_label = group.y_is_time ? "t" : "y";
+  std::string y_label = group.y_label;
   for (const Panel& panel : group.panels) {
     if (!panel.values.empty()) {
       canvas.image(box, group.nx, pixels_of(group, panel, scale));
+      draw_curve(canvas, box, group, x, y);
       canvas.frame(box);
       canvas.text({box.centre().x, box.top - 9}, panel.title, {.size = 9.5, .room = box.width + gap - 4});
-      draw_x_axis(canvas, box, x, "x");
+      draw_x_axis(canvas, box, x, group.x_label);
       draw_y_axis(canvas, box, y, y_label);
       y_label.clear();
     }

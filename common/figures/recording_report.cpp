@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "common/figures/html.hpp"
+#include "common/figures/recording_figures.hpp"
 #include "common/figures/result_figures.hpp"
 #include "common/files/atomic_file.hpp"
 
@@ -22,7 +23,7 @@ std::vector<Block> coefficient_row(const std::string& name, const Recovery& reco
   std::vector<Block> row{value_maps(dataset, name, {{"recovered", map}})};
   if (dataset.truth.contains(name)) row.emplace_back(error_maps(dataset, name, {{"", map}}));
   if (recovery.sigma.contains(name)) {
-    row.emplace_back(maps_on(dataset.observation.grid, "σ of " + symbol(name), Palette::magnitude,
+    row.emplace_back(maps_on(dataset.observation, "σ of " + symbol(name), Palette::magnitude,
                              {{"uncertainty", recovery.sigma.at(name)}}));
   }
   return row;
@@ -52,6 +53,8 @@ std::pair<Recovery, Dataset> as_speed(const Recovery& recovery, const Dataset& d
   }
   Dataset reference;
   reference.observation.grid = dataset.observation.grid;
+  reference.observation.x = dataset.observation.x;
+  reference.observation.y = dataset.observation.y;
   reference.observation.given = speed_from(dataset.observation.given);
   reference.truth = speed_from(dataset.truth);
   return {speed, reference};
@@ -93,7 +96,7 @@ void add_maps(Page& page, const Recovery& recovery, const Dataset& dataset) {
 }
 
 void add_stages(Page& page, const Recovery& recovery, const Dataset& dataset) {
-  if (recovery.stages.empty()) return;
+  if (recovery.stages.size() < 2) return;
   Figure figure;
   for (const auto& [name, map] : recovery.maps) {
     std::vector<Panel> panels;
@@ -180,16 +183,9 @@ void add_field(Page& page, const Recovery& recovery, const Observation& observat
     times[k] = (recovery.first_frame + k * recovery.frame_step) * observation.grid.dt;
   Figure figure;
   if (grid.is_line()) {
-    figure.rows.push_back({MapGroup{grid.nx,
-                                    grid.nt,
-                                    grid.dx,
-                                    recovery.frame_step * observation.grid.dt,
-                                    "u",
-                                    Palette::diverging,
-                                    compared(measured, recovery.u, ""),
-                                    {},
-                                    true,
-                                    times[0]}});
+    Grid kept = grid;
+    kept.dt = recovery.frame_step * observation.grid.dt;
+    figure.rows.push_back({traces_on(kept, times[0], compared(measured, recovery.u, ""))});
   }
   const int parts = grid.is_line() ? 0 : std::min(3, grid.nt);
   for (int part = 0; part < parts; ++part) {
@@ -209,6 +205,59 @@ void add_field(Page& page, const Recovery& recovery, const Observation& observat
               "The trace at the sensor with the median misfit.");
 }
 
+void add_dispersion(Page& page, const Recovery& recovery, const Observation& observation) {
+  const DispersionCurve& curve = recovery.dispersion;
+  if (curve.frequency.empty()) return;
+  page.section("Dispersion");
+  std::vector<Block> row{wave_spectrum_block(observation, curve)};
+  if (curve.frequency.size() > 1) {
+    row.emplace_back(Plot{"",
+                          "frequency",
+                          "phase speed",
+                          {{"fitted, ±σ", curve.frequency, curve.speed, curve.sigma}},
+                          false,
+                          !observation.phasors.empty()});
+  }
+  page.figure({{row}},
+              "The measured f-k spectrum, scaled at each frequency, with the fitted wave on it. Other ridges "
+              "are other modes, or "
+              "regions of another speed. The curve is that of the medium's median.");
+  page.begin_details("The curve as numbers");
+  TextTable table{{"frequency", "phase speed", "σ"}};
+  for (std::size_t i = 0; i < curve.frequency.size(); ++i)
+    table.rows.push_back({fmt::format("{:.5g}", curve.frequency[i]), fmt::format("{:.5g}", curve.speed[i]),
+                          rounded(curve.sigma[i])});
+  page.table(table);
+  page.end_details();
+}
+
+void add_diagnostics(Page& page, const Recovery& recovery, const Observation& observation) {
+  if (recovery.slack.empty()) return;
+  std::vector<Block> blocks{
+      maps_on(observation, "slack", Palette::magnitude, {{"where the equation fails", recovery.slack}})};
+  for (const auto& [name, map] : recovery.sensors) {
+    const bool is_gain = name == "gain";
+    if (!is_gain && std::ranges::none_of(map, [](double value) { return std::abs(value) > 0; })) continue;
+    blocks.emplace_back(maps_on(observation, name,
+                                is_gain            ? Palette::sequential
+                                : name == "faulty" ? Palette::magnitude
+                                                   : Palette::diverging,
+                                {{is_gain            ? "the sensors' gains"
+                                  : name == "faulty" ? "faulty sensors"
+                                                     : "the sensors' " + name,
+                                  map}}));
+  }
+  constexpr std::size_t per_row = 3;
+  Figure figure;
+  for (std::size_t k = 0; k < blocks.size(); ++k)
+    (k % per_row == 0 ? figure.rows.emplace_back() : figure.rows.back()).push_back(blocks[k]);
+  page.section("Sensors, and where the equation fails");
+  page.figure(figure,
+              "The slack is the equation's residual, as a share of its largest term. It is large at sources "
+              "and at sharp edges. "
+              "Gains are 1 where the data do not call for any.");
+}
+
 TextTable settings_table(const std::string& heading, const Settings& settings) {
   TextTable table{{heading, "value"}};
   for (const auto& [key, value] : settings) table.rows.push_back({key, value});
@@ -222,8 +271,16 @@ std::string recording_text(const Recovery& recovery, const Observation& observat
   std::string text = grid.is_line() ? fmt::format("A line of {} locations, dx = {:g}", grid.nx, grid.dx)
                                     : fmt::format("{} × {} locations, dx = {:g}, dy = {:g}", grid.nx, grid.ny,
                                                   grid.dx, grid.dy);
-  text += fmt::format("; {} frames, dt = {:g}; {:.0f}% of the samples measured", grid.nt, grid.dt,
-                      100.0 * measured / grid.samples());
+  if (!observation.positions.empty())
+    text += fmt::format(", from {} scattered sensors", observation.positions.size());
+  if (!observation.u.empty()) {
+    text += fmt::format("; {} frames, dt = {:g}; {:.0f}% of the samples measured", grid.nt, grid.dt,
+                        100.0 * measured / observation.u.size());
+  }
+  if (!observation.more_recordings.empty())
+    text += fmt::format("; {} recordings", observation.more_recordings.size() + 1);
+  if (const std::size_t count = observation.phasors.size(); count > 0)
+    text += fmt::format("; {} complex frame{}", count, count > 1 ? "s" : "");
   if (observation.band)
     text += fmt::format("; band {:g} to {:g}", observation.band->low, observation.band->high);
   return text + fmt::format(". Method: {}, seed {}.", recovery.method, recovery.seed);
@@ -244,6 +301,8 @@ void write_report(const std::filesystem::path& path, const std::string& title, c
   if (!recovery.verdict.empty()) page.verdict(recovery.verdict);
   for (const auto& warning : recovery.warnings) page.warning("Warning: " + warning);
   add_maps(page, recovery, dataset);
+  add_dispersion(page, recovery, dataset.observation);
+  add_diagnostics(page, recovery, dataset.observation);
   add_stages(page, recovery, dataset);
   add_field(page, recovery, dataset.observation);
   if (const Plot losses = loss_plot("", recovery.history); !losses.series.empty()) {

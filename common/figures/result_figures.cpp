@@ -38,9 +38,22 @@ MapGroup maps_on(const Grid& grid, std::string label, Palette palette, std::vect
   return {grid.nx, grid.ny, grid.dx, grid.dy, std::move(label), palette, std::move(panels)};
 }
 
+MapGroup maps_on(const Observation& observation, std::string label, Palette palette,
+                 std::vector<Panel> panels) {
+  MapGroup group = maps_on(observation.grid, std::move(label), palette, std::move(panels));
+  const auto start = [](const Map& nodes) { return nodes.size() > 1 && nodes[1] > nodes[0] ? nodes[0] : 0; };
+  group.x_start = start(observation.x);
+  group.y_start = start(observation.y);
+  return group;
+}
+
+MapGroup traces_on(const Grid& grid, double first_time, std::vector<Panel> panels) {
+  return {grid.nx,           grid.nt, grid.dx, grid.dt,    "u", Palette::diverging,
+          std::move(panels), {},      0,       first_time, "x", "t"};
+}
+
 MapGroup value_maps(const Dataset& dataset, const std::string& coefficient, std::vector<Panel> estimates) {
-  auto group =
-      maps_on(dataset.observation.grid, symbol(coefficient), Palette::sequential, std::move(estimates));
+  auto group = maps_on(dataset.observation, symbol(coefficient), Palette::sequential, std::move(estimates));
   if (const auto truth = dataset.truth.find(coefficient); truth != dataset.truth.end()) {
     group.panels.insert(group.panels.begin(), {"true", truth->second});
     group.range = span_of(truth->second);
@@ -56,7 +69,7 @@ MapGroup error_maps(const Dataset& dataset, const std::string& coefficient, std:
     panel.title += (panel.title.empty() ? "RMSE " : ": RMSE ") + rounded(rmse);
     for (std::size_t i = 0; i < truth.size(); ++i) panel.values[i] -= truth[i];
   }
-  auto group = maps_on(dataset.observation.grid, "error in " + symbol(coefficient), Palette::diverging,
+  auto group = maps_on(dataset.observation, "error in " + symbol(coefficient), Palette::diverging,
                        std::move(estimates));
   // Beyond this an estimate is simply wrong, and a wider scale would hide the errors of the better ones.
   if (const auto span = span_of(truth)) {

@@ -15,6 +15,9 @@ std::string symbol(const std::string& coefficient);
 // Three significant digits; a dash for NaN.
 std::string rounded(double value);
 
+// With the nodes' own coordinates on the axes, where they rise.
+MapGroup maps_on(const Observation& observation, std::string label, Palette palette,
+                 std::vector<Panel> panels);
 MapGroup maps_on(const Grid& grid, std::string label, Palette palette, std::vector<Panel> panels);
 
 // Estimates of one coefficient. A truth comes first and sets the scale, so that no wild estimate can.
@@ -22,6 +25,9 @@ MapGroup value_maps(const Dataset& dataset, const std::string& coefficient, std:
 
 // Each estimate minus the truth, which has to exist, with its RMSE. Blank panels stay blank.
 MapGroup error_maps(const Dataset& dataset, const std::string& coefficient, std::vector<Panel> estimates);
+
+// Of a line: x to the right, and time up.
+MapGroup traces_on(const Grid& grid, double first_time, std::vector<Panel> panels);
 
 Map frame_of(const Field& field, const Grid& grid, int frame);
 

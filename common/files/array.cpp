@@ -4,11 +4,55 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <fstream>
 #include <numeric>
 
 #include "sdpinn/data.hpp"
 
 namespace sdpinn {
+namespace {
+
+// The machine's, or less where a container or a batch job has set a limit.
+double memory_limit() {
+  double limit = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+  std::ifstream groups("/proc/self/cgroup");
+  for (std::string line; std::getline(groups, line);) {
+    const bool is_unified = line.starts_with("0::");
+    if (!is_unified && line.find(":memory:") == std::string::npos) continue;
+    for (std::string group = line.substr(line.find(':', line.find(':') + 1) + 1) + "/"; !group.empty();) {
+      group.erase(std::min(group.rfind('/'), group.size() - 1));
+      std::ifstream file(is_unified ? "/sys/fs/cgroup" + group + "/memory.max"
+                                    : "/sys/fs/cgroup/memory" + group + "/memory.limit_in_bytes");
+      if (double bytes = 0; file >> bytes) limit = std::min(limit, bytes);
+    }
+  }
+  return limit;
+}
+
+// Each value of the result lies these strides further on in `values` than the one before it along an axis.
+std::vector<double> gathered(const std::vector<double>& values, std::size_t source, const Shape& shape,
+                             const Shape& strides) {
+  std::vector<double> result(std::accumulate(shape.begin(), shape.end(), std::size_t{1}, std::multiplies()));
+  Shape index(shape.size(), 0);
+  for (double& value : result) {
+    value = values[source];
+    for (std::size_t k = shape.size(); k-- > 0;) {
+      source += strides[k];
+      if (++index[k] < shape[k]) break;
+      source -= strides[k] * index[k];
+      index[k] = 0;
+    }
+  }
+  return result;
+}
+
+Shape strides_of(const Shape& shape) {
+  Shape strides(shape.size(), 1);
+  for (std::size_t k = shape.size(); k-- > 1;) strides[k - 1] = strides[k] * shape[k];
+  return strides;
+}
+
+}  // namespace
 
 std::size_t checked_size(const Shape& shape, const std::string& what) {
   if (std::find(shape.begin(), shape.end(), 0) != shape.end()) return 0;
@@ -19,14 +63,14 @@ std::size_t checked_size(const Shape& shape, const std::string& what) {
         fmt::format("{} is too large: its shape {} is above the limit of {} values; save a part of it", what,
                     to_text(shape), max_array_values));
   }
-  // Reordering the axes takes a second copy.
-  const double needed = 2 * count * sizeof(double);
-  const double memory =
-      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+  // The file's own bytes, their numbers, and those in another order.
+  const double needed = 3 * count * sizeof(double);
+  static const double memory = memory_limit();
   if (memory > 0 && needed > memory) {
     throw InputError(
-        fmt::format("{} is too large: reading {} values takes {:.1f} GB, and this machine has {:.1f}", what,
-                    to_text(shape), needed / 1e9, memory / 1e9));
+        fmt::format("{} is too large: reading {} values takes {:.1f} GB, and {:.1f} may be used here; read a "
+                    "part of it with --var 'NAME[...]'",
+                    what, to_text(shape), needed / 1e9, memory / 1e9));
   }
   return static_cast<std::size_t>(count);
 }
@@ -37,25 +81,36 @@ std::string to_text(const Shape& shape) {
 
 Array<double> transposed(Array<double> array, const std::vector<std::size_t>& order) {
   if (std::is_sorted(order.begin(), order.end())) return array;
-  const std::size_t rank = order.size();
-  Shape source_strides(rank, 1), strides(rank), index(rank, 0);
-  for (std::size_t k = rank - 1; k > 0; --k) source_strides[k - 1] = source_strides[k] * array.shape[k];
-  Array<double> result{Shape(rank), std::vector<double>(array.values.size())};
-  for (std::size_t k = 0; k < rank; ++k) {
-    result.shape[k] = array.shape[order[k]];
-    strides[k] = source_strides[order[k]];
+  const Shape source_strides = strides_of(array.shape);
+  Shape shape, strides;
+  for (const std::size_t axis : order) {
+    shape.push_back(array.shape[axis]);
+    strides.push_back(source_strides[axis]);
   }
-  std::size_t source = 0;
-  for (double& value : result.values) {
-    value = array.values[source];
-    for (std::size_t k = rank; k-- > 0;) {
-      source += strides[k];
-      if (++index[k] < result.shape[k]) break;
-      source -= strides[k] * index[k];
-      index[k] = 0;
-    }
+  return {shape, gathered(array.values, 0, shape, strides)};
+}
+
+Slices whole(const Shape& shape) {
+  Slices slices;
+  for (const std::size_t length : shape) slices.push_back({0, length});
+  return slices;
+}
+
+Shape counts_of(const Slices& slices) {
+  Shape counts;
+  for (const Slice& slice : slices) counts.push_back(slice.count);
+  return counts;
+}
+
+std::vector<double> sliced(Array<double> array, const Slices& slices) {
+  if (slices == whole(array.shape)) return std::move(array.values);
+  Shape strides = strides_of(array.shape);
+  std::size_t first = 0;
+  for (std::size_t k = 0; k < slices.size(); ++k) {
+    first += slices[k].first * strides[k];
+    strides[k] *= slices[k].step;
   }
-  return result;
+  return gathered(array.values, first, counts_of(slices), strides);
 }
 
 Array<double> from_column_major(const Shape& shape, std::vector<double> values) {

@@ -29,4 +29,18 @@ std::string to_text(const Shape& shape);
 Array<double> transposed(Array<double> array, const std::vector<std::size_t>& order);
 Array<double> from_column_major(const Shape& shape, std::vector<double> values);
 
+// Along one axis: `count` indices, from `first` in steps of `step`.
+struct Slice {
+  std::size_t first = 0, count = 0;
+  std::ptrdiff_t step = 1;
+
+  std::size_t at(std::size_t i) const { return first + i * step; }
+  bool operator==(const Slice&) const = default;
+};
+using Slices = std::vector<Slice>;
+
+Slices whole(const Shape& shape);
+Shape counts_of(const Slices& slices);
+std::vector<double> sliced(Array<double> array, const Slices& slices);
+
 }  // namespace sdpinn

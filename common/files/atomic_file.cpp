@@ -21,6 +21,14 @@ std::string last_error() { return std::error_code(errno, std::generic_category()
   throw InputError(fmt::format("cannot write {}: {}; choose another output", target.string(), cause));
 }
 
+bool sync_to_disk(const fs::path& path) {
+  const int descriptor = open(path.c_str(), O_RDONLY | O_CLOEXEC);
+  if (descriptor < 0) return false;
+  const bool synced = fsync(descriptor) == 0 || errno == EINVAL;
+  close(descriptor);
+  return synced;
+}
+
 }  // namespace
 
 AtomicFile::AtomicFile(const fs::path& target) : target_(target) {
@@ -34,6 +42,12 @@ AtomicFile::AtomicFile(const fs::path& target) : target_(target) {
     target_ = fs::canonical(target);
   } else if (error == std::errc::filename_too_long) {
     refuse(target, error.message());
+  }
+  // A link whose file is not there yet leads to where it should be.
+  constexpr int most_links = 40;
+  for (int links = 0; fs::is_symlink(fs::symlink_status(target_, error)); ++links) {
+    if (links == most_links) refuse(target, "its links form a loop");
+    target_ = target_.parent_path() / fs::read_symlink(target_);
   }
   // Random, because processes on several machines may share the folder.
   temporary_ =
@@ -51,9 +65,7 @@ AtomicFile::~AtomicFile() {
 
 void AtomicFile::commit() {
   // Without the sync, a power cut can leave the new name on an empty file.
-  const int descriptor = open(temporary_.c_str(), O_RDONLY | O_CLOEXEC);
-  const bool synced = descriptor >= 0 && (fsync(descriptor) == 0 || errno == EINVAL);
-  if (descriptor >= 0) close(descriptor);
+  const bool synced = sync_to_disk(temporary_);
   std::error_code ignored;
   if (const auto old = fs::status(target_, ignored); exists(old)) {
     fs::permissions(temporary_, old.permissions(), ignored);
@@ -62,6 +74,10 @@ void AtomicFile::commit() {
     throw std::runtime_error(fmt::format("cannot write {}: {}", target_.string(), last_error()));
   }
   temporary_.clear();
+  // The new name lasts only once its folder is synced, and what comes next may remove a checkpoint. A folder
+  // that cannot be read cannot be synced.
+  if (!sync_to_disk(fs::absolute(target_).parent_path()) && errno != EACCES)
+    throw std::runtime_error(fmt::format("cannot write {}: {}", target_.string(), last_error()));
 }
 
 void write_text(const fs::path& path, std::string_view text) {

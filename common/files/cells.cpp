@@ -31,6 +31,12 @@ bool is_grouped(std::string_view whole, char mark) {
   return true;
 }
 
+// Where the number ends, if something follows it.
+std::size_t end_of_number(std::string_view text) {
+  const std::size_t last = text.find_last_of("0123456789.");
+  return last == npos || last + 1 == text.size() || text[last] == '.' ? npos : last + 1;
+}
+
 Cell make_cell(std::string_view text) {
   text = trim(text);
   if (text.size() >= 2 && (text[0] == '"' || text[0] == '\'') && text.back() == text[0]) {
@@ -59,7 +65,15 @@ Row split_line(std::string_view line, char separator) {
     const std::size_t end =
         std::min(line.find_first_of(separators, closing == npos ? begin : closing), line.size());
     const Cell cell = make_cell(line.substr(begin, end - begin));
-    // Between spaces, the unit in "time (s)" is no column of its own.
+    // Between spaces, the units in "time (s)" and "0.05 s" are no columns of their own.
+    if (separator == ' ' && !row.cells.empty() && row.cells.back().kind == Cell::Kind::number &&
+        unit_named(cell.text) && unit_in(row.cells.back().text).base.empty()) {
+      const char* number = row.cells.back().text.data();
+      row.cells.back() =
+          make_cell({number, static_cast<std::size_t>(cell.text.data() + cell.text.size() - number)});
+      begin = end + 1;
+      continue;
+    }
     const bool is_unit = !row.cells.empty() && (cell.text.starts_with('(') || cell.text.starts_with('['));
     if (separator != ' ' || (end > begin && !is_unit)) row.cells.push_back(cell);
     begin = end + 1;
@@ -146,7 +160,13 @@ char decimal_mark(const std::vector<const Row*>& rows) {
   return comma.empty() ? '.' : ',';
 }
 
+Unit unit_in(std::string_view text) {
+  const std::size_t end = end_of_number(text);
+  return end == npos ? Unit{} : unit_named(text.substr(end)).value_or(Unit{});
+}
+
 std::optional<double> cell_value(std::string_view text, char decimal_mark) {
+  if (!unit_in(text).base.empty()) text = trim(text.substr(0, end_of_number(text)));
   if (decimal_mark == '.') {
     if (const auto plain = parse_number(text)) return plain;
   }

@@ -6,6 +6,8 @@
 #include <string_view>
 #include <vector>
 
+#include "common/files/units.hpp"
+
 namespace sdpinn {
 
 struct Cell {
@@ -30,7 +32,10 @@ std::vector<Row> split_rows(std::string_view text);
 // '.' or ','. Throws InputError if the rows use both, or do not tell a decimal comma from a thousands comma.
 char decimal_mark(const std::vector<const Row*>& rows);
 
-// NaN for an empty cell or a mark of missing data.
+// The unit after a number, as in "0.05 s"; without a base if it has none.
+Unit unit_in(std::string_view text);
+
+// Without its unit. NaN for an empty cell or a mark of missing data.
 std::optional<double> cell_value(std::string_view text, char decimal_mark);
 
 }  // namespace sdpinn

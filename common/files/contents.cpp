@@ -1,13 +1,11 @@
 #include "common/files/contents.hpp"
 
-#include <fcntl.h>
 #include <fmt/format.h>
-#include <sys/mman.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <array>
 #include <memory>
+#include <span>
 
 #include "common/text.hpp"
 #include "sdpinn/data.hpp"
@@ -16,42 +14,6 @@ namespace sdpinn {
 namespace {
 
 using Candidates = std::vector<const Variable*>;
-
-// Mapped, so that a header can be refused without reading what follows it.
-std::shared_ptr<const char> map_file(const std::filesystem::path& path, std::size_t size) {
-  const int descriptor = open(path.c_str(), O_RDONLY | O_CLOEXEC);
-  void* address = descriptor < 0 ? MAP_FAILED : mmap(nullptr, size, PROT_READ, MAP_PRIVATE, descriptor, 0);
-  const std::error_code error(errno, std::generic_category());
-  if (descriptor >= 0) close(descriptor);
-  if (address == MAP_FAILED) throw InputError("cannot be read: " + error.message());
-  return {static_cast<const char*>(address), [address, size](const char*) { munmap(address, size); }};
-}
-
-// The signature may follow a user block of 512, 1024, 2048, ... bytes.
-bool is_hdf5(std::string_view bytes) {
-  for (std::size_t at = 0; at < bytes.size(); at = std::max<std::size_t>(512, 2 * at)) {
-    if (bytes.substr(at).starts_with("\x89HDF\r\n\x1a\n")) return true;
-  }
-  return false;
-}
-
-bool is_mat(std::string_view bytes) {
-  using namespace std::string_view_literals;
-  if (bytes.size() < 128) return bytes.starts_with("MATLAB 5.0 MAT") || bytes.starts_with("MATLAB 7.3 MAT");
-  const std::string_view mark = bytes.substr(124, 4);  // the version, then the byte order
-  return mark == "\0\1IM"sv || mark == "\0\2IM"sv || mark == "\1\0MI"sv || mark == "\2\0MI"sv;
-}
-
-Contents contents_by_signature(const std::filesystem::path& path, std::string_view bytes) {
-  if (is_mat(bytes)) return mat_contents(path, bytes);
-  if (bytes.starts_with("\x93NUMPY")) return npy_contents(bytes);
-  if (bytes.starts_with("PK\3\4") || bytes.starts_with("PK\5\6")) return npz_contents(bytes);
-  if (is_hdf5(bytes)) return hdf5_contents(path);
-  if (bytes.starts_with("\x1f\x8b")) throw InputError("is compressed with gzip; unpack it first");
-  if (bytes.starts_with("version https://git-lfs"))
-    throw InputError("is a Git LFS pointer; run git lfs pull");
-  return text_contents(bytes);
-}
 
 template <class Predicate>
 void prefer(Candidates& candidates, const Predicate& is_likely) {
@@ -62,7 +24,9 @@ void prefer(Candidates& candidates, const Predicate& is_likely) {
 bool is_map_or_coordinate(const Variable& variable) {
   const std::vector<std::string> parts = variable.parts();
   const std::string leaf = lower_case(parts.back()), parent = parts.size() > 1 ? parts[parts.size() - 2] : "";
-  constexpr std::array names{"x", "y", "t", "time", "alpha", "c", "c2", "kappa"};
+  constexpr std::array names{"x",      "y",         "t",   "time", "alpha",     "c",
+                             "c2",     "kappa",     "xy",  "xyz",  "coords",    "coordinates",
+                             "points", "positions", "lon", "lat",  "time_bnds", "time_bounds"};
   return parent == "given" || parent == "truth" || std::find(names.begin(), names.end(), leaf) != names.end();
 }
 
@@ -88,21 +52,114 @@ const Variable& field_by_name(const Candidates& all, const Candidates& arrays, c
                                list_of(arrays.empty() ? all : arrays, "or")));
 }
 
+// Whether the branch of the tree that these names begin has a field of its own.
+bool holds_another_scan(const Contents& contents, const Variable& field,
+                        std::span<const std::string> branch) {
+  return std::ranges::any_of(contents.variables, [&](const Variable& other) {
+    const std::size_t rank = other.squeezed_shape().size();
+    if (rank < 2 || is_map_or_coordinate(other)) return false;
+    const std::vector<std::string> parts = other.parts();
+    if (parts.size() < branch.size() || !std::equal(branch.begin(), branch.end(), parts.begin()))
+      return false;
+    // An array's attributes may serve its twin, such as another component.
+    if (parts.size() == branch.size()) return other.shape != field.shape;
+    return rank > 2 || parts.back() == field.parts().back() || other.shape == field.shape;
+  });
+}
+
+const Variable& plausible_field(const Contents& contents, const Candidates& all, Candidates arrays) {
+  for (const Variable* variable : all) {
+    if (contents.format == Contents::Format::hdf5 && variable->name == "u") return *variable;
+  }
+  if (arrays.empty()) {
+    throw InputError(
+        fmt::format("holds no field, which is an array of numbers over x and t, or x, y and t; it has {}",
+                    list_of(all, "and")));
+  }
+  prefer(arrays, [](const Variable* variable) { return !variable->is_alias; });
+  prefer(arrays, [](const Variable* variable) { return std::ranges::min(variable->squeezed_shape()) > 2; });
+  prefer(arrays, [](const Variable* variable) { return !is_map_or_coordinate(*variable); });
+  prefer(arrays, [](const Variable* variable) { return variable->squeezed_shape().size() <= 3; });
+  prefer(arrays, [](const Variable* variable) { return variable->squeezed_shape().size() == 3; });
+  // A complex frame comes with real maps, such as a thickness.
+  prefer(arrays, [](const Variable* variable) {
+    return variable->is_complex && variable->squeezed_shape().size() == 2;
+  });
+  if (arrays.size() == 1) return *arrays.front();
+  throw NeedsOption(fmt::format("the field could be {}; choose with --var NAME", list_of(arrays, "or")),
+                    "input.var", arrays.front()->name);
+}
+
 }  // namespace
 
-void Variable::check_readable() const {
-  if (is_complex) {
-    throw InputError(
-        fmt::format("{} is complex, and a real signal in time is needed; save its real part, or the "
-                    "inverse transform of a spectrum",
-                    in_quotes(name)));
+std::vector<double> part_of_pairs(std::vector<double> pairs, Part part) {
+  for (std::size_t i = 0; i < pairs.size() / 2; ++i) pairs[i] = pairs[2 * i + (part == Part::real ? 0 : 1)];
+  pairs.resize(pairs.size() / 2);
+  return pairs;
+}
+
+Packing Packing::from(const std::function<std::vector<double>(const char*)>& attribute, bool is_unsigned,
+                      int bits) {
+  const auto one = [&](const char* name, double fallback) {
+    const std::vector<double> values = attribute(name);
+    return values.size() == 1 ? values[0] : fallback;
+  };
+  Packing packing{attribute("_FillValue"),    one("valid_min", -HUGE_VAL),
+                  one("valid_max", HUGE_VAL), one("scale_factor", 1),
+                  one("add_offset", 0),       is_unsigned && bits > 0 ? std::ldexp(1, bits) : 0};
+  for (const double value : attribute("missing_value")) packing.missing.push_back(value);
+  if (const std::vector<double> range = attribute("valid_range"); range.size() == 2)
+    std::tie(packing.lowest, packing.highest) = std::pair(range[0], range[1]);
+  // A mark that was stated as a double is stored as a float.
+  for (std::size_t i = packing.missing.size(); bits == 0 && i-- > 0;) {
+    if (std::abs(packing.missing[i]) < 3e38)
+      packing.missing.push_back(static_cast<float>(packing.missing[i]));
   }
-  checked_size(shape, in_quotes(name));
+  if (packing.highest < 0) packing.highest += packing.wrap;
+  return packing;
+}
+
+void Packing::unpack(std::vector<double>& values) const {
+  if (missing.empty() && std::isinf(lowest) && std::isinf(highest) && scale == 1 && offset == 0 && wrap == 0)
+    return;
+  for (double& value : values) {
+    const bool is_marked = std::ranges::count(missing, value) > 0;
+    if (value < 0) value += wrap;
+    value = is_marked || value < lowest || value > highest ? NAN : value * scale + offset;
+  }
 }
 
 std::vector<double> Variable::values() const {
-  check_readable();
-  return std::ranges::count(shape, 0U) > 0 ? std::vector<double>() : load();
+  if (is_complex) throw InputError(in_quotes(name) + " is complex, but must be real");
+  if (checked_size(shape, in_quotes(name)) == 0) return {};
+  std::vector<double> numbers = load(whole(shape), Part::real);
+  packing.unpack(numbers);
+  return numbers;
+}
+
+Variable loaded_whole(std::string name, Shape shape, bool is_complex,
+                      std::function<std::vector<double>(Part)> load) {
+  auto cut = [shape, what = in_quotes(name), all = std::move(load)](const Slices& box, Part part) {
+    checked_size(shape, what);
+    return sliced({shape, all(part)}, box);
+  };
+  return {std::move(name), std::move(shape), is_complex, std::move(cut)};
+}
+
+Variable in_memory(std::string name, Shape shape, std::vector<double> values, std::string units) {
+  Variable variable = loaded_whole(
+      std::move(name), std::move(shape), false,
+      [kept = std::make_shared<const std::vector<double>>(std::move(values))](Part) { return *kept; });
+  variable.units = std::move(units);
+  return variable;
+}
+
+Variable maybe_complex(std::string name, Shape shape, const std::vector<std::complex<double>>& values) {
+  const auto pairs = std::make_shared<std::vector<double>>();
+  for (const auto& value : values) pairs->insert(pairs->end(), {value.real(), value.imag()});
+  const bool is_complex = std::ranges::any_of(values, [](const auto& value) { return value.imag() != 0; });
+  return loaded_whole(std::move(name), std::move(shape), is_complex,
+                      [pairs](Part part) { return part_of_pairs(*pairs, part); });
 }
 
 Shape Variable::squeezed_shape() const {
@@ -117,15 +174,32 @@ std::vector<std::string> Variable::parts() const {
 
 std::string Variable::described() const { return fmt::format("{} ({})", in_quotes(name), to_text(shape)); }
 
+const Variable* Contents::named(std::string_view name) const {
+  const auto found = std::ranges::find(variables, name, &Variable::name);
+  return found == variables.end() ? nullptr : &*found;
+}
+
+const Variable* Contents::companion(const Variable& field, const std::vector<std::string>& leaves,
+                                    const std::function<bool(const Variable&)>& suits) const {
+  for (const std::string& leaf : leaves) {
+    if (const Variable* found = companion(field, leaf); found != nullptr && suits(*found)) return found;
+  }
+  return nullptr;
+}
+
 const Variable* Contents::companion(const Variable& field, std::string_view leaf) const {
   const std::vector<std::string> home = field.parts();
   Candidates nearest;
   std::pair<std::ptrdiff_t, std::ptrdiff_t> best{-1, 0};
   for (const Variable& variable : variables) {
+    if (&variable == &field || !lower_case(variable.name).ends_with(leaf)) continue;
     const std::vector<std::string> parts = variable.parts();
-    if (&variable == &field || lower_case(parts.back()) != leaf) continue;
+    if (lower_case(parts.back()) != leaf) continue;
     const std::ptrdiff_t shared =
         std::mismatch(parts.begin(), parts.end(), home.begin(), home.end()).first - parts.begin();
+    if (shared + 1 < std::ssize(parts) && shared < std::ssize(home) &&
+        holds_another_scan(*this, field, std::span(parts).first(shared + 1)))
+      continue;
     const std::pair closeness{shared, -std::ssize(parts)};
     if (closeness > best) nearest.clear();
     best = std::max(best, closeness);
@@ -133,48 +207,30 @@ const Variable* Contents::companion(const Variable& field, std::string_view leaf
   }
   // MATLAB users keep vectors in x and t, and their meshgrid in X and T.
   prefer(nearest, [&](const Variable* variable) { return variable->parts().back() == leaf; });
+  prefer(nearest, [](const Variable* variable) { return !variable->is_alias; });
   return nearest.size() == 1 ? nearest.front() : nullptr;
 }
 
 std::string to_text(Contents::Format format) {
-  constexpr std::array names{"HDF5", "MAT", "NumPy", "NumPy archive", "text"};
+  constexpr std::array names{"HDF5",  "NetCDF",      "MAT",         "NumPy", "NumPy archive",
+                             "text",  "Octave text", "COMSOL text", "SEG-Y", "Seismic Unix",
+                             "SEG-2", "UFF",         "TIFF"};
   return names.at(static_cast<std::size_t>(format));
-}
-
-Contents open_contents(const std::filesystem::path& path) {
-  if (std::error_code ignored; std::filesystem::is_other(path, ignored)) {
-    throw InputError("is a pipe or a device; save the data to a file first");
-  }
-  if (read_file(path, 1).empty()) throw InputError("the file is empty");
-  const std::size_t size = std::filesystem::file_size(path);
-  const std::shared_ptr<const char> bytes = map_file(path, size);
-  Contents contents = contents_by_signature(path, {bytes.get(), size});
-  for (Variable& variable : contents.variables) {
-    variable.load = [bytes, load = std::move(variable.load)] { return load(); };
-  }
-  return contents;
 }
 
 const Variable& choose_field(const Contents& contents, const std::string& name) {
   Candidates all;
   for (const Variable& variable : contents.variables) all.push_back(&variable);
   Candidates arrays = all;
-  std::erase_if(arrays, [](const Variable* variable) { return variable->squeezed_shape().size() < 2; });
-  if (!name.empty()) return field_by_name(all, arrays, name);
-  for (const Variable* variable : all) {
-    if (contents.format == Contents::Format::hdf5 && variable->name == "u") return *variable;
+  std::erase_if(arrays, [](const Variable* variable) {
+    return variable->squeezed_shape().size() < (variable->is_complex ? 1 : 2);
+  });
+  try {
+    return name.empty() ? plausible_field(contents, all, arrays) : field_by_name(all, arrays, name);
+  } catch (const InputError& error) {
+    if (contents.unreadable.empty()) throw;
+    throw InputError(fmt::format("{}. Also, {}", error.what(), listed(contents.unreadable, "and")));
   }
-  if (arrays.empty()) {
-    throw InputError(
-        fmt::format("holds no field, which is an array of numbers over x and t, or x, y and t; it has {}",
-                    list_of(all, "and")));
-  }
-  prefer(arrays, [](const Variable* variable) { return std::ranges::min(variable->squeezed_shape()) > 2; });
-  prefer(arrays, [](const Variable* variable) { return !is_map_or_coordinate(*variable); });
-  prefer(arrays, [](const Variable* variable) { return variable->squeezed_shape().size() <= 3; });
-  prefer(arrays, [](const Variable* variable) { return variable->squeezed_shape().size() == 3; });
-  if (arrays.size() == 1) return *arrays.front();
-  throw InputError(fmt::format("the field could be {}; choose with --var NAME", list_of(arrays, "or")));
 }
 
 }  // namespace sdpinn

@@ -30,16 +30,18 @@ hid_t text_type() {
   return type;
 }
 
-std::optional<std::vector<std::string>> read_texts(const Attribute& attribute) {
+// `read` fills a buffer with `count` values of `type`, and says whether it could.
+template <class Read>
+std::optional<std::vector<std::string>> texts_from(hid_t type, hssize_t count, const Read& read) {
   constexpr hssize_t max_bytes = 1 << 24;
-  const auto width = static_cast<hssize_t>(H5Tget_size(attribute.type));
-  const hssize_t count = attribute.count();
-  if (!attribute.is_text() || count < 0 || width <= 0 || count > max_bytes / width) return std::nullopt;
+  const auto width = static_cast<hssize_t>(H5Tget_size(type));
+  if (H5Tget_class(type) != H5T_STRING || count < 0 || width <= 0 || count > max_bytes / width)
+    return std::nullopt;
   std::vector<std::string> texts;
   if (count == 0) return texts;
-  if (H5Tis_variable_str(attribute.type) > 0) {
+  if (H5Tis_variable_str(type) > 0) {
     std::vector<char*> pointers(count);
-    if (H5Aread(attribute.id, attribute.type, static_cast<void*>(pointers.data())) < 0) return std::nullopt;
+    if (!read(static_cast<void*>(pointers.data()))) return std::nullopt;
     for (char* pointer : pointers) {
       texts.emplace_back(pointer != nullptr ? pointer : "");
       H5free_memory(pointer);
@@ -47,7 +49,7 @@ std::optional<std::vector<std::string>> read_texts(const Attribute& attribute) {
     return texts;
   }
   std::string bytes(count * width, '\0');
-  if (H5Aread(attribute.id, attribute.type, bytes.data()) < 0) return std::nullopt;
+  if (!read(bytes.data())) return std::nullopt;
   for (hssize_t i = 0; i < count; ++i) {
     const std::string padded = bytes.substr(i * width, width);
     texts.push_back(padded.substr(0, padded.find('\0')));
@@ -62,7 +64,7 @@ std::string described(const std::string& object, const std::string& name) {
 }  // namespace
 
 std::vector<std::string> Hdf5File::attributes(const std::string& object) const {
-  const auto lock = lock_hdf5();
+  const Hdf5Lock lock;
   std::vector<std::string> names;
   const auto collect = [](hid_t, const char* name, const H5A_info_t*, void* list) -> herr_t {
     static_cast<std::vector<std::string>*>(list)->emplace_back(name);
@@ -76,12 +78,12 @@ std::vector<std::string> Hdf5File::attributes(const std::string& object) const {
 }
 
 bool Hdf5File::is_number(const std::string& object, const std::string& name) const {
-  const auto lock = lock_hdf5();
+  const Hdf5Lock lock;
   return Attribute(id_, object, name).is_number();
 }
 
 bool Hdf5File::is_text(const std::string& object, const std::string& name) const {
-  const auto lock = lock_hdf5();
+  const Hdf5Lock lock;
   return Attribute(id_, object, name).is_text();
 }
 
@@ -96,23 +98,43 @@ bool Hdf5File::read_scalar(const std::string& object, const std::string& name, s
 }
 
 std::optional<double> Hdf5File::number(const std::string& object, const std::string& name) const {
-  const auto lock = lock_hdf5();
+  const Hdf5Lock lock;
   double value = 0;
   return read_scalar(object, name, H5T_NATIVE_DOUBLE, &value) ? std::optional(value) : std::nullopt;
 }
 
 std::optional<std::uint64_t> Hdf5File::integer(const std::string& object, const std::string& name) const {
-  const auto lock = lock_hdf5();
+  const Hdf5Lock lock;
   std::uint64_t value = 0;
   return read_scalar(object, name, H5T_NATIVE_UINT64, &value) ? std::optional(value) : std::nullopt;
 }
 
 std::vector<std::string> Hdf5File::texts(const std::string& object, const std::string& name) const {
-  const auto lock = lock_hdf5();
+  const Hdf5Lock lock;
   const Attribute attribute(id_, object, name);
   if (!attribute.id.valid() || attribute.count() == 0) return {};
-  if (auto values = read_texts(attribute)) return *std::move(values);
+  const auto read = [&](void* buffer) { return H5Aread(attribute.id, attribute.type, buffer) >= 0; };
+  if (auto values = texts_from(attribute.type, attribute.count(), read)) return *std::move(values);
   fail_to_read(described(object, name) + " must be text");
+}
+
+std::vector<std::string> Hdf5File::read_texts(const std::string& name) const {
+  const Hdf5Lock lock;
+  const Hdf5Handle dataset(H5Dopen2(id_, name.c_str(), H5P_DEFAULT)), type(H5Dget_type(dataset));
+  const auto read = [&](void* buffer) {
+    return H5Dread(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, buffer) >= 0;
+  };
+  return texts_from(type, H5Sget_simple_extent_npoints(Hdf5Handle(H5Dget_space(dataset))), read)
+      .value_or(std::vector<std::string>());
+}
+
+std::vector<double> Hdf5File::numbers(const std::string& object, const std::string& name) const {
+  constexpr hssize_t most = 1024;
+  const Hdf5Lock lock;
+  const Attribute attribute(id_, object, name);
+  if (attribute.count() <= 0 || attribute.count() > most || attribute.is_text()) return {};
+  std::vector<double> values(attribute.count());
+  return H5Aread(attribute.id, H5T_NATIVE_DOUBLE, values.data()) >= 0 ? values : std::vector<double>();
 }
 
 std::optional<std::string> Hdf5File::text(const std::string& object, const std::string& name) const {
@@ -134,24 +156,24 @@ void Hdf5File::write_attribute(const std::string& object, const std::string& nam
 }
 
 void Hdf5File::set_number(const std::string& object, const std::string& name, double value) {
-  const auto lock = lock_hdf5();
+  const Hdf5Lock lock;
   write_attribute(object, name, H5T_NATIVE_DOUBLE, &value, {});
 }
 
 void Hdf5File::set_integer(const std::string& object, const std::string& name, std::uint64_t value) {
-  const auto lock = lock_hdf5();
+  const Hdf5Lock lock;
   write_attribute(object, name, H5T_NATIVE_UINT64, &value, {});
 }
 
 void Hdf5File::set_text(const std::string& object, const std::string& name, const std::string& value) {
-  const auto lock = lock_hdf5();
+  const Hdf5Lock lock;
   const char* pointer = value.c_str();
   write_attribute(object, name, Hdf5Handle(text_type()), static_cast<const void*>(&pointer), {});
 }
 
 void Hdf5File::set_texts(const std::string& object, const std::string& name,
                          const std::vector<std::string>& values) {
-  const auto lock = lock_hdf5();
+  const Hdf5Lock lock;
   std::vector<const char*> pointers;
   pointers.reserve(values.size());
   for (const std::string& value : values) pointers.push_back(value.c_str());

@@ -3,9 +3,12 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <deque>
+#include <map>
 #include <numeric>
 
 #include "common/files/hdf5_handle.hpp"
+#include "common/files/input_log.hpp"
 #include "common/text.hpp"
 #include "sdpinn/data.hpp"
 
@@ -27,10 +30,23 @@ hid_t creation_without_times(hid_t kind) {
   return list;
 }
 
-bool was_never_written(hid_t dataset) {
-  const Hdf5Handle creation(H5Dget_create_plist(dataset));
-  return H5Dget_storage_size(dataset) == 0 && H5Pget_layout(creation) != H5D_VIRTUAL &&
-         H5Pget_external_count(creation) == 0;
+// A writer marks the file in its header, and a crash leaves the mark.
+bool is_marked_as_open(const std::filesystem::path& path) {
+  const std::string start = read_file(path, 12);
+  return start.size() == 12 && start.starts_with("\x89HDF") && start[8] == 3 && (start[11] & 5) != 0;
+}
+
+// Empty for a hard link.
+std::string link_target(hid_t file, const std::string& name) {
+  H5L_info_t link{};
+  if (H5Lget_info(file, name.c_str(), &link, H5P_DEFAULT) < 0 || link.type == H5L_TYPE_HARD) return {};
+  std::string value(link.u.val_size + 1, '\0');
+  H5Lget_val(file, name.c_str(), value.data(), link.u.val_size, H5P_DEFAULT);
+  const char *other_file = nullptr, *object = nullptr;
+  if (link.type == H5L_TYPE_EXTERNAL &&
+      H5Lunpack_elink_val(value.data(), link.u.val_size, nullptr, &other_file, &object) >= 0)
+    return fmt::format("{} in {}", in_quotes(object), in_quotes(other_file));
+  return in_quotes(value.c_str());
 }
 
 herr_t collect_name(hid_t /*group*/, const char* name, const H5L_info_t* /*link*/, void* names) {
@@ -40,27 +56,37 @@ herr_t collect_name(hid_t /*group*/, const char* name, const H5L_info_t* /*link*
 
 }  // namespace
 
-std::unique_lock<std::recursive_mutex> lock_hdf5() {
+Hdf5Lock::Hdf5Lock() {
   static std::recursive_mutex mutex;
-  std::unique_lock lock(mutex);
-  // After a failed write HDF5's own clean-up at exit can crash. This has to precede every other call.
-  [[maybe_unused]] static const herr_t once = H5dont_atexit();
-  H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);  // thread-safe builds keep this setting per thread
-  return lock;
+  lock_ = std::unique_lock(mutex);
+  restores_ = H5Eget_auto2(H5E_DEFAULT, &handler_, &handler_data_) >= 0;
+  if (restores_) H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
 }
+
+Hdf5Lock::~Hdf5Lock() {
+  if (restores_) H5Eset_auto2(H5E_DEFAULT, handler_, handler_data_);
+}
+
+void skip_hdf5_clean_up() { H5dont_atexit(); }
 
 Hdf5File Hdf5File::open(const std::filesystem::path& path) {
   if (read_file(path, 1).empty()) throw InputError(path.string() + ": the file is empty");
-  const auto lock = lock_hdf5();
+  const Hdf5Lock lock;
   const hid_t id = H5Fopen(path.c_str(), H5F_ACC_RDONLY, Hdf5Handle(access_without_locks()));
   if (id >= 0) return {id, path};
+  if (is_marked_as_open(path)) {
+    throw InputError(
+        path.string() +
+        ": is being written, or its writer did not close it; wait for that program to end, or if it "
+        "has, run h5clear -s on the file");
+  }
   throw InputError(path.string() + (H5Fis_hdf5(path.c_str()) > 0
                                         ? ": this HDF5 file is truncated or damaged; copy or save it again"
                                         : ": is not an HDF5 file"));
 }
 
 Hdf5File Hdf5File::create(const std::filesystem::path& path) {
-  const auto lock = lock_hdf5();
+  const Hdf5Lock lock;
   Hdf5File file(H5Fcreate(path.c_str(), H5F_ACC_TRUNC, Hdf5Handle(creation_without_times(H5P_FILE_CREATE)),
                           Hdf5Handle(access_without_locks())),
                 path);
@@ -72,12 +98,12 @@ Hdf5File::Hdf5File(Hdf5File&& other) noexcept
     : id_(std::exchange(other.id_, -1)), path_(std::move(other.path_)) {}
 
 Hdf5File::~Hdf5File() {
-  const auto lock = lock_hdf5();
+  const Hdf5Lock lock;
   if (id_ >= 0) H5Fclose(id_);
 }
 
 void Hdf5File::close() {
-  const auto lock = lock_hdf5();
+  const Hdf5Lock lock;
   if (id_ >= 0 && H5Fclose(std::exchange(id_, -1)) < 0) fail_to_write("the end");
 }
 
@@ -90,20 +116,19 @@ void Hdf5File::fail_to_write(const std::string& what) const {
 }
 
 Hdf5File::Kind Hdf5File::kind(const std::string& name) const {
-  const auto lock = lock_hdf5();
+  const Hdf5Lock lock;
   const Hdf5Handle object(H5Oopen(id_, name.c_str(), H5P_DEFAULT));
   if (!object.valid()) return Kind::absent;
   if (H5Iget_type(object) == H5I_GROUP) return Kind::group;
   const Hdf5Handle type(H5Dget_type(object));
   const H5T_class_t family = H5Tget_class(type);
   if (family == H5T_FLOAT || family == H5T_INTEGER) return Kind::real;
-  const bool pair = family == H5T_COMPOUND && H5Tget_nmembers(type) == 2 &&
-                    H5Tget_member_class(type, 0) == H5Tget_member_class(type, 1);
-  return pair ? Kind::complex : Kind::other;
+  return member_for(type, Part::real).empty() || member_for(type, Part::imaginary).empty() ? Kind::other
+                                                                                           : Kind::complex;
 }
 
 std::vector<std::string> Hdf5File::children(const std::string& group) const {
-  const auto lock = lock_hdf5();
+  const Hdf5Lock lock;
   std::vector<std::string> names;
   if (kind(group) != Kind::group) return names;
   if (H5Literate_by_name(id_, group.c_str(), H5_INDEX_NAME, H5_ITER_INC, nullptr, collect_name, &names,
@@ -113,19 +138,43 @@ std::vector<std::string> Hdf5File::children(const std::string& group) const {
   return names;
 }
 
-std::vector<std::string> Hdf5File::arrays() const {
-  const auto lock = lock_hdf5();
-  std::vector<std::string> names;
-  if (H5Lvisit(id_, H5_INDEX_NAME, H5_ITER_INC, collect_name, &names) < 0) {
-    fail_to_read("this HDF5 file is damaged; copy or save it again");
+std::vector<Hdf5File::Entry> Hdf5File::entries() const {
+  // Links may form loops, or many ways to one group.
+  constexpr int most_visits = 3;
+  const Hdf5Lock lock;
+  std::vector<Entry> found;
+  std::map<Identity, int> visits{{identity_of(id_, "/"), most_visits}};
+  std::deque<std::pair<std::string, std::string>> open{{"", ""}};  // names, and their links' targets
+  while (!open.empty()) {
+    const auto [name, target] = open.front();
+    open.pop_front();
+    if (!name.empty()) {
+      Entry& entry = found.emplace_back(Entry{name, kind(name), identity_of(id_, name), false, target});
+      if (entry.kind == Kind::absent) continue;
+      if (!target.empty()) InputLog::note(file_of(Hdf5Handle(H5Oopen(id_, name.c_str(), H5P_DEFAULT))));
+      const int earlier = visits[entry.identity]++;
+      entry.is_alias = earlier > 0;
+      if (entry.kind != Kind::group || earlier >= most_visits) continue;
+    }
+    const std::vector<std::string> names = children(name.empty() ? "/" : name);
+    for (auto child = names.rbegin(); child != names.rend(); ++child) {
+      const std::string path = name + "/" + *child, link = link_target(id_, path);
+      link.empty() ? open.emplace_front(path, link) : open.emplace_back(path, link);
+    }
   }
-  for (std::string& name : names) name.insert(name.begin(), '/');
-  std::erase_if(names, [&](const std::string& name) { return !has(name) || kind(name) == Kind::group; });
+  return found;
+}
+
+std::vector<std::string> Hdf5File::arrays() const {
+  std::vector<std::string> names;
+  for (const Entry& entry : entries()) {
+    if (entry.kind != Kind::absent && entry.kind != Kind::group) names.push_back(entry.name);
+  }
   return names;
 }
 
 Shape Hdf5File::shape(const std::string& name) const {
-  const auto lock = lock_hdf5();
+  const Hdf5Lock lock;
   const Hdf5Handle dataset(H5Dopen2(id_, name.c_str(), H5P_DEFAULT));
   if (!dataset.valid()) fail_to_read(fmt::format("there is no array {}", in_quotes(name)));
   const Hdf5Handle space(H5Dget_space(dataset));
@@ -136,34 +185,8 @@ Shape Hdf5File::shape(const std::string& name) const {
   return {lengths.begin(), lengths.begin() + rank};
 }
 
-template <class T>
-Array<T> Hdf5File::read(const std::string& name) const {
-  const auto lock = lock_hdf5();
-  Array<T> array{shape(name), {}};
-  if (kind(name) != Kind::real) fail_to_read(in_quotes(name) + " does not hold real numbers");
-  const std::size_t size = checked_size(array.shape, path_.string() + ": " + in_quotes(name));
-  if (size == 0) return array;
-  const Hdf5Handle dataset(H5Dopen2(id_, name.c_str(), H5P_DEFAULT));
-  // A map may well be its fill value alone, but a scan is not, and filling one takes long.
-  constexpr std::size_t largest_map = 4'000'000;
-  if (size > largest_map && was_never_written(dataset)) {
-    fail_to_read(in_quotes(name) + " was declared, but no data was written to it; save it again");
-  }
-  array.values.resize(size);
-  const hid_t type = std::is_same_v<T, float> ? H5T_NATIVE_FLOAT : H5T_NATIVE_DOUBLE;
-  if (H5Dread(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, array.values.data()) < 0) {
-    fail_to_read(in_quotes(name) +
-                 " is damaged, or compressed by a filter that is not installed (such as LZF); save it again, "
-                 "plain or with gzip");
-  }
-  return array;
-}
-
-template Array<float> Hdf5File::read(const std::string&) const;
-template Array<double> Hdf5File::read(const std::string&) const;
-
 void Hdf5File::make_group(const std::string& name) {
-  const auto lock = lock_hdf5();
+  const Hdf5Lock lock;
   if (name.empty() || has(name)) return;
   make_group(name.substr(0, name.rfind('/') == std::string::npos ? 0 : name.rfind('/')));
   const Hdf5Handle creation(creation_without_times(H5P_GROUP_CREATE));
@@ -189,13 +212,23 @@ void Hdf5File::write_array(const std::string& name, std::int64_t type, const voi
 }
 
 void Hdf5File::write(const std::string& name, std::span<const float> values, const Shape& shape) {
-  const auto lock = lock_hdf5();
+  const Hdf5Lock lock;
   write_array(name, H5T_NATIVE_FLOAT, values.data(), values.size(), shape);
 }
 
 void Hdf5File::write(const std::string& name, std::span<const double> values, const Shape& shape) {
-  const auto lock = lock_hdf5();
+  const Hdf5Lock lock;
   write_array(name, H5T_NATIVE_DOUBLE, values.data(), values.size(), shape);
+}
+
+void Hdf5File::write(const std::string& name, std::span<const std::complex<double>> values,
+                     const Shape& shape) {
+  const Hdf5Lock lock;
+  // As h5py has it.
+  const Hdf5Handle type(H5Tcreate(H5T_COMPOUND, sizeof(std::complex<double>)));
+  H5Tinsert(type, "r", 0, H5T_NATIVE_DOUBLE);
+  H5Tinsert(type, "i", sizeof(double), H5T_NATIVE_DOUBLE);
+  write_array(name, type, values.data(), values.size(), shape);
 }
 
 }  // namespace sdpinn

@@ -4,178 +4,198 @@
 
 #include <algorithm>
 #include <cmath>
-#include <optional>
 
+#include "common/files/points.hpp"
+#include "common/observation.hpp"
 #include "common/text.hpp"
 
 namespace sdpinn {
 namespace {
 
-// In steps: coordinates that were printed with few digits stay within it, and a skipped sample does not.
-constexpr double unevenness_allowed = 0.05;
+// Fewer can be read and converted, though no method takes them.
+constexpr int fewest_locations = 3;
+
+bool is_spatial(char letter) { return letter == 'x' || letter == 'y' || letter == 'p'; }
 
 class LayoutFinder {
  public:
-  LayoutFinder(const Contents& contents, const Variable& field, const ReadOptions& options,
-               std::vector<std::string>& warnings)
-      : contents_(contents),
-        field_(field),
-        options_(options),
+  LayoutFinder(const Clues& clues, bool is_complex, std::vector<std::string>& warnings)
+      : clues_(clues),
+        options_(clues.options),
         warnings_(warnings),
-        shape_(field.squeezed_shape()) {}
+        is_complex_(is_complex),
+        stored_(find_axes(clues, is_complex, warnings)) {}
 
   Layout find() {
-    axes_ = find_axes();
     check_lengths();
-    const bool is_line = axes_.size() == 2;
-    Layout layout;
-    layout.axes = axes_;
-    if (axes_.find('x') == std::string::npos) {
-      layout.x = required('y', known_axis('y', options_.dy ? options_.dy : options_.dx));
-    } else {
-      layout.x = required('x', known_axis('x', options_.dx));
-    }
-    if (!is_line) {
-      const Axis like_x{length_of('y'), 0, std::abs(layout.x.step), "as dx"};
-      layout.y = known_axis('y', options_.dy).value_or(like_x);
-      if (options_.dx && !options_.dy && std::abs(layout.y.step) != like_x.step) {
-        warnings_.push_back(
-            fmt::format("--dx leaves the file's dy = {:.6g} as it is; give --dy too", layout.y.step));
-      }
-    }
-    layout.t = required('t', known_axis('t', options_.dt));
-    return layout;
+    layout_.stored = stored_;
+    stored_.has('p') ? add_points() : add_grid();
+    if (stored_.has('r')) layout_.recordings = length_of('r');
+    is_complex_ ? add_frequencies() : add_time();
+    return std::move(layout_);
   }
 
  private:
-  const Variable* coordinates(char letter) const {
-    const Variable* found = contents_.companion(field_, std::string(1, letter));
-    if (letter == 't' && (found == nullptr || found->squeezed_shape().size() != 1)) {
-      found = contents_.companion(field_, "time");
-    }
-    return found != nullptr && found->squeezed_shape().size() == 1 ? found : nullptr;
-  }
-
-  int length_of(char letter) const { return static_cast<int>(shape_[axes_.find(letter)]); }
-
-  std::string find_axes() const {
-    if (!options_.axes.empty()) return stated_axes(options_.axes);
-    if (!contents_.axes.empty()) return stated_axes(contents_.axes);
-    const bool is_own_format = contents_.format == Contents::Format::hdf5 && field_.name == "u";
-    // A lone frame of a plane must not pass for a line.
-    if (field_.shape.size() == 3 && shape_.size() < 3 && (is_own_format || field_.shape[2] == 1))
-      return stated_axes("xyt");
-    if (shape_.size() != 2 && shape_.size() != 3) {
-      throw InputError(
-          fmt::format("{} is no field, which has the axes x and t, or x, y and t", field_.described()));
-    }
-    const std::vector<std::string> orders = possible_orders();
-    const char* usual = shape_.size() == 2 ? "xt" : "xyt";
-    if (orders.size() == 1) return orders.front();
-    const bool time_is_last =
-        std::ranges::all_of(orders, [](const std::string& order) { return order.back() == 't'; });
-    const bool last_is_longest = shape_.back() > *std::max_element(shape_.begin(), shape_.end() - 1);
-    const bool is_square_scan = shape_.size() == 3 && shape_[0] == shape_[1] && shape_[1] != shape_[2];
-    const bool is_too_short = shape_.back() < min_frames;  // check_lengths says so, and mentions --axes
-    if (orders.front() == usual &&
-        (is_own_format || time_is_last || last_is_longest || is_square_scan || is_too_short)) {
-      return usual;
-    }
-    throw InputError(
-        fmt::format("the axes of {} could be {}; say which with --axes", field_.described(), listed(orders)));
-  }
-
-  // Those that agree with the lengths of the coordinate vectors, the usual one first.
-  std::vector<std::string> possible_orders() const {
-    using Orders = std::vector<std::string>;
-    const Orders all =
-        shape_.size() == 2 ? Orders{"xt", "tx"} : Orders{"xyt", "yxt", "txy", "tyx", "xty", "ytx"};
-    Orders orders = all;
-    for (const char letter : all.front()) {
-      const Variable* vector = coordinates(letter);
-      if (vector == nullptr) continue;
-      std::erase_if(orders, [&](const std::string& order) {
-        return shape_[order.find(letter)] != vector->squeezed_shape()[0];
-      });
-    }
-    return orders.empty() ? all : orders;
-  }
-
-  std::string stated_axes(const std::string& stated) const {
-    std::string axes = lower_case(stated), sorted = axes;
-    std::sort(sorted.begin(), sorted.end());
-    if (sorted != "tx" && sorted != "ty" && sorted != "txy") {
-      throw InputError(
-          fmt::format("--axes is {}, but must be x, t and for a plane y, once each and in the array's "
-                      "order, such as xyt, tyx or tx",
-                      in_quotes(stated)));
-    }
-    if (axes.size() == shape_.size()) return axes;
-    if (axes.size() != field_.shape.size()) {
-      throw InputError(
-          fmt::format("--axes {} does not fit {}; give a letter for each axis", axes, field_.described()));
-    }
-    if (field_.shape[axes.find('t')] == 1) fail_for_frames(axes, 1);
-    if (shape_.size() < 2)
-      throw InputError(field_.described() + " has a single location; a line or a plane is needed");
-    axes.erase(std::ranges::find(field_.shape, 1U) - field_.shape.begin(), 1);
-    return axes;
-  }
-
-  [[noreturn]] void fail_for_frames(const std::string& axes, int frames) const {
-    throw InputError(
-        fmt::format("too few frames: {} with axes {} has {}, and at least {} are needed; if time is "
-                    "another axis, give --axes",
-                    field_.described(), axes, frames, min_frames));
-  }
+  int length_of(char letter) const { return static_cast<int>(stored_[letter].length()); }
 
   void check_lengths() const {
-    if (length_of('t') < min_frames) fail_for_frames(axes_, length_of('t'));
-    for (const char letter : axes_) {
-      if (length_of(letter) >= min_locations_per_axis) continue;
-      throw InputError(fmt::format("too few locations: {} has {} along {}, and at least {} are needed",
-                                   field_.described(), length_of(letter), letter, min_locations_per_axis));
-    }
-  }
-
-  static Axis required(char letter, const std::optional<Axis>& axis) {
-    if (axis) return *axis;
-    throw InputError(
-        fmt::format("the spacing d{0} is missing; give --d{0}, or save a number d{0} or a coordinate "
-                    "vector {0} in the file",
-                    letter));
-  }
-
-  // A flag comes first, then a stored spacing, then coordinates.
-  std::optional<Axis> known_axis(char letter, const std::optional<double>& flag) const {
-    const std::string name = fmt::format("d{}", letter);
-    const Variable* stored = flag ? nullptr : contents_.companion(field_, name);
-    if (!flag && stored == nullptr) return from_coordinates(letter);
-    if (stored != nullptr && (!stored->squeezed_shape().empty() || stored->is_complex)) {
-      throw InputError(fmt::format("{} is not one real number; give --{}", stored->described(), name));
-    }
-    const double step = flag ? *flag : stored->values()[0];
-    if (!(step > 0) || std::isinf(step)) {
-      throw InputError(fmt::format(
-          "the spacing {0} is {1}, but must be positive; give the right one with --{0}", name, step));
-    }
-    Axis axis{length_of(letter), 0, step, flag ? "--" + name : in_quotes(stored->name)};
-    const std::optional<Axis> measured = usable_coordinates(letter);
-    if (!measured) return axis;
-    if (std::abs(std::abs(measured->step) - step) <= 0.01 * step) {
-      axis.origin = measured->origin;
-      axis.step = std::copysign(step, measured->step);
-    } else if (!flag) {
+    checked_size(clues_.field.shape(), clues_.field.described());
+    if (!is_complex_ && length_of('t') < fewest_phases)
+      fail_for_frames(clues_.field, stored_.letters, length_of('t'));
+    for (const char letter : stored_.letters) {
+      if (length_of(letter) >= (is_spatial(letter) ? fewest_locations : 1)) continue;
       throw InputError(
-          fmt::format("{} is {:.6g}, but the spacing of {} is {:.6g}; say which is right with --{}",
-                      axis.source, step, measured->source, measured->step, name));
+          fmt::format("too few locations: {} has {} along {}, and at least {} are needed; if that axis "
+                      "counts recordings or "
+                      "components, give --axes or an index in --var",
+                      clues_.field.described(), length_of(letter), letter, fewest_nodes_per_axis));
     }
-    return axis;
   }
 
-  std::optional<Axis> usable_coordinates(char letter) const {
+  // Those of the samples that were taken of the axis.
+  std::vector<double> taken(const Coordinates& coordinates, char letter) const {
+    const StoredAxis& axis = stored_[letter];
+    if (!coordinates.fits(axis)) {
+      throw InputError(
+          fmt::format("the coordinates {} do not fit {} with axes {}, which has {} along {}; check --axes{}",
+                      coordinates.source, clues_.field.described(), stored_.letters, axis.length(), letter,
+                      letter == 'p' || letter == 'f' ? "" : fmt::format(", or give --d{}", letter)));
+    }
+    // An option may describe the part that was taken, and the file describes the whole.
+    std::vector<double> values = coordinates.values;
+    if (values.size() == axis.whole_length) values = sliced({{axis.whole_length}, values}, {axis.slice});
+    if (!std::ranges::all_of(values, [](double value) { return std::abs(value) < 1e100; }))
+      throw InputError(fmt::format(
+          "the coordinates {} have missing values; fill them in, or give the spacings", coordinates.source));
+    return values;
+  }
+
+  void add_points() {
+    std::array<std::vector<double>, 3> columns;
+    for (const char letter : {'x', 'y', 'z'}) {
+      const std::optional<Coordinates> found = clues_.coordinates(letter);
+      if (!found && letter == 'x')
+        throw InputError("the points have no coordinates; give --x, and for a plane --y");
+      // The file's own may belong to others than those that were named.
+      const bool counts = found && (letter == 'x' || found->is_from_option ||
+                                    (options_.x.empty() && found->fits(stored_['p'])));
+      columns[letter - 'x'] = counts ? taken(*found, 'p') : std::vector<double>(length_of('p'));
+      if (letter == 'x') layout_.x = {length_of('p'), 0, 1, found->source};
+    }
+    if (!clues_.contents.is_stored_dataset) layout_.points = in_their_plane(columns, warnings_);
+    for (std::size_t i = layout_.points.size(); i < columns[0].size(); ++i)
+      layout_.points.push_back({columns[0][i], columns[1][i]});
+  }
+
+  void add_grid() {
+    const char first = stored_.has('x') ? 'x' : 'y';
+    layout_.x = required(first, known_axis(first, first == 'y' && options_.dy ? options_.dy : options_.dx));
+    if (stored_.has('x') && stored_.has('y')) {
+      // A step that an index takes along one axis does not go for the other.
+      const auto stride = [&](char letter) {
+        return options_.dx ? 1.0 : std::abs(static_cast<double>(stored_[letter].slice.step));
+      };
+      const Axis like_x{length_of('y'), 0, std::abs(layout_.x.step) / stride('x') * stride('y'), "as dx"};
+      const std::optional<Axis> own = known_axis('y', options_.dy);
+      layout_.y = own || !layout_.x.uneven.empty() ? required('y', own) : like_x;
+      if (options_.dx && !options_.dy && std::abs(layout_.y.step) != like_x.step)
+        warnings_.push_back(
+            fmt::format("--dx leaves the file's dy = {:.6g} as it is; give --dy too", layout_.y.step));
+    }
+    if (layout_.x.uneven.empty() && layout_.y.uneven.empty()) return;
+    for (int x = 0; x < layout_.x.length; ++x) {
+      for (int y = 0; y < layout_.y.length; ++y) layout_.points.push_back({layout_.x.at(x), layout_.y.at(y)});
+    }
+  }
+
+  void add_time() {
+    std::optional<Axis> axis = known_axis('t', options_.dt);
+    const std::optional<Coordinates> stored =
+        options_.frequency || length_of('t') > most_phases + 1 ? std::nullopt : clues_.coordinates('f');
+    const double frequency =
+        options_.frequency.value_or(stored && stored->values.size() == 1 ? stored->values[0] : 0);
+    if (!axis && frequency > 0 && std::isfinite(frequency) && length_of('t') <= most_phases + 1) {
+      axis = Axis{length_of('t'), 0, 1 / (frequency * length_of('t')), "as one period"};
+      layout_.is_dt_from_frequency = true;
+    }
+    layout_.t = required('t', axis);
+  }
+
+  void add_frequencies() {
+    layout_.t.length = 0;
+    const std::optional<Coordinates> found =
+        clues_.coordinates('f', stored_.has('f') ? &stored_['f'] : nullptr);
+    if (stored_.has('f')) {
+      if (!found)
+        throw InputError(
+            "its frequencies are missing; save them as a vector f, or take one frame with --var and give "
+            "--frequency");
+      layout_.frequencies = taken(*found, 'f');
+    } else {
+      layout_.frequencies = {found ? one_frequency(*found) : 0};
+    }
+    if (std::ranges::min(layout_.frequencies) < 0 || !std::isfinite(layout_.frequencies[0]))
+      throw InputError(
+          found->source +
+          " has a frequency that is not positive; keep the positive ones with an index in --var");
+  }
+
+  // Of many, the one that an index has taken.
+  double one_frequency(const Coordinates& found) const {
+    if (found.values.size() == 1) return found.values[0];
+    for (const StoredAxis& axis : clues_.field.axes) {
+      if (axis.length() == 1 && axis.whole_length == found.values.size())
+        return found.values[axis.slice.first];
+    }
+    return 0;
+  }
+
+  Axis required(char letter, const std::optional<Axis>& axis) const {
+    if (axis) return *axis;
+    if (!clues_.contents.bad_label.empty()) throw InputError(clues_.contents.bad_label);
+    throw NeedsOption(fmt::format("the spacing d{0} is missing; give --d{0}, or save a number d{0} or a "
+                                  "coordinate vector {0} in the file",
+                                  letter),
+                      letter == 't'   ? "input.dt"
+                      : letter == 'x' ? "input.dx"
+                                      : "input.dy",
+                      "1");
+  }
+
+  // A flag comes first, then a stored spacing, then coordinates, then what an instrument calls it.
+  std::optional<Axis> known_axis(char letter, const std::optional<double>& flag) const {
+    const std::optional<Coordinates> coordinates = clues_.coordinates(letter, &stored_[letter]);
+    const bool is_stated = coordinates && coordinates->is_from_option;
+    std::optional<Spacing> spacing = flag        ? Spacing{*flag, fmt::format("--d{}", letter)}
+                                     : is_stated ? std::nullopt
+                                                 : clues_.spacing(letter);
+    if (!spacing && !coordinates) spacing = clues_.other_spacing(letter);
+    if (!spacing)
+      return coordinates ? std::optional(from_coordinates(letter, *coordinates, letter != 't'))
+                         : std::nullopt;
+    if (!(spacing->value > 0) || std::isinf(spacing->value)) {
+      throw InputError(
+          fmt::format("the spacing d{0} is {1}, but must be positive; give the right one with --d{0}", letter,
+                      spacing->value));
+    }
+    if (letter == 't' && stored_['t'].slice.step < 0)
+      throw InputError("the index runs backwards in time; give it a positive step");
+    const double step =
+        spacing->value * (flag ? 1 : std::abs(static_cast<double>(stored_[letter].slice.step)));
+    Axis axis{length_of(letter), 0, step, spacing->source};
+    const std::optional<Axis> measured = coordinates ? if_usable(letter, *coordinates) : std::nullopt;
+    if (!measured) return axis;
+    if (std::abs(std::abs(measured->step) - step) <= 0.01 * step)
+      return Axis{axis.length, measured->origin, std::copysign(step, measured->step), axis.source, true};
+    if (flag) return axis;
+    throw InputError(
+        fmt::format("{} is {:.6g}, but the spacing of {} is {:.6g}; say which is right with --d{}",
+                    axis.source, step, measured->source, measured->step, letter));
+  }
+
+  std::optional<Axis> if_usable(char letter, const Coordinates& coordinates) const {
     try {
-      return from_coordinates(letter);
+      return from_coordinates(letter, coordinates, false);
     } catch (const InputError& error) {
       const std::string_view message = error.what();
       warnings_.push_back(
@@ -184,95 +204,107 @@ class LayoutFinder {
     }
   }
 
-  std::optional<Axis> from_coordinates(char letter) const {
-    const Variable* vector = coordinates(letter);
-    Axis axis{length_of(letter), 0, 0, fmt::format("the coordinates {}", letter)};
-    if (vector != nullptr && vector->squeezed_shape()[0] != static_cast<std::size_t>(axis.length)) {
-      throw InputError(
-          fmt::format("the coordinates {} do not fit {} with axes {}; check --axes, or give --d{}",
-                      vector->described(), field_.described(), axes_, letter));
-    }
-    std::vector<double> values;
-    if (vector != nullptr) values = vector->values();
-    if (contents_.axis_labels.size() == axes_.size()) values = contents_.axis_labels[axes_.find(letter)];
-    if (values.empty()) return std::nullopt;
-    axis.origin = values.front();
-    axis.step = (values.back() - values.front()) / (axis.length - 1);
-    check_even(values, axis, letter);
-    if (axis.step < 0) {
-      warnings_.push_back(
-          fmt::format("{} fall; the maps keep the array's order, so a velocity along {} changes sign",
-                      axis.source, letter));
-    }
-    return axis;
-  }
-
-  static void check_even(const std::vector<double>& values, const Axis& axis, char letter) {
-    if (!std::ranges::all_of(values, [](double value) { return std::isfinite(value); }) ||
-        std::isinf(axis.step)) {
-      throw InputError(
-          fmt::format("{} have missing values; fill them in, or give --d{}", axis.source, letter));
-    }
-    if (axis.step == 0 || (letter == 't' && axis.step < 0)) {
-      throw InputError(
-          fmt::format("the spacing of {} is {:.6g}, but must be positive; correct them, or give --d{}",
-                      axis.source, axis.step, letter));
-    }
+  Axis from_coordinates(char letter, const Coordinates& coordinates, bool may_be_uneven) const {
+    const std::vector<double> values = taken(coordinates, letter);
+    const std::string source = fmt::format("the coordinates {}", letter);
+    const std::size_t remark = coordinates.source.rfind("), ");
+    Axis axis{length_of(letter), values.front(), (values.back() - values.front()) / (length_of(letter) - 1),
+              source + (remark == std::string::npos ? "" : coordinates.source.substr(remark + 1)), true};
     double worst = 0, least = HUGE_VAL, most = -HUGE_VAL;
     for (std::size_t i = 1; i < values.size(); ++i) {
       worst = std::max(worst, std::abs(values[i] - axis.origin - i * axis.step));
       least = std::min(least, values[i] - values[i - 1]);
       most = std::max(most, values[i] - values[i - 1]);
     }
-    if (worst <= unevenness_allowed * std::abs(axis.step)) return;
-    throw InputError(
-        fmt::format("{} are uneven, with steps from {:.6g} to {:.6g}; put the data on an even grid, with "
-                    "NaN where nothing was measured, or give --d{} if they are only rounded",
-                    axis.source, least, most, letter));
+    if (axis.step == 0 || (letter == 't' && axis.step < 0)) {
+      throw InputError(
+          fmt::format("the spacing of {} is {:.6g}, but must be positive; correct them, or give --d{}",
+                      source, axis.step, letter));
+    }
+    if (worst <= unevenness_allowed * std::abs(axis.step)) {
+      if (axis.step < 0)
+        warnings_.push_back(fmt::format(
+            "{} fall; the maps keep the array's order, so a velocity along {} changes sign", source, letter));
+      return axis;
+    }
+    const std::string cause =
+        fmt::format("{} are uneven, with steps from {:.6g} to {:.6g}", source, least, most);
+    if (!may_be_uneven) {
+      throw InputError(
+          fmt::format("{}; put the data on an even grid, with NaN where nothing was measured, or give --d{} "
+                      "if they are only rounded",
+                      cause, letter));
+    }
+    if (least * most <= 0) {
+      const auto turn =
+          std::ranges::adjacent_find(values, [&](double a, double b) { return (b - a) * axis.step <= 0; });
+      throw InputError(
+          fmt::format("{}, and {:.6g} follows {:.6g}; correct them, or if the sensors are listed out of "
+                      "order, give --axes with p for them",
+                      cause, turn[1], turn[0]));
+    }
+    warnings_.push_back(fmt::format(
+        "{}, so each sensor is taken where they say; if they are only rounded, give --d{}", cause, letter));
+    axis.uneven = values;
+    return axis;
   }
 
-  const Contents& contents_;
-  const Variable& field_;
+  const Clues& clues_;
   const ReadOptions& options_;
   std::vector<std::string>& warnings_;
-  Shape shape_;
-  std::string axes_;
+  bool is_complex_;
+  NamedAxes stored_;
+  Layout layout_;
 };
 
-Shape stored_shape(const Layout& layout, const std::string& axes) {
-  Shape shape;
-  for (const char letter : axes) {
-    const bool is_second = letter == 'y' && layout.y.length > 1;
-    shape.push_back((letter == 't' ? layout.t : (is_second ? layout.y : layout.x)).length);
+std::vector<double> arranged(const NamedAxes& stored, std::string_view wanted, std::vector<double> values) {
+  std::string letters;
+  Shape shape, order;
+  for (const char letter : stored.letters) {
+    if (wanted.find(letter) == std::string_view::npos) continue;
+    letters += letter;
+    shape.push_back(stored[letter].length());
   }
-  return shape;
-}
-
-std::vector<double> arranged(const Layout& layout, const std::string& axes, std::vector<double> stored) {
-  std::vector<std::size_t> order;
-  for (const char letter : {'x', 'y', 't'}) {
-    if (axes.find(letter) != std::string::npos) order.push_back(axes.find(letter));
+  for (const char letter : wanted) {
+    if (stored.has(letter)) order.push_back(letters.find(letter));
   }
-  return transposed({stored_shape(layout, axes), std::move(stored)}, order).values;
+  return transposed({shape, std::move(values)}, order).values;
 }
 
 }  // namespace
 
-Grid Layout::grid() const {
-  return {x.length, y.length, t.length, std::abs(x.step), std::abs(y.step), t.step};
+Field Layout::arrange_field(Field values) const { return arranged(stored, "rfxypt", std::move(values)); }
+
+Shape Layout::stored_map_shape() const {
+  Shape shape;
+  for (const char letter : stored.letters) {
+    if (is_spatial(letter)) shape.push_back(stored[letter].length());
+  }
+  return shape;
 }
 
-Shape Layout::stored_map_shape() const { return stored_shape(*this, replace_all(axes, "t", "")); }
-
-Field Layout::arrange_field(Field stored) const { return arranged(*this, axes, std::move(stored)); }
-
-Map Layout::arrange_map(Map stored) const {
-  return arranged(*this, replace_all(axes, "t", ""), std::move(stored));
+std::optional<Map> Layout::arrange_map(const Variable& map, const View& field) const {
+  if (map.is_complex) return std::nullopt;
+  // It may be of the whole array, and have the axes too that an index has taken one place of.
+  for (const bool with_dropped : {false, true}) {
+    Shape shape;
+    Slices slices;
+    for (std::size_t next = 0; const StoredAxis& axis : field.axes) {
+      if (axis.length() != 1 ? !is_spatial(stored.letters[next++]) : !with_dropped || axis.whole_length == 1)
+        continue;
+      shape.push_back(axis.whole_length);
+      slices.push_back(axis.slice);
+    }
+    if (map.squeezed_shape() == shape &&
+        checked_size(counts_of(slices), "a map") == static_cast<std::size_t>(x.length) * y.length)
+      return arranged(stored, "xyp", sliced({shape, map.values()}, slices));
+  }
+  if (map.squeezed_shape() != stored_map_shape()) return std::nullopt;
+  return arranged(stored, "xyp", map.values());
 }
 
-Layout find_layout(const Contents& contents, const Variable& field, const ReadOptions& options,
-                   std::vector<std::string>& warnings) {
-  return LayoutFinder(contents, field, options, warnings).find();
+Layout find_layout(const Clues& clues, bool is_complex, std::vector<std::string>& warnings) {
+  return LayoutFinder(clues, is_complex, warnings).find();
 }
 
 }  // namespace sdpinn

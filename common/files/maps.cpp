@@ -5,39 +5,58 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/equation.hpp"
 #include "common/files/table.hpp"
 #include "common/text.hpp"
 
 namespace sdpinn {
 namespace {
 
-bool is_speed(const std::string& name) { return name == "c" || name == "speed"; }
-
 // What a given value has to be, or nothing if it is fine. Only the built-in coefficients have a known sign.
 const char* unmet_by(const std::string& name, double value) {
   if (std::isinf(value)) return "finite";
-  if ((name == "c2" || is_speed(name)) && value <= 0) return "positive";
+  if (name == "c2" && value <= 0) return "positive";
   return (name == "alpha" || name == "kappa") && value < 0 ? "zero or more" : nullptr;
 }
 
-Maps maps_in(const std::string& group, const Contents& contents, const Layout& layout) {
+// From the field's own group outwards.
+Maps maps_in(const std::string& group, const Contents& contents, const Variable& field,
+             const MapReader& reader) {
   Maps maps;
-  for (const Variable& variable : contents.variables) {
-    const std::vector<std::string> parts = variable.parts();
-    if (parts.size() != 2 || parts[0] != group) continue;
-    if (variable.squeezed_shape() != layout.stored_map_shape()) {
-      throw InputError(
-          fmt::format("the map {} has the wrong shape: the field's locations are {}; give a value for "
-                      "each, NaN where it is not known",
-                      variable.described(), to_text(layout.stored_map_shape())));
+  for (std::vector<std::string> home = field.parts(); maps.empty() && !home.empty(); home.pop_back()) {
+    home.back() = group;
+    for (const Variable& variable : contents.variables) {
+      const std::vector<std::string> parts = variable.parts();
+      if (variable.is_attribute || parts.size() != home.size() + 1 ||
+          !std::equal(home.begin(), home.end(), parts.begin()))
+        continue;
+      std::optional<Map> map = reader.read(variable);
+      if (!map) {
+        throw InputError(
+            fmt::format("the map {} has the wrong shape: the field's locations are {}; give a real value for "
+                        "each, NaN where it is not known",
+                        variable.described(), to_text(reader.shape)));
+      }
+      maps[parts.back()] = std::move(*map);
     }
-    maps[parts[1]] = layout.arrange_map(variable.values());
   }
   return maps;
 }
 
+// The speed stays too, since the equation may have a coefficient of that name. One that is no speed gives no
+// c2.
+void add_squared_speeds(Maps& maps) {
+  for (const auto& [name, speed] : Maps(maps)) {
+    if (!is_speed(name) || std::ranges::any_of(speed, [](double value) { return value <= 0; })) continue;
+    Map& c2 = maps.try_emplace("c2", speed.size(), std::nan("")).first->second;
+    for (std::size_t i = 0; i < c2.size(); ++i) {
+      if (std::isnan(c2[i])) c2[i] = speed[i] * speed[i];
+    }
+  }
+}
+
 // A node's index along one axis for each row, from the column of coordinates or of indices.
-std::vector<int> node_indices(const Table& table, const Axis& axis, const std::string& letter) {
+std::vector<int> node_indices(const Table& table, const Axis& axis, const std::string& letter, double reach) {
   const auto named = [&](const std::string& name) {
     return std::ranges::find(table.columns, name,
                              [](const auto& column) { return bare_heading(column.heading); });
@@ -56,7 +75,7 @@ std::vector<int> node_indices(const Table& table, const Axis& axis, const std::s
   for (std::size_t row = 0; row < indices.size(); ++row) {
     if (table.blank[row]) continue;
     const double place = (column->values[row] - origin) / step, node = std::round(place);
-    if (!(node >= 0 && node < axis.length && std::abs(place - node) <= 0.25)) {
+    if (!(node >= 0 && node < axis.length && std::abs(place - node) <= reach)) {
       throw InputError(
           fmt::format("line {}: {} = {} is not on the grid, which runs from {:.6g} to {:.6g} in steps of "
                       "{:.6g}; {} is a coordinate, and i{} an index from 0",
@@ -73,7 +92,7 @@ std::string coefficient_name(const std::string& heading) {
   std::string bare = bare_heading(heading);
   if (bare == "c^2" || bare == "c\u00B2") return "c2";
   if (bare == "\u03B1") return "alpha";
-  if (is_speed(bare) || bare == "c2" || bare == "alpha" || bare == "kappa") return bare;
+  if (bare == "c2" || bare == "alpha" || bare == "kappa") return bare;
   return heading.substr(0, bare.size());
 }
 
@@ -88,9 +107,7 @@ void add_column(const Table& table, const Table::Column& column, const std::vect
       throw InputError(
           fmt::format("line {}: {} is {}, but must be {}", table.lines[row], name, value, wanted));
     }
-    if (is_speed(name)) value *= value;
-    double& entry =
-        maps.try_emplace(is_speed(name) ? "c2" : name, size, std::nan("")).first->second[locations[row]];
+    double& entry = maps.try_emplace(name, size, std::nan("")).first->second[locations[row]];
     if (std::abs(entry - value) > 1e-6 * std::abs(value)) {
       throw InputError(fmt::format("line {}: this location already has another value of {}; keep one",
                                    table.lines[row], name));
@@ -101,44 +118,49 @@ void add_column(const Table& table, const Table::Column& column, const std::vect
 
 }  // namespace
 
-Maps read_given(const Contents& contents, const Layout& layout) {
-  Maps given = maps_in("given", contents, layout);
+Maps read_given(const Contents& contents, const Variable& field, const MapReader& reader, int ny) {
+  Maps given = maps_in("given", contents, field, reader);
   for (const auto& [name, map] : given) {
     for (std::size_t i = 0; i < map.size(); ++i) {
       const char* wanted = unmet_by(name, map[i]);
       if (wanted == nullptr) continue;
-      const std::size_t ny = layout.y.length;
       throw InputError(
           fmt::format("given/{} is {} at ix = {}{}, but must be {}; write NaN where it is not known", name,
                       map[i], i / ny, ny > 1 ? fmt::format(", iy = {}", i % ny) : "", wanted));
     }
   }
+  add_squared_speeds(given);
   return given;
 }
 
-Maps read_truth(const Contents& contents, const Variable& field, const Layout& layout) {
-  Maps truth = maps_in("truth", contents, layout);
+Maps read_truth(const Contents& contents, const Variable& field, const MapReader& reader) {
+  Maps truth = maps_in("truth", contents, field, reader);
   // At the root of an HDF5 file these names are a result's estimates.
-  if (!truth.empty() || contents.format == Contents::Format::hdf5) return truth;
+  const bool may_lie_beside = truth.empty() && contents.format != Contents::Format::hdf5;
   for (const std::string name : {"alpha", "kappa", "c", "c2"}) {
-    const Variable* variable = contents.companion(field, name);
-    if (variable == nullptr || variable->is_complex || variable->name.starts_with("given") ||
-        variable->squeezed_shape() != layout.stored_map_shape()) {
-      continue;
-    }
-    Map map = layout.arrange_map(variable->values());
-    if (is_speed(name)) std::ranges::for_each(map, [](double& value) { value *= value; });
-    truth[is_speed(name) ? "c2" : name] = std::move(map);
+    const Variable* variable = may_lie_beside ? contents.companion(field, name) : nullptr;
+    if (variable == nullptr || std::ranges::count(variable->parts(), "given") > 0) continue;
+    std::optional<Map> map = reader.read(*variable);
+    if (!map) continue;
+    if (is_speed(name)) std::ranges::for_each(*map, [](double& value) { value *= value; });
+    truth[is_speed(name) ? "c2" : name] = std::move(*map);
   }
   return truth;
 }
 
-void add_given_table(std::string_view bytes, const Layout& layout, Maps& given,
-                     std::vector<std::string>& warnings) {
+void add_given_table(std::string_view bytes, Observation& observation, std::vector<std::string>& warnings) {
   if (bytes.empty()) throw InputError("the file is empty");
   const Table table = parse_table(bytes);
-  const Grid grid = layout.grid();
-  const std::vector<int> xs = node_indices(table, layout.x, "x"), ys = node_indices(table, layout.y, "y");
+  const Grid& grid = observation.grid;
+  Maps& given = observation.given;
+  const auto axis_of = [](const Map& nodes, int count, double spacing) {
+    return Axis{count, nodes.empty() ? 0 : nodes.front(),
+                nodes.size() > 1 && nodes[1] < nodes[0] ? -spacing : spacing, ""};
+  };
+  // In cells. The maps of scattered sensors have nodes that nobody chose.
+  const double reach = observation.positions.empty() ? 0.25 : 0.5;
+  const std::vector<int> xs = node_indices(table, axis_of(observation.x, grid.nx, grid.dx), "x", reach),
+                         ys = node_indices(table, axis_of(observation.y, grid.ny, grid.dy), "y", reach);
   std::vector<std::size_t> locations(xs.size());
   for (std::size_t row = 0; row < xs.size(); ++row) locations[row] = grid.location(xs[row], ys[row]);
   Maps added;
@@ -149,6 +171,7 @@ void add_given_table(std::string_view bytes, const Layout& layout, Maps& given,
     add_column(table, column, locations, grid.locations(), added);
   }
   if (added.empty()) throw InputError("gives no coefficient; add a column of numbers such as c2 or alpha");
+  add_squared_speeds(added);
   for (const auto& [name, map] : added) {
     Map& merged = given.try_emplace(name, map).first->second;
     for (std::size_t i = 0; i < map.size(); ++i) {

@@ -7,14 +7,20 @@
 
 namespace sdpinn {
 
-// The arrays in the group or struct "given" at the file's root.
-Maps read_given(const Contents& contents, const Layout& layout);
+// Gives a variable as a map of the field's locations, or nothing if it has another shape.
+struct MapReader {
+  std::function<std::optional<Map>(const Variable&)> read;
+  Shape shape;  // that a map should have in the file
+};
+
+// The arrays in the group or struct "given" that is nearest to the field. A speed, c, also gives c2.
+Maps read_given(const Contents& contents, const Variable& field, const MapReader& reader, int ny);
 
 // Those in "truth", or else in a MAT or NumPy file the maps c (which is squared), c2, alpha and kappa.
-Maps read_truth(const Contents& contents, const Variable& field, const Layout& layout);
+Maps read_truth(const Contents& contents, const Variable& field, const MapReader& reader);
 
-// Columns x and y (coordinates) or ix and iy (indices), and one for each coefficient. They override `given`.
-void add_given_table(std::string_view bytes, const Layout& layout, Maps& given,
-                     std::vector<std::string>& warnings);
+// Columns x and y (coordinates) or ix and iy (indices), and one for each coefficient. They override what is
+// given.
+void add_given_table(std::string_view bytes, Observation& observation, std::vector<std::string>& warnings);
 
 }  // namespace sdpinn

@@ -1,4 +1,4 @@
-// MAT files from v5 to v7.3, through matio. Its v7.3 reader uses HDF5, so all of it runs under that lock.
+// MAT files from v4 to v7, through matio. It takes HDF5's messages over, so all of it runs under that lock.
 #include <fmt/format.h>
 #include <matio.h>
 #include <zlib.h>
@@ -7,7 +7,7 @@
 #include <memory>
 
 #include "common/files/bytes.hpp"
-#include "common/files/contents.hpp"
+#include "common/files/formats.hpp"
 #include "common/files/hdf5_file.hpp"
 #include "common/text.hpp"
 
@@ -22,18 +22,17 @@ bool matio_complained = false;
 class MatFile {
  public:
   explicit MatFile(const std::filesystem::path& path) {
-    const auto lock = lock_hdf5();
+    const Hdf5Lock lock;
     Mat_LogInitFunc("sdpinn", [](int level, char* /*message*/) {
       if (level == MATIO_LOG_LEVEL_ERROR || level == MATIO_LOG_LEVEL_CRITICAL) matio_complained = true;
     });
-    lock_hdf5();  // silences HDF5 again, whose messages matio has just taken over
     file_ = Mat_Open(path.c_str(), MAT_ACC_RDONLY);
     if (file_ == nullptr) fail_as_damaged();
   }
   MatFile(const MatFile&) = delete;
   MatFile& operator=(const MatFile&) = delete;
   ~MatFile() {
-    const auto lock = lock_hdf5();
+    const Hdf5Lock lock;
     loaded_.reset();
     Mat_Close(file_);
   }
@@ -73,7 +72,8 @@ bool inflates_cleanly(std::string_view packed) {
 
 // matio takes a short read for the end of the file, and stops inflating before the checksum.
 void check_elements(std::string_view bytes) {
-  const bool big_endian = bytes[126] == 'M';
+  const bool big_endian = slice(bytes, 126, 2) == "MI";
+  if (unsigned_at(bytes, 124, 2, big_endian) == MAT_FT_MAT73) fail_as_damaged();
   for (std::size_t at = 128; at < bytes.size();) {
     const std::string_view element = slice(bytes, at + 8, unsigned_at(bytes, at + 4, 4, big_endian));
     if (unsigned_at(bytes, at, 4, big_endian) == MAT_T_COMPRESSED && !inflates_cleanly(element))
@@ -83,20 +83,23 @@ void check_elements(std::string_view bytes) {
 }
 
 template <class T>
-std::vector<double> widened(const matvar_t& variable, std::size_t count) {
+std::vector<double> widened(const matvar_t& variable, std::size_t count, Part part) {
   if (variable.data == nullptr || variable.nbytes != count * sizeof(T)) fail_as_damaged();
-  const T* values = static_cast<const T*>(variable.data);
+  const auto* split = static_cast<const mat_complex_split_t*>(variable.data);
+  const T* values = static_cast<const T*>(variable.isComplex == 0 ? variable.data
+                                          : part == Part::real    ? split->Re
+                                                                  : split->Im);
   return {values, values + count};
 }
 
-std::vector<double> numbers_of(const matvar_t& variable, std::size_t count) {
+std::vector<double> numbers_of(const matvar_t& variable, std::size_t count, Part part) {
   // In the order of matio's classes.
   constexpr std::array readers{widened<double>,       widened<float>,         widened<std::int8_t>,
                                widened<std::uint8_t>, widened<std::int16_t>,  widened<std::uint16_t>,
                                widened<std::int32_t>, widened<std::uint32_t>, widened<std::int64_t>,
                                widened<std::uint64_t>};
   static_assert(MAT_C_UINT64 - MAT_C_DOUBLE + 1 == readers.size());
-  return readers.at(variable.class_type - MAT_C_DOUBLE)(variable, count);
+  return readers.at(variable.class_type - MAT_C_DOUBLE)(variable, count, part);
 }
 
 bool is_numeric(const matvar_t& variable) {
@@ -141,31 +144,27 @@ void gather_leaves(const matvar_t& variable, const std::string& name, const Rout
   }
 }
 
-std::vector<double> load_leaf(MatFile& file, const std::string& top, const Leaf& leaf) {
-  const auto lock = lock_hdf5();
+std::vector<double> load_leaf(MatFile& file, const std::string& top, const Leaf& leaf, Part part) {
+  const Hdf5Lock lock;
   const matvar_t* variable = &file.load(top);
   for (const std::size_t index : leaf.route) {
     const auto children = children_of(*variable);
     if (index >= children.size() || children[index] == nullptr) fail_as_damaged();
     variable = children[index];
   }
-  if (!is_numeric(*variable) || variable->isComplex != 0) fail_as_damaged();
+  if (!is_numeric(*variable)) fail_as_damaged();
   const Shape& shape = leaf.variable.shape;
-  return from_column_major(shape, numbers_of(*variable, checked_size(shape, top))).values;
+  return from_column_major(shape, numbers_of(*variable, checked_size(shape, top), part)).values;
 }
 
 }  // namespace
 
 Contents mat_contents(const std::filesystem::path& path, std::string_view bytes) {
-  const bool is_hdf5 = unsigned_at(bytes, 124, 2, slice(bytes, 126, 2) == "MI") == MAT_FT_MAT73;
-  if (is_hdf5) {
-    Hdf5File::open(path);  // matio would take a truncated file for an empty one
-  } else {
-    check_elements(bytes);
-  }
-  const std::size_t most_values = is_hdf5 ? max_array_values : bytes.size() * max_deflate_ratio;
+  const bool is_v4 = bytes.substr(0, 4).find('\0') != std::string_view::npos;
+  if (!is_v4) check_elements(bytes);
+  const std::size_t most_values = bytes.size() * max_deflate_ratio;
 
-  const auto lock = lock_hdf5();
+  const Hdf5Lock lock;
   const auto file = std::make_shared<MatFile>(path);
   Contents contents;
   contents.format = Contents::Format::mat;
@@ -175,14 +174,15 @@ Contents mat_contents(const std::filesystem::path& path, std::string_view bytes)
     const auto leaves = std::make_shared<std::vector<Leaf>>();
     gather_leaves(*header, top, {}, *leaves);
     for (std::size_t i = 0; i < leaves->size(); ++i) {
-      contents.variables.push_back((*leaves)[i].variable);
-      contents.variables.back().load = [=] {
+      const auto load = [=](Part part) {
         std::size_t total = 0;
         for (const Leaf& leaf : *leaves)
           total += checked_size(leaf.variable.shape, in_quotes(leaf.variable.name));
         if (checked_size({total}, in_quotes(top)) > most_values) fail_as_damaged();
-        return load_leaf(*file, top, (*leaves)[i]);
+        return load_leaf(*file, top, (*leaves)[i], part);
       };
+      const Variable& leaf = (*leaves)[i].variable;
+      contents.variables.push_back(loaded_whole(leaf.name, leaf.shape, leaf.is_complex, load));
     }
   }
   return contents;

@@ -1,16 +1,12 @@
 // NumPy's .npy, versions 1 to 3, and .npz, which is a ZIP archive of them.
 #include <fmt/format.h>
 
-#include <algorithm>
-#include <array>
-#include <bit>
 #include <charconv>
-#include <cmath>
-#include <cstring>
-#include <optional>
 
 #include "common/files/bytes.hpp"
-#include "common/files/contents.hpp"
+#include "common/files/foreign.hpp"
+#include "common/files/formats.hpp"
+#include "common/files/numbers.hpp"
 #include "common/files/zip.hpp"
 #include "common/text.hpp"
 
@@ -20,9 +16,10 @@ namespace {
 constexpr std::size_t max_header_bytes = 1U << 17U;
 
 struct Header {
-  char kind = 0;  // NumPy's letter; 0 for records
-  std::size_t width = 0, data_offset = 0;
-  bool swapped = false, column_major = false;
+  NumberType type;  // unknown for records, objects and text
+  std::size_t data_offset = 0;
+  bool is_complex = false, column_major = false;
+  std::string time_unit;
   Shape shape;
 };
 
@@ -65,83 +62,61 @@ Header parse_header(std::string_view bytes) {
   header.data_offset = 8 + length_width + dictionary.size();
   const std::string_view type = value_of(dictionary, "descr");  // such as '<f8'
   if (type.size() < 4 || type[0] != '\'') return header;
-  header.kind = type[2];
-  header.swapped = type[1] == (std::endian::native == std::endian::little ? '>' : '<');
-  if (header.kind == 'f' || header.kind == 'i' || header.kind == 'u')
-    header.width = leading_count(type.substr(3));
+  const char kind = type[2];
+  header.is_complex = kind == 'c';
+  if (kind == 'f' || kind == 'i' || kind == 'u' || kind == 'c') {
+    header.type = {kind == 'c' ? 'f' : kind, leading_count(type.substr(3)) / (kind == 'c' ? 2 : 1),
+                   type[1] == '>'};
+  } else if ((kind == 'M' || kind == 'm') && type.substr(3).starts_with("8[")) {
+    header.type = {'i', 8, type[1] == '>'};
+    header.time_unit = type.substr(5, std::min<std::size_t>(type.find(']') - 5, 8));
+    if (header.time_unit == "m") header.time_unit = "min";
+  }
   header.column_major = value_of(dictionary, "fortran_order").starts_with("True");
   header.shape = parse_shape(value_of(dictionary, "shape"));
   return header;
 }
 
-struct Half {
-  std::uint16_t bits;
+std::size_t data_size(const Header& header) {
+  return checked_size(header.shape, "the array") * header.type.width * (header.is_complex ? 2 : 1);
+}
 
-  explicit operator double() const {
-    const int exponent = bits >> 10 & 31, fraction = bits & 1023;
-    double magnitude = exponent == 0 ? std::ldexp(fraction, -24) : std::ldexp(1024 + fraction, exponent - 25);
-    if (exponent == 31) magnitude = fraction == 0 ? HUGE_VAL : std::nan("");
-    return bits >> 15 != 0 ? -magnitude : magnitude;
-  }
-};
-
-template <class T>
-std::vector<double> decode(std::string_view data, bool swapped) {
-  std::vector<double> values(data.size() / sizeof(T));
-  std::array<char, sizeof(T)> bytes{};
-  for (std::size_t i = 0; i < values.size(); ++i) {
-    std::memcpy(bytes.data(), data.data() + i * sizeof(T), sizeof(T));
-    if (swapped) std::reverse(bytes.begin(), bytes.end());
-    values[i] = static_cast<double>(std::bit_cast<T>(bytes));
-  }
+// Time stamps are counted from the first, since a double cannot hold all their digits.
+std::vector<double> elapsed(std::string_view data, bool big_endian) {
+  std::vector<double> values;
+  for (std::size_t at = 0; at < data.size(); at += 8)
+    values.push_back(static_cast<double>(static_cast<std::int64_t>(unsigned_at(data, at, 8, big_endian) -
+                                                                   unsigned_at(data, 0, 8, big_endian))));
   return values;
 }
 
-struct Decoder {
-  char kind;
-  std::size_t width;
-  std::vector<double> (*decode)(std::string_view, bool);
-};
-
-template <class T>
-constexpr Decoder decoder(char kind) {
-  return {kind, sizeof(T), decode<T>};
-}
-
-const Decoder* find_decoder(const Header& header) {
-  static constexpr std::array decoders{
-      decoder<Half>('f'),          decoder<float>('f'),         decoder<double>('f'),
-      decoder<long double>('f'),   decoder<std::int8_t>('i'),   decoder<std::int16_t>('i'),
-      decoder<std::int32_t>('i'),  decoder<std::int64_t>('i'),  decoder<std::uint8_t>('u'),
-      decoder<std::uint16_t>('u'), decoder<std::uint32_t>('u'), decoder<std::uint64_t>('u')};
-  for (const Decoder& candidate : decoders) {
-    if (candidate.kind == header.kind && candidate.width == header.width) return &candidate;
-  }
-  return nullptr;
-}
-
-bool holds_numbers(const Header& header) { return header.kind == 'c' || find_decoder(header) != nullptr; }
-
-std::size_t data_size(const Header& header) { return checked_size(header.shape, "the array") * header.width; }
-
-std::vector<double> values_of(const Header& header, std::string_view bytes) {
-  auto values =
-      find_decoder(header)->decode(slice(bytes, header.data_offset, data_size(header)), header.swapped);
+std::vector<double> values_of(const Header& header, std::string_view bytes, Part part) {
+  const std::string_view data = slice(bytes, header.data_offset, data_size(header));
+  std::vector<double> values =
+      header.time_unit.empty() ? header.type.decode(data) : elapsed(data, header.type.big_endian);
+  if (header.is_complex) values = part_of_pairs(std::move(values), part);
   return header.column_major ? from_column_major(header.shape, std::move(values)).values : values;
+}
+
+Variable variable_of(const std::string& name, const Header& header,
+                     const std::function<std::vector<double>(Part)>& load) {
+  Variable variable = loaded_whole(name, header.shape, header.is_complex, load);
+  variable.units = header.time_unit;
+  return variable;
 }
 
 }  // namespace
 
 Contents npy_contents(std::string_view bytes) {
   const Header header = parse_header(bytes);
-  if (!holds_numbers(header)) {
-    throw InputError("holds objects, records, text or booleans; save the field as an array of real numbers");
+  if (!header.type.is_known()) {
+    throw InputError("holds objects, records, text or booleans; save the field as an array of numbers");
   }
   slice(bytes, header.data_offset, data_size(header));  // a truncated file says so before anything else
   Contents contents;
   contents.format = Contents::Format::npy;
   contents.variables.push_back(
-      {"array", header.shape, header.kind == 'c', [=] { return values_of(header, bytes); }});
+      variable_of("array", header, [=](Part part) { return values_of(header, bytes, part); }));
   return contents;
 }
 
@@ -149,17 +124,19 @@ Contents npz_contents(std::string_view bytes) {
   Contents contents;
   contents.format = Contents::Format::npz;
   for (const ZipMember& member : zip_members(bytes)) {
+    if (member.name.starts_with("xl/")) fail_as_foreign(Foreign::xlsx);
+  }
+  for (const ZipMember& member : zip_members(bytes)) {
     if (member.name == "[Content_Types].xml" || member.name == "content.xml") {
       throw InputError("is a spreadsheet or another office document; save the table as CSV");
     }
     if (!member.name.ends_with(".npy") || member.name.starts_with("__MACOSX/")) continue;
     const Header header = parse_header(unzip(member, max_header_bytes));
-    if (!holds_numbers(header)) continue;
-    const auto load = [=] {
-      return values_of(header, unzip(member, header.data_offset + data_size(header)));
+    if (!header.type.is_known()) continue;
+    const auto load = [=](Part part) {
+      return values_of(header, unzip(member, header.data_offset + data_size(header)), part);
     };
-    contents.variables.push_back(
-        {member.name.substr(0, member.name.size() - 4), header.shape, header.kind == 'c', load});
+    contents.variables.push_back(variable_of(member.name.substr(0, member.name.size() - 4), header, load));
   }
   if (contents.variables.empty())
     throw InputError("is a ZIP archive without NumPy arrays of numbers; unpack it");

@@ -1,17 +1,16 @@
-// The one reader behind every command: from a file of any format to a checked dataset.
+// The one reader behind every command: from files of any format to a checked dataset.
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 
-#include "common/files/maps.hpp"
-#include "common/files/screening.hpp"
-#include "common/signal/band_pass.hpp"
+#include "common/files/formats.hpp"
+#include "common/files/recording.hpp"
+#include "common/observation.hpp"
 #include "common/signal/spectrum.hpp"
 #include "common/signal/traces.hpp"
 #include "common/signal/wavenumber.hpp"
 #include "common/text.hpp"
-#include "sdpinn/files.hpp"
 
 namespace sdpinn {
 namespace {
@@ -19,81 +18,21 @@ namespace {
 namespace fs = std::filesystem;
 
 template <class Work>
-auto naming_file(const fs::path& path, const Work& work) {
+auto naming_file(const fs::path& path, const ReadOptions& options, const Work& work) {
   try {
     return work();
+  } catch (const NeedsOption& need) {
+    throw NeedsOption(fmt::format("{}: {}", path.string(), need.what()), need.key(), need.example());
   } catch (const InputError& error) {
-    if (std::string_view(error.what()).starts_with(path.string() + ":")) throw;
-    throw InputError(fmt::format("{}: {}", path.string(), error.what()));
+    const std::string_view message = error.what();
+    if (!options.given_csv.empty() && message.starts_with(options.given_csv + ":")) throw;
+    if (is_being_written(path))
+      throw InputError(path.string() +
+                       ": is locked, or still being written, and cannot be read as it is; wait for the "
+                       "program that has it open, or close it there");
+    if (message.starts_with(path.string() + ":")) throw;
+    throw InputError(fmt::format("{}: {}", path.string(), message));
   }
-}
-
-// "A:B", where an end that is left out keeps its default.
-std::optional<std::pair<double, double>> parse_range(const std::string& text, double first, double last) {
-  const std::vector<std::string> ends = split(text, ':');
-  if (ends.size() != 2) return std::nullopt;
-  const auto low = trim(ends[0]).empty() ? first : parse_number(trim(ends[0]));
-  const auto high = trim(ends[1]).empty() ? last : parse_number(trim(ends[1]));
-  if (!low || !high || !(*low >= 0 && *low < *high)) return std::nullopt;
-  return std::pair(*low, *high);
-}
-
-std::pair<int, int> frame_range(const std::string& text, int frames) {
-  if (text.empty()) return {0, frames};
-  const auto range = parse_range(text, 0, frames);
-  if (!range || range->second > frames || range->first != std::floor(range->first) ||
-      range->second != std::floor(range->second)) {
-    throw InputError(fmt::format(
-        "--frames is {}, but must be whole numbers A:B with 0 <= A < B <= {}, the number of frames",
-        in_quotes(text), frames));
-  }
-  if (range->second - range->first < min_frames) {
-    throw InputError(fmt::format("too few frames: --frames {} keeps {}, and at least {} are needed", text,
-                                 range->second - range->first, min_frames));
-  }
-  return {static_cast<int>(range->first), static_cast<int>(range->second)};
-}
-
-Band parse_band(const std::string& text, const Observation& observation) {
-  const double nyquist = 0.5 / observation.grid.dt,
-               resolution = 1 / (observation.grid.nt * observation.grid.dt);
-  const auto range = parse_range(text, 0, nyquist);
-  if (!range || range->second > nyquist * (1 + 1e-6)) {
-    throw InputError(
-        fmt::format("--band is {}, but must be LO:HI in cycles per unit of time, with 0 <= LO < HI <= "
-                    "{:.6g}, the Nyquist frequency",
-                    in_quotes(text), nyquist));
-  }
-  const Band band{range->first, std::min(range->second, nyquist)};
-  if (band.high - band.low < resolution / 2) {
-    throw InputError(fmt::format("--band {} is narrower than the {:.3g} that {} frames resolve; widen it",
-                                 text, resolution, observation.grid.nt));
-  }
-  if (observation.band && (band.low >= observation.band->high || band.high <= observation.band->low)) {
-    throw InputError(
-        fmt::format("--band {} lies outside {:.6g}:{:.6g}, to which the file is already filtered", text,
-                    observation.band->low, observation.band->high));
-  }
-  return band;
-}
-
-// What write_dataset keeps of an earlier band-pass.
-void read_filter_record(const Contents& contents, const Variable& field, Observation& observation) {
-  if (contents.format != Contents::Format::hdf5 || field.name != "u") return;
-  const auto stored = [&](const char* name) -> std::optional<double> {
-    const Variable* variable = contents.companion(field, name);
-    if (variable == nullptr || variable->name != name || !variable->shape.empty()) return std::nullopt;
-    return variable->values()[0];
-  };
-  const auto low = stored("band_low"), high = stored("band_high");
-  observation.noise_sd = stored("noise_sd");
-  const double dt = stored("dt").value_or(observation.grid.dt);
-  if ((observation.noise_sd && !(*observation.noise_sd >= 0 && std::isfinite(*observation.noise_sd))) ||
-      (low && high && !(*low >= 0 && *low < *high && *high * dt <= 0.501 && dt > 0))) {
-    throw InputError("its attributes band_low, band_high and noise_sd are not valid; correct or delete them");
-  }
-  const double rescale = dt / observation.grid.dt;  // --dt may change the unit of time
-  if (low && high) observation.band = Band{*low * rescale, *high * rescale};
 }
 
 std::string maps_text(const Maps& maps) {
@@ -105,72 +44,72 @@ std::string maps_text(const Maps& maps) {
   return parts.empty() ? "nothing" : listed(parts, "and") + " locations";
 }
 
-std::string grid_text(const Layout& layout, const Grid& grid, std::pair<int, int> frames) {
-  const auto spacing = [](const char* name, const Axis& axis) {
-    return fmt::format("{} = {:.6g} ({})", name, std::abs(axis.step), axis.source);
-  };
-  return fmt::format(
-      "{}{} locations, {} frames{}; {}, {}{}", grid.nx, grid.is_line() ? "" : fmt::format(" x {}", grid.ny),
-      grid.nt, grid.nt < layout.t.length ? fmt::format(" ({}:{})", frames.first, frames.second) : "",
-      spacing("dx", layout.x), grid.is_line() ? "" : spacing("dy", layout.y) + ", ", spacing("dt", layout.t));
+std::string phasors_text(const std::vector<Phasor>& phasors) {
+  const auto [low, high] = std::ranges::minmax_element(phasors, {}, &Phasor::frequency);
+  const auto measured = std::ranges::count_if(low->u, [](auto value) { return !std::isnan(value.real()); });
+  return fmt::format("{:.3g}% measured; {}", 100.0 * measured / low->u.size(),
+                     high->frequency == 0 ? "frequency not in the file"
+                     : low->frequency == high->frequency
+                         ? fmt::format("frequency {:.6g}", low->frequency)
+                         : fmt::format("{} frequencies, from {:.6g} to {:.6g}", phasors.size(),
+                                       low->frequency, high->frequency));
 }
 
-std::string signal_text(const Observation& observation) {
+std::string signal_text(const Observation& observation, bool is_scattered) {
   std::string text = fmt::format("{:.3g}% measured", 100 * measured_share(observation));
   if (observation.band)
     text += fmt::format("; band {:.6g}:{:.6g}", observation.band->low, observation.band->high);
   const SpectrumSummary spectrum = summarise_spectrum(observation);
   text += fmt::format("; dominant frequency {:.3g}", spectrum.dominant_frequency);
   if (!spectrum.has_signal) text += " (no clearer than the noise)";
+  if (is_scattered) return text;
   const auto wavenumber = estimate_wavenumber(observation, spectrum);
   return text + (wavenumber
                      ? fmt::format("; about {:.3g} points per wavelength", wavenumber->points_per_wavelength)
                      : "; points per wavelength not known");
 }
 
-Dataset read_recording(const fs::path& path, const ReadOptions& options, Layout& layout, ReadNotes& notes) {
-  const Contents contents = open_contents(path);
-  notes.warnings = contents.warnings;
-  const Variable& field = choose_field(contents, options.var);
-  field.check_readable();
-  layout = find_layout(contents, field, options, notes.warnings);
-  const auto frames = frame_range(options.frames, layout.t.length);
-
-  Dataset dataset;
-  Observation& observation = dataset.observation;
-  observation.grid = layout.grid();
-  observation.given = read_given(contents, layout);
-  dataset.truth = read_truth(contents, field, layout);
-  read_filter_record(contents, field, observation);
-  observation.u = layout.arrange_field(field.values());
-  keep_frames(observation, frames.first, frames.second);
-  screen_samples(observation, notes.warnings);
-  if (!options.band.empty()) band_pass(observation, parse_band(options.band, observation));
-  notes.summary = fmt::format("read {}: {}, {}, axes {}\n  {}", path.string(), to_text(contents.format),
-                              field.described(), layout.axes, grid_text(layout, observation.grid, frames));
-  return dataset;
+void describe_signal(const Dataset& dataset, ReadNotes& notes) {
+  const Observation& observation = dataset.observation;
+  const std::string signal = observation.u.empty() ? phasors_text(observation.phasors)
+                             : observation.positions.empty()
+                                 ? signal_text(observation, false)
+                                 : signal_text(first_recording(observation), true);
+  notes.summary += fmt::format("\n  {}\n  given: {}", signal, maps_text(observation.given));
+  if (!dataset.truth.empty()) notes.summary += "; truth, for scoring only: " + maps_text(dataset.truth);
+  // Several recordings may each give the same.
+  std::vector<std::string> distinct;
+  for (const std::string& warning : notes.warnings) {
+    if (std::ranges::count(distinct, warning) == 0) distinct.push_back(warning);
+  }
+  notes.warnings = distinct;
 }
 
 }  // namespace
 
-Dataset read_dataset(const fs::path& path, const ReadOptions& options, ReadNotes* notes) {
-  Layout layout;
+Dataset read_recordings(const std::vector<fs::path>& paths, const ReadOptions& options, ReadNotes* notes) {
+  if (paths.empty()) throw InputError("no file was named");
   ReadNotes found;
-  Dataset dataset = naming_file(path, [&] { return read_recording(path, options, layout, found); });
-  if (!options.given_csv.empty()) {
-    constexpr std::size_t max_bytes = 1U << 29U;  // beyond what parse_table takes
-    naming_file(options.given_csv, [&] {
-      add_given_table(read_file(options.given_csv, max_bytes), layout, dataset.observation.given,
-                      found.warnings);
+  Recording whole;
+  for (const fs::path& path : paths) {
+    const bool is_first = &path == &paths.front();
+    found.summary += fmt::format("{}read {}: ", is_first ? "" : "\n", path.string());
+    naming_file(path, options, [&] {
+      Recording recording = read_recording(open_contents(path), options, found);
+      is_first ? void(whole = std::move(recording)) : join(whole, std::move(recording));
     });
   }
+  Dataset dataset =
+      naming_file(paths.front(), options, [&] { return finish_reading(std::move(whole), options, found); });
   if (notes != nullptr) {
-    found.summary += fmt::format("\n  {}\n  given: {}", signal_text(dataset.observation),
-                                 maps_text(dataset.observation.given));
-    if (!dataset.truth.empty()) found.summary += "; truth, for scoring only: " + maps_text(dataset.truth);
+    describe_signal(dataset, found);
     *notes = std::move(found);
   }
   return dataset;
+}
+
+Dataset read_dataset(const fs::path& path, const ReadOptions& options, ReadNotes* notes) {
+  return read_recordings({path}, options, notes);
 }
 
 }  // namespace sdpinn

@@ -6,6 +6,7 @@
 #include <array>
 #include <cmath>
 
+#include "common/observation.hpp"
 #include "common/signal/traces.hpp"
 #include "common/text.hpp"
 
@@ -116,9 +117,18 @@ void drop_infinite_samples(Field& u, std::vector<std::string>& warnings) {
     warnings.push_back(fmt::format("infinite samples are taken as not measured: {} of them", infinite));
 }
 
-}  // namespace
+void screen_phasors(std::vector<Phasor>& phasors, std::vector<std::string>& warnings) {
+  Field sizes;
+  for (Phasor& phasor : phasors) {
+    for (std::complex<double>& value : phasor.u) {
+      sizes.push_back(std::abs(value));
+      if (!std::isfinite(sizes.back())) value = NAN;
+    }
+  }
+  drop_infinite_samples(sizes, warnings);
+}
 
-void screen_samples(Observation& observation, std::vector<std::string>& warnings) {
+void screen_record(Observation& observation, std::vector<std::string>& warnings) {
   drop_infinite_samples(observation.u, warnings);
   const ConstantTraces traces(observation);
   if (!traces.any_varies()) {
@@ -135,6 +145,13 @@ void screen_samples(Observation& observation, std::vector<std::string>& warnings
   if (places.empty()) return;
   warnings.push_back(fmt::format("{} dead (constant) {} masked, at {}", places.size(),
                                  places.size() == 1 ? "channel is" : "channels are", listed(places, "and")));
+}
+
+}  // namespace
+
+void screen_samples(Observation& observation, std::vector<std::string>& warnings) {
+  if (!observation.phasors.empty()) screen_phasors(observation.phasors, warnings);
+  for_each_recording(observation, [&](Observation& record) { screen_record(record, warnings); });
 }
 
 }  // namespace sdpinn

@@ -21,7 +21,9 @@ constexpr std::size_t max_text_bytes = 500'000'000;
 std::string plain_text(std::string_view bytes) {
   const std::string start = decode_text(bytes.substr(0, 4096));
   if (std::any_of(start.begin(), start.end(), [](unsigned char letter) { return letter < '\t'; })) {
-    throw InputError("is damaged, or is none of HDF5, MAT (v5 or later), .npy, .npz and delimited text");
+    throw InputError(
+        "is none of HDF5, NetCDF, MAT, .npy, .npz, SEG-Y, Seismic Unix, SEG-2, UFF, TIFF and delimited text; "
+        "save it as one of these");
   }
   if (bytes.size() > max_text_bytes) {
     throw InputError(
@@ -44,6 +46,13 @@ bool is_label(const Cell& cell) {
   return cell.kind == Kind::word && !looks_complex(cell) &&
          (cell.text.find_first_not_of("0123456789.,()+- ") != std::string_view::npos ||
           std::ranges::count(cell.text, '-') > 1 || std::ranges::count(cell.text, '.') > 1);
+}
+
+bool names_an_axis(const Row& row) {
+  return std::ranges::any_of(row.cells, [](const Cell& cell) {
+    const std::string name = bare_heading(cell.text);
+    return name == "x" || name == "ix" || name == "t" || name == "time";
+  });
 }
 
 // What the rows of data have in common.
@@ -89,7 +98,14 @@ class Pattern {
   }
 
   [[noreturn]] void reject(const Row& row) const {
-    if (const Cell* word = stray_word(row)) {
+    // In a header, the first cell may name an axis, and is not to blame.
+    Row rest = row;
+    if (names_an_axis({0, false, {row.cells[0]}})) rest.cells[0].kind = Kind::empty;
+    if (const Cell* word = stray_word(rest); word != nullptr && rest.cells[0].kind != row.cells[0].kind) {
+      throw InputError(fmt::format("line {}: {} in its header is not a number as the others are; correct it",
+                                   row.line, in_quotes(word->text)));
+    }
+    if (const Cell* word = stray_word(rest)) {
       throw InputError(
           fmt::format("line {}: {} is not a number; correct it, or leave the cell empty if it is missing",
                       row.line, in_quotes(word->text)));
@@ -117,13 +133,6 @@ class Pattern {
 
 bool same_text(const Row& a, const Row& b) {
   return std::ranges::equal(a.cells, b.cells, {}, &Cell::text, &Cell::text);
-}
-
-bool names_an_axis(const Row& row) {
-  return std::ranges::any_of(row.cells, [](const Cell& cell) {
-    const std::string name = bare_heading(cell.text);
-    return name == "x" || name == "ix" || name == "t" || name == "time";
-  });
 }
 
 // A word, and then coordinates.
@@ -196,20 +205,43 @@ std::vector<const Row*> data_rows(const std::vector<Row>& rows, std::size_t firs
   return data;
 }
 
-std::optional<double> heading_label(std::string_view heading, char mark) {
+// Brings values to one unit: times to seconds, and others to the first unit met.
+class CommonUnit {
+ public:
+  explicit CommonUnit(Unit first) : first_(first) {}
+
+  // Nothing if the cell's unit is of another kind than the others'.
+  std::optional<double> operator()(std::optional<double> value, std::string_view text) {
+    const Unit unit = unit_in(text);
+    if (!value || unit.base.empty())
+      return value ? std::optional(*value * (first_.is_time() ? first_.factor : 1)) : value;
+    if (first_.base.empty()) first_ = unit;
+    if (unit.base != first_.base) return std::nullopt;
+    return *value * (unit.is_time() ? unit.factor : unit.factor / first_.factor);
+  }
+
+ private:
+  Unit first_;
+};
+
+std::optional<double> heading_label(std::string_view heading, char mark, CommonUnit& in_common) {
   const std::string_view number = trim(heading.substr(heading.find('=') + 1));
   auto value = cell_value(number, mark);
-  if (!value) value = parse_number(number);
+  if (!value) value = cell_value(number, mark == '.' ? ',' : '.');
+  value = in_common(value, number);
   return value && std::isfinite(*value) ? value : std::nullopt;
 }
 
-Table::Column read_column(const std::vector<const Row*>& data, std::size_t index, char mark) {
+Table::Column read_column(const std::vector<const Row*>& data, std::size_t index, char mark,
+                          CommonUnit& in_common) {
   Table::Column column;
   column.values.reserve(data.size());
   for (const Row* row : data) {
     const std::string_view text = index < row->cells.size() ? row->cells[index].text : "";
-    const auto value = cell_value(text, mark);
-    if (!value) throw InputError(fmt::format("line {}: {} is not a number", row->line, in_quotes(text)));
+    const auto value = in_common(cell_value(text, mark), text);
+    if (!value)
+      throw InputError(fmt::format("line {}: {} is not a number in the column's kind of unit", row->line,
+                                   in_quotes(text)));
     column.values.push_back(*value);
     column.is_blank = column.is_blank && text.empty();
   }
@@ -252,6 +284,9 @@ Table parse_table(std::string_view bytes) {
     table.blank.push_back(row->used() == 0);
   }
   checked_size({data.size(), pattern.cell_count()}, "the table");
+  std::map<std::string_view, CommonUnit> of_cells;
+  CommonUnit of_labels(
+      header == nullptr || header->used() == 0 ? Unit{} : unit_in(header->cells[header->used() - 1].text));
   for (std::size_t k = 0; k < pattern.cell_count(); ++k) {
     const std::string_view heading =
         header != nullptr && k < header->cells.size() ? header->cells[k].text : "";
@@ -259,9 +294,15 @@ Table parse_table(std::string_view bytes) {
       table.warnings.push_back(fmt::format("column {} holds words, and was skipped", k + 1));
       continue;
     }
-    Table::Column column = read_column(data, k, mark);
-    column.heading = heading;
-    column.label = heading_label(heading, mark);
+    // Channels share their unit, so that one in mV and one in V agree.
+    Unit own;
+    for (std::size_t i = 0; i < data.size() && own.base.empty(); ++i)
+      own = k < data[i]->cells.size() ? unit_in(data[i]->cells[k].text) : own;
+    Table::Column column = read_column(data, k, mark, of_cells.try_emplace(own.base, own).first->second);
+    column.heading = own.is_time() && heading.empty() ? "t"
+                     : own.is_time()                  ? heading.substr(0, bare_heading(heading).size())
+                                                      : heading;
+    column.label = heading_label(heading, mark, of_labels);
     if (header == nullptr || !column.is_blank || !heading.empty()) table.columns.push_back(std::move(column));
   }
   return table;

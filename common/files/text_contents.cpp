@@ -5,8 +5,9 @@
 #include <cmath>
 #include <map>
 
-#include "common/files/contents.hpp"
+#include "common/files/formats.hpp"
 #include "common/files/table.hpp"
+#include "common/files/units.hpp"
 #include "common/text.hpp"
 #include "sdpinn/data.hpp"
 
@@ -15,10 +16,14 @@ namespace {
 
 using Values = std::vector<double>;
 
-// 'x', 'y' or 't'; '#' for a count of rows; 0 for anything else.
+// 'x', 'y', 'z' or 't'; '#' for a count of rows; 0 for anything else.
 char axis_of(const Table::Column& column) {
   if (column.label) return 0;
   const std::string bare = bare_heading(column.heading), name = bare.substr(0, bare.find('_'));
+  // ParaView's.
+  if (bare.size() == 8 && bare.starts_with("points") && bare[7] >= '0' && bare[7] <= '2')
+    return "xyz"[bare[7] - '0'];
+  if (bare == "timestep" || bare.starts_with("vtk") || column.heading == "Point ID") return '#';
   const auto is_one_of = [](const std::string& word, std::initializer_list<const char*> words) {
     return std::find(words.begin(), words.end(), word) != words.end();
   };
@@ -36,7 +41,8 @@ void put_axes_first(Table& table) {
   for (const Table::Column& column : table.columns) ++claims[axis_of(column)];
   for (Table::Column& column : table.columns) {
     const char axis = axis_of(column);
-    if (axis == 0 || claims[axis] == 1 || column.heading == std::string(1, axis) || is_ramp(column.values))
+    if (axis == 0 || claims[axis] == 1 || (axis == '#' && claims.contains('z')) ||
+        column.heading == std::string(1, axis) || is_ramp(column.values))
       continue;
     column.heading = "column " + column.heading;
   }
@@ -100,65 +106,104 @@ void drop_padding(Table& table) {
                   table.lines[first]));
 }
 
-Variable variable_of(const std::string& name, Shape shape, Values values) {
-  return {name, std::move(shape), false, [values = std::move(values)] { return values; }};
-}
-
 const Table::Column* find_axis(const Table& table, char axis) {
   const auto found = std::ranges::find(table.columns, axis, axis_of);
   return found == table.columns.end() ? nullptr : &*found;
 }
 
+// A heading's unit is the user's choice, and the maps come in it.
+void note_time_unit(const Table::Column& column, Contents& contents) {
+  const std::vector<std::string_view> words = words_of(column.heading, " ()[]/_,");
+  const Unit unit = words.size() < 2 ? Unit{} : unit_named(words.back()).value_or(Unit{});
+  if (unit.is_time() && unit.factor != 1)
+    contents.warnings.push_back(fmt::format(
+        "its times stay in {0}, so speeds are per {0}, and frequencies in cycles per {0}", words.back()));
+}
+
+// The distinct values of these columns, in order, and which of them each row has.
+struct Levels {
+  std::vector<Values> columns;
+  std::vector<std::size_t> of_row;
+
+  Levels(const Table& table, const std::string& axes) : columns(axes.size()) {
+    std::vector<Values> rows(table.lines.size());
+    for (const char axis : axes) {
+      const Values& values = find_axis(table, axis)->values;
+      for (std::size_t row = 0; row < rows.size(); ++row) {
+        if (!std::isfinite(values[row]))
+          throw InputError(fmt::format("line {} has no {}", table.lines[row], axis));
+        rows[row].push_back(values[row]);
+      }
+    }
+    std::map<Values, std::size_t> numbers;
+    for (const Values& row : rows) numbers.emplace(row, 0);
+    for (auto& [level, number] : numbers) {
+      number = count();
+      for (std::size_t k = 0; k < level.size(); ++k) columns[k].push_back(level[k]);
+    }
+    for (const Values& row : rows) of_row.push_back(numbers.at(row));
+  }
+  std::size_t count() const { return columns[0].size(); }
+};
+
+// The groups of columns that make the field's axes. Places that fill little of a grid are a list of points.
+std::vector<std::string> sample_axes(const Table& table) {
+  constexpr std::size_t most_nodes_per_place = 6;
+  if (find_axis(table, 'y') == nullptr) return {"x", "t"};
+  if (find_axis(table, 'z') != nullptr) return {"xyz", "t"};
+  const bool is_grid = Levels(table, "x").count() * Levels(table, "y").count() <=
+                       most_nodes_per_place * Levels(table, "xy").count();
+  return is_grid ? std::vector<std::string>{"x", "y", "t"} : std::vector<std::string>{"xy", "t"};
+}
+
 // Columns x, t and perhaps y give each row's place, and every other column is a field.
 void add_samples(const Table& table, Contents& contents) {
-  contents.axes = find_axis(table, 'y') != nullptr ? "xyt" : "xt";
   Shape shape;
+  std::vector<std::string> dimensions;
   std::vector<std::size_t> places(table.lines.size());
-  for (const char axis : contents.axes) {
-    const Values& coordinates = find_axis(table, axis)->values;
-    Values levels = coordinates;
-    for (std::size_t row = 0; row < levels.size(); ++row) {
-      if (!std::isfinite(levels[row]))
-        throw InputError(fmt::format("line {} has no {}", table.lines[row], axis));
-    }
-    std::sort(levels.begin(), levels.end());
-    levels.erase(std::unique(levels.begin(), levels.end()), levels.end());
-    for (std::size_t row = 0; row < places.size(); ++row) {
-      places[row] =
-          places[row] * levels.size() + (std::ranges::lower_bound(levels, coordinates[row]) - levels.begin());
-    }
-    shape.push_back(levels.size());
-    contents.axis_labels.push_back(levels);
+  for (const std::string& axes : sample_axes(table)) {
+    const Levels levels(table, axes);
+    for (std::size_t row = 0; row < places.size(); ++row)
+      places[row] = places[row] * levels.count() + levels.of_row[row];
+    shape.push_back(levels.count());
+    dimensions.push_back(axes.size() > 1 ? "point" : axes);
+    for (std::size_t k = 0; k < axes.size(); ++k)
+      contents.variables.push_back(in_memory({axes[k]}, {levels.count()}, levels.columns[k]));
   }
+  note_time_unit(*find_axis(table, 't'), contents);
   const std::size_t size = checked_size(shape, "the grid of its coordinates");
   if (size / 100 > places.size())
-    throw InputError("its coordinates do not lie on a grid; resample the data onto one");
+    throw InputError(
+        "its places and times do not recur; each sensor needs samples at the same times as the others");
   std::vector<bool> taken(size);
   for (std::size_t row = 0; row < places.size(); ++row) {
-    if (taken[places[row]])
+    // A mesh's blocks share the nodes at which they meet.
+    if (taken[places[row]] && find_axis(table, 'z') == nullptr)
       throw InputError(fmt::format("line {} repeats a place and time", table.lines[row]));
     taken[places[row]] = true;
   }
   for (const Table::Column& column : table.columns) {
     if (axis_of(column) != 0) continue;
-    const auto load = [size, places, samples = column.values] {
+    const auto load = [size, places, samples = column.values](Part) {
       Values field(size, std::nan(""));
       for (std::size_t row = 0; row < places.size(); ++row) field[places[row]] = samples[row];
       return field;
     };
-    contents.variables.push_back({column.heading, shape, false, load});
+    Variable& variable = contents.variables.emplace_back(loaded_whole(column.heading, shape, false, load));
+    variable.scales = variable.dimensions = dimensions;
   }
 }
 
 // Removes the leading columns that label the rows, and returns their coordinates, if they give any.
-Values take_row_labels(Table& table, Contents& contents) {
+Values take_row_labels(Table& table, std::string& axes, Contents& contents) {
   Values labels;
   while (table.columns.size() > 2) {
     const Table::Column& first = table.columns[0];
     const char axis = axis_of(first);
     const bool next_is_named = axis_of(table.columns[1]) != 0;
     if (axis == 0 && !(is_ramp(first.values) && (next_is_named || !is_ramp(table.columns[1].values)))) break;
-    if (axis == 't' || axis == 'x') contents.axes = axis == 't' ? "tx" : "xt";
+    if (axis == 't' || axis == 'x') axes = axis == 't' ? "tx" : "xt";
+    if (axis == 't') note_time_unit(first, contents);
     if (axis == 't' || axis == 'x' || !is_count(first.values)) labels = first.values;
     if (axis == 0)
       contents.warnings.emplace_back("the first column rises evenly, so it is taken as labels, not data");
@@ -182,15 +227,23 @@ void promote_label_row(Table& table, Contents& contents) {
   contents.warnings.emplace_back("the first row rises evenly, so it is taken as labels, not data");
 }
 
-Values column_labels(const Table& table, const Contents& contents) {
+Values column_labels(const Table& table, const std::string& axes, Contents& contents) {
   Values labels;
   for (const Table::Column& column : table.columns) {
     if (column.label) labels.push_back(*column.label);
   }
   if (labels.size() == table.columns.size()) return is_count(labels) ? Values() : labels;
-  if (contents.axes.empty() && labels.size() + 1 == table.columns.size() && !table.columns[0].label) {
+  if (axes.empty() && labels.size() + 1 == table.columns.size() && !table.columns[0].label) {
     throw InputError(fmt::format("{}, above the first column, is neither a number nor t or x; correct it",
                                  in_quotes(table.columns[0].heading)));
+  }
+  if (2 * labels.size() >= table.columns.size()) {
+    const auto bad =
+        std::ranges::find_if(table.columns, [](const Table::Column& column) { return !column.label; });
+    contents.bad_label = fmt::format(
+        "{} in its header, above data column {}, is not a number as the others are; correct it, or give the "
+        "spacing",
+        bad->heading.empty() ? "the empty cell" : in_quotes(bad->heading), bad - table.columns.begin() + 1);
   }
   return {};
 }
@@ -214,17 +267,22 @@ void warn_of_shuffled_columns(const Table& table, Contents& contents) {
 
 void add_matrix(Table& table, Contents& contents) {
   promote_label_row(table, contents);
-  Values row_labels = take_row_labels(table, contents);
+  std::string axes;
+  const Values row_labels = take_row_labels(table, axes, contents);
   warn_of_shuffled_columns(table, contents);
-  contents.axis_labels = {std::move(row_labels), column_labels(table, contents)};
+  const Values top_labels = column_labels(table, axes, contents);
   const Shape shape{table.lines.size(), table.columns.size()};
   // Named columns are channels, when there are more rows than columns.
-  if (contents.axes.empty() && table.has_header && shape[0] > shape[1]) contents.axes = "tx";
+  if (axes.empty() && table.has_header && shape[0] > shape[1]) axes = "tx";
   Values values;
   for (const Table::Column& column : table.columns)
     values.insert(values.end(), column.values.begin(), column.values.end());
-  contents.variables.push_back(
-      variable_of("table", shape, from_column_major(shape, std::move(values)).values));
+  Variable& variable = contents.variables.emplace_back(
+      in_memory("table", shape, from_column_major(shape, std::move(values)).values));
+  for (const char letter : axes) variable.dimensions.push_back({letter});
+  variable.scales = {"row labels", "column labels"};
+  if (!row_labels.empty()) contents.variables.push_back(in_memory("row labels", {shape[0]}, row_labels));
+  if (!top_labels.empty()) contents.variables.push_back(in_memory("column labels", {shape[1]}, top_labels));
 }
 
 }  // namespace
@@ -237,6 +295,9 @@ Contents text_contents(std::string_view bytes) {
   contents.warnings = table.warnings;
   if (find_axis(table, 'x') != nullptr && find_axis(table, 't') != nullptr) {
     add_samples(table, contents);
+  } else if (find_axis(table, 'z') != nullptr) {
+    throw InputError(
+        "is one time step from ParaView; save the data with Write Time Steps and Add Time, into one file");
   } else {
     add_matrix(table, contents);
   }

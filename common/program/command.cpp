@@ -10,6 +10,8 @@
 #include <cstdio>
 
 #include "common/files/atomic_file.hpp"
+#include "common/files/hdf5_file.hpp"
+#include "common/files/input_log.hpp"
 #include "common/program/toml_file.hpp"
 #include "common/text.hpp"
 
@@ -77,10 +79,13 @@ std::optional<CommandPaths> parse_arguments(int argc, const char* const* argv, c
   app.formatter(std::make_shared<HelpFormatter>());
   app.footer("Example:\n  " + command.example);
   app.set_version_flag("--version", fmt::format("{} {}", command.name, version()));
-  std::string input, output, config;
-  app.add_option(command.input_name, input, command.input_help)->type_name("FILE");
+  std::string output, config;
+  std::vector<std::string> inputs;
+  app.add_option(command.input_name, inputs, command.input_help)->type_name("FILE");
+  const bool has_output = !command.output_help.empty();
   const CLI::Option* output_flag =
-      app.add_option("-o,--output", CLI::callback_t(), command.output_help)->type_name("PATH");
+      has_output ? app.add_option("-o,--output", CLI::callback_t(), command.output_help)->type_name("PATH")
+                 : nullptr;
   const CLI::Option* config_flag =
       app.add_option("--config", config,
                      "A TOML file of options, under the headings below; flags override it")
@@ -103,19 +108,22 @@ std::optional<CommandPaths> parse_arguments(int argc, const char* const* argv, c
     with_output.push_back({"output", &output, ""});
     TomlTable::load(config).apply_to(with_output);
   }
-  if (output_flag->count() > 0) output = output_flag->results().back();
+  if (has_output && output_flag->count() > 0) output = output_flag->results().back();
   for (std::size_t i = 0; i < flags.size(); ++i) {
     const std::string& key = command.options[i].key;
     if (flags[i]->count() > 0) clear_if_list(command.options, key);
     for (const std::string& text : flags[i]->results()) set_option(command.options, key, text);
   }
   check_options(command.options);
-  if (input.empty() || output.empty()) {
+  if (inputs.empty() || (has_output && output.empty())) {
     throw InputError(fmt::format("{} is required. Example:\n  {}",
-                                 input.empty() ? command.input_name : "-o (--output)", command.example));
+                                 inputs.empty() ? command.input_name : "-o (--output)", command.example));
   }
+  if (inputs.size() > 1 && !command.takes_several)
+    throw InputError(fmt::format("{} was not expected, since it takes one {}; see {} --help",
+                                 in_quotes(inputs[1]), command.input_name, command.name));
   check_other_files(output, config, command.options);
-  return CommandPaths{input, output};
+  return CommandPaths{inputs.front(), output, {inputs.begin(), inputs.end()}};
 }
 
 }  // namespace
@@ -126,6 +134,8 @@ int run_command(int argc, const char* const* argv, const Command& command,
     std::fprintf(stderr, "%s: %s\n", command.name.c_str(), message);
     return status;
   };
+  skip_hdf5_clean_up();
+  const InputLog log;
   try {
     if (const auto paths = parse_arguments(argc, argv, command)) body(*paths);
     return std::fflush(stdout) == 0 ? 0 : fail("cannot write to standard output", status_failure);
@@ -140,12 +150,21 @@ int run_command(int argc, const char* const* argv, const Command& command,
 
 OptionTable describe(ReadOptions& options) {
   return {
-      {"input.var", &options.var, "The array that holds the field, if the file has several"},
+      {"input.var", &options.var,
+       "The array that holds the field, perhaps with NumPy's indexing: 'u[:, :, 0, :]'"},
       {"input.axes", &options.axes,
-       "The order of its axes, as the program that saved it shows them: xyt, tyx, tx, ..."},
+       "The order of its axes, as the program that saved it shows them: xyt, tyx, tx, ...; p: points, r: "
+       "recordings, f: frequencies"},
       {"input.dx", &options.dx, "The spacing along x", Rule::positive()},
       {"input.dy", &options.dy, "The spacing along y; dx if none is known", Rule::positive()},
       {"input.dt", &options.dt, "The time between frames", Rule::positive()},
+      {"input.x", &options.x, "The coordinates along x: an array as for --var, or a text file of numbers"},
+      {"input.y", &options.y, "Likewise along y"},
+      {"input.t", &options.t, "Likewise the times"},
+      {"input.cell", &options.cell, "The maps' spacing for sensors off a grid; auto: from the wavelength",
+       Rule::positive()},
+      {"input.crop", &options.crop,
+       "X0:X1,Y0:Y1 keeps these nodes, counted from 0 and with the ends excluded"},
       {"input.frames", &options.frames, "A:B keeps the frames from A to B - 1, counted from 0"},
       {"input.band", &options.band, "LO:HI keeps these frequencies, in cycles per unit of time"},
       {"input.given_csv", &options.given_csv, "A table of known coefficients, with columns such as x, y, c2"},
@@ -153,16 +172,17 @@ OptionTable describe(ReadOptions& options) {
 }
 
 void check_output(const std::filesystem::path& output, const std::filesystem::path& input) {
-  if (std::error_code ignored; std::filesystem::equivalent(output, input, ignored)) {
+  const std::filesystem::path read = InputLog::find(output).value_or(input);
+  if (std::error_code ignored; std::filesystem::equivalent(output, read, ignored)) {
     throw InputError(
-        fmt::format("the output {} is the input {}; choose another output", output.string(), input.string()));
+        fmt::format("the output {} is the input {}; choose another output", output.string(), read.string()));
   }
   const AtomicFile trial(output);
 }
 
-Dataset read_and_echo(const std::filesystem::path& path, const ReadOptions& options) {
+Dataset read_and_echo(const std::vector<std::filesystem::path>& paths, const ReadOptions& options) {
   ReadNotes notes;
-  Dataset dataset = read_dataset(path, options, &notes);
+  Dataset dataset = read_recordings(paths, options, &notes);
   fmt::print(stderr, "{}\n", notes.summary);
   for (const std::string& warning : notes.warnings) fmt::print(stderr, "warning: {}\n", warning);
   return dataset;

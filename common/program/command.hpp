@@ -13,12 +13,14 @@ namespace sdpinn {
 struct Command {
   std::string name, purpose, example;
   std::string input_name, input_help;  // the one positional argument
-  std::string output_help;             // of -o, --output
+  std::string output_help;             // of -o, --output; empty: it has none
   OptionTable options;
+  bool takes_several = false;  // inputs
 };
 
 struct CommandPaths {
   std::filesystem::path input, output;
+  std::vector<std::filesystem::path> inputs = {};  // `input` is the first
 };
 
 // Fills the options from --config and then from the flags, checks them, and calls `body`. Returns the exit
@@ -26,13 +28,14 @@ struct CommandPaths {
 int run_command(int argc, const char* const* argv, const Command& command,
                 const std::function<void(const CommandPaths&)>& body);
 
-// --var, --axes, --dx, --dy, --dt, --frames, --band, --given-csv; [input] in a config file.
+// --var, --axes, --dx, ...; [input] in a config file.
 OptionTable describe(ReadOptions& options);
 
-// Throws InputError if the file `output` cannot be written, or is `input`. Call it before the work starts.
+// Throws InputError if the file `output` cannot be written, or is `input` or any other file that the program
+// has read. Call it after the reading, and before the work.
 void check_output(const std::filesystem::path& output, const std::filesystem::path& input);
 
-// read_dataset, with its notes echoed on standard error.
-Dataset read_and_echo(const std::filesystem::path& path, const ReadOptions& options);
+// read_recordings, with its notes echoed on standard error.
+Dataset read_and_echo(const std::vector<std::filesystem::path>& paths, const ReadOptions& options);
 
 }  // namespace sdpinn

@@ -1,8 +1,12 @@
 #include "common/program/ranks.hpp"
 
+#include <fcntl.h>
+#include <unistd.h>
+
 #include <chrono>
 #include <cstdlib>
 #include <exception>
+#include <filesystem>
 #include <thread>
 
 #include "sdpinn/data.hpp"
@@ -19,31 +23,83 @@ bool above_one(const char* variable) {
   return value != nullptr && std::strtol(value, nullptr, 10) > 1;
 }
 
-bool one_of_several() {
-  return above_one("OMPI_COMM_WORLD_SIZE") || above_one("PMI_SIZE") || above_one("SLURM_STEP_NUM_TASKS");
+std::string value_of(const char* variable) {
+  const char* value = std::getenv(variable);
+  return value == nullptr ? "" : value;
 }
+
+// A shell from salloc or srun --pty is one task of several, but the others run no shell.
+bool is_interactive_step() {
+  constexpr std::string_view interactive_step = "4294967290";
+  return !value_of("SLURM_PTY_PORT").empty() || value_of("SLURM_STEP_ID") == interactive_step ||
+         (isatty(STDIN_FILENO) == 1 && value_of("PMI_SIZE").empty());
+}
+
+// The innermost launcher knows best.
+bool one_of_several() {
+  if (!value_of("OMPI_COMM_WORLD_SIZE").empty()) return above_one("OMPI_COMM_WORLD_SIZE");
+  if (value_of("SLURM_STEP_NUM_TASKS").empty() || !value_of("MPI_LOCALNRANKS").empty())
+    return above_one("PMI_SIZE");
+  return above_one("SLURM_STEP_NUM_TASKS") && !is_interactive_step();
+}
+
+#ifdef SDPINN_HAS_MPI
+// A second MPI_Init in one launch would abort it. The launcher removes its own folder, and the mark with it.
+void check_first_in_launch() {
+  const std::string folder = value_of("PMIX_SERVER_TMPDIR"), launch = value_of("PMIX_NAMESPACE");
+  if (folder.empty() || launch.empty() ||
+      std::filesystem::path(folder) == std::filesystem::temp_directory_path())
+    return;
+  const std::string mark = folder + "/sdpinn-" + launch + "-" + value_of("PMIX_RANK");
+  const int descriptor = open(mark.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
+  if (descriptor >= 0) close(descriptor);
+  if (descriptor < 0 && errno == EEXIST)
+    throw InputError(
+        "MPI can start only once in a launch; give each shared run its own mpirun, or give separate runs "
+        "--no-mpi");
+}
+#endif
 
 }  // namespace
 
+void Ranks::check_same_job([[maybe_unused]] const std::string& job) const {
+  if (size_ == 1) return;
+#ifdef SDPINN_HAS_MPI
+  std::string leaders = job;
+  int length = static_cast<int>(job.size());
+  all(true);
+  MPI_Bcast(&length, 1, MPI_INT, 0, MPI_COMM_WORLD);
+  leaders.resize(length);
+  MPI_Bcast(leaders.data(), length, MPI_CHAR, 0, MPI_COMM_WORLD);
+  if (all(leaders == job)) return;
+#endif
+  throw InputError(
+      "the ranks of this launch differ in their input, options or output, so they cannot share one job; to "
+      "run them apart, give --no-mpi");
+}
+
 #ifdef SDPINN_HAS_MPI
 
-Ranks::Ranks() {
-  started_ = std::getenv("OMPI_COMM_WORLD_SIZE") != nullptr || std::getenv("PMIX_RANK") != nullptr ||
-             std::getenv("PMI_RANK") != nullptr;
-  if (!started_) {
-    if (!one_of_several()) return;
-    throw InputError("srun started several tasks that cannot find each other; use srun --mpi=pmix or mpirun");
+Ranks::Ranks(bool may_join) {
+  if (!may_join || !one_of_several()) return;
+  if (value_of("OMPI_COMM_WORLD_SIZE").empty() && value_of("PMIX_RANK").empty() &&
+      value_of("PMI_RANK").empty()) {
+    throw InputError(
+        "srun started several tasks that cannot find each other; use srun --mpi=pmix or mpirun, or for a run "
+        "that is alone, give --no-mpi");
   }
+  check_first_in_launch();
   int provided = 0;
   MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
   MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
   MPI_Comm_size(MPI_COMM_WORLD, &size_);
+  if (size_ == 1) MPI_Finalize();
 }
 
 Ranks::~Ranks() {
   // MPI_Finalize waits for the others, who may be waiting in all(). Without it the launcher ends the job.
-  const bool failing_alone = std::uncaught_exceptions() > 0 && size_ > 1 && !all_know_of_failure_;
-  if (started_ && !failing_alone) MPI_Finalize();
+  const bool failing_alone = std::uncaught_exceptions() > 0 && !all_know_of_failure_;
+  if (size_ > 1 && !failing_alone) MPI_Finalize();
 }
 
 bool Ranks::all(bool ok) const {
@@ -62,9 +118,11 @@ bool Ranks::all(bool ok) const {
 
 #else
 
-Ranks::Ranks() {
-  if (one_of_several()) {
-    throw InputError("this build has no MPI; run one process, or install MPI and build with -DSDPINN_MPI=ON");
+Ranks::Ranks(bool may_join) {
+  if (may_join && one_of_several()) {
+    throw InputError(
+        "this build has no MPI; run one process, give --no-mpi, or install MPI and build with "
+        "-DSDPINN_MPI=ON");
   }
 }
 

@@ -1,13 +1,16 @@
 // The processes of an MPI job. They only meet here; they share their work through files on a shared folder.
 #pragma once
 
+#include <string>
+
 namespace sdpinn {
 
-// Make one, on the main thread, and call it from that thread only. MPI is started only under mpirun or srun;
-// otherwise this is rank 0 of 1. A build without MPI throws InputError when started as one of several ranks.
+// Make one, on the main thread, and call it from that thread only. MPI is started only for one of several
+// ranks of mpirun or srun; otherwise this is rank 0 of 1. Throws InputError if such a rank cannot join the
+// others.
 class Ranks {
  public:
-  Ranks();
+  explicit Ranks(bool may_join = true);
   ~Ranks();
   Ranks(const Ranks&) = delete;
   Ranks& operator=(const Ranks&) = delete;
@@ -19,9 +22,11 @@ class Ranks {
   // false before it throws; one that throws past this object while others wait ends the whole job.
   bool all(bool ok) const;
 
+  // Throws InputError on every rank, unless all pass the same description of their job.
+  void check_same_job(const std::string& job) const;
+
  private:
   int rank_ = 0, size_ = 1;
-  bool started_ = false;
   mutable bool all_know_of_failure_ = false;
 };
 

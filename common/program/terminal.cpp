@@ -13,6 +13,8 @@
 #include <mutex>
 #include <utility>
 
+#include "common/observation.hpp"
+
 namespace sdpinn {
 namespace {
 
@@ -132,6 +134,18 @@ void print_maps(const Recovery& recovery) {
   fmt::print("  {:<6} {}\n", "speed", range_text(speed));
 }
 
+void print_dispersion(const Recovery& recovery) {
+  constexpr std::size_t most_points = 5;
+  const DispersionCurve& curve = recovery.dispersion;
+  if (!recovery.findings.contains("dispersion") || curve.frequency.size() < 2) return;
+  const std::size_t points = std::min(curve.frequency.size(), most_points);
+  for (std::size_t k = 0; k < points; ++k) {
+    const std::size_t i = k * (curve.frequency.size() - 1) / (points - 1);
+    fmt::print("  at f = {:<9.4g} the median speed is {:.4g} +- {:.2g}\n", curve.frequency[i], curve.speed[i],
+               curve.sigma[i]);
+  }
+}
+
 }  // namespace
 
 ProgressCallback terminal_progress() {
@@ -145,6 +159,7 @@ ProgressCallback terminal_progress() {
 void print_summary(const Recovery& recovery, const Dataset& dataset, double seconds) {
   fmt::print("{}: done in {:.3g} s\n", recovery.method, seconds);
   print_maps(recovery);
+  print_dispersion(recovery);
   for (const auto& [name, result] : score(recovery.maps, dataset)) {
     if (result.scored == 0) continue;
     fmt::print(
@@ -152,6 +167,7 @@ void print_summary(const Recovery& recovery, const Dataset& dataset, double seco
         name, result.rmse, result.scored, result.not_given, result.truth_sd);
   }
   for (const auto& [name, finding] : recovery.findings) fmt::print("  {}: {}\n", name, finding);
+  if (recovery.status != Status::unknown) fmt::print("status: {}\n", to_text(recovery.status));
   if (!recovery.verdict.empty()) fmt::print("verdict: {}\n", recovery.verdict);
   for (const std::string& warning : recovery.warnings) fmt::print("warning: {}\n", warning);
 }

@@ -84,7 +84,62 @@ std::optional<double> phase_per_cell(const TracePairs& traces, int length, int s
   return std::sqrt(squared_phases / squared_lags);
 }
 
+struct Pair {
+  double distance, product, power;
+};
+
+// For some of the sensors, a few others at ever larger distances.
+std::vector<Pair> pairs_among(const std::vector<Position>& positions,
+                              std::span<const std::complex<double>> frame) {
+  constexpr std::size_t most_centres = 200;
+  std::vector<std::size_t> measured;
+  for (std::size_t i = 0; i < frame.size(); ++i) {
+    if (std::isfinite(std::abs(frame[i]))) measured.push_back(i);
+  }
+  std::vector<Pair> pairs;
+  for (std::size_t k = 0; k < measured.size(); k += measured.size() / most_centres + 1) {
+    const std::size_t a = measured[k];
+    std::vector<Pair> all;
+    for (const std::size_t b : measured) {
+      const double distance = std::hypot(positions[a].x - positions[b].x, positions[a].y - positions[b].y);
+      if (distance > 0)
+        all.push_back({distance, (frame[a] * std::conj(frame[b])).real(),
+                       (std::norm(frame[a]) + std::norm(frame[b])) / 2});
+    }
+    std::ranges::sort(all, {}, &Pair::distance);
+    for (std::size_t rank = 0; rank < std::min(all.size(), all.size() / 4 + 3); rank += rank / 2 + 1)
+      pairs.push_back(all[rank]);
+  }
+  return pairs;
+}
+
 }  // namespace
+
+// Over all directions of a pair, a wave has the likeness J0(k r), and on a line cos(k r).
+ScatteredWave scattered_wave(const std::vector<Position>& positions,
+                             std::span<const std::complex<double>> frame, bool is_line) {
+  constexpr double step = 1.04;
+  std::vector<Pair> pairs = pairs_among(positions, frame);
+  if (pairs.empty()) return {};
+  std::ranges::sort(pairs, {}, &Pair::distance);
+  const double lowest = 0.5 / pairs.back().distance,
+               highest = std::numbers::pi / pairs[pairs.size() / 20].distance;
+  ScatteredWave best{lowest, 1};
+  double best_fit = 0;
+  for (int i = 0; lowest * std::pow(step, i) < highest; ++i) {
+    const double wavenumber = lowest * std::pow(step, i);
+    double along = 0, size = 1e-300;
+    for (const auto& [distance, product, power] : pairs) {
+      const double likeness = is_line ? std::cos(wavenumber * distance) : j0(wavenumber * distance);
+      along += product * likeness;
+      size += power * likeness * likeness;
+    }
+    if (along / std::sqrt(size) <= best_fit) continue;
+    best_fit = along / std::sqrt(size);
+    best = {wavenumber, std::clamp(1 - along / size, 1e-4, 1.0)};
+  }
+  return best;
+}
 
 std::optional<WavenumberEstimate> estimate_wavenumber(const Observation& observation,
                                                       const SpectrumSummary& spectrum) {

@@ -5,7 +5,7 @@
 #include "recover/network/jet_operator.hpp"
 #include "recover/network/jet_pass.hpp"
 #include "recover/network/paper_batch.hpp"
-#include "recover/network/torch_losses.hpp"
+#include "recover/network/torch_plugin.hpp"
 #include "recover/run/streams.hpp"
 #include "recover/run/threads.hpp"
 
@@ -57,8 +57,8 @@ class PaperModel final : public FieldModel {
                        FieldGradients& gradients) override {
     const PaperBatch& batch = batches_.at(step);
     if (options_.device != "cpu") {
-      return torch_paper_losses(options_.device, operator_, batches_.stretch(), batch, layers, maps,
-                                equation_weight, gradients);
+      return torch_losses().paper(options_.device, operator_, batches_.stretch(), batch, layers, maps,
+                                  equation_weight, gradients);
     }
     const auto workers = static_cast<Eigen::Index>(workers_.size());
     parallel_for(static_cast<int>(workers), [&](int index) {

@@ -11,6 +11,9 @@
 
 namespace sdpinn {
 
+// Of the network before a refinement, which needs only a start.
+constexpr int starting_steps = 300;
+
 // Fills every empty optional of the network, the training and the loss for this method and problem.
 RecoverOptions resolve_training(RecoverOptions options, const Problem& problem);
 

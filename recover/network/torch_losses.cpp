@@ -16,11 +16,10 @@
 #include <ATen/ops/ones_like.h>
 #include <ATen/ops/tensor.h>
 #include <ATen/ops/zeros_like.h>
+#include <omp.h>
 #include <torch/csrc/autograd/autograd.h>
 
 #include <algorithm>
-
-#include "recover/run/threads.hpp"
 
 namespace sdpinn {
 namespace {
@@ -34,7 +33,8 @@ class Graph {
   Graph(const std::string& device, const Matrices& layer_values, const Matrices& map_values)
       : device_(device == "cuda" ? at::kCUDA : at::kCPU) {
     // Left alone, LibTorch sets OpenMP to half the cores, for the rest of the process.
-    if (const int threads = thread_count(); at::get_num_threads() != threads) at::set_num_threads(threads);
+    if (const int threads = omp_get_max_threads(); at::get_num_threads() != threads)
+      at::set_num_threads(threads);
     for (const Matrix& layer : layer_values) layers.push_back(constant(layer).requires_grad_());
     for (const Matrix& map : map_values) maps.push_back(constant(map).flatten().requires_grad_());
   }
@@ -129,16 +129,6 @@ Tensor paper_data_loss(const Graph& graph, const PaperBatch& batch) {
   return batch.paired ? 0.5 * misses.view({-1, 2}).diff().square().mean() : misses.square().mean();
 }
 
-}  // namespace
-
-void check_device(const std::string& device) {
-  if (device == "cuda" && !at::hasCUDA()) {
-    throw InputError(
-        "--device cuda: this LibTorch has no CUDA, or finds no GPU; use --device cpu, or build against a "
-        "LibTorch with CUDA");
-  }
-}
-
 FieldLosses torch_paper_losses(const std::string& device, const JetOperator& op, const Vector& stretch,
                                const PaperBatch& batch, const Matrices& layers, const Matrices& maps,
                                float equation_weight, FieldGradients& gradients) {
@@ -197,5 +187,10 @@ FieldLosses nested_autograd_losses(const Problem& problem, const Vector& stretch
   }
   return graph.finish(paper_data_loss(graph, batch), residual.square().mean(), equation_weight, gradients);
 }
+
+}  // namespace
+
+extern "C" const TorchLosses sdpinn_torch_losses{[] { return at::hasCUDA(); }, torch_paper_losses,
+                                                 torch_separable_losses, nested_autograd_losses};
 
 }  // namespace sdpinn

@@ -9,21 +9,23 @@
 
 namespace sdpinn {
 
-// Throws InputError if this LibTorch, or this machine, does not have the device.
-void check_device(const std::string& device);
+// All that the plug-in exports, as `sdpinn_torch_losses`.
+struct TorchLosses {
+  bool (*has_cuda)();
 
-FieldLosses torch_paper_losses(const std::string& device, const JetOperator& op, const Vector& stretch,
-                               const PaperBatch& batch, const Matrices& layers, const Matrices& maps,
-                               float equation_weight, FieldGradients& gradients);
+  FieldLosses (*paper)(const std::string& device, const JetOperator& op, const Vector& stretch,
+                       const PaperBatch& batch, const Matrices& layers, const Matrices& maps,
+                       float equation_weight, FieldGradients& gradients);
 
-FieldLosses torch_separable_losses(const std::string& device, const Problem& problem,
-                                   const SeparableLayout& layout, const Matrices& layers,
-                                   const Matrices& maps, float equation_weight, FieldGradients& gradients);
+  FieldLosses (*separable)(const std::string& device, const Problem& problem, const SeparableLayout& layout,
+                           const Matrices& layers, const Matrices& maps, float equation_weight,
+                           FieldGradients& gradients);
 
-// The paper's losses as a PyTorch user would write them, by differentiating the network twice. It is the
-// check on the two others, and the yardstick of their speed.
-FieldLosses nested_autograd_losses(const Problem& problem, const Vector& stretch, const PaperBatch& batch,
-                                   const Matrices& layers, const Matrices& maps, float equation_weight,
-                                   FieldGradients& gradients);
+  // The paper's losses as a PyTorch user would write them, by differentiating the network twice. It is the
+  // check on the two others, and the yardstick of their speed.
+  FieldLosses (*nested_autograd)(const Problem& problem, const Vector& stretch, const PaperBatch& batch,
+                                 const Matrices& layers, const Matrices& maps, float equation_weight,
+                                 FieldGradients& gradients);
+};
 
 }  // namespace sdpinn

@@ -8,7 +8,6 @@
 #include "recover/network/low_rank_maps.hpp"
 #include "recover/network/optimiser.hpp"
 #include "recover/network/settings.hpp"
-#include "recover/run/checkpoint.hpp"
 
 namespace sdpinn {
 namespace {
@@ -72,8 +71,34 @@ class Trainer {
   }
 
   int step() const { return step_; }
-  void save(const std::filesystem::path& path) { save_training(path, step_, state(), history_); }
-  void load(const std::filesystem::path& path) { step_ = load_training(path, state(), history_); }
+
+  void save(const CheckpointFile& checkpoint) {
+    checkpoint.write([&](Hdf5File& file) {
+      file.set_integer("/", "step", step_);
+      for (int i = 0; const Matrix* matrix : state()) {
+        file.write(fmt::format("/state/{}", i++), std::span<const float>(matrix->data(), matrix->size()),
+                   {static_cast<std::size_t>(matrix->rows()), static_cast<std::size_t>(matrix->cols())});
+      }
+      file.write("/steps", history_.steps, {history_.steps.size()});
+      for (const auto& [name, values] : history_.losses)
+        file.write("/losses/" + name, values, {values.size()});
+    });
+  }
+
+  void load(const CheckpointFile& checkpoint) {
+    const Hdf5File file = checkpoint.open();
+    for (int i = 0; Matrix * matrix : state()) {
+      const std::vector<float> values = file.read<float>(fmt::format("/state/{}", i++)).values;
+      if (std::ssize(values) != matrix->size())
+        throw InputError(checkpoint.path.string() +
+                         ": this checkpoint is of another network; run without --resume");
+      std::ranges::copy(values, matrix->data());
+    }
+    history_.steps = file.read<double>("/steps").values;
+    for (const std::string& name : file.children("/losses"))
+      history_.losses[name] = file.read<double>("/losses/" + name).values;
+    step_ = static_cast<int>(file.integer("/", "step").value_or(0));
+  }
 
   TrainedNetwork finish() {
     Matrices maps = maps_of(factors_);
@@ -137,16 +162,16 @@ class Trainer {
 }  // namespace
 
 TrainedNetwork train(const Problem& problem, const RecoverOptions& options, const ProgressCallback& progress,
-                     const std::filesystem::path& checkpoint) {
+                     const CheckpointFile& checkpoint) {
   using Clock = std::chrono::steady_clock;
   Trainer trainer(problem, options);
-  if (!checkpoint.empty() && std::filesystem::exists(checkpoint)) trainer.load(checkpoint);
+  if (checkpoint.exists()) trainer.load(checkpoint);
   const int steps = *options.training.steps;
   auto saved = Clock::now();
   while (trainer.step() < steps) {
     NamedLosses losses = trainer.take_step();
     const bool go_on = !progress || progress({"training", trainer.step(), steps, std::move(losses)});
-    if (!checkpoint.empty() &&
+    if (checkpoint.is_kept() &&
         (!go_on || trainer.step() == steps || Clock::now() - saved > checkpoint_interval)) {
       trainer.save(checkpoint);
       saved = Clock::now();

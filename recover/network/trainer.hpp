@@ -1,10 +1,10 @@
 // Trains a field network and the low-rank maps together, on the paper's four losses.
 #pragma once
 
-#include <filesystem>
 #include <memory>
 
 #include "recover/network/field_model.hpp"
+#include "recover/run/checkpoint_file.hpp"
 
 namespace sdpinn {
 
@@ -17,8 +17,8 @@ struct TrainedNetwork {
 };
 
 // `options` must be resolved, and `problem` must outlive the result. Training goes on from `checkpoint` if
-// that file exists, and saves to it every few seconds, when stopped and at the end; an empty path keeps none.
+// that file exists, and saves to it every few seconds, when stopped and at the end.
 TrainedNetwork train(const Problem& problem, const RecoverOptions& options,
-                     const ProgressCallback& progress = {}, const std::filesystem::path& checkpoint = {});
+                     const ProgressCallback& progress = {}, const CheckpointFile& checkpoint = {});
 
 }  // namespace sdpinn

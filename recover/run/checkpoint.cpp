@@ -1,151 +1,282 @@
 #include "recover/run/checkpoint.hpp"
 
+#include <fcntl.h>
 #include <fmt/format.h>
 #include <fnmatch.h>
+#include <sys/file.h>
+#include <unistd.h>
 #include <zlib.h>
 
 #include <algorithm>
 #include <array>
+#include <random>
 
 #include "common/equation.hpp"
-#include "common/files/atomic_file.hpp"
-#include "common/files/hdf5_file.hpp"
+#include "common/text.hpp"
 #include "recover/options.hpp"
+#include "recover/run/team.hpp"
 
 namespace sdpinn {
 namespace {
 
 namespace fs = std::filesystem;
-constexpr std::uint64_t format_version = 1;
+constexpr const char *record_name = "run.h5", *lock_name = "run.lock";
+constexpr std::string_view place_prefix = "run-";
 
-std::string fingerprint(const Observation& observation) {
+struct Checksum {
   uLong sum = 0;
-  const auto add = [&](const std::vector<double>& values) {
-    sum = crc32_z(sum, reinterpret_cast<const Bytef*>(values.data()), values.size() * sizeof(double));
-  };
-  const Grid& grid = observation.grid;
-  add({grid.dx, grid.dy, grid.dt, observation.noise_sd.value_or(-1)});
-  add(observation.u);
-  for (const auto& [name, map] : observation.given) add(map);
-  return fmt::format("{}x{}x{}, checksum {:08x}", grid.nx, grid.ny, grid.nt, sum);
-}
 
-Settings identity(const Observation& observation, RecoverOptions options) {
-  Settings settings = option_values(describe(options));
-  settings.erase("threads");
-  settings["equation"] = to_text(load_equation(options.equation));
-  settings["input"] = fingerprint(observation);
-  return settings;
-}
-
-// The second patterns match what a kill leaves of an AtomicFile.
-bool is_ours(const std::string& name) {
-  constexpr std::array patterns{"training-[0-9]*.h5", "tile-[0-9]*.h5", ".training-*.part", ".tile-*.part"};
-  return std::ranges::any_of(patterns,
-                             [&](const char* pattern) { return fnmatch(pattern, name.c_str(), 0) == 0; });
-}
-
-Hdf5File open_versioned(const fs::path& path) {
-  Hdf5File file = Hdf5File::open(path);
-  if (file.integer("/", "format_version").value_or(1) > format_version) {
-    throw InputError(fmt::format(
-        "{}: a newer sdpinn wrote this checkpoint; use that one, or run without --resume", path.string()));
+  template <class T>
+  void add(const std::vector<T>& values) {
+    if (!values.empty())
+      sum = crc32_z(sum, reinterpret_cast<const Bytef*>(values.data()), values.size() * sizeof(T));
   }
-  return file;
+};
+
+fs::path place_at(const fs::path& folder, int number) {
+  return number == 1 ? folder : folder / fmt::format("{}{}", place_prefix, number);
 }
 
-void write_versioned(const fs::path& path, const std::function<void(Hdf5File&)>& fill) {
-  AtomicFile target(path);
-  Hdf5File file = Hdf5File::create(target.temporary());
-  file.set_integer("/", "format_version", format_version);
-  fill(file);
-  file.close();
-  target.commit();
+std::vector<fs::path> entries_of(const fs::path& folder) {
+  std::error_code not_a_folder;
+  return {fs::directory_iterator(folder, not_a_folder), fs::directory_iterator()};
+}
+
+std::vector<int> place_numbers(const fs::path& folder) {
+  std::vector<int> numbers{1};
+  for (const fs::path& entry : entries_of(folder)) {
+    const std::string name = entry.filename();
+    if (!name.starts_with(place_prefix)) continue;
+    const double number = parse_number(name.substr(place_prefix.size())).value_or(0);
+    if (number > 1 && number < 1e6 && place_at(folder, static_cast<int>(number)) == entry)
+      numbers.push_back(static_cast<int>(number));
+  }
+  std::ranges::sort(numbers);
+  return numbers;
 }
 
 }  // namespace
 
-void open_checkpoint(const RunControl& control, const Observation& observation,
-                     const RecoverOptions& options) {
-  const fs::path record = control.checkpoint / "run.h5";
-  const Settings settings = identity(observation, options);
-  if (control.resume && fs::exists(record)) {
-    const Hdf5File file = open_versioned(record);
-    for (const auto& [key, value] : settings) {
-      // An option that is newer than the checkpoint is not in it.
-      const std::string stored = file.text("/run", key).value_or(value);
-      if (stored == value) continue;
-      throw InputError(
-          fmt::format("{}: this checkpoint has {} = {}, not {}; repeat the first command, or run without "
-                      "--resume to start again",
-                      control.checkpoint.string(), key, stored, value));
-    }
-    return;
+Settings identity_of(const Observation& observation, const RecoverOptions& options) {
+  RecoverOptions copy = options;
+  Settings settings = option_values(describe(copy));
+  settings.erase("threads");
+  const Equation equation = load_equation(options.equation);
+  settings["equation"] = to_text(equation);
+  std::vector<std::string> terms, given;
+  for (const Term& term : equation.terms)
+    terms.push_back(fmt::format("{} {} of rank {}", term.name, to_text(term.sign), term.rank));
+  settings["terms"] = listed(terms, "and");
+
+  const Grid& grid = observation.grid;
+  Checksum input, rest;
+  input.add(Map{grid.dx, grid.dy, grid.dt, observation.noise_sd.value_or(-1)});
+  input.add(observation.u);
+  for (const auto& [name, map] : observation.given) {
+    input.add(map);
+    given.push_back(name);
   }
-  remove_checkpoint(control.checkpoint);
+  settings["input"] = fmt::format("{}x{}x{}, checksum {:08x}", grid.nx, grid.ny, grid.nt, input.sum);
+  settings["given"] = given.empty() ? "nothing" : fmt::format("{}", fmt::join(given, ", "));
+  settings["band"] =
+      observation.band ? fmt::format("{}:{}", observation.band->low, observation.band->high) : "none";
+  for (const Field& u : observation.more_recordings) rest.add(u);
+  for (const Phasor& phasor : observation.phasors) {
+    rest.add(Map{phasor.frequency});
+    rest.add(phasor.u);
+  }
+  rest.add(observation.positions);
+  settings["further input"] = fmt::format("checksum {:08x}", rest.sum);
+  return settings;
+}
+
+struct Checkpoint::Place {
+  Place(const fs::path& top, int place_number) : number(place_number), folder(place_at(top, place_number)) {}
+  Place(const Place&) = delete;
+  Place& operator=(const Place&) = delete;
+  ~Place() {
+    if (lock >= 0) close(lock);
+  }
+
+  CheckpointFile file(const std::string& name) const { return {folder / name, mark, accepts_unmarked}; }
+
+  // False if it holds no checkpoint.
+  bool read_record() {
+    try {
+      if (!Hdf5File::open(folder / record_name).text("/run", "input")) return false;
+    } catch (const InputError&) {
+      return false;
+    }
+    const Hdf5File record = Hdf5File::open(folder / record_name);
+    for (const std::string& key : record.attributes("/run"))
+      identity[key] = record.text("/run", key).value_or("");
+    const std::optional<std::string> found = record.text("/findings", "checkpoint");
+    accepts_unmarked = !found;
+    mark = found.value_or("unmarked");
+    made_folder = record.integer("/", "made_folder").value_or(1) != 0;
+    return true;
+  }
+
+  // Empty if it is of this problem. An option that is newer than the checkpoint had its default.
+  std::string difference_from(const Settings& wanted) const {
+    RecoverOptions plain;
+    Settings stored = identity;
+    stored.merge(option_values(describe(plain)));
+    for (const auto& [key, value] : wanted) {
+      if (stored.contains(key) && stored.at(key) != value)
+        return fmt::format("{} = {}, not {}", key, stored.at(key), value);
+    }
+    return {};
+  }
+
+  // Where the file system has no locks, it succeeds.
+  bool take_lock(int flags = 0) {
+    lock = open((folder / lock_name).c_str(), O_RDWR | O_CREAT | O_CLOEXEC | flags, 0666);
+    return lock >= 0 && (flock(lock, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK);
+  }
+
+  std::vector<CheckpointFile> work() const {
+    constexpr std::array patterns{"training-[0-9]*.h5", "tile-[0-9]*.h5", "spectral-[0-9]*.h5"};
+    std::vector<CheckpointFile> files;
+    for (const fs::path& entry : entries_of(folder)) {
+      const auto matches = [&](const char* pattern) {
+        return fnmatch(pattern, entry.filename().c_str(), 0) == 0;
+      };
+      if (std::ranges::any_of(patterns, matches)) files.push_back(file(entry.filename()));
+    }
+    return files;
+  }
+
+  int number, lock = -1;
+  fs::path folder;
+  std::string mark;
+  bool accepts_unmarked = false, made_folder = false;
+  Settings identity;
+};
+
+Checkpoint::Checkpoint(const RunControl& control, const Observation& observation,
+                       const RecoverOptions& options)
+    : folder_(control.checkpoint) {
+  const Team& team = control.team;
+  if (team.size > 1 && (folder_.empty() || !team.all))
+    throw InputError(
+        "a team of processes needs a barrier, and a checkpoint folder that all of them can reach");
+  if (folder_.empty()) return;
+  const Settings identity = identity_of(observation, options);
+  together(team, [&] {
+    if (team.rank == 0) choose_place(identity, control.resume);
+  });
+  const int number = leaders_number(team, own_ ? own_->number : 0);
+  together(team, [&] {
+    if (team.rank == 0) return;
+    own_ = std::make_unique<Place>(folder_, number);
+    if (!own_->read_record())
+      throw InputError(folder_.string() +
+                       ": not every process sees this folder; put it on a shared file system");
+    if (const std::string difference = own_->difference_from(identity); !difference.empty())
+      throw InputError(fmt::format("the first process has {}; a team must share one job", difference));
+  });
+}
+
+Checkpoint::~Checkpoint() = default;
+
+void Checkpoint::choose_place(const Settings& identity, bool resume) {
+  std::string obstacle;
+  for (const int number : place_numbers(folder_)) {
+    auto place = std::make_unique<Place>(folder_, number);
+    if (!place->read_record()) continue;
+    if (const std::string difference = place->difference_from(identity); !difference.empty()) {
+      if (obstacle.empty()) obstacle = fmt::format("has {}; repeat the first command", difference);
+    } else if (place->take_lock()) {
+      earlier_.push_back(std::move(place));
+    } else {
+      obstacle = "is in use by another run, or cannot be written; wait for that run";
+    }
+  }
+  if (resume && !earlier_.empty()) {
+    const auto furthest =
+        std::ranges::max_element(earlier_, {}, [](const auto& place) { return place->work().size(); });
+    own_ = std::move(*furthest);
+    earlier_.erase(furthest);
+    own_->file(record_name).open();
+  } else if (resume && !obstacle.empty()) {
+    throw InputError(fmt::format("{}: this checkpoint {}, or run without --resume to start again",
+                                 folder_.string(), obstacle));
+  } else {
+    start_afresh(identity);
+  }
+}
+
+void Checkpoint::start_afresh(const Settings& identity) {
   std::error_code error;
-  fs::create_directories(control.checkpoint, error);
+  const bool made_folder = fs::create_directories(folder_, error);
+  // Making a folder, or a file that must be new, succeeds for one run only.
+  for (int number = 1; !own_ && !error; ++number) {
+    auto place = std::make_unique<Place>(folder_, number);
+    const bool is_free = number == 1 ? fs::is_empty(folder_, error)
+                                     : !fs::exists(fs::symlink_status(place->folder)) &&
+                                           fs::create_directory(place->folder, error);
+    if (is_free && place->take_lock(O_EXCL)) own_ = std::move(place);
+  }
   if (error) {
     throw InputError(fmt::format("{}: cannot make the checkpoint folder ({}); name another with --checkpoint",
-                                 control.checkpoint.string(), error.message()));
+                                 folder_.string(), error.message()));
   }
-  write_versioned(record, [&](Hdf5File& file) {
-    for (const auto& [key, value] : settings) file.set_text("/run", key, value);
+  std::random_device chance;
+  own_->mark = fmt::format("{:08x}{:08x}", chance(), chance());
+  own_->made_folder = made_folder;
+  own_->file(record_name).write([&](Hdf5File& file) {
+    file.set_integer("/", "made_folder", made_folder ? 1 : 0);
+    for (const auto& [key, value] : identity) file.set_text("/run", key, value);
   });
 }
 
-void remove_checkpoint(const fs::path& folder) {
-  // Without run.h5 the folder is not ours, whatever its files are called.
-  if (!fs::is_directory(folder) || !fs::exists(folder / "run.h5")) return;
-  if (!Hdf5File::open(folder / "run.h5").has("/run")) {
-    throw InputError(fmt::format("{}: its run.h5 is no checkpoint; name another folder with --checkpoint",
-                                 folder.string()));
+CheckpointFile Checkpoint::file(const std::string& kind, int tile) const {
+  return own_ ? own_->file(fmt::format("{}-{}.h5", kind, tile)) : CheckpointFile{};
+}
+
+std::string Checkpoint::note() const {
+  if (earlier_.empty() || !own_->identity.empty()) return {};
+  return fmt::format(
+      "{} holds an earlier checkpoint of this problem, from which --resume would go on. This run starts "
+      "afresh, and keeps that one until it has ended.",
+      earlier_.front()->folder.string());
+}
+
+void Checkpoint::remove_place(const Place& place) {
+  for (const CheckpointFile& file : place.work()) file.remove();
+  for (const fs::path& entry : entries_of(place.folder)) {
+    const std::string name = entry.filename();
+    if (name.starts_with("." + place.mark + "-") || name.starts_with(".." + place.mark + "-"))
+      fs::remove(entry);
   }
-  for (const fs::directory_entry& entry : fs::directory_iterator(folder)) {
-    if (is_ours(entry.path().filename().string())) fs::remove(entry.path());
-  }
-  fs::remove(folder / "run.h5");
+  // An output may have taken either name since.
+  Place now(folder_, place.number);
+  if (now.read_record() && now.mark == place.mark) fs::remove(place.folder / record_name);
+  std::error_code ignored;
+  if (fs::is_empty(place.folder / lock_name, ignored)) fs::remove(place.folder / lock_name);
+  if (place.number > 1) fs::remove(place.folder, ignored);
+  folder_is_ours_ = folder_is_ours_ || place.made_folder;
+}
+
+void Checkpoint::remove_earlier() {
+  for (const auto& place : earlier_) remove_place(*place);
+  earlier_.clear();
+}
+
+void Checkpoint::remove() {
+  if (!own_) return;
+  remove_earlier();
+  remove_place(*own_);
+  own_.reset();
   std::error_code not_empty;
-  fs::remove(folder, not_empty);
+  if (folder_is_ours_) fs::remove(folder_, not_empty);
 }
 
-fs::path training_file(const fs::path& folder, int tile) {
-  return folder.empty() ? folder : folder / fmt::format("training-{}.h5", tile);
-}
-
-fs::path tile_file(const fs::path& folder, int tile) {
-  return folder.empty() ? folder : folder / fmt::format("tile-{}.h5", tile);
-}
-
-void save_training(const fs::path& path, int step, const std::vector<Matrix*>& state,
-                   const LossHistory& history) {
-  write_versioned(path, [&](Hdf5File& file) {
-    file.set_integer("/", "step", step);
-    for (std::size_t i = 0; i < state.size(); ++i) {
-      const Shape shape{static_cast<std::size_t>(state[i]->rows()),
-                        static_cast<std::size_t>(state[i]->cols())};
-      file.write(fmt::format("/state/{}", i), std::span<const float>(state[i]->data(), state[i]->size()),
-                 shape);
-    }
-    file.write("/steps", history.steps, {history.steps.size()});
-    for (const auto& [name, values] : history.losses) file.write("/losses/" + name, values, {values.size()});
-  });
-}
-
-int load_training(const fs::path& path, const std::vector<Matrix*>& state, LossHistory& history) {
-  const Hdf5File file = open_versioned(path);
-  for (std::size_t i = 0; i < state.size(); ++i) {
-    const std::vector<float> values = file.read<float>(fmt::format("/state/{}", i)).values;
-    if (std::ssize(values) != state[i]->size()) {
-      throw InputError(
-          fmt::format("{}: this checkpoint is of another network; run without --resume", path.string()));
-    }
-    std::ranges::copy(values, state[i]->data());
-  }
-  history.steps = file.read<double>("/steps").values;
-  for (const std::string& name : file.children("/losses"))
-    history.losses[name] = file.read<double>("/losses/" + name).values;
-  return static_cast<int>(file.integer("/", "step").value_or(0));
+void Checkpoint::remove_if_unused() {
+  if (!own_ || !own_->work().empty()) return;
+  earlier_.clear();
+  remove();
 }
 
 }  // namespace sdpinn

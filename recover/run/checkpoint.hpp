@@ -1,30 +1,48 @@
-// A run's checkpoint folder: run.h5 says whose it is, training-N.h5 holds tile N's training, and tile-N.h5
-// its result once it is finished.
+// A run's place in a checkpoint folder: the folder itself if that was empty, and otherwise run-2/, run-3/,
+// ... within it. There run.h5 says what the problem is, and run.lock is held while the run lasts.
 #pragma once
 
-#include <filesystem>
+#include <memory>
 #include <vector>
 
-#include "recover/algebra/matrix.hpp"
+#include "recover/run/checkpoint_file.hpp"
 #include "sdpinn/recover.hpp"
 
 namespace sdpinn {
 
-// With control.resume, checks that the folder belongs to this observation and these options, or throws
-// InputError. Otherwise, or if there is nothing to resume, starts it afresh.
-void open_checkpoint(const RunControl& control, const Observation& observation,
-                     const RecoverOptions& options);
+// All that decides a run's result.
+Settings identity_of(const Observation& observation, const RecoverOptions& options);
 
-// Removes the run's own files, and the folder if that leaves it empty.
-void remove_checkpoint(const std::filesystem::path& folder);
+class Checkpoint {
+ public:
+  // Every process of the team calls it. With control.resume it takes up a checkpoint of this problem, and
+  // throws InputError if there are only others. An empty control.checkpoint keeps nothing.
+  Checkpoint(const RunControl& control, const Observation& observation, const RecoverOptions& options);
+  Checkpoint(const Checkpoint&) = delete;
+  Checkpoint& operator=(const Checkpoint&) = delete;
+  ~Checkpoint();
 
-// Empty for an empty folder name.
-std::filesystem::path training_file(const std::filesystem::path& folder, int tile);
-std::filesystem::path tile_file(const std::filesystem::path& folder, int tile);
+  // `kind` is "training", "tile" or "spectral".
+  CheckpointFile file(const std::string& kind, int tile) const;
 
-void save_training(const std::filesystem::path& path, int step, const std::vector<Matrix*>& state,
-                   const LossHistory& history);
-// Returns the step. `state` comes shaped.
-int load_training(const std::filesystem::path& path, const std::vector<Matrix*>& state, LossHistory& history);
+  // For the user, if the run starts afresh beside an earlier checkpoint of its problem; else empty.
+  std::string note() const;
+  void remove_earlier();
+  // Removes those and the run's own files, and the folder if a run made it and that leaves it empty.
+  void remove();
+  // For a run that fails: removes its own place, unless that holds any work.
+  void remove_if_unused();
+
+ private:
+  struct Place;
+  void choose_place(const Settings& identity, bool resume);
+  void start_afresh(const Settings& identity);
+  void remove_place(const Place& place);
+
+  std::filesystem::path folder_;
+  std::unique_ptr<Place> own_;
+  std::vector<std::unique_ptr<Place>> earlier_;
+  bool folder_is_ours_ = false;
+};
 
 }  // namespace sdpinn

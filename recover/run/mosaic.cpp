@@ -56,6 +56,8 @@ void Mosaic::blend(const Tile& tile, double trust, const Maps& part, Maps& sums)
 
 void Mosaic::add(const Tile& tile, const Recovery& part) {
   ++tiles_;
+  tiles_wholly_explained_ += part.status == Status::explained ? 1 : 0;
+  tiles_undetermined_ += part.status == Status::undetermined || part.maps.empty() ? 1 : 0;
   tiles_explained_ += part.verdict.starts_with("The equation explains") ? 1 : 0;
   std::string place = fmt::format("{}:{}", tile.x.first, tile.x.first + tile.x.count);
   if (!whole_.grid.is_line()) place += fmt::format(", {}:{}", tile.y.first, tile.y.first + tile.y.count);
@@ -92,6 +94,10 @@ Recovery Mosaic::finish() && {
   for (const auto& [key, values] : options_) whole_.options[key] = summarise(values);
   for (const auto& [key, values] : findings_) whole_.findings[key] = summarise(values);
   whole_.findings["tiles"] = std::to_string(tiles_);
+  whole_.status = tiles_wholly_explained_ == tiles_                      ? Status::explained
+                  : tiles_undetermined_ == tiles_                        ? Status::undetermined
+                  : 2 * tiles_explained_ >= tiles_ - tiles_undetermined_ ? Status::partly_explained
+                                                                         : Status::unexplained;
   whole_.verdict = fmt::format("The equation explains the data, or most of it, in {} of the {} tiles.",
                                tiles_explained_, tiles_);
   for (const auto& [warning, places] : warned_places_) {

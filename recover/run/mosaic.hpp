@@ -20,7 +20,7 @@ class Mosaic {
   Recovery whole_;
   Map weights_;
   std::map<std::string, std::vector<std::string>> options_, findings_, warned_places_;
-  int tiles_ = 0, tiles_explained_ = 0;
+  int tiles_ = 0, tiles_explained_ = 0, tiles_wholly_explained_ = 0, tiles_undetermined_ = 0;
 };
 
 }  // namespace sdpinn

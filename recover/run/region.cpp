@@ -12,7 +12,7 @@ namespace sdpinn {
 namespace {
 
 Recovery network_alone(const Problem& problem, RecoverOptions& options, const ProgressCallback& progress,
-                       const std::filesystem::path& checkpoint) {
+                       const CheckpointFile& checkpoint) {
   const TrainedNetwork network = train(problem, options, progress, checkpoint);
   const Matrix field = network.field(every_frame(problem.grid));
   Recovery recovery;
@@ -28,7 +28,7 @@ Recovery network_alone(const Problem& problem, RecoverOptions& options, const Pr
 
 Recovery recover_region(const Observation& observation, int frame_step, const Equation& equation,
                         const RecoverOptions& options, const ProgressCallback& progress,
-                        const std::filesystem::path& training_checkpoint) {
+                        const CheckpointFile& training_checkpoint) {
   Problem problem = make_problem(observation, equation, options.network.scaling, options.refinement.noise_sd);
   problem.frame_step = frame_step;
   RecoverOptions resolved = resolve_training(options, problem);

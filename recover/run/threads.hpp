@@ -16,7 +16,7 @@ class ThreadScope {
 
  private:
   int threads_before_;
-  unsigned float_mode_before_ = 0;
+  unsigned flush_mode_before_;
 };
 
 int thread_count();

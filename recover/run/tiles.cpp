@@ -13,6 +13,18 @@ namespace {
 // The refinement factorises matrices of (nodes in a tile)^2 entries, which bounds a tile from above.
 constexpr int min_side = 32, max_side = 48, untiled_side = 40, line_side = 256, untiled_line = 400;
 
+std::vector<double> cut(const std::vector<double>& values, const Grid& grid, const Tile& tile,
+                        std::size_t depth) {
+  std::vector<double> part;
+  for (int x = tile.x.first; x < tile.x.first + tile.x.count; ++x) {
+    const double* row = &values[grid.location(x, tile.y.first) * depth];
+    part.insert(part.end(), row, row + tile.y.count * depth);
+  }
+  return part;
+}
+
+}  // namespace
+
 std::vector<Span> split_axis(int nodes, int side) {
   const int overlap = side / 4;
   const int count = nodes <= side ? 1 : (nodes - overlap - 1) / (side - overlap) + 1;
@@ -30,18 +42,6 @@ std::vector<Span> split_axis(int nodes, int side) {
   }
   return spans;
 }
-
-std::vector<double> cut(const std::vector<double>& values, const Grid& grid, const Tile& tile,
-                        std::size_t depth) {
-  std::vector<double> part;
-  for (int x = tile.x.first; x < tile.x.first + tile.x.count; ++x) {
-    const double* row = &values[grid.location(x, tile.y.first) * depth];
-    part.insert(part.end(), row, row + tile.y.count * depth);
-  }
-  return part;
-}
-
-}  // namespace
 
 std::vector<Tile> plan_tiles(const Observation& observation, std::optional<int> side) {
   const Grid& grid = observation.grid;

@@ -18,6 +18,9 @@ struct Tile {
   Span x, y;
 };
 
+// Overlapping spans of at most `side` nodes.
+std::vector<Span> split_axis(int nodes, int side);
+
 // Tiles of about two wavelengths, or of at most `side` nodes. A small scan is one tile.
 std::vector<Tile> plan_tiles(const Observation& observation, std::optional<int> side);
 

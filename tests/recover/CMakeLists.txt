@@ -1,7 +1,7 @@
 sdpinn_tests(recover
   SOURCES command_test.cpp network/network_test.cpp recover_test.cpp waveform/waveform_test.cpp
   LIBRARIES sdpinn::recover Eigen3::Eigen PkgConfig::HWY)
-add_dependencies(test_recover sdpinn-recover)
+add_dependencies(test_recover sdpinn-recover sdpinn_torch)
 target_compile_definitions(test_recover PRIVATE EIGEN_DONT_PARALLELIZE)
 # Empty in a build without MPI.
 get_property(mpiexec GLOBAL PROPERTY SDPINN_MPIEXEC)

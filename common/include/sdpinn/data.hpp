@@ -1,6 +1,7 @@
 // What every part of sdpinn takes and returns. Arrays are row-major, and NaN means "not known".
 #pragma once
 
+#include <complex>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
@@ -49,6 +50,17 @@ struct Band {
   double low = 0, high = 0;
 };
 
+// A steady wave as complex amplitudes, in either sign convention.
+struct Phasor {
+  double frequency = 0;                 // in cycles per unit of time; 0: RecoverOptions::frequency
+  std::vector<std::complex<double>> u;  // [nx, ny]
+};
+
+// In the coordinates of the nodes. On a line, y means nothing.
+struct Position {
+  double x = 0, y = 0;
+};
+
 // All that a method may see. It has no place for the true maps.
 struct Observation {
   Grid grid;
@@ -56,11 +68,18 @@ struct Observation {
   Maps given;
   std::optional<Band> band;        // set once u has been band-passed
   std::optional<double> noise_sd;  // of u, where the band-pass has removed the floor that would show it
+  // The networks and the paper's baselines use none of what follows. With phasors alone, grid.nt is 0.
+  std::vector<Field> more_recordings = {};  // of the same medium, each like u
+  std::vector<Phasor> phasors = {};
+  std::vector<double> x = {}, y = {};  // the nodes' coordinates; empty: from 0, in steps of dx and dy
+  // If there are any, the recordings and phasors run over these sensors, and the grid is that of the maps.
+  std::vector<Position> positions = {};
 };
 
 struct Dataset {
   Observation observation;
-  Maps truth;  // for scoring only
+  Maps truth;                                  // for scoring only
+  std::optional<double> truth_frequency = {};  // where a dispersive medium's true maps hold
 };
 
 using Settings = std::map<std::string, std::string>;
@@ -68,6 +87,20 @@ using Settings = std::map<std::string, std::string>;
 struct LossHistory {
   std::vector<double> steps;
   std::map<std::string, std::vector<double>> losses;  // each as long as `steps`
+};
+
+// The phase speed of the medium's median, and one standard deviation of it.
+struct DispersionCurve {
+  std::vector<double> frequency, speed, sigma;
+};
+
+// The verdict, for scripts.
+enum class Status {
+  unknown,           // the method does not judge
+  explained,         // the equation explains the data, with what the method has found
+  partly_explained,  // not everywhere, or not down to the noise: sigma may be too small
+  unexplained,       // the maps may be wrong
+  undetermined,      // the data fix no map
 };
 
 struct Recovery {
@@ -84,6 +117,12 @@ struct Recovery {
   std::string verdict;
   std::vector<std::string> warnings;
   std::uint64_t seed = 0;
+  Status status = Status::unknown;
+  std::vector<double> x = {}, y = {};  // the nodes' coordinates
+  // These are empty unless the spectral fit has run.
+  DispersionCurve dispersion = {};
+  Maps sensors = {};  // "gain", "delay", "faulty" (0 or 1), and perhaps "shift_x" and "shift_y"
+  Map slack = {};     // the equation's residual, as a share of its largest term
 };
 
 struct Progress {

@@ -6,7 +6,8 @@
 
 namespace sdpinn {
 
-enum class Derivative { u, x, y, t, xx, yy, tt, xy, xt, yt, laplacian };
+// With `divergence` the coefficient stands inside: the term is factor * div(coefficient grad u).
+enum class Derivative { u, x, y, t, xx, yy, tt, xy, xt, yt, laplacian, divergence };
 enum class Sign { any, non_negative, non_positive };
 
 struct Term {
@@ -27,7 +28,8 @@ struct Equation {
   bool operator==(const Equation&) const = default;
 };
 
-// "wave" (alpha, c2), "lossless-wave" (c2), "heat" (kappa), or the path of a TOML file. Throws InputError.
+// "wave" (alpha, c2), "lossless-wave" (c2), "heat" (kappa), "lossy-heat" (kappa, loss), or the path of a TOML
+// file. Throws InputError.
 Equation load_equation(const std::string& name_or_path);
 
 }  // namespace sdpinn

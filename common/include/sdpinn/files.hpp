@@ -11,12 +11,17 @@
 namespace sdpinn {
 
 struct ReadOptions {
-  std::string var;   // the array to read; empty: the one plausible array
+  std::string var;   // the array to read, perhaps with NumPy's indexing; empty: the one plausible array
   std::string axes;  // "xyt", "tyx", "tx", ... as the program that saved the array shows them
   std::optional<double> dx, dy, dt;
   std::string frames;     // "A:B", 0-based, end excluded
   std::string band;       // "LO:HI", in cycles per unit of time
   std::string given_csv;  // a table of locations and given coefficients
+
+  std::string crop = {};               // "X0:X1,Y0:Y1", the nodes to keep
+  std::string x = {}, y = {}, t = {};  // coordinates: an array as for `var`, or a text file of numbers
+  std::optional<double> cell = {};  // the maps' spacing, for sensors off a grid; empty: from the wavelength
+  std::optional<double> frequency = {};  // of frames that are one period and have no dt
 };
 
 // What the reader did, for the user to check.
@@ -27,6 +32,9 @@ struct ReadNotes {
 
 Dataset read_dataset(const std::filesystem::path& path, const ReadOptions& options = {},
                      ReadNotes* notes = nullptr);
+// Recordings of one medium, as one dataset.
+Dataset read_recordings(const std::vector<std::filesystem::path>& paths, const ReadOptions& options = {},
+                        ReadNotes* notes = nullptr);
 void write_dataset(const std::filesystem::path& path, const Dataset& dataset);
 
 Recovery read_result(const std::filesystem::path& path);

@@ -50,7 +50,7 @@ struct RefinementOptions {
 };
 
 struct RecoverOptions {
-  std::string method = "refined";  // paper, separable or refined
+  std::string method = "refined";  // paper, separable, spectral or refined
   std::string equation = "wave";   // see load_equation
   std::string rank = "auto";       // "5" for every coefficient, or "alpha=2,c2=3"
   std::uint64_t seed = 1;
@@ -63,6 +63,12 @@ struct RecoverOptions {
   TrainingOptions training;
   LossOptions loss;
   RefinementOptions refinement;
+
+  // In cycles per unit of time. Of phasors that state none, their frequency; otherwise where a dispersive
+  // medium's maps hold, by default the dominant frequency.
+  std::optional<double> frequency = {};
+  bool anisotropic =
+      false;  // also fit an ellipse of speeds; c2 is then the geometric mean of its axes' values
 };
 
 // Processes that share a large scan's tiles through the checkpoint folder. Each gets the whole result.

@@ -30,6 +30,7 @@ struct Block {
 struct Inclusion {
   double x = 0, y = 0, radius = 0;
   double value = 0;
+  double wander = 0;  // the seed moves its centre by up to this along each axis
 };
 
 // Layers that follow one another along x.
@@ -78,6 +79,9 @@ struct Source {
   double delay = 0;          // before it starts
   double duration = 0;       // of a tone or a chirp; 0: until the last frame
   double width = 0;          // the spot's standard deviation; 0: half a cell, or two cells for a pulse
+
+  std::optional<Position> end = {};  // makes it a line, from x and y to here
+  int shot = 1;                      // the sources of one shot act together, and each shot is a recording
 };
 
 enum class Fidelity {
@@ -96,6 +100,23 @@ struct Solver {
   std::optional<int> margin;  // output cells from the region to the boundary; empty: enough for the sources
 };
 
+// Media that no Equation states. Each may also have the map `alpha`.
+enum class Model {
+  laplacian,   // u_tt + alpha u_t = c2 laplacian(u)
+  divergence,  // density (u_tt + alpha u_t) = div(density c2 grad u); the map `density` is optional
+  plate,       // Kirchhoff's, with the map `thickness`
+};
+
+struct Physics {
+  Model model = Model::laplacian;
+  double viscosity = 0;              // Kelvin and Voigt's time: the stress is that of u + viscosity * u_t
+  double anisotropy = 1, angle = 0;  // c2 is this many times as large along the angle, in radians, as across
+  double plate_speed = 0, poisson = 0.3;        // the first is sqrt(E / (density (1 - poisson^2)))
+  std::optional<double> frequency = {};         // where the truth holds; empty: that of the first source
+  double second_speed = 0, second_share = 0.5;  // of a second mode, and its RMS over the first's
+  bool steady = false;  // complex frames at the sources' frequencies, in place of a record
+};
+
 struct Scene {
   Grid grid;
   int first_frame = 0;  // the frames before it are simulated and not kept
@@ -103,8 +124,9 @@ struct Scene {
   std::map<std::string, Medium> media;  // one for each of the equation's terms, by name
   std::vector<Source> sources;
   Solver solver;
-  std::optional<double> peak;  // scales the field to this largest magnitude
-  std::uint64_t seed = 1;      // draws the random media
+  std::optional<double> peak;           // scales the field to this largest magnitude
+  std::uint64_t seed = 1;               // draws the random media
+  std::optional<Physics> physics = {};  // replaces the equation; the truth is then the squared phase speed
 };
 
 // Reads a TOML scene, and the files that it names: from `data_folder` if they are there, else from beside the
@@ -120,16 +142,31 @@ struct SimulationNotes {
 // The field at every node and frame, and the true maps. Throws InputError for a scene that cannot be run.
 Dataset simulate(const Scene& scene, const ProgressCallback& progress = {}, SimulationNotes* notes = nullptr);
 
+// What an instrument does to a recording. Sizes are shares of the field's standard deviation, and 0 is none.
+struct Flaws {
+  double gains = 0;      // the RMS error of each sensor's gain
+  double timing = 0;     // and of its timing, in periods of the dominant frequency
+  double misplaced = 0;  // and of its place along each axis, in cells
+  double spikes = 0;     // the share of the samples that are spikes
+  double faulty = 0;     // the share of the traces that are mostly noise
+  double drift = 0;      // each trace's random walk
+  double hum = 0;        // a tone that all sensors share
+  double coloured = 0;   // noise whose power falls as 1 / f
+  double clip = 0;       // the share of the peak at which samples saturate
+};
+
 struct ObserveOptions {
   double noise = 0;                // its standard deviation, as a share of the field's
   double measured = 1;             // the share of locations measured, among those without given coefficients
   std::string given = "none";      // rbd, edges, diagonal, grid, random or none
   std::vector<std::string> holes;  // "X0:X1,Y0:Y1" or "X0:X1": nodes, 0-based, the ends excluded
   std::uint64_t seed = 1;
+  int scatter = 0;  // this many sensors at random places, in place of the grid's
+  Flaws flaws = {};
 };
 
-// Adds noise, removes traces and gives some of the true coefficients. Given locations are always measured,
-// except within a hole. Throws InputError.
+// Adds flaws and noise, removes traces and gives some of the true coefficients. Given locations are always
+// measured, except within a hole. Throws InputError.
 Dataset observe(const Dataset& dataset, const ObserveOptions& options);
 
 }  // namespace sdpinn

@@ -4,7 +4,7 @@
 #include "recover/network/low_rank_maps.hpp"
 #include "recover/network/optimiser.hpp"
 #include "recover/network/settings.hpp"
-#include "recover/network/torch_losses.hpp"
+#include "recover/network/torch_plugin.hpp"
 #include "recover/run/threads.hpp"
 #include "tests/recover/closed_forms.hpp"
 #include "tests/simd_targets.hpp"
@@ -96,8 +96,8 @@ TEST_CASE("LibTorch's forward derivatives agree with nested autograd") {
   for (const Case& c : cases("paper")) {
     PaperBatches batches(c.problem, c.options);
     Evaluation nested{{zeros_like(c.layers), zeros_like(c.maps)}, {}};
-    nested.losses = nested_autograd_losses(c.problem, batches.stretch(), batches.at(2), c.layers, c.maps,
-                                           0.3F, nested.gradients);
+    nested.losses = torch_losses().nested_autograd(c.problem, batches.stretch(), batches.at(2), c.layers,
+                                                   c.maps, 0.3F, nested.gradients);
     check_same(evaluated(c, "torch-cpu"), nested);
   }
 }

@@ -1,0 +1,15 @@
+// Formats that sdpinn knows by sight and does not read. Each gets its name, and the way to bring it in.
+#pragma once
+
+#include <string_view>
+
+namespace sdpinn {
+
+enum class Foreign { tdms, miniseed, nifti, dicom, xlsx };
+
+[[noreturn]] void fail_as_foreign(Foreign format);
+
+// Throws InputError if the bytes are of one of these, or packed.
+void refuse_foreign(std::string_view bytes);
+
+}  // namespace sdpinn

@@ -1,0 +1,36 @@
+// One reader for each format, and the choice among them by a file's content.
+#pragma once
+
+#include <filesystem>
+
+#include "common/files/contents.hpp"
+
+namespace sdpinn {
+
+Contents open_contents(const std::filesystem::path& path);
+
+// Whether another program has it locked, or open for writing.
+bool is_being_written(const std::filesystem::path& path);
+
+// The variables of these may point into `bytes`.
+Contents hdf5_contents(const std::filesystem::path& path);
+Contents mat_contents(const std::filesystem::path& path, std::string_view bytes);
+Contents mat73_contents(const std::filesystem::path& path);
+Contents netcdf_contents(std::string_view bytes);
+Contents npy_contents(std::string_view bytes);
+Contents npz_contents(std::string_view bytes);
+Contents text_contents(std::string_view bytes);
+Contents octave_contents(std::string_view bytes);
+Contents comsol_contents(std::string_view bytes);
+Contents seg2_contents(std::string_view bytes);
+Contents uff_contents(std::string_view bytes);
+Contents tiff_contents(const std::filesystem::path& path, std::string_view bytes);
+// SEG-Y or Seismic Unix.
+Contents segy_contents(const std::filesystem::path& path, std::string_view bytes);
+
+// These formats have no signature.
+bool is_comsol(std::string_view bytes);
+bool is_uff(std::string_view bytes);
+bool is_segy(std::string_view bytes);
+
+}  // namespace sdpinn

@@ -1,0 +1,16 @@
+// From a file's contents to its traces and maps, as they lie in it.
+#pragma once
+
+#include "common/files/contents.hpp"
+#include "common/files/rearrange.hpp"
+#include "sdpinn/files.hpp"
+
+namespace sdpinn {
+
+// `notes` gains what was read, and how.
+Recording read_recording(const Contents& contents, const ReadOptions& options, ReadNotes& notes);
+
+// Gives a list its grid, and then takes the given table, the crop and the band. It checks what is left.
+Dataset finish_reading(Recording recording, const ReadOptions& options, ReadNotes& notes);
+
+}  // namespace sdpinn

@@ -1,0 +1,84 @@
+// Datasets, written. They are read as any other HDF5 file is.
+#include <algorithm>
+
+#include "common/files/stored_format.hpp"
+#include "common/observation.hpp"
+#include "sdpinn/files.hpp"
+
+namespace sdpinn {
+namespace {
+
+void write_vector(Hdf5File& file, const std::string& name, const std::vector<double>& values) {
+  file.write(name, values, {values.size()});
+}
+
+void write_places(Hdf5File& file, const Observation& observation) {
+  Recovery nodes;
+  place_nodes(observation, nodes);
+  const bool is_scattered = !observation.positions.empty();
+  const auto write_axis = [&](const std::string& name, const Map& coordinates, double Position::*which) {
+    if (coordinates.empty()) return;
+    Map places;
+    for (const Position& position : observation.positions) places.push_back(position.*which);
+    if (is_scattered) write_vector(file, name, places);
+    const bool is_plain = coordinates.front() == 0 && coordinates.back() >= 0;
+    if (is_scattered || !is_plain) write_vector(file, is_scattered ? "/grid" + name : name, coordinates);
+  };
+  write_axis("/x", nodes.x, &Position::x);
+  write_axis("/y", nodes.y, &Position::y);
+}
+
+void write_traces(Hdf5File& file, const Observation& observation, bool with_names) {
+  Shape shape = map_shape(trace_grid(observation));
+  std::vector<std::string> names{observation.positions.empty() ? "x" : "point", "y"};
+  names.resize(shape.size());
+  const auto add_axis = [&](std::size_t at, std::size_t length, const char* name) {
+    shape.insert(shape.begin() + at, length);
+    names.insert(names.begin() + at, name);
+  };
+  if (!observation.phasors.empty()) {
+    std::vector<double> frequencies;
+    std::vector<std::complex<double>> values;
+    for (const Phasor& phasor : observation.phasors) {
+      frequencies.push_back(phasor.frequency);
+      values.insert(values.end(), phasor.u.begin(), phasor.u.end());
+    }
+    add_axis(0, frequencies.size(), "frequency");
+    write_vector(file, "/f", frequencies);
+    file.write("/u", values, shape);
+  } else {
+    add_axis(shape.size(), observation.grid.nt, "time");
+    Field joined;
+    if (!observation.more_recordings.empty()) {
+      add_axis(0, observation.more_recordings.size() + 1, "recording");
+      for (const Field* u : recordings_of(observation)) joined.insert(joined.end(), u->begin(), u->end());
+    }
+    file.write("/u", joined.empty() ? observation.u : joined, shape);
+  }
+  if (with_names) file.set_texts("/u", "dimensions", names);
+}
+
+}  // namespace
+
+void write_dataset(const std::filesystem::path& path, const Dataset& dataset) {
+  const Observation& observation = dataset.observation;
+  if (!observation.phasors.empty() && !recordings_of(observation).empty())
+    throw InputError(path.string() +
+                     ": a dataset holds records in time or complex frames; write the two kinds to two files");
+  const bool is_plain =
+      observation.phasors.empty() && observation.more_recordings.empty() && observation.positions.empty();
+  write_stored(path, is_plain ? 1 : dataset_format_version, observation.grid, [&](Hdf5File& file) {
+    if (observation.band) {
+      file.set_number("/", "band_low", observation.band->low);
+      file.set_number("/", "band_high", observation.band->high);
+    }
+    if (observation.noise_sd) file.set_number("/", "noise_sd", *observation.noise_sd);
+    if (dataset.truth_frequency) file.set_number("/", "truth_frequency", *dataset.truth_frequency);
+    write_traces(file, observation, !is_plain);
+    write_places(file, observation);
+    write_maps(file, "/given/", observation.given, observation.grid);
+    write_maps(file, "/truth/", dataset.truth, observation.grid);
+  });
+}
+
+}  // namespace sdpinn

@@ -1,0 +1,198 @@
+// Results, written and read.
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "common/files/stored_format.hpp"
+#include "common/observation.hpp"
+#include "common/text.hpp"
+#include "sdpinn/files.hpp"
+
+namespace sdpinn {
+namespace {
+
+namespace fs = std::filesystem;
+
+// An equation may have a coefficient called slack, sensors or dispersion. Its map keeps that name.
+std::string place_of(const std::string& diagnostic, const Maps& maps) {
+  return maps.contains(diagnostic) ? "/diagnostics/" + diagnostic : "/" + diagnostic;
+}
+
+bool is_map(const Hdf5File& file, const std::string& array) {
+  return array != "/u" && file.kind(array) == Hdf5File::Kind::real && !file.is_text(array, "role") &&
+         array != "/x" && array != "/y";
+}
+
+void write_settings(Hdf5File& file, const std::string& group, const Settings& settings) {
+  file.make_group(group);
+  for (const auto& [key, value] : settings) file.set_text(group, key, value);
+}
+
+// Another method's file may hold anything beside its maps, so the root is read leniently.
+Shape shape_of_maps(const Hdf5File& file, const fs::path& path) {
+  std::vector<std::string> names = file.children("/");
+  names.insert(names.begin(), {"c2", "alpha", "kappa"});
+  Shape found;
+  for (const std::string& name : names) {
+    if (!is_map(file, "/" + name)) continue;
+    const Shape shape = file.shape("/" + name);
+    const bool is_known = name == "c2" || name == "alpha" || name == "kappa";
+    if (is_known && !found.empty() && shape != found) {
+      throw InputError(fmt::format("{}: /{} is {}, but another map is {}", path.string(), name,
+                                   to_text(shape), to_text(found)));
+    }
+    if (found.empty() && (shape.size() == 1 || shape.size() == 2)) found = shape;
+  }
+  if (found.empty() || checked_size(found, path.string() + ": a map") == 0) {
+    throw InputError(path.string() +
+                     ": holds no maps; a result has arrays such as /alpha and /c2, [nx, ny] or [nx]");
+  }
+  return found;
+}
+
+Maps read_maps(const Hdf5File& file, const std::string& group, const Shape& shape) {
+  Maps maps;
+  for (const std::string& name : file.children(group)) {
+    const std::string array = group + name;
+    if (is_map(file, array) && file.shape(array) == shape) {
+      maps[free_name(name)] = file.read<double>(array).values;
+    }
+  }
+  return maps;
+}
+
+Settings read_settings(const Hdf5File& file, const std::string& group) {
+  Settings settings;
+  for (const std::string& key : file.attributes(group)) {
+    if (file.is_text(group, key)) settings[key] = file.text(group, key).value_or("");
+    if (file.is_number(group, key)) settings[key] = fmt::to_string(file.number(group, key).value_or(0));
+  }
+  return settings;
+}
+
+LossHistory read_history(const Hdf5File& file) {
+  LossHistory history;
+  if (!file.has("/history/steps")) return history;
+  history.steps = file.read<double>("/history/steps").values;
+  history.losses = read_maps(file, "/history/losses/", {history.steps.size()});
+  return history;
+}
+
+void read_reconstruction(const Hdf5File& file, const fs::path& path, Recovery& recovery) {
+  const auto frames = [&](const char* name, int fallback) {
+    return static_cast<int>(
+        std::min<std::uint64_t>(file.integer("/", name).value_or(fallback), max_array_values));
+  };
+  recovery.first_frame = frames("first_frame", 0);
+  recovery.frame_step = std::max(1, frames("frame_step", 1));
+  recovery.grid.nt = frames("nt", 0);
+  if (!file.has("/u")) return;
+  Array<double> u = file.read<double>("/u");
+  recovery.grid.nt = u.values.empty() || u.shape.empty() ? 0 : static_cast<int>(u.shape.back());
+  if (u.values.size() != recovery.grid.samples() ||
+      (!u.values.empty() && u.shape[0] != map_shape(recovery.grid)[0])) {
+    throw InputError(fmt::format("{}: /u is {}, but the maps are {}; time is its last axis", path.string(),
+                                 to_text(u.shape), to_text(map_shape(recovery.grid))));
+  }
+  recovery.u = std::move(u.values);
+}
+
+void write_diagnostics(Hdf5File& file, const Recovery& recovery) {
+  const auto write = [&](const std::string& name, const std::vector<double>& values) {
+    if (!values.empty()) file.write(name, values, {values.size()});
+  };
+  if (!recovery.maps.contains("x")) write("/x", recovery.x);
+  if (!recovery.maps.contains("y")) write("/y", recovery.y);
+  const std::string curve = place_of("dispersion", recovery.maps), slack = place_of("slack", recovery.maps);
+  write(curve + "/frequency", recovery.dispersion.frequency);
+  write(curve + "/speed", recovery.dispersion.speed);
+  write(curve + "/sigma", recovery.dispersion.sigma);
+  write_maps(file, place_of("sensors", recovery.maps) + "/", recovery.sensors, recovery.grid);
+  if (recovery.status != Status::unknown) file.set_text("/", "status", to_text(recovery.status));
+  if (recovery.slack.empty()) return;
+  file.write(slack, recovery.slack, map_shape(recovery.grid));
+  file.set_text(slack, "role", "diagnostic");
+}
+
+void read_diagnostics(const Hdf5File& file, Recovery& recovery) {
+  const auto read = [&](const std::string& name, std::optional<std::size_t> size = {}) {
+    const bool is_there =
+        file.kind(name) == Hdf5File::Kind::real && (!size || checked_size(file.shape(name), name) == *size);
+    return is_there ? file.read<double>(name).values : std::vector<double>();
+  };
+  recovery.x = read("/x", recovery.grid.nx);
+  recovery.y = read("/y", recovery.grid.ny);
+  const std::string curve = place_of("dispersion", recovery.maps);
+  const std::vector<double> frequency = read(curve + "/frequency");
+  recovery.dispersion = {frequency, read(curve + "/speed", frequency.size()),
+                         read(curve + "/sigma", frequency.size())};
+  recovery.sensors = read_maps(file, place_of("sensors", recovery.maps) + "/", map_shape(recovery.grid));
+  recovery.slack = read(place_of("slack", recovery.maps), recovery.grid.locations());
+  const std::string status = file.is_text("/", "status") ? file.text("/", "status").value_or("") : "";
+  for (const Status known :
+       {Status::explained, Status::partly_explained, Status::unexplained, Status::undetermined}) {
+    if (status == to_text(known)) recovery.status = known;
+  }
+}
+
+}  // namespace
+
+void write_result(const fs::path& path, const Recovery& recovery) {
+  const Grid& grid = recovery.grid;
+  write_stored(path, result_format_version, grid, [&](Hdf5File& file) {
+    file.set_text("/", "version", version());
+    file.set_text("/", "method", recovery.method);
+    file.set_integer("/", "seed", recovery.seed);
+    file.set_integer("/", "nt", grid.nt);
+    file.set_integer("/", "first_frame", recovery.first_frame);
+    file.set_integer("/", "frame_step", recovery.frame_step);
+    file.set_text("/", "verdict", recovery.verdict);
+    file.set_texts("/", "warnings", recovery.warnings);
+    write_settings(file, "/options", recovery.options);
+    write_settings(file, "/findings", recovery.findings);
+    write_maps(file, "/", recovery.maps, grid);
+    write_maps(file, "/sigma/", recovery.sigma, grid);
+    for (const auto& [stage, maps] : recovery.stages)
+      write_maps(file, "/stages/" + link_name(stage) + "/", maps, grid);
+    Shape field_shape = map_shape(grid);
+    field_shape.push_back(grid.nt);
+    if (!recovery.u.empty()) file.write("/u", recovery.u, field_shape);
+    write_diagnostics(file, recovery);
+    const Shape steps{recovery.history.steps.size()};
+    if (steps[0] == 0) return;
+    file.write("/history/steps", recovery.history.steps, steps);
+    for (const auto& [name, losses] : recovery.history.losses) {
+      file.write("/history/losses/" + link_name(name), losses, steps);
+    }
+  });
+}
+
+Recovery read_result(const fs::path& path) {
+  const Hdf5File file = Hdf5File::open(path);
+  check_format_version(file, path, result_format_version);
+  const Shape shape = shape_of_maps(file, path);
+  Recovery recovery;
+  Grid& grid = recovery.grid;
+  grid.nx = static_cast<int>(shape[0]);
+  grid.ny = shape.size() == 2 ? static_cast<int>(shape[1]) : 1;
+  grid.dx = file.number("/", "dx").value_or(1);
+  grid.dy = file.number("/", "dy").value_or(grid.is_line() ? 1 : grid.dx);
+  grid.dt = file.number("/", "dt").value_or(1);
+  recovery.method = file.text("/", "method").value_or("");
+  recovery.seed = file.integer("/", "seed").value_or(0);
+  recovery.verdict = file.text("/", "verdict").value_or("");
+  recovery.warnings = file.texts("/", "warnings");
+  recovery.options = read_settings(file, "/options");
+  recovery.findings = read_settings(file, "/findings");
+  recovery.maps = read_maps(file, "/", shape);
+  recovery.sigma = read_maps(file, "/sigma/", shape);
+  for (const std::string& stage : file.children("/stages")) {
+    recovery.stages[free_name(stage)] = read_maps(file, "/stages/" + stage + "/", shape);
+  }
+  recovery.history = read_history(file);
+  read_reconstruction(file, path, recovery);
+  read_diagnostics(file, recovery);
+  return recovery;
+}
+
+}  // namespace sdpinn

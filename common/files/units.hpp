@@ -1,0 +1,19 @@
+// Units, as files spell them.
+#pragma once
+
+#include <optional>
+#include <string_view>
+
+namespace sdpinn {
+
+struct Unit {
+  std::string_view base;  // "s", "m", "V", ...
+  double factor = 1;      // one of it is this many of the base
+
+  bool is_time() const { return base == "s"; }
+};
+
+// Of "ms", "microseconds", "days since 2000-01-01", "mm", ...
+std::optional<Unit> unit_named(std::string_view text);
+
+}  // namespace sdpinn

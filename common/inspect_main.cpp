@@ -1,0 +1,139 @@
+// sdpinn-inspect: what a file holds, how it would be read, and the command that would fit it.
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "common/figures/recording_figures.hpp"
+#include "common/files/formats.hpp"
+#include "common/files/view.hpp"
+#include "common/program/command.hpp"
+#include "common/text.hpp"
+
+namespace {
+
+using namespace sdpinn;
+
+constexpr std::size_t most_listed = 40, most_summarised = 1'000'000;
+
+std::string for_terminal(std::string text) {
+  std::ranges::replace_if(
+      text, [](unsigned char letter) { return letter < ' ' || letter == 0x7F; }, '?');
+  return text;
+}
+
+std::string for_shell(const std::string& word) {
+  const bool is_plain = std::ranges::all_of(word, [](unsigned char letter) {
+    return std::isalnum(letter) != 0 || std::string_view("./_-+:,=").find(letter) != std::string_view::npos;
+  });
+  return is_plain ? word : fmt::format("'{}'", replace_all(for_terminal(word), "'", R"('\'')"));
+}
+
+std::string values_text(const Variable& variable) {
+  double size = 1;
+  for (const std::size_t length : variable.shape) size *= static_cast<double>(length);
+  if (variable.is_complex || size > most_summarised) return variable.is_complex ? "complex" : "";
+  try {
+    std::vector<double> values = variable.values();
+    std::erase_if(values, [](double value) { return std::isnan(value); });
+    if (values.empty()) return "no values";
+    const auto [low, high] = std::ranges::minmax(values);
+    return size == 1 ? fmt::format("{:.6g}", low) : fmt::format("from {:.6g} to {:.6g}", low, high);
+  } catch (const InputError&) {
+    return "cannot be read";
+  }
+}
+
+void list_arrays(const std::filesystem::path& path) {
+  Contents contents = open_contents(path);
+  fmt::print("{}: {}\n", path.string(), to_text(contents.format));
+  std::ranges::stable_sort(contents.variables, std::greater(), [](const Variable& variable) {
+    return std::pair(variable.squeezed_shape().size(), !variable.is_attribute);
+  });
+  for (std::size_t k = 0; k < std::min(contents.variables.size(), most_listed); ++k) {
+    const Variable& variable = contents.variables[k];
+    std::string shape = to_text(variable.shape);
+    if (std::ranges::any_of(variable.dimensions, [](const std::string& name) { return !name.empty(); }))
+      shape += fmt::format(" ({})", fmt::join(variable.dimensions, ", "));
+    fmt::print("  {}\n", trim(for_terminal(fmt::format("{:<24} {:<20} {} {}", variable.name, shape,
+                                                       values_text(variable), variable.units))));
+  }
+  if (contents.variables.size() > most_listed)
+    fmt::print("  and {} more, none with more axes\n", contents.variables.size() - most_listed);
+  for (const std::string& problem : contents.unreadable) fmt::print("  {}\n", problem);
+}
+
+// Each option that the file needs gets a value that would do. Returns their keys.
+std::vector<std::string> read_with_examples(const CommandPaths& paths, ReadOptions& options, Dataset& dataset,
+                                            ReadNotes& notes) {
+  for (std::vector<std::string> supplied;;) {
+    try {
+      dataset = read_recordings(paths.inputs, options, &notes);
+      return supplied;
+    } catch (const NeedsOption& need) {
+      if (std::ranges::count(supplied, need.key()) > 1) throw;
+      fmt::print("needs {}: {}\n", flag_of(need.key()), need.what());
+      supplied.emplace_back(need.key());
+      set_option(describe(options), need.key(), need.example());
+    }
+  }
+}
+
+void print_command(const CommandPaths& paths, ReadOptions options, const std::vector<std::string>& supplied,
+                   const Observation& observation) {
+  std::string command = "sdpinn-recover";
+  for (const auto& input : paths.inputs)
+    command += " " + for_shell(input.string().starts_with('-') ? "./" + input.string() : input.string());
+  for (const auto& [key, value] : option_values(describe(options))) {
+    if (!value.empty() && value != "auto") command += fmt::format(" {} {}", flag_of(key), for_shell(value));
+  }
+  std::vector<std::string> to_check;
+  for (const std::string& key : supplied) to_check.push_back(flag_of(key));
+  const bool lacks_frequency =
+      !options.frequency && std::ranges::count(observation.phasors, 0.0, &Phasor::frequency) > 0;
+  if (lacks_frequency) to_check.emplace_back("--frequency");
+  if (lacks_frequency || options.frequency)
+    command += fmt::format(" --frequency {}", options.frequency.value_or(1));
+  fmt::print("\nTo fit it{}:\n  {} -o result.h5 --report result.html\n",
+             to_check.empty() ? "" : ", with the right values for " + listed(to_check, "and"), command);
+}
+
+void run(const CommandPaths& paths, ReadOptions& options, const std::string& picture) {
+  if (!picture.empty()) figures::format_of(picture);
+  for (const auto& input : paths.inputs) {
+    try {
+      list_arrays(input);
+    } catch (const InputError&) {
+      // The reader below says it better.
+    }
+  }
+  fmt::print("\n");
+  std::fflush(stdout);
+  Dataset dataset;
+  ReadNotes notes;
+  const std::vector<std::string> supplied = read_with_examples(paths, options, dataset, notes);
+  if (!picture.empty()) check_output(picture, paths.input);
+  fmt::print("{}\n", notes.summary);
+  for (const std::string& warning : notes.warnings) fmt::print("warning: {}\n", warning);
+  print_command(paths, options, supplied, dataset.observation);
+  if (!picture.empty()) figures::write_figure(picture, figures::recording_figure(dataset.observation));
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  ReadOptions options;
+  std::string picture;
+  Command command{
+      "sdpinn-inspect",
+      "Lists a file's arrays, shows how it would be read, and prints the command that would fit it.",
+      "sdpinn-inspect scan.mat --picture scan.png",
+      "FILE",
+      "A recording in any format that sdpinn reads, or several of one medium",
+      "",
+      {{"picture", &picture, "Also draw frames, the spectrum and the f-k spectrum, as .png, .pdf or .svg"},
+       {"frequency", &options.frequency, "Of complex data, or of frames that are one period",
+        Rule::positive()}},
+      true};
+  for (const Option& option : describe(options)) command.options.push_back(option);
+  return run_command(argc, argv, command, [&](const CommandPaths& paths) { run(paths, options, picture); });
+}

@@ -1,0 +1,182 @@
+#include "common/observation.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+namespace sdpinn {
+namespace {
+
+void check_grid(const Observation& observation) {
+  const Grid& grid = observation.grid;
+  const bool is_steady = observation.u.empty() && !observation.phasors.empty();
+  // Scattered sensors are fitted on a lattice of the method's own.
+  const int fewest = observation.positions.empty() ? fewest_nodes_per_axis : 2;
+  if (grid.nx < fewest || (!grid.is_line() && grid.ny < fewest) || (!is_steady && grid.nt < fewest_phases)) {
+    throw InputError(
+        fmt::format("the field is {} x {} x {} frames, which is too few: it takes {} nodes along each axis, "
+                    "and {} frames or {} phases of one period",
+                    grid.nx, grid.ny, grid.nt, fewest, fewest_frames, fewest_phases));
+  }
+  const auto is_spacing = [](double h) { return h > 0 && std::isfinite(h); };
+  if (!is_spacing(grid.dx) || (!is_steady && !is_spacing(grid.dt)) ||
+      (!grid.is_line() && !is_spacing(grid.dy))) {
+    throw InputError(fmt::format("the spacings are dx = {}, dy = {} and dt = {}, but must be positive",
+                                 grid.dx, grid.dy, grid.dt));
+  }
+  if ((!observation.x.empty() && std::ssize(observation.x) != grid.nx) ||
+      (!observation.y.empty() && std::ssize(observation.y) != grid.ny))
+    throw InputError("the coordinates x and y must be empty, or have a value for each node");
+  for (const auto& [x, y] : from_first_node(observation)) {
+    const auto is_within = [](double at, int nodes, double h) {
+      return at > -h / 2 && at < (nodes - 0.5) * h;
+    };
+    if (is_within(x, grid.nx, grid.dx) && (grid.is_line() || is_within(y, grid.ny, grid.dy))) continue;
+    throw InputError(
+        "a sensor's position lies outside the grid of the maps; widen the grid, or leave the sensor out");
+  }
+}
+
+void check_sizes(const Observation& observation) {
+  const Grid traces = trace_grid(observation);
+  const auto check = [](const std::string& what, std::size_t size, std::size_t wanted, const char* of) {
+    if (size != wanted)
+      throw InputError(fmt::format("{} has {} {}, but its grid has {}", what, size, of, wanted));
+  };
+  if (observation.phasors.empty() || !observation.more_recordings.empty())
+    check("the field", observation.u.size(), traces.samples(), "samples");
+  for (const Field* u : recordings_of(observation))
+    check("a recording", u->size(), traces.samples(), "samples");
+  for (const Phasor& phasor : observation.phasors)
+    check("a complex frame", phasor.u.size(), traces.locations(), "values");
+  for (const auto& [name, map] : observation.given)
+    check("the given map '" + name + "'", map.size(), observation.grid.locations(), "values");
+}
+
+Map coordinates(const Map& stated, int nodes, double spacing) {
+  Map values = stated;
+  for (int i = 0; i < nodes && stated.empty(); ++i) values.push_back(i * spacing);
+  return values;
+}
+
+template <class Fields, class Whole>
+Fields all_recordings(Whole& observation) {
+  Fields fields;
+  if (!observation.u.empty()) fields.push_back(&observation.u);
+  for (auto& u : observation.more_recordings) fields.push_back(&u);
+  return fields;
+}
+
+}  // namespace
+
+std::vector<const Field*> recordings_of(const Observation& observation) {
+  return all_recordings<std::vector<const Field*>>(observation);
+}
+std::vector<Field*> recordings_of(Observation& observation) {
+  return all_recordings<std::vector<Field*>>(observation);
+}
+
+Grid trace_grid(const Observation& observation) {
+  const Grid& grid = observation.grid;
+  return observation.positions.empty()
+             ? grid
+             : Grid{static_cast<int>(observation.positions.size()), 1, grid.nt, grid.dx, grid.dy, grid.dt};
+}
+
+Observation first_recording(const Observation& observation) {
+  return {trace_grid(observation), observation.u, {}, observation.band, observation.noise_sd};
+}
+
+void for_each_recording(Observation& observation, const std::function<void(Observation&)>& work) {
+  const Observation blank{trace_grid(observation), {}, {}, observation.band, observation.noise_sd};
+  for (Field* u : recordings_of(observation)) {
+    Observation record = blank;
+    record.u = std::move(*u);
+    work(record);
+    *u = std::move(record.u);
+    observation.grid.nt = record.grid.nt;
+    observation.band = record.band;
+    observation.noise_sd = record.noise_sd;
+  }
+}
+
+std::vector<Position> from_first_node(const Observation& observation) {
+  const auto origin = [](const Map& nodes) { return nodes.empty() ? 0 : nodes.front(); };
+  std::vector<Position> relative = observation.positions;
+  for (auto& [x, y] : relative) {
+    x -= origin(observation.x);
+    y = observation.grid.is_line() ? 0 : y - origin(observation.y);
+  }
+  return relative;
+}
+
+std::size_t nearest_location(const Grid& grid, Position place) {
+  const auto nearest = [](double at, int nodes) {
+    return static_cast<int>(std::clamp(std::round(at), 0.0, nodes - 1.0));
+  };
+  return grid.location(nearest(place.x / grid.dx, grid.nx),
+                       grid.is_line() ? 0 : nearest(place.y / grid.dy, grid.ny));
+}
+
+int varying_traces(const Observation& observation) {
+  const std::size_t nt = observation.grid.nt;
+  int count = 0;
+  for (std::size_t first = 0; first < observation.u.size(); first += nt) {
+    double low = INFINITY, high = -INFINITY;
+    for (std::size_t i = first; i < first + nt && !(high > low); ++i) {
+      low = std::fmin(low, observation.u[i]);
+      high = std::fmax(high, observation.u[i]);
+    }
+    count += high > low ? 1 : 0;
+  }
+  return count;
+}
+
+void check_observation(const Observation& observation) {
+  check_grid(observation);
+  check_sizes(observation);
+  std::ptrdiff_t traces = varying_traces(observation);
+  for (const Phasor& phasor : observation.phasors)
+    traces =
+        std::max(traces, std::ranges::count_if(phasor.u, [](auto u) { return std::isnormal(std::abs(u)); }));
+  if (traces < fewest_traces)
+    throw InputError(
+        fmt::format("only {} measured traces vary in time, and it takes {}", traces, fewest_traces));
+}
+
+void require_one_gridded_record(const Observation& observation, const std::string& who) {
+  const auto refuse = [&](const char* need, const char* found) {
+    throw InputError(fmt::format(
+        "{} needs {}, and {}; sdpinn-recover's default method and --method spectral take such data", who,
+        need, found));
+  };
+  if (!observation.positions.empty()) refuse("sensors on a grid", "these are scattered");
+  if (!observation.phasors.empty()) refuse("a real record in time", "this is complex");
+  if (!observation.more_recordings.empty()) refuse("one recording", "there are several");
+}
+
+double value_between(const Map& map, const Grid& grid, Position place) {
+  const double x = std::clamp(place.x, 0.0, grid.nx - 1.0), y = std::clamp(place.y, 0.0, grid.ny - 1.0);
+  const auto along_y = [&](double row) {
+    const auto at = [&](double column) {
+      return map[grid.location(static_cast<int>(row), static_cast<int>(column))];
+    };
+    return std::lerp(at(std::floor(y)), at(std::ceil(y)), y - std::floor(y));
+  };
+  return std::lerp(along_y(std::floor(x)), along_y(std::ceil(x)), x - std::floor(x));
+}
+
+void place_nodes(const Observation& observation, Recovery& recovery) {
+  const Grid& grid = observation.grid;
+  recovery.x = coordinates(observation.x, grid.nx, grid.dx);
+  recovery.y = grid.is_line() ? Map() : coordinates(observation.y, grid.ny, grid.dy);
+}
+
+std::string to_text(Status status) {
+  constexpr std::array names{"unknown", "explained", "partly-explained", "unexplained", "undetermined"};
+  return names.at(static_cast<std::size_t>(status));
+}
+
+}  // namespace sdpinn

@@ -1,0 +1,53 @@
+// What every method needs to know of an observation's kind, and the checks on it.
+#pragma once
+
+#include <string>
+
+#include "sdpinn/data.hpp"
+
+namespace sdpinn {
+
+constexpr int fewest_nodes_per_axis = 4, fewest_traces = 4;
+// Fewer frames than the first can only be the phases of one period, and more than the last are not taken for
+// that.
+constexpr int fewest_frames = 8, fewest_phases = 4, most_phases = 32;
+
+// Those in time: `u`, unless it is empty, and the others.
+std::vector<const Field*> recordings_of(const Observation& observation);
+std::vector<Field*> recordings_of(Observation& observation);
+
+// The grid that the traces fill: the observation's own, or a line of its scattered sensors.
+Grid trace_grid(const Observation& observation);
+
+// The first recording alone, on that grid.
+Observation first_recording(const Observation& observation);
+
+// Lends each recording to `work` in that form. What it does to the frames, the band and the noise holds for
+// all.
+void for_each_recording(Observation& observation, const std::function<void(Observation&)>& work);
+
+// The sensors' positions, less the first node's.
+std::vector<Position> from_first_node(const Observation& observation);
+
+// The node nearest to such a place.
+std::size_t nearest_location(const Grid& grid, Position place);
+
+// Of the first recording.
+int varying_traces(const Observation& observation);
+
+// Throws InputError if its arrays do not fit its grid, or too little is measured.
+void check_observation(const Observation& observation);
+
+// Throws InputError, which names `who`, for complex data, several recordings or sensors off the grid.
+void require_one_gridded_record(const Observation& observation, const std::string& who);
+
+// Bilinear, at a place counted in nodes. Beyond the rim it takes the rim's value.
+double value_between(const Map& map, const Grid& grid, Position place);
+
+// Gives the result its nodes' coordinates.
+void place_nodes(const Observation& observation, Recovery& recovery);
+
+// As a result stores it: "explained", "partly-explained", ...
+std::string to_text(Status status);
+
+}  // namespace sdpinn

@@ -1,0 +1,113 @@
+#include "recover/algebra/banded.hpp"
+
+#include <vector>
+
+namespace sdpinn {
+
+bool Banded::factorise() {
+  const std::ptrdiff_t along_row = entries_.rows() - 1;
+  std::vector<Complex> weights(width_ + 1);
+  for (int col = 0; col < size(); ++col) {
+    const int first = std::max(col - width_, 0);
+    for (int k = first; k < col; ++k) weights[k - first] = std::conj(lower(col, k)) * lower(k, k).real();
+    for (int row = col; row <= col + reach(col); row += strip_length) {
+      const int from = std::max(row - width_, 0);
+      subtract_strips(&lower(row, from), along_row, &weights[from - first], col - from, &lower(row, col));
+    }
+    const double pivot = lower(col, col).real();
+    if (!(pivot > 0 && std::isfinite(pivot))) return false;
+    entries_.col(col).segment(1, reach(col)) *= 1 / pivot;
+  }
+  return true;
+}
+
+void Banded::solve_one(Eigen::Ref<Eigen::VectorXcd> x) const {
+  for (int col = 0; col < size(); ++col) {
+    x.segment(col + 1, reach(col)) -= x(col) * entries_.col(col).segment(1, reach(col));
+    x(col) /= lower(col, col).real();
+  }
+  for (int col = size() - 1; col >= 0; --col)
+    x(col) -= entries_.col(col).segment(1, reach(col)).dot(x.segment(col + 1, reach(col)));
+}
+
+void Banded::substitute_back(Strips x, int end) const {
+  for (int col = end - 1; col >= 0; --col)
+    subtract_strips(&x(0, col) + strip_length, strip_length, &lower(col, col) + 1, reach(col), &x(0, col));
+}
+
+void Banded::solve(Eigen::Ref<Dense<Complex>> columns) const {
+  if (columns.cols() == 1) return solve_one(columns.col(0));
+  const StripBuffer buffer(size());
+  Strips x = buffer.strips(0, size());
+  std::vector<Complex> weights(width_ + 1);
+  for (Eigen::Index first = 0; first < columns.cols(); first += strip_length) {
+    auto part = columns.middleCols(first, std::min<Eigen::Index>(strip_length, columns.cols() - first));
+    x.bottomRows(strip_length - part.cols()).setZero();
+    x.topRows(part.cols()) = part.adjoint();
+    for (int row = 0; row < size(); ++row) {
+      const int from = std::max(row - width_, 0);
+      for (int k = from; k < row; ++k) weights[k - from] = std::conj(lower(row, k));
+      subtract_strips(&x(0, from), strip_length, weights.data(), row - from, &x(0, row));
+    }
+    for (int row = 0; row < size(); ++row) x.col(row) *= 1 / lower(row, row).real();
+    substitute_back(x, size());
+    part = x.topRows(part.cols()).adjoint();
+  }
+}
+
+Banded Banded::inverse_in_band() const {
+  // Both triangles of the columns that are still needed. Entry (row, col) is at (width + row - col, col).
+  const int room = 4 * (width_ + 1);
+  Dense<Complex> recent = Dense<Complex>::Zero(2 * width_ + strip_length + 1, room);
+  Banded inverse(size(), width_);
+  Eigen::VectorXcd column(width_ + strip_length);
+  for (int col = size() - 1, at = room - 1; col >= 0; --col, --at) {
+    if (at < 0) {
+      at = room - width_ - 1;
+      recent.rightCols(width_) = recent.leftCols(width_);
+    }
+    const int count = reach(col);
+    column.setZero();
+    for (int row = 0; row < count; row += strip_length)
+      subtract_strips(&recent(width_ + row, at + 1), recent.rows() - 1, &lower(col, col) + 1, count,
+                      &column(row));
+    const double diagonal =
+        1 / lower(col, col).real() - entries_.col(col).segment(1, count).dot(column.head(count)).real();
+    inverse.entries_.col(col).head(count + 1) << diagonal, column.head(count);
+    recent.col(at).segment(width_, count + 1) = inverse.entries_.col(col).head(count + 1);
+    for (int k = 1; k <= count; ++k) recent(width_ - k, at + k) = std::conj(column(k - 1));
+  }
+  return inverse;
+}
+
+void Banded::invert(const Dense<Complex>& less, HermitianHalf& half) const {
+  // Each panel starts from its entries near the diagonal, which needs a band of at least a strip.
+  if (width_ < strip_length) {
+    Banded wider(size(), strip_length);
+    wider.entries_.topRows(entries_.rows()) = entries_;
+    return wider.invert(less, half);
+  }
+  const Banded near = inverse_in_band();
+  const Dense<Complex> less_adjoint = less.adjoint();
+  const StripBuffer work(size() + strip_length), less_buffer(less.cols());
+  for (int index = 0; index < half.panels(); ++index) {
+    const int top = index * strip_length, height = std::min(strip_length, size() - top);
+    Strips x = work.strips(0, std::min(top + width_, size() + strip_length));
+    x.setZero();
+    for (int col = top; col < std::min(top + width_, size()); ++col) {
+      for (int row = top; row < top + height; ++row)
+        x(row - top, col) = row >= col ? near.lower(row, col) : std::conj(near.lower(col, row));
+    }
+    substitute_back(x, top);
+    Strips own = less_buffer.strips(0, less.cols());
+    own.setZero();
+    own.topRows(height) = less.middleRows(top, height);
+    for (int col = 0; col < top + height && less.cols() > 0; ++col)
+      subtract_strips(own.data(), strip_length, &less_adjoint(0, col), static_cast<int>(less.cols()),
+                      &x(0, col));
+    x.middleCols(top, strip_length) *= 0.5;
+    half.panel(index) = x.leftCols(top + strip_length);
+  }
+}
+
+}  // namespace sdpinn

@@ -1,0 +1,40 @@
+// A banded positive definite matrix: its factors L D adjoint(L), and parts of its inverse. LAPACK has no
+// banded inverse, and at these widths its factorisation takes several times as long.
+#pragma once
+
+#include "recover/algebra/strips.hpp"
+
+namespace sdpinn {
+
+class Banded {
+ public:
+  Banded() = default;
+  // All zero. Entries may lie up to `width` from the diagonal.
+  Banded(int size, int width) : width_(width), entries_(Dense<Complex>::Zero(width + strip_length, size)) {}
+
+  int size() const { return static_cast<int>(entries_.cols()); }
+  // row >= col. A column's entries follow one another in memory.
+  Complex& lower(int row, int col) { return entries_(row - col, col); }
+  const Complex& lower(int row, int col) const { return entries_(row - col, col); }
+
+  // Replaces the matrix by L, with D on its diagonal. False if it is not positive definite.
+  bool factorise();
+
+  // These need the factors.
+  void solve(Eigen::Ref<Dense<Complex>> columns) const;
+  // The entries of the inverse that lie in the band (Takahashi's recursion).
+  Banded inverse_in_band() const;
+  // The whole inverse, less `less` times its adjoint. `half` comes with its size.
+  void invert(const Dense<Complex>& less, HermitianHalf& half) const;
+
+ private:
+  int reach(int col) const { return std::min(width_, size() - 1 - col); }
+  void solve_one(Eigen::Ref<Eigen::VectorXcd> x) const;
+  // x = x * inverse(L), in the columns before `end`.
+  void substitute_back(Strips x, int end) const;
+
+  int width_ = 0;
+  Dense<Complex> entries_;  // with zeros below the band, so that a strip may run past it
+};
+
+}  // namespace sdpinn

@@ -1,0 +1,40 @@
+// Column-major matrices in double precision, real or complex, through BLAS and LAPACK.
+#pragma once
+
+#include <Eigen/Core>
+#include <complex>
+
+namespace sdpinn {
+
+using Complex = std::complex<double>;
+template <class T>
+using Dense = Eigen::Matrix<T, Eigen::Dynamic, Eigen::Dynamic>;
+
+enum class As : char { is = 'N', adjoint = 'C' };
+
+// Triangular and Hermitian matrices are their lower triangles.
+template <class T>
+struct Blas {
+  using In = Eigen::Ref<const Dense<T>>;
+  using Out = Eigen::Ref<Dense<T>>;
+
+  // out = scale * a * b + keep * out
+  static void multiply(const In& a, As form_a, const In& b, As form_b, Out out, double scale = 1,
+                       double keep = 0);
+  static Dense<T> product(const In& a, As form_a, const In& b, As form_b);
+  // hermitian -= a * adjoint(a)
+  static void subtract_square(const In& a, Out hermitian);
+  // Leaves L, with the matrix = L * adjoint(L). False if it is not positive definite.
+  static bool cholesky(Out hermitian);
+  // Zeroes the upper triangle too.
+  static void invert_triangle(Out triangle);
+  // b = inverse(triangle) * b
+  static void solve(const In& triangle, As form, Out b);
+  // b = b * inverse(adjoint(triangle))
+  static void solve_from_right(const In& triangle, Out b);
+};
+
+using RealBlas = Blas<double>;
+using ComplexBlas = Blas<Complex>;
+
+}  // namespace sdpinn

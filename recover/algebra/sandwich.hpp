@@ -1,0 +1,37 @@
+// The real part of adjoint(B) Z B, for a sparse B and a dense Hermitian Z.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "recover/algebra/strips.hpp"
+
+namespace sdpinn {
+
+// A complex matrix, column by column. Each column's rows ascend.
+struct SparseColumns {
+  std::vector<int> starts{0}, rows;
+  std::vector<Complex> values;
+
+  int count() const { return static_cast<int>(starts.size()) - 1; }
+  void add(int row, Complex value) {
+    rows.push_back(row);
+    values.push_back(value);
+  }
+  void end_column() { starts.push_back(static_cast<int>(rows.size())); }
+
+  // out += this * x
+  void apply(const Eigen::Ref<const Eigen::VectorXd>& x, Eigen::VectorXcd& out) const;
+  // The real part of adjoint(this) * v.
+  Eigen::VectorXd project(const Eigen::Ref<const Eigen::VectorXcd>& v) const;
+};
+
+struct Sandwich {
+  const SparseColumns* bread = nullptr;
+  const HermitianHalf* filling = nullptr;
+};
+
+// Adds an X to `sum` for which X + transpose(X) is the sum of the sandwiches. All have as many columns.
+void add_half_sandwiches(std::span<const Sandwich> sandwiches, Eigen::Ref<Dense<double>> sum);
+
+}  // namespace sdpinn

@@ -1,0 +1,24 @@
+// The inner loops of the banded and sparse complex algebra. Each works on strips, which fit in registers.
+#pragma once
+
+#include <complex>
+#include <cstddef>
+
+namespace sdpinn {
+
+constexpr int strip_length = 16;
+
+// out -= the sum over k < count of weights[k] * the strip at first + k * stride.
+void subtract_strips(const std::complex<double>* first, std::ptrdiff_t stride,
+                     const std::complex<double>* weights, int count, std::complex<double>* out);
+
+// out = the sum over k < count of weights[k] * the strip at first + picks[k] * stride.
+void combine_strips(const std::complex<double>* first, std::ptrdiff_t stride, const int* picks,
+                    const std::complex<double>* weights, int count, std::complex<double>* out);
+
+// out [columns, strip_length] += the real part of adjoint(sparse) * panel. Each row of `panel` is a strip's
+// real parts and then its imaginary ones. The rows before `top` count as zero, and are not read.
+void project_panel(const int* starts, const int* rows, const std::complex<double>* values, int columns,
+                   int top, const double* panel, double* out);
+
+}  // namespace sdpinn

@@ -1,0 +1,133 @@
+#include "recover/choice.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "common/signal/spectrum.hpp"
+#include "common/text.hpp"
+#include "recover/network/settings.hpp"
+#include "recover/refined.hpp"
+#include "recover/run/network_run.hpp"
+#include "recover/run/spectral_run.hpp"
+
+namespace sdpinn {
+namespace {
+
+// An exact equation leaves the white noise, or on clean data the solver's own error as a share of the signal.
+constexpr double most_over_noise = 1.15, solver_error = 0.015;
+
+// Standard deviations where the signal lies. Over all frequencies, white noise would hide a poor fit.
+struct BandMisfit {
+  double misfit = 0, noise = 0;  // as shares of the signal's
+
+  bool is_noise() const { return misfit < std::hypot(most_over_noise * noise, solver_error); }
+};
+
+BandMisfit band_misfit(const Observation& record, const Field& fitted) {
+  Observation misses = record;
+  std::ranges::transform(record.u, fitted, misses.u.begin(), std::minus());
+  const Spectrum signal = mean_spectrum(record), missed = mean_spectrum(misses);
+  const double floor = summarise_spectrum(record).noise_variance;
+  double weights = 0, of_signal = 1e-300, of_misses = 0;
+  for (std::size_t bin = 1; bin < signal.power.size(); ++bin) {
+    const double weight = std::max(signal.power[bin] - 2 * floor, 0.0);
+    weights += weight;
+    of_signal += weight * signal.power[bin];
+    of_misses += weight * missed.power[bin];
+  }
+  return {std::sqrt(of_misses / of_signal), std::sqrt(weights * floor / of_signal)};
+}
+
+bool asks_for_waveform(const Job& job) {
+  const RefinementOptions& asked = job.options.refinement;
+  const bool sets_it = asked.stencil || asked.substeps || asked.prior != "auto" ||
+                       asked.prior_scale != "auto" || job.options.rank != "auto";
+  return sets_it && can_refine(job.equation) && !job.options.anisotropic &&
+         job.observation.more_recordings.empty();
+}
+
+RecoverOptions network_alone(RecoverOptions options) {
+  options.method = "separable";
+  options.training.steps = options.training.steps.value_or(starting_steps);
+  return options;
+}
+
+Recovery because(const std::string& reason, Recovery recovery) {
+  recovery.findings["refinement"] = reason;
+  return recovery;
+}
+
+// The spectral fit's maps and words, with the field and the first stage of a run with a network.
+Recovery with_network(Recovery spectral, Recovery network) {
+  spectral.stages = {
+      {"separable", network.stages.contains("separable") ? network.stages.at("separable") : network.maps},
+      {"refinement", spectral.maps}};
+  spectral.grid = network.grid;
+  spectral.first_frame = network.first_frame;
+  spectral.frame_step = network.frame_step;
+  spectral.u = std::move(network.u);
+  spectral.history = std::move(network.history);
+  for (const auto& [key, value] : network.options) {
+    if (key.starts_with("network.") || key.starts_with("training.") || key.starts_with("loss."))
+      spectral.options[key] = value;
+  }
+  for (const char* key : {"frames used", "channel offsets", "noise sd"})
+    spectral.findings.insert(network.findings.extract(key));
+  spectral.findings["maps from"] = "refinement";
+  return spectral;
+}
+
+Recovery with_diagnostics(Recovery waveform, Recovery spectral) {
+  waveform.dispersion = std::move(spectral.dispersion);
+  waveform.sensors = std::move(spectral.sensors);
+  waveform.slack = std::move(spectral.slack);
+  waveform.findings.insert(spectral.findings.extract("uniform speed"));
+  return waveform;
+}
+
+// Why the waveform fit is not worth trying; empty if it is.
+std::string against_waveform(const Job& job, const spectral::Outcome& outcome) {
+  if (!can_refine(job.equation)) return "the waveform fit covers only the plain wave equations";
+  if (job.options.anisotropic) return "anisotropy was asked for";
+  if (!job.observation.more_recordings.empty()) return "there are several recordings";
+  return outcome.departures.empty() ? "" : "the data show " + listed(outcome.departures, "and");
+}
+
+}  // namespace
+
+Recovery refine_by_evidence(const Job& job) {
+  const auto run = [&](const RecoverOptions& options) { return run_network(job, record_of(job), options); };
+  if (asks_for_waveform(job))
+    return because("the waveform fit, since options of its own were set", run(job.options));
+  spectral::Outcome outcome;
+  try {
+    outcome = run_spectral(job);
+  } catch (const spectral::NoFit& failure) {
+    if (can_refine(job.equation))
+      return because(fmt::format("the waveform fit, since {}", failure.cause()), run(job.options));
+    RecoverOptions options = job.options;
+    options.method = "separable";
+    return because(fmt::format("none, since {}; these are the network's maps", failure.cause()),
+                   run(options));
+  }
+  if (const std::string reason = against_waveform(job, outcome); !reason.empty())
+    return because("the spectral fit, since " + reason,
+                   with_network(std::move(outcome.recovery), run(network_alone(job.options))));
+
+  const Condensed record = record_of(job);
+  Recovery waveform = run_network(job, record, job.options);
+  const BandMisfit band = band_misfit(record.observation, waveform.u);
+  const std::string figures =
+      fmt::format("it misses {:.2g}% of the signal in its band, where the white noise is {:.2g}%",
+                  100 * band.misfit, 100 * band.noise);
+  if (outcome.recovery.status == Status::undetermined)
+    return because("the waveform fit, since the spectral fit fixes no map", std::move(waveform));
+  if (band.is_noise() && waveform.findings["maps from"] != "network")
+    return because("the waveform fit, since the exact equation holds: " + figures,
+                   with_diagnostics(std::move(waveform), std::move(outcome.recovery)));
+  return because("the spectral fit, since the waveform fit falls short: " + figures,
+                 with_network(std::move(outcome.recovery), std::move(waveform)));
+}
+
+}  // namespace sdpinn

@@ -1,0 +1,93 @@
+#include "recover/run/checkpoint_file.hpp"
+
+#include <fmt/format.h>
+
+#include "common/files/atomic_file.hpp"
+#include "sdpinn/files.hpp"
+
+namespace sdpinn {
+namespace {
+
+namespace fs = std::filesystem;
+constexpr std::uint64_t format_version = 1;
+// A part is written as a result, so every kind of file has its mark among the findings.
+constexpr const char *mark_group = "/findings", *mark_name = "checkpoint";
+
+// Only a whole result names its equation.
+bool looks_like_checkpoint(const Hdf5File& file) {
+  return file.has("/state") ||
+         (file.has("/options") && file.text("/", "method") && !file.text("/findings", "equation"));
+}
+
+// What a kill leaves half written has the mark in its name.
+void write_marked(const CheckpointFile& target, const std::function<void(const fs::path&)>& write) {
+  target.exists();
+  const fs::path draft =
+      target.path.parent_path() / fmt::format(".{}-{}", target.mark, target.path.filename().string());
+  write(draft);
+  fs::rename(draft, target.path);
+}
+
+}  // namespace
+
+bool CheckpointFile::is_ours() const {
+  try {
+    if (!is_kept() || !fs::is_regular_file(fs::symlink_status(path))) return false;
+    const Hdf5File file = Hdf5File::open(path);
+    const std::optional<std::string> found = file.text(mark_group, mark_name);
+    return found ? *found == mark : accepts_unmarked && looks_like_checkpoint(file);
+  } catch (const InputError&) {
+    return false;
+  }
+}
+
+bool CheckpointFile::exists() const {
+  if (!is_kept() || !fs::exists(fs::symlink_status(path))) return false;
+  if (is_ours()) return true;
+  throw InputError(fmt::format(
+      "{}: this run did not write that file, or it is damaged; move it out of the checkpoint's folder",
+      path.string()));
+}
+
+void CheckpointFile::remove() const {
+  if (is_ours()) fs::remove(path);
+}
+
+Hdf5File CheckpointFile::open() const {
+  Hdf5File file = Hdf5File::open(path);
+  if (file.integer("/", "format_version").value_or(1) > format_version) {
+    throw InputError(fmt::format(
+        "{}: a newer sdpinn wrote this checkpoint; use that one, or run without --resume", path.string()));
+  }
+  return file;
+}
+
+void CheckpointFile::write(const std::function<void(Hdf5File&)>& fill) const {
+  write_marked(*this, [&](const fs::path& draft) {
+    AtomicFile target(draft);
+    Hdf5File file = Hdf5File::create(target.temporary());
+    file.set_integer("/", "format_version", format_version);
+    file.set_text(mark_group, mark_name, mark);
+    fill(file);
+    file.close();
+    target.commit();
+  });
+}
+
+Recovery CheckpointFile::read_part(const Grid& grid) const {
+  Recovery part = read_result(path);
+  if (part.grid.nx != grid.nx || part.grid.ny != grid.ny || part.u.size() != grid.samples()) {
+    throw InputError(fmt::format(
+        "{}: this tile is {} x {} x {}, but should be {} x {} x {}; delete it, or run without --resume",
+        path.string(), part.grid.nx, part.grid.ny, part.grid.nt, grid.nx, grid.ny, grid.nt));
+  }
+  part.findings.erase(mark_name);
+  return part;
+}
+
+void CheckpointFile::write_part(Recovery part) const {
+  part.findings[mark_name] = mark;
+  write_marked(*this, [&](const fs::path& draft) { write_result(draft, part); });
+}
+
+}  // namespace sdpinn

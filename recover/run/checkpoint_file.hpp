@@ -1,0 +1,34 @@
+// One file of a checkpoint. It bears its run's mark, and a file without that is never read, replaced or
+// removed.
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <string>
+
+#include "common/files/hdf5_file.hpp"
+#include "sdpinn/data.hpp"
+
+namespace sdpinn {
+
+struct CheckpointFile {
+  std::filesystem::path path;  // empty: the run keeps none
+  std::string mark;
+  bool accepts_unmarked = false;  // the run began under a release that marked nothing
+
+  bool is_kept() const { return !path.empty(); }
+  bool is_ours() const;
+  // Throws InputError if someone else's file has its name.
+  bool exists() const;
+  void remove() const;
+
+  // Throws InputError if a newer sdpinn wrote it.
+  Hdf5File open() const;
+  void write(const std::function<void(Hdf5File&)>& fill) const;
+
+  // A tile's result, which must have the maps of `grid`.
+  Recovery read_part(const Grid& grid) const;
+  void write_part(Recovery part) const;
+};
+
+}  // namespace sdpinn

@@ -1,0 +1,118 @@
+#include "recover/spectral/frequencies.hpp"
+
+#include <algorithm>
+#include <numbers>
+#include <numeric>
+
+#include "common/signal/traces.hpp"
+#include "recover/spectral/knob.hpp"
+
+namespace sdpinn::spectral {
+namespace {
+
+using Spectra = Eigen::ArrayXXcf;  // [bins, locations]
+
+// A bin with less than this share of the best one's score adds more model error than knowledge.
+constexpr double least_score = 3e-3;
+// Neighbours must share this much of a bin's power.
+constexpr double least_coherence = 0.2;
+constexpr int longest_lag = 6;
+// A tone that is 1% too long or too short leaves about this share of its power at other frequencies.
+constexpr double stray_power = 3e-4;
+
+// Of the traces or, for a taper that is one shorter, of their changes. Less what all sensors share, such as a
+// hum, which says nothing of the medium. The unit is arbitrary.
+Spectra spectra_of(const Observation& record, const Reals& taper, std::vector<bool>& measured) {
+  const auto locations = static_cast<Eigen::Index>(record.grid.locations());
+  Spectra spectra = Spectra::Zero(taper.size() / 2 + 1, locations);
+  double unit = 1e-300;
+  for (const double value : record.u) unit = std::fmax(unit, std::abs(value));
+  RealFft fft(taper.size());
+  for (Eigen::Index location = 0; location < locations; ++location) {
+    const Eigen::Map<const Reals> trace(trace_at(record, location).data(), record.grid.nt);
+    measured.push_back(trace.allFinite());
+    if (!measured.back()) continue;
+    Eigen::Map<Reals> samples(fft.samples().data(), taper.size());
+    samples = trace.tail(taper.size());
+    if (taper.size() < trace.size()) samples -= trace.head(taper.size());
+    samples.array() *= taper.array() / unit;
+    fft.forward();
+    spectra.col(location) = Eigen::Map<Frame>(fft.bins().data(), spectra.rows()).cast<std::complex<float>>();
+  }
+  const auto count = static_cast<float>(std::max<std::ptrdiff_t>(std::ranges::count(measured, true), 1));
+  const Eigen::ArrayXcf common = spectra.rowwise().sum() / count;
+  for (Eigen::Index location = 0; location < locations; ++location) {
+    if (measured[location]) spectra.col(location) -= common;
+  }
+  return spectra;
+}
+
+struct Sharing {
+  Eigen::ArrayXd shared, total;  // power, by bin
+};
+
+// From the nearest pairs along each axis, less what chance would give.
+Sharing sharing_of(const Observation& record, const Reals& taper) {
+  std::vector<bool> measured;
+  const Spectra spectra = spectra_of(record, taper, measured);
+  const Grid& grid = record.grid;
+  const Eigen::ArrayXd zero = Eigen::ArrayXd::Zero(spectra.rows());
+  Sharing sharing{zero, zero};
+  for (const auto& [length, stride] : {std::pair(grid.nx, grid.ny), std::pair(grid.ny, 1)}) {
+    const std::ptrdiff_t enough = std::ranges::count(measured, true) / 2;
+    for (int lag = 1, pairs = 0; lag <= longest_lag && pairs < enough; ++lag) {
+      Eigen::ArrayXcd sum = zero;
+      Eigen::ArrayXd chance = zero;
+      for (int a = 0, b = lag * stride; b < spectra.cols(); ++a, ++b) {
+        if (a / stride % length + lag >= length || !measured[a] || !measured[b]) continue;
+        const Eigen::ArrayXcd product =
+            spectra.col(a).cast<Complex>() * spectra.col(b).cast<Complex>().conjugate();
+        sum += product;
+        chance += product.abs2();
+        sharing.total += (spectra.col(a).abs2() + spectra.col(b).abs2()).cast<double>() / 2;
+        ++pairs;
+      }
+      sharing.shared += (sum.abs2() - 2 * chance).max(0).sqrt();
+    }
+  }
+  // No two sensors are near each other, or too few are.
+  if (sharing.shared.maxCoeff() == 0)
+    sharing.shared = sharing.total = spectra.abs2().rowwise().sum().cast<double>();
+  return sharing;
+}
+
+}  // namespace
+
+std::vector<int> choose_bins(const Observation& record, const Reals& taper, bool oscillates, int most) {
+  const auto [shared, total] = sharing_of(record, taper);
+  const double coherence = std::min(least_coherence, (shared / total.max(1e-300)).maxCoeff() / 2);
+  // Nearer the Nyquist frequency, the taper would fold the record over.
+  std::vector<int> bins(std::max((record.grid.nt - 1) * 2 / 5, 1));
+  std::iota(bins.begin(), bins.end(), 1);
+  const auto score = [&, &shared = shared, &total = total](int bin) {
+    const double frequency = bin / ((record.grid.nt - 1) * record.grid.dt), resolution = frequency / bin;
+    const bool is_filtered_out = record.band && (frequency < record.band->low - resolution / 2 ||
+                                                 frequency > record.band->high + resolution / 2);
+    if (is_filtered_out || shared(bin) < coherence * total(bin)) return 0.0;
+    // The changes favour short waves by the square of the frequency, as what they say of a speed does.
+    return oscillates ? shared(bin) * std::pow(bin, knob("POW", 0)) : shared(bin) / bin;
+  };
+  std::ranges::stable_sort(bins, std::greater(), score);
+  const double least = knob("LEAST", least_score) * score(bins.front());
+  bins.resize(std::clamp<std::ptrdiff_t>(
+      std::ranges::count_if(bins, [&](int bin) { return score(bin) > least; }), 1, most));
+  std::ranges::sort(bins);
+  return bins;
+}
+
+bool repeats_once(const Observation& record) {
+  const auto [shared, total] = sharing_of(record, Reals::Ones(record.grid.nt));
+  // A harmonic, which would stand at the second or the third frequency, spoils nothing. Leakage reaches
+  // further.
+  const Eigen::Index rest = shared.size() - 4;
+  const double chance = total.tail(rest).sum() / std::sqrt(static_cast<double>(record.grid.locations()));
+  return shared(1) > 0.8 * shared.tail(shared.size() - 1).sum() &&
+         shared.tail(rest).sum() < stray_power * shared(1) / 4 + 2 * chance;
+}
+
+}  // namespace sdpinn::spectral

@@ -1,0 +1,206 @@
+#include "recover/spectral/scan.hpp"
+
+#include <algorithm>
+#include <atomic>
+#include <memory>
+#include <numbers>
+#include <numeric>
+
+#include "recover/run/threads.hpp"
+#include "recover/spectral/knob.hpp"
+
+namespace sdpinn::spectral {
+namespace {
+
+// A tile's time grows with the cube of its nodes.
+constexpr int most_untiled = 1200, tile_side = 32, line_side = 200, survey_side = 48;
+constexpr int most_pilots = 4, fewest_sensors = 4;
+// Blocks leave the shortest wave at least this many nodes, and an axis at least a tile.
+constexpr double fewest_per_wavelength = 7;
+constexpr double least_share_for_blocks = 0.8;
+// The pilots settle divergence form for all if they fix it this well.
+constexpr double settled_form_sd = 0.2;
+
+bool is_small(const Lattice& lattice) {
+  return lattice.nodes() <= (lattice.is_line() ? line_side : knob("UNTILED", most_untiled));
+}
+
+void coarsen(Scan& scan, const Equation& equation) {
+  Snapshots& snapshots = scan.record.snapshots;
+  const Lattice lattice = snapshots.lattice;
+  if (is_small(lattice) || !snapshots.all.front().places.empty() ||
+      scan.record.sensors.mean() < least_share_for_blocks)
+    return;
+  const Model& model = scan.model;
+  const double exponent = 1.0 * model.time_order / std::max(model.spatial_order, 1) + model.first_slope / 2;
+  const double wavelength =
+      2 * std::numbers::pi / (model.wavenumber * std::exp(exponent * model.highest_level));
+  const auto block_for = [&](int nodes, double spacing) {
+    const int fewest = lattice.is_line() ? line_side / 2 : tile_side;
+    return std::max(static_cast<int>(std::min<double>(
+                        wavelength / (spacing * knob("PPW", fewest_per_wavelength)), 1.0 * nodes / fewest)),
+                    1);
+  };
+  const int block_x = block_for(lattice.nx, 1), block_y = block_for(lattice.ny, lattice.aspect);
+  if (block_x * block_y == 1) return;
+  snapshots = coarsened(snapshots, block_x, block_y);
+  scan.first = {in_blocks(0, lattice.nx, block_x), in_blocks(0, lattice.ny, block_y)};
+  scan.record.step = {1.0 / block_x, 1.0 / block_y};
+  scan.model = make_model(equation, snapshots);
+}
+
+std::vector<Tile> tiles_of(const Lattice& lattice, std::optional<int> asked_side) {
+  const int usual_side = is_small(lattice)   ? lattice.nodes()
+                         : lattice.is_line() ? line_side
+                                             : knob("SIDE", tile_side);
+  const int side = std::min(asked_side.value_or(usual_side),
+                            lattice.is_line() ? 2 * line_side : std::max(usual_side, 3 * tile_side / 2));
+  std::vector<Tile> tiles;
+  for (const Span& x : split_axis(lattice.nx, side)) {
+    for (const Span& y : split_axis(lattice.ny, side)) tiles.push_back({x, y});
+  }
+  return tiles;
+}
+
+Snapshots data_of(const Scan& scan, int index) {
+  const Tile& tile = scan.tiles[index];
+  Snapshots data = cut(scan.record.snapshots, tile.x.first, tile.x.count, tile.y.first, tile.y.count);
+  const bool has_enough = std::ranges::any_of(data.all, [](const Snapshot& snapshot) {
+    return (snapshot.sensors.array() > 0).count() >= fewest_sensors && snapshot.size > 0;
+  });
+  if (!has_enough) data.all.clear();
+  return data;
+}
+
+// Round a tile, as much of the scan as a uniform medium is quickly fitted to.
+Snapshots surroundings_of(const Scan& scan, int index) {
+  const auto widened = [](const Span& span, int nodes) {
+    const int count = std::clamp(survey_side, span.count, nodes);
+    return std::pair(std::clamp(span.first - (count - span.count) / 2, 0, nodes - count), count);
+  };
+  const auto [first_x, nx] = widened(scan.tiles[index].x, scan.lattice().nx);
+  const auto [first_y, ny] = widened(scan.tiles[index].y, scan.lattice().ny);
+  return cut(scan.record.snapshots, first_x, nx, first_y, ny);
+}
+
+// Those with the most signal, the best first.
+std::vector<int> choose_pilots(const Scan& scan) {
+  std::vector<double> signal(scan.tiles.size());
+  for (std::size_t i = 0; i < signal.size(); ++i) {
+    for (const Snapshot& snapshot : data_of(scan, static_cast<int>(i)).all)
+      signal[i] += snapshot.size * snapshot.size * snapshot.sensors.sum();
+  }
+  std::vector<int> pilots(signal.size());
+  std::iota(pilots.begin(), pilots.end(), 0);
+  std::erase_if(pilots, [&](int i) { return !(signal[i] > 0); });
+  std::ranges::stable_sort(pilots, std::greater(), [&](int i) { return signal[i]; });
+  pilots.resize(std::min<std::size_t>(pilots.size(), most_pilots));
+  if (pilots.empty()) throw NoFit("no tile of the scan has enough measured traces", "raise --tile");
+  return pilots;
+}
+
+void conjugate(Snapshots& snapshots) {
+  for (Snapshot& snapshot : snapshots.all) {
+    if (snapshot.rest[1].size() == 0) snapshot.u = snapshot.u.conjugate();
+  }
+}
+
+// Settles what the equation leaves open: the main coefficient's sign, and the sign convention of complex
+// data. For a wave, the convention only turns the damping's sign, which is settled after the fit.
+void choose_start(Scan& scan, int pilot) {
+  const PhysicsPrior prior = first_physics(scan.model, scan.options.anisotropic);
+  const auto fit = [&] {
+    const Snapshots data = surroundings_of(scan, pilot);
+    const TileProblem problem{scan.model, data, Unknowns(scan.model, data.lattice)};
+    Uniform uniform = fit_uniform(problem, prior, first_uniform(scan.model, prior));
+    if (scan.model.is_wave && !knob("NOMODE", 0)) uniform.modes = survey_modes(problem, uniform);
+    return uniform;
+  };
+  const auto try_change = [&](const auto& change) {
+    change();
+    const Uniform changed = fit();
+    if (changed.misfit < scan.start.misfit) {
+      scan.start = changed;
+    } else {
+      change();
+    }
+  };
+  scan.start = fit();
+  if (scan.model.is_wave || scan.model.main == none) return;
+  if (scan.model.maps[scan.model.main].term.sign == Sign::any) try_change([&] { scan.model.flip_main(); });
+  if (!scan.options.knows_sign) try_change([&] { conjugate(scan.record.snapshots); });
+}
+
+}  // namespace
+
+Scan plan_scan(const Observation& observation, const Equation& equation, const RecoverOptions& options) {
+  const auto has = [&](Derivative derivative) {
+    return equation.left == derivative ||
+           std::ranges::count(equation.terms, derivative, &Term::derivative) > 0;
+  };
+  Scan scan;
+  scan.grid = observation.grid;
+  scan.record = transform(observation, {options.frequency, has(Derivative::tt),
+                                        !has(Derivative::u) && !observation.band, options.condense});
+  scan.model = make_model(equation, scan.record.snapshots);
+  coarsen(scan, equation);
+  scan.options = {
+      options.anisotropic && !observation.grid.is_line(), observation.phasors.empty(), options.seed, {}};
+  scan.tiles = tiles_of(scan.lattice(), options.tile);
+  return scan;
+}
+
+void fit_pilots(Scan& scan, const std::function<void(int, int)>& report) {
+  const std::vector<int> pilots = choose_pilots(scan);
+  const auto count = static_cast<int>(pilots.size());
+  choose_start(scan, pilots.front());
+  std::atomic<int> rounds = 0;
+  TileOptions options = scan.options;
+  options.on_round = [&](int /*round*/, int most) {
+    report(std::min(rounds++, count * most - 1), count * most);
+  };
+  std::vector<std::unique_ptr<TileFit>> fits(count);
+  const auto for_each_pilot = [&](const std::function<void(int)>& work) {
+    // A lone one shares its own work among the threads.
+    count == 1 ? work(0) : parallel_for(count, work);
+  };
+  for_each_pilot([&](int i) {
+    fits[i] = std::make_unique<TileFit>(scan.model, data_of(scan, pilots[i]), scan.start, options);
+    fits[i]->run();
+  });
+
+  // Tiles overlap, so their sum would count some nodes twice.
+  const Tile& tile = scan.tiles.front();
+  const double share =
+      1.0 * scan.lattice().nodes() / (static_cast<double>(scan.tiles.size()) * tile.x.count * tile.y.count);
+  for (const auto& fit : fits) {
+    scan.evidence.precision += share * fit->evidence().precision;
+    scan.evidence.pull += share * fit->evidence().pull;
+  }
+  scan.prior = select_physics(scan.model, scan.options.anisotropic, scan.evidence);
+  const PhysicsPosterior posterior = posterior_of(scan.evidence, scan.prior);
+  const PhysicsPosterior open =
+      posterior_of(scan.evidence, open_physics(scan.model, scan.options.anisotropic));
+  scan.shared = {held_at(posterior), count == std::ssize(scan.tiles) ||
+                                         open.covariance(physics::divergence, physics::divergence) <
+                                             settled_form_sd * settled_form_sd};
+  if (count > 1) {
+    for_each_pilot([&](int i) {
+      fits[i]->share(scan.shared);
+      fits[i]->run();
+    });
+  }
+  for (int i = 0; i < count; ++i) scan.pilots[pilots[i]] = fits[i]->summary();
+}
+
+Summary fit_tile(const Scan& scan, int tile, const std::function<void()>& poll) {
+  Snapshots data = data_of(scan, tile);
+  if (data.all.empty()) return {};
+  TileOptions options = scan.options;
+  options.on_round = [&](int, int) { poll(); };
+  TileFit fit(scan.model, std::move(data), scan.start, options, scan.shared);
+  fit.run();
+  return fit.summary();
+}
+
+}  // namespace sdpinn::spectral

@@ -1,0 +1,42 @@
+// A whole scan. It is fitted on no more nodes than its waves need, in tiles that share their physics.
+#pragma once
+
+#include <map>
+#include <numbers>
+
+#include "recover/run/tiles.hpp"
+#include "recover/spectral/tile_fit.hpp"
+#include "recover/spectral/transform.hpp"
+#include "sdpinn/recover.hpp"
+
+namespace sdpinn::spectral {
+
+struct Scan {
+  Grid grid;           // the observation's
+  Transformed record;  // its snapshots are on the fit's own lattice
+  Position first;      // the observation's first node, on that lattice
+  Model model;
+  TileOptions options;
+  std::vector<Tile> tiles;
+  // From the pilots, the few tiles that are fitted first:
+  Uniform start;
+  PhysicsEvidence evidence;
+  PhysicsPrior prior;
+  SharedPhysics shared;
+  std::map<int, Summary> pilots;  // by tile
+
+  const Lattice& lattice() const { return record.snapshots.lattice; }
+  // The reference, in cycles.
+  double frequency() const { return record.snapshots.frequency / (2 * std::numbers::pi); }
+};
+
+// Throws NoFit if the observation gives no snapshots.
+Scan plan_scan(const Observation& observation, const Equation& equation, const RecoverOptions& options);
+
+// Finds the physics. `report` is called from several threads, and may throw.
+void fit_pilots(Scan& scan, const std::function<void(int done, int total)>& report);
+
+// Empty if the tile has too few sensors. `poll` may throw.
+Summary fit_tile(const Scan& scan, int tile, const std::function<void()>& poll);
+
+}  // namespace sdpinn::spectral

@@ -1,0 +1,92 @@
+#include "recover/spectral/summary.hpp"
+
+#include <algorithm>
+
+#include "recover/spectral/modes.hpp"
+#include "recover/spectral/sources.hpp"
+
+namespace sdpinn::spectral {
+namespace {
+
+void add_maps(const TileProblem& problem, const State& state, const Covariance& covariance,
+              Summary& summary) {
+  const Medium medium = problem.unknowns.medium(state.values);
+  const int nodes = problem.lattice().nodes();
+  for (int k = 0; k < std::ssize(medium.maps); ++k) {
+    const Basis& basis = problem.unknowns.bases()[k];
+    summary.layers.col(layer::of_map(k)) = medium.maps[k];
+    Shares whole;
+    for (int node = 0; node < nodes; ++node) {
+      Shares shares = basis.of_node[node];
+      for (Share& share : shares) {
+        share.index += basis.first;
+        whole.push_back({share.index, share.weight / nodes});
+      }
+      summary.layers(node, layer::of_sigma(k)) =
+          std::sqrt(covariance.variance_of(shares) * problem.data.overlap);
+    }
+    if (k == problem.model.main)
+      summary.figures(figure::level_variance) = covariance.variance_of(whole) * problem.data.overlap;
+  }
+  summary.figures(figure::divergence) = medium.physics(physics::divergence);
+}
+
+// Each snapshot counts by its power.
+void add_residuals(const TileProblem& problem, const State& state, const Fields& fields, Summary& summary) {
+  const Lattice& lattice = problem.lattice();
+  Reals residual = Reals::Zero(lattice.rows()), terms = residual;
+  for (int j = 0; j < problem.count(); ++j) {
+    const Field& field = fields[j];
+    const Snapshot& snapshot = problem.data.all[j];
+    const double power = snapshot.size * snapshot.size;
+    residual += power * field.task.slack.cwiseProduct(field.multipliers).cwiseAbs2();
+    terms += power * state.held[j].slack_shape;
+    const auto measured = static_cast<double>((snapshot.sensors.array() > 0).count());
+    const double noise =
+        noise_at(problem, state, j).cwiseQuotient(state.faultiness).sum() / std::max(measured, 1.0);
+    summary.figures(figure::power) += power;
+    summary.figures(figure::noise_share) += power * std::min(noise, 1.0);
+    summary.figures(figure::hum_share) += power * state.hum(j) * std::norm(field.amplitudes(0));
+  }
+  summary.layers.col(layer::slack) = on_nodes(lattice, residual.cwiseQuotient(terms).cwiseSqrt());
+  summary.figures(figure::noise_share) /= summary.figures(figure::power);
+  summary.figures(figure::hum_share) /= summary.figures(figure::power);
+}
+
+void add_modes(const TileProblem& problem, const State& state, const Fields& fields, Summary& summary) {
+  const std::vector<double> shares = mode_shares(problem, state, fields);
+  if (shares.empty()) return;
+  const Mode& strongest = state.modes[std::ranges::max_element(shares) - shares.begin()];
+  const auto j = std::ranges::max_element(problem.data.all, {}, &Snapshot::size) - problem.data.all.begin();
+  summary.figures(figure::mode_ratio) =
+      std::sqrt(state.held[j].setting.tuning.wavenumber2) / strongest.wavenumber(j);
+  summary.figures(figure::modes) = static_cast<double>(shares.size());
+  for (const double share : shares) summary.figures(figure::mode_share) += share;
+}
+
+}  // namespace
+
+Summary summarise(const TileProblem& problem, const State& state, const Fields& fields,
+                  const Covariance& covariance) {
+  const Lattice& lattice = problem.lattice();
+  Summary summary{
+      Dense<double>::Zero(lattice.nodes(), layer::of_map(static_cast<int>(problem.model.maps.size()))),
+      Reals::Zero(figure::count)};
+  summary.layers.leftCols(layer::faulty) << state.sensors.gain, state.sensors.delay, state.sensors.shift_x,
+      state.sensors.shift_y;
+  // A sensor that is only somewhat noisier than the rest is weighted so, but not called faulty.
+  constexpr double faulty_variance = 16;
+  summary.layers.col(layer::faulty) = (state.faultiness.array() > faulty_variance).cast<double>();
+  summary.layers.col(layer::looseness) = on_nodes(lattice, state.looseness.array().log());
+  if (state.sources.any())
+    summary.layers.col(layer::source) =
+        on_nodes(lattice, growth_of(problem, state, fields).cwiseAbs().cwiseProduct(state.sources));
+  for (int flaw = 0; flaw < flaws; ++flaw)
+    summary.figures(figure::sd_of(flaw)) = std::sqrt(state.flaw_variances[flaw]);
+  add_maps(problem, state, covariance, summary);
+  add_residuals(problem, state, fields, summary);
+  add_modes(problem, state, fields, summary);
+  return summary;
+}
+
+}  // namespace sdpinn::spectral

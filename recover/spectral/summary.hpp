@@ -1,0 +1,50 @@
+// What is kept of a fit: values at the nodes, and a few figures. Tiles are stored and blended in this form.
+#pragma once
+
+#include "recover/spectral/smoothness.hpp"
+#include "recover/spectral/state.hpp"
+
+namespace sdpinn::spectral {
+
+namespace layer {
+enum : int {
+  gain,
+  delay,
+  shift_x,
+  shift_y,
+  faulty,     // 0 or 1
+  slack,      // the equation's RMS residual, as a share of its leading term
+  looseness,  // the logarithm of the factor on the slack
+  source,     // the wave's growth in a source, else 0
+  maps,       // each map, and then its standard deviation
+};
+constexpr int of_map(int k) { return maps + 2 * k; }
+constexpr int of_sigma(int k) { return maps + 2 * k + 1; }
+}  // namespace layer
+
+namespace figure {
+enum : int {
+  power,        // of the data, in the recording's units
+  noise_share,  // of that power
+  hum_share,
+  mode_share,  // of all other modes
+  mode_ratio,  // the speed of the strongest over that of the fitted wave
+  modes,
+  level_variance,  // of the main map's mean
+  given_miss,      // the RMS distance of the main map's given values from what the data say
+  divergence,
+  flaw_sds,  // one for each Flaw
+  count = flaw_sds + static_cast<int>(flaws),
+};
+constexpr int sd_of(int flaw) { return flaw_sds + flaw; }
+}  // namespace figure
+
+struct Summary {
+  Dense<double> layers;  // [nodes, layer]
+  Reals figures;
+};
+
+Summary summarise(const TileProblem& problem, const State& state, const Fields& fields,
+                  const Covariance& covariance);
+
+}  // namespace sdpinn::spectral

@@ -1,0 +1,280 @@
+#include "recover/spectral/transform.hpp"
+
+#include <algorithm>
+#include <numbers>
+
+#include "common/observation.hpp"
+#include "common/signal/condense.hpp"
+#include "common/signal/traces.hpp"
+#include "recover/spectral/frequencies.hpp"
+#include "recover/spectral/knob.hpp"
+#include "recover/spectral/scatter.hpp"
+
+namespace sdpinn::spectral {
+namespace {
+
+constexpr double two_pi = 2 * std::numbers::pi;
+constexpr Complex i_unit{0, 1};
+// A scan's cost grows with its snapshots, and a line's is negligible.
+constexpr int most_for_scan = 10, most_for_line = 32, fewest_per_recording = 4;
+constexpr int longest_record = 4096;
+// The taper rises over this share of the record, and over at least this many frames.
+constexpr double rise_share = 0.15, shortest_rise = 10;
+// A record is slow if its strongest wave has fewer periods in it. Its mean then says much.
+constexpr double slow_bins = 1, leaked_bins = 1.5;
+
+// The taper and its first two derivatives, per frame. Its slope is sin^4, smooth enough for sums over frames
+// to be as good as integrals.
+std::array<Reals, 3> make_taper(int nt, double rise) {
+  std::array<Reals, 3> taper{Reals(nt), Reals(nt), Reals(nt)};
+  for (int t = 0; t < nt; ++t) {
+    const double share = std::min(std::min(t + 0.5, nt - t - 0.5) / rise, 1.0);
+    const double angle = std::numbers::pi * share, sine = std::sin(angle);
+    taper[0](t) = share + (std::sin(4 * angle) - 8 * std::sin(2 * angle)) / (12 * std::numbers::pi);
+    taper[1](t) = (2 * t < nt ? 8 : -8) * std::pow(sine, 4) / (3 * rise);
+    taper[2](t) = 32 * std::numbers::pi * std::pow(sine, 3) * std::cos(angle) / (3 * rise * rise);
+  }
+  return taper;
+}
+
+// The weights that give u, u_t and u_tt under one test function, by parts.
+std::array<Frame, 3> test_function(const std::array<Reals, 3>& taper, double omega) {
+  const Eigen::ArrayXcd wave =
+      (-i_unit * omega * Reals::LinSpaced(taper[0].size(), 0, taper[0].size() - 1)).array().exp();
+  const auto [w, slope, bend] = std::tuple(taper[0].array(), taper[1].array(), taper[2].array());
+  return {w * wave, (i_unit * omega * w - slope) * wave,
+          (bend - 2.0 * i_unit * omega * slope - omega * omega * w) * wave};
+}
+
+// The same for the changes from frame to frame, which obey the equation as the field does. The sensors'
+// offsets drop out, and so does a level at which the record ends.
+std::array<Frame, 3> on_changes(std::array<Frame, 3> weights) {
+  for (Frame& of_changes : weights) {
+    Frame of_frames = Frame::Zero(of_changes.size() + 1);
+    of_frames.tail(of_changes.size()) = of_changes;
+    of_frames.head(of_changes.size()) -= of_changes;
+    of_changes = of_frames;
+  }
+  return weights;
+}
+
+Reals sensors_of(const Observation& record) {
+  Reals sensors(record.grid.locations());
+  for (Eigen::Index node = 0; node < sensors.size(); ++node)
+    sensors(node) = std::isnan(trace_at(record, node)[0]) ? 0 : 1;
+  return sensors;
+}
+
+Frame weighted_sum(const Observation& record, const Frame& weights, bool centred) {
+  const Eigen::Map<const Dense<double>> traces(record.u.data(), record.grid.nt, record.grid.locations());
+  Dense<double> parts(weights.size(), 2);
+  parts << weights.real(), weights.imag();
+  // What rounding and the sum over frames leave of a constant would be magnified by a large offset.
+  if (centred) parts.rowwise() -= parts.colwise().mean().eval();
+  const Dense<double> sums = RealBlas::product(traces, As::adjoint, parts, As::is);
+  const Frame frame = sums.col(0) + i_unit * sums.col(1);
+  return frame.array().isFinite().select(frame, 0);
+}
+
+Snapshot tapered_snapshot(const Observation& record, const std::array<Frame, 3>& weights) {
+  Snapshot snapshot;
+  snapshot.sensors = sensors_of(record);
+  const double unit = 1 / weights[0].norm();  // so that white noise is alike in all snapshots
+  snapshot.u = unit * weighted_sum(record, weights[0], false);
+  for (int order = 1; order < 3; ++order) {
+    // The rate that leaves the least rest: all of it, for a steady tone or a decay.
+    const Frame whole = unit * weighted_sum(record, weights[order], true);
+    const Complex rate = snapshot.u.dot(whole) / std::max(snapshot.u.squaredNorm(), 1e-300);
+    const double per_frame = std::pow(record.grid.dt, -order);
+    snapshot.rate[order] = rate * per_frame;
+    snapshot.rest[order] = (whole - rate * snapshot.u) * per_frame;
+    snapshot.rest_noise[order] =
+        (weights[order] - rate * weights[0]).squaredNorm() / weights[0].squaredNorm() * per_frame * per_frame;
+  }
+  snapshot.frequency = std::max(std::abs(snapshot.rate[1]), std::sqrt(std::abs(snapshot.rate[2])) / 2);
+  return snapshot;
+}
+
+Snapshot steady_snapshot(const Frame& u, double omega) {
+  Snapshot snapshot;
+  snapshot.sensors = u.array().isFinite().cast<double>();
+  snapshot.u = u.array().isFinite().select(u, 0);
+  snapshot.rate = {1, i_unit * omega, -omega * omega};
+  snapshot.frequency = omega;
+  return snapshot;
+}
+
+Snapshot one_period(const Observation& record) {
+  const int nt = record.grid.nt;
+  const Frame wave = (-i_unit * two_pi * Reals::LinSpaced(nt, 0, 1 - 1.0 / nt)).array().exp();
+  const Frame u = (sensors_of(record).array() > 0).select(weighted_sum(record, wave, true), NAN);
+  return steady_snapshot(u, two_pi / (nt * record.grid.dt));
+}
+
+void add_tapered(const Observation& record, const TransformOptions& options, int most, Snapshots& snapshots) {
+  const int nt = record.grid.nt;
+  const std::array<Reals, 3> taper =
+      make_taper(nt - 1, std::min(std::max(knob("RISE", rise_share) * nt, shortest_rise), (nt - 1) / 2.0));
+  std::vector<int> bins = choose_bins(record, taper[0], options.oscillates, most);
+  std::vector<Snapshot> found;
+  for (const int bin : bins)
+    found.push_back(tapered_snapshot(record, on_changes(test_function(taper, two_pi * bin / (nt - 1)))));
+  const double resolution = two_pi / ((nt - 1) * record.grid.dt);
+  const auto strongest =
+      std::ranges::max_element(found, {}, [](const Snapshot& s) { return s.u.stableNorm(); });
+  const bool is_slow = strongest->frequency < slow_bins * resolution;
+  // A bin whose field has quite another frequency holds only what the taper leaks into it.
+  for (std::size_t k = bins.size(); k-- > 0;) {
+    if (found.begin() + k != strongest && std::abs(found[k].frequency / resolution - bins[k]) > leaked_bins)
+      bins[k] = 0;
+  }
+  const std::size_t before = snapshots.all.size();
+  for (std::size_t k = 0; k < bins.size(); ++k) {
+    if (bins[k] > 0) snapshots.all.push_back(std::move(found[k]));
+  }
+  if (snapshots.all.size() > before + 1)
+    snapshots.overlap = nt * taper[0].array().pow(4).sum() / std::pow(taper[0].squaredNorm(), 2);
+  if (options.may_use_mean && is_slow)
+    snapshots.all.push_back(tapered_snapshot(record, test_function(make_taper(nt, nt / 2.0), 0)));
+}
+
+void add_record(Observation record, const TransformOptions& options, int most, Transformed& result) {
+  if (is_one_period(record, options.frequency)) {
+    bridge_gaps(record);
+    result.snapshots.all.push_back(one_period(record));
+    result.is_one_period = true;
+    return;
+  }
+  const Cleaning cleaning = remove_outliers(record);
+  result.cleaning.glitches += cleaning.glitches;
+  result.cleaning.spikes += cleaning.spikes;
+  result.cleaning.wild.insert(result.cleaning.wild.end(), cleaning.wild.begin(), cleaning.wild.end());
+  bridge_gaps(record);
+  const int nt_before = record.grid.nt;
+  if (nt_before < fewest_frames) return;
+  if (options.condense && nt_before > CondenseOptions().short_frames) {
+    record = condense(record, {.max_frames = longest_record}).observation;
+    bridge_gaps(record);
+  }
+  add_tapered(record, options, most, result.snapshots);
+}
+
+// By the power that neighbours share. A mean has no frequency to speak of.
+double dominant_frequency(const std::vector<Snapshot>& snapshots) {
+  double sum = 0, weights = 0, largest = 0;
+  for (const Snapshot& snapshot : snapshots) largest = std::max(largest, snapshot.size);
+  for (const Snapshot& snapshot : snapshots) {
+    const bool is_mean = snapshot.is_mean() && snapshots.size() > 1;
+    const double weight = is_mean ? 0 : std::pow(snapshot.size / largest, 2) * (1.01 - snapshot.noise);
+    sum += weight * snapshot.frequency;
+    weights += weight;
+  }
+  return sum / weights;
+}
+
+void change_unit_of_time(Snapshot& snapshot, double frequency) {
+  snapshot.frequency = std::max(snapshot.frequency / frequency, 1e-3);
+  for (int order = 1; order < 3; ++order) {
+    const double unit = std::pow(frequency, order);
+    snapshot.rate[order] /= unit;
+    snapshot.rest[order] /= unit;
+    snapshot.rest_noise[order] /= unit * unit;
+  }
+}
+
+void add_snapshots(const Observation& observation, const Grid& grid, const std::vector<int>& order,
+                   const TransformOptions& options, Transformed& result) {
+  const auto in_order = [&](const auto& values, std::size_t depth) {
+    auto sorted = values;
+    for (std::size_t i = 0; i < order.size(); ++i)
+      std::copy_n(&values[order[i] * depth], depth, &sorted[i * depth]);
+    return sorted;
+  };
+  const auto records = recordings_of(observation);
+  const int most = observation.grid.is_line() ? most_for_line : knob("MOST", most_for_scan);
+  for (const auto* u : records) {
+    add_record({grid, in_order(*u, grid.nt), {}, observation.band, observation.noise_sd}, options,
+               std::max(most / static_cast<int>(records.size()), fewest_per_recording), result);
+  }
+  // With several frequencies, the option only chooses among them.
+  const bool is_one_tone = std::ranges::all_of(observation.phasors, [&](const Phasor& phasor) {
+    return records.empty() && phasor.frequency == observation.phasors.front().frequency;
+  });
+  for (const Phasor& phasor : observation.phasors) {
+    const double frequency = is_one_tone || !(phasor.frequency > 0)
+                                 ? options.frequency.value_or(phasor.frequency)
+                                 : phasor.frequency;
+    const auto u = in_order(phasor.u, 1);
+    result.snapshots.all.push_back(
+        steady_snapshot(Eigen::Map<const Frame>(u.data(), std::ssize(u)), two_pi * frequency));
+  }
+  std::erase_if(result.snapshots.all,
+                [](const Snapshot& snapshot) { return !(snapshot.u.stableNorm() > 0); });
+  if (result.snapshots.all.empty()) {
+    throw NoFit("the record has no run of eight frames in which most sensors are measured and vary",
+                "fill its gaps, or use --method separable");
+  }
+  for (Snapshot& snapshot : result.snapshots.all) normalise(snapshot);
+}
+
+void add_gridded(const Observation& observation, const TransformOptions& options, Transformed& result) {
+  const Grid& grid = observation.grid;
+  Snapshots& snapshots = result.snapshots;
+  snapshots.lattice = {grid.nx, grid.ny, grid.is_line() ? 1 : grid.dy / grid.dx};
+  snapshots.spacing = grid.dx;
+  add_snapshots(observation, grid, {}, options, result);
+  for (Snapshot& snapshot : snapshots.all) {
+    guess_noise_and_wavenumber(snapshots.lattice, snapshot);
+    result.sensors = result.sensors.cwiseMax(snapshot.sensors);
+  }
+}
+
+// Their traces are cleaned and transformed as a line that winds through them.
+void add_scattered(const Observation& observation, const TransformOptions& options, Transformed& result) {
+  const Grid& grid = observation.grid;
+  const std::vector<Position> relative = from_first_node(observation);
+  const std::vector<int> order = neighbourly_order(relative, grid.is_line());
+  add_snapshots(observation, trace_grid(observation), order, options, result);
+  std::vector<Position> positions;
+  for (const int sensor : order) positions.push_back(relative[sensor]);
+  const auto node_of = [&](std::size_t sensor) {
+    return static_cast<Eigen::Index>(nearest_location(grid, positions[sensor]));
+  };
+  for (std::size_t sensor = 0; sensor < positions.size(); ++sensor) result.sensors(node_of(sensor)) = 1;
+  for (std::size_t& sensor : result.cleaning.wild) sensor = node_of(sensor);
+  Snapshots& snapshots = result.snapshots;
+  gather_on_lattice(positions, {(grid.nx - 1) * grid.dx, (grid.ny - 1) * grid.dy}, snapshots);
+  result.step = {grid.dx / snapshots.spacing, grid.dy / (snapshots.spacing * snapshots.lattice.aspect)};
+}
+
+}  // namespace
+
+bool is_one_period(const Observation& record, std::optional<double> frequency) {
+  const int nt = record.grid.nt;
+  if (nt < fewest_frames) return true;
+  if (frequency && std::abs(*frequency * nt * record.grid.dt - 1) < 1e-3) return true;
+  return nt <= most_phases && repeats_once(record);
+}
+
+Transformed transform(const Observation& observation, const TransformOptions& options) {
+  const Grid& grid = observation.grid;
+  Transformed result;
+  result.sensors = Reals::Zero(static_cast<Eigen::Index>(grid.locations()));
+  (observation.positions.empty() ? add_gridded : add_scattered)(observation, options, result);
+  Snapshots& snapshots = result.snapshots;
+  const double dominant = dominant_frequency(snapshots.all);
+  if (!(dominant > 0)) throw NoFit("the record does not change in time");
+  snapshots.frequency = options.frequency ? two_pi * *options.frequency : dominant;
+  result.dominant = dominant / snapshots.frequency;
+  for (Snapshot& snapshot : snapshots.all) change_unit_of_time(snapshot, snapshots.frequency);
+  for (const auto& [name, map] : observation.given) {
+    for (int node = 0; node < std::ssize(map); ++node) {
+      const int x = node / grid.ny, y = node % grid.ny;
+      if (std::isfinite(map[node]))
+        snapshots.given[name].push_back({x * result.step.x, y * result.step.y, map[node]});
+    }
+  }
+  return result;
+}
+
+}  // namespace sdpinn::spectral
