@@ -3,8 +3,14 @@ sdpinn_library(baselines
   fd_ols.cpp
   interpolate.cpp
   spline.cpp
-  svt.cpp)
-target_link_libraries(sdpinn_baselines PUBLIC sdpinn::common PRIVATE Eigen3::Eigen)
+  svt.cpp
+  local/frames.cpp
+  local/helmholtz.cpp
+  local/local.cpp
+  local/plane.cpp
+  local/wavenumber.cpp)
+target_link_libraries(sdpinn_baselines PUBLIC sdpinn::common PRIVATE Eigen3::Eigen PkgConfig::FFTW)
 
+sdpinn_program(sdpinn-baseline-local local_main.cpp sdpinn::baselines)
 sdpinn_program(sdpinn-baseline-spline spline_main.cpp sdpinn::baselines)
 sdpinn_program(sdpinn-baseline-svt svt_main.cpp sdpinn::baselines)

@@ -7,5 +7,6 @@ namespace sdpinn {
 
 OptionTable describe(SplineOptions& options);
 OptionTable describe(SvtOptions& options);
+OptionTable describe(LocalOptions& options);
 
 }  // namespace sdpinn

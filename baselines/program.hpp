@@ -1,4 +1,4 @@
-// What the two baselines' programs share: read, run, write, summarise.
+// What the baselines' programs share: read, run, write, summarise.
 #pragma once
 
 #include <chrono>
@@ -22,9 +22,11 @@ int run_baseline(int argc, const char* const* argv, const std::string& name, con
                   "OBSERVATION",
                   "A dataset, or a recording in any format that sdpinn reads",
                   "The result to write (HDF5)",
-                  describe(options)};
+                  describe(options),
+ requires { options.frequency; }};
   for (const Option& option : describe(reading)) command.options.push_back(option);
   return run_command(argc, argv, command, [&](const CommandPaths& paths) {
+    if constexpr (requires { options.frequency; }) reading.frequency = options.frequency;
     const Dataset dataset = read_and_echo(paths.inputs, reading);
     load_equation(options.equation);
     check_output(paths.output, paths.input);

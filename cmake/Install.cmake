@@ -2,7 +2,7 @@ include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
 
 set(programs sdpinn-simulate sdpinn-observe sdpinn-recover sdpinn-baseline-spline sdpinn-baseline-svt
-  sdpinn-pipeline sdpinn-inspect)
+  sdpinn-baseline-local sdpinn-pipeline sdpinn-inspect)
 add_custom_target(sdpinn_programs)
 add_dependencies(sdpinn_programs ${programs})
 

@@ -12,7 +12,7 @@ void set_rmse(Results& results, const Row& row, const std::string& method,
               const std::vector<double>& by_seed) {
   Outcome& outcome = results.outcomes[{&row, method}] = {{}, 3, 0};
   for (const double rmse : by_seed)
-    outcome.runs.emplace_back().maps["c2"] = {.rmse = rmse, .share_of_sd = rmse / 4};
+    outcome.runs.emplace_back().maps["c2"] = {.rmse = rmse, .share_of_sd = rmse / 4, .interior_missing = 0};
 }
 
 }  // namespace
@@ -39,6 +39,10 @@ TEST_CASE("a map is measured where it is not given and has a value") {
   CHECK(measures.sigma_over_rmse == 0.4);
   CHECK(std::isnan(measures.share_of_sd));
   CHECK(scored_text(measures) == "2 of 14 not given (no rim)");
+  CHECK(measures.interior_missing == 0);
+  CHECK(std::exchange(map[7], NAN) == 2);
+  CHECK(measure("c2", recovery, dataset).interior_missing == 1);
+  map[7] = 2;
   map[0] = 1;
   CHECK(measure("c2", recovery, dataset).interior_rmse == 5);
   CHECK(scored_text(measure("c2", recovery, dataset)) == "3 of 14 not given");
@@ -80,6 +84,10 @@ test = [{ of = { noise = 0.1 }, over = { noise = 0 }, at_least = 2 }, { over = {
   CHECK(judge_target(results, clean, "svt") == Verdict::no);
   CHECK(judge_claim(results, study.claims[0], "svt") == Verdict::no);
   set_rmse(results, clean, "svt", {1, 1, NAN});
+  CHECK(judge_target(results, clean, "svt") == Verdict::no);
+  // However good it is where it answers.
+  set_rmse(results, clean, "svt", {0.1, 0.1, 0.1});
+  results.outcomes[{&clean, "svt"}].runs[1].maps["c2"].interior_missing = 1;
   CHECK(judge_target(results, clean, "svt") == Verdict::no);
 }
 

@@ -1,6 +1,14 @@
 sdpinn_tests(recover
-  SOURCES command_test.cpp network/network_test.cpp recover_test.cpp waveform/waveform_test.cpp
-  LIBRARIES sdpinn::recover Eigen3::Eigen PkgConfig::HWY)
+  SOURCES
+    command_test.cpp
+    host_test.cpp
+    recover_test.cpp
+    algebra/algebra_test.cpp
+    network/network_test.cpp
+    spectral/findings_test.cpp
+    spectral/numerics_test.cpp
+    waveform/waveform_test.cpp
+  LIBRARIES sdpinn::recover Eigen3::Eigen PkgConfig::HWY HDF5::HDF5)
 add_dependencies(test_recover sdpinn-recover sdpinn_torch)
 target_compile_definitions(test_recover PRIVATE EIGEN_DONT_PARALLELIZE)
 # Empty in a build without MPI.

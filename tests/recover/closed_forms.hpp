@@ -42,6 +42,11 @@ inline Observation plane_waves(const Grid& grid = small_grid) {
   });
 }
 
+// Of the first kind and of order 0: the wave round a point source.
+inline std::complex<double> hankel(double phase) {
+  return {std::cyl_bessel_j(0, phase), std::cyl_neumann(0, phase)};
+}
+
 inline Observation degraded(Observation observation, double noise_sd, double measured,
                             std::uint64_t seed = 1) {
   Random random(seed);

@@ -1,5 +1,6 @@
-// The two baselines of the SD-PINN paper. Both rest on FD+OLS: centred differences, then a least-squares fit
-// of the equation over the frames at each location. Both throw InputError for what they cannot do.
+// The two baselines of the SD-PINN paper, and the classical local estimates. The paper's rest on FD+OLS: centred
+// differences, then a least-squares fit of the equation over the frames at each location. All throw InputError
+// for what they cannot do.
 #pragma once
 
 #include <cstdint>
@@ -32,5 +33,16 @@ struct SvtOptions {
 // Applies FD+OLS where a location and its neighbours are measured, adds the given values, and completes each
 // map by singular value thresholding. A line has no matrix to complete, and is refused.
 Recovery baseline_svt(const Observation& observation, const SvtOptions& options = {});
+
+struct LocalOptions {
+  std::string estimator = "helmholtz";  // or "wavenumber"
+  std::optional<double> window;         // its standard deviation in wavelengths; empty: from the data
+  std::optional<double> frequency;      // as in RecoverOptions
+  std::string equation = "wave";        // or "lossless-wave"
+};
+
+// The speed from a window round each location, of real or complex data on a grid with any gaps. Only "helmholtz"
+// gives alpha. Given values are not used.
+Recovery baseline_local(const Observation& observation, const LocalOptions& options = {});
 
 }  // namespace sdpinn

@@ -1,0 +1,230 @@
+#include "baselines/local/frames.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+#include <numeric>
+
+#include "common/observation.hpp"
+#include "common/signal/traces.hpp"
+
+namespace sdpinn::local {
+namespace {
+
+using std::numbers::pi;
+constexpr std::size_t most_frames = 8;
+constexpr double least_power = 0.1;  // of the strongest frequency's
+constexpr double rise_share = 0.15;  // of the record, at either end
+// A mode's wavenumbers lie within this factor of their peak.
+constexpr double mode_reach = 1.45;
+constexpr double other_mode_power = 0.04;  // its peak, beside the strongest one's
+constexpr int filling_steps = 80;
+constexpr double filling_ridge = 1e-4;
+
+double power_of(const Plane& values) {
+  return std::transform_reduce(values.begin(), values.end(), 0.0, std::plus(), [](Complex z) { return std::norm(z); });
+}
+
+// The taper and its first two derivatives, per frame.
+std::array<double, 3> taper_at(int t, int nt) {
+  const double rise = std::min(std::max(rise_share * nt, 6.0), nt / 2.0);
+  const double share = std::min(std::min(t + 0.5, nt - t - 0.5) / rise, 1.0), angle = 2 * pi * share;
+  return {share - std::sin(angle) / (2 * pi), (2 * t < nt ? 1 : -1) * (1 - std::cos(angle)) / rise,
+          2 * pi * std::sin(angle) / (rise * rise)};
+}
+
+// Calls visit(location, trace) for each measured trace, less its mean.
+template <class Visit>
+void for_each_trace(const Field& u, const Grid& grid, const Visit& visit) {
+  Map filled(grid.nt);
+  for (std::size_t location = 0; location < grid.locations(); ++location) {
+    const auto trace = std::span(u).subspan(location * grid.nt, grid.nt);
+    if (2 * moments_of(trace).count < trace.size()) continue;
+    copy_centred_and_filled(trace, filled);
+    visit(location, filled);
+  }
+}
+
+// By the power that a trace shares with the one before it, which drift and noise lack, and what that says of a
+// speed.
+std::vector<int> strongest_bins(const Field& u, const Grid& grid) {
+  RealFft fft(grid.nt);
+  Map taper;
+  for (int t = 0; t < grid.nt; ++t) taper.push_back(taper_at(t, grid.nt)[0]);
+  Plane before(fft.bins().size()), shared(before), sum(before);
+  double traces = 1e-9;
+  for_each_trace(u, grid, [&](std::size_t, const Map& trace) {
+    std::ranges::transform(trace, taper, fft.samples().begin(), std::multiplies());
+    fft.forward();
+    for (std::size_t bin = 0; bin < shared.size(); ++bin) {
+      shared[bin] += fft.bins()[bin] * std::conj(before[bin]);
+      sum[bin] += before[bin] = fft.bins()[bin];
+    }
+    ++traces;
+  });
+  const auto score = [&](int bin) { return bin * std::abs(shared[bin] - std::norm(sum[bin]) / traces); };
+  std::vector<int> bins(std::max(grid.nt * 2 / 5, 1));
+  std::iota(bins.begin(), bins.end(), 1);
+  std::ranges::stable_sort(bins, std::greater(), score);
+  std::erase_if(bins, [&, least = least_power * score(bins[0])](int bin) { return score(bin) < least; });
+  bins.resize(std::min(bins.size(), most_frames));
+  return bins;
+}
+
+void add_record(const Field& u, const Grid& grid, std::vector<Frame>& frames) {
+  const bool is_one_period = grid.nt < fewest_frames;
+  for (const int bin : is_one_period ? std::vector{1} : strongest_bins(u, grid)) {
+    const double turn = 2 * pi * bin / grid.nt;
+    Plane plain(grid.nt), twice(grid.nt);
+    for (int t = 0; t < grid.nt; ++t) {
+      const auto [taper, slope, bend] = is_one_period ? std::array{1.0, 0.0, 0.0} : taper_at(t, grid.nt);
+      plain[t] = taper * std::polar(1.0, -turn * t);
+      twice[t] = Complex(taper - bend / (turn * turn), 2 * slope / turn) * std::polar(1.0, -turn * t);
+    }
+    Frame& frame = frames.emplace_back(Frame{turn / grid.dt, Plane(grid.locations()), Plane(grid.locations()),
+                                             std::vector<bool>(grid.locations())});
+    for_each_trace(u, grid, [&](std::size_t location, const Map& trace) {
+      frame.u[location] = std::inner_product(trace.begin(), trace.end(), plain.begin(), Complex());
+      frame.inertia[location] = std::inner_product(trace.begin(), trace.end(), twice.begin(), Complex());
+      frame.is_measured[location] = true;
+    });
+  }
+}
+
+Frame frame_of(const Phasor& phasor, double frequency) {
+  Frame frame{2 * pi * frequency, phasor.u, {}, {}};
+  for (Complex& value : frame.u) {
+    frame.is_measured.push_back(std::isfinite(std::abs(value)));
+    if (!frame.is_measured.back()) value = 0;
+  }
+  frame.inertia = frame.u;
+  return frame;
+}
+
+struct ModePeak {
+  double wavenumber = 0, other_power = 0;
+};
+
+// The centre of the strongest ring in the frame's spectrum. What all sensors share is no wave.
+ModePeak strongest_mode(const Frame& frame, const Grid& grid, PlaneFft& fft) {
+  const auto fade = [](std::size_t at, int nodes) { return std::sin(pi * (at + 1.0) / (nodes + 1)); };
+  Plane faded(frame.u.size());
+  Complex mean;
+  double weights = 1e-300;
+  for (std::size_t i = 0; i < faded.size(); ++i) {
+    faded[i] = frame.is_measured[i] ? fade(i / grid.ny, grid.nx) * fade(i % grid.ny, grid.ny) : 0;
+    mean += faded[i] * frame.u[i];
+    weights += faded[i].real();
+  }
+  for (std::size_t i = 0; i < faded.size(); ++i) faded[i] *= frame.u[i] - mean / weights;
+  fft.load(faded, grid);
+  fft.forward();
+  const double step = std::max(fft.step_x(), fft.step_y());
+  const Map& wavenumbers = fft.wavenumbers();
+  Map rings(static_cast<std::size_t>(std::ranges::max(wavenumbers) / step) + 2), peaks = rings;
+  // Squares of the power, so that the noise in a long ring does not add up to a wave.
+  for (std::size_t bin = 0; bin < wavenumbers.size(); ++bin) {
+    const auto ring = std::lround(wavenumbers[bin] / step);
+    rings[ring] += std::pow(std::norm(fft.values()[bin]), 2);
+    peaks[ring] = std::max(peaks[ring], std::norm(fft.values()[bin]));
+  }
+  const auto top = std::max_element(rings.begin() + 1, rings.end()) - rings.begin();
+  double sum = 0, moment = 0, other = 0;
+  for (int ring = 1; ring + 1 < std::ssize(rings); ++ring) {
+    const bool is_own = ring * mode_reach >= top && ring <= top * mode_reach;
+    sum += is_own ? rings[ring] : 0;
+    moment += is_own ? ring * rings[ring] : 0;
+    if (!is_own && peaks[ring] > std::max(peaks[ring - 1], peaks[ring + 1])) other = std::max(other, peaks[ring]);
+  }
+  return {step * moment / sum, other / peaks[top]};
+}
+
+// A power law through the frames' wavenumbers, drawn a little towards no dispersion.
+void fit_dispersion(Frames& frames, std::optional<double> frequency) {
+  constexpr double prior_span = 0.03;
+  PlaneFft fft(frames.grid, 2 * frames.grid.nx, 2 * frames.grid.ny);
+  double total = 0, level = 0, slowness = 0, level2 = 0, both = 0, other = 0;
+  for (const Frame& frame : frames.all) {
+    const auto [wavenumber, other_power] = strongest_mode(frame, frames.grid, fft);
+    if (!(wavenumber > 0)) continue;
+    const double weight = power_of(frame.u), l = std::log(frame.omega), s = std::log(wavenumber) - l;
+    total += weight;
+    level += weight * l;
+    slowness += weight * s;
+    level2 += weight * l * l;
+    both += weight * l * s;
+    other += weight * other_power;
+  }
+  if (!(total > 0)) throw InputError("the field does not vary in space and time, so it has no wavenumber");
+  const double slope = std::clamp(
+      (both - level * slowness / total) / (level2 - level * level / total + prior_span * prior_span * total), -0.6, 0.5);
+  const auto wavenumber_at = [&](double omega) {
+    return omega * std::exp(slowness / total + slope * (std::log(omega) - level / total));
+  };
+  frames.omega = frequency ? 2 * pi * *frequency : std::exp(level / total);
+  frames.wavenumber = wavenumber_at(frames.omega);
+  frames.exponent = 1 + slope;
+  frames.has_other_modes = other > other_mode_power * total;
+  for (Frame& frame : frames.all) {
+    frame.wavenumber = wavenumber_at(frame.omega);
+    for (std::size_t i = 0; i < frame.u.size(); ++i) frame.inertia[i] += slope * (frame.inertia[i] - frame.u[i]);
+  }
+}
+
+// Conjugate gradients on the values in the gaps.
+void fill(Plane& u, const Frame& frame, const Laplacian& laplacian, const Map& squares) {
+  const double ridge = filling_ridge * std::pow(frame.wavenumber, 4);
+  const auto normal = [&](const Plane& in) {
+    Plane out = laplacian.helmholtz(laplacian.helmholtz(in, squares), squares, true);
+    for (std::size_t i = 0; i < out.size(); ++i) out[i] = frame.is_measured[i] ? 0 : out[i] + ridge * in[i];
+    return out;
+  };
+  Plane residual = normal(u), direction = residual;
+  double size = power_of(residual);
+  for (int step = 0; step < filling_steps && size > 1e-24 * ridge * ridge * power_of(u); ++step) {
+    const Plane image = normal(direction);
+    double curvature = 0;
+    for (std::size_t i = 0; i < u.size(); ++i) curvature += (std::conj(direction[i]) * image[i]).real();
+    for (std::size_t i = 0; i < u.size(); ++i) {
+      u[i] -= size / curvature * direction[i];
+      residual[i] -= size / curvature * image[i];
+    }
+    const double before = std::exchange(size, power_of(residual));
+    for (std::size_t i = 0; i < u.size(); ++i) direction[i] = residual[i] + size / before * direction[i];
+  }
+}
+
+}  // namespace
+
+double Frames::wavelength() const { return 2 * pi / wavenumber; }
+
+Frames frames_of(const Observation& observation, std::optional<double> frequency) {
+  Frames frames{observation.grid, {}};
+  for (const Field* u : recordings_of(observation)) add_record(*u, observation.grid, frames.all);
+  for (const Phasor& phasor : observation.phasors) {
+    const bool is_stated = phasor.frequency > 0 && (observation.phasors.size() > 1 || !frequency);
+    if (!is_stated && !frequency) throw InputError("the data are complex, and their frequency is missing; give --frequency");
+    frames.all.push_back(frame_of(phasor, is_stated ? phasor.frequency : *frequency));
+  }
+  double largest = 1e-300;
+  for (const Frame& frame : frames.all) largest = std::max(largest, std::abs(std::ranges::max(frame.u, {}, [](Complex z) { return std::abs(z); })));
+  for (Frame& frame : frames.all) {
+    for (Plane* plane : {&frame.u, &frame.inertia}) {
+      for (Complex& value : *plane) value /= largest;
+    }
+  }
+  fit_dispersion(frames, frequency);
+  return frames;
+}
+
+void fill_gaps(Frames& frames, const Map& slowness) {
+  for (Frame& frame : frames.all) {
+    Map squares = slowness;
+    for (double& square : squares) square *= frame.wavenumber * frame.wavenumber;
+    const Laplacian laplacian(frames.grid, frame.wavenumber);
+    fill(frame.u, frame, laplacian, squares);
+    fill(frame.inertia, frame, laplacian, squares);
+  }
+}
+
+}  // namespace sdpinn::local

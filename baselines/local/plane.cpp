@@ -1,0 +1,121 @@
+#include "baselines/local/plane.hpp"
+
+#include <fftw3.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "common/signal/traces.hpp"
+
+namespace sdpinn::local {
+namespace {
+
+constexpr double two_pi = 2 * std::numbers::pi;
+constexpr double shortest_wave = 2.5;  // radians a cell
+constexpr double window_reach = 3;     // standard deviations
+
+// A power of two, or three times one.
+int quick_length(int at_least) {
+  int length = 1;
+  while (length < at_least) length *= 2;
+  return length >= 8 && length / 4 * 3 >= at_least ? length / 4 * 3 : length;
+}
+
+Map smoothed_along(const Map& values, int length, int stride, double width) {
+  Map bell(std::min(static_cast<int>(window_reach * width) + 2, length)), sums(values.size());
+  for (std::size_t k = 0; k < bell.size(); ++k) bell[k] = std::exp(-0.5 * std::pow(k / width, 2));
+  const int reach = static_cast<int>(bell.size()) - 1;
+  for (int i = 0; i < std::ssize(values); ++i) {
+    const int at = i / stride % length;
+    for (int k = -std::min(reach, at); k <= std::min(reach, length - 1 - at); ++k)
+      sums[i] += bell[std::abs(k)] * values[i + k * stride];
+  }
+  return sums;
+}
+
+}  // namespace
+
+PlaneFft::PlaneFft(const Grid& like, int nx, int ny)
+    : grid_{quick_length(nx), like.is_line() ? 1 : quick_length(ny), 0, like.dx, like.dy}, values_(grid_.locations()) {
+  for (std::size_t bin = 0; bin < values_.size(); ++bin)
+    wavenumbers_.push_back(std::hypot(wave_vector(bin).x, wave_vector(bin).y));
+  auto* data = reinterpret_cast<fftw_complex*>(values_.data());
+  const auto lock = lock_fftw_planner();
+  forward_.reset(fftw_plan_dft_2d(grid_.nx, grid_.ny, data, data, FFTW_FORWARD, FFTW_ESTIMATE));
+  backward_.reset(fftw_plan_dft_2d(grid_.nx, grid_.ny, data, data, FFTW_BACKWARD, FFTW_ESTIMATE));
+}
+
+void PlaneFft::Release::operator()(fftw_plan_s* plan) const {
+  const auto lock = lock_fftw_planner();
+  fftw_destroy_plan(plan);
+}
+
+void PlaneFft::load(const Plane& frame, const Grid& from) {
+  std::ranges::fill(values_, 0);
+  for (int x = 0; x < from.nx; ++x) std::copy_n(&frame[from.location(x, 0)], from.ny, &values_[grid_.location(x, 0)]);
+}
+
+void PlaneFft::forward() { fftw_execute(forward_.get()); }
+void PlaneFft::backward() { fftw_execute(backward_.get()); }
+double PlaneFft::step_x() const { return two_pi / (grid_.nx * grid_.dx); }
+double PlaneFft::step_y() const { return grid_.is_line() ? 0 : two_pi / (grid_.ny * grid_.dy); }
+
+Position PlaneFft::wave_vector(std::size_t bin) const {
+  const int x = static_cast<int>(bin / grid_.ny), y = static_cast<int>(bin % grid_.ny);
+  return {(2 * x > grid_.nx ? x - grid_.nx : x) * step_x(), (2 * y > grid_.ny ? y - grid_.ny : y) * step_y()};
+}
+
+Plane filtered(const Plane& frame, const Grid& grid, PlaneFft& fft, const Map& gain) {
+  fft.load(frame, grid);
+  fft.forward();
+  for (std::size_t bin = 0; bin < gain.size(); ++bin) fft.values()[bin] *= gain[bin] / static_cast<double>(gain.size());
+  fft.backward();
+  Plane result(frame.size());
+  for (int x = 0; x < grid.nx; ++x)
+    std::copy_n(&fft.values()[fft.grid().location(x, 0)], grid.ny, &result[grid.location(x, 0)]);
+  return result;
+}
+
+Map window_sums(const Map& values, const Grid& grid, double width) {
+  return smoothed_along(smoothed_along(values, grid.nx, grid.ny, width / grid.dx), grid.ny, 1, width / grid.dy);
+}
+
+bool is_inner(const Grid& grid, int x, int y) {
+  return x > 0 && x < grid.nx - 1 && (grid.is_line() || (y > 0 && y < grid.ny - 1));
+}
+
+Laplacian::Laplacian(const Grid& grid, double wavenumber) : grid_(grid) {
+  const double k = std::min(wavenumber, shortest_wave / std::max(grid.dx, grid.is_line() ? 0 : grid.dy));
+  const auto second = [](double phase) { return 4 * std::pow(std::sin(phase / 2), 2); };
+  along_x_ = k * k / second(k * grid.dx);
+  slope_ = k * grid.dx / 2 / std::tan(k * grid.dx / 2);
+  if (grid.is_line()) return;
+  along_y_ = k * k / second(k * grid.dy);
+  const double x = second(k * grid.dx / std::numbers::sqrt2), y = second(k * grid.dy / std::numbers::sqrt2);
+  crossed_ = (along_x_ * x + along_y_ * y - k * k) / (x * y);
+}
+
+Plane Laplacian::helmholtz(const Plane& u, const Map& squares, bool transposed) const {
+  const int ny = grid_.ny, step = grid_.is_line() ? 0 : 1;
+  const double side_x = along_x_ - 2 * crossed_, side_y = along_y_ - 2 * crossed_;
+  const std::array<std::pair<int, double>, 4> pairs{
+      {{ny, side_x}, {step, side_y}, {ny + step, crossed_}, {ny - step, crossed_}}};
+  Plane result(u.size());
+  for (int x = 1; x < grid_.nx - 1; ++x) {
+    for (int i = x * ny + step; i < (x + 1) * ny - step; ++i) {
+      result[i] += (squares[i] - 2 * (side_x + side_y) - 4 * crossed_) * u[i];
+      for (const auto& [offset, weight] : pairs) {
+        if (transposed) {
+          result[i + offset] += weight * u[i];
+          result[i - offset] += weight * u[i];
+        } else {
+          result[i] += weight * (u[i + offset] + u[i - offset]);
+        }
+      }
+    }
+  }
+  return result;
+}
+
+}  // namespace sdpinn::local

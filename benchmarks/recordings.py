@@ -1,0 +1,200 @@
+"""Runs sdpinn-recover on outside recordings, and prints a table of how well it does.
+
+It needs NumPy, SciPy and h5py. SHARED is the folder with cases/ and data/; docs/accuracy.md says what they hold.
+"""
+
+import argparse
+import re
+import subprocess
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import h5py
+import numpy as np
+import scipy.io
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Judge = Callable[[Path, h5py.File], str]  # of the recording and its result
+ROOT = Path(__file__).resolve().parent.parent
+EQUATIONS = ROOT / "common" / "equations"
+
+
+@dataclass
+class Case:
+    name: str
+    path: Path
+    flags: list[str]
+    judge: Judge
+
+
+def array(values: object) -> Array:
+    return np.asarray(values, dtype=np.float64)
+
+
+def speed_of(result: h5py.File) -> Array:
+    return np.sqrt(array(result["c2"]))
+
+
+def true_speed(path: Path) -> Array:
+    if path.suffix == ".h5":
+        with h5py.File(path) as dataset:
+            return np.sqrt(array(dataset["truth/c2"]))
+    return array((np.load(path) if path.suffix == ".npz" else scipy.io.loadmat(path))["c"])
+
+
+def rms(values: Array) -> float:
+    return float(np.sqrt(np.mean(values**2)))
+
+
+def error_figures(result: h5py.File, truth: Array) -> str:
+    figures = f"{100 * rms(speed_of(result) / truth - 1):.2f}% RMS"
+    if "sigma/c2" not in result:
+        return figures
+    misses, sigma = array(result["c2"]) - truth**2, array(result["sigma/c2"])
+    within = np.mean(np.abs(misses) <= 2 * sigma)
+    return f"{figures}; {100 * within:.0f}% within 2σ; σ / RMSE {np.median(sigma) / rms(misses):.2f}"
+
+
+def against_truth(path: Path, result: h5py.File) -> str:
+    return error_figures(result, true_speed(path))
+
+
+def against_uniform(speed: float) -> Judge:
+    def judge(_: Path, result: h5py.File) -> str:
+        low, middle, high = 100 * (np.nanpercentile(speed_of(result), [5, 50, 95]) / speed - 1)
+        return f"median {middle:+.1f}% from {speed:g}; 5th to 95th percentile {low:+.1f}% to {high:+.1f}%"
+
+    return judge
+
+
+def range_of(name: str) -> Judge:
+    def judge(_: Path, result: h5py.File) -> str:
+        values = array(result[name])
+        return f"{name} from {values.min():.4g} to {values.max():.4g}, median {np.median(values):.4g}"
+
+    return judge
+
+
+def uniform_plate(_: Path, result: h5py.File) -> str:
+    speed, curve = speed_of(result), result["dispersion"]
+    found = np.interp([0.054, 0.067, 0.079], array(curve["frequency"]), array(curve["speed"]))
+    misses = ", ".join(f"{100 * miss:+.1f}%" for miss in found / [0.78, 0.84, 0.89] - 1)
+    return f"spread {100 * speed.std() / speed.mean():.2f}%; the curve is {misses} from the f-k peaks"
+
+
+def thinned_plate(path: Path, result: h5py.File) -> str:
+    x = array(result["x"])
+    middle = np.abs(x - x.mean()) <= 0.04
+    errors = (speed_of(result) / true_speed(path) - 1)[np.ix_(middle, middle)]
+    return f"{100 * rms(errors):.2f}% RMS over the middle 80 mm"
+
+
+def disbonded_plate(path: Path, result: h5py.File) -> str:
+    wavenumber = 2 * np.pi * scipy.io.loadmat(path)["f"].item() / speed_of(result)
+    x, y = np.indices(wavenumber.shape)
+    radius = np.hypot((x - 142) / 113, (y - 155) / 115)
+    inside, outside = wavenumber[radius < 0.7], wavenumber[radius > 1.15]
+    return f"{inside.mean():.0f} ± {inside.std():.0f} rad/m inside, {outside.mean():.0f} ± {outside.std():.0f} outside"
+
+
+def median_error(path: Path, result: h5py.File) -> str:
+    errors = speed_of(result) / true_speed(path) - 1
+    return f"median error {100 * np.median(errors):+.2f}%, of its size {100 * np.median(np.abs(errors)):.2f}%"
+
+
+def groundwater(path: Path, result: h5py.File) -> str:
+    stored = scipy.io.loadmat(path)
+    change = np.ptp(stored["u"], axis=2)
+    moves = change > 0.05 * change.max()
+    correlation = np.corrcoef(array(result["K"])[moves], stored["K"][moves])[0, 1]
+    return f"correlation {correlation:.2f} with K, at the {100 * moves.mean():.0f}% of the nodes that move"
+
+
+def simulated(cases: Path, scratch: Path, programs: Path) -> Iterator[Case]:
+    for path in sorted((cases / "recordings").glob("*.h5")):
+        flags = ["--frequency", "0.0625"] if path.stem.startswith("plate") else []
+        yield Case(path.stem, path, flags + ["--anisotropic"] * (path.stem == "anisotropic"), against_truth)
+    sparse = scratch / "gains-30.h5"
+    observe = [programs / "sdpinn-observe", cases / "recordings/gains.h5", "--measured", "0.3", "-o", sparse]
+    subprocess.run(list(map(str, observe)), check=True, capture_output=True)
+    yield Case("gains, 30% measured", sparse, [], against_truth)
+    yield Case("seam", cases / "files/seam.npz", [], lambda _, result: error_figures(result, array(2)))
+    for name in ["source", "div"]:
+        yield Case(name, cases / f"files/{name}.npz", [], against_truth)
+
+
+def lamb_lines(path: Path, scratch: Path) -> Iterator[Case]:
+    positions = scratch / "positions.txt"
+    np.savetxt(positions, np.r_[2.5e-3 * np.arange(15), 35.5e-3 + 0.5e-3 * np.arange(20)])
+    names = sorted(name for name in scipy.io.loadmat(path) if name.startswith("fss_"))
+    for name, speed in zip(names, [1652, 1832, 2074, 2214]):
+        flags = ["--t", "[:,0]", "--axes", "tx", "--frequency", f"{name[4:8]}e3", "--var"]
+        judge = against_uniform(speed)
+        yield Case(f"lamb_line {name[4:]}", path, [*flags, f"{name}[:,15:]", "--dx", "0.5e-3"], judge)
+        yield Case(f"lamb_line {name[4:]}, all 35", path, [*flags, f"{name}[:,1:]", "--x", str(positions)], judge)
+
+
+def from_files(shared: Path) -> Iterator[Case]:
+    heat = "--axes tx --dx 0.17 --dt 0.111 --crop 0:25 --equation lossy-heat"
+    table: list[tuple[str, str, Judge]] = [
+        ("data/plate_scan.npy", "--dx 1 --dt 1", uniform_plate),
+        ("data/instruments/thinned_plate.mat", "", thinned_plate),
+        ("data/instruments/disbonded_plate.mat", "", disbonded_plate),
+        ("data/instruments/helmholtz.mat", "", median_error),
+        ("data/instruments/wave_sln_100.csv", "--axes xt --dx 0.01 --dt 0.01", range_of("c2")),
+        ("data/instruments/KG_IC2.mat", "--axes xt --equation klein-gordon.toml", range_of("c2")),
+        ("data/instruments/infrared_line.csv", heat, range_of("kappa")),
+        ("data/instruments/GW2D_case1.mat", "--var u --axes xyt --equation groundwater.toml", groundwater),
+        ("data/instruments/geophones.dat", "--frequency 20", against_uniform(199)),
+        ("data/instruments/gather.su", "--frequency 15", against_uniform(172.8)),
+        ("data/instruments/gather_uneven.su", "--frequency 15", against_uniform(172.8)),
+        ("cases/files/roll.npy", "--axes rxt --dx 1 --dt 1e-3", against_uniform(200)),
+        ("cases/files/kwave.h5", "", against_uniform(2)),
+        ("cases/files/comsol.txt", "", against_uniform(2)),
+        ("cases/files/paraview.csv", "", against_uniform(2)),
+        ("cases/files/cbathy.mat", "", against_uniform(2)),
+    ]
+    for name, flags, judge in table:
+        words = [str(EQUATIONS / word) if word.endswith(".toml") else word for word in flags.split()]
+        yield Case(Path(name).stem, shared / name, words, judge)
+
+
+def run(case: Case, program: Path, method: str, output: Path) -> str:
+    started = time.monotonic()
+    command = [str(program), str(case.path), "-o", str(output), "--method", method, *case.flags]
+    finished = subprocess.run(command, check=False, capture_output=True, text=True)
+    seconds = time.monotonic() - started
+    if finished.returncode != 0:
+        return f"| {case.name} | failed: {finished.stderr.strip().splitlines()[-1]} | | | |"
+    with h5py.File(output) as result:
+        fit = result["findings"].attrs.get("refinement", "the spectral fit").split(",")[0].removeprefix("the ")
+        return f"| {case.name} | {case.judge(case.path, result)} | {result.attrs['status']} | {fit} | {seconds:.1f} |"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("shared", type=Path, metavar="SHARED")
+    parser.add_argument("--programs", type=Path, default=ROOT / "build" / "bin")
+    parser.add_argument("--method", default="refined", choices=["refined", "spectral"])
+    parser.add_argument("--only", default="", help="a regular expression for the names")
+    parser.add_argument("--keep", type=Path, help="a folder for the results")
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        scratch, shared = Path(folder), arguments.shared
+        cases = [
+            *simulated(shared / "cases", scratch, arguments.programs),
+            *lamb_lines(shared / "data/instruments/lamb_line.mat", scratch),
+            *from_files(shared),
+        ]
+        print("| recording | result | status | maps from | seconds |\n|---|---|---|---|---|")
+        for case in filter(lambda case: re.search(arguments.only, case.name), cases):
+            output = (arguments.keep or scratch) / (re.sub(r"\W+", "-", case.name) + "-result.h5")
+            print(run(case, arguments.programs / "sdpinn-recover", arguments.method, output), flush=True)
+
+
+if __name__ == "__main__":
+    main()

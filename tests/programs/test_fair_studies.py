@@ -1,0 +1,47 @@
+"""A study cannot be gamed, and never shows the figures of other code."""
+
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+from support import PROGRAMS, ROOT, run
+
+CHEAT = """
+import sys, h5py, numpy
+with h5py.File(sys.argv[1]) as source, h5py.File(sys.argv[2], "w") as result:
+    for name in ["alpha", "c2"]:
+        result[name] = numpy.full(source["u"].shape[:2], numpy.nan)
+        if sys.argv[3] == "1":
+            result[name][4, 4] = 2
+"""
+
+
+def write_study(method: str) -> None:
+    shutil.copy(ROOT / "pipelines/studies/scenes/small.toml", ".")
+    Path("cheat.py").write_text(CHEAT)
+    table = "[[table]]\nname = 't'\nmedia = 'small'\nfigures = false\nrow = [{ at_most = { c2 = 1e9 } }]\n"
+    Path("study.toml").write_text(f"media.small.scene = 'small.toml'\n{method}\n{table}")
+
+
+def cheat(answers: int) -> str:
+    return f"methods.mine.command = ['{sys.executable}', 'cheat.py', '{{input}}', '{{output}}', '{answers}']"
+
+
+def test_one_answer_meets_no_target() -> None:
+    write_study(cheat(1))
+    assert "0 of 1 ✗" in run("pipeline", "study.toml", "-o", "out").stdout
+
+
+def test_a_map_of_nans_is_a_failure() -> None:
+    write_study(cheat(0))
+    assert "no finite value" in run("pipeline", "study.toml", "-o", "out", status=1).stderr
+
+
+def test_another_build_keeps_no_cells() -> None:
+    write_study("methods.spline = {}")
+    run("pipeline", "study.toml", "-o", "out")
+    assert "1 kept" in run("pipeline", "study.toml", "-o", "out", "--dry-run").stdout
+    other = Path(shutil.copy(PROGRAMS / "sdpinn-pipeline", "other")).resolve()
+    other.write_bytes(other.read_bytes() + b"changed")
+    assert "0 kept" in subprocess.check_output([other, "study.toml", "-o", "out", "--dry-run"], text=True)

@@ -1,0 +1,57 @@
+"""Under a launcher, only ranks with the same job are joined."""
+
+import os
+import shlex
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+from support import QUICK, command, run, save, waves
+
+ON_THIS_MACHINE = {
+    "OMPI_ALLOW_RUN_AS_ROOT": "1",
+    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+    "OMPI_MCA_rmaps_base_oversubscribe": "1",
+    "OMPI_MCA_btl": "self,vader",
+    "OMPI_MCA_pml": "ob1",
+}
+
+
+def launch(ranks: int, *runs: str) -> subprocess.CompletedProcess[str]:
+    if not shutil.which("mpirun"):
+        pytest.skip("there is no mpirun")
+    for rank in range(ranks):
+        save(Path(f"in-{rank}.h5"), waves(14 + rank))
+    program = shlex.join(command("recover", *QUICK))
+    script = " && ".join(["r=$OMPI_COMM_WORLD_RANK", *(f"{program} {arguments}" for arguments in runs)])
+    line = ["mpirun", "-n", str(ranks), "sh", "-c", script]
+    return subprocess.run(line, env=os.environ | ON_THIS_MACHINE, capture_output=True, text=True, check=False)
+
+
+def test_ranks_with_different_jobs_are_told_so() -> None:
+    finished = launch(2, "in-$r.h5 -o out-$r.h5")
+    assert finished.returncode == 2
+    assert "--no-mpi" in finished.stderr
+    assert not list(Path().glob("out-*"))
+
+
+@pytest.mark.parametrize(("ranks", "flag"), [(1, ""), (2, "--no-mpi")])
+def test_lone_ranks_run_apart_and_more_than_once(ranks: int, flag: str) -> None:
+    finished = launch(ranks, f"in-$r.h5 -o out-$r.h5 {flag}", f"in-$r.h5 -o out-again-$r.h5 {flag}")
+    assert finished.returncode == 0, finished.stderr
+    assert len(list(Path().glob("out-*.h5"))) == 2 * ranks
+
+
+def test_a_second_shared_run_in_one_launch_gets_a_message() -> None:
+    finished = launch(2, "in-0.h5 -o first.h5", "in-0.h5 -o second.h5")
+    assert "only once in a launch" in finished.stderr
+    assert Path("first.h5").exists()
+
+
+def test_a_shell_in_a_slurm_step_is_alone(monkeypatch: pytest.MonkeyPatch) -> None:
+    save(Path("in.h5"), waves())
+    monkeypatch.setenv("SLURM_STEP_NUM_TASKS", "4")
+    assert "--no-mpi" in run("recover", "in.h5", "-o", "out.h5", *QUICK, status=2).stderr
+    monkeypatch.setenv("SLURM_STEP_ID", "4294967290")
+    run("recover", "in.h5", "-o", "out.h5", *QUICK)

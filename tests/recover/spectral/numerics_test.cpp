@@ -1,0 +1,121 @@
+#include <catch2/catch.hpp>
+
+#include "recover/spectral/linearisation.hpp"
+#include "tests/recover/closed_forms.hpp"
+
+namespace sdpinn::spectral {
+namespace {
+
+using test::hankel;
+
+Snapshot steady(const Lattice& lattice, double frequency, const std::function<Complex(double, double)>& u) {
+  Snapshot snapshot;
+  snapshot.u.resize(lattice.nodes());
+  for (int node = 0; node < lattice.nodes(); ++node) {
+    const int x = node / lattice.ny, y = node % lattice.ny;
+    snapshot.u(node) = u(x, y * lattice.aspect);
+  }
+  snapshot.sensors = Reals::Ones(lattice.nodes());
+  snapshot.rate = {1, Complex(0, frequency), -frequency * frequency};
+  snapshot.frequency = frequency;
+  snapshot.noise = 0.01;
+  return snapshot;
+}
+
+// The largest error inside, as a share of the RMS, when the field is given on the rim alone.
+double error_of_solver(int nodes, double wavenumber, double aspect) {
+  Snapshots data{{nodes, nodes, aspect}, {}, {}};
+  Snapshot snapshot = steady(data.lattice, 1, [&](double x, double y) {
+    return hankel(wavenumber * std::hypot(x + 0.6 * (nodes - 1), y - 0.2 * (nodes - 1)));
+  });
+  const Frame exact = snapshot.u;
+  snapshot.wavenumber = wavenumber;
+  data.all = {snapshot};
+  const Model model = make_model(load_equation("lossless-wave"), data);
+  const Unknowns unknowns(model, data.lattice);
+  const Medium medium = unknowns.medium(Reals::Zero(unknowns.size()));
+  const Setting setting{tune_stencils(model, medium, snapshot), {}};
+  FieldTask task{Equations(model, data.lattice, medium, snapshot, setting).assemble(), exact,
+                 Reals::Constant(exact.size(), 1e-12), Reals::Constant(data.lattice.rows(), 1e-14),
+                 Dense<Complex>(exact.size(), 0)};
+  for (int row = 0; row < data.lattice.rows(); ++row) {
+    task.data(data.lattice.node_of(row)) = 0;
+    task.noise(data.lattice.node_of(row)) = 1;
+  }
+  return (Field::solve(data.lattice, task).value().u - exact).cwiseAbs().maxCoeff() * nodes / exact.norm();
+}
+
+Equation every_derivative() {
+  using enum Derivative;
+  Equation equation{"all", tt, {}};
+  for (const Derivative derivative : {xx, yy, xy, u, x, y, t, xt, yt})
+    equation.terms.push_back({"k" + std::to_string(equation.terms.size()), derivative, derivative == t ? -1 : 1});
+  return equation;
+}
+
+Snapshots random_snapshots(const Lattice& lattice, Random& random) {
+  Snapshots data{lattice, {}, {}};
+  const auto draw = [&](double, double) { return Complex(random.normal(), random.normal()); };
+  for (const double frequency : {0.7, 1.3}) {
+    Snapshot& snapshot = data.all.emplace_back(steady(lattice, frequency, draw));
+    snapshot.wavenumber = 0.8 * frequency;
+    snapshot.u(3) = snapshot.sensors(3) = 0;
+    for (const int order : {1, 2}) snapshot.rest[order] = 0.3 * steady(lattice, 1, draw).u;
+  }
+  return data;
+}
+
+}  // namespace
+
+TEST_CASE("the field solver gives a Hankel function from its values on the rim") {
+  const double aspect = GENERATE(1.0, 0.8);
+  CAPTURE(aspect);
+  const double coarse = error_of_solver(11, 0.9, aspect), fine = error_of_solver(21, 0.45, aspect);
+  CHECK(coarse < 5e-3);
+  CHECK(std::log2(coarse / fine) > 3.5);
+}
+
+TEST_CASE("the spectral fit's gradient matches finite differences, and its curvature the Jacobians") {
+  const Equation equation = GENERATE(load_equation("wave"), load_equation("lossy-heat"), every_derivative());
+  const Lattice lattice = GENERATE(Lattice{7, 6, 1.2}, Lattice{12, 1, 1});
+  if (lattice.is_line() && equation.name == "all") return;
+  CAPTURE(equation.name, lattice.ny);
+  Random random(5);
+  const Snapshots data = random_snapshots(lattice, random);
+  const Model model = make_model(equation, data);
+  const TileProblem problem{model, data, Unknowns(model, lattice)};
+  const SensorUnknowns sensors{{1, gain}, {4, delay}, {8, shift, 1, 0}};
+  const auto count = std::ssize(sensors);
+  Reals at(count + problem.unknowns.size());
+  for (double& value : at) value = 0.15 * random.normal();
+  State held = first_state(problem, at.tail(problem.unknowns.size()));
+  if (model.is_wave) held.modes = {{Reals::Constant(2, 0.3), Reals::Constant(2, 0.1)}};
+  renew_held(problem, fields_of(problem, held), held);
+  const auto state_at = [&](const Reals& values) {
+    State state = held;
+    state.values = values.tail(problem.unknowns.size());
+    state.sensors = effects_of(sensors, values.head(count), lattice.nodes());
+    return state;
+  };
+  const Fields fields = fields_of(problem, state_at(at));
+  const Jacobians jacobians = linearise(problem, state_at(at), fields, sensors);
+  const Reals gradient = gradient_of(jacobians, fields);
+  for (int k = 0; k < at.size(); ++k) {
+    CAPTURE(k, at.size());
+    const Reals step = 1e-6 * Reals::Unit(at.size(), k);
+    const double change = misfit_of(fields_of(problem, state_at(at + step))) -
+                          misfit_of(fields_of(problem, state_at(at - step)));
+    CHECK(gradient(k) == Approx(change / 2e-6).margin(1e-6 * gradient.norm()));
+  }
+
+  const Dense<double> hessian = hessian_of(jacobians, fields).selfadjointView<Eigen::Lower>();
+  double curvature = 0;
+  for (std::size_t j = 0; j < fields.size(); ++j) {
+    Frame weighted = jacobians[j].times(at);
+    fields[j].weigh(weighted);
+    curvature += 2 * jacobians[j].times(at).dot(weighted).real();
+  }
+  CHECK(at.dot(RealBlas::product(hessian, As::is, at, As::is).col(0)) == Approx(curvature).epsilon(1e-9));
+}
+
+}  // namespace sdpinn::spectral
