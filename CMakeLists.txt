@@ -5,6 +5,7 @@ option(SDPINN_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(SDPINN_BUILD_BENCHMARKS "Build the benchmarks" OFF)
 option(SDPINN_TORCH "Build the plug-in for --device cuda and torch-cpu, which the tests need too" ON)
 set(SDPINN_TORCH_ROOT "" CACHE PATH "A LibTorch 2.x with include/ and lib/, such as the torch folder of a wheel")
+set(SDPINN_APART "" CACHE STRING "Groups of sources to compile file by file, for work on them: such as spectral;files")
 option(SDPINN_WERROR "Treat warnings as errors" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)

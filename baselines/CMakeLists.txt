@@ -1,9 +1,6 @@
-sdpinn_library(baselines
-  completion.cpp
-  fd_ols.cpp
-  interpolate.cpp
-  spline.cpp
-  svt.cpp
+sdpinn_library(baselines)
+sdpinn_sources(sdpinn_baselines papers 2 completion.cpp fd_ols.cpp interpolate.cpp spline.cpp svt.cpp)
+sdpinn_sources(sdpinn_baselines local 2
   local/frames.cpp
   local/helmholtz.cpp
   local/local.cpp

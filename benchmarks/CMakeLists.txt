@@ -1,6 +1,7 @@
 find_package(benchmark REQUIRED)
 
-add_executable(sdpinn-bench main.cpp recover.cpp simulator.cpp)
+add_executable(sdpinn-bench)
+sdpinn_sources(sdpinn-bench benchmarks 2 main.cpp recover.cpp simulator.cpp)
 set_target_properties(sdpinn-bench PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 target_link_libraries(sdpinn-bench PRIVATE sdpinn::recover sdpinn::simulate Eigen3::Eigen benchmark::benchmark)
 target_compile_definitions(sdpinn-bench PRIVATE EIGEN_DONT_PARALLELIZE SDPINN_SOURCE_DIR="${PROJECT_SOURCE_DIR}")

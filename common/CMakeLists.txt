@@ -1,13 +1,22 @@
-sdpinn_library(common
+sdpinn_library(common)
+sdpinn_sources(sdpinn_common samples 2
   data.cpp
-  equation.cpp
   observation.cpp
-  stepper.cpp
-  text.cpp
   files/array.cpp
+  files/cells.cpp
+  files/numbers.cpp
+  files/screening.cpp
+  signal/band_pass.cpp
+  signal/condense.cpp
+  signal/decimate.cpp
+  signal/spectrum.cpp
+  signal/traces.cpp
+  signal/wave_spectrum.cpp
+  signal/wavenumber.cpp)
+# The readers wait for the disk, so they are built for a short compile time.
+sdpinn_sources(sdpinn_common files 1
   files/atomic_file.cpp
   files/axes.cpp
-  files/cells.cpp
   files/clues.cpp
   files/comsol_contents.cpp
   files/contents.cpp
@@ -24,14 +33,12 @@ sdpinn_library(common
   files/mat73_contents.cpp
   files/mat_contents.cpp
   files/netcdf_contents.cpp
-  files/numbers.cpp
   files/numpy_contents.cpp
   files/octave_contents.cpp
   files/points.cpp
   files/read_dataset.cpp
   files/rearrange.cpp
   files/recording.cpp
-  files/screening.cpp
   files/seg2_contents.cpp
   files/segy_contents.cpp
   files/stored_dataset.cpp
@@ -43,28 +50,20 @@ sdpinn_library(common
   files/uff_contents.cpp
   files/units.cpp
   files/view.cpp
-  files/zip.cpp
-  program/command.cpp
+  files/zip.cpp)
+sdpinn_sources(sdpinn_common texts 1
+  equation.cpp
+  text.cpp
   program/options.cpp
   program/terminal.cpp
-  program/toml_file.cpp
-  signal/band_pass.cpp
-  signal/condense.cpp
-  signal/decimate.cpp
-  signal/spectrum.cpp
-  signal/traces.cpp
-  signal/wave_spectrum.cpp
-  signal/wavenumber.cpp)
+  program/toml_file.cpp)
+sdpinn_sources(sdpinn_common stepper default stepper.cpp)
+# Parsing flags takes no time, and optimising CLI11 takes a great deal.
+sdpinn_sources(sdpinn_common command 0 program/command.cpp)
 target_compile_definitions(sdpinn_common PRIVATE SDPINN_VERSION="${PROJECT_VERSION}")
 target_link_libraries(sdpinn_common PRIVATE
   PkgConfig::HWY PkgConfig::FFTW PkgConfig::MATIO PkgConfig::NETCDF PkgConfig::TIFF ${SEGYIO_LIBRARY}
   ${LZF_LIBRARY} HDF5::HDF5 ZLIB::ZLIB CLI11::CLI11 tomlplusplus::tomlplusplus)
-# The readers wait for the disk, so they are built for a short compile time.
-file(GLOB describing figures/*.cpp files/*.cpp program/*.cpp)
-list(FILTER describing EXCLUDE REGEX "/(array|numbers|cells|screening)\\.cpp$")
-set_source_files_properties(${describing} PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
-# Parsing flags takes no time, and optimising CLI11 takes a great deal.
-set_source_files_properties(program/command.cpp PROPERTIES COMPILE_OPTIONS -O0)
 
 include(presentation.cmake)
 

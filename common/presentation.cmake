@@ -1,5 +1,5 @@
 # Figures, HTML pages and MPI ranks: the parts of sdpinn_common that need Cairo or MPI.
-target_sources(sdpinn_common PRIVATE
+sdpinn_sources(sdpinn_common figures 1
   figures/axis.cpp
   figures/canvas.cpp
   figures/colours.cpp
@@ -9,8 +9,8 @@ target_sources(sdpinn_common PRIVATE
   figures/plot.cpp
   figures/recording_figures.cpp
   figures/recording_report.cpp
-  figures/result_figures.cpp
-  program/ranks.cpp)
+  figures/result_figures.cpp)
+sdpinn_sources(sdpinn_common ranks 0 program/ranks.cpp)
 target_link_libraries(sdpinn_common PRIVATE PkgConfig::CAIRO)
 
 option(SDPINN_MPI "Spread work over MPI ranks, if MPI is found" ON)

@@ -1,4 +1,5 @@
-sdpinn_library(pipelines
+sdpinn_library(pipelines)
+sdpinn_sources(sdpinn_pipelines pipelines 1
   cells.cpp
   command_method.cpp
   inputs.cpp
@@ -17,7 +18,5 @@ sdpinn_library(pipelines
   verdicts.cpp
   workers.cpp)
 target_link_libraries(sdpinn_pipelines PUBLIC sdpinn::common sdpinn::simulate PRIVATE sdpinn::baselines sdpinn::recover)
-# The work is done in the other libraries, so this one is built for a short compile time.
-target_compile_options(sdpinn_pipelines PRIVATE $<$<CONFIG:Release>:-O1>)
 
 sdpinn_program(sdpinn-pipeline main.cpp sdpinn::pipelines)

@@ -3,44 +3,11 @@ find_package(LAPACK REQUIRED)
 find_path(DNNL_INCLUDE_DIR oneapi/dnnl/dnnl.h REQUIRED)
 find_library(DNNL_LIBRARY dnnl REQUIRED)
 
-sdpinn_library(recover
-  choice.cpp
-  misfit.cpp
-  options.cpp
-  problem.cpp
-  recover.cpp
-  refined.cpp
-  verdict.cpp
+sdpinn_library(recover)
+sdpinn_sources(sdpinn_recover spectral default
   algebra/banded.cpp
-  algebra/decompositions.cpp
   algebra/dense.cpp
-  algebra/lbfgs.cpp
-  algebra/map_prior.cpp
-  algebra/matrix.cpp
   algebra/sandwich.cpp
-  algebra/strip_kernels.cpp
-  network/field_model.cpp
-  network/jet_kernels.cpp
-  network/jet_operator.cpp
-  network/jet_pass.cpp
-  network/low_rank_maps.cpp
-  network/optimiser.cpp
-  network/paper_batch.cpp
-  network/paper_model.cpp
-  network/separable_layout.cpp
-  network/separable_model.cpp
-  network/settings.cpp
-  network/torch_plugin.cpp
-  network/trainer.cpp
-  run/checkpoint.cpp
-  run/checkpoint_file.cpp
-  run/mosaic.cpp
-  run/network_run.cpp
-  run/region.cpp
-  run/spectral_run.cpp
-  run/team.cpp
-  run/threads.cpp
-  run/tiles.cpp
   spectral/blend.cpp
   spectral/cleaning.cpp
   spectral/field.cpp
@@ -68,9 +35,24 @@ sdpinn_library(recover
   spectral/tile_fit.cpp
   spectral/transform.cpp
   spectral/uniform.cpp
-  spectral/variances.cpp
+  spectral/variances.cpp)
+sdpinn_sources(sdpinn_recover networks default
+  algebra/decompositions.cpp
+  algebra/lbfgs.cpp
+  algebra/map_prior.cpp
+  algebra/matrix.cpp
+  network/field_model.cpp
+  network/jet_operator.cpp
+  network/jet_pass.cpp
+  network/low_rank_maps.cpp
+  network/optimiser.cpp
+  network/paper_batch.cpp
+  network/paper_model.cpp
+  network/separable_layout.cpp
+  network/separable_model.cpp
+  network/settings.cpp
+  network/trainer.cpp
   waveform/domain.cpp
-  waveform/kernels.cpp
   waveform/objective.cpp
   waveform/schemes.cpp
   waveform/sensitivity.cpp
@@ -78,6 +60,28 @@ sdpinn_library(recover
   waveform/tuning.cpp
   waveform/wave_solver.cpp
   waveform/waveform_fit.cpp)
+sdpinn_sources(sdpinn_recover run 1
+  choice.cpp
+  misfit.cpp
+  options.cpp
+  problem.cpp
+  recover.cpp
+  refined.cpp
+  verdict.cpp
+  run/checkpoint.cpp
+  run/checkpoint_file.cpp
+  run/mosaic.cpp
+  run/network_run.cpp
+  run/region.cpp
+  run/spectral_run.cpp
+  run/team.cpp
+  run/threads.cpp
+  run/tiles.cpp
+  network/torch_plugin.cpp)
+# Each is compiled once for each instruction set.
+foreach(kernels algebra/strip_kernels.cpp network/jet_kernels.cpp waveform/kernels.cpp)
+  sdpinn_sources(sdpinn_recover kernels 3 ${kernels})
+endforeach()
 target_include_directories(sdpinn_recover SYSTEM PRIVATE ${DNNL_INCLUDE_DIR})
 target_link_libraries(sdpinn_recover
   PUBLIC sdpinn::common
@@ -87,13 +91,12 @@ target_compile_definitions(sdpinn_recover PRIVATE EIGEN_DONT_PARALLELIZE)
 
 # The hot loops are the kernels' and oneDNN's, so the rest is built for a short compile time.
 target_compile_options(sdpinn_recover PRIVATE $<$<CONFIG:Release>:-O2>)
-set_source_files_properties(algebra/strip_kernels.cpp network/jet_kernels.cpp waveform/kernels.cpp
-  PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)
 # Otherwise each complex product is checked for infinities.
 target_compile_options(sdpinn_recover PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
 
 set(plugin sdpinn-torch-${PROJECT_VERSION})
-set_source_files_properties(network/torch_plugin.cpp PROPERTIES COMPILE_DEFINITIONS SDPINN_TORCH_PLUGIN="lib${plugin}.so")
+set_property(SOURCE network/torch_plugin.cpp ${CMAKE_CURRENT_BINARY_DIR}/run_group.cpp
+  PROPERTY COMPILE_DEFINITIONS SDPINN_TORCH_PLUGIN="lib${plugin}.so")
 if(SDPINN_TORCH)
   find_package(Torch REQUIRED)
   add_library(sdpinn_torch MODULE network/torch_losses.cpp)

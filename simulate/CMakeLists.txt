@@ -1,22 +1,24 @@
-sdpinn_library(simulate
+sdpinn_library(simulate)
+sdpinn_sources(sdpinn_simulate scenes 1
   check_scene.cpp
   flaws.cpp
-  general_integrator.cpp
   given_patterns.cpp
   integrator.cpp
-  matched_layer.cpp
   media.cpp
   mesh.cpp
   observe.cpp
-  physics.cpp
   scene_file.cpp
   simulate.cpp
   sources.cpp
-  stored_map.cpp
+  stored_map.cpp)
+sdpinn_sources(sdpinn_simulate solvers 3
+  general_integrator.cpp
+  matched_layer.cpp
+  physics.cpp
   wave_integrator.cpp)
 target_link_libraries(sdpinn_simulate PUBLIC sdpinn::common PRIVATE PkgConfig::FFTW)
 # Otherwise each complex product is checked for infinities.
-set_source_files_properties(physics.cpp PROPERTIES COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
+target_compile_options(sdpinn_simulate PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
 
 sdpinn_program(sdpinn-simulate simulate_main.cpp sdpinn::simulate)
 sdpinn_program(sdpinn-observe observe_main.cpp sdpinn::simulate)

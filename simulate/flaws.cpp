@@ -12,7 +12,7 @@
 namespace sdpinn {
 namespace {
 
-enum Stream : std::uint64_t {
+enum FlawStream : std::uint64_t {
   gain_stream = 0xf1a500,
   timing_stream,
   place_stream,
@@ -23,7 +23,7 @@ enum Stream : std::uint64_t {
   colour_stream
 };
 
-constexpr double two_pi = 2 * std::numbers::pi;
+constexpr double full_turn = 2 * std::numbers::pi;
 constexpr int interpolation_nodes = 8;
 // A faulty trace keeps this share of its signal, under noise of the field's own size.
 constexpr double faulty_signal = 0.3;
@@ -94,7 +94,7 @@ void delay_sensors(double periods, std::uint64_t seed, Observation& observation)
   for (Phasor& phasor : observation.phasors) {
     for (std::size_t sensor = 0; sensor < delays.size(); ++sensor)
       phasor.u[sensor] *=
-          std::polar(1.0, -two_pi * delays[sensor] * (frequency > 0 ? phasor.frequency / frequency : 1));
+          std::polar(1.0, -full_turn * delays[sensor] * (frequency > 0 ? phasor.frequency / frequency : 1));
   }
 }
 
@@ -177,9 +177,9 @@ void spoil_traces(const Flaws& flaws, double sd, std::uint64_t seed, Observation
   for (const double value : observation.u) peak = std::fmax(peak, std::abs(value));
   if (flaws.hum > 0) {
     Random random(seed, hum_stream);
-    const double turn = two_pi * random.uniform(0.4, 1.2) * dominant_frequency(observation) *
+    const double turn = full_turn * random.uniform(0.4, 1.2) * dominant_frequency(observation) *
                         observation.grid.dt,
-                 phase = random.uniform(0, two_pi);
+                 phase = random.uniform(0, full_turn);
     for_each_trace(observation, [&](std::size_t, std::span<double> trace) {
       for (std::size_t t = 0; t < trace.size(); ++t)
         trace[t] += flaws.hum * sd * std::numbers::sqrt2 * std::sin(turn * t + phase);

@@ -9,7 +9,8 @@ sdpinn_configure(test_main)
 # sdpinn_tests(NAME SOURCES ... LIBRARIES ...) makes test_NAME and gives each of its cases to CTest.
 function(sdpinn_tests name)
   cmake_parse_arguments(ARG "" "" "SOURCES;LIBRARIES" ${ARGN})
-  add_executable(test_${name} ${ARG_SOURCES})
+  add_executable(test_${name})
+  sdpinn_sources(test_${name} test_${name} default ${ARG_SOURCES})
   target_link_libraries(test_${name} PRIVATE test_main ${ARG_LIBRARIES})
   # Catch2's macros are slow to optimise, and the work is done in the libraries.
   target_compile_options(test_${name} PRIVATE -O0)

@@ -2,7 +2,7 @@
 #include <cmath>
 
 #include "baselines/local/estimators.hpp"
-#include "recover/spectral/knob.hpp"
+#include "baselines/local/knob.hpp"
 
 namespace sdpinn::local {
 namespace {
@@ -17,7 +17,8 @@ constexpr double quiet_power = 1e-6;
 Estimate by_helmholtz(const Frames& frames, double width) {
   const Grid& grid = frames.grid;
   const double reach = filter_share * width;
-  PlaneFft fft(grid, grid.nx + static_cast<int>(4 * reach / grid.dx) + 2, grid.ny + static_cast<int>(4 * reach / grid.dy) + 2);
+  PlaneFft fft(grid, grid.nx + static_cast<int>(4 * reach / grid.dx) + 2,
+               grid.ny + static_cast<int>(4 * reach / grid.dy) + 2);
   Map excess(grid.locations()), loss = excess, power = excess, gain(fft.wavenumbers().size());
   for (const Frame& frame : frames.all) {
     const double k = frame.wavenumber;
@@ -29,7 +30,8 @@ Estimate by_helmholtz(const Frames& frames, double width) {
     for (int i = 0; i < std::ssize(field); ++i) {
       if (!is_inner(grid, i / grid.ny, i % grid.ny)) continue;
       field[i] = frame.u[i];
-      residual[i] = (-residual[i] / (k * k) - frame.u[i]) / laplacian.slope() - (frame.inertia[i] - frame.u[i]);
+      residual[i] =
+          (-residual[i] / (k * k) - frame.u[i]) / laplacian.slope() - (frame.inertia[i] - frame.u[i]);
     }
     residual = filtered(residual, grid, fft, gain);
     field = filtered(field, grid, fft, gain);
@@ -41,7 +43,8 @@ Estimate by_helmholtz(const Frames& frames, double width) {
     }
   }
   power = window_sums(power, grid, width * knob("WS", 1));
-  Estimate estimate{window_sums(excess, grid, width* knob("WS", 1)), window_sums(loss, grid, width* knob("WS", 1))};
+  Estimate estimate{window_sums(excess, grid, width * knob("WS", 1)),
+                    window_sums(loss, grid, width * knob("WS", 1))};
   const double floor = quiet_power * std::ranges::max(power) + 1e-300;
   for (std::size_t i = 0; i < power.size(); ++i) {
     estimate.slowness[i] = 1 + estimate.slowness[i] / (power[i] + floor);

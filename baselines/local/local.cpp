@@ -5,9 +5,9 @@
 #include <numbers>
 
 #include "baselines/local/estimators.hpp"
+#include "baselines/local/knob.hpp"
 #include "baselines/options.hpp"
 #include "common/observation.hpp"
-#include "recover/spectral/knob.hpp"
 
 namespace sdpinn {
 namespace {
@@ -29,12 +29,13 @@ Estimate bounded(Estimate estimate) {
 
 double distance(const Estimate& a, const Estimate& b) {
   double squares = 0;
-  for (std::size_t i = 0; i < a.slowness.size(); ++i) squares += std::pow(std::log(a.slowness[i] / b.slowness[i]), 2);
+  for (std::size_t i = 0; i < a.slowness.size(); ++i)
+    squares += std::pow(std::log(a.slowness[i] / b.slowness[i]), 2);
   return std::sqrt(squares / static_cast<double>(a.slowness.size()));
 }
 
-// Under a narrow window the noise changes the map from one width to the next, and under a wide one the blur does.
-// The width at which it changes least balances them: the quasi-optimality rule of Tikhonov and Glasko.
+// Under a narrow window the noise changes the map from one width to the next, and under a wide one the blur
+// does. The width at which it changes least balances them: the quasi-optimality rule of Tikhonov and Glasko.
 double choose_window(const local::Frames& frames, Estimator estimator) {
   double best = narrowest, least = INFINITY;
   Estimate before;
@@ -49,14 +50,18 @@ double choose_window(const local::Frames& frames, Estimator estimator) {
   return best;
 }
 
-Maps maps_of(const Estimate& estimate, const local::Frames& frames, const Observation& observation, bool with_damping) {
+Maps maps_of(const Estimate& estimate, const local::Frames& frames, const Observation& observation,
+             bool with_damping) {
   Map c2, alpha;
   for (std::size_t i = 0; i < estimate.slowness.size(); ++i) {
     c2.push_back(std::pow(frames.omega / frames.wavenumber, 2) / estimate.slowness[i]);
-    if (with_damping && !estimate.damping.empty()) alpha.push_back(estimate.damping[i] / estimate.slowness[i]);
+    if (with_damping && !estimate.damping.empty())
+      alpha.push_back(estimate.damping[i] / estimate.slowness[i]);
   }
   // The other sign convention shows only as a wave that grows.
-  const bool grows = !observation.phasors.empty() && 2 * std::ranges::count_if(alpha, [](double value) { return value < 0; }) > std::ssize(alpha);
+  const bool grows = !observation.phasors.empty() && 2 * std::ranges::count_if(alpha, [](double value) {
+                                                       return value < 0;
+                                                     }) > std::ssize(alpha);
   for (double& value : alpha) value = std::max(grows ? -value : value, 0.0);
   Maps maps{{"c2", c2}};
   if (!alpha.empty()) maps["alpha"] = alpha;
@@ -67,11 +72,17 @@ Maps maps_of(const Estimate& estimate, const local::Frames& frames, const Observ
 
 OptionTable describe(LocalOptions& options) {
   return {
-      {"estimator", &options.estimator, "The peak of a windowed spatial spectrum, or a smoothed inversion of Helmholtz's equation",
+      {"estimator", &options.estimator,
+       "The peak of a windowed spatial spectrum, or a smoothed inversion of Helmholtz's equation",
        Rule::one_of({"wavenumber", "helmholtz"})},
-      {"window", &options.window, "The Gaussian window's standard deviation, in wavelengths; auto: from the data", Rule::between(0.02, 10)},
-      {"frequency", &options.frequency, "Of complex data; otherwise where a dispersive medium's map holds; auto: the dominant one", Rule::positive()},
-      {"equation", &options.equation, "Whether helmholtz also gives alpha", Rule::one_of({"wave", "lossless-wave"})},
+      {"window", &options.window,
+       "The Gaussian window's standard deviation, in wavelengths; auto: from the data",
+       Rule::between(0.02, 10)},
+      {"frequency", &options.frequency,
+       "Of complex data; otherwise where a dispersive medium's map holds; auto: the dominant one",
+       Rule::positive()},
+      {"equation", &options.equation, "Whether helmholtz also gives alpha",
+       Rule::one_of({"wave", "lossless-wave"})},
   };
 }
 
@@ -80,15 +91,19 @@ Recovery baseline_local(const Observation& observation, const LocalOptions& opti
   check_options(describe(resolved));
   check_observation(observation);
   if (!observation.positions.empty())
-    throw InputError("the local estimates need sensors on a grid, and these are scattered; use sdpinn-recover");
+    throw InputError(
+        "the local estimates need sensors on a grid, and these are scattered; use sdpinn-recover");
   const Estimator estimator = options.estimator == "wavenumber" ? local::by_wavenumber : local::by_helmholtz;
   local::Frames frames = local::frames_of(observation, options.frequency);
-  if (std::ranges::any_of(frames.all, [](const local::Frame& frame) { return std::ranges::count(frame.is_measured, false) > 0; })) {
+  if (std::ranges::any_of(frames.all, [](const local::Frame& frame) {
+        return std::ranges::count(frame.is_measured, false) > 0;
+      })) {
     constexpr int rounds = 4;
     constexpr double filling_window = 0.2;
     local::fill_gaps(frames, Map(frames.grid.locations(), 1));
     for (int round = 0; round < rounds; ++round)
-      local::fill_gaps(frames, bounded(local::by_helmholtz(frames, filling_window * frames.wavelength())).slowness);
+      local::fill_gaps(frames,
+                       bounded(local::by_helmholtz(frames, filling_window * frames.wavelength())).slowness);
   }
   if (!resolved.window) resolved.window = choose_window(frames, estimator);
   resolved.frequency = frames.omega / (2 * std::numbers::pi);
@@ -96,7 +111,8 @@ Recovery baseline_local(const Observation& observation, const LocalOptions& opti
   Recovery recovery;
   recovery.method = options.estimator;
   recovery.grid = observation.grid;
-  recovery.maps = maps_of(bounded(estimator(frames, *resolved.window * frames.wavelength())), frames, observation, options.equation == "wave");
+  recovery.maps = maps_of(bounded(estimator(frames, *resolved.window * frames.wavelength())), frames,
+                          observation, options.equation == "wave");
   recovery.options = option_values(describe(resolved));
   recovery.findings = {{"window", fmt::format("{:.2g} wavelengths", *resolved.window)},
                        {"frequency", fmt::format("{:.6g}", *resolved.frequency)},

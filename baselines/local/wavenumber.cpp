@@ -7,7 +7,7 @@
 namespace sdpinn::local {
 namespace {
 
-constexpr double window_reach = 2.6;  // standard deviations
+constexpr double window_cut = 2.6;     // standard deviations
 constexpr double window_stride = 0.8;  // likewise
 constexpr double padding = 1.2;
 // The peak is looked for within this factor of the mode's wavenumber.
@@ -32,17 +32,21 @@ struct Peak {
 // A Gaussian window gives a peak whose logarithm is a parabola.
 Peak highest_peak(PlaneFft& fft, const std::vector<std::size_t>& searched) {
   const Grid& bins = fft.grid();
-  const std::size_t top = std::ranges::max(searched, {}, [&](std::size_t bin) { return std::norm(fft.values()[bin]); });
+  const std::size_t top =
+      std::ranges::max(searched, {}, [&](std::size_t bin) { return std::norm(fft.values()[bin]); });
   const auto level = [&](int x, int y) {
-    return std::log(1e-300 + std::norm(fft.values()[bins.location(static_cast<int>(top / bins.ny + bins.nx + x) % bins.nx,
-                                                                  static_cast<int>(top % bins.ny + bins.ny + y) % bins.ny)]));
+    return std::log(
+        1e-300 +
+        std::norm(fft.values()[bins.location(static_cast<int>(top / bins.ny + bins.nx + x) % bins.nx,
+                                             static_cast<int>(top % bins.ny + bins.ny + y) % bins.ny)]));
   };
   const auto offset = [&](int x, int y) {
     const double bend = 2 * level(0, 0) - level(x, y) - level(-x, -y);
     return bend > 0 ? std::clamp((level(x, y) - level(-x, -y)) / (2 * bend), -1.0, 1.0) : 0;
   };
   const Position k = fft.wave_vector(top);
-  return {std::hypot(k.x + offset(1, 0) * fft.step_x(), k.y + offset(0, 1) * fft.step_y()), std::norm(fft.values()[top])};
+  return {std::hypot(k.x + offset(1, 0) * fft.step_x(), k.y + offset(0, 1) * fft.step_y()),
+          std::norm(fft.values()[top])};
 }
 
 // Round one place along an axis.
@@ -50,8 +54,9 @@ struct Window {
   int first = 0;
   Map weights;
 
-  Window(double centre, double width, int nodes) : first(std::max(static_cast<int>(std::ceil(centre - window_reach * width)), 0)) {
-    for (int i = first; i < nodes && i <= centre + window_reach * width; ++i)
+  Window(double centre, double width, int nodes)
+      : first(std::max(static_cast<int>(std::ceil(centre - window_cut * width)), 0)) {
+    for (int i = first; i < nodes && i <= centre + window_cut * width; ++i)
       weights.push_back(std::exp(-0.5 * std::pow((i - centre) / width, 2)));
   }
 };
@@ -81,19 +86,24 @@ Estimate by_wavenumber(const Frames& frames, double width) {
     return static_cast<int>(std::ceil((nodes - 1) / std::max(window_stride * own_width, 1.0))) + 1;
   };
   const Grid centres{centres_along(grid.nx, width_x), centres_along(grid.ny, width_y)};
-  const Position stride{(grid.nx - 1.0) / (centres.nx - 1), grid.is_line() ? 1 : (grid.ny - 1.0) / (centres.ny - 1)};
-  const auto length = [](double own_width) { return static_cast<int>(padding * (2 * window_reach * own_width + 1)) + 8; };
+  const Position stride{(grid.nx - 1.0) / (centres.nx - 1),
+                        grid.is_line() ? 1 : (grid.ny - 1.0) / (centres.ny - 1)};
+  const auto length = [](double own_width) {
+    return static_cast<int>(padding * (2 * window_cut * own_width + 1)) + 8;
+  };
   PlaneFft fft(grid, length(width_x), length(width_y));
   Map sums(centres.locations()), weights(sums.size(), 1e-300);
   for (const Frame& whole : frames.all) {
     const Frame frame = frames.has_other_modes ? without_other_modes(whole, grid) : whole;
     std::vector<std::size_t> searched;
     for (std::size_t bin = 0; bin < fft.values().size(); ++bin) {
-      if (std::abs(std::log(fft.wavenumbers()[bin] / frame.wavenumber)) < std::log(search_reach)) searched.push_back(bin);
+      if (std::abs(std::log(fft.wavenumbers()[bin] / frame.wavenumber)) < std::log(search_reach))
+        searched.push_back(bin);
     }
     for (int i = 0; i < std::ssize(sums) && !searched.empty(); ++i) {
       const int x = i / centres.ny, y = i % centres.ny;
-      const double frequency2 = load_window(frame, grid, {x * stride.x, width_x, grid.nx}, {y * stride.y, width_y, grid.ny}, fft);
+      const double frequency2 =
+          load_window(frame, grid, {x * stride.x, width_x, grid.nx}, {y * stride.y, width_y, grid.ny}, fft);
       fft.forward();
       const Peak peak = highest_peak(fft, searched);
       const double weight = peak.power * frame.wavenumber * frame.wavenumber;

@@ -12,7 +12,7 @@
 namespace sdpinn::figures {
 namespace {
 
-constexpr std::string_view style = R"(
+constexpr std::string_view style_sheet = R"(
 body { font: 15px/1.5 system-ui, sans-serif; color: #1f1f24; background: #fff; max-width: 1180px;
        margin: 2em auto; padding: 0 1.2em; overflow-wrap: break-word }
 h1 { font-size: 1.7em; line-height: 1.2 }
@@ -139,7 +139,7 @@ std::string Page::html() const {
       "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n"
       "<title>{0}</title>\n<style>{1}</style>\n</head>\n<body>\n<h1>{0}</h1>\n<nav>\n{2}</nav>\n{3}"
       "<footer>sdpinn {4}</footer>\n</body>\n</html>\n",
-      escape_html(title_), style, contents_, body_, version());
+      escape_html(title_), style_sheet, contents_, body_, version());
 }
 
 }  // namespace sdpinn::figures

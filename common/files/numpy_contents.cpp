@@ -15,7 +15,7 @@ namespace {
 
 constexpr std::size_t max_header_bytes = 1U << 17U;
 
-struct Header {
+struct NpyHeader {
   NumberType type;  // unknown for records, objects and text
   std::size_t data_offset = 0;
   bool is_complex = false, column_major = false;
@@ -49,7 +49,7 @@ Shape parse_shape(std::string_view text) {
   return shape;
 }
 
-Header parse_header(std::string_view bytes) {
+NpyHeader parse_header(std::string_view bytes) {
   if (slice(bytes, 0, 6) != "\x93NUMPY") fail_as_damaged();
   const std::uint64_t major = unsigned_at(bytes, 6, 1);
   if (major < 1 || major > 3) {
@@ -58,7 +58,7 @@ Header parse_header(std::string_view bytes) {
   const std::size_t length_width = major == 1 ? 2 : 4;
   const std::string dictionary = replace_all(
       std::string(slice(bytes, 8 + length_width, unsigned_at(bytes, 8, length_width))), "\"", "'");
-  Header header;
+  NpyHeader header;
   header.data_offset = 8 + length_width + dictionary.size();
   const std::string_view type = value_of(dictionary, "descr");  // such as '<f8'
   if (type.size() < 4 || type[0] != '\'') return header;
@@ -77,7 +77,7 @@ Header parse_header(std::string_view bytes) {
   return header;
 }
 
-std::size_t data_size(const Header& header) {
+std::size_t data_size(const NpyHeader& header) {
   return checked_size(header.shape, "the array") * header.type.width * (header.is_complex ? 2 : 1);
 }
 
@@ -90,7 +90,7 @@ std::vector<double> elapsed(std::string_view data, bool big_endian) {
   return values;
 }
 
-std::vector<double> values_of(const Header& header, std::string_view bytes, Part part) {
+std::vector<double> values_of(const NpyHeader& header, std::string_view bytes, Part part) {
   const std::string_view data = slice(bytes, header.data_offset, data_size(header));
   std::vector<double> values =
       header.time_unit.empty() ? header.type.decode(data) : elapsed(data, header.type.big_endian);
@@ -98,7 +98,7 @@ std::vector<double> values_of(const Header& header, std::string_view bytes, Part
   return header.column_major ? from_column_major(header.shape, std::move(values)).values : values;
 }
 
-Variable variable_of(const std::string& name, const Header& header,
+Variable variable_of(const std::string& name, const NpyHeader& header,
                      const std::function<std::vector<double>(Part)>& load) {
   Variable variable = loaded_whole(name, header.shape, header.is_complex, load);
   variable.units = header.time_unit;
@@ -108,7 +108,7 @@ Variable variable_of(const std::string& name, const Header& header,
 }  // namespace
 
 Contents npy_contents(std::string_view bytes) {
-  const Header header = parse_header(bytes);
+  const NpyHeader header = parse_header(bytes);
   if (!header.type.is_known()) {
     throw InputError("holds objects, records, text or booleans; save the field as an array of numbers");
   }
@@ -131,7 +131,7 @@ Contents npz_contents(std::string_view bytes) {
       throw InputError("is a spreadsheet or another office document; save the table as CSV");
     }
     if (!member.name.ends_with(".npy") || member.name.starts_with("__MACOSX/")) continue;
-    const Header header = parse_header(unzip(member, max_header_bytes));
+    const NpyHeader header = parse_header(unzip(member, max_header_bytes));
     if (!header.type.is_known()) continue;
     const auto load = [=](Part part) {
       return values_of(header, unzip(member, header.data_offset + data_size(header)), part);

@@ -13,7 +13,7 @@
 namespace sdpinn {
 namespace {
 
-constexpr int fewest_frames = 32;
+constexpr int fewest_kept_frames = 32;
 constexpr double negligible_energy = 1e-4;   // of the loudest frame's
 constexpr double tolerated_residual = 0.01;  // of u_tt, from the edge of a band-pass
 
@@ -72,14 +72,14 @@ Window audible_frames(const Observation& observation, double noise_variance) {
   const Window sound{silent_frames(observation, noise_variance, false),
                      nt - silent_frames(observation, noise_variance, true)};
   if (sound.length() <= 0) return {0, nt};  // a single step between two levels
-  return widened(sound, std::max(fewest_frames, sound.length() + sound.length() / 16), {0, nt});
+  return widened(sound, std::max(fewest_kept_frames, sound.length() + sound.length() / 16), {0, nt});
 }
 
 // Cutting the record off acts as a source at that instant, which the filter spreads over its impulse
 // response.
 Window unspoilt_frames(const Observation& observation, const Band& band, const SpectrumSummary& spectrum) {
   const Grid& grid = observation.grid;
-  const int most = std::min(grid.nt / 4, (grid.nt - fewest_frames) / 2);
+  const int most = std::min(grid.nt / 4, (grid.nt - fewest_kept_frames) / 2);
   const std::vector<double> energy = frame_energy(observation, {0, grid.nt});
   const std::vector<double> envelope = band_envelope(band, grid.dt, grid.nt);
   const int half_period =
@@ -118,7 +118,7 @@ int decimation_step(const Observation& observation, const SpectrumSummary& spect
                     const CondenseOptions& options) {
   if (!spectrum.has_signal) return 1;
   const Grid& grid = observation.grid;
-  const double needed = std::ceil(1.0 * grid.nt / std::max(options.short_frames, fewest_frames));
+  const double needed = std::ceil(1.0 * grid.nt / std::max(options.short_frames, fewest_kept_frames));
   const double by_period = 1.01 / (options.samples_per_period * spectrum.rms_frequency * grid.dt);
   const double by_band = decimation_passband / (spectrum.band.high * grid.dt);
   int step = static_cast<int>(std::max(1.0, std::min({needed, by_period, by_band})));
@@ -160,13 +160,13 @@ void decimate_if_oversampled(Condensed& condensed, const CondenseOptions& option
 Condensed condense(const Observation& observation, const CondenseOptions& options) {
   Condensed condensed{observation};
   const int nt = observation.grid.nt;
-  if (nt > fewest_frames + 1) {
+  if (nt > fewest_kept_frames + 1) {
     const SpectrumSummary spectrum = summarise_spectrum(observation);
     Window window = audible_frames(observation, spectrum.noise_variance);
     if (observation.band) {
       const Window valid = unspoilt_frames(observation, *observation.band, spectrum);
       const Window both{std::max(window.begin, valid.begin), std::min(window.end, valid.end)};
-      if (both.length() >= std::max(fewest_frames, window.length() / 3)) window = both;
+      if (both.length() >= std::max(fewest_kept_frames, window.length() / 3)) window = both;
     }
     if (observation.band || nt > options.short_frames || 2 * window.length() < nt) keep(condensed, window);
   }

@@ -18,8 +18,8 @@ struct Block {
   Matrix data, seen;  // [measured, nt]; a missing sample is 0 in both
 };
 
-struct Worker {
-  explicit Worker(const Layout& layout)
+struct FrameWorker {
+  explicit FrameWorker(const Layout& layout)
       : space(layout.space_operator.shape, layout.space_stretches),
         time({Activation::sine, 1}, layout.time_stretches) {}
 
@@ -66,7 +66,7 @@ class SeparableModel final : public FieldModel {
         sample_share_(1.0F / static_cast<float>(problem.u.array().isFinite().count())) {
     const int workers = std::min(thread_count(), problem.grid.nt);
     for (int i = 0; i < workers; ++i) {
-      Worker& worker = workers_.emplace_back(layout_);
+      FrameWorker& worker = workers_.emplace_back(layout_);
       worker.first_frame = problem.grid.nt * i / workers;
       worker.frames = problem.grid.nt * (i + 1) / workers - worker.first_frame;
     }
@@ -91,7 +91,7 @@ class SeparableModel final : public FieldModel {
     g_gram_.resize(g_.cols(), g_.cols());
     multiply(transposed(g_), g_, g_gram_, 1.0F / static_cast<float>(problem_.grid.samples()));
     parallel_for(workers, [&](int i) {
-      Worker& worker = workers_[i];
+      FrameWorker& worker = workers_[i];
       worker.losses = {};
       worker.f_gram.setZero(g_.cols(), g_.cols());
       worker.by_g.setZero(g_.rows(), modes_);
@@ -119,7 +119,7 @@ class SeparableModel final : public FieldModel {
     return matrix.row(row).segment(time_order * modes_, modes_);
   }
 
-  void forward_in_time(const Matrices& layers, Worker& worker) {
+  void forward_in_time(const Matrices& layers, FrameWorker& worker) {
     const MatrixView jets = worker.time.forward(
         Layout::time_part(layers), layout_.time_points.middleRows(worker.first_frame, worker.frames),
         layout_.time_weights.data());
@@ -128,7 +128,7 @@ class SeparableModel final : public FieldModel {
     }
   }
 
-  void backward_in_time(const Matrices& layers, float equation_weight, Worker& worker) const {
+  void backward_in_time(const Matrices& layers, float equation_weight, FrameWorker& worker) const {
     Matrix by_g = product(g_.middleRows(worker.first_frame, worker.frames), workers_[0].f_gram,
                           2 * equation_weight / static_cast<float>(problem_.grid.samples()));
     by_g.leftCols(modes_) += workers_[0].by_g.middleRows(worker.first_frame, worker.frames);
@@ -140,7 +140,7 @@ class SeparableModel final : public FieldModel {
   }
 
   void add_block(const Block& block, const Matrices& layers, const Matrices& maps, float equation_weight,
-                 Worker& worker) const {
+                 FrameWorker& worker) const {
     const JetOperator& op = layout_.space_operator;
     worker.weights.resize(block.points.rows(), curvature_weights);
     op.fill_weights(maps, block.locations, worker.weights.data());
@@ -156,7 +156,7 @@ class SeparableModel final : public FieldModel {
   }
 
   void add_equation(const Block& block, const MatrixView& jets, const Matrices& maps, float equation_weight,
-                    MatrixView& adjoint, Worker& worker) const {
+                    MatrixView& adjoint, FrameWorker& worker) const {
     const JetOperator& op = layout_.space_operator;
     const Eigen::Index points = block.points.rows(), channels = op.shape.channels();
     worker.f.setZero(points, g_.cols());
@@ -186,7 +186,7 @@ class SeparableModel final : public FieldModel {
     }
   }
 
-  void add_data(const Block& block, const MatrixView& jets, MatrixView& adjoint, Worker& worker) const {
+  void add_data(const Block& block, const MatrixView& jets, MatrixView& adjoint, FrameWorker& worker) const {
     const Eigen::Index measured = block.data.rows();
     const Eigen::OuterStride<> point_stride(jets.outerStride() * layout_.space_operator.shape.channels());
     const Eigen::Map<const Matrix, 0, Eigen::OuterStride<>> f(jets.data(), measured, modes_, point_stride);
@@ -209,7 +209,7 @@ class SeparableModel final : public FieldModel {
   int modes_;
   Matrix g_, g_gram_;  // [nt, time_channels * modes], and its Gram matrix over the number of samples
   float sample_share_;
-  std::vector<Worker> workers_;
+  std::vector<FrameWorker> workers_;
 };
 
 }  // namespace

@@ -6,7 +6,7 @@ namespace {
 // Tiles that differ in their level would leave a step. It is spread over about this many nodes.
 constexpr double spreading = 8;
 // Steps much larger than this are edges, which the tiles have placed differently.
-constexpr double largest_step = 0.004;
+constexpr double largest_seam = 0.004;
 constexpr int most_iterations = 400;
 constexpr double tolerance = 1e-7;
 
@@ -57,7 +57,7 @@ Reals without_steps(const Scan& scan, const std::vector<Summary>& tiles, int lay
   // Conjugate gradients.
   Reals residual = divergence([&](int node, int axis) {
     const double step = excess(node, axis) / weights(node, axis);
-    return step / (1 + std::pow(step / largest_step, 2));
+    return step / (1 + std::pow(step / largest_seam, 2));
   });
   Reals direction = residual, map = blended;
   const double goal = tolerance * tolerance * residual.squaredNorm();

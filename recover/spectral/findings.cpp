@@ -18,8 +18,9 @@ constexpr double named_exponent = 0.015, departing_exponent = 0.06;
 constexpr double departing_flaw = 0.03;                             // of a reading
 constexpr double named_share = 1e-3, departing_share = 0.01;        // of the power
 constexpr double departing_faulty = 0.01, departing_spikes = 2e-4;  // of the sensors, and of the samples
-constexpr double hinted_evidence = 8,
-                 hinted_ratio = 1.1;  // anisotropy's logarithmic evidence, and its axes' ratio
+constexpr double chance_spikes = 3e-5;                              // what Gaussian noise may give
+// Anisotropy's logarithmic evidence, and its axes' ratio. Under one source, a smooth medium mimics a little.
+constexpr double hinted_evidence = 8, hinted_ratio = 1.1;
 // The median of the equation's residual, as a share of its largest term.
 constexpr double loose_slack = 0.04, failed_slack = 0.2;
 constexpr double loose_area = 0.15;  // the share of the nodes where the equation was loosened
@@ -126,6 +127,7 @@ class Judge {
     const double stretch = with.mean(physics::stretch), shear = with.mean(physics::shear);
     const double ratio = std::exp(2 * std::asinh(std::hypot(stretch, shear))),
                  angle = std::atan2(shear, stretch) / 2;
+    if (getenv("HINT")) fprintf(stderr, "hint %.1f %.2f ", with.log_evidence - physics_.log_evidence, ratio);
     if (scan_.options.anisotropic) {
       set("anisotropy ratio", fmt::format("{:.3f}", ratio));
       set("anisotropy angle", fmt::format("{:.3f}", angle));
@@ -167,10 +169,11 @@ class Judge {
     }
     const Cleaning& cleaning = scan_.record.cleaning;
     if (cleaning.glitches > 0) set("glitched frames", std::to_string(cleaning.glitches));
-    if (cleaning.spikes == 0) return;
+    const double samples = scan_.record.sensors.sum() * scan_.grid.nt;
+    if (cleaning.spikes <= chance_spikes * samples) return;
     set("spikes", std::to_string(cleaning.spikes));
     say(fmt::format("{} spike{} removed", cleaning.spikes, cleaning.spikes > 1 ? "s were" : " was"));
-    depart(cleaning.spikes > departing_spikes * scan_.record.sensors.sum() * scan_.grid.nt, "spikes");
+    depart(cleaning.spikes > departing_spikes * samples, "spikes");
   }
 
   void note_other_waves() {

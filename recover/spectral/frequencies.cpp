@@ -5,7 +5,6 @@
 #include <numeric>
 
 #include "common/signal/traces.hpp"
-#include "recover/spectral/knob.hpp"
 
 namespace sdpinn::spectral {
 namespace {
@@ -17,6 +16,12 @@ constexpr double least_score = 3e-3;
 // Neighbours must share this much of a bin's power.
 constexpr double least_coherence = 0.2;
 constexpr int longest_lag = 6;
+// The likeness of neighbours at three points per wavelength.
+constexpr double aliasing_likeness = -0.45;
+// The frequencies that count lie within about this logarithm of one that is asked for.
+constexpr double wanted_reach = 0.42;
+// If there are more than enough that score this share of the best, they are thinned, and so span their band.
+constexpr double good_score = 0.2;
 // A tone that is 1% too long or too short leaves about this share of its power at other frequencies.
 constexpr double stray_power = 3e-4;
 
@@ -49,6 +54,7 @@ Spectra spectra_of(const Observation& record, const Reals& taper, std::vector<bo
 
 struct Sharing {
   Eigen::ArrayXd shared, total;  // power, by bin
+  Eigen::ArrayXd likeness;       // of next neighbours: the cosine of the larger step in phase
 };
 
 // From the nearest pairs along each axis, less what chance would give.
@@ -57,21 +63,23 @@ Sharing sharing_of(const Observation& record, const Reals& taper) {
   const Spectra spectra = spectra_of(record, taper, measured);
   const Grid& grid = record.grid;
   const Eigen::ArrayXd zero = Eigen::ArrayXd::Zero(spectra.rows());
-  Sharing sharing{zero, zero};
+  Sharing sharing{zero, zero, zero + 1};
   for (const auto& [length, stride] : {std::pair(grid.nx, grid.ny), std::pair(grid.ny, 1)}) {
     const std::ptrdiff_t enough = std::ranges::count(measured, true) / 2;
     for (int lag = 1, pairs = 0; lag <= longest_lag && pairs < enough; ++lag) {
       Eigen::ArrayXcd sum = zero;
-      Eigen::ArrayXd chance = zero;
+      Eigen::ArrayXd chance = zero, total = zero;
       for (int a = 0, b = lag * stride; b < spectra.cols(); ++a, ++b) {
         if (a / stride % length + lag >= length || !measured[a] || !measured[b]) continue;
         const Eigen::ArrayXcd product =
             spectra.col(a).cast<Complex>() * spectra.col(b).cast<Complex>().conjugate();
         sum += product;
         chance += product.abs2();
-        sharing.total += (spectra.col(a).abs2() + spectra.col(b).abs2()).cast<double>() / 2;
+        total += (spectra.col(a).abs2() + spectra.col(b).abs2()).cast<double>() / 2;
         ++pairs;
       }
+      if (lag == 1) sharing.likeness = sharing.likeness.min((sum.real() + 1e-300) / (total + 1e-300));
+      sharing.total += total;
       sharing.shared += (sum.abs2() - 2 * chance).max(0).sqrt();
     }
   }
@@ -81,32 +89,55 @@ Sharing sharing_of(const Observation& record, const Reals& taper) {
   return sharing;
 }
 
+// Above the first frequency that nearly aliases, short waves may pass for long ones. If little lies below it,
+// the fit has to take what there is.
+void drop_aliased(const Eigen::ArrayXd& likeness, Eigen::ArrayXd& scores) {
+  const double least = least_score * scores.maxCoeff();
+  Eigen::Index first = 0;
+  while (first < scores.size() && !(scores(first) > least && likeness(first) < aliasing_likeness)) ++first;
+  if ((scores.head(first) > least).count() > 2) scores.tail(scores.size() - first) = 0;
+}
+
+void favour(double wanted_bin, Eigen::ArrayXd& scores) {
+  const double least = least_score * scores.maxCoeff();
+  Eigen::ArrayXd favoured = scores;
+  for (int bin = 1; bin < scores.size(); ++bin)
+    favoured(bin) *= std::exp(-std::pow(std::log(bin / wanted_bin) / wanted_reach, 4));
+  if (favoured.maxCoeff() > least) scores = favoured;
+}
+
 }  // namespace
 
-std::vector<int> choose_bins(const Observation& record, const Reals& taper, bool oscillates, int most) {
-  const auto [shared, total] = sharing_of(record, taper);
-  const double coherence = std::min(least_coherence, (shared / total.max(1e-300)).maxCoeff() / 2);
+std::vector<int> choose_bins(const Observation& record, const Reals& taper, const BinChoice& choice) {
+  const Sharing sharing = sharing_of(record, taper);
+  const double coherence =
+      std::min(least_coherence, (sharing.shared / sharing.total.max(1e-300)).maxCoeff() / 2);
+  const double resolution = 1 / ((record.grid.nt - 1) * record.grid.dt);
   // Nearer the Nyquist frequency, the taper would fold the record over.
   std::vector<int> bins(std::max((record.grid.nt - 1) * 2 / 5, 1));
   std::iota(bins.begin(), bins.end(), 1);
-  const auto score = [&, &shared = shared, &total = total](int bin) {
-    const double frequency = bin / ((record.grid.nt - 1) * record.grid.dt), resolution = frequency / bin;
-    const bool is_filtered_out = record.band && (frequency < record.band->low - resolution / 2 ||
-                                                 frequency > record.band->high + resolution / 2);
-    if (is_filtered_out || shared(bin) < coherence * total(bin)) return 0.0;
+  Eigen::ArrayXd scores = Eigen::ArrayXd::Zero(std::ssize(bins) + 1);
+  for (const int bin : bins) {
+    const bool is_filtered_out = record.band && ((bin + 0.5) * resolution < record.band->low ||
+                                                 (bin - 0.5) * resolution > record.band->high);
+    if (is_filtered_out || sharing.shared(bin) < coherence * sharing.total(bin)) continue;
     // The changes favour short waves by the square of the frequency, as what they say of a speed does.
-    return oscillates ? shared(bin) * std::pow(bin, knob("POW", 0)) : shared(bin) / bin;
-  };
-  std::ranges::stable_sort(bins, std::greater(), score);
-  const double least = knob("LEAST", least_score) * score(bins.front());
-  bins.resize(std::clamp<std::ptrdiff_t>(
-      std::ranges::count_if(bins, [&](int bin) { return score(bin) > least; }), 1, most));
+    scores(bin) = sharing.shared(bin) / (choice.oscillates ? 1 : bin);
+  }
+  if (choice.has_even_steps) drop_aliased(sharing.likeness, scores);
+  if (choice.wanted && choice.oscillates) favour(*choice.wanted / resolution, scores);
+  const auto stride = std::max<int>((scores > good_score * scores.maxCoeff()).count() / choice.most, 1);
+  std::ranges::stable_sort(bins, std::greater(), [&](int bin) { return scores(bin); });
+  std::erase_if(bins, [&, best = bins.front()](int bin) {
+    return bin != best && (!(scores(bin) > least_score * scores(best)) || (bin - best) % stride != 0);
+  });
+  bins.resize(std::min<std::size_t>(bins.size(), choice.most));
   std::ranges::sort(bins);
   return bins;
 }
 
 bool repeats_once(const Observation& record) {
-  const auto [shared, total] = sharing_of(record, Reals::Ones(record.grid.nt));
+  const auto [shared, total, likeness] = sharing_of(record, Reals::Ones(record.grid.nt));
   // A harmonic, which would stand at the second or the third frequency, spoils nothing. Leakage reaches
   // further.
   const Eigen::Index rest = shared.size() - 4;

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "recover/spectral/knob.hpp"
-
 namespace sdpinn::spectral {
 namespace {
 
@@ -144,7 +142,7 @@ Model make_model(const Equation& equation, const Snapshots& snapshots) {
     model.maps.push_back({term, natural_size(model.parts[0]) / natural_size(part),
                           k == model.main ? 1
                           : is_peer       ? peer_spacing
-                                          : (int)knob("MINOR", minor_spacing)});
+                                          : minor_spacing});
     if (model.is_wave && k != model.main) model.loss = k;
     if (divides && k == model.main && part.spatial == Spatial::laplacian) model.laplacian = k + 1;
     model.states_divergence = model.states_divergence || term.derivative == Derivative::divergence;

@@ -4,17 +4,16 @@
 #include <numbers>
 
 #include "recover/run/threads.hpp"
-#include "recover/spectral/knob.hpp"
 
 namespace sdpinn::spectral {
 namespace {
 
-constexpr double least_variance = 1e-9, most_variance = 10;
+constexpr double least_mode_variance = 1e-9, most_mode_variance = 10;
 // Two wavenumbers can be told apart if their phases part by this much over the tile's radius.
 constexpr double resolvable_phase = 2.5, search_phase = 1.2;
-constexpr double largest_ratio = 2.2, shortest_wave = 2.6;
+constexpr double largest_ratio = 2.2, shortest_mode = 2.6;
 // In the logarithm of the likelihood, and as a share of the power.
-constexpr double least_evidence = 25, least_share = 5e-4;
+constexpr double least_mode_evidence = 25, least_share = 5e-4;
 
 int directions_for(const Lattice& lattice, double wavenumber) {
   return lattice.is_line() ? 2 : 2 * static_cast<int>(wavenumber * lattice.radius()) + 5;
@@ -84,6 +83,23 @@ double own_wavenumber(const State& state, int snapshot) {
   return std::sqrt(state.held[snapshot].setting.tuning.wavenumber2);
 }
 
+// One snapshot of a line says too little. The ring keeps its ratio to the fitted wavenumber, which is `own`.
+Candidate best_in_all(const TileProblem& problem, const State& state, const Fields& fields, double own,
+                      const std::vector<double>& wavenumbers) {
+  constexpr double evidence_by_chance = 1;
+  Candidate best;
+  for (const double wavenumber : wavenumbers) {
+    Candidate sum{wavenumber};
+    for (int j = 0; j < problem.count(); ++j) {
+      const Candidate one = try_ring(problem, fields[j], j, wavenumber / own * own_wavenumber(state, j));
+      sum.variance += one.variance / problem.count();
+      sum.evidence += one.evidence - evidence_by_chance;
+    }
+    if (sum.evidence > best.evidence) best = sum;
+  }
+  return best;
+}
+
 bool is_apart(double wavenumber, double own, double ratio = nearest_mode_ratio) {
   return wavenumber < own / ratio || wavenumber > own * ratio;
 }
@@ -106,7 +122,7 @@ Dense<Complex> other_columns(const TileProblem& problem, const State& state, int
 void learn_others(const TileProblem& problem, const Fields& fields, State& state) {
   const Lattice& lattice = problem.lattice();
   const auto learnt = [](double variance, double squares, double freedom) {
-    return std::clamp(variance * squares / std::max(freedom, 1e-12), least_variance, most_variance);
+    return std::clamp(variance * squares / std::max(freedom, 1e-12), least_mode_variance, most_mode_variance);
   };
   std::vector<Eigen::Index> first(problem.count(), 1);
   for (int j = 0; j < problem.count(); ++j)
@@ -143,7 +159,7 @@ std::optional<Mode> find_mode(const TileProblem& problem, const State& state, co
       all.begin());
   const double own = own_wavenumber(state, clearest), radius = problem.lattice().radius();
   std::vector<double> wavenumbers;
-  const double top = std::min(largest_ratio * own, shortest_wave / std::max(problem.lattice().aspect, 1.0));
+  const double top = std::min(largest_ratio * own, shortest_mode / std::max(problem.lattice().aspect, 1.0));
   const double step = std::max(search_phase / radius, own / 40);
   for (int k = 1; k * step < top; ++k) {
     const auto is_resolved = [&](double other) {
@@ -154,12 +170,11 @@ std::optional<Mode> find_mode(const TileProblem& problem, const State& state, co
                             [&](const Mode& mode) { return is_resolved(mode.wavenumber(clearest)); }))
       wavenumbers.push_back(k * step);
   }
-  const Candidate found = best_ring(problem, fields[clearest], clearest, wavenumbers);
-  if (knob("V", 0))
-    fprintf(stderr, "  mode? k %.3f own %.3f var %.4f evidence %.0f\n", found.wavenumber, own, found.variance,
-            found.evidence);
+  const Candidate found = problem.lattice().is_line()
+                              ? best_in_all(problem, state, fields, own, wavenumbers)
+                              : best_ring(problem, fields[clearest], clearest, wavenumbers);
   const auto sensors = static_cast<double>((all[clearest].sensors.array() > 0).count());
-  if (found.evidence < least_evidence + search.evidence_per_sensor * sensors) return std::nullopt;
+  if (found.evidence < least_mode_evidence + search.evidence_per_sensor * sensors) return std::nullopt;
   Mode mode{Reals(problem.count()), Reals::Constant(problem.count(), found.variance)};
   for (int j = 0; j < problem.count(); ++j) {
     // It may be dispersive as a plate's bending wave is, or not at all.

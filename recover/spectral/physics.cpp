@@ -1,5 +1,4 @@
 #include "recover/spectral/physics.hpp"
-#include "recover/spectral/knob.hpp"
 
 namespace sdpinn::spectral {
 namespace {
@@ -57,9 +56,9 @@ PhysicsPrior select_physics(const Model& model, bool anisotropic, const PhysicsE
     prefer(number, 0, price_of_freedom);
   if (prior.is_free(physics::divergence)) {
     // On a line, the form half way between the two is the same as sensors that have moved.
-    prefer(physics::divergence, 1, model.is_line ? INFINITY : knob("ODD", price_of_odd_form));
+    prefer(physics::divergence, 1, model.is_line ? INFINITY : price_of_odd_form);
     prefer(physics::divergence, 0,
-           prior.is_free(physics::divergence) ? knob("ODD", price_of_odd_form) : price_of_divergence);
+           prior.is_free(physics::divergence) ? price_of_odd_form : price_of_divergence);
   }
   double best = worth(prior) + 3 * price_of_freedom;
   for (const double variance : ripple_variances) {

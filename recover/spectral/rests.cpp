@@ -1,12 +1,11 @@
 #include "recover/spectral/rests.hpp"
 
-#include "recover/spectral/knob.hpp"
 #include "recover/spectral/scatter.hpp"
 
 namespace sdpinn::spectral {
 namespace {
 
-constexpr double power_window = 2.5;
+constexpr double rest_window = 2.5;
 // A rest is a wave of nearly the snapshot's frequency, so it obeys the same equation up to this share of its
 // power.
 constexpr double rest_slack = 0.1;
@@ -22,27 +21,21 @@ struct Estimate {
 Estimate estimate(const Lattice& lattice, const std::vector<Position>& places, const Taps& taps, double rate2,
                   const Frame& measured, const Reals& noise, const Reals& faultiness) {
   const Reals weights = (noise.array() > 0).select(faultiness.cwiseInverse(), 0);
-  const Reals power = window_means(lattice, measured.cwiseAbs2(), weights, power_window);
-  const Reals usual_noise = window_means(lattice, noise, weights, power_window);
-  const Reals signal = (power - usual_noise).cwiseMax(0);
-  Estimate result{measured, {}};
-  if (weights.minCoeff() < 1 || !places.empty()) {
-    const double size = power.mean() + 1e-30;
-    const Reals slack = rest_slack * rate2 * (on_rows(lattice, power).array() + 0.01 * size);
-    const auto filled = Field::solve(lattice, {{taps, Frame::Zero(lattice.rows())},
-                                               measured,
-                                               (noise.array() > 0).select(noise, unmeasured_variance * size),
-                                               slack,
-                                               Dense<Complex>(lattice.nodes(), 0)});
-    if (filled) result.rest = filled->u;
-    if (filled && !places.empty())
-      settled_excess(lattice, places, *filled, Frame::Zero(lattice.nodes()), &result.rest);
-  }
-  // Wiener's filter: where the record ends in silence, the rest is nothing but noise.
-  const Reals kept = signal.cwiseQuotient(power.cwiseMax(1e-100));
-  result.rest = result.rest.cwiseProduct(kept);
-  result.error =
-      kept.cwiseProduct(usual_noise).array() + interpolation_error * (1 - weights.array()) * signal.array();
+  const Reals power = window_means(lattice, measured.cwiseAbs2(), weights, rest_window);
+  const Reals usual_noise = window_means(lattice, noise, weights, rest_window);
+  const double size = power.mean() + 1e-30;
+  const Reals slack = rest_slack * rate2 * (on_rows(lattice, power).array() + 0.01 * size);
+  const auto filled = Field::solve(lattice, {{taps, Frame::Zero(lattice.rows())},
+                                             measured,
+                                             (noise.array() > 0).select(noise, unmeasured_variance * size),
+                                             slack,
+                                             Dense<Complex>(lattice.nodes(), 0)});
+  Estimate result{filled ? filled->u : measured, {}};
+  if (filled && !places.empty())
+    settled_excess(lattice, places, *filled, Frame::Zero(lattice.nodes()), &result.rest);
+  // It is not shrunk where it is mostly noise: what that took from it would be a wave, and would bias the
+  // maps.
+  result.error = usual_noise.array() + interpolation_error * (1 - weights.array()) * power.array();
   return result;
 }
 
@@ -77,7 +70,7 @@ void hold_rests(const TileProblem& problem, const State& state, const Medium& me
       if (part.time_order != order) continue;
       Reals weight = (part.exponent * medium.main).array().exp();
       if (part.map != none) weight = weight.cwiseProduct(medium.maps[part.map]);
-      held.rest_slack += knob("RESTS", 1) * on_rows(lattice, weight.cwiseAbs2().cwiseProduct(found.error));
+      held.rest_slack += on_rows(lattice, weight.cwiseAbs2().cwiseProduct(found.error));
     }
   }
 }

@@ -7,7 +7,6 @@
 #include <numeric>
 
 #include "recover/run/threads.hpp"
-#include "recover/spectral/knob.hpp"
 
 namespace sdpinn::spectral {
 namespace {
@@ -16,13 +15,13 @@ namespace {
 constexpr int most_untiled = 1200, tile_side = 32, line_side = 200, survey_side = 48;
 constexpr int most_pilots = 4, fewest_sensors = 4;
 // Blocks leave the shortest wave at least this many nodes, and an axis at least a tile.
-constexpr double fewest_per_wavelength = 7;
+constexpr double fewest_per_block_wavelength = 7;
 constexpr double least_share_for_blocks = 0.8;
 // The pilots settle divergence form for all if they fix it this well.
 constexpr double settled_form_sd = 0.2;
 
 bool is_small(const Lattice& lattice) {
-  return lattice.nodes() <= (lattice.is_line() ? line_side : knob("UNTILED", most_untiled));
+  return lattice.nodes() <= (lattice.is_line() ? line_side : most_untiled);
 }
 
 void coarsen(Scan& scan, const Equation& equation) {
@@ -37,8 +36,8 @@ void coarsen(Scan& scan, const Equation& equation) {
       2 * std::numbers::pi / (model.wavenumber * std::exp(exponent * model.highest_level));
   const auto block_for = [&](int nodes, double spacing) {
     const int fewest = lattice.is_line() ? line_side / 2 : tile_side;
-    return std::max(static_cast<int>(std::min<double>(
-                        wavelength / (spacing * knob("PPW", fewest_per_wavelength)), 1.0 * nodes / fewest)),
+    return std::max(static_cast<int>(std::min<double>(wavelength / (spacing * fewest_per_block_wavelength),
+                                                      1.0 * nodes / fewest)),
                     1);
   };
   const int block_x = block_for(lattice.nx, 1), block_y = block_for(lattice.ny, lattice.aspect);
@@ -50,9 +49,7 @@ void coarsen(Scan& scan, const Equation& equation) {
 }
 
 std::vector<Tile> tiles_of(const Lattice& lattice, std::optional<int> asked_side) {
-  const int usual_side = is_small(lattice)   ? lattice.nodes()
-                         : lattice.is_line() ? line_side
-                                             : knob("SIDE", tile_side);
+  const int usual_side = is_small(lattice) ? lattice.nodes() : lattice.is_line() ? line_side : tile_side;
   const int side = std::min(asked_side.value_or(usual_side),
                             lattice.is_line() ? 2 * line_side : std::max(usual_side, 3 * tile_side / 2));
   std::vector<Tile> tiles;
@@ -113,7 +110,7 @@ void choose_start(Scan& scan, int pilot) {
     const Snapshots data = surroundings_of(scan, pilot);
     const TileProblem problem{scan.model, data, Unknowns(scan.model, data.lattice)};
     Uniform uniform = fit_uniform(problem, prior, first_uniform(scan.model, prior));
-    if (scan.model.is_wave && !knob("NOMODE", 0)) uniform.modes = survey_modes(problem, uniform);
+    if (scan.model.is_wave) uniform.modes = survey_modes(problem, uniform);
     return uniform;
   };
   const auto try_change = [&](const auto& change) {

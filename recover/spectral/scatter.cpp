@@ -5,16 +5,16 @@
 #include <numeric>
 
 #include "common/signal/wavenumber.hpp"
-#include "recover/spectral/knob.hpp"
 
 namespace sdpinn::spectral {
 namespace {
 
-constexpr int interpolation_nodes = 6, settling_steps = 6, fewest_nodes = 6;
-constexpr double settling_rate = 0.8;
-constexpr double per_wavelength = 7;
+constexpr int interpolation_nodes = 6, fewest_interpolation_nodes = 3, fewest_nodes = 6;
+// More steps would go on to what the sensors hardly fix, on the rim, and magnify their noise.
+constexpr int settling_steps = 10, settling_steps_of_rest = 3;
+constexpr double per_wavelength = 5;
 // Nodes for each sensor: enough to give most their own while that is cheap, and never more than the last.
-constexpr double usual_per_sensor = 2.5, most_per_sensor = 20;
+constexpr double usual_nodes_per_sensor = 2.5, most_nodes_per_sensor = 20;
 constexpr double cheap_plane = 1100, cheap_line = 190;
 
 struct Weights {
@@ -25,9 +25,11 @@ struct Weights {
 // Lagrange's.
 Weights weights_at(double place, int nodes) {
   Weights weights;
-  weights.count = std::min(interpolation_nodes, nodes);
+  // Near the rim, where the field is least certain, a polynomial of a high degree would magnify its errors.
+  const int room = 2 * (static_cast<int>(std::min(place, nodes - 1 - place)) + 1);
+  weights.count = std::min(std::clamp(room, fewest_interpolation_nodes, interpolation_nodes), nodes);
   weights.first =
-      std::clamp(static_cast<int>(std::floor(place)) + 1 - weights.count / 2, 0, nodes - weights.count);
+      std::clamp(static_cast<int>(std::floor(place + 1 - weights.count / 2.0)), 0, nodes - weights.count);
   for (int i = 0; i < weights.count; ++i) {
     weights.values[i] = 1;
     for (int j = 0; j < weights.count; ++j) {
@@ -63,9 +65,10 @@ double spacing_for(const Snapshots& snapshots, Position extent, double sensors) 
   const auto spacing_of = [&](double nodes) {
     return is_line ? extent.x / nodes : std::sqrt(extent.x * extent.y / nodes);
   };
-  const double cheap = spacing_of(std::min(usual_per_sensor * sensors, is_line ? cheap_line : cheap_plane));
+  const double cheap =
+      spacing_of(std::min(usual_nodes_per_sensor * sensors, is_line ? cheap_line : cheap_plane));
   return std::max(std::min(2 * std::numbers::pi / (per_wavelength * top), cheap),
-                  spacing_of(most_per_sensor * sensors));
+                  spacing_of(most_nodes_per_sensor * sensors));
 }
 
 Snapshot gathered(const Lattice& lattice, const std::vector<Position>& places, const Snapshot& from,
@@ -132,10 +135,24 @@ void gather_on_lattice(const std::vector<Position>& positions, Position extent, 
 Frame settled_excess(const Lattice& lattice, const std::vector<Position>& places, const Field& field,
                      Frame before, Frame* adjusted) {
   Frame u = field.u;
-  for (int step = 0; step < knob("SETTLE", settling_steps); ++step) {
-    const Frame change = knob("SRATE", settling_rate) * (excess_of(lattice, places, u) - before);
-    before += change;
-    u -= field.response_to(change);
+  // The excess changes the field, and the field the excess: a linear system, solved by conjugate residuals.
+  struct Direction {
+    Frame change, response, effect;
+  };
+  std::vector<Direction> taken;
+  for (int step = 0; step < (adjusted == nullptr ? settling_steps : settling_steps_of_rest); ++step) {
+    const Frame unsettled = excess_of(lattice, places, u) - before;
+    Direction next{unsettled, field.response_to(unsettled), {}};
+    next.effect = unsettled + excess_of(lattice, places, next.response);
+    for (const Direction& earlier : taken) {
+      const Complex share = earlier.effect.dot(next.effect) / (earlier.effect.squaredNorm() + 1e-300);
+      next = {next.change - share * earlier.change, next.response - share * earlier.response,
+              next.effect - share * earlier.effect};
+    }
+    const Complex length = next.effect.dot(unsettled) / (next.effect.squaredNorm() + 1e-300);
+    before += length * next.change;
+    u -= length * next.response;
+    taken.push_back(std::move(next));
   }
   if (adjusted != nullptr) *adjusted = std::move(u);
   return before;

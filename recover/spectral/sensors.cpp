@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "recover/spectral/knob.hpp"
-
 namespace sdpinn::spectral {
 namespace {
 
@@ -13,6 +11,8 @@ constexpr double least_effect = 0.01, largest_effect = 1;
 constexpr double least_evidence = 10, evidence_per_sensor = 0.05;
 // An unknown that the data fix by less than this share of its variance is left to the noise.
 constexpr double least_fixed = 0.3;
+// Of independent flaws, at least this share of the squares is left beside their means over so many sensors.
+constexpr double least_rough_share = 0.35, smooth_window = 2;
 
 // A shift has two directions. The principal ones make them independent, and often one of them negligible.
 SensorUnknowns candidates(const TileProblem& problem, const State& state, const Fields& fields,
@@ -81,6 +81,21 @@ Proposal propose(const TileProblem& problem, const State& state, const Fields& f
   return best;
 }
 
+double rough_squares(const Lattice& lattice, const SensorUnknowns& unknowns, const SensorEffects& sensors,
+                     Flaw flaw) {
+  Reals has_it = Reals::Zero(lattice.nodes());
+  for (const SensorUnknown& unknown : unknowns) {
+    if (unknown.flaw == flaw) has_it(unknown.node) = 1;
+  }
+  const double window =
+      smooth_window * std::pow(lattice.nodes() / (has_it.sum() + 1), lattice.is_line() ? 1 : 0.5);
+  const auto rough = [&](const Reals& values) {
+    return (values - window_means(lattice, values, has_it, window)).cwiseProduct(has_it).squaredNorm();
+  };
+  return flaw == shift ? rough(sensors.shift_x) + rough(sensors.shift_y)
+                       : rough(flaw == gain ? sensors.gain : sensors.delay);
+}
+
 }  // namespace
 
 Complex response(const SensorUnknown& unknown, double frequency, const Field& field, const Held& held) {
@@ -89,6 +104,25 @@ Complex response(const SensorUnknown& unknown, double frequency, const Field& fi
     return unknown.along_x * held.slope_x(node) + unknown.along_y * held.slope_y(node);
   const Complex reading = field.u(node) + field.other(node) + field.task.displaced(node);
   return unknown.flaw == gain ? reading : Complex(0, -frequency) * reading;
+}
+
+Reals tilt_of(const TileProblem& problem, const Fields& fields, const SensorUnknowns& unknowns) {
+  constexpr double window = 3;
+  const Lattice& lattice = problem.lattice();
+  Reals at_rows = Reals::Zero(lattice.rows()), has_gain = Reals::Zero(lattice.nodes());
+  double total = 0;
+  for (const Field& field : fields) {
+    at_rows += field.task.slack.cwiseProduct(field.multipliers.cwiseAbs2());
+    total += field.amplitudes.squaredNorm();
+  }
+  total += at_rows.sum();
+  for (const SensorUnknown& unknown : unknowns) has_gain(unknown.node) += unknown.flaw == gain ? 1 : 0;
+  const Reals shares = window_sums(lattice, on_nodes(lattice, at_rows), window).cwiseProduct(has_gain);
+  const double scale = 2 * total / (shares.sum() + 1e-300);
+  Reals tilt(unknowns.size());
+  for (int i = 0; i < tilt.size(); ++i)
+    tilt(i) = unknowns[i].flaw == gain ? scale * shares(unknowns[i].node) : 0;
+  return tilt;
 }
 
 Reals values_of(const SensorUnknowns& unknowns, const SensorEffects& sensors) {
@@ -129,7 +163,11 @@ void learn_flaw_variances(const TileProblem& problem, const SensorUnknowns& unkn
           (1 - draw(i) * draw(i) / state.flaw_variances[flaw]) / static_cast<double>(draws.size());
   }
   for (const Flaw flaw : {gain, delay, shift}) {
-    const double variance = squares[flaw] / std::max(freedom[flaw], least_fixed * counts[flaw] / 2 + 1e-9);
+    // The smooth part of a flaw trades against the medium, and would let its variance run away.
+    const double variance =
+        std::min(squares[flaw],
+                 rough_squares(problem.lattice(), unknowns, state.sensors, flaw) / least_rough_share) /
+        std::max(freedom[flaw], least_fixed * counts[flaw] / 2 + 1e-9);
     const double effect = std::sqrt(variance) * effect_of(problem, flaw);
     state.flaw_variances[flaw] =
         effect < 0.7 * least_effect ? 0 : variance / std::pow(std::max(effect / largest_effect, 1.0), 2);
@@ -147,16 +185,13 @@ SensorUnknowns choose_sensor_unknowns(const TileProblem& problem, const Fields& 
     if (state.flaw_variances[flaw] == 0 && may_add)
       proposals[flaw] = propose(problem, state, fields, all[flaw]);
   }
-  if (knob("V", 0))
-    fprintf(stderr, "  flaws? %.0f %.0f %.0f\n", proposals[0].evidence, proposals[1].evidence,
-            proposals[2].evidence);
   // Under waves from one side a shift is nearly a delay, so only the better one is taken up at a time.
   proposals[proposals[shift].evidence > proposals[delay].evidence ? delay : shift] = {};
   SensorUnknowns chosen;
   for (const Flaw flaw : {gain, delay, shift}) {
     if (proposals[flaw].variance > 0 &&
         proposals[flaw].evidence >
-            knob("FLAWE", least_evidence) + evidence_per_sensor * static_cast<double>(all[gain].size()))
+            least_evidence + evidence_per_sensor * static_cast<double>(all[gain].size()))
       state.flaw_variances[flaw] = proposals[flaw].variance;
     std::ranges::copy_if(all[flaw], std::back_inserter(chosen), [&](const SensorUnknown& unknown) {
       return unknown.information * state.flaw_variances[flaw] > least_fixed;

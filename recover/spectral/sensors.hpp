@@ -17,6 +17,10 @@ using SensorUnknowns = std::vector<SensorUnknown>;
 // How the reading at a snapshot changes with an unknown.
 Complex response(const SensorUnknown& unknown, double frequency, const Field& field, const Held& held);
 
+// Larger gains make the field smaller, and with it the equation's residual, though nothing fits better. This
+// slope of the objective, by each unknown, cancels that pull.
+Reals tilt_of(const TileProblem& problem, const Fields& fields, const SensorUnknowns& unknowns);
+
 Reals values_of(const SensorUnknowns& unknowns, const SensorEffects& sensors);
 SensorEffects effects_of(const SensorUnknowns& unknowns, const Reals& values, int nodes);
 

@@ -3,16 +3,22 @@
 #include <algorithm>
 
 #include "recover/algebra/banded.hpp"
-#include "recover/spectral/knob.hpp"
 
 namespace sdpinn::spectral {
 namespace {
 
 // Of a map's mean about the level that a uniform medium gave.
-constexpr double level_variance = 1;
+constexpr double mean_variance = 1;
 // At first a map may vary by this much over a radian of the wave.
 constexpr double first_variation = 0.1, first_minor_variation = 0.02;
-constexpr double least_variance = 1e-10, most_variance = 10, largest_step = 30;
+constexpr double least_first_wavenumber = 0.6, first_freedom_of_slopes = 4;
+// Each order keeps some hold beside the next. The highest alone would carry a trend on as a parabola, to the
+// rim.
+constexpr double largest_order_ratio = 40;
+// Student's t: a place takes its own variance as far as its freedom in a window outweighs this much of the
+// usual.
+constexpr double usual_freedom = 1, local_window = 1.5;
+constexpr double least_roughness = 1e-10, most_roughness = 10, largest_roughness_step = 30;
 constexpr double first_given_variance = 1e-4, least_given_variance = 1e-7;
 
 double binomial(int n, int k) { return k == 0 ? 1 : binomial(n - 1, k - 1) * n / k; }
@@ -62,16 +68,14 @@ Smoothness::Smoothness(const Basis& basis, double level, double wavenumber, Pena
       level_(level),
       local_(Reals::Ones(knots_.nodes())),
       given_(std::move(given)),
-      given_variance_(first_given_variance),
-      is_main_(is_main) {
+      given_variance_(first_given_variance) {
   for (int order = 0; order < orders; ++order) {
     for (int along_x = 0; along_x <= order + 1; ++along_x) add_differences(order, along_x);
-    const double variation = is_main ? knob("VAR0", first_variation) : knob("VARM", first_minor_variation);
+    const double variation = is_main ? first_variation : first_minor_variation;
     variances_[order] =
-        std::pow(variation * std::pow(std::clamp(wavenumber, knob("VARK", 0.6), 1.0), order + 1), 2);
+        std::pow(variation * std::pow(std::clamp(wavenumber, least_first_wavenumber, 1.0), order + 1), 2);
   }
-  variances_[0] *= knob("V1", 4);
-  variances_[2] *= knob("V3", 1);
+  variances_[0] *= first_freedom_of_slopes;
 }
 
 // Weighted so that the sum of their squares does not depend on the direction.
@@ -101,7 +105,7 @@ void Smoothness::add_penalties(Penalties& penalties) const {
   for (const Difference& difference : differences_)
     penalties.push_back({shifted(difference.shares, first_), 0, variance_of_difference(difference)});
   for (int knot = 0; knot < knots_.nodes(); ++knot)
-    penalties.push_back({{{first_ + knot, 1}}, level_, level_variance * knots_.nodes()});
+    penalties.push_back({{{first_ + knot, 1}}, level_, mean_variance * knots_.nodes()});
   for (const Penalty& given : given_)
     penalties.push_back({shifted(given.shares, first_), given.target, given_variance_});
 }
@@ -120,7 +124,7 @@ Reals Smoothness::variances_without_data() const {
     }
   }
   // The differences do not hold the level, and the arithmetic needs something that does.
-  const double ridge = std::max(1 / (level_variance * knots_.nodes()), 1e-12 * largest);
+  const double ridge = std::max(1 / (mean_variance * knots_.nodes()), 1e-12 * largest);
   for (int knot = 0; knot < knots_.nodes(); ++knot) precision.lower(knot, knot) += ridge;
   Reals variances = Reals::Zero(std::ssize(differences_));
   if (!precision.factorise()) return variances;
@@ -138,7 +142,7 @@ void Smoothness::learn_given(const Reals& values, const Covariance& covariance) 
     squares += std::pow(combined(shares, values) - given.target, 2);
     freedom += 1 - covariance.variance_of(shares) / given_variance_;
   }
-  if (freedom > 0) given_variance_ = std::clamp(squares / freedom, least_given_variance, most_variance);
+  if (freedom > 0) given_variance_ = std::clamp(squares / freedom, least_given_variance, most_roughness);
 }
 
 void Smoothness::learn(const Reals& values, const Covariance& covariance, bool locally) {
@@ -161,19 +165,20 @@ void Smoothness::learn(const Reals& values, const Covariance& covariance, bool l
       local_freedom(share.index) += share.weight * fixed;
     }
   }
-  freedom_ = std::max(local_freedom.sum(), 0.0);
-  const double common = (local_squares.sum() + 1e-3) / (freedom_ + 1e-3);
+  const double common = (local_squares.sum() + 1e-3) / (std::max(local_freedom.sum(), 0.0) + 1e-3);
   for (int order = 0; order < orders; ++order) {
     if (freedom[order] <= 0) continue;
-    const double ratio = common * std::pow(squares[order] / freedom[order] / common, knob("OBOOST", 1));
-    variances_[order] = std::clamp(variances_[order] * std::clamp(ratio, 1 / largest_step, largest_step),
-                                   least_variance, most_variance);
+    const double ratio = squares[order] / freedom[order];
+    variances_[order] =
+        std::clamp(variances_[order] * std::clamp(ratio, 1 / largest_roughness_step, largest_roughness_step),
+                   least_roughness, most_roughness);
   }
+  for (int order = orders - 2; order >= 0; --order)
+    variances_[order] = std::min(variances_[order], largest_order_ratio * variances_[order + 1]);
   if (!locally) return;
-  // Student's t: a place takes its own variance as far as its freedom outweighs this much of the usual.
-  const double usual = knob("LOCA", 1), window = knob("LOCW", 1.5);
-  local_ = (window_sums(knots_, local_squares.cwiseProduct(local_) / common, window).array() + usual) /
-           (window_sums(knots_, local_freedom.cwiseMax(0), window).array() + usual);
+  local_ = (window_sums(knots_, local_squares.cwiseProduct(local_) / common, local_window).array() +
+            usual_freedom) /
+           (window_sums(knots_, local_freedom.cwiseMax(0), local_window).array() + usual_freedom);
 }
 
 }  // namespace sdpinn::spectral

@@ -36,8 +36,6 @@ class Smoothness {
 
   // The RMS distance of the given values from what the data say.
   double given_miss() const { return std::sqrt(given_variance_); }
-  // How many degrees of freedom the data fix, beside the level.
-  double freedom() const { return freedom_; }
 
  private:
   static constexpr int orders = 3;
@@ -54,15 +52,12 @@ class Smoothness {
 
   Lattice knots_;
   int first_;
-  double level_, freedom_ = 0;
+  double level_;
   std::vector<Difference> differences_;
-
- public:
   std::array<double, orders> variances_{};
   Reals local_;  // a factor on them at each knot
   Penalties given_;
   double given_variance_;
-  bool is_main_;
 };
 
 }  // namespace sdpinn::spectral

@@ -3,18 +3,18 @@
 #include <algorithm>
 #include <utility>
 
-#include "recover/spectral/knob.hpp"
-
 namespace sdpinn::spectral {
 namespace {
 
 // The edge of an inclusion makes the wave grow on one side and fade on the other, which a window evens out.
-constexpr double window = 1.5;
+constexpr double growth_window = 1.5;
 // Where the field is weaker than this share of its mean power, growth counts for less.
-constexpr double quiet_power = 0.1;
-// A source begins where the growth passes the first, is kept while it passes half of that, and extends as far
-// as it passes this share of its peak nearby.
+constexpr double quiet_growth_power = 0.1;
+// A source begins where the growth passes the first, and extends as far as it passes this share of its peak
+// nearby.
 constexpr double source_growth = 0.4, fringe_share = 0.1, fringe_window = 2;
+// And this many nodes further, where it drains the wave as often as it feeds it.
+constexpr double faint_edge = 1.2;
 
 }  // namespace
 
@@ -28,7 +28,7 @@ Reals growth_of(const TileProblem& problem, const State& state, const Fields& fi
     const double dispersion =
         std::exp(problem.model.dispersion_weights(snapshot.frequency).dot(medium.physics));
     const double loss_factor = std::pow(snapshot.frequency, medium.physics(physics::loss_power));
-    const double weight = std::pow(snapshot.frequency, knob("GROWW", -2));
+    const double weight = 1 / (snapshot.frequency * snapshot.frequency);
     for (int row = 0; row < lattice.rows(); ++row) {
       const int node = lattice.node_of(row);
       // The work that a force does is its product with the velocity.
@@ -40,19 +40,20 @@ Reals growth_of(const TileProblem& problem, const State& state, const Fields& fi
       power(row) += weight * snapshot.frequency * std::norm(velocity);
     }
   }
-  power.array() += quiet_power * power.mean() + 1e-30;
-  return window_means(lattice.of_rows(), fed.cwiseQuotient(power), power, window);
+  power.array() += quiet_growth_power * power.mean() + 1e-30;
+  return window_means(lattice.of_rows(), fed.cwiseQuotient(power), power, growth_window);
 }
 
 Reals find_sources(const Lattice& rows, const Reals& growth, const Reals& before, bool knows_sign) {
   const double usual = median_of(growth);
   const Eigen::ArrayXd excess = knows_sign ? Eigen::ArrayXd(growth.array() - std::max(usual, 0.0))
                                            : Eigen::ArrayXd((growth.array() - usual).abs());
-  if (knob("V", 0)) fprintf(stderr, "  growth %.2f\n", excess.maxCoeff());
-  const Reals cores = (excess > knob("SRC", source_growth) * (1 - before.array() / 2)).cast<double>();
+  const Reals cores = (excess > source_growth).cast<double>();
   const Reals peaks = window_means(rows, excess, cores, fringe_window);
   const Reals nearness = window_sums(rows, cores, fringe_window);
-  return (nearness.array() > 0.1 && excess > knob("FRINGE", fringe_share) * peaks.array()).cast<double>();
+  const Reals found = (nearness.array() > 0.1 && excess > fringe_share * peaks.array()).cast<double>();
+  // Once the equation has no say there, the growth says little, so what was found stays.
+  return before.cwiseMax(Reals((window_sums(rows, found, faint_edge).array() > 0.5).cast<double>()));
 }
 
 std::vector<Position> source_centres(const Lattice& lattice, Reals growth) {

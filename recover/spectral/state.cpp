@@ -1,7 +1,6 @@
 #include "recover/spectral/state.hpp"
 
 #include "recover/run/threads.hpp"
-#include "recover/spectral/knob.hpp"
 #include "recover/spectral/modes.hpp"
 #include "recover/spectral/rests.hpp"
 #include "recover/spectral/scatter.hpp"
@@ -56,7 +55,7 @@ State first_state(const TileProblem& problem, const Reals& values) {
   state.sensors = {zeros, zeros, zeros, zeros};
   state.noise.resize(problem.count());
   for (int j = 0; j < problem.count(); ++j) state.noise(j) = std::max(problem.data.all[j].noise, 1e-4);
-  state.slack = Reals::Constant(problem.count(), knob("SLACK0", first_slack));
+  state.slack = Reals::Constant(problem.count(), first_slack);
   state.hum = Reals::Constant(problem.count(), first_hum);
   state.faultiness = Reals::Ones(problem.lattice().nodes());
   state.looseness = Reals::Ones(problem.lattice().rows());
@@ -122,8 +121,11 @@ void renew_held(const TileProblem& problem, const Fields& fields, State& state) 
       hold_slopes(lattice, fields[j].u, state.sensors, held);
     }
     const double rate = std::max(std::abs(snapshot.rate[problem.model.time_order]), smallest_rate);
-    held.slack_shape = rate * rate * (on_rows(lattice, power).array() + knob("QUIET", quiet_power));
     hold_rests(problem, state, medium, j, held);
+    power = rate * rate * (power.array() + quiet_power);
+    if (const Frame& rest = held.setting.rest[problem.model.time_order]; rest.size() > 0)
+      power += window_means(lattice, rest.cwiseAbs2(), Reals::Ones(rest.size()), power_window);
+    held.slack_shape = on_rows(lattice, power);
   });
 }
 

@@ -34,12 +34,17 @@ void add_maps(const TileProblem& problem, const State& state, const Covariance& 
 // Each snapshot counts by its power.
 void add_residuals(const TileProblem& problem, const State& state, const Fields& fields, Summary& summary) {
   const Lattice& lattice = problem.lattice();
+  // On a very fine grid, what changes from node to node says nothing of the equation.
+  constexpr double shortest_phase = 0.25;
+  const double width = shortest_phase / problem.model.wavenumber;
   Reals residual = Reals::Zero(lattice.rows()), terms = residual;
   for (int j = 0; j < problem.count(); ++j) {
     const Field& field = fields[j];
     const Snapshot& snapshot = problem.data.all[j];
     const double power = snapshot.size * snapshot.size;
-    residual += power * field.task.slack.cwiseProduct(field.multipliers).cwiseAbs2();
+    const Frame misses = field.task.slack.cwiseProduct(field.multipliers);
+    for (const Reals& part : {Reals(misses.real()), Reals(misses.imag())})
+      residual += power * window_means(lattice.of_rows(), part, Reals::Ones(part.size()), width).cwiseAbs2();
     terms += power * state.held[j].slack_shape;
     const auto measured = static_cast<double>((snapshot.sensors.array() > 0).count());
     const double noise =

@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "recover/run/streams.hpp"
-#include "recover/spectral/knob.hpp"
 #include "recover/spectral/modes.hpp"
 #include "recover/spectral/sources.hpp"
 
@@ -51,8 +50,8 @@ TileFit::TileFit(const Model& model, Snapshots data, const Uniform& start, TileO
       physics_(physics_for_round()),
       absorbed_{Reals::Zero(problem_.count()), Reals::Zero(problem_.count())},
       random_(options_.seed, stream::probes),
-      fewest_rounds_(knob("FEWEST", fewest_rounds) * (data_.lattice.is_line() ? line_factor : 1)),
-      most_rounds_(knob("ROUNDS", most_rounds) * (data_.lattice.is_line() ? line_factor : 1)) {
+      fewest_rounds_(fewest_rounds * (data_.lattice.is_line() ? line_factor : 1)),
+      most_rounds_(most_rounds * (data_.lattice.is_line() ? line_factor : 1)) {
   const Uniform uniform =
       fit_uniform(problem_, physics_, {start.levels, shared_ ? physics_.mean : start.physics});
   state_ = first_state(problem_, problem_.unknowns.uniform(uniform.levels, uniform.physics));
@@ -99,39 +98,15 @@ bool TileFit::run_round() {
   const Reals variances =
       covariance_.root.middleCols(basis.first, basis.knots.nodes()).colwise().squaredNorm();
   const Reals moves = (state_.values - before).segment(basis.first, basis.knots.nodes());
-  if (knob("V", 0)) {
-    fprintf(stderr, "move %.2f ", sqrt(moves.cwiseAbs2().cwiseQuotient(variances).mean()));
-    show();
-  }
-  return moves.cwiseAbs2().cwiseQuotient(variances).mean() < std::pow(knob("SETTLED", settled_move), 2);
-}
-
-void TileFit::show() {
-  const auto& s = smoothness_[std::max(problem_.model.main, 0)];
-  fprintf(stderr,
-          "r%d J%d noise %.4f slack %.5f abs %.2f %.2f faulty %d loose %d (%.0f) src %.0f flaws %.3f %.3f "
-          "%.3f n%d sm %.1e %.1e %.1e loc %.0f df %.0f/%.0f phys",
-          round_, problem_.count(), std::exp(state_.noise.array().log().mean() / 2),
-          std::exp(state_.slack.array().log().mean() / 2), absorbed_.noise.mean(), absorbed_.slack.mean(),
-          (int)(state_.faultiness.array() > 1).count(), (int)(state_.looseness.array() > 1).count(),
-          state_.looseness.maxCoeff(), state_.sources.sum(), sqrt(state_.flaw_variances[0]),
-          sqrt(state_.flaw_variances[1]), sqrt(state_.flaw_variances[2]), (int)sensors_.size(),
-          s.variances_[0], s.variances_[1], s.variances_[2], s.local_.maxCoeff(), s.freedom(),
-          smoothness_[0].freedom());
-  for (int k = 0; k < 7; ++k) fprintf(stderr, " %.2f", state_.values.tail(physics::count)(k));
-  auto sh = mode_shares(problem_, state_, fields_);
-  for (size_t m = 0; m < sh.size(); ++m)
-    fprintf(stderr, " mode %.4f k%.3f sp%.3f", sh[m], state_.modes[m].wavenumber.mean(),
-            state_.modes[m].spread);
-  fprintf(stderr, "\n");
+  return moves.cwiseAbs2().cwiseQuotient(variances).mean() < std::pow(settled_move, 2);
 }
 
 void TileFit::note_finding() { fewest_rounds_ = std::max(fewest_rounds_, round_ + 1 + rounds_after_finding); }
 
 void TileFit::learn_errors() {
-  const Loosening loosening = round_ < knob("LOOSE0", freeing_round)     ? Loosening::never
-                              : round_ < knob("LOOSER", loosening_round) ? Loosening::beyond_maps
-                                                                         : Loosening::any;
+  const Loosening loosening = round_ < freeing_round     ? Loosening::never
+                              : round_ < loosening_round ? Loosening::beyond_maps
+                                                         : Loosening::any;
   precisions_ = precisions_of(fields_);
   for (int step = 0; step < most_variance_steps; ++step) {
     const double change = learn_variances(problem_, fields_, precisions_, absorbed_, loosening, state_);
@@ -143,13 +118,13 @@ void TileFit::learn_errors() {
     if (step == 0) renew_held(problem_, fields_, state_);
     solve();
     precisions_ = precisions_of(fields_);
-    if (change < knob("SETV", settled_variance)) break;
+    if (change < settled_variance) break;
   }
 }
 
 void TileFit::look_for_modes() {
   const bool is_due = round_ == judging_round;
-  if (!problem_.model.is_wave || !is_due || state_.modes.size() == most_modes || knob("NOMODE", 0)) return;
+  if (!problem_.model.is_wave || !is_due || state_.modes.size() == most_modes) return;
   std::optional<Mode> mode = find_mode(problem_, state_, fields_);
   if (!mode) return;
   state_.modes.push_back(std::move(*mode));
@@ -159,7 +134,7 @@ void TileFit::look_for_modes() {
 }
 
 void TileFit::look_for_sources() {
-  if (!problem_.model.is_wave || round_ < knob("SRCR", judging_round) || round_ + 1 == most_rounds_) return;
+  if (!problem_.model.is_wave || round_ < judging_round || round_ + 1 == most_rounds_) return;
   const Reals sources = find_sources(problem_.lattice().of_rows(), growth_of(problem_, state_, fields_),
                                      state_.sources, options_.knows_sign);
   if (sources == state_.sources) return;
@@ -172,11 +147,14 @@ void TileFit::look_for_sources() {
 void TileFit::choose_sensors() {
   const FlawVariances before = state_.flaw_variances;
   const bool had_any = !sensors_.empty();
-  sensors_ = choose_sensor_unknowns(problem_, fields_, precisions_, round_ + 1 < most_rounds_, state_);
+  sensors_ = choose_sensor_unknowns(
+      problem_, fields_, precisions_,
+      round_ + 1 < most_rounds_ && (round_ >= judging_round || data_.all.front().places.empty()), state_);
   for (int flaw = 0; flaw < flaws; ++flaw) {
     if (before[flaw] == 0 && state_.flaw_variances[flaw] > 0) note_finding();
   }
   if (had_any) solve();
+  sensor_tilt_ = tilt_of(problem_, fields_, sensors_);
   sensor_variances_.resize(std::ssize(sensors_));
   for (int i = 0; i < sensor_variances_.size(); ++i)
     sensor_variances_(i) = state_.flaw_variances[sensors_[i].flaw];
@@ -209,27 +187,25 @@ void TileFit::learn_priors(Newton& newton) {
   };
   physics_ = physics_for_round();
   set_priors();
-  for (int step = 0; step < (round_ == 0 ? 1 : knob("PSTEPS", 1)); ++step) {
-    covariance_ = newton.medium_covariance();
-    const Reals values = state_.values + newton.step(with_priors(gradient)).tail(state_.values.size());
-    for (Smoothness& smoothness : smoothness_)
-      smoothness.learn(values, covariance_, round_ >= knob("LOCR", freeing_round));
-    evidence_ = evidence_of(values.tail(physics::count), newton.physics_precision(), physics_);
-    physics_ = physics_for_round();
-    set_priors();
-  }
+  covariance_ = newton.medium_covariance();
+  const Reals values = state_.values + newton.step(with_priors(gradient)).tail(state_.values.size());
+  for (Smoothness& smoothness : smoothness_) smoothness.learn(values, covariance_, round_ >= freeing_round);
+  evidence_ = evidence_of(values.tail(physics::count), newton.physics_precision(), physics_);
+  physics_ = physics_for_round();
+  set_priors();
 }
 
 Reals TileFit::with_priors(Reals gradient) const {
   gradient.head(sensor_variances_.size()) +=
-      values_of(sensors_, state_.sensors).cwiseQuotient(sensor_variances_);
+      values_of(sensors_, state_.sensors).cwiseQuotient(sensor_variances_) + sensor_tilt_;
   gradient.tail(state_.values.size()) += gradient_of(penalties_, state_.values);
   return gradient;
 }
 
 double TileFit::objective(const State& state, const Fields& fields) const {
+  const Reals effects = values_of(sensors_, state.sensors);
   return misfit_of(fields) + cost_of(penalties_, state.values) +
-         values_of(sensors_, state.sensors).cwiseAbs2().cwiseQuotient(sensor_variances_).sum() / 2;
+         effects.dot(effects.cwiseQuotient(sensor_variances_) / 2 + sensor_tilt_);
 }
 
 bool TileFit::try_step(const Reals& step, double length) {
@@ -253,9 +229,6 @@ void TileFit::descend(const Newton& newton) {
     const Reals gradient = with_priors(gradient_of(jacobians_, fields_)), step = newton.step(gradient);
     if (iteration > 0 && -gradient.dot(step) / 2 < negligible_gain) return;
     const double length = std::min(1.0, longest_step / step.cwiseAbs().maxCoeff());
-    if (knob("V", 0) > 1)
-      fprintf(stderr, "    obj %.1f expect %.1f len %.2f\n", objective(state_, fields_),
-              -gradient.dot(step) / 2, length);
     if (!try_step(step, length) && !try_step(step, length / 3) && !try_step(step, length / 10)) return;
   }
 }

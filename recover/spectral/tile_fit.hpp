@@ -44,7 +44,6 @@ class TileFit {
   Summary summary() const;
 
  private:
-  void show();
   bool run_round();
   void solve() { fields_ = fields_of(problem_, state_); }
   void learn_errors();
@@ -76,7 +75,7 @@ class TileFit {
   // Of the latest round:
   std::vector<Precisions> precisions_;
   SensorUnknowns sensors_;
-  Reals sensor_variances_;
+  Reals sensor_variances_, sensor_tilt_;
   Jacobians jacobians_;
   Penalties penalties_;
   Covariance covariance_;

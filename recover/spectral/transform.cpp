@@ -7,7 +7,6 @@
 #include "common/signal/condense.hpp"
 #include "common/signal/traces.hpp"
 #include "recover/spectral/frequencies.hpp"
-#include "recover/spectral/knob.hpp"
 #include "recover/spectral/scatter.hpp"
 
 namespace sdpinn::spectral {
@@ -21,7 +20,7 @@ constexpr int longest_record = 4096;
 // The taper rises over this share of the record, and over at least this many frames.
 constexpr double rise_share = 0.15, shortest_rise = 10;
 // A record is slow if its strongest wave has fewer periods in it. Its mean then says much.
-constexpr double slow_bins = 1, leaked_bins = 1.5;
+constexpr double slow_bins = 1, leaked_bins = 1.5, echo_bins = 0.1;
 
 // The taper and its first two derivatives, per frame. Its slope is sin^4, smooth enough for sums over frames
 // to be as good as integrals.
@@ -111,21 +110,32 @@ Snapshot one_period(const Observation& record) {
   return steady_snapshot(u, two_pi / (nt * record.grid.dt));
 }
 
-void add_tapered(const Observation& record, const TransformOptions& options, int most, Snapshots& snapshots) {
+void add_tapered(const Observation& record, const TransformOptions& options, const BinChoice& choice,
+                 Snapshots& snapshots) {
   const int nt = record.grid.nt;
-  const std::array<Reals, 3> taper =
-      make_taper(nt - 1, std::min(std::max(knob("RISE", rise_share) * nt, shortest_rise), (nt - 1) / 2.0));
-  std::vector<int> bins = choose_bins(record, taper[0], options.oscillates, most);
-  std::vector<Snapshot> found;
-  for (const int bin : bins)
-    found.push_back(tapered_snapshot(record, on_changes(test_function(taper, two_pi * bin / (nt - 1)))));
-  const double resolution = two_pi / ((nt - 1) * record.grid.dt);
-  const auto strongest =
-      std::ranges::max_element(found, {}, [](const Snapshot& s) { return s.u.stableNorm(); });
+  const double resolution = two_pi / ((nt - 1) * record.grid.dt), longest_rise = (nt - 1) / 2.0;
+  std::array<Reals, 3> taper =
+      make_taper(nt - 1, std::min(std::max(rise_share * nt, shortest_rise), longest_rise));
+  std::vector<int> bins = choose_bins(record, taper[0], choice);
+  std::vector<Snapshot> found(bins.size());
+  const auto find_strongest = [&] {
+    for (std::size_t k = 0; k < bins.size(); ++k)
+      found[k] = tapered_snapshot(record, on_changes(test_function(taper, two_pi * bins[k] / (nt - 1))));
+    return std::ranges::max_element(found, {}, [](const Snapshot& s) { return s.u.stableNorm(); });
+  };
+  auto strongest = find_strongest();
   const bool is_slow = strongest->frequency < slow_bins * resolution;
-  // A bin whose field has quite another frequency holds only what the taper leaks into it.
+  // The taper's own changes would outweigh the record's.
+  if (is_slow) {
+    taper = make_taper(nt - 1, longest_rise);
+    strongest = find_strongest();
+  }
+  // A bin whose field has quite another frequency, or the strongest one's, holds only what the taper leaks
+  // into it.
   for (std::size_t k = bins.size(); k-- > 0;) {
-    if (found.begin() + k != strongest && std::abs(found[k].frequency / resolution - bins[k]) > leaked_bins)
+    const bool is_echo = std::abs(found[k].frequency - strongest->frequency) < echo_bins * resolution;
+    if (found.begin() + k != strongest &&
+        (is_echo || std::abs(found[k].frequency / resolution - bins[k]) > leaked_bins))
       bins[k] = 0;
   }
   const std::size_t before = snapshots.all.size();
@@ -138,7 +148,8 @@ void add_tapered(const Observation& record, const TransformOptions& options, int
     snapshots.all.push_back(tapered_snapshot(record, test_function(make_taper(nt, nt / 2.0), 0)));
 }
 
-void add_record(Observation record, const TransformOptions& options, int most, Transformed& result) {
+void add_record(Observation record, const TransformOptions& options, const BinChoice& choice,
+                Transformed& result) {
   if (is_one_period(record, options.frequency)) {
     bridge_gaps(record);
     result.snapshots.all.push_back(one_period(record));
@@ -156,7 +167,7 @@ void add_record(Observation record, const TransformOptions& options, int most, T
     record = condense(record, {.max_frames = longest_record}).observation;
     bridge_gaps(record);
   }
-  add_tapered(record, options, most, result.snapshots);
+  add_tapered(record, options, choice, result.snapshots);
 }
 
 // By the power that neighbours share. A mean has no frequency to speak of.
@@ -182,6 +193,26 @@ void change_unit_of_time(Snapshot& snapshot, double frequency) {
   }
 }
 
+// A swept recording may have thousands. Those near the frequency that is asked for come first, or else the
+// strongest.
+std::vector<const Phasor*> best_phasors(const Observation& observation, std::optional<double> wanted,
+                                        int most) {
+  std::vector<std::pair<double, const Phasor*>> ranked;
+  for (const Phasor& phasor : observation.phasors) {
+    const Eigen::Map<const Frame> u(phasor.u.data(), std::ssize(phasor.u));
+    const double size = Frame(u.array().isFinite().select(u, 0)).stableNorm();
+    ranked.emplace_back(wanted && size > 0 ? std::abs(phasor.frequency - *wanted)
+                        : size > 0         ? -size
+                                           : INFINITY,
+                        &phasor);
+  }
+  std::ranges::sort(ranked);
+  std::vector<const Phasor*> best;
+  for (int k = 0; k < std::min<int>(most, ranked.size()); ++k) best.push_back(ranked[k].second);
+  std::ranges::sort(best);
+  return best;
+}
+
 void add_snapshots(const Observation& observation, const Grid& grid, const std::vector<int>& order,
                    const TransformOptions& options, Transformed& result) {
   const auto in_order = [&](const auto& values, std::size_t depth) {
@@ -191,16 +222,19 @@ void add_snapshots(const Observation& observation, const Grid& grid, const std::
     return sorted;
   };
   const auto records = recordings_of(observation);
-  const int most = observation.grid.is_line() ? most_for_line : knob("MOST", most_for_scan);
+  const int most = observation.grid.is_line() ? most_for_line : most_for_scan;
   for (const auto* u : records) {
     add_record({grid, in_order(*u, grid.nt), {}, observation.band, observation.noise_sd}, options,
-               std::max(most / static_cast<int>(records.size()), fewest_per_recording), result);
+               {std::max(most / static_cast<int>(records.size()), fewest_per_recording), options.oscillates,
+                order.empty(), options.frequency},
+               result);
   }
   // With several frequencies, the option only chooses among them.
   const bool is_one_tone = std::ranges::all_of(observation.phasors, [&](const Phasor& phasor) {
     return records.empty() && phasor.frequency == observation.phasors.front().frequency;
   });
-  for (const Phasor& phasor : observation.phasors) {
+  for (const Phasor* chosen : best_phasors(observation, options.frequency, most)) {
+    const Phasor& phasor = *chosen;
     const double frequency = is_one_tone || !(phasor.frequency > 0)
                                  ? options.frequency.value_or(phasor.frequency)
                                  : phasor.frequency;

@@ -9,8 +9,8 @@ namespace {
 
 constexpr int most_steps = 12, survey_steps = 2;
 // Against a uniform medium, a near or a weak wave is more likely that of a region with another speed.
-constexpr ModeSearch survey{1.7, 0.15};
-constexpr double level_variance = 9, longest_step = 0.7, settled_step = 0.01;
+constexpr ModeSearch survey{1.7, 0.4};
+constexpr double level_variance = 9, longest_uniform_step = 0.7, settled_step = 0.01;
 
 struct Quadratic {
   Reals gradient;
@@ -72,7 +72,7 @@ Uniform fit_uniform(const TileProblem& problem, const PhysicsPrior& prior, Unifo
     if (!RealBlas::cholesky(hessian)) break;
     RealBlas::solve(hessian, As::is, step);
     RealBlas::solve(hessian, As::adjoint, step);
-    step *= std::min(1.0, longest_step / step.cwiseAbs().maxCoeff());
+    step *= std::min(1.0, longest_uniform_step / step.cwiseAbs().maxCoeff());
     for (; step.cwiseAbs().maxCoeff() > settled_step; step /= 3) {
       state.values = values_at(x + step);
       std::optional<Fields> trial = solve_fields(problem, state);

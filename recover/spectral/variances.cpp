@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "recover/run/threads.hpp"
-#include "recover/spectral/knob.hpp"
 
 namespace sdpinn::spectral {
 namespace {
@@ -16,6 +15,9 @@ constexpr double pooled_freedom = 3;
 // The plain rule creeps towards a slack of zero.
 constexpr double slack_boost = 1.5;
 constexpr double most_absorbed = 0.9;
+// A place is loosened if its slack, in a window and beside this much freedom of the usual, is so many times
+// the median.
+constexpr double loose_window = 0.7, loose_prior = 2, least_looseness = 3;
 constexpr double most_faultiness = 1e6, most_looseness = 1e7;
 
 double stepped(double variance, double ratio, double least) {
@@ -61,12 +63,11 @@ Reals learnt_looseness(const TileProblem& problem, const Fields& fields,
     squares += slack.cwiseProduct(own);
     freedom += slack.cwiseProduct(precisions[j].of_rows);
   }
-  const double prior = knob("LOOSEA", 2), window = knob("LOOSEW", 0.7);
-  Reals own = (window_sums(rows, squares.cwiseProduct(state.looseness), window).array() + prior) /
-              (window_sums(rows, freedom, window).array() + prior);
+  Reals own = (window_sums(rows, squares.cwiseProduct(state.looseness), loose_window).array() + loose_prior) /
+              (window_sums(rows, freedom, loose_window).array() + loose_prior);
   // Against the median, so that a wide source does not hide behind the slack that it has raised.
   own /= median_of(own);
-  return (own.array() > knob("LOOSET", 3)).select(own.cwiseMin(most_looseness), 1);
+  return (own.array() > least_looseness).select(own.cwiseMin(most_looseness), 1);
 }
 
 }  // namespace
@@ -124,7 +125,7 @@ double learn_variances(const TileProblem& problem, const Fields& fields,
   const double pooled = slack_squares.sum() / std::max(slack_freedom.sum(), 1e-300);
   for (int j = 0; j < problem.count(); ++j) {
     const double ratio = (slack_squares(j) + pooled_freedom * pooled) / (slack_freedom(j) + pooled_freedom);
-    state.slack(j) = stepped(state.slack(j), std::pow(ratio, knob("BOOST", slack_boost)), least_slack);
+    state.slack(j) = stepped(state.slack(j), std::pow(ratio, slack_boost), least_slack);
   }
   learn_faultiness(problem, fields, precisions, state);
   state.looseness = looseness;

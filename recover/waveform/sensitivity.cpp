@@ -9,7 +9,7 @@
 namespace sdpinn {
 namespace {
 
-constexpr double pi = std::numbers::pi;
+using std::numbers::pi;
 constexpr std::size_t max_sensors = 512, max_bands = 4;
 
 // Complex matrices hold their real rows above their imaginary ones.

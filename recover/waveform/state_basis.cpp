@@ -8,7 +8,7 @@
 namespace sdpinn {
 namespace {
 
-constexpr double pi = std::numbers::pi;
+using std::numbers::pi;
 
 // Of each cosine, as the 5-point Laplacian sees it.
 Matrix wavenumbers_of(const Domain& domain) {

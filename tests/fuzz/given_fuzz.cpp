@@ -1,8 +1,10 @@
+#include "common/files/maps.hpp"
 #include "tests/fuzz/harness.hpp"
 
 void sdpinn::fuzz(std::string_view bytes) {
-  const Layout layout{"xyt", {4, 0, 0.5, ""}, {3, 1, -0.5, ""}, {9, 0, 1, ""}};
-  Maps given;
+  Observation observation;
+  observation.grid = {4, 3, 9, 0.5, 0.5, 1};
+  observation.y = {1, 0.5, 0};
   std::vector<std::string> warnings;
-  add_given_table(bytes, layout, given, warnings);
+  add_given_table(bytes, observation, warnings);
 }

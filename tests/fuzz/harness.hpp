@@ -4,8 +4,9 @@
 #include <cstdint>
 #include <string_view>
 
-#include "common/files/maps.hpp"
-#include "common/files/screening.hpp"
+#include "common/files/formats.hpp"
+#include "common/files/recording.hpp"
+#include "common/observation.hpp"
 #include "common/signal/condense.hpp"
 
 namespace sdpinn {
@@ -14,22 +15,15 @@ void fuzz(std::string_view bytes);
 
 // What read_dataset and a method's first step do with a file's contents.
 inline void read_field(const Contents& contents) {
-  const Variable& field = choose_field(contents, "");
-  field.check_readable();
   ReadOptions options;
-  options.dx = 1;
-  if (contents.format == Contents::Format::npy || field.shape[0] % 2 == 1) options.dt = 1;
-  std::vector<std::string> warnings;
-  const Layout layout = find_layout(contents, field, options, warnings);
-  Observation observation;
-  observation.grid = layout.grid();
-  observation.given = read_given(contents, layout);
-  read_truth(contents, field, layout);
-  observation.u = layout.arrange_field(field.values());
-  if (observation.u.size() != observation.grid.samples())
+  // Both with the file's own spacings and without.
+  if (contents.variables.size() < 2) options.dx = options.dt = 1;
+  ReadNotes notes;
+  const Observation observation =
+      finish_reading(read_recording(contents, options, notes), options, notes).observation;
+  if (observation.u.size() != trace_grid(observation).samples())
     throw std::logic_error("the grid does not fit the field");
-  screen_samples(observation, warnings);
-  condense(observation, {40, 48});
+  if (!observation.u.empty()) condense(first_recording(observation), {40, 48});
 }
 
 }  // namespace sdpinn

@@ -86,6 +86,7 @@ TEST_CASE("a refinement that predicts worse gives way to the network") {
   });
   RecoverOptions options = quick("refined", 300);
   options.loss.equation_weight = 0.01;
+  options.refinement.stencil = 4;
   const Recovery recovery = recover(degraded(dispersive, 0.01, 1), options);
   CHECK(warns_of(recovery, "the network's maps"));
   CHECK(recovery.maps == recovery.stages.at("separable"));
@@ -137,7 +138,7 @@ TEST_CASE("offsets on the channels do no harm") {
   CHECK(median(recovery.maps.at("alpha")) == Approx(true_alpha).margin(0.15));
 }
 
-TEST_CASE("first-order equations fall back on the network, and find their coefficients") {
+TEST_CASE("first-order equations get the spectral fit, with its uncertainty") {
   const double kappa = 0.03, vx = GENERATE(0.0, 0.2), vy = -vx / 2;
   const Observation observation = sampled(small_grid, [&](double x, double y, double t) {
     x -= vx * t;
@@ -148,8 +149,9 @@ TEST_CASE("first-order equations fall back on the network, and find their coeffi
   RecoverOptions options = quick("refined", 500);
   options.equation = vx == 0 ? "heat" : SDPINN_SOURCE_DIR "/common/equations/advection-diffusion.toml";
   const Recovery recovery = recover(degraded(observation, 0.005, 0.8), options);
-  CHECK(recovery.method == "separable");
-  CHECK_THAT(recovery.findings.at("refinement"), Contains("only the wave"));
+  CHECK_THAT(recovery.findings.at("refinement"), Catch::StartsWith("the spectral fit"));
+  CHECK(recovery.sigma.contains("kappa"));
+  CHECK(median(recovery.stages.at("separable").at("kappa")) == Approx(kappa).epsilon(0.05));
   CHECK(median(recovery.maps.at("kappa")) == Approx(kappa).epsilon(0.05));
   if (vx == 0) return;
   CHECK(median(recovery.maps.at("vx")) == Approx(vx).epsilon(0.1));

@@ -63,7 +63,7 @@ TEST_CASE("a shape above the limit is refused before it is allocated") {
   CHECK_THAT(refusal(folder / "huge.npy"), Contains("too large"));
 }
 
-TEST_CASE("spacings must be there, positive, even and in agreement") {
+TEST_CASE("spacings must be there, positive and in agreement") {
   const ScratchFolder folder;
   const auto refusal_with = [&](std::map<std::string, Array<double>> arrays) {
     arrays.insert({{"/u", {{4, 3, 9}, fixture_field().u}}, {"/dt", {{}, {1}}}});
@@ -74,7 +74,6 @@ TEST_CASE("spacings must be there, positive, even and in agreement") {
   for (const double dx : {0.0, -1.0, missing, HUGE_VAL}) {
     CHECK_THAT(refusal_with({{"/dx", {{}, {dx}}}}), Contains("dx is") && Contains("positive"));
   }
-  CHECK_THAT(refusal_with({{"/x", {{4}, {0, 1, 2, 4}}}}), Contains("uneven"));
   CHECK_THAT(refusal_with({{"/x", {{4}, {1, 1, 1, 1}}}}), Contains("positive"));
   CHECK_THAT(refusal_with({{"/x", {{5}, {0, 1, 2, 3, 4}}}}), Contains("do not fit"));
   CHECK_THAT(refusal_with({{"/x", {{4}, {0, 1, 2, 3}}}, {"/dx", {{}, {2}}}}), Contains("which is right"));

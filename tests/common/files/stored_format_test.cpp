@@ -115,9 +115,9 @@ TEST_CASE("another method's result needs only its maps") {
 
 TEST_CASE("a newer format version is refused") {
   const ScratchFolder folder;
-  Hdf5File::create(folder / "new.h5").set_integer("/", "format_version", 2);
-  CHECK_THAT(refusal(folder / "new.h5"), Contains("format_version 2") && Contains("upgrade"));
-  CHECK_THAT(refusal([&] { read_result(folder / "new.h5"); }), Contains("format_version 2"));
+  Hdf5File::create(folder / "new.h5").set_integer("/", "format_version", 3);
+  CHECK_THAT(refusal(folder / "new.h5"), Contains("format_version 3") && Contains("upgrade"));
+  CHECK_THAT(refusal([&] { read_result(folder / "new.h5"); }), Contains("format_version 3"));
 }
 
 TEST_CASE("a write that fails leaves the old file, and one through a link keeps the link") {

@@ -1,0 +1,3 @@
+#include "tests/fuzz/harness.hpp"
+
+void sdpinn::fuzz(std::string_view bytes) { read_field(comsol_contents(bytes)); }
