@@ -32,6 +32,7 @@ sdpinn_sources(sdpinn_recover spectral default
   spectral/state.cpp
   spectral/stencils.cpp
   spectral/summary.cpp
+  spectral/taper.cpp
   spectral/tile_fit.cpp
   spectral/transform.cpp
   spectral/uniform.cpp

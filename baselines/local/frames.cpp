@@ -22,7 +22,8 @@ constexpr int filling_steps = 80;
 constexpr double filling_ridge = 1e-4;
 
 double power_of(const Plane& values) {
-  return std::transform_reduce(values.begin(), values.end(), 0.0, std::plus(), [](Complex z) { return std::norm(z); });
+  return std::transform_reduce(values.begin(), values.end(), 0.0, std::plus(),
+                               [](Complex z) { return std::norm(z); });
 }
 
 // The taper and its first two derivatives, per frame.
@@ -45,24 +46,29 @@ void for_each_trace(const Field& u, const Grid& grid, const Visit& visit) {
   }
 }
 
-// By the power that a trace shares with the one before it, which drift and noise lack, and what that says of a
-// speed.
+// By the power that a trace shares with the one before it, which drift and noise lack, and what that says of
+// a speed.
 std::vector<int> strongest_bins(const Field& u, const Grid& grid) {
   RealFft fft(grid.nt);
   Map taper;
   for (int t = 0; t < grid.nt; ++t) taper.push_back(taper_at(t, grid.nt)[0]);
   Plane before(fft.bins().size()), shared(before), sum(before);
+  Map power(before.size());
   double traces = 1e-9;
   for_each_trace(u, grid, [&](std::size_t, const Map& trace) {
     std::ranges::transform(trace, taper, fft.samples().begin(), std::multiplies());
     fft.forward();
     for (std::size_t bin = 0; bin < shared.size(); ++bin) {
       shared[bin] += fft.bins()[bin] * std::conj(before[bin]);
+      power[bin] += std::norm(fft.bins()[bin]);
       sum[bin] += before[bin] = fft.bins()[bin];
     }
     ++traces;
   });
-  const auto score = [&](int bin) { return bin * std::abs(shared[bin] - std::norm(sum[bin]) / traces); };
+  const auto score = [&](int bin) {
+    const double common = std::abs(shared[bin] - std::norm(sum[bin]) / traces);
+    return 1.0 * bin * bin * common * std::pow(common / (power[bin] + 1e-300), 2);
+  };
   std::vector<int> bins(std::max(grid.nt * 2 / 5, 1));
   std::iota(bins.begin(), bins.end(), 1);
   std::ranges::stable_sort(bins, std::greater(), score);
@@ -134,7 +140,8 @@ ModePeak strongest_mode(const Frame& frame, const Grid& grid, PlaneFft& fft) {
     const bool is_own = ring * mode_reach >= top && ring <= top * mode_reach;
     sum += is_own ? rings[ring] : 0;
     moment += is_own ? ring * rings[ring] : 0;
-    if (!is_own && peaks[ring] > std::max(peaks[ring - 1], peaks[ring + 1])) other = std::max(other, peaks[ring]);
+    if (!is_own && peaks[ring] > std::max(peaks[ring - 1], peaks[ring + 1]))
+      other = std::max(other, peaks[ring]);
   }
   return {step * moment / sum, other / peaks[top]};
 }
@@ -157,7 +164,8 @@ void fit_dispersion(Frames& frames, std::optional<double> frequency) {
   }
   if (!(total > 0)) throw InputError("the field does not vary in space and time, so it has no wavenumber");
   const double slope = std::clamp(
-      (both - level * slowness / total) / (level2 - level * level / total + prior_span * prior_span * total), -0.6, 0.5);
+      (both - level * slowness / total) / (level2 - level * level / total + prior_span * prior_span * total),
+      -0.6, 0.5);
   const auto wavenumber_at = [&](double omega) {
     return omega * std::exp(slowness / total + slope * (std::log(omega) - level / total));
   };
@@ -167,7 +175,8 @@ void fit_dispersion(Frames& frames, std::optional<double> frequency) {
   frames.has_other_modes = other > other_mode_power * total;
   for (Frame& frame : frames.all) {
     frame.wavenumber = wavenumber_at(frame.omega);
-    for (std::size_t i = 0; i < frame.u.size(); ++i) frame.inertia[i] += slope * (frame.inertia[i] - frame.u[i]);
+    for (std::size_t i = 0; i < frame.u.size(); ++i)
+      frame.inertia[i] += slope * (frame.inertia[i] - frame.u[i]);
   }
 }
 
@@ -203,11 +212,14 @@ Frames frames_of(const Observation& observation, std::optional<double> frequency
   for (const Field* u : recordings_of(observation)) add_record(*u, observation.grid, frames.all);
   for (const Phasor& phasor : observation.phasors) {
     const bool is_stated = phasor.frequency > 0 && (observation.phasors.size() > 1 || !frequency);
-    if (!is_stated && !frequency) throw InputError("the data are complex, and their frequency is missing; give --frequency");
+    if (!is_stated && !frequency)
+      throw InputError("the data are complex, and their frequency is missing; give --frequency");
     frames.all.push_back(frame_of(phasor, is_stated ? phasor.frequency : *frequency));
   }
   double largest = 1e-300;
-  for (const Frame& frame : frames.all) largest = std::max(largest, std::abs(std::ranges::max(frame.u, {}, [](Complex z) { return std::abs(z); })));
+  for (const Frame& frame : frames.all)
+    largest =
+        std::max(largest, std::abs(std::ranges::max(frame.u, {}, [](Complex z) { return std::abs(z); })));
   for (Frame& frame : frames.all) {
     for (Plane* plane : {&frame.u, &frame.inertia}) {
       for (Complex& value : *plane) value /= largest;

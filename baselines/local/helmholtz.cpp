@@ -2,13 +2,10 @@
 #include <cmath>
 
 #include "baselines/local/estimators.hpp"
-#include "baselines/local/knob.hpp"
 
 namespace sdpinn::local {
 namespace {
 
-// The filter against noise and other modes reaches this share of the window.
-const double filter_share = knob("FS", 1);
 // Where the field is this weak beside its mean power, the estimate gives way to the mode's own slowness.
 constexpr double quiet_power = 1e-6;
 
@@ -16,14 +13,14 @@ constexpr double quiet_power = 1e-6;
 
 Estimate by_helmholtz(const Frames& frames, double width) {
   const Grid& grid = frames.grid;
-  const double reach = filter_share * width;
-  PlaneFft fft(grid, grid.nx + static_cast<int>(4 * reach / grid.dx) + 2,
-               grid.ny + static_cast<int>(4 * reach / grid.dy) + 2);
+  PlaneFft fft(grid, grid.nx + static_cast<int>(4 * width / grid.dx) + 2,
+               grid.ny + static_cast<int>(4 * width / grid.dy) + 2);
   Map excess(grid.locations()), loss = excess, power = excess, gain(fft.wavenumbers().size());
   for (const Frame& frame : frames.all) {
     const double k = frame.wavenumber;
+    // A ring against noise and other modes, which reaches as far as the window.
     std::ranges::transform(fft.wavenumbers(), gain.begin(),
-                           [&](double other) { return std::exp(-0.5 * std::pow((other - k) * reach, 2)); });
+                           [&](double other) { return std::exp(-0.5 * std::pow((other - k) * width, 2)); });
     const Laplacian laplacian(grid, k);
     // Both sides are cut off at the rim alike, so any filter keeps their ratio.
     Plane residual = laplacian.helmholtz(frame.u, Map(grid.locations())), field(residual.size());
@@ -42,9 +39,8 @@ Estimate by_helmholtz(const Frames& frames, double width) {
       power[i] += k * k * std::norm(field[i]);
     }
   }
-  power = window_sums(power, grid, width * knob("WS", 1));
-  Estimate estimate{window_sums(excess, grid, width * knob("WS", 1)),
-                    window_sums(loss, grid, width * knob("WS", 1))};
+  power = window_sums(power, grid, width);
+  Estimate estimate{window_sums(excess, grid, width), window_sums(loss, grid, width)};
   const double floor = quiet_power * std::ranges::max(power) + 1e-300;
   for (std::size_t i = 0; i < power.size(); ++i) {
     estimate.slowness[i] = 1 + estimate.slowness[i] / (power[i] + floor);

@@ -5,7 +5,6 @@
 #include <numbers>
 
 #include "baselines/local/estimators.hpp"
-#include "baselines/local/knob.hpp"
 #include "baselines/options.hpp"
 #include "common/observation.hpp"
 
@@ -15,9 +14,10 @@ namespace {
 using local::Estimate;
 using Estimator = Estimate (*)(const local::Frames&, double);
 
-// The windows that are tried, in wavelengths.
-const double narrowest = knob("NAR", 0.08), widening = 1.4;
-constexpr int windows = 6;
+// The windows that are tried, in wavelengths. A spectrum needs a wider one than a Laplacian does, and so does
+// parting two modes.
+constexpr double narrowest = 0.08, narrowest_for_spectrum = 0.16, narrowest_for_modes = 0.3, widest = 0.65;
+constexpr double widening = 1.4;
 // The speed is kept within this factor of the mode's.
 constexpr double largest_contrast = 4;
 
@@ -37,15 +37,18 @@ double distance(const Estimate& a, const Estimate& b) {
 // Under a narrow window the noise changes the map from one width to the next, and under a wide one the blur
 // does. The width at which it changes least balances them: the quasi-optimality rule of Tikhonov and Glasko.
 double choose_window(const local::Frames& frames, Estimator estimator) {
-  double best = narrowest, least = INFINITY;
-  Estimate before;
-  for (int k = 0; k <= windows; ++k) {
-    const double window = narrowest * std::pow(widening, k);
-    const Estimate estimate = bounded(estimator(frames, window * frames.wavelength()));
-    // Noise falls as the window widens, so what is left of it is less than what changes.
-    const double change = k == 0 ? INFINITY : distance(estimate, before) * std::pow(window, knob("PEN", 0.5));
-    if (change < least) std::tie(best, least) = std::pair(window / knob("BACK", 1.4), change);
-    before = estimate;
+  double window = frames.has_other_modes              ? narrowest_for_modes
+                  : estimator == local::by_wavenumber ? narrowest_for_spectrum
+                                                      : narrowest;
+  double best = window, least = INFINITY;
+  Estimate narrow = bounded(estimator(frames, window * frames.wavelength()));
+  while (window * widening < widest) {
+    const Estimate wide = bounded(estimator(frames, window * widening * frames.wavelength()));
+    // Without the root, the widest would win as the maps fade to a constant.
+    const double change = distance(wide, narrow) * std::sqrt(window);
+    if (change < least) std::tie(best, least) = std::pair(window, change);
+    narrow = wide;
+    window *= widening;
   }
   return best;
 }

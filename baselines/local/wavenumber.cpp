@@ -11,7 +11,7 @@ constexpr double window_cut = 2.6;     // standard deviations
 constexpr double window_stride = 0.8;  // likewise
 constexpr double padding = 1.2;
 // The peak is looked for within this factor of the mode's wavenumber.
-constexpr double search_reach = 2.2;
+constexpr double search_reach = 1.9;
 // The mode filter passes half at this factor from it.
 constexpr double filter_reach = 1.55;
 
@@ -74,7 +74,7 @@ double load_window(const Frame& frame, const Grid& grid, const Window& x, const 
       inertia += weight * (std::conj(frame.u[node]) * frame.inertia[node]).real();
     }
   }
-  return std::clamp(inertia / power, 0.25, 4.0);
+  return std::clamp(inertia / power, 0.5, 2.0);
 }
 
 }  // namespace

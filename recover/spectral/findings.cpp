@@ -20,7 +20,7 @@ constexpr double named_share = 1e-3, departing_share = 0.01;        // of the po
 constexpr double departing_faulty = 0.01, departing_spikes = 2e-4;  // of the sensors, and of the samples
 constexpr double chance_spikes = 3e-5;                              // what Gaussian noise may give
 // Anisotropy's logarithmic evidence, and its axes' ratio. Under one source, a smooth medium mimics a little.
-constexpr double hinted_evidence = 8, hinted_ratio = 1.1;
+constexpr double hinted_evidence = 12, hinted_ratio = 1.15;
 // The median of the equation's residual, as a share of its largest term.
 constexpr double loose_slack = 0.04, failed_slack = 0.2;
 constexpr double loose_area = 0.15;  // the share of the nodes where the equation was loosened
@@ -127,7 +127,6 @@ class Judge {
     const double stretch = with.mean(physics::stretch), shear = with.mean(physics::shear);
     const double ratio = std::exp(2 * std::asinh(std::hypot(stretch, shear))),
                  angle = std::atan2(shear, stretch) / 2;
-    if (getenv("HINT")) fprintf(stderr, "hint %.1f %.2f ", with.log_evidence - physics_.log_evidence, ratio);
     if (scan_.options.anisotropic) {
       set("anisotropy ratio", fmt::format("{:.3f}", ratio));
       set("anisotropy angle", fmt::format("{:.3f}", angle));
@@ -177,7 +176,7 @@ class Judge {
   }
 
   void note_other_waves() {
-    if (figure(figure::hum_share) > named_share) {
+    if (figure(figure::hum_share) > departing_share / 2) {
       set("hum", fmt::format("{:.2g}% of the power", 100 * figure(figure::hum_share)));
       say("a hum that all sensors share was removed");
       depart(figure(figure::hum_share) > departing_share, "a hum");

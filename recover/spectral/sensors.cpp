@@ -9,6 +9,7 @@ namespace {
 constexpr double least_effect = 0.01, largest_effect = 1;
 // In the logarithm of the likelihood: a fixed part, and one for each sensor, since each costs time.
 constexpr double least_evidence = 10, evidence_per_sensor = 0.05;
+constexpr double second_flaw_weight = 0.1;
 // An unknown that the data fix by less than this share of its variance is left to the noise.
 constexpr double least_fixed = 0.3;
 // Of independent flaws, at least this share of the squares is left beside their means over so many sensors.
@@ -52,12 +53,13 @@ double effect_of(const TileProblem& problem, Flaw flaw) {
 
 struct Proposal {
   double variance = 0, evidence = 0;
+  double merit = 0;  // the same with more room for each sensor, to rank two flaws that are both plain
 };
 
 // As if each sensor were alone. One that is plainly faulty must not speak for all.
 Proposal propose(const TileProblem& problem, const State& state, const Fields& fields,
                  const SensorUnknowns& unknowns) {
-  constexpr double most_per_sensor = 4;
+  constexpr double most_per_sensor = 4, most_merit = 100;
   Eigen::ArrayXd scores = Eigen::ArrayXd::Zero(std::ssize(unknowns)), information = scores;
   for (int i = 0; i < scores.size(); ++i) {
     information(i) = unknowns[i].information;
@@ -74,9 +76,10 @@ Proposal propose(const TileProblem& problem, const State& state, const Fields& f
     const double variance =
         std::pow(least_effect * std::pow(1.3, step) / effect_of(problem, unknowns[0].flaw), 2);
     const Eigen::ArrayXd widening = 1 + variance * information;
-    const double evidence =
-        ((variance * scores.square() / widening - widening.log()) / 2).min(most_per_sensor).sum();
-    if (evidence > best.evidence) best = {step < 0 ? 0 : variance, evidence};
+    const Eigen::ArrayXd each = (variance * scores.square() / widening - widening.log()) / 2;
+    const double evidence = each.min(most_per_sensor).sum();
+    if (evidence > best.evidence) best = {step < 0 ? 0 : variance, evidence, best.merit};
+    best.merit = std::max(best.merit, each.min(most_merit).sum());
   }
   return best;
 }
@@ -103,7 +106,9 @@ Complex response(const SensorUnknown& unknown, double frequency, const Field& fi
   if (unknown.flaw == shift)
     return unknown.along_x * held.slope_x(node) + unknown.along_y * held.slope_y(node);
   const Complex reading = field.u(node) + field.other(node) + field.task.displaced(node);
-  return unknown.flaw == gain ? reading : Complex(0, -frequency) * reading;
+  if (unknown.flaw == gain) return reading;
+  const Frame& rest = held.setting.rest[1];
+  return Complex(0, -frequency) * reading - (rest.size() > 0 ? rest(node) : 0);
 }
 
 Reals tilt_of(const TileProblem& problem, const Fields& fields, const SensorUnknowns& unknowns) {
@@ -186,7 +191,11 @@ SensorUnknowns choose_sensor_unknowns(const TileProblem& problem, const Fields& 
       proposals[flaw] = propose(problem, state, fields, all[flaw]);
   }
   // Under waves from one side a shift is nearly a delay, so only the better one is taken up at a time.
-  proposals[proposals[shift].evidence > proposals[delay].evidence ? delay : shift] = {};
+  proposals[proposals[shift].merit > proposals[delay].merit ? delay : shift] = {};
+  // And beside it the other has to be plain, since together they could mimic a change of the medium.
+  if (state.flaw_variances[delay] > 0 || state.flaw_variances[shift] > 0) {
+    for (const Flaw flaw : {delay, shift}) proposals[flaw].evidence *= second_flaw_weight;
+  }
   SensorUnknowns chosen;
   for (const Flaw flaw : {gain, delay, shift}) {
     if (proposals[flaw].variance > 0 &&

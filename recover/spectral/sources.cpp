@@ -41,7 +41,10 @@ Reals growth_of(const TileProblem& problem, const State& state, const Fields& fi
     }
   }
   power.array() += quiet_growth_power * power.mean() + 1e-30;
-  return window_means(lattice.of_rows(), fed.cwiseQuotient(power), power, growth_window);
+  // Between sparse sensors, the field can grow by chance.
+  const Reals measured = on_rows(lattice, problem.data.all.front().sensors.cwiseMin(1));
+  return window_means(lattice.of_rows(), fed.cwiseQuotient(power), power, growth_window) *
+         std::sqrt(measured.mean());
 }
 
 Reals find_sources(const Lattice& rows, const Reals& growth, const Reals& before, bool knows_sign) {

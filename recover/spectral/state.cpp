@@ -22,6 +22,7 @@ FieldTask task_of(const TileProblem& problem, const State& state, const Medium& 
   const Frame gains = gains_at(state.sensors, snapshot.frequency);
   const auto measured = snapshot.sensors.array() > 0;
   Frame displaced = held.excess;
+  if (held.setting.rest[1].size() > 0) displaced -= state.sensors.delay.cwiseProduct(held.setting.rest[1]);
   if (held.bend.size() > 0) {
     displaced += state.sensors.shift_x.cwiseProduct(held.slope_x) +
                  state.sensors.shift_y.cwiseProduct(held.slope_y) + held.bend;

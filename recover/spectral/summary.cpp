@@ -12,6 +12,9 @@ void add_maps(const TileProblem& problem, const State& state, const Covariance& 
               Summary& summary) {
   const Medium medium = problem.unknowns.medium(state.values);
   const int nodes = problem.lattice().nodes();
+  // What is left of another mode beats with the wave, and passes for structure.
+  constexpr double per_mode_share = 4;
+  const double factor = problem.data.overlap * (1 + per_mode_share * summary.figures(figure::mode_share));
   for (int k = 0; k < std::ssize(medium.maps); ++k) {
     const Basis& basis = problem.unknowns.bases()[k];
     summary.layers.col(layer::of_map(k)) = medium.maps[k];
@@ -22,11 +25,10 @@ void add_maps(const TileProblem& problem, const State& state, const Covariance& 
         share.index += basis.first;
         whole.push_back({share.index, share.weight / nodes});
       }
-      summary.layers(node, layer::of_sigma(k)) =
-          std::sqrt(covariance.variance_of(shares) * problem.data.overlap);
+      summary.layers(node, layer::of_sigma(k)) = std::sqrt(covariance.variance_of(shares) * factor);
     }
     if (k == problem.model.main)
-      summary.figures(figure::level_variance) = covariance.variance_of(whole) * problem.data.overlap;
+      summary.figures(figure::level_variance) = covariance.variance_of(whole) * factor;
   }
   summary.figures(figure::divergence) = medium.physics(physics::divergence);
 }
@@ -88,9 +90,9 @@ Summary summarise(const TileProblem& problem, const State& state, const Fields& 
         on_nodes(lattice, growth_of(problem, state, fields).cwiseAbs().cwiseProduct(state.sources));
   for (int flaw = 0; flaw < flaws; ++flaw)
     summary.figures(figure::sd_of(flaw)) = std::sqrt(state.flaw_variances[flaw]);
-  add_maps(problem, state, covariance, summary);
   add_residuals(problem, state, fields, summary);
   add_modes(problem, state, fields, summary);
+  add_maps(problem, state, covariance, summary);
   return summary;
 }
 

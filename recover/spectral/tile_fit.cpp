@@ -147,9 +147,11 @@ void TileFit::look_for_sources() {
 void TileFit::choose_sensors() {
   const FlawVariances before = state_.flaw_variances;
   const bool had_any = !sensors_.empty();
-  sensors_ = choose_sensor_unknowns(
-      problem_, fields_, precisions_,
-      round_ + 1 < most_rounds_ && (round_ >= judging_round || data_.all.front().places.empty()), state_);
+  // Against a uniform medium a delay cannot be told from a shift, and sensors off the lattice settle later
+  // still.
+  const int first_round = data_.all.front().places.empty() ? freeing_round : judging_round;
+  sensors_ = choose_sensor_unknowns(problem_, fields_, precisions_,
+                                    round_ >= first_round && round_ + 1 < most_rounds_, state_);
   for (int flaw = 0; flaw < flaws; ++flaw) {
     if (before[flaw] == 0 && state_.flaw_variances[flaw] > 0) note_finding();
   }

@@ -8,6 +8,7 @@
 #include "common/signal/traces.hpp"
 #include "recover/spectral/frequencies.hpp"
 #include "recover/spectral/scatter.hpp"
+#include "recover/spectral/taper.hpp"
 
 namespace sdpinn::spectral {
 namespace {
@@ -17,45 +18,8 @@ constexpr Complex i_unit{0, 1};
 // A scan's cost grows with its snapshots, and a line's is negligible.
 constexpr int most_for_scan = 10, most_for_line = 32, fewest_per_recording = 4;
 constexpr int longest_record = 4096;
-// The taper rises over this share of the record, and over at least this many frames.
-constexpr double rise_share = 0.15, shortest_rise = 10;
 // A record is slow if its strongest wave has fewer periods in it. Its mean then says much.
 constexpr double slow_bins = 1, leaked_bins = 1.5, echo_bins = 0.1;
-
-// The taper and its first two derivatives, per frame. Its slope is sin^4, smooth enough for sums over frames
-// to be as good as integrals.
-std::array<Reals, 3> make_taper(int nt, double rise) {
-  std::array<Reals, 3> taper{Reals(nt), Reals(nt), Reals(nt)};
-  for (int t = 0; t < nt; ++t) {
-    const double share = std::min(std::min(t + 0.5, nt - t - 0.5) / rise, 1.0);
-    const double angle = std::numbers::pi * share, sine = std::sin(angle);
-    taper[0](t) = share + (std::sin(4 * angle) - 8 * std::sin(2 * angle)) / (12 * std::numbers::pi);
-    taper[1](t) = (2 * t < nt ? 8 : -8) * std::pow(sine, 4) / (3 * rise);
-    taper[2](t) = 32 * std::numbers::pi * std::pow(sine, 3) * std::cos(angle) / (3 * rise * rise);
-  }
-  return taper;
-}
-
-// The weights that give u, u_t and u_tt under one test function, by parts.
-std::array<Frame, 3> test_function(const std::array<Reals, 3>& taper, double omega) {
-  const Eigen::ArrayXcd wave =
-      (-i_unit * omega * Reals::LinSpaced(taper[0].size(), 0, taper[0].size() - 1)).array().exp();
-  const auto [w, slope, bend] = std::tuple(taper[0].array(), taper[1].array(), taper[2].array());
-  return {w * wave, (i_unit * omega * w - slope) * wave,
-          (bend - 2.0 * i_unit * omega * slope - omega * omega * w) * wave};
-}
-
-// The same for the changes from frame to frame, which obey the equation as the field does. The sensors'
-// offsets drop out, and so does a level at which the record ends.
-std::array<Frame, 3> on_changes(std::array<Frame, 3> weights) {
-  for (Frame& of_changes : weights) {
-    Frame of_frames = Frame::Zero(of_changes.size() + 1);
-    of_frames.tail(of_changes.size()) = of_changes;
-    of_frames.head(of_changes.size()) -= of_changes;
-    of_changes = of_frames;
-  }
-  return weights;
-}
 
 Reals sensors_of(const Observation& record) {
   Reals sensors(record.grid.locations());
@@ -75,7 +39,7 @@ Frame weighted_sum(const Observation& record, const Frame& weights, bool centred
   return frame.array().isFinite().select(frame, 0);
 }
 
-Snapshot tapered_snapshot(const Observation& record, const std::array<Frame, 3>& weights) {
+Snapshot tapered_snapshot(const Observation& record, const TestFunction& weights) {
   Snapshot snapshot;
   snapshot.sensors = sensors_of(record);
   const double unit = 1 / weights[0].norm();  // so that white noise is alike in all snapshots
@@ -113,9 +77,8 @@ Snapshot one_period(const Observation& record) {
 void add_tapered(const Observation& record, const TransformOptions& options, const BinChoice& choice,
                  Snapshots& snapshots) {
   const int nt = record.grid.nt;
-  const double resolution = two_pi / ((nt - 1) * record.grid.dt), longest_rise = (nt - 1) / 2.0;
-  std::array<Reals, 3> taper =
-      make_taper(nt - 1, std::min(std::max(rise_share * nt, shortest_rise), longest_rise));
+  const double resolution = two_pi / ((nt - 1) * record.grid.dt);
+  Taper taper = taper_for_changes(record);
   std::vector<int> bins = choose_bins(record, taper[0], choice);
   std::vector<Snapshot> found(bins.size());
   const auto find_strongest = [&] {
@@ -127,7 +90,7 @@ void add_tapered(const Observation& record, const TransformOptions& options, con
   const bool is_slow = strongest->frequency < slow_bins * resolution;
   // The taper's own changes would outweigh the record's.
   if (is_slow) {
-    taper = make_taper(nt - 1, longest_rise);
+    taper = bell_taper(nt - 1);
     strongest = find_strongest();
   }
   // A bin whose field has quite another frequency, or the strongest one's, holds only what the taper leaks
@@ -145,7 +108,7 @@ void add_tapered(const Observation& record, const TransformOptions& options, con
   if (snapshots.all.size() > before + 1)
     snapshots.overlap = nt * taper[0].array().pow(4).sum() / std::pow(taper[0].squaredNorm(), 2);
   if (options.may_use_mean && is_slow)
-    snapshots.all.push_back(tapered_snapshot(record, test_function(make_taper(nt, nt / 2.0), 0)));
+    snapshots.all.push_back(tapered_snapshot(record, test_function(bell_taper(nt), 0)));
 }
 
 void add_record(Observation record, const TransformOptions& options, const BinChoice& choice,

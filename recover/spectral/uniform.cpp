@@ -9,7 +9,7 @@ namespace {
 
 constexpr int most_steps = 12, survey_steps = 2;
 // Against a uniform medium, a near or a weak wave is more likely that of a region with another speed.
-constexpr ModeSearch survey{1.7, 0.4};
+constexpr ModeSearch survey{2, 0.15};
 constexpr double level_variance = 9, longest_uniform_step = 0.7, settled_step = 0.01;
 
 struct Quadratic {

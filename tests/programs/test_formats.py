@@ -142,7 +142,7 @@ def test_tiff_spacings_of_imagej_and_ome() -> None:
 def test_field_records_as_obspy_reads_them(name: str, kind: str) -> None:
     path = outside(f"data/instruments/{name}")
     stream, reading = obspy.read(path, kind), read(path)
-    np.testing.assert_equal(reading.u, [trace.data for trace in stream])
+    np.testing.assert_equal(reading.u[~np.isnan(reading.u[:, 0])], [trace.data for trace in stream])
     assert reading.stored["@dt"] == pytest.approx(stream[0].stats.delta)
     assert "uneven" in name or reading.stored["@dx"] == pytest.approx(2)
 

@@ -37,18 +37,18 @@ def test_too_many_axes_get_a_var_that_would_do() -> None:
     assert "--var 'u[:, :, 0, :]'" in message
 
 
-@pytest.mark.parametrize("flags", [["--var", "u[99]"], ["--var", "u[1:2:0]"], ["--var", "u[a]"], ["--crop", "5:99,0:9"]])
-def test_a_bad_part_names_its_flag(flags: list[str]) -> None:
-    assert flags[0] in refusal(save(Path("a.h5"), waves()), *flags)
+@pytest.mark.parametrize(("flag", "part"), [("--var", "[99]"), ("--var", "[1:2:0]"), ("--var", "[a]"), ("--crop", "5:99,:")])
+def test_a_bad_part_is_named(flag: str, part: str) -> None:
+    assert part in refusal(save(Path("a.h5"), waves()), flag, part)
 
 
 def test_a_crop_takes_the_maps_and_the_coordinates_along() -> None:
     given = 1.0 + np.arange(168).reshape(14, 12)
     save(Path("a.h5"), waves(), **{"given/c2": given})
-    run("recover", "a.h5", "--crop", "2:10,3:", "-o", "out.h5", *QUICK)
-    result = contents(Path("out.h5"))
-    np.testing.assert_allclose(result["c2"], given[2:10, 3:], rtol=1e-6)
-    np.testing.assert_allclose(result["x"], DX * np.arange(2, 10))
+    reading = read("a.h5", "--crop", "2:10,3:")
+    reading.check(waves()[2:10, 3:])
+    np.testing.assert_equal(reading.stored["given/c2"], given[2:10, 3:])
+    np.testing.assert_allclose(reading.stored["x"], DX * np.arange(2, 10))
 
 
 def test_coordinates_from_a_column_and_from_a_file() -> None:

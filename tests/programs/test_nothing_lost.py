@@ -134,7 +134,8 @@ def test_no_output_replaces_a_file_that_the_run_reads(flag: str, victim: str) ->
     np.savetxt("x.svg", 0.1 * np.arange(14))
     before = files()
     inputs = ["--given-csv", "given.svg", "--config", "config.svg", "--equation", "equation.svg", "--x", "x.svg"]
-    assert victim in run("recover", "in.svg", *inputs, "-o", "out.h5", flag, victim, *QUICK, status=2).stderr
+    outputs = [word for pair in {"-o": "out.h5", flag: victim}.items() for word in pair]
+    assert victim in run("recover", "in.svg", *inputs, *outputs, *QUICK, status=2).stderr
     assert files() == before
 
 

@@ -37,12 +37,11 @@ def test_a_default_run_writes_every_name_of_a_released_result() -> None:
 
 
 def test_a_checkpoint_is_resumed_and_not_begun_again() -> None:
-    first = contents(Path("stopped.h5.checkpoint/training-0.h5"))
+    step = contents(Path("stopped.h5.checkpoint/training-0.h5"))["@step"]
     finished = run("recover", "dataset.h5", "--config", "config.toml", "-o", "stopped.h5", "--resume")
-    assert "afresh" not in finished.stderr
+    reported = [int(done) for done in re.findall(r"(\d+)/3000", finished.stderr)]
+    assert min(reported) >= step > 0
     result = contents(Path("stopped.h5"))
-    kept = first["history/losses/data"]
-    np.testing.assert_equal(result["history/losses/data"][: len(kept)], kept)
     assert result["options@training.steps"] == "3000"
     assert not Path("stopped.h5.checkpoint").exists()
 

@@ -1,0 +1,122 @@
+// Each kind of physics against its dispersion relation, and its reflection at a step.
+#include <catch2/catch.hpp>
+#include <numbers>
+
+#include "tests/simulate/scenes.hpp"
+
+namespace sdpinn::test {
+namespace {
+
+using Amplitude = std::complex<double>;
+constexpr double unit_omega = 2 * std::numbers::pi;  // all sources have the frequency 1
+
+Scene steady_line(const Physics& physics, const std::map<std::string, Medium>& media) {
+  Scene scene;
+  scene.grid = {80, 1, 1, 0.06, 1, 1};
+  scene.physics = physics;
+  scene.physics->steady = true;
+  scene.media = media;
+  scene.sources = {source(SourceKind::tone, -1.5, 0, 1)};
+  return scene;
+}
+
+Medium stepping(double before, double after) { return {medium::Layers{{before, after}, {3.6}}}; }
+
+// Of a steady wave between two nodes, as k - i * decay.
+Amplitude wavenumber_between(const std::vector<Amplitude>& u, std::size_t first, std::size_t step,
+                             double length) {
+  return Amplitude(0, 1) * std::log(u[first + step] / u[first]) / length;
+}
+
+// The backward wave over the forward one, well before the step.
+double reflection_of(const Scene& scene, double wavenumber) {
+  const auto u = simulate(scene).observation.phasors.at(0).u;
+  const Amplitude turn = std::polar(1.0, 4 * wavenumber * scene.grid.dx);
+  return std::abs((u[14] - u[10] / turn) / (u[14] - u[10] * turn));
+}
+
+// A plate of thickness 1 then has the wavenumber 2 pi.
+Physics unit_plate() { return {.model = Model::plate, .plate_speed = std::sqrt(12.0) / unit_omega}; }
+
+}  // namespace
+
+TEST_CASE(
+    "viscous, dense and bending media have their dispersion relations, and the truth is the phase speed") {
+  const double viscosity = GENERATE(0.0, 0.02);
+  const Amplitude stiffening(1, unit_omega * viscosity);
+  const Medium one{medium::Constant{1}}, other{medium::Constant{1.44}};
+  for (auto [scene, expected] : std::vector<std::pair<Scene, Amplitude>>{
+           {steady_line({}, {{"c2", other}}), unit_omega / std::sqrt(1.44 * stiffening)},
+           {steady_line({.model = Model::divergence}, {{"c2", one}, {"density", other}}),
+            unit_omega / std::sqrt(stiffening)},
+           {steady_line(unit_plate(), {{"thickness", other}}),
+            unit_omega / 1.2 / std::pow(stiffening, 0.25)}}) {
+    CAPTURE(viscosity, static_cast<int>(scene.physics->model));
+    scene.physics->viscosity = viscosity;
+    const Dataset dataset = simulate(scene);
+    const Amplitude found = wavenumber_between(dataset.observation.phasors.at(0).u, 20, 6, 0.36);
+    CHECK(std::abs(found / expected - 1.0) < 0.005);
+    CHECK(dataset.truth.at("c2")[0] == Approx(std::pow(unit_omega / expected.real(), 2)));
+    CHECK(dataset.truth_frequency == 1);
+  }
+}
+
+TEST_CASE("a step reflects by its impedances, and in the Laplacian's form by its speeds alone") {
+  CHECK(reflection_of(steady_line({}, {{"c2", stepping(1, 2.25)}}), unit_omega) == Approx(0.2).margin(0.01));
+  const double density = GENERATE(1 / 1.5, 2.0);
+  CHECK(reflection_of(steady_line({.model = Model::divergence},
+                                  {{"c2", stepping(1, 2.25)}, {"density", stepping(1, density)}}),
+                      unit_omega) == Approx(std::abs(1.5 * density - 1) / (1.5 * density + 1)).margin(0.01));
+}
+
+TEST_CASE("a step in a plate's thickness reflects as Cremer and Heckl give it") {
+  // With the ratios of the wavenumbers, and of the rigidities times their squares.
+  const double thickness = 0.4, k = 1 / std::sqrt(thickness), p = thickness * thickness;
+  const double expected =
+      std::hypot(2 * p * (1 - k * k), k * (1 - p) * (1 - p)) / (k * (1 + p) * (1 + p) + 2 * p * (1 + k * k));
+  Scene scene = steady_line(unit_plate(), {{"thickness", stepping(1, thickness)}});
+  scene.solver.refine = 3;
+  CHECK(reflection_of(scene, unit_omega) == Approx(expected).margin(0.02));
+}
+
+TEST_CASE("an anisotropic medium's waves are faster along its angle") {
+  Scene scene;
+  scene.grid = {9, 9, 1, 0.2, 0.2, 1};
+  scene.physics = Physics{.anisotropy = 1.8, .angle = std::numbers::pi / 4, .steady = true};
+  scene.media["c2"] = {medium::Constant{2.25}};
+  const double along = GENERATE(1, -1);
+  scene.sources = {source(SourceKind::tone, -1.6, 0.8 - 2.4 * along, 1)};
+  const auto u = simulate(scene).observation.phasors.at(0).u;
+  const auto found =
+      wavenumber_between(u, scene.grid.location(4, 4), along > 0 ? 10 : 8, 0.2 * std::numbers::sqrt2);
+  CHECK(found.real() == Approx(unit_omega / 1.5 * std::pow(1.8, -along / 4)).epsilon(0.01));
+}
+
+TEST_CASE("a second mode is laid over the first, at its own speed and share") {
+  Scene scene = steady_line({}, {{"c2", {medium::Constant{1}}}});
+  const auto first = simulate(scene).observation.phasors.at(0).u;
+  scene.physics->second_speed = 2;
+  auto second = simulate(scene).observation.phasors.at(0).u;
+  std::ranges::transform(second, first, second.begin(), std::minus());
+  CHECK(wavenumber_between(second, 20, 6, 0.36).real() == Approx(unit_omega / 2).epsilon(0.005));
+  CHECK(std::abs(second[30] / first[30]) == Approx(0.5).epsilon(0.01));
+}
+
+TEST_CASE("a line source sends a plane wave, and each shot is a recording of its own") {
+  Scene scene = uniform_scene({8, 7, 40, 0.1, 0.1, 0.03}, 0, 1, source(SourceKind::ricker, -0.3, -1.2, 2));
+  scene.sources[0].end = Position{-0.3, 1.8};
+  const Field plane = field_of(scene);
+  const auto row = [&](int y) {
+    return Field(&plane[scene.grid.sample(0, y, 0)], &plane[scene.grid.sample(0, y + 1, 0)]);
+  };
+  CHECK(relative_error(row(1), row(3)) < 0.01);
+  scene.sources.push_back(scene.sources[0]);
+  scene.sources[1].shot = 2;
+  scene.sources[1].amplitude = -1;
+  Observation both = simulate(scene).observation;
+  CHECK(both.u == plane);
+  for (double& value : both.more_recordings.at(0)) value = -value;
+  CHECK(both.more_recordings[0] == plane);
+}
+
+}  // namespace sdpinn::test
