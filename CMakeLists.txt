@@ -3,6 +3,7 @@ project(sdpinn VERSION 0.1.0 DESCRIPTION "Maps of a medium from a recorded wavef
 
 option(SDPINN_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(SDPINN_BUILD_BENCHMARKS "Build the benchmarks" OFF)
+option(SDPINN_PYTHON "Build the Python module, which needs nanobind" OFF)
 option(SDPINN_TORCH "Build the plug-in for --device cuda and torch-cpu, which the tests need too" ON)
 set(SDPINN_TORCH_ROOT "" CACHE PATH "A LibTorch 2.x with include/ and lib/, such as the torch folder of a wheel")
 set(SDPINN_APART "" CACHE STRING "Groups of sources to compile file by file, for work on them: such as spectral;files")
@@ -25,6 +26,9 @@ add_subdirectory(pipelines)
 include(cmake/Library.cmake)
 include(cmake/Install.cmake)
 
+if(SDPINN_PYTHON)
+  add_subdirectory(python)
+endif()
 if(SDPINN_BUILD_TESTS)
   enable_testing()
   add_subdirectory(tests)

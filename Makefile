@@ -4,23 +4,27 @@ WERROR ?= ON
 CMAKE_FLAGS ?=
 JOBS ?= $(shell scripts/count-jobs)
 BIN := $(BUILD)/bin
+ENVIRONMENT := $(abspath $(BUILD))/environment
 COMPILE = cmake --build "$(BUILD)" --parallel $(JOBS)
 
-.PHONY: programs demo test lint paper bench deb configure everything
+.PHONY: programs demo test lint paper bench deb wheel configure with-python
 .NOTPARALLEL:
 
 programs: configure
 	$(COMPILE) --target sdpinn_programs
 
-demo: programs
+demo: configure
+	$(COMPILE) --target sdpinn-simulate sdpinn-observe sdpinn-recover
 	PATH="$$(cd "$(BIN)" && pwd):$$PATH" scripts/sdpinn-demo out simulate/scenes/smooth.toml
 
-test: everything
+test: with-python
+	$(COMPILE)
 	ctest --test-dir "$(BUILD)" --output-on-failure --parallel $(JOBS)
+	cmake --install "$(BUILD)" --component python --prefix "$(BUILD)/site" >/dev/null
+	PYTHONPATH="$(abspath $(BUILD))/site" SDPINN_PROGRAMS="$(BIN)" "$(ENVIRONMENT)/bin/pytest" -q -rs -n $(JOBS)
 	scripts/check-install "$(BUILD)"
-	$(MAKE) --no-print-directory lint
 
-lint: configure
+lint: with-python
 	scripts/install-packages lint
 	scripts/lint "$(BUILD)" $(JOBS)
 
@@ -36,8 +40,14 @@ deb: configure
 	$(COMPILE) --target sdpinn_programs sdpinn
 	cpack --config "$(BUILD)/CPackConfig.cmake" -B "$(BUILD)/package"
 
-everything: configure
-	$(COMPILE)
+wheel:
+	scripts/install-packages build
+	scripts/python-environment "$(BUILD)"
+	CMAKE_BUILD_PARALLEL_LEVEL=$(JOBS) scripts/make-wheel "$(BUILD)"
+
+with-python: configure
+	scripts/python-environment "$(BUILD)"
+	cmake "$(BUILD)" --log-level=WARNING -DSDPINN_PYTHON=ON -DPython_EXECUTABLE="$(ENVIRONMENT)/bin/python"
 
 configure:
 	scripts/install-packages build

@@ -150,6 +150,8 @@ BENCHMARK_CAPTURE(tuned_step, all, all_threads)->Apply(timed<60>);
 BENCHMARK_CAPTURE(whole_run, paper, "paper", "paper-alpha5", 0.1, all_threads)->Apply(timed<1>);
 BENCHMARK_CAPTURE(whole_run, separable_one, "separable", "paper-alpha5", 0.1, 1)->Apply(timed<1>);
 BENCHMARK_CAPTURE(whole_run, separable, "separable", "paper-alpha5", 0.1, all_threads)->Apply(timed<1>);
+BENCHMARK_CAPTURE(whole_run, spectral, "spectral", "burst", 0.05, all_threads)->Apply(timed<3>);
+BENCHMARK_CAPTURE(whole_run, spectral_96, "spectral", "large-96", 0.02, all_threads)->Apply(timed<1>);
 BENCHMARK_CAPTURE(whole_run, refined_one, "refined", "paper-alpha5", 0.1, 1)->Apply(timed<1>);
 BENCHMARK_CAPTURE(whole_run, refined, "refined", "paper-alpha5", 0.1, all_threads)->Apply(timed<1>);
 BENCHMARK_CAPTURE(whole_run, refined_96, "refined", "large-96", 0.02, all_threads)->Apply(timed<1>);

@@ -1,14 +1,14 @@
 include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
 
-set(programs sdpinn-simulate sdpinn-observe sdpinn-recover sdpinn-baseline-spline sdpinn-baseline-svt
+set(SDPINN_PROGRAMS sdpinn-simulate sdpinn-observe sdpinn-recover sdpinn-baseline-spline sdpinn-baseline-svt
   sdpinn-baseline-local sdpinn-pipeline sdpinn-inspect)
 add_custom_target(sdpinn_programs)
-add_dependencies(sdpinn_programs ${programs})
+add_dependencies(sdpinn_programs ${SDPINN_PROGRAMS})
 
 # The way to the plug-in.
 file(RELATIVE_PATH bin_to_lib ${CMAKE_INSTALL_PREFIX}/bin ${CMAKE_INSTALL_FULL_LIBDIR})
-set_target_properties(${programs} PROPERTIES INSTALL_RPATH $ORIGIN/${bin_to_lib} INSTALL_RPATH_USE_LINK_PATH ON)
+set_target_properties(${SDPINN_PROGRAMS} PROPERTIES INSTALL_RPATH $ORIGIN/${bin_to_lib} INSTALL_RPATH_USE_LINK_PATH ON)
 set_target_properties(sdpinn PROPERTIES INSTALL_RPATH $ORIGIN INSTALL_RPATH_USE_LINK_PATH ON)
 if(SDPINN_TORCH)
   add_dependencies(sdpinn_programs sdpinn_torch)
@@ -17,7 +17,7 @@ if(SDPINN_TORCH)
   set_target_properties(sdpinn_torch PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
   install(TARGETS sdpinn_torch DESTINATION ${CMAKE_INSTALL_LIBDIR})
 endif()
-install(TARGETS ${programs} DESTINATION bin)
+install(TARGETS ${SDPINN_PROGRAMS} DESTINATION bin)
 install(PROGRAMS scripts/sdpinn-demo DESTINATION bin)
 
 install(TARGETS sdpinn EXPORT sdpinn INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
@@ -31,7 +31,8 @@ install(FILES cmake/sdpinn-config.cmake ${PROJECT_BINARY_DIR}/sdpinn-config-vers
   DESTINATION ${package_folder})
 
 # These keep their places in the tree, because they name one another by relative paths.
-foreach(folder common/equations simulate/scenes recover/configs pipelines/studies examples)
+set(SDPINN_SHARED_FOLDERS common/equations simulate/scenes recover/configs pipelines/studies)
+foreach(folder ${SDPINN_SHARED_FOLDERS} examples)
   install(DIRECTORY ${folder}/ DESTINATION share/sdpinn/${folder} USE_SOURCE_PERMISSIONS
     PATTERN build EXCLUDE PATTERN __pycache__ EXCLUDE)
 endforeach()

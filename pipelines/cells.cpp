@@ -6,6 +6,7 @@
 #include <chrono>
 
 #include "common/figures/result_figures.hpp"
+#include "common/observation.hpp"
 #include "common/text.hpp"
 #include "pipelines/fingerprint.hpp"
 
@@ -29,6 +30,7 @@ std::string key_of(const MethodCall& call, const std::string& method_print,
                    const std::string& observation_print) {
   Fingerprint key;
   key.add(method_print).add(observation_print).add(call.rank).add(std::to_string(call.seed));
+  key.add_numbers(Map{call.frequency.value_or(0), call.anisotropic ? 1.0 : 0.0});
   return (fs::path(call.equation).is_absolute() ? key.add_file(call.equation) : key.add(call.equation)).hex();
 }
 
@@ -70,14 +72,19 @@ std::string Cell::label() const {
 }
 
 std::vector<Cell> plan_cells(const Study& study, Inputs& inputs, const fs::path& folder, bool make_media) {
-  Settings observations;  // their fingerprints, by identity
-  const auto observation_print = [&](const Row& row, std::uint64_t seed) {
+  struct Input {
+    std::string print;
+    std::optional<double> frequency;
+  };
+  std::map<std::string, Input> known;  // by identity
+  const auto input_of = [&](const Row& row, std::uint64_t seed) {
     const std::string identity = inputs.identity(row, seed);
-    if (!observations.contains(identity)) {
-      const bool known = make_media || fs::exists(inputs.file_of(row.medium, seed));
-      observations[identity] = known ? fingerprint_of(inputs.observed(row, seed).observation) : identity;
+    const auto [place, is_new] = known.try_emplace(identity, Input{identity, {}});
+    if (is_new && (make_media || fs::exists(inputs.file_of(row.medium, seed)))) {
+      const Dataset dataset = inputs.observed(row, seed);
+      place->second = {fingerprint_of(dataset.observation), dataset.truth_frequency};
     }
-    return observations[identity];
+    return place->second;
   };
   Settings methods;
   for (const Method& method : study.methods) methods[method.name] = fingerprint_of(method);
@@ -87,8 +94,14 @@ std::vector<Cell> plan_cells(const Study& study, Inputs& inputs, const fs::path&
       for (const auto& name : row.methods) {
         const Method* method = study.method(name);
         for (const std::uint64_t seed : seeds_of(table, *method)) {
-          const MethodCall call{method, row.equation, method->ranked ? row.rank : "", seed};
-          const std::string key = key_of(call, methods.at(name), observation_print(row, seed));
+          const Input input = input_of(row, seed);
+          const MethodCall call{method,
+                                row.equation,
+                                method->ranked ? row.rank : "",
+                                seed,
+                                study.media.at(row.medium).anisotropic,
+                                input.frequency};
+          const std::string key = key_of(call, methods.at(name), input.print);
           cells.push_back({&table, &row, call, folder / name / (key + ".h5")});
         }
       }
@@ -125,7 +138,20 @@ std::string failure_of(const Cell& cell) {
 
 int shown_frame(const Observation& observation) {
   const int frames = observation.grid.nt;
-  return figures::strongest_frame(observation.u, observation.grid, frames / 4, frames - frames / 4);
+  if (observation.u.empty()) return 0;
+  return figures::strongest_frame(observation.u, trace_grid(observation), frames / 4, frames - frames / 4);
+}
+
+Map measured_frame(const Observation& observation, int frame) {
+  Map values;
+  if (!observation.u.empty()) values = figures::frame_of(observation.u, trace_grid(observation), frame);
+  for (std::size_t i = 0; observation.u.empty() && i < observation.phasors[0].u.size(); ++i)
+    values.push_back(observation.phasors[0].u[i].real());
+  if (observation.positions.empty()) return values;
+  Map on_nodes(observation.grid.locations(), NAN);
+  for (std::size_t sensor = 0; const Position& place : from_first_node(observation))
+    on_nodes[nearest_location(observation.grid, place)] = values[sensor++];
+  return on_nodes;
 }
 
 }  // namespace sdpinn::pipeline

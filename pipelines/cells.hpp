@@ -34,4 +34,7 @@ std::string failure_of(const Cell& cell);
 // The frame that figures show.
 int shown_frame(const Observation& observation);
 
+// On the maps' grid. Of complex data, the real part of the first.
+Map measured_frame(const Observation& observation, int frame);
+
 }  // namespace sdpinn::pipeline

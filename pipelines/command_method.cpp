@@ -86,6 +86,7 @@ Recovery run_command_method(const MethodCall& call, const Observation& observati
                         {"{output}", output.string()},
                         {"{seed}", std::to_string(call.seed)},
                         {"{equation}", call.equation},
+                        {"{frequency}", call.frequency ? fmt::to_string(*call.frequency) : "auto"},
                         {"{rank}", call.rank.empty() ? "auto" : call.rank}};
   std::vector<std::string> arguments = call.method->command;
   for (auto& argument : arguments) argument = filled(argument, values);

@@ -117,8 +117,8 @@ Dataset Inputs::observed(const Row& row, std::uint64_t seed) {
 
 std::string Inputs::identity(const Row& row, std::uint64_t seed) const {
   const ObserveOptions& options = row.observe;
-  return fmt::format("{} {} {} {} {} {}", row.medium, seed, options.noise, options.measured, options.given,
-                     fmt::join(options.holes, " "));
+  return fmt::format("{} {} {} {} {} {} {}", row.medium, row.flaws, seed, options.noise, options.measured,
+                     options.given, fmt::join(options.holes, " "));
 }
 
 std::string fingerprint_of(const Observation& observation) {
@@ -128,6 +128,10 @@ std::string fingerprint_of(const Observation& observation) {
   print.add(fmt::format("{} {} {}", grid.nx, grid.ny, grid.nt)).add_numbers(observation.u);
   print.add_numbers(Map{grid.dx, grid.dy, grid.dt, band.low, band.high, observation.noise_sd.value_or(-1)});
   for (const auto& [name, map] : observation.given) print.add(name).add_numbers(map);
+  for (const Field& u : observation.more_recordings) print.add_numbers(u);
+  for (const auto& [frequency, u] : observation.phasors)
+    print.add_numbers(Map{frequency}).add_numbers({reinterpret_cast<const double*>(u.data()), 2 * u.size()});
+  for (const auto& [x, y] : observation.positions) print.add_numbers(Map{x, y});
   return print.hex();
 }
 

@@ -15,7 +15,8 @@ Settings apply(const Method& method, Options& options) {
   const OptionTable table = describe(options);
   for (const auto& [key, text] : method.options) {
     const std::string last = key.substr(key.rfind('.') + 1);
-    if (last == "method" || last == "equation" || last == "seed" || last == "threads") {
+    if (last == "method" || last == "estimator" || last == "equation" || last == "seed" ||
+        last == "threads") {
       throw InputError("the study itself sets '" + key + "' for each cell; take it out of the options");
     }
     set_option(table, key, text);
@@ -32,6 +33,10 @@ template <class Options>
 Options options_for(const MethodCall& call) {
   Options options;
   if constexpr (requires { options.method; }) options.method = call.method->use;
+  if constexpr (requires { options.estimator; }) options.estimator = call.method->use;
+  if constexpr (requires { options.frequency; }) options.frequency = call.frequency;
+  if constexpr (requires { options.anisotropic; })
+    options.anisotropic = call.anisotropic && (options.method == "spectral" || options.method == "refined");
   apply(*call.method, options);
   options.equation = call.equation;
   if constexpr (requires { options.seed; }) options.seed = call.seed;
@@ -41,6 +46,8 @@ Options options_for(const MethodCall& call) {
   }
   return options;
 }
+
+bool is_local(const Method& method) { return method.use == "wavenumber" || method.use == "helmholtz"; }
 
 template <class Options>
 Settings stated(const Method& method) {
@@ -54,6 +61,7 @@ Settings stated_options(const Method& method) {
   if (method.options.empty()) return {};
   if (method.use == "spline") return stated<SplineOptions>(method);
   if (method.use == "svt") return stated<SvtOptions>(method);
+  if (is_local(method)) return stated<LocalOptions>(method);
   return stated<RecoverOptions>(method);
 }
 
@@ -77,15 +85,16 @@ std::string fingerprint_of(const Method& method) {
 }
 
 double expected_cost(const Method& method) {
-  static const std::map<std::string, double> costs{{"paper", 100},  {"refined", 20}, {"separable", 5},
-                                                   {"spectral", 6}, {"spline", 0.1}, {"svt", 0.5},
-                                                   {"", 10}};
+  static const std::map<std::string, double> costs{{"paper", 100},      {"refined", 20},    {"separable", 5},
+                                                   {"spectral", 6},     {"spline", 0.1},    {"svt", 0.5},
+                                                   {"wavenumber", 0.4}, {"helmholtz", 0.1}, {"", 10}};
   return costs.at(method.use);
 }
 
 Recovery run_own_method(const MethodCall& call, const Observation& observation) {
   if (call.method->use == "spline") return baseline_spline(observation, options_for<SplineOptions>(call));
   if (call.method->use == "svt") return baseline_svt(observation, options_for<SvtOptions>(call));
+  if (is_local(*call.method)) return baseline_local(observation, options_for<LocalOptions>(call));
   return recover(observation, options_for<RecoverOptions>(call));
 }
 

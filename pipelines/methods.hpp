@@ -5,8 +5,8 @@
 
 namespace sdpinn::pipeline {
 
-inline const std::vector<std::string> own_methods{"paper",   "separable", "spectral",
-                                                  "refined", "spline",    "svt"};
+inline const std::vector<std::string> own_methods{"paper",  "separable", "spectral",   "refined",
+                                                  "spline", "svt",       "wavenumber", "helmholtz"};
 
 // What a cell adds to its method's options.
 struct MethodCall {
@@ -14,6 +14,8 @@ struct MethodCall {
   std::string equation;
   std::string rank;  // empty: the method's own
   std::uint64_t seed = 1;
+  bool anisotropic = false;
+  std::optional<double> frequency = {};  // at which a dispersive medium's maps are scored
 };
 
 // The options that the study sets, each spelled in one way. Throws InputError for a bad key or value.

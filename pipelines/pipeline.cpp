@@ -21,7 +21,7 @@ namespace fs = std::filesystem;
 using Names = std::vector<std::string>;
 
 struct PipelineOptions {
-  std::string data, export_folder;
+  std::string data, guests, export_folder;
   Names methods, tables;  // empty: all
   std::optional<int> seeds, jobs;
   bool dry_run = false, report_only = false, mpi = true;
@@ -43,7 +43,7 @@ Study load_with_options(const fs::path& file, const PipelineOptions& options) {
     throw InputError("--data " + options.data +
                      " is not a folder; give the one that holds the study's files");
   }
-  Study study = load_study(file, options.data);
+  Study study = load_study(file, options.data, options.guests);
   check_selection(options.methods, study.methods, "method", study);
   check_selection(options.tables, study.tables, "table", study);
   if (options.seeds) {
@@ -88,17 +88,30 @@ void list_cells(const std::vector<Cell>& cells) {
   fmt::print("{}\n", count_text(cells));
 }
 
-// The ranks take the media in turn.
-void prepare_media(const Study& study, const Inputs& inputs, const Ranks& ranks) {
+// The ranks take the media in turn, and each simulates as many at once as it runs cells.
+void prepare_media(const Study& study, const Inputs& inputs, const Sharing& sharing) {
   std::set<fs::path> seen;
+  std::vector<std::pair<std::string, std::uint64_t>> own;
   for (const Table& table : study.tables) {
     for (const Row& row : table.rows) {
       for (const std::uint64_t seed : seeds_of(study, table, row)) {
         const bool is_new = seen.insert(inputs.file_of(row.medium, seed)).second;
-        if (is_new && static_cast<int>(seen.size()) % ranks.size() == ranks.rank())
-          inputs.prepare(row.medium, seed);
+        if (is_new && static_cast<int>(seen.size()) % sharing.ranks == sharing.rank)
+          own.emplace_back(row.medium, seed);
       }
     }
+  }
+  std::vector<std::exception_ptr> failures(own.size());
+#pragma omp parallel for schedule(dynamic) num_threads(sharing.jobs) if (own.size() > 1)
+  for (std::size_t k = 0; k < own.size(); ++k) {
+    try {
+      inputs.prepare(own[k].first, own[k].second);
+    } catch (...) {
+      failures[k] = std::current_exception();
+    }
+  }
+  for (const std::exception_ptr& failure : failures) {
+    if (failure) std::rethrow_exception(failure);
   }
 }
 
@@ -111,6 +124,8 @@ Names command_shown(const fs::path& study_file, const PipelineOptions& options) 
   const fs::path name = study_file.stem();
   Names command{"sdpinn-pipeline", shown(study_file, study_file.filename()), "-o", ("out" / name).string()};
   if (!options.data.empty()) command.insert(command.end(), {"--data", shown(options.data, "DIR")});
+  if (!options.guests.empty())
+    command.insert(command.end(), {"--with", shown(options.guests, "methods.toml")});
   if (options.seeds) command.insert(command.end(), {"--seeds", std::to_string(*options.seeds)});
   command.insert(command.end(), {"--export", shown(options.export_folder, "results" / name)});
   return command;
@@ -132,6 +147,7 @@ void report(const Results& results, Inputs& inputs, const fs::path& folder, cons
 OptionTable describe(PipelineOptions& options) {
   return {
       {"data", &options.data, "The folder with the files that the study names, such as the authors' fields"},
+      {"with", &options.guests, "A TOML file of further [methods], which join every row"},
       {"method", &options.methods, "Run only this method's cells"},
       {"table", &options.tables, "Run only this table's cells"},
       {"seeds", &options.seeds, "Use the seeds 1 to N for every table and method", Rule::between(1, 100000)},
@@ -166,7 +182,7 @@ void run_pipeline(const fs::path& study_file, const fs::path& folder, const Pipe
     fs::remove_all(sharing.claims);  // those of a killed job
     fs::create_directory(sharing.claims);
   }
-  prepare_media(study, inputs, ranks);
+  prepare_media(study, inputs, sharing);
   ranks.all(true);
   const std::vector<Cell> cells = plan_cells(study, inputs, folder / "cells");
   const std::vector<Cell> selected =

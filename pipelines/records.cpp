@@ -70,7 +70,11 @@ Record summary(const Results& results, const Row& row, const std::string& method
           {"scored", centre(&Measures::scored)},
           {"not_given", centre(&Measures::not_given)},
           {"stencil", stencil_text(outcome)},
-          {"cpu_seconds", number(statistics_of(seconds).mean)}};
+          {"cpu_seconds", number(statistics_of(seconds).mean)},
+          {"flaws", row.flaws},
+          {"speed_error", centre(&Measures::speed_error)},
+          {"defect_error", centre(&Measures::defect_error)},
+          {"false_alarms", centre(&Measures::false_alarms)}};
 }
 
 Record details(const Run& run, const std::string& name) {
@@ -92,7 +96,11 @@ Record details(const Run& run, const std::string& name) {
           {"warnings", fmt::format("{}", fmt::join(run.warnings, " | "))},
           {"file", (fs::path("cells") / cell.call.method->name / cell.file.filename()).string()},
           {"seconds", number(run.seconds)},
-          {"cpu_seconds", number(run.cpu_seconds)}};
+          {"cpu_seconds", number(run.cpu_seconds)},
+          {"flaws", cell.row->flaws},
+          {"speed_error", number(measures.speed_error)},
+          {"defect_error", number(measures.defect_error)},
+          {"false_alarms", number(measures.false_alarms)}};
 }
 
 }  // namespace
@@ -147,7 +155,9 @@ std::size_t write_datasets(const Study& study, Inputs& inputs, const fs::path& f
              {"dx", number(grid.dx)},
              {"dy", number(grid.dy)},
              {"dt", number(grid.dt)},
-             {"version", version()}});
+             {"version", version()},
+             {"flaws", row.flaws},
+             {"truth_frequency", number(dataset.truth_frequency.value_or(NAN))}});
       }
     }
   }

@@ -57,7 +57,8 @@ void add_table(Page& page, const Results& results, const Table& table) {
   if (!table.description.empty()) page.paragraph(table.description);
   page.paragraph(common_conditions(results.study, table));
   if (methods_of(table).empty()) return;
-  page.table(rmse_table(results, table));
+  if (table.shows_speed) page.paragraph("Each method's column is the RMS error of the speed.");
+  page.table((table.shows_speed ? speed_table : rmse_table)(results, table));
   page.table(method_table(results, table));
 }
 

@@ -12,11 +12,37 @@ bool on_rim(const Grid& grid, std::size_t location) {
   return x == 0 || x == grid.nx - 1 || (!grid.is_line() && (y == 0 || y == grid.ny - 1));
 }
 
+// A speed that is negative or imaginary counts as zero.
+Measures with_speed(Measures measures, const Map& c2, const Map& truth, const Map& given) {
+  constexpr double defect_contrast = 0.1;
+  Map speeds, true_speeds;
+  for (std::size_t i = 0; i < c2.size(); ++i) {
+    if (std::isnan(c2[i]) || !(truth[i] > 0) || (!given.empty() && std::isfinite(given[i]))) continue;
+    speeds.push_back(std::sqrt(std::max(c2[i], 0.0)));
+    true_speeds.push_back(std::sqrt(truth[i]));
+  }
+  const double usual = statistics_of(speeds).median, true_usual = statistics_of(true_speeds).median;
+  Map squares, in_defect, alarms;
+  for (std::size_t i = 0; i < speeds.size(); ++i) {
+    squares.push_back(std::pow(speeds[i] / true_speeds[i] - 1, 2));
+    if (std::abs(true_speeds[i] / true_usual - 1) > defect_contrast) {
+      in_defect.push_back(squares.back());
+    } else {
+      alarms.push_back(std::abs(speeds[i] - usual) < defect_contrast * usual ? 0 : 1);
+    }
+  }
+  measures.speed_error = std::sqrt(statistics_of(squares).mean);
+  measures.defect_error = std::sqrt(statistics_of(in_defect).mean);
+  measures.false_alarms = statistics_of(alarms).mean;
+  return measures;
+}
+
 Run score_run(const Cell& cell, const Dataset& dataset) {
   Recovery recovery = read_result(cell.file);
   Run run{cell, {}, NAN, NAN, recovery.findings["stencil"], recovery.warnings};
   run.seconds = std::strtod(recovery.findings["seconds"].c_str(), nullptr);
   run.cpu_seconds = std::strtod(recovery.findings["cpu_seconds"].c_str(), nullptr);
+  if (recovery.findings["refinement"].starts_with("the spectral fit")) run.stencil = "spectral fit";
   if (recovery.findings["maps from"] == "network") run.stencil += " (network's maps kept)";
   for (const auto& name : coefficients_of(*cell.row)) run.maps[name] = measure(name, recovery, dataset);
   return run;
@@ -46,16 +72,18 @@ Measures measure(const std::string& coefficient, const Recovery& recovery, const
   }
   // Rounding leaves a constant map a tiny deviation.
   const double truth_sd = total.truth_sd > 1e-9 * std::abs(truth[0]) ? total.truth_sd : NAN;
-  return {.rmse = total.rmse,
-          .truth_sd = truth_sd,
-          .share_of_sd = total.rmse / truth_sd,
-          .interior_rmse = score({{coefficient, interior}}, dataset).at(coefficient).rmse,
-          .within_2_sigma = sigmas.empty() ? NAN : covered / total.scored,
-          .sigma_over_rmse = statistics_of(sigmas).median / total.rmse,
-          .scored = static_cast<double>(total.scored),
-          .not_given = static_cast<double>(total.not_given),
-          .interior_missing = interior_missing,
-          .rim_left_out = only_rim_missing && total.scored < total.not_given};
+  const Measures measures{.rmse = total.rmse,
+                          .truth_sd = truth_sd,
+                          .share_of_sd = total.rmse / truth_sd,
+                          .interior_rmse = score({{coefficient, interior}}, dataset).at(coefficient).rmse,
+                          .within_2_sigma = sigmas.empty() ? NAN : covered / total.scored,
+                          .sigma_over_rmse = statistics_of(sigmas).median / total.rmse,
+                          .scored = static_cast<double>(total.scored),
+                          .not_given = static_cast<double>(total.not_given),
+                          .interior_missing = interior_missing,
+                          .rim_left_out = only_rim_missing && total.scored < total.not_given};
+  if (coefficient != "c2") return measures;
+  return with_speed(measures, map, truth, given.contains(coefficient) ? given.at(coefficient) : Map());
 }
 
 Statistics statistics_of(std::vector<double> values) {

@@ -17,7 +17,11 @@ struct Measures {
   double sigma_over_rmse = NAN;  // the median sigma
   double scored = 0, not_given = 0;
   double interior_missing = NAN;  // locations off the rim that have neither a given value nor an estimate
-  bool rim_left_out = false;      // the rim, and nothing else
+  // Of c2 alone, as shares of the speed. A defect is where the speed is a tenth from the map's median.
+  double speed_error = NAN;   // its RMS
+  double defect_error = NAN;  // the same over the true defect
+  double false_alarms = NAN;  // the share of the sound locations that the estimate shows as a defect
+  bool rim_left_out = false;  // the rim, and nothing else
 };
 
 Measures measure(const std::string& coefficient, const Recovery& recovery, const Dataset& dataset);

@@ -41,6 +41,7 @@ std::string percent(double share) { return fmt::format("{:.6g}%", 100 * share); 
 Settings axes_of(const Row& row) {
   const auto& holes = row.observe.holes;
   return {{"medium", row.medium},
+          {"flaws", row.flaws},
           {"noise", percent(row.observe.noise)},
           {"measured", percent(row.observe.measured)},
           {"given", row.observe.given},
@@ -61,7 +62,7 @@ std::string label_of(const Row& row, const std::vector<std::string>& axes) {
   const Settings values = axes_of(row);
   std::vector<std::string> parts;
   for (const auto& axis : axes) {
-    if (axis == "holes" && row.observe.holes.empty()) continue;
+    if ((axis == "holes" || axis == "flaws") && values.at(axis) == "none") continue;
     parts.push_back(axis == "medium" ? row.medium : axis + " " + values.at(axis));
   }
   return fmt::format("{}", fmt::join(parts, ", "));

@@ -1,4 +1,4 @@
-// A study, as read from its TOML file: media x noise x share measured x given x rank x method x seed.
+// A study, as read from its TOML file: media x flaws x noise x share measured x given x rank x method x seed.
 #pragma once
 
 #include <cstdint>
@@ -24,8 +24,10 @@ struct MediumSource {
   Values scale;           // of the file's maps, before the scene is simulated on them
   std::string data_kind;  // "5-point", "fine" or "recorded"
   std::string equation;
-  bool redraw = false;    // each seed draws the scene's random media anew
-  bool stand_in = false;  // --data would have replaced it
+  bool redraw = false;                // each seed draws the scene's random media anew
+  bool anisotropic = false;           // the methods that can fit an ellipse of speeds are asked to
+  std::optional<double> defect_size;  // in wavelengths; 0: a sound medium, on which to count false alarms
+  bool stand_in = false;              // --data would have replaced it
 };
 
 struct Method {
@@ -43,8 +45,9 @@ struct Method {
 
 struct Row {
   std::string medium;
-  ObserveOptions observe;  // but for the seed
-  std::string rank;        // empty: the methods' own
+  std::string flaws = "none";  // the name of those in `observe`
+  ObserveOptions observe;      // but for the seed
+  std::string rank;            // empty: the methods' own
   std::string equation;
   std::vector<std::string> methods;
   Values published;
@@ -55,7 +58,8 @@ struct Row {
 
 struct Table {
   std::string name, title, description;
-  std::string plot;  // the axis to plot the error against, if any
+  std::string plot;          // the axis to plot the error against, if any
+  bool shows_speed = false;  // its error in percent, in place of each map's RMSE
   Seeds seeds;
   std::vector<Row> rows;
 };
@@ -78,6 +82,7 @@ struct Study {
   std::string statistic;  // over seeds: "mean" or "median"
   bool write_datasets = false;
   std::map<std::string, MediumSource> media;
+  std::map<std::string, ObserveOptions> flaws;  // of each, only the flaws count
   std::vector<Method> methods;
   std::vector<Table> tables;
   std::vector<Claim> claims;
@@ -87,15 +92,18 @@ struct Study {
   const Table* table(const std::string& name) const;
 };
 
-// `data` is the folder of --data, or empty. Throws InputError for anything that can be seen without running.
-Study load_study(const std::filesystem::path& file, const std::filesystem::path& data = {});
+// `data` is the folder of --data, and `guests` a file of further [methods] for every row; either may be
+// empty. Throws InputError for anything that can be seen without running.
+Study load_study(const std::filesystem::path& file, const std::filesystem::path& data = {},
+                 const std::filesystem::path& guests = {});
 
 Seeds first_seeds(int count);
 const Seeds& seeds_of(const Table& table, const Method& method);
 // Those of any of the row's methods, or the table's if it has none.
 Seeds seeds_of(const Study& study, const Table& table, const Row& row);
 
-inline const std::vector<std::string> axis_names{"medium", "noise", "measured", "given", "holes", "rank"};
+inline const std::vector<std::string> axis_names{"medium", "flaws", "noise", "measured",
+                                                 "given",  "holes", "rank"};
 
 // A row's place on each axis, as tables show it.
 Settings axes_of(const Row& row);

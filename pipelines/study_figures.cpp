@@ -124,10 +124,40 @@ Figure comparison(const Dataset& dataset, const std::string& name, const std::ve
   return figure;
 }
 
+std::vector<NamedFigure> defect_plots(const Results& results, const Table& table) {
+  const Names others = without(varying_axes(table), {"medium"});
+  std::map<std::string, std::map<double, const Row*>> groups;
+  for (const Row& row : table.rows) {
+    if (const double size = *results.study.media.at(row.medium).defect_size; size > 0)
+      groups[label_of(row, others)][size] = &row;
+  }
+  std::vector<Block> plots;
+  for (const auto& [title, rows] : groups) {
+    Plot plot{title, "the defect's diameter, in wavelengths", "error of the speed within it, %", {}, true,
+              true};
+    for (const auto& method : methods_of(table)) {
+      Series series{
+          method, {}, {}, {}, static_cast<int>(results.study.method(method) - results.study.methods.data())};
+      for (const auto& [size, row] : rows) {
+        series.x.push_back(size);
+        series.y.push_back(
+            100 * results.centre(results.of(*row, method).over_seeds("c2", &Measures::defect_error)));
+      }
+      if (std::ranges::any_of(series.y, [](double y) { return y > 0; }))
+        plot.series.push_back(std::move(series));
+    }
+    if (!plot.series.empty()) plots.emplace_back(plot);
+  }
+  if (plots.empty()) return {};
+  return {{"defect", "The RMS error of the speed over the defect's own locations, against its size.",
+           in_lines(plots, 3)}};
+}
+
 }  // namespace
 
 std::vector<NamedFigure> error_plots(const Results& results, const Table& table) {
   if (table.plot.empty()) return {};
+  if (table.plot == "defect_size") return defect_plots(results, table);
   const Names others = without(varying_axes(table), {table.plot});
   Names titles;
   std::map<std::string, std::vector<const Row*>> groups;
@@ -181,8 +211,8 @@ std::vector<NamedFigure> input_figures(const Results& results, const Table& tabl
       dataset = inputs.observed(*row, seed);
       const Observation& observation = dataset.observation;
       if (frame < 0) frame = shown_frame(observation);
-      panels.push_back({axes.empty() ? row->medium : short_label(*row, axes),
-                        frame_of(observation.u, observation.grid, frame)});
+      panels.push_back(
+          {axes.empty() ? row->medium : short_label(*row, axes), measured_frame(observation, frame)});
       if (observation.given.contains(name) && patterns.insert(row->observe.given).second) {
         given_panels.push_back({"given " + row->observe.given, observation.given.at(name)});
       }
@@ -239,7 +269,7 @@ std::vector<NamedFigure> row_figures(const Results& results, const Table& table,
   const Observation& observation = dataset.observation;
   const int frame = shown_frame(observation);
   std::vector<Recovery> recoveries;
-  std::vector<Panel> fields{{"measured", frame_of(observation.u, observation.grid, frame)}};
+  std::vector<Panel> fields{{"measured", measured_frame(observation, frame)}};
   MapGroup field_maps = maps_on(observation.grid, fmt::format("u at t = {:.4g}", frame * observation.grid.dt),
                                 Palette::diverging, fields);
   field_maps.range = colour_range(field_maps);

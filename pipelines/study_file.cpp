@@ -97,6 +97,11 @@ void set_axis(Row& row, const Study& study, const TomlTable& toml, const std::st
     if (!study.media.contains(text))
       toml.fail(key, fmt::format("names '{}', which is not under [media]", text));
     row.medium = text;
+  } else if (key == "flaws") {
+    if (!study.flaws.contains(text))
+      toml.fail(key, fmt::format("names '{}', which is not under [flaws]", text));
+    row.flaws = text;
+    row.observe.flaws = study.flaws.at(text).flaws;
   } else if (key == "rank") {
     row.rank = text == "auto" ? "" : text;
   } else if (key == "given") {
@@ -132,7 +137,7 @@ Values read_coefficients(const TomlTable& toml, const Row& row) {
 
 const Names row_keys{"media",   "noise",         "measured", "given",     "holes",
                      "rank",    "equation",      "methods",  "published", "published_for",
-                     "at_most", "at_most_share", "figures"};
+                     "at_most", "at_most_share", "figures",  "flaws"};
 
 // The product of the axes. Each key comes from the row's entry, or else from its table.
 std::vector<Row> read_rows(Study& study, const TomlTable& table, const TomlTable& entry,
@@ -152,7 +157,7 @@ std::vector<Row> read_rows(Study& study, const TomlTable& table, const TomlTable
   }
   if (!source("media").has("media")) table.fail("media", "is missing");
   std::vector<Row> rows{first};
-  for (const char* axis : {"media", "measured", "noise", "given", "rank"}) {
+  for (const char* axis : {"media", "flaws", "measured", "noise", "given", "rank"}) {
     if (!source(axis).has(axis)) continue;
     std::vector<Row> product;
     for (const Row& row : rows) {
@@ -179,7 +184,7 @@ std::vector<Row> read_rows(Study& study, const TomlTable& table, const TomlTable
 
 Table read_table(Study& study, const TomlTable& toml, const Seeds& seeds, const Names& methods) {
   Names keys = row_keys;
-  keys.insert(keys.end(), {"name", "title", "description", "plot", "seeds", "row"});
+  keys.insert(keys.end(), {"name", "title", "description", "plot", "show", "seeds", "row"});
   toml.allow_only(keys);
   Table table;
   table.name = toml.get<std::string>("name");
@@ -187,13 +192,18 @@ Table read_table(Study& study, const TomlTable& toml, const Seeds& seeds, const 
   if (study.table(table.name) != nullptr) toml.fail("name", "is that of an earlier table");
   table.title = toml.get_or("title", table.name);
   table.description = toml.get_or<std::string>("description", "");
-  table.plot = toml.get_or<std::string>("plot", "", Rule::one_of({"noise", "measured"}));
+  table.plot = toml.get_or<std::string>("plot", "", Rule::one_of({"noise", "measured", "defect_size"}));
+  table.shows_speed = toml.get_or<std::string>("show", "rmse", Rule::one_of({"rmse", "speed"})) == "speed";
   table.seeds = read_seeds(toml, seeds);
   for (const TomlTable& entry : toml.tables("row")) {
     entry.allow_only(row_keys);
     std::ranges::move(read_rows(study, toml, entry, methods), std::back_inserter(table.rows));
   }
   if (table.rows.empty()) table.rows = read_rows(study, toml, toml, methods);
+  for (const Row& row : table.rows) {
+    if (table.plot == "defect_size" && !study.media.at(row.medium).defect_size)
+      toml.fail("plot", fmt::format("needs a 'defect_size' for the medium '{}'", row.medium));
+  }
   return table;
 }
 
@@ -222,8 +232,8 @@ Claim read_claim(const Study& study, const TomlTable& toml) {
   for (const auto& method : claim.methods) check_in_table(toml, "methods", method);
   for (const TomlTable& entry : toml.tables("test")) {
     entry.allow_only({"of", "over", "at_least", "at_most"});
-    entry.table("of").allow_only({"media", "noise", "measured", "given", "rank"});
-    entry.table("over").allow_only({"media", "noise", "measured", "given", "rank", "method"});
+    entry.table("of").allow_only({"media", "flaws", "noise", "measured", "given", "rank"});
+    entry.table("over").allow_only({"media", "flaws", "noise", "measured", "given", "rank", "method"});
     const RatioTest test{read_place(study, entry.table("of")), read_place(study, entry.table("over")),
                          entry.find<double>("at_least", Rule::positive()),
                          entry.find<double>("at_most", Rule::positive())};
@@ -237,12 +247,41 @@ Claim read_claim(const Study& study, const TomlTable& toml) {
   return claim;
 }
 
+ObserveOptions read_flaws(const TomlTable& toml) {
+  ObserveOptions options;
+  OptionTable table = describe(options);
+  constexpr std::string_view prefix = "flaws.";
+  std::erase_if(table, [&](const Option& option) { return !option.key.starts_with(prefix); });
+  for (Option& option : table) option.key.erase(0, prefix.size());
+  Names keys;
+  for (const Option& option : table) keys.push_back(option.key);
+  toml.allow_only(keys);
+  for (const Option& option : table)
+    *std::get<double*>(option.target) = toml.get_or(option.key, 0.0, option.rule);
+  return options;
+}
+
+void add_guests(Study& study, const TomlTable& toml) {
+  toml.allow_only({"methods"});
+  const TomlTable methods = toml.table("methods");
+  for (const auto& name : methods.keys()) {
+    check_name(methods, name, name);
+    if (study.method(name) != nullptr)
+      methods.fail(name, "is a method of the study already; give it another name");
+    study.methods.push_back(read_method(methods.table(name), name));
+    for (Table& table : study.tables) {
+      for (Row& row : table.rows) row.methods.push_back(name);
+    }
+  }
+}
+
 }  // namespace
 
-Study load_study(const std::filesystem::path& file, const std::filesystem::path& data) {
+Study load_study(const std::filesystem::path& file, const std::filesystem::path& data,
+                 const std::filesystem::path& guests) {
   const TomlTable toml = TomlTable::load(file);
-  toml.allow_only(
-      {"title", "description", "seeds", "statistic", "write_datasets", "media", "methods", "table", "claim"});
+  toml.allow_only({"title", "description", "seeds", "statistic", "write_datasets", "media", "flaws",
+                   "methods", "table", "claim"});
   Study study;
   study.file = file;
   study.title = toml.get_or("title", file.stem().string());
@@ -258,11 +297,18 @@ Study load_study(const std::filesystem::path& file, const std::filesystem::path&
     check_name(methods, name, name);
     study.methods.push_back(read_method(methods.table(name), name));
   }
+  study.flaws["none"] = {};
+  for (const auto& name : toml.table("flaws").keys()) {
+    check_name(toml.table("flaws"), name, name);
+    if (name == "none") toml.table("flaws").fail(name, "stands for no flaws; give these another name");
+    study.flaws[name] = read_flaws(toml.table("flaws").table(name));
+  }
   const Seeds seeds = read_seeds(toml, {1});
   for (const TomlTable& table : toml.tables("table")) {
     study.tables.push_back(read_table(study, table, seeds, methods.keys()));
   }
   if (study.tables.empty()) throw InputError(file.string() + ": a study needs at least one [[table]]");
+  if (!guests.empty()) add_guests(study, TomlTable::load(guests));
   for (const TomlTable& claim : toml.tables("claim")) study.claims.push_back(read_claim(study, claim));
   return study;
 }

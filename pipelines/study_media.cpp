@@ -67,6 +67,8 @@ MediumSource read_source(const TomlTable& toml, const fs::path& data) {
     if (toml.has(key) && !toml.has("scene")) toml.fail(key, "applies to a 'scene', and this medium has none");
   }
   medium.scale = read_values(toml.table("scale"));
+  medium.anisotropic = toml.get_or("anisotropic", false);
+  medium.defect_size = toml.find<double>("defect_size", Rule::at_least(0));
   medium.redraw = toml.get_or("redraw", false);
   medium.equation = read_equation(toml, medium.equation);
   if (medium.equation.empty())
@@ -95,8 +97,9 @@ std::string read_equation(const TomlTable& toml, const std::string& fallback) {
 }
 
 MediumSource read_medium(const TomlTable& toml, const fs::path& data) {
-  std::vector<std::string> keys{"scene", "file",   "var",  "axes",  "dx",     "dy",
-                                "dt",    "frames", "kind", "scale", "redraw", "equation"};
+  std::vector<std::string> keys{"scene",  "file",     "var",         "axes",       "dx",
+                                "dy",     "dt",       "frames",      "kind",       "scale",
+                                "redraw", "equation", "anisotropic", "defect_size"};
   toml.table("with_data").allow_only(keys);
   keys.emplace_back("with_data");
   toml.allow_only(keys);

@@ -34,10 +34,20 @@ std::string published_text(double value) {
   return std::isnan(value) ? "" : fmt::format("{:#.{}g}", value, value >= 1 ? 4 : 3);
 }
 
+std::string absence_text(const Outcome& outcome) {
+  return outcome.planned == 0 ? "" : outcome.failed > 0 ? "failed" : "not run";
+}
+
+std::string missing_seeds_text(const Outcome& outcome) {
+  return outcome.runs.size() < outcome.planned
+             ? fmt::format(" ({} of {} seeds)", outcome.runs.size(), outcome.planned)
+             : "";
+}
+
 std::string rmse_text(const Results& results, const Row& row, const std::string& method,
                       const std::string& name) {
   const Outcome& outcome = results.of(row, method);
-  if (outcome.runs.empty()) return outcome.planned == 0 ? "" : outcome.failed > 0 ? "failed" : "not run";
+  if (outcome.runs.empty()) return absence_text(outcome);
   const Statistics rmse = outcome.over_seeds(name);
   std::string text = rounded(results.centre(rmse));
   if (!std::isnan(rmse.sd) && results.study.statistic == "median") {
@@ -53,8 +63,7 @@ std::string rmse_text(const Results& results, const Row& row, const std::string&
     text += fmt::format(", {:.1f}% of sd",
                         100 * results.centre(outcome.over_seeds(name, &Measures::share_of_sd)));
   }
-  if (outcome.runs.size() < outcome.planned)
-    text += fmt::format(" ({} of {} seeds)", outcome.runs.size(), outcome.planned);
+  text += missing_seeds_text(outcome);
   if (row.published_for.contains(method) && row.published_for.at(method).contains(name)) {
     text += " (published " + published_text(published_value(row, method, name)) + ")";
   }
@@ -170,6 +179,41 @@ TextTable rmse_table(const Results& results, const Table& table) {
       for (const auto& method : methods) line.push_back(rmse_text(results, row, method, name));
       for (const auto& method : methods) {
         line.push_back(name == coefficients[0] ? stencil_text(results.of(row, method)) : "");
+      }
+    }
+  }
+  drop_empty_columns(text);
+  return text;
+}
+
+TextTable speed_table(const Results& results, const Table& table) {
+  const Names axes = varying_axes(table), methods = methods_of(table);
+  TextTable text{axes, {}, std::max<std::size_t>(axes.size(), 1)};
+  text.header.emplace_back("data");
+  text.header.insert(text.header.end(), methods.begin(), methods.end());
+  for (const char* column : {"within 2σ: ", "false alarms: "}) {
+    for (const auto& method : methods) text.header.push_back(column + method);
+  }
+  for (const Row& row : table.rows) {
+    const MediumSource& medium = results.study.media.at(row.medium);
+    const auto share_of = [&](const std::string& method, double Measures::*what) {
+      return 100 * results.centre(results.of(row, method).over_seeds("c2", what));
+    };
+    Names& line = text.rows.emplace_back();
+    for (const auto& axis : axes) line.push_back(axes_of(row).at(axis));
+    line.push_back(medium.data_kind);
+    for (const auto& method : methods) {
+      const Outcome& outcome = results.of(row, method);
+      line.push_back(outcome.runs.empty() ? absence_text(outcome)
+                                          : rounded(share_of(method, &Measures::speed_error)) + "%" +
+                                                missing_seeds_text(outcome));
+    }
+    for (const auto what : {&Measures::within_2_sigma, &Measures::false_alarms}) {
+      for (const auto& method : methods) {
+        const double share = share_of(method, what);
+        const bool applies = what == &Measures::within_2_sigma || medium.defect_size == 0.0;
+        line.push_back(applies && !std::isnan(share) ? fmt::format("{:.3g}%", std::round(10 * share) / 10)
+                                                     : "");
       }
     }
   }

@@ -12,6 +12,10 @@ std::string common_conditions(const Study& study, const Table& table);
 // A line for each row and map, and a column for each method.
 figures::TextTable rmse_table(const Results& results, const Table& table);
 
+// A line for each row: each method's RMS error of the speed, its coverage, and on a sound medium its false
+// alarms.
+figures::TextTable speed_table(const Results& results, const Table& table);
+
 // A line for each method: seeds, time, where it was scored, and its target.
 figures::TextTable method_table(const Results& results, const Table& table);
 

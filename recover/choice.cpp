@@ -14,14 +14,15 @@
 namespace sdpinn {
 namespace {
 
-// An exact equation leaves the white noise, or on clean data the solver's own error as a share of the signal.
-constexpr double most_over_noise = 1.15, solver_error = 0.015;
+// An exact equation leaves the white noise, and the solver's own error as a share of the signal. Less of that
+// is excused where the spectral fit suspects a cause.
+constexpr double most_over_noise = 1.1, solver_error = 0.015, solver_error_in_doubt = 0.006;
 
 // Standard deviations where the signal lies. Over all frequencies, white noise would hide a poor fit.
 struct BandMisfit {
   double misfit = 0, noise = 0;  // as shares of the signal's
 
-  bool is_noise() const { return misfit < std::hypot(most_over_noise * noise, solver_error); }
+  bool is_noise(double excused) const { return misfit < std::hypot(most_over_noise * noise, excused); }
 };
 
 BandMisfit band_misfit(const Observation& record, const Field& fitted) {
@@ -91,7 +92,7 @@ std::string against_waveform(const Job& job, const spectral::Outcome& outcome) {
   if (!can_refine(job.equation)) return "the waveform fit covers only the plain wave equations";
   if (job.options.anisotropic) return "anisotropy was asked for";
   if (!job.observation.more_recordings.empty()) return "there are several recordings";
-  return outcome.departures.empty() ? "" : "the data show " + listed(outcome.departures, "and");
+  return outcome.departs_plainly ? "the data show " + listed(outcome.departures, "and") : "";
 }
 
 }  // namespace
@@ -123,7 +124,8 @@ Recovery refine_by_evidence(const Job& job) {
                   100 * band.misfit, 100 * band.noise);
   if (outcome.recovery.status == Status::undetermined)
     return because("the waveform fit, since the spectral fit fixes no map", std::move(waveform));
-  if (band.is_noise() && waveform.findings["maps from"] != "network")
+  if (band.is_noise(outcome.departures.empty() ? solver_error : solver_error_in_doubt) &&
+      waveform.findings["maps from"] != "network")
     return because("the waveform fit, since the exact equation holds: " + figures,
                    with_diagnostics(std::move(waveform), std::move(outcome.recovery)));
   return because("the spectral fit, since the waveform fit falls short: " + figures,

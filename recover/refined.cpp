@@ -116,7 +116,6 @@ Recovery recover_refined(const Problem& problem, const Equation& equation, Recov
   const bool helps = !predicts_worse(problem, prediction, network_field, left_out);
 
   fitter.use_data(problem);
-  fit.posteriors.clear();
   fit = fitter.improve(fit, options.refinement.iterations);
   Matrices sigmas = fitter.sigmas(fit);
   const Matrix field = helps ? fitter.field(fit) : network_field;

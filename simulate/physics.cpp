@@ -22,7 +22,7 @@ constexpr double saturation = 0.65;
 constexpr int samples_per_node = 3;  // along each axis, so that an edge lies between nodes where it should
 // The layer's depth in wavelengths and in output cells, and its peak damping in speeds over its depth.
 constexpr double plane_layer = 1, line_layer = 6, shallowest_layer = 14, deepest_layer = 40,
-                 layer_damping = 8;
+                 layer_damping = 12;
 
 const char* main_name(const Physics& physics) { return physics.model == Model::plate ? "thickness" : "c2"; }
 
@@ -192,8 +192,9 @@ class FourierIntegrator : public Integrator {
         spectrum_(body_.strains[0].symbol.size()),
         part_(spectrum_),
         force_(spectrum_) {
-    const double peak =
-        layer_damping * fastest_speed(scene, scene.sources[0].frequency) / (mesh.x.layer * mesh.x.spacing);
+    // A bending wave's energy goes twice as fast as its phase.
+    const double peak = (scene.physics->model == Model::plate ? 2 : 1) * layer_damping *
+                        fastest_speed(scene, scene.sources[0].frequency) / (mesh.x.layer * mesh.x.spacing);
     for (int i = 0; i < mesh.x.nodes; ++i) {
       for (int j = 0; j < mesh.y.nodes; ++j)
         layer_[mesh.index(i, j)] = peak * (std::pow(mesh.x.depth(i), 2) + std::pow(mesh.y.depth(j), 2));

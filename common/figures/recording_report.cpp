@@ -96,7 +96,8 @@ void add_maps(Page& page, const Recovery& recovery, const Dataset& dataset) {
 }
 
 void add_stages(Page& page, const Recovery& recovery, const Dataset& dataset) {
-  if (recovery.stages.size() < 2) return;
+  if (recovery.stages.empty() || (recovery.stages.size() == 1 && recovery.stages.contains("refinement")))
+    return;
   Figure figure;
   for (const auto& [name, map] : recovery.maps) {
     std::vector<Panel> panels;

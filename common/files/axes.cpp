@@ -47,7 +47,9 @@ class AxisFinder {
     return std::ranges::count_if(axes_, [](const StoredAxis& axis) { return axis.length() != 1; });
   }
   bool is_documented_array() const {
-    return clues_.contents.format == Contents::Format::hdf5 && field_.variable.name == "u";
+    using enum Contents::Format;
+    return (clues_.contents.format == hdf5 || clues_.contents.format == memory) &&
+           field_.variable.name == "u";
   }
 
   void check_letters() const {
@@ -191,7 +193,7 @@ class AxisFinder {
     }
     for (const char letter : letters)
       keep(letter, [&, length = clues_.length(letter)](const StoredAxis& axis) {
-        return axis.whole_length == length;
+        return length > 0 && axis.whole_length == length;
       });
     return orders;
   }

@@ -69,7 +69,9 @@ bool holds_another_scan(const Contents& contents, const Variable& field,
 
 const Variable& plausible_field(const Contents& contents, const Candidates& all, Candidates arrays) {
   for (const Variable* variable : all) {
-    if (contents.format == Contents::Format::hdf5 && variable->name == "u") return *variable;
+    const bool is_ours =
+        contents.format == Contents::Format::hdf5 || contents.format == Contents::Format::memory;
+    if (is_ours && variable->name == "u") return *variable;
   }
   if (arrays.empty()) {
     throw InputError(
@@ -212,9 +214,9 @@ const Variable* Contents::companion(const Variable& field, std::string_view leaf
 }
 
 std::string to_text(Contents::Format format) {
-  constexpr std::array names{"HDF5",  "NetCDF",      "MAT",         "NumPy", "NumPy archive",
-                             "text",  "Octave text", "COMSOL text", "SEG-Y", "Seismic Unix",
-                             "SEG-2", "UFF",         "TIFF"};
+  constexpr std::array names{"HDF5",  "NetCDF",      "MAT",         "NumPy",    "NumPy archive",
+                             "text",  "Octave text", "COMSOL text", "SEG-Y",    "Seismic Unix",
+                             "SEG-2", "UFF",         "TIFF",        "in memory"};
   return names.at(static_cast<std::size_t>(format));
 }
 

@@ -95,7 +95,8 @@ struct Contents {
     seismic_unix,
     seg2,
     uff,
-    tiff
+    tiff,
+    memory
   };
   Format format = Format::text;
   std::vector<Variable> variables;

@@ -87,7 +87,8 @@ void describe_signal(const Dataset& dataset, ReadNotes& notes) {
 
 }  // namespace
 
-Dataset read_recordings(const std::vector<fs::path>& paths, const ReadOptions& options, ReadNotes* notes) {
+Dataset read_contents(const std::vector<fs::path>& paths, const std::function<Contents(std::size_t)>& open,
+                      const ReadOptions& options, ReadNotes* notes) {
   if (paths.empty()) throw InputError("no file was named");
   ReadNotes found;
   Recording whole;
@@ -95,7 +96,7 @@ Dataset read_recordings(const std::vector<fs::path>& paths, const ReadOptions& o
     const bool is_first = &path == &paths.front();
     found.summary += fmt::format("{}read {}: ", is_first ? "" : "\n", path.string());
     naming_file(path, options, [&] {
-      Recording recording = read_recording(open_contents(path), options, found);
+      Recording recording = read_recording(open(&path - paths.data()), options, found);
       is_first ? void(whole = std::move(recording)) : join(whole, std::move(recording));
     });
   }
@@ -106,6 +107,11 @@ Dataset read_recordings(const std::vector<fs::path>& paths, const ReadOptions& o
     *notes = std::move(found);
   }
   return dataset;
+}
+
+Dataset read_recordings(const std::vector<fs::path>& paths, const ReadOptions& options, ReadNotes* notes) {
+  return read_contents(
+      paths, [&](std::size_t k) { return open_contents(paths[k]); }, options, notes);
 }
 
 Dataset read_dataset(const fs::path& path, const ReadOptions& options, ReadNotes* notes) {

@@ -19,8 +19,9 @@ namespace {
 
 // An imaginary part below this share is rounding, such as an inverse transform leaves.
 constexpr double negligible_part = 1e-6;
-// Of the power in the phases of one period, the share that is at its frequency.
-constexpr double least_tone = 0.8;
+// Of the power in the phases of one period, the share that is at its frequency. Of very few frames, chance
+// gives it much.
+constexpr double least_tone = 0.8, least_tone_of_few = 0.95;
 
 // "A:B", where an end that is left out keeps its default.
 std::optional<std::pair<double, double>> parse_range(const std::string& text, double first, double last) {
@@ -193,7 +194,8 @@ void check_one_period(const View& field, const Layout& layout, const ReadOptions
     warnings.emplace_back("the last frame repeats the first, and is left out");
   }
   if (layout.is_dt_from_frequency) grid.dt *= 1.0 * layout.t.length / grid.nt;
-  const bool is_tone = share_of_one_period(first_recording(observation)) > least_tone;
+  const bool is_tone = share_of_one_period(first_recording(observation)) >
+                       (grid.nt < fewest_frames ? least_tone_of_few : least_tone);
   if (!is_tone && grid.nt < fewest_frames) fail_for_frames(field, layout.stored.letters, grid.nt);
   if (!is_tone)
     throw NeedsOption(

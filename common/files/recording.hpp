@@ -13,4 +13,9 @@ Recording read_recording(const Contents& contents, const ReadOptions& options, R
 // Gives a list its grid, and then takes the given table, the crop and the band. It checks what is left.
 Dataset finish_reading(Recording recording, const ReadOptions& options, ReadNotes& notes);
 
+// As read_recordings, of whatever `open` gives for each index. The paths only name them.
+Dataset read_contents(const std::vector<std::filesystem::path>& paths,
+                      const std::function<Contents(std::size_t)>& open, const ReadOptions& options,
+                      ReadNotes* notes);
+
 }  // namespace sdpinn

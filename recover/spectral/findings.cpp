@@ -15,6 +15,8 @@ namespace {
 // What is worth a word, and what an exact equation could not come near. A coarse solver disperses a little
 // too.
 constexpr double named_exponent = 0.015, departing_exponent = 0.06;
+// The 5-point scheme, which the waveform fit can take too, slows short waves by up to the second.
+constexpr double plain_exponent = 0.12, five_point_exponent = -0.4;
 constexpr double departing_flaw = 0.03;                             // of a reading
 constexpr double named_share = 1e-3, departing_share = 0.01;        // of the power
 constexpr double departing_faulty = 0.01, departing_spikes = 2e-4;  // of the sensors, and of the samples
@@ -29,7 +31,8 @@ constexpr double open_sigma = 0.1, lost_sigma = 0.4;  // of the main map's logar
 constexpr double doubted_given = 0.1;                 // likewise
 constexpr double uniform_spread = 0.01;               // likewise, where sigma is smaller
 constexpr double fewest_per_wavelength = 3.5;
-constexpr std::size_t most_places = 3;
+constexpr std::size_t most_places = 3, broadband_snapshots = 4;
+constexpr double broadband_span = 0.4;  // of the frequencies' logarithms
 
 class Judge {
  public:
@@ -59,8 +62,13 @@ class Judge {
   auto layer(int which) const { return whole_.layers.col(which); }
   void set(const std::string& key, std::string value) { outcome_.recovery.findings[key] = std::move(value); }
   void say(std::string phrase) { phrases_.push_back(std::move(phrase)); }
-  void depart(bool matters, std::string what) {
-    if (matters) outcome_.departures.push_back(std::move(what));
+  void depart(bool matters, std::string what, bool is_plain = true) {
+    if (!matters) return;
+    outcome_.departures.push_back(std::move(what));
+    // At one frequency, a sharp edge can pass for nearly anything.
+    const bool is_broadband = scan_.record.snapshots.all.size() >= broadband_snapshots &&
+                              model_.highest_level - model_.lowest_level > broadband_span;
+    outcome_.departs_plainly = outcome_.departs_plainly || (is_plain && is_broadband);
   }
   void warn(std::string warning) { outcome_.recovery.warnings.push_back(std::move(warning)); }
   // Something that sigma does not cover.
@@ -100,7 +108,8 @@ class Judge {
       set("dispersion", fmt::format("the speed goes as f^{:.2f}", exponent));
       say(fmt::format("dispersive, the speed goes as f^{:.2f}, and the maps hold at f = {:.4g}", exponent,
                       scan_.frequency()));
-      depart(std::abs(exponent) > departing_exponent, "dispersion");
+      depart(std::abs(exponent) > departing_exponent, "dispersion",
+             exponent > plain_exponent || exponent < five_point_exponent);
     }
     const double power = physics_.mean(physics::loss_power);
     if (std::abs(power) <
@@ -108,7 +117,7 @@ class Judge {
       return;
     set("damping", fmt::format("goes as f^{:.1f}", power));
     say(fmt::format("the damping goes as f^{:.1f}", power));
-    depart(std::abs(power) > 1, "damping that changes with the frequency");
+    depart(std::abs(power) > 1, "damping that changes with the frequency", std::abs(power) > 1.5);
   }
 
   void note_form() {
@@ -164,7 +173,7 @@ class Judge {
       set("faulty sensors", std::to_string(faulty));
       say(fmt::format("{} faulty sensor{}", faulty, faulty > 1 ? "s" : ""));
       depart(faulty > departing_faulty * scan_.record.sensors.sum() || !scan_.record.cleaning.wild.empty(),
-             "faulty sensors");
+             "faulty sensors", false);
     }
     const Cleaning& cleaning = scan_.record.cleaning;
     if (cleaning.glitches > 0) set("glitched frames", std::to_string(cleaning.glitches));
@@ -263,6 +272,7 @@ class Judge {
                                               : "there is nothing to explain but noise");
       recovery.warnings = {"The maps are not determined, and mean nothing."};
       outcome_.departures.clear();
+      outcome_.departs_plainly = false;
       return;
     }
     if (!(slack < failed_slack)) {

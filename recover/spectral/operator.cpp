@@ -38,7 +38,8 @@ Equations::Equations(const Model& model, const Lattice& lattice, const Medium& m
       // This keeps the ellipse's area.
       mean_stretch_(std::hypot(1.0, medium.physics(physics::stretch), medium.physics(physics::shear))) {
   // Between two nodes the coefficient is their geometric mean, and each row is divided by its own.
-  const Reals root = (medium.main * medium.physics(physics::divergence) / 2).array().exp();
+  const Reals root =
+      (medium.main * (model.laplacian == none ? 0 : medium.physics(physics::divergence) / 2)).array().exp();
   for (int row = 0; row < lattice.rows(); ++row) {
     const int centre = lattice.node_of(row);
     for (int tap = 0; tap < lattice.taps(); ++tap)

@@ -22,10 +22,27 @@ constexpr double price_of_freedom = 3;
 constexpr double clear_gain = 40;
 // A low rank is a strong claim, and must gain at least this.
 constexpr double gain_for_rank = 5;
-constexpr double scale_step = 2.5;
+// Before the noise is known it has to gain this many times as much, and this share of the misfit.
+constexpr double early_gain_factor = 4, early_gain_share = 0.002;
+constexpr double scale_step = 2.5, polishing_step = 1.7;
+// The priors' scales and steps, as shares of a map's spread, which is at least the last.
+constexpr double first_scale = 0.3, gaussian_scale = 0.1, edged_scale = 0.2, least_step = 0.05,
+                 least_spread = 0.02;
+// A step above this share of the spread is a jump, and costs this much freedom.
+constexpr double jump_share = 0.1, freedom_per_jump = 0.15;
+// In the score's units: a trail this far behind is held too tightly, and one that gains less than the second
+// ends.
+constexpr double far_behind = 50, least_trail_gain = 2;
+// A loosening prior gains this share of its last gain with the next step, at best.
+constexpr double fading_gain = 0.3;
+constexpr int most_trail_steps = 4, most_settling_rounds = 4;
+// The misfit replaces the white noise where it is this many times as large.
+constexpr double misfit_over_white = 1.3;
+// A map is near a rank if what lies beyond it is under this share of the spread.
+constexpr double near_rank = 0.08;
 
 double spread_of(const Matrix& map) {
-  return std::max<double>(std::sqrt((map.array() - map.mean()).square().mean()), 0.02);
+  return std::max<double>(std::sqrt((map.array() - map.mean()).square().mean()), least_spread);
 }
 
 // The sizes of the differences between neighbours.
@@ -50,8 +67,8 @@ double median_step(const Matrix& map) {
 // Where a blocky map puts its jumps is a freedom too, which its curvature does not show.
 double freedom_of_jumps(const Matrix& map, const MapPrior& prior) {
   if (prior.kind != PriorKind::blocky) return 0;
-  return 0.15 * static_cast<double>(std::ranges::count_if(
-                    steps_of(map), [&](float step) { return step > 0.1 * prior.spread; }));
+  return freedom_per_jump * static_cast<double>(std::ranges::count_if(
+                                steps_of(map), [&](float step) { return step > jump_share * prior.spread; }));
 }
 
 // An estimate of how badly a fit would predict a repeat of the recording. It uses every fitted sensor, and so
@@ -88,7 +105,7 @@ class Tuner {
     // An early look, for the wrong stencil would mislead the other choices. Each stencil starts from the
     // network: the wrong one bends the maps to make up for its dispersion, and the right one might not undo
     // that.
-    choose_scheme(2, 4 * clear_gain, 0.002);
+    choose_scheme(2, early_gain_factor * clear_gain, early_gain_share);
     next_stage();
     learn();
     fitter_.linearise(fit_.maps, fitter_.field(fit_));
@@ -127,13 +144,13 @@ class Tuner {
     const double spread = spread_of(fit_.maps[k]);
     return {kind, asked_scale(k).value_or(relative_scale * spread),
             rank_for(task_.options, coefficient(k).term), spread,
-            std::max(2 * median_step(fit_.maps[k]), 0.05 * spread)};
+            std::max(2 * median_step(fit_.maps[k]), least_step * spread)};
   }
 
   // Weak and convex, so that the first fits show the noise and take no side.
   MapPrior first_prior(std::size_t k) const {
     const std::vector<PriorKind> kinds = allowed_kinds(k);
-    return prior_of(k, kinds.size() == 1 ? kinds.front() : PriorKind::rounded, 0.3);
+    return prior_of(k, kinds.size() == 1 ? kinds.front() : PriorKind::rounded, first_scale);
   }
 
   // Three for the stencil and the noise, and two for each map.
@@ -155,7 +172,6 @@ class Tuner {
   }
 
   void refit() {
-    fit_.posteriors.clear();
     fit_ = fitter_.improve(std::move(fit_), iterations_);
 
     report();
@@ -186,12 +202,12 @@ class Tuner {
     const double fitted = along_signal(task_.fitted);
     const double seen = std::min(std::sqrt(fitted * along_signal(task_.left_out)), 2 * fitted);
     const double white = task_.problem.noise_variance;
-    return seen > 1.3 * white && !task_.options.refinement.noise_sd ? seen : white;
+    return seen > misfit_over_white * white && !task_.options.refinement.noise_sd ? seen : white;
   }
 
   // Lowers the noise level as the fit improves, which lets the fit improve.
   void settle(double lowest) {
-    for (int round = 0; round < 4; ++round) {
+    for (int round = 0; round < most_settling_rounds; ++round) {
       const double before = fitter_.variance();
       fitter_.set_variance(std::max(effective_variance(), lowest));
       learn();
@@ -214,16 +230,16 @@ class Tuner {
   void choose_kind(std::size_t k) {
     std::vector<Fit> trials;
     for (const PriorKind kind : allowed_kinds(k))
-      trials.push_back(fit_.with_prior(k, prior_of(k, kind, is_gaussian(kind) ? 0.1 : 0.2)));
+      trials.push_back(
+          fit_.with_prior(k, prior_of(k, kind, is_gaussian(kind) ? gaussian_scale : edged_scale)));
     improve_all(trials, trial_iterations());
     std::vector<Trail> trails;
     const double lowest = score_of(std::ranges::min(trials, {}, score_of));
     for (Fit& trial : trials) {
-      // A fit that is far behind is held too tightly.
-      const double factor = score_of(trial) > lowest + 50 ? scale_step : 1 / scale_step;
+      const double factor = score_of(trial) > lowest + far_behind ? scale_step : 1 / scale_step;
       trails.push_back({std::move(trial), factor});
     }
-    for (int round = 0; round < 4 && !asked_scale(k); ++round) follow(k, trails, round == 0);
+    for (int round = 0; round < most_trail_steps && !asked_scale(k); ++round) follow(k, trails, round == 0);
     fit_ = std::ranges::min(trails, {}, [](const Trail& trail) { return score_of(trail.fit); }).fit;
     next_stage();
   }
@@ -235,7 +251,8 @@ class Tuner {
     std::vector<Trail*> live;
     std::vector<Fit> trials;
     for (Trail& trail : trails) {
-      if (trail.gain < 2 || score_of(trail.fit) - (trail.factor > 1 ? 0.3 : 1) * trail.gain > lowest)
+      if (trail.gain < least_trail_gain ||
+          score_of(trail.fit) - (trail.factor > 1 ? fading_gain : 1) * trail.gain > lowest)
         continue;
       MapPrior prior = trail.fit.priors[k];
       prior.scale *= trail.factor;
@@ -275,7 +292,8 @@ class Tuner {
     std::vector<MapPrior> priors;
     for (const int rank : {1, 2, 3, 5, 8}) {
       if (2 * rank > full || priors.size() == 2) break;
-      if (squares.tail(squares.size() - rank).sum() > std::pow(0.08 * fit_.priors[k].spread, 2)) continue;
+      if (squares.tail(squares.size() - rank).sum() > std::pow(near_rank * fit_.priors[k].spread, 2))
+        continue;
       priors.push_back(fit_.priors[k]);
       priors.back().rank = rank;
     }
@@ -284,7 +302,8 @@ class Tuner {
 
   void polish_scale(std::size_t k) {
     std::vector<MapPrior> priors(asked_scale(k) ? 0 : 2, fit_.priors[k]);
-    for (std::size_t i = 0; i < priors.size(); ++i) priors[i].scale *= i == 0 ? 1.7 : 1 / 1.7;
+    for (std::size_t i = 0; i < priors.size(); ++i)
+      priors[i].scale *= i == 0 ? polishing_step : 1 / polishing_step;
     std::erase_if(priors, std::not_fn(is_sensible));
     try_priors(k, priors, 0);
     next_stage();

@@ -19,12 +19,24 @@ constexpr double tolerance = 0.1;
 // The priors' own uncertainty, and the coupling between the maps, widen the posterior. On simulated media
 // this factor brings about nine locations in ten within two sigma. Blocky maps get there without it.
 constexpr float sigma_widening = 1.3F;
+// The share of what the data say of a map that is left once the wave state may move too.
+constexpr float kept_sensitivity = 0.7F;
+constexpr float least_c2 = 0.05F;  // in the problem's units, where it is near 1
+// The forcing reaches this multiple of the signal's top frequency, and at least this many times its RMS one.
+constexpr double forcing_reach = 1.5, least_forcing_band = 3;
+// A group of amplitudes gets this multiple of the variance that it shows, at least this share of the noise's,
+// and at most this multiple of its mean square.
+constexpr float generous_variance = 6, least_noise_share = 0.1F, most_over_square = 30;
+constexpr float least_state_variance = 0.1F;
+// How far a group's weight may fall and rise at a time.
+constexpr float largest_fall = 100, largest_rise = 30;
 
 // Above the signal's band, but within what the frames and the grid can carry.
 double forcing_band(const Problem& problem, float max_c2) {
   const Grid& grid = problem.grid;
   const double grid_limit = 2 * std::sqrt(max_c2) * std::hypot(1 / grid.dx, grid.is_line() ? 0 : 1 / grid.dy);
-  return std::min({std::max(1.5 * problem.top_frequency, 3.0), grid_limit, std::numbers::pi / grid.dt});
+  return std::min({std::max(forcing_reach * problem.top_frequency, least_forcing_band), grid_limit,
+                   std::numbers::pi / grid.dt});
 }
 
 // For each amplitude, the sum over its group.
@@ -86,7 +98,7 @@ WaveformFitter::WaveformFitter(const Problem& problem, const WaveTerms& terms, c
   for (const Summand& summand : problem.summands) {
     if (summand.coefficient == terms.alpha) alpha_gain_ = summand.factor;
   }
-  first_maps_[terms.c2] = first_maps_[terms.c2].cwiseMax(0.05F).cwiseMin(max_c2);
+  first_maps_[terms.c2] = first_maps_[terms.c2].cwiseMax(least_c2).cwiseMin(max_c2);
   for (Matrix& map : first_maps_) map = without_rim(map);
   margin_ = medium_of(first_maps_);
   WaveSolver solver(domain_, scheme);
@@ -99,7 +111,7 @@ WaveformFitter::WaveformFitter(const Problem& problem, const WaveTerms& terms, c
   groups_ = basis.groups();
   const Vector mean_squares = group_sums(groups_, first_amplitudes_.cwiseAbs2())
                                   .cwiseQuotient(group_sums(groups_, Vector::Ones(basis.size())));
-  state_weights_ = (2 * mean_squares.array() + 0.1F).inverse();
+  state_weights_ = (2 * mean_squares.array() + least_state_variance).inverse();
   estimate_state_curvature();
 }
 
@@ -107,7 +119,13 @@ Fit WaveformFitter::start(const std::vector<MapPrior>& priors) const {
   return {first_scheme_, priors, first_amplitudes_, first_maps_, {}};
 }
 
+void WaveformFitter::set_variance(double variance) {
+  ++revision_;
+  variance_ = variance;
+}
+
 void WaveformFitter::use_data(const Problem& problem) {
+  ++revision_;
   const float growth =
       static_cast<float>(problem.sensors.size()) / static_cast<float>(problem_->sensors.size());
   for (Matrix& sensitivity : sensitivities_) sensitivity *= growth;
@@ -118,13 +136,14 @@ void WaveformFitter::use_data(const Problem& problem) {
 
 WaveMedium WaveformFitter::medium_of(const Matrices& maps) const {
   WaveMedium medium{Matrix::Zero(domain_.rows, domain_.cols),
-                    domain_.widened(without_rim(maps[terms_.c2])).cwiseMax(0.05F).cwiseMin(max_c2_)};
+                    domain_.widened(without_rim(maps[terms_.c2])).cwiseMax(least_c2).cwiseMin(max_c2_)};
   if (terms_.alpha)
     medium.alpha = (alpha_gain_ * domain_.widened(without_rim(maps[*terms_.alpha]))).cwiseMax(0.0F);
   return medium;
 }
 
 void WaveformFitter::linearise(const Matrices& maps, const Matrix& field) {
+  ++revision_;
   Sensitivity sensitivity = estimate_sensitivity(*problem_, domain_, first_scheme_, medium_of(maps), field);
   sensitivities_.resize(maps.size());
   sensitivities_[terms_.c2] = std::move(sensitivity.c2);
@@ -134,18 +153,24 @@ void WaveformFitter::linearise(const Matrices& maps, const Matrix& field) {
 // Each amplitude, with the prior's shrinking undone, is its true value plus noise of variance 1 / curvature.
 // A group that stands out from that noise gets a generous variance, and any other nearly none.
 void WaveformFitter::learn_from(const Fit& fit) {
+  ++revision_;
   margin_ = medium_of(fit.maps);
   const Vector curvature = state_curvature_.array() / static_cast<float>(variance_) + 1e-6F;
   const Vector unshrunk = fit.amplitudes.cwiseProduct(curvature + state_weights_).cwiseQuotient(curvature);
   const Vector counts = group_sums(groups_, Vector::Ones(curvature.size()));
   const Vector excess = group_sums(groups_, unshrunk.cwiseAbs2().cwiseProduct(curvature)) - 2 * counts -
                         (2 * counts).cwiseSqrt();
-  const Vector variances = (6 * excess).cwiseMax(0.1F * counts).cwiseQuotient(group_sums(groups_, curvature));
+  const Vector variances = (generous_variance * excess)
+                               .cwiseMax(least_noise_share * counts)
+                               .cwiseQuotient(group_sums(groups_, curvature));
   // Amplitudes that the data hardly see get no variance beyond their size.
   const Vector limits =
-      30 * group_sums(groups_, fit.amplitudes.cwiseAbs2()).cwiseQuotient(counts).array() + 0.1F;
-  state_weights_ =
-      variances.cwiseMin(limits).cwiseInverse().cwiseMax(state_weights_ / 100).cwiseMin(state_weights_ * 30);
+      most_over_square * group_sums(groups_, fit.amplitudes.cwiseAbs2()).cwiseQuotient(counts).array() +
+      least_state_variance;
+  state_weights_ = variances.cwiseMin(limits)
+                       .cwiseInverse()
+                       .cwiseMax(state_weights_ / largest_fall)
+                       .cwiseMin(state_weights_ * largest_rise);
 }
 
 // The Hessian's diagonal is the mean square of the gradient that white noise gives.
@@ -175,6 +200,7 @@ std::shared_ptr<const Posterior> WaveformFitter::posterior_of(const Fit& fit, st
   const MapPenalty penalty(problem_->grid, problem_->coefficients[coefficient], fit.priors[coefficient]);
 
   auto posterior = std::make_shared<Posterior>();
+  posterior->revision = revision_;
   // Single precision needs a little more on the diagonal, and now and then much more.
   for (int power = -6; power <= 0; ++power) {
     posterior->root = sensitivity / static_cast<float>(variance_);
@@ -206,7 +232,7 @@ Fit WaveformFitter::improve(Fit fit, int iterations) const {
   fit.posteriors.resize(fit.maps.size());
   std::vector<std::size_t> missing, moving;  // moving: those whose curvature depends on the map
   for (std::size_t k = 0; k < fit.maps.size(); ++k) {
-    if (fit.posteriors[k]) continue;
+    if (fit.posteriors[k] && fit.posteriors[k]->revision == revision_) continue;
     missing.push_back(k);
     if (!is_gaussian(fit.priors[k].kind) || fit.priors[k].rank > 0) moving.push_back(k);
   }
@@ -237,7 +263,7 @@ Matrices WaveformFitter::sigmas(const Fit& fit) const {
   // takes a share of what the data say elsewhere.
   Matrix kept = Matrix::Zero(grid.nx, grid.ny);
   const int rim = grid.is_line() ? 0 : 1;
-  kept.block(1, rim, grid.nx - 2, grid.ny - 2 * rim).setConstant(0.7F);
+  kept.block(1, rim, grid.nx - 2, grid.ny - 2 * rim).setConstant(kept_sensitivity);
   const Vector weights = kept.reshaped<Eigen::RowMajor>();
   Matrices sigmas(fit.maps.size());
   parallel_for(static_cast<int>(sigmas.size()), [&](int k) {

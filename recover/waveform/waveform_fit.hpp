@@ -29,6 +29,7 @@ struct FirstGuess {
 struct Posterior {
   Matrix root;
   double freedom = 0;  // how many of the map's degrees of freedom the sensors fix
+  int revision = 0;    // of the fitter that made it
 };
 
 struct Fit {
@@ -54,9 +55,9 @@ class WaveformFitter {
   // The first guess, before any fit.
   Fit start(const std::vector<MapPrior>& priors) const;
 
-  // Each of these outdates the posteriors of earlier fits.
+  // These may come in any order: improve() renews the posteriors that they outdate.
   void use_data(const Problem& problem);
-  void set_variance(double variance) { variance_ = variance; }
+  void set_variance(double variance);
   void linearise(const Matrices& maps, const Matrix& field);
   // Takes from a fit how large the state's amplitudes are, and how the medium goes on into the margin.
   void learn_from(const Fit& fit);
@@ -90,6 +91,7 @@ class WaveformFitter {
   std::vector<int> groups_;
   Vector first_amplitudes_, state_weights_, state_curvature_;
   Matrices sensitivities_;
+  int revision_ = 0;
 };
 
 }  // namespace sdpinn

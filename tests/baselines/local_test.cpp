@@ -1,5 +1,6 @@
 #include <catch2/catch.hpp>
 #include <numbers>
+#include <span>
 
 #include "common/random.hpp"
 #include "sdpinn/baselines.hpp"

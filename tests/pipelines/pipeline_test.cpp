@@ -178,6 +178,20 @@ TEST_CASE("a benchmark is seeded datasets with their truth and a manifest") {
   CHECK((read_bytes(datasets / files[1]) == bytes));
 }
 
+TEST_CASE("named flaws are an axis, a table can show the speed, and a guest method joins every row") {
+  const StudyFolder folder(
+      "media.sound = { scene = 'small', defect_size = 0 }\nflaws.uneven.gains = 0.2\nmethods.helmholtz = {}\n"
+      "[[table]]\nname = 't'\nmedia = 'sound'\nshow = 'speed'\nflaws = ['none', 'uneven']\n");
+  write_bytes(folder / "guests.toml", "methods.wide = { use = 'wavenumber', options = { window = 0.4 } }\n");
+  const auto outcome = folder.run({"--with", folder / "guests.toml"});
+  REQUIRE(outcome.status == 0);
+  CHECK_THAT(outcome.out, Contains("uneven") && Contains("false alarms: wide"));
+  const Dataset dataset =
+      observe(simulate(load_scene(folder / "small.toml")), {.holes = {}, .flaws = {.gains = 0.2}});
+  CHECK(std::stod(column(folder.out() / "cells.csv", "rmse").at(5)) ==
+        Approx(score(baseline_local(dataset.observation).maps, dataset).at("c2").rmse).epsilon(1e-4));
+}
+
 TEST_CASE("bad flags get status 2 before any work") {
   const StudyFolder folder(table("t", "methods = 'svt'"));
   for (const char* flag : {"--method", "--table", "--data"}) {

@@ -10,7 +10,7 @@ namespace {
 
 void set_rmse(Results& results, const Row& row, const std::string& method,
               const std::vector<double>& by_seed) {
-  Outcome& outcome = results.outcomes[{&row, method}] = {{}, 3, 0};
+  pipeline::Outcome& outcome = results.outcomes[{&row, method}] = {{}, 3, 0};
   for (const double rmse : by_seed)
     outcome.runs.emplace_back().maps["c2"] = {.rmse = rmse, .share_of_sd = rmse / 4, .interior_missing = 0};
 }
@@ -46,6 +46,19 @@ TEST_CASE("a map is measured where it is not given and has a value") {
   map[0] = 1;
   CHECK(measure("c2", recovery, dataset).interior_rmse == 5);
   CHECK(scored_text(measure("c2", recovery, dataset)) == "3 of 14 not given");
+}
+
+TEST_CASE("the speed's error is a share, and tells a missed defect from a false alarm") {
+  Dataset dataset{{{10, 1, 1}, {}, {}, {}, {}}, {{"c2", Map(10, 4)}}};
+  dataset.truth["c2"][2] = 1;
+  Recovery recovery;
+  recovery.maps["c2"] = Map(10, 4);
+  recovery.maps["c2"][2] = 2.25;
+  recovery.maps["c2"][7] = 9;
+  const Measures measures = measure("c2", recovery, dataset);
+  CHECK(measures.speed_error == Approx(std::sqrt(0.5 / 10)));
+  CHECK(measures.defect_error == Approx(0.5));
+  CHECK(measures.false_alarms == Approx(1.0 / 9));
 }
 
 TEST_CASE("targets and claims follow the results") {

@@ -12,6 +12,7 @@ import pytest
 import pyuff
 import segyio
 import tifffile
+
 from support import DT, DX, DY, Array, outside, read, refusal, waves
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")

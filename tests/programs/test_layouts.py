@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import scipy.io
+
 from support import DT, DX, DY, QUICK, SPEED, Array, contents, read, refusal, run, save, waves, waves_at
 
 FLAGS = ["--dx", DX, "--dy", DY, "--dt", DT]
@@ -37,7 +38,9 @@ def test_too_many_axes_get_a_var_that_would_do() -> None:
     assert "--var 'u[:, :, 0, :]'" in message
 
 
-@pytest.mark.parametrize(("flag", "part"), [("--var", "[99]"), ("--var", "[1:2:0]"), ("--var", "[a]"), ("--crop", "5:99,:")])
+@pytest.mark.parametrize(
+    ("flag", "part"), [("--var", "[99]"), ("--var", "[1:2:0]"), ("--var", "[a]"), ("--crop", "5:99,:")]
+)
 def test_a_bad_part_is_named(flag: str, part: str) -> None:
     assert part in refusal(save(Path("a.h5"), waves()), flag, part)
 

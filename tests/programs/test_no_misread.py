@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 import scipy.io
 import xarray
+
 from support import DT, DX, DY, outside, read, refusal, save, waves
 
 SPACINGS = {"dx": DX, "dy": DY, "dt": DT}

@@ -11,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+
 from support import QUICK, ROOT, command, contents, run, save, waves
 
 TILED = [*QUICK, "--tile", "12"]

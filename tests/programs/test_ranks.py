@@ -7,6 +7,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
+
 from support import QUICK, command, run, save, waves
 
 ON_THIS_MACHINE = {

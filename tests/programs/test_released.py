@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+
 from support import QUICK, ROOT, contents, read, run
 
 

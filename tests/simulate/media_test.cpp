@@ -7,11 +7,11 @@
 namespace sdpinn::test {
 namespace {
 
-const Grid grid{20, 15, 1, 0.1, 0.2, 1};
+const Grid map_grid{20, 15, 1, 0.1, 0.2, 1};
 
-Map sample(const Medium& parts, std::uint64_t seed = 1, const Lattice& lattice = output_nodes(grid)) {
+Map sample(const Medium& parts, std::uint64_t seed = 1, const Lattice& lattice = output_nodes(map_grid)) {
   Scene scene;
-  scene.grid = grid;
+  scene.grid = map_grid;
   scene.seed = seed;
   scene.media["c2"] = parts;
   return sample_medium(scene, "c2", lattice);
@@ -25,8 +25,8 @@ int rank_of(Map map) {
     if (std::abs(map[pivot]) < 1e-10) return rank;
     const Map before = map;
     for (std::size_t i = 0; i < map.size(); ++i) {
-      map[i] -= before[i - i % grid.ny + pivot % grid.ny] * before[pivot - pivot % grid.ny + i % grid.ny] /
-                before[pivot];
+      map[i] -= before[i - i % map_grid.ny + pivot % map_grid.ny] *
+                before[pivot - pivot % map_grid.ny + i % map_grid.ny] / before[pivot];
     }
   }
 }
@@ -46,8 +46,8 @@ TEST_CASE("A random medium is one function on every lattice, and another for ano
                                      medium::Rough{1, 4}, medium::Layers{{1, 2, 3}, {}, 10, 0.2});
   const Map nodes = sample({part});
   const Map other = sample({part}, 1, {{-3, 6, 6.5}, {4, 4.5, 99}});
-  CHECK(other[3] == nodes[grid.location(6, 4)]);
-  CHECK(other[2] == nodes[grid.location(0, 14)]);
+  CHECK(other[3] == nodes[map_grid.location(6, 4)]);
+  CHECK(other[2] == nodes[map_grid.location(0, 14)]);
   CHECK(sample({part}, 2) != nodes);
 }
 
@@ -56,20 +56,20 @@ TEST_CASE("Blocks and inclusions are painted in order, their edges included") {
       {medium::Constant{1}, medium::Block{{0.3, 0.7}, {0.6, 1.2}, 2}, medium::Inclusion{0.7, 1.2, 0.2, 3}});
   CHECK(std::ranges::count(map, 3) == 7);
   CHECK(std::ranges::count(map, 2) == 5 * 4 - 4);
-  CHECK(map[grid.location(3, 3)] == 2);
-  CHECK(map[grid.location(9, 6)] == 3);
+  CHECK(map[map_grid.location(3, 3)] == 2);
+  CHECK(map[map_grid.location(9, 6)] == 3);
 }
 
 TEST_CASE("Layers dip about the middle of the y axis") {
   const Map map = sample({medium::Layers{{1, 2}, {0.95}, 45}});
   for (const auto& [column, last_of_first] : {std::pair{7, 9}, {8, 11}, {4, 3}}) {
-    CHECK(map[grid.location(last_of_first, column)] == 1);
-    CHECK(map[grid.location(last_of_first + 1, column)] == 2);
+    CHECK(map[map_grid.location(last_of_first, column)] == 1);
+    CHECK(map[map_grid.location(last_of_first + 1, column)] == 2);
   }
 }
 
 TEST_CASE("A stored map is interpolated between its nodes") {
-  const Map ramp = tabulate(grid, [](double x, double y, double) { return 10 * x + 500 * y; });
+  const Map ramp = tabulate(map_grid, [](double x, double y, double) { return 10 * x + 500 * y; });
   CHECK(sample({medium::Sampled{ramp}}) == ramp);
   CHECK(sample({medium::Sampled{ramp}}, 1, {{2.25}, {3.75}})[0] == Approx(377.25));
   CHECK(sample({medium::Sampled{ramp, true}}, 1, {{2.25}, {3.75}})[0] == Approx(402));

@@ -108,7 +108,7 @@ TEST_CASE("a lone dx serves for dy, and flags override the file") {
   CHECK(read_dataset(fixture("big_endian_fortran.npy"), options).observation.grid == Grid{4, 3, 9, 2, 2, 3});
   ReadNotes notes;
   CHECK(read_dataset(fixture("plain.mat"), options, &notes).observation.grid == Grid{4, 3, 9, 2, 0.25, 3});
-  CHECK_THAT(notes.warnings.at(0), Contains("--dy"));
+  CHECK_THAT(notes.warnings.back(), Contains("--dy"));
 }
 
 TEST_CASE("an axis of length one leaves a line") {

@@ -104,7 +104,9 @@ TEST_CASE("a table's layout comes from its header and labels") {
   for (int i = 39; i >= 0; --i)
     samples += fmt::format("{},{},{}\n", cell(line().u[i]), i % 10 * 0.25, (i - i % 10) * 0.05);
   check_reads_as(line(), samples);
-  CHECK_THAT(refusal([] { read_text(frames_as_rows(false) + frames_as_rows(false) + "1,2,3,4\n", {}); }),
+  CHECK_THAT(refusal([] {
+               read_text(frames_as_rows(false) + frames_as_rows(false) + "1,2,3,4\n", with_spacings(1, 1, 1));
+             }),
              Contains("--axes"));
   CHECK_THAT(refusal([] { read_text("t,1,2,3,4\n" + frames_as_rows(true)); }), Contains("dx is missing"));
 }
@@ -155,7 +157,7 @@ TEST_CASE("given values come from a table of coordinates or of indices") {
   CHECK(same_values(given.at("alpha"), alpha));
   CHECK(same_values(given.at("c2"), c2));
   const Maps by_index = read_given_table("Known speeds\niy;ix;C (m/s);note\n0;0;2;steel\n1;3;1,5;glue\n");
-  CHECK(by_index.size() == 1);
+  CHECK(by_index.size() == 2);
   CHECK(same_values(by_index.at("c2"), c2));
 
   const auto refusal_of = [](const std::string& text) { return refusal([&] { read_given_table(text); }); };

@@ -35,7 +35,7 @@ int run(
     Example& example, std::vector<const char*> arguments,
     const std::function<void(const CommandPaths&)>& body = [](const CommandPaths&) {}) {
   arguments.insert(arguments.begin(), "example");
-  const Command command{"example", "", "example in -o out", "INPUT", "", "", example.table()};
+  const Command command{"example", "", "example in -o out", "INPUT", "", "The output", example.table()};
   return run_command(static_cast<int>(arguments.size()), arguments.data(), command, body);
 }
 

@@ -1,0 +1,114 @@
+// Datasets and results, whose arrays Python sees flat and cannot change.
+#include "common/figures/recording_report.hpp"
+#include "common/observation.hpp"
+#include "python/bindings.hpp"
+#include "sdpinn/files.hpp"
+
+namespace sdpinn::python {
+namespace {
+
+template <class T>
+nb::object view_of(const std::vector<T>& values, nb::handle owner) {
+  return nb::cast(nb::ndarray<nb::numpy, const T>(values.data(), {values.size()}, owner));
+}
+
+nb::dict views_of(const Maps& maps, nb::handle owner) {
+  nb::dict views;
+  for (const auto& [name, map] : maps) views[name.c_str()] = view_of(map, owner);
+  return views;
+}
+
+nb::dict parts_of_grid(const Grid& grid) {
+  nb::dict parts;
+  parts["shape"] = grid.is_line() ? nb::make_tuple(grid.nx) : nb::make_tuple(grid.nx, grid.ny);
+  parts["dx"] = grid.dx;
+  parts["dy"] = grid.dy;
+  parts["dt"] = grid.dt;
+  return parts;
+}
+
+nb::dict parts_of_dataset(nb::handle owner) {
+  const auto& dataset = nb::cast<const Dataset&>(owner);
+  const Observation& observation = dataset.observation;
+  nb::dict parts = parts_of_grid(observation.grid);
+  nb::list recordings, phasors, frequencies, positions;
+  for (const Field* u : recordings_of(observation)) recordings.append(view_of(*u, owner));
+  for (const Phasor& phasor : observation.phasors) {
+    phasors.append(view_of(phasor.u, owner));
+    frequencies.append(phasor.frequency);
+  }
+  for (const auto& [x, y] : observation.positions) positions.append(nb::make_tuple(x, y));
+  Recovery nodes;
+  place_nodes(observation, nodes);
+  parts["x"] = nodes.x;
+  parts["y"] = nodes.y;
+  parts["recordings"] = recordings;
+  parts["phasors"] = phasors;
+  parts["frequencies"] = frequencies;
+  parts["positions"] = positions;
+  parts["given"] = views_of(observation.given, owner);
+  parts["truth"] = views_of(dataset.truth, owner);
+  parts["truth_frequency"] = dataset.truth_frequency;
+  return parts;
+}
+
+nb::dict parts_of_recovery(nb::handle owner) {
+  const auto& recovery = nb::cast<const Recovery&>(owner);
+  nb::dict parts = parts_of_grid(recovery.grid), stages;
+  for (const auto& [stage, maps] : recovery.stages) stages[stage.c_str()] = views_of(maps, owner);
+  parts["stages"] = stages;
+  parts["maps"] = views_of(recovery.maps, owner);
+  parts["sigma"] = views_of(recovery.sigma, owner);
+  parts["sensors"] = views_of(recovery.sensors, owner);
+  parts["u"] = view_of(recovery.u, owner);
+  parts["slack"] = view_of(recovery.slack, owner);
+  parts["x"] = recovery.x;
+  parts["y"] = recovery.y;
+  const DispersionCurve& curve = recovery.dispersion;
+  parts["dispersion"] = Maps{{"frequency", curve.frequency}, {"speed", curve.speed}, {"sigma", curve.sigma}};
+  parts["method"] = recovery.method;
+  parts["status"] = to_text(recovery.status);
+  parts["verdict"] = recovery.verdict;
+  parts["warnings"] = recovery.warnings;
+  parts["findings"] = recovery.findings;
+  parts["options"] = recovery.options;
+  return parts;
+}
+
+Recovery recovery_on(const Dataset& dataset, Maps maps, Maps sigma) {
+  Recovery recovery;
+  recovery.grid = dataset.observation.grid;
+  recovery.maps = std::move(maps);
+  recovery.sigma = std::move(sigma);
+  place_nodes(dataset.observation, recovery);
+  return recovery;
+}
+
+// A result that was loaded has no dataset, and is drawn on its own grid.
+void draw(const std::filesystem::path& path, const Recovery& recovery, const Dataset* dataset) {
+  Dataset bare{{recovery.grid, {}, {}, {}, {}}, {}};
+  bare.observation.x = recovery.x;
+  bare.observation.y = recovery.y;
+  write_picture(path, recovery, dataset != nullptr ? *dataset : bare);
+}
+
+}  // namespace
+
+void bind_data(nb::module_& module) {
+  nb::class_<Dataset>(module, "Dataset").def("parts", parts_of_dataset);
+  nb::class_<Recovery>(module, "Recovery").def("parts", parts_of_recovery);
+  module.def("recovery_on", recovery_on);
+  module.def("read_result", read_result, Unlocked());
+  module.def("write_result", write_result, Unlocked());
+  module.def("write_dataset", write_dataset, Unlocked());
+  module.def("write_report", write_report, Unlocked());
+  module.def("write_picture", draw, nb::arg(), nb::arg(), nb::arg().none(), Unlocked());
+  module.def("score", [](const Recovery& recovery, const Dataset& dataset) {
+    std::map<std::string, std::tuple<double, double, std::size_t, std::size_t>> scores;
+    for (const auto& [name, one] : score(recovery.maps, dataset))
+      scores[name] = {one.rmse, one.truth_sd, one.scored, one.not_given};
+    return scores;
+  });
+}
+
+}  // namespace sdpinn::python

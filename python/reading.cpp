@@ -1,0 +1,73 @@
+// Arrays go through the reader of files, so that both are checked and laid out alike.
+#include "common/files/formats.hpp"
+#include "common/files/hdf5_file.hpp"
+#include "common/files/recording.hpp"
+#include "common/program/command.hpp"
+#include "python/bindings.hpp"
+
+namespace sdpinn::python {
+namespace {
+
+// Its name, its values, whether its last axis holds a real and an imaginary part, its axes' names, and its
+// units.
+using Named = std::tuple<std::string, nb::ndarray<const double, nb::c_contig, nb::device::cpu>, bool,
+                         std::vector<std::string>, std::string>;
+
+// `named` must outlive it.
+Variable variable_of(const Named& named) {
+  const auto& [name, values, is_complex, dimensions, units] = named;
+  Shape shape;
+  for (std::size_t axis = 0; axis + (is_complex ? 1 : 0) < values.ndim(); ++axis)
+    shape.push_back(values.shape(axis));
+  Variable variable =
+      loaded_whole(name, shape, is_complex,
+                   [all = std::span(values.data(), values.size()), has_pairs = is_complex](Part part) {
+                     std::vector<double> copy(all.begin(), all.end());
+                     return has_pairs ? part_of_pairs(std::move(copy), part) : copy;
+                   });
+  variable.dimensions = variable.scales = dimensions;
+  variable.units = units;
+  return variable;
+}
+
+// A recording is a file, or else the arrays of a field with a name for messages.
+using Source = std::pair<std::filesystem::path, std::vector<Named>>;
+
+std::tuple<Dataset, std::string, std::vector<std::string>> read(const std::vector<Source>& sources,
+                                                                const Stated& stated,
+                                                                std::optional<double> frequency) {
+  auto options = options_from<ReadOptions>(stated);
+  options.frequency = frequency;
+  std::vector<std::filesystem::path> paths;
+  for (const Source& source : sources) paths.push_back(source.first);
+  const auto open = [&](std::size_t k) {
+    const std::vector<Named>& arrays = sources[k].second;
+    const bool has_field = !arrays.empty() && std::get<0>(arrays.front()) == "u";
+    Contents contents = has_field ? Contents() : open_contents(paths[k]);
+    if (has_field) contents.format = Contents::Format::memory;
+    for (const Named& named : arrays) contents.variables.push_back(variable_of(named));
+    return contents;
+  };
+  ReadNotes notes;
+  Dataset dataset = read_contents(paths, open, options, &notes);
+  return {std::move(dataset), notes.summary, notes.warnings};
+}
+
+// A result has maps at its top, and says which method made it; one from another program has no field.
+bool is_result(const std::filesystem::path& path) {
+  try {
+    const Hdf5File file = Hdf5File::open(path);
+    return (file.is_text("/", "method") && file.has("/options")) || (file.has("/c2") && !file.has("/u"));
+  } catch (const InputError&) {
+    return false;
+  }
+}
+
+}  // namespace
+
+void bind_reading(nb::module_& module) {
+  module.def("read", read, nb::arg(), nb::arg(), nb::arg().none(), Unlocked());
+  module.def("is_result", is_result, Unlocked());
+}
+
+}  // namespace sdpinn::python

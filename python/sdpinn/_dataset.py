@@ -1,0 +1,58 @@
+"""A recording, as the methods see it."""
+
+import os
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _native
+from ._messages import python_errors
+
+Array = NDArray[np.float64]
+
+
+def shaped(maps: dict[str, Array], shape: tuple[int, ...]) -> dict[str, Array]:
+    return {name: values.reshape(shape) for name, values in maps.items()}
+
+
+class Dataset:
+    """A field with its spacings, and perhaps given and true maps. Its arrays cannot be changed.
+
+    Attributes:
+        u: [x, y, t], without y on a line, and [sensor, t] for scattered sensors. Several recordings come first, as
+            one more axis. Complex data have their frequencies first, and no t. NaN: not measured.
+        x, y: The coordinates of the maps' nodes.
+        positions: [sensor, 2] for scattered sensors, else None.
+        frequencies: Of complex data.
+        given, truth: Maps by the coefficient's name. No method sees the truth.
+        truth_frequency: Where a dispersive medium's true maps hold.
+    """
+
+    def __init__(self, native: _native.Dataset) -> None:
+        self._native = native
+        parts = native.parts()
+        self.shape: tuple[int, ...] = parts["shape"]
+        self.dx: float = parts["dx"]
+        self.dy: float = parts["dy"]
+        self.dt: float = parts["dt"]
+        self.x: Array = np.array(parts["x"])
+        self.y: Array = np.array(parts["y"])
+        self.positions: Array | None = np.array(parts["positions"]) if parts["positions"] else None
+        self.frequencies: Array = np.array(parts["frequencies"])
+        self.given = shaped(parts["given"], self.shape)
+        self.truth = shaped(parts["truth"], self.shape)
+        self.truth_frequency: float | None = parts["truth_frequency"]
+        sensors = self.shape if self.positions is None else (len(self.positions),)
+        records = [u.reshape(*sensors, -1) for u in parts["recordings"]]
+        frames = [u.reshape(sensors) for u in parts["phasors"]]
+        self.u: NDArray[Any] = records[0] if len(records) == 1 else np.stack(records or frames)
+        self.u.flags.writeable = False
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes the HDF5 file that the programs and `load` read."""
+        with python_errors():
+            _native.write_dataset(path, self._native)
+
+    def __repr__(self) -> str:
+        return f"<sdpinn.Dataset: u {self.u.shape}, given {list(self.given)}, truth {list(self.truth)}>"

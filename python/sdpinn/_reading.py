@@ -1,0 +1,77 @@
+"""From what users hold to a dataset."""
+
+import os
+import sys
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _native
+from ._dataset import Dataset
+from ._messages import warn
+from ._options import TABLES, Stated, stated
+from ._running import run
+
+OneRecording: TypeAlias = ArrayLike | str | os.PathLike[str]
+Recording: TypeAlias = Dataset | OneRecording | Sequence[OneRecording]
+Named: TypeAlias = tuple[str, NDArray[Any], bool, list[str], str]
+_ATTRIBUTES = ["dx", "dy", "dt", "f", "freq", "frequency"]
+
+
+def _named(name: str, values: Any, dimensions: Sequence[object] = (), units: object = "") -> Named:
+    array = np.asanyarray(values)
+    if array.dtype.kind in "mM":
+        array, units = (array - array.flat[0] if array.dtype.kind == "M" else array) / np.timedelta64(1, "s"), "s"
+    if array.dtype.kind not in "buifc":
+        raise ValueError(f"{name} holds {array.dtype}, and must hold real or complex numbers")
+    is_complex = array.dtype.kind == "c"
+    array = np.asarray(np.ma.filled(array.astype("c16" if is_complex else "f8", copy=False), np.nan), order="C")
+    array = array[..., None].view("f8") if is_complex else array
+    return name, array, is_complex, [str(axis) for axis in dimensions], str(units)
+
+
+def _is_labelled(data: object) -> bool:
+    return "xarray" in sys.modules and isinstance(data, sys.modules["xarray"].DataArray)
+
+
+def _is_whole(data: object) -> bool:
+    return isinstance(data, str | os.PathLike) or np.ndim(data) >= 2  # type: ignore[arg-type]
+
+
+def _arrays_of(data: Any) -> list[Named]:
+    if not _is_labelled(data):
+        return [_named("u", data)]
+    arrays = [_named("u", data.values, data.dims)]
+    for name, values in data.coords.items():
+        if values.dtype.kind in "uifmM":
+            arrays.append(_named(str(name), values.values, values.dims, values.attrs.get("units", "")))
+    return arrays + [_named(name, data.attrs[name]) for name in _ATTRIBUTES if name in data.attrs.keys() - data.coords]
+
+
+def read(data: Recording, options: Mapping[str, Any], table: str) -> tuple[Dataset, Stated, Stated]:
+    """The dataset, the options of `table`, and those that it was read with."""
+    options = dict(options)
+    given = options.pop("known", None) or {}
+    extras = [_named(f"given/{name}", values) for name, values in given.items()]
+    for axis in "xyt":
+        if np.ndim(options.get(axis)) > 0:  # type: ignore[arg-type]
+            extras.append(_named(f"stated_{axis}", options[axis]))
+            options[axis] = f"stated_{axis}"
+    frequency = options.pop("frequency", None) if table == "Read" else options.get("frequency")
+    own, reading = stated(options, table, "Read")
+    if isinstance(data, Dataset):
+        for name in [*(name for name in TABLES["Read"] if options.get(name) is not None), *["known"] * bool(given)]:
+            raise ValueError(f"{name}= says how to read a file or an array, and this dataset has been read")
+        return data, own, reading
+    is_several = isinstance(data, list | tuple) and all(map(_is_whole, data))
+    sources: list[tuple[str | os.PathLike[str], list[Named]]] = []
+    for one in data if is_several else [data]:  # type: ignore[union-attr]
+        if isinstance(one, str | os.PathLike):
+            sources.append((one, extras))
+        else:
+            sources.append((f"array {len(sources)}" if is_several else "the array", _arrays_of(one) + extras))
+    native, _, warnings = run(lambda _: _native.read(sources, reading, frequency))
+    warn(warnings, depth=2)
+    return Dataset(native), own, reading

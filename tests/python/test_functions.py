@@ -1,0 +1,167 @@
+"""The package gives what the programs give, from whatever users hold."""
+
+import re
+import runpy
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pytest
+import xarray
+
+import sdpinn
+from support import DT, DX, DY, QUICK, ROOT, SPEED, contents, run, save, waves
+
+SPACINGS: dict[str, Any] = {"dx": DX, "dy": DY, "dt": DT}
+NOISY = waves() + 0.02 * np.random.default_rng(0).normal(size=(14, 12, 64))
+
+
+def dataset(data: Any, **options: Any) -> sdpinn.Dataset:
+    loaded = sdpinn.load(data, **options)
+    assert isinstance(loaded, sdpinn.Dataset)
+    return loaded
+
+
+@pytest.fixture(scope="module")
+def result() -> sdpinn.Result:
+    return sdpinn.recover(NOISY, method="spectral", **SPACINGS)
+
+
+@pytest.mark.parametrize("method", ["refined", "spectral"])
+def test_recover_gives_the_commands_result_to_the_bit(method: str) -> None:
+    run("recover", save(Path("in.h5"), NOISY), "-o", "command.h5", "--method", method, "--steps", 100, "--threads", 2)
+    sdpinn.recover(NOISY, method=method, steps=100, threads=2, **SPACINGS).save("python.h5")
+    ours, theirs = contents(Path("python.h5")), contents(Path("command.h5"))
+    assert ours.keys() == theirs.keys()
+    np.testing.assert_equal(*({k: v for k, v in one.items() if "@input." not in k} for one in [ours, theirs]))
+
+
+@pytest.mark.parametrize("name", ["local", "spline", "svt"])
+def test_a_baseline_gives_the_commands_maps(name: str) -> None:
+    run(f"baseline-{name}", save(Path("in.h5"), NOISY), "-o", "command.h5")
+    np.testing.assert_equal(getattr(sdpinn, f"baseline_{name}")("in.h5").c2, contents(Path("command.h5"))["c2"])
+
+
+def test_simulate_observe_and_score() -> None:
+    scene = ROOT / "pipelines/studies/scenes/small.toml"
+    run("simulate", scene, "--seed", 4, "-o", "field.h5")
+    run("observe", "field.h5", "--noise", 0.1, "--gains", 0.1, "--hole", "1:3,1:3", "--hole", "5:6,5:6", "-o", "a.h5")
+    observed = sdpinn.observe(sdpinn.simulate(scene, seed=4), noise=0.1, gains=0.1, hole=["1:3,1:3", "5:6,5:6"])
+    observed.save("b.h5")
+    assert Path("a.h5").read_bytes() == Path("b.h5").read_bytes()
+    local = sdpinn.baseline_local(observed)
+    assert sdpinn.score(local, observed)["c2"].rmse == pytest.approx(
+        np.sqrt(np.mean((local.c2 - observed.truth["c2"]) ** 2))
+    )
+
+
+@pytest.mark.parametrize("dtype", [">f8", "f4", "f2", "i2", "u1"])
+def test_any_type_and_any_strides(dtype: str) -> None:
+    u = np.asfortranarray((100 + 50 * waves(28)).astype(dtype))[::-2]
+    np.testing.assert_equal(dataset(u, **SPACINGS).u, u)
+
+
+def test_masked_values_were_not_measured() -> None:
+    u = np.ma.masked_greater((1000 * waves()).astype(int), 1500)
+    np.testing.assert_equal(np.isnan(dataset(u, **SPACINGS).u), u.mask)
+
+
+def test_a_complex_frame() -> None:
+    frame = np.exp(2j * np.pi * 2 / SPEED * np.add.outer(0.6 * DX * np.arange(14), 0.8 * DX * np.arange(12)))
+    speed = sdpinn.recover(frame.astype("c8").T, dx=DX, frequency=2).speed
+    assert speed == pytest.approx(np.full((12, 14), SPEED), rel=0.003)
+
+
+def test_xarray_names_and_times() -> None:
+    stamps = np.datetime64("2024-05-01", "ns") + np.arange(64) * np.timedelta64(20, "ms")
+    coordinates = {"x": 3 + DX * np.arange(14), "y": DY * np.arange(12), "time": stamps}
+    loaded = dataset(xarray.DataArray(NOISY, coordinates, list(coordinates)).transpose("time", "y", "x"))
+    np.testing.assert_equal(loaded.u, NOISY)
+    assert (loaded.dx, loaded.dy, loaded.dt, loaded.x[0]) == pytest.approx((DX, DY, DT, 3))
+
+
+def test_coordinates_known_maps_ranges_and_several_recordings() -> None:
+    known = np.where(np.eye(14, 12), 2.25, np.nan)
+    loaded = dataset([NOISY, -NOISY], x=DX * np.arange(14), dy=DY, dt=DT, known={"c2": known}, frames=(4, 60))
+    np.testing.assert_equal(loaded.u, [NOISY[..., 4:60], -NOISY[..., 4:60]])
+    np.testing.assert_equal(loaded.given["c2"], known)
+    assert loaded.dx == pytest.approx(DX)
+
+
+@pytest.mark.parametrize(
+    ("data", "options", "words"),
+    [
+        (NOISY, {"dt": DT}, "give dx="),
+        (NOISY, {**SPACINGS, "method": "magic"}, "magic"),
+        (NOISY, {**SPACINGS, "axes": "xt"}, "axes='xt' does not fit"),
+        (NOISY[..., :3], SPACINGS, "too few frames"),
+        (NOISY[0, 0], SPACINGS, "no field"),
+        (NOISY.astype(str), SPACINGS, "real or complex numbers"),
+        ("absent.h5", {}, "absent.h5: no such file"),
+    ],
+)
+def test_bad_input_is_a_value_error_without_flags(data: Any, options: dict[str, Any], words: str) -> None:
+    with pytest.raises(ValueError, match=re.escape(words)) as caught:
+        sdpinn.recover(data, **options)
+    assert "--" not in str(caught.value)
+
+
+def test_a_misspelt_option_is_named() -> None:
+    with pytest.raises(TypeError, match="did you mean frequency"):
+        sdpinn.recover(NOISY, frequnecy=1)  # type: ignore[call-arg]
+
+
+def test_the_verdicts_warnings_are_pythons_and_point_at_the_caller() -> None:
+    with pytest.warns(sdpinn.DataWarning, match="not determined") as caught:
+        assert sdpinn.recover(NOISY - waves(), method="spectral", **SPACINGS).status == "undetermined"
+    assert caught[0].filename == __file__
+
+
+def test_every_flag_is_an_option_with_a_type_and_a_meaning() -> None:
+    flags = set(re.findall(r"^  (?:-\w,)?--([\w-]+)", run("recover", "--help").stdout, re.MULTILINE))
+    for flag in flags - {"help", "version", "output", "config", "report", "picture", "mpi"}:
+        assert f" {flag.replace('-', '_')}: " in str(sdpinn.recover.__doc__)
+    written = runpy.run_path(str(ROOT / "python/option_types.py"))["source"]()
+    assert (ROOT / "python/sdpinn/_option_types.py").read_text() == written
+
+
+def test_a_result_is_drawn_shown_converted_and_loaded(result: sdpinn.Result) -> None:
+    assert [panel.get_title() for panel in result.plot().axes][:4] == ["speed", "alpha", "σ of speed", "σ of alpha"]
+    result.report("report.html")
+    assert "explains the data" in Path("report.html").read_text()
+    result.save("result.h5")
+    loaded = sdpinn.load("result.h5")
+    assert isinstance(loaded, sdpinn.Result)
+    xarray.testing.assert_identical(loaded.to_xarray(), result.to_xarray())
+    assert float(loaded.to_xarray().speed.sel(x=0.5, y=0.6, method="nearest")) == pytest.approx(SPEED, rel=0.01)
+    assert "explains the data" in loaded._repr_html_()
+    assert "image/png" in result._repr_html_()
+
+
+def test_arrays_outlive_their_result() -> None:
+    run("recover", save(Path("in.h5"), NOISY), "-o", "out.h5", *QUICK)
+    loaded = sdpinn.load("out.h5")
+    assert isinstance(loaded, sdpinn.Result)
+    c2 = loaded.c2
+    del loaded
+    dataset("in.h5")
+    np.testing.assert_equal(c2, contents(Path("out.h5"))["c2"])
+
+
+def test_a_function_is_a_method_in_a_study_and_sees_no_truth() -> None:
+    seen: list[sdpinn.Dataset] = []
+
+    def flat(observation: sdpinn.Dataset) -> dict[str, float]:
+        seen.append(observation)
+        return {"c2": 2.0}
+
+    methods: dict[str, Any] = {"flat": flat, "ours": sdpinn.baseline_spline, "broken": lambda _: 1 / 0}
+    with pytest.warns(sdpinn.DataWarning, match="cells failed"):
+        table = sdpinn.run_study("tiny", "out", methods=methods, method=[*methods, "spline"], seeds=1)
+    rmse = {name: [row["rmse"] for row in table if row["method"] == name] for name in ["ours", "spline"]}
+    assert rmse["ours"] == rmse["spline"] != []
+    assert len(seen) == 2
+    assert not seen[0].truth
+    assert "ZeroDivisionError" in Path("out/report.html").read_text()
+    with pytest.raises(ValueError, match="method="):
+        sdpinn.run_study("tiny", "out", method="absent")
