@@ -124,6 +124,11 @@ Recovery refine_by_evidence(const Job& job) {
                   100 * band.misfit, 100 * band.noise);
   if (outcome.recovery.status == Status::undetermined)
     return because("the waveform fit, since the spectral fit fixes no map", std::move(waveform));
+  // A map can mimic anisotropy down to the noise. The 5-point stencil has some of its own, and has to earn
+  // its place.
+  if (outcome.hints_at_anisotropy && waveform.findings["stencil"] != "5-point")
+    return because("the spectral fit, since the data show a hint of anisotropy",
+                   with_network(std::move(outcome.recovery), std::move(waveform)));
   if (band.is_noise(outcome.departures.empty() ? solver_error : solver_error_in_doubt) &&
       waveform.findings["maps from"] != "network")
     return because("the waveform fit, since the exact equation holds: " + figures,

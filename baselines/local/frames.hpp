@@ -10,7 +10,8 @@ namespace sdpinn::local {
 struct Frame {
   double omega = 0;
   Plane u;  // 0 where not measured, until the gaps are filled
-  // What -laplacian(u) is in proportion to. It differs from u where the record's ends mix in other frequencies.
+  // What -laplacian(u) is in proportion to. It differs from u where the record's ends mix in other
+  // frequencies.
   Plane inertia;
   std::vector<bool> is_measured;
   double wavenumber = 0;

@@ -37,7 +37,8 @@ Map smoothed_along(const Map& values, int length, int stride, double width) {
 }  // namespace
 
 PlaneFft::PlaneFft(const Grid& like, int nx, int ny)
-    : grid_{quick_length(nx), like.is_line() ? 1 : quick_length(ny), 0, like.dx, like.dy}, values_(grid_.locations()) {
+    : grid_{quick_length(nx), like.is_line() ? 1 : quick_length(ny), 0, like.dx, like.dy},
+      values_(grid_.locations()) {
   for (std::size_t bin = 0; bin < values_.size(); ++bin)
     wavenumbers_.push_back(std::hypot(wave_vector(bin).x, wave_vector(bin).y));
   auto* data = reinterpret_cast<fftw_complex*>(values_.data());
@@ -53,7 +54,8 @@ void PlaneFft::Release::operator()(fftw_plan_s* plan) const {
 
 void PlaneFft::load(const Plane& frame, const Grid& from) {
   std::ranges::fill(values_, 0);
-  for (int x = 0; x < from.nx; ++x) std::copy_n(&frame[from.location(x, 0)], from.ny, &values_[grid_.location(x, 0)]);
+  for (int x = 0; x < from.nx; ++x)
+    std::copy_n(&frame[from.location(x, 0)], from.ny, &values_[grid_.location(x, 0)]);
 }
 
 void PlaneFft::forward() { fftw_execute(forward_.get()); }
@@ -69,7 +71,8 @@ Position PlaneFft::wave_vector(std::size_t bin) const {
 Plane filtered(const Plane& frame, const Grid& grid, PlaneFft& fft, const Map& gain) {
   fft.load(frame, grid);
   fft.forward();
-  for (std::size_t bin = 0; bin < gain.size(); ++bin) fft.values()[bin] *= gain[bin] / static_cast<double>(gain.size());
+  for (std::size_t bin = 0; bin < gain.size(); ++bin)
+    fft.values()[bin] *= gain[bin] / static_cast<double>(gain.size());
   fft.backward();
   Plane result(frame.size());
   for (int x = 0; x < grid.nx; ++x)
@@ -78,7 +81,8 @@ Plane filtered(const Plane& frame, const Grid& grid, PlaneFft& fft, const Map& g
 }
 
 Map window_sums(const Map& values, const Grid& grid, double width) {
-  return smoothed_along(smoothed_along(values, grid.nx, grid.ny, width / grid.dx), grid.ny, 1, width / grid.dy);
+  return smoothed_along(smoothed_along(values, grid.nx, grid.ny, width / grid.dx), grid.ny, 1,
+                        width / grid.dy);
 }
 
 bool is_inner(const Grid& grid, int x, int y) {

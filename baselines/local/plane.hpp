@@ -49,8 +49,8 @@ Map window_sums(const Map& values, const Grid& grid, double width);
 
 bool is_inner(const Grid& grid, int x, int y);
 
-// By differences that are exact for waves of this wavenumber along the axes, and nearly so between them. It is
-// zero on the rim.
+// By differences that are exact for waves of this wavenumber along the axes, and nearly so between them. It
+// is zero on the rim.
 class Laplacian {
  public:
   Laplacian(const Grid& grid, double wavenumber);

@@ -31,8 +31,10 @@ constexpr double open_sigma = 0.1, lost_sigma = 0.4;  // of the main map's logar
 constexpr double doubted_given = 0.1;                 // likewise
 constexpr double uniform_spread = 0.01;               // likewise, where sigma is smaller
 constexpr double fewest_per_wavelength = 3.5;
-constexpr std::size_t most_places = 3, broadband_snapshots = 4;
-constexpr double broadband_span = 0.4;  // of the frequencies' logarithms
+constexpr std::size_t most_places = 3;
+// So many snapshots have at least this share of the largest one's amplitude.
+constexpr int broadband_snapshots = 4;
+constexpr double strong_size = 0.3;
 
 class Judge {
  public:
@@ -65,10 +67,15 @@ class Judge {
   void depart(bool matters, std::string what, bool is_plain = true) {
     if (!matters) return;
     outcome_.departures.push_back(std::move(what));
-    // At one frequency, a sharp edge can pass for nearly anything.
-    const bool is_broadband = scan_.record.snapshots.all.size() >= broadband_snapshots &&
-                              model_.highest_level - model_.lowest_level > broadband_span;
-    outcome_.departs_plainly = outcome_.departs_plainly || (is_plain && is_broadband);
+    outcome_.departs_plainly = outcome_.departs_plainly || (is_plain && is_broadband());
+  }
+  // At one frequency, a sharp edge can pass for nearly anything. Weak harmonics do not change that.
+  bool is_broadband() const {
+    const std::vector<Snapshot>& all = scan_.record.snapshots.all;
+    const double largest = std::ranges::max(all, {}, &Snapshot::size).size;
+    return std::ranges::count_if(all, [&](const Snapshot& one) {
+             return one.size > strong_size * largest;
+           }) >= broadband_snapshots;
   }
   void warn(std::string warning) { outcome_.recovery.warnings.push_back(std::move(warning)); }
   // Something that sigma does not cover.
@@ -143,7 +150,8 @@ class Judge {
                       model_.maps[model_.main].term.name, ratio, angle));
     } else if (with.log_evidence - physics_.log_evidence > hinted_evidence && ratio > hinted_ratio) {
       say("a hint of anisotropy");
-      depart(true, "a hint of anisotropy");
+      depart(true, "a hint of anisotropy", false);
+      outcome_.hints_at_anisotropy = is_broadband();
       doubt(
           "The data hint at anisotropy, which would leave false structure in the maps. Check dx and dy, and "
           "try --anisotropic.");
@@ -265,11 +273,16 @@ class Judge {
         fmt::format("it holds to {:.2g}%, and the noise is {:.2g}% in the signal's band", 100 * slack,
                     100 * std::sqrt(figure(figure::noise_share)));
     set("slack", fmt::format("{:.2g}%", 100 * slack));
-    if (is_lost_ || figure(figure::noise_share) > most_noise) {
+    // With few sensors, the fit can follow noise as very short waves.
+    const bool is_noise =
+        figure(figure::noise_share) > most_noise ||
+        (scan_.record.is_white && std::ranges::all_of(scan_.record.snapshots.all,
+                                                      [](const Snapshot& one) { return one.noise > 0.5; }));
+    if (is_lost_ || is_noise) {
       recovery.status = Status::undetermined;
       recovery.verdict = fmt::format("The data determine no map: {}.",
-                                     is_lost_ ? "too little is measured, or the field varies too little"
-                                              : "there is nothing to explain but noise");
+                                     !is_noise ? "too little is measured, or the field varies too little"
+                                               : "there is nothing to explain but noise");
       recovery.warnings = {"The maps are not determined, and mean nothing."};
       outcome_.departures.clear();
       outcome_.departs_plainly = false;

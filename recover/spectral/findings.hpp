@@ -8,7 +8,8 @@ namespace sdpinn::spectral {
 struct Outcome {
   Recovery recovery;
   std::vector<std::string> departures;  // from the plain equation and perfect sensors; only those that matter
-  bool departs_plainly = false;         // beyond what the spectral fit's own errors could pass for
+  bool hints_at_anisotropy = false;
+  bool departs_plainly = false;  // beyond what the spectral fit's own errors could pass for
 };
 
 Outcome conclude(const Scan& scan, const Summary& whole, const Observation& observation);

@@ -60,6 +60,9 @@ PhysicsPrior select_physics(const Model& model, bool anisotropic, const PhysicsE
     prefer(physics::divergence, 0,
            prior.is_free(physics::divergence) ? price_of_odd_form : price_of_divergence);
   }
+  // No medium lies on the far side of the Laplacian; a map that is nearly flat only lets the number run
+  // there.
+  if (posterior_of(evidence, prior).mean(physics::divergence) < 0) prefer(physics::divergence, 0, INFINITY);
   double best = worth(prior) + 3 * price_of_freedom;
   for (const double variance : ripple_variances) {
     PhysicsPrior with = prior;

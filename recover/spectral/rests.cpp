@@ -12,7 +12,7 @@ constexpr double rest_window = 2.5;
 // maps.
 constexpr double rest_slack = 3;
 // The share of its power that is wrong where it had to be interpolated.
-constexpr double interpolation_error = 0.1;
+constexpr double interpolation_error = 0.06;
 
 struct Estimate {
   Frame rest;

@@ -60,6 +60,19 @@ void add_residuals(const TileProblem& problem, const State& state, const Fields&
   summary.figures(figure::hum_share) /= summary.figures(figure::power);
 }
 
+// One that is only somewhat noisier than the rest, or whose noise is still small beside its signal, is
+// weighted so but not called faulty.
+Reals faulty_sensors(const TileProblem& problem, const State& state, const Fields& fields) {
+  constexpr double over_usual_noise = 16, over_signal = 0.005;
+  Eigen::ArrayXd noise = Eigen::ArrayXd::Zero(problem.lattice().nodes()), signal = noise;
+  for (int j = 0; j < problem.count(); ++j) {
+    const double power = std::pow(problem.data.all[j].size, 2);
+    noise += power * noise_at(problem, state, j).array();
+    signal += power * fields[j].u.array().abs2();
+  }
+  return (state.faultiness.array() > over_usual_noise && noise > over_signal * signal).cast<double>();
+}
+
 void add_modes(const TileProblem& problem, const State& state, const Fields& fields, Summary& summary) {
   const std::vector<double> shares = mode_shares(problem, state, fields);
   if (shares.empty()) return;
@@ -81,9 +94,7 @@ Summary summarise(const TileProblem& problem, const State& state, const Fields& 
       Reals::Zero(figure::count)};
   summary.layers.leftCols(layer::faulty) << state.sensors.gain, state.sensors.delay, state.sensors.shift_x,
       state.sensors.shift_y;
-  // A sensor that is only somewhat noisier than the rest is weighted so, but not called faulty.
-  constexpr double faulty_variance = 16;
-  summary.layers.col(layer::faulty) = (state.faultiness.array() > faulty_variance).cast<double>();
+  summary.layers.col(layer::faulty) = faulty_sensors(problem, state, fields);
   summary.layers.col(layer::looseness) = on_nodes(lattice, state.looseness.array().log());
   if (state.sources.any())
     summary.layers.col(layer::source) =

@@ -5,6 +5,7 @@
 
 #include "common/observation.hpp"
 #include "common/signal/condense.hpp"
+#include "common/signal/spectrum.hpp"
 #include "common/signal/traces.hpp"
 #include "recover/spectral/frequencies.hpp"
 #include "recover/spectral/scatter.hpp"
@@ -117,6 +118,7 @@ void add_record(Observation record, const TransformOptions& options, const BinCh
     bridge_gaps(record);
     result.snapshots.all.push_back(one_period(record));
     result.is_one_period = true;
+    result.is_white = false;
     return;
   }
   const Cleaning cleaning = remove_outliers(record);
@@ -130,6 +132,7 @@ void add_record(Observation record, const TransformOptions& options, const BinCh
     record = condense(record, {.max_frames = longest_record}).observation;
     bridge_gaps(record);
   }
+  result.is_white = result.is_white && !summarise_spectrum(record).has_signal;
   add_tapered(record, options, choice, result.snapshots);
 }
 
@@ -257,6 +260,7 @@ Transformed transform(const Observation& observation, const TransformOptions& op
   const Grid& grid = observation.grid;
   Transformed result;
   result.sensors = Reals::Zero(static_cast<Eigen::Index>(grid.locations()));
+  result.is_white = observation.phasors.empty();
   (observation.positions.empty() ? add_gridded : add_scattered)(observation, options, result);
   Snapshots& snapshots = result.snapshots;
   const double dominant = dominant_frequency(snapshots.all);

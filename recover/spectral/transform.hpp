@@ -19,9 +19,10 @@ struct Transformed {
   Snapshots snapshots;
   Cleaning cleaning;
   bool is_one_period = false;
-  double dominant = 1;  // the frequency with most signal, in units of the reference
-  Reals sensors;        // at the observation's nodes: 1 where it has one
-  Position step{1, 1};  // from one of those nodes to the next, in the lattice's
+  bool is_white = true;  // no record has anything above a white floor
+  double dominant = 1;   // the frequency with most signal, in units of the reference
+  Reals sensors;         // at the observation's nodes: 1 where it has one
+  Position step{1, 1};   // from one of those nodes to the next, in the lattice's
 };
 
 // Throws NoFit if nothing is left to fit.

@@ -13,6 +13,7 @@ file(GLOB reading CONFIGURE_DEPENDS ${root}/common/files/*.cpp ${root}/common/si
 set(others data equation observation text program/options program/toml_file)
 list(TRANSFORM others REPLACE ".+" "${root}/common/\\0.cpp")
 add_library(parsers STATIC ${reading} ${others})
+set_target_properties(parsers PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 target_include_directories(parsers PUBLIC ${root} ${root}/common/include)
 target_compile_definitions(parsers PRIVATE SDPINN_VERSION="fuzz")
 # As in a release: toml++ asserts on some bad input that it then reports properly.

@@ -1,6 +1,6 @@
-// The two baselines of the SD-PINN paper, and the classical local estimates. The paper's rest on FD+OLS: centred
-// differences, then a least-squares fit of the equation over the frames at each location. All throw InputError
-// for what they cannot do.
+// The two baselines of the SD-PINN paper, and the classical local estimates. The paper's rest on FD+OLS:
+// centred differences, then a least-squares fit of the equation over the frames at each location. All throw
+// InputError for what they cannot do.
 #pragma once
 
 #include <cstdint>
@@ -41,8 +41,8 @@ struct LocalOptions {
   std::string equation = "wave";        // or "lossless-wave"
 };
 
-// The speed from a window round each location, of real or complex data on a grid with any gaps. Only "helmholtz"
-// gives alpha. Given values are not used.
+// The speed from a window round each location, of real or complex data on a grid with any gaps. Only
+// "helmholtz" gives alpha. Given values are not used.
 Recovery baseline_local(const Observation& observation, const LocalOptions& options = {});
 
 }  // namespace sdpinn

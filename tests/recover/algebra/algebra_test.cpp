@@ -30,7 +30,8 @@ Dense<Complex> whole_of(const HermitianHalf& half) {
 
 // Its diagonal outweighs the rest, so it is positive definite.
 struct RandomBand {
-  RandomBand(int size, int width, Random& random) : dense(random_matrix(size, size, random)), banded(size, width) {
+  RandomBand(int size, int width, Random& random)
+      : dense(random_matrix(size, size, random)), banded(size, width) {
     for (int col = 0; col < size; ++col) {
       dense(col, col) = 6.0 * width + 1;
       for (int row = col; row < size; ++row) {

@@ -49,7 +49,8 @@ Equation every_derivative() {
   using enum Derivative;
   Equation equation{"all", tt, {}};
   for (const Derivative derivative : {xx, yy, xy, u, x, y, t, xt, yt})
-    equation.terms.push_back({"k" + std::to_string(equation.terms.size()), derivative, derivative == t ? -1 : 1});
+    equation.terms.push_back(
+        {"k" + std::to_string(equation.terms.size()), derivative, derivative == t ? -1 : 1});
   return equation;
 }
 

@@ -1,0 +1,108 @@
+"""The options' types, for editors and type checkers. python/option_types.py writes this file."""
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import TypedDict
+
+from numpy.typing import ArrayLike
+
+
+class ReadOptions(TypedDict, total=False):
+    var: str
+    axes: str
+    dx: float | None
+    dy: float | None
+    dt: float | None
+    x: str | os.PathLike[str] | ArrayLike
+    y: str | os.PathLike[str] | ArrayLike
+    t: str | os.PathLike[str] | ArrayLike
+    cell: float | None
+    crop: str | slice | tuple[slice, slice]
+    frames: str | tuple[int, int] | slice
+    band: str | tuple[float, float]
+    given_csv: str | os.PathLike[str]
+    known: Mapping[str, ArrayLike]
+
+
+class LocalOptions(ReadOptions, total=False):
+    estimator: str
+    window: float | None
+    frequency: float | None
+    equation: str | os.PathLike[str]
+
+
+class ObserveOptions(ReadOptions, total=False):
+    noise: float
+    measured: float
+    given: str
+    hole: Sequence[str]
+    seed: int
+    scatter: int
+    gains: float
+    timing: float
+    misplaced: float
+    spikes: float
+    faulty: float
+    drift: float
+    hum: float
+    coloured: float
+    clip: float
+
+
+class RecoverOptions(ReadOptions, total=False):
+    method: str
+    equation: str | os.PathLike[str]
+    frequency: float | None
+    anisotropic: bool
+    rank: str | int | Mapping[str, int]
+    seed: int
+    threads: int
+    device: str
+    condense: bool
+    tile: int | None
+    width: int | None
+    depth: int | None
+    modes: int | None
+    init: str
+    scaling: bool
+    steps: int | None
+    optimiser: str
+    schedule: str
+    rate: float | None
+    factor_rate: float
+    collocation_batch: int
+    sweep_frames: int
+    data_batch: int
+    equation_weight: float | None
+    ramp: float | None
+    given_weight: float
+    sign_weight: float
+    smoothing: float
+    reduction: str
+    noise_sd: float | None
+    stencil: int | None
+    substeps: int | None
+    prior: str
+    prior_scale: str
+    iterations: int
+    left_out: float
+
+
+class SplineOptions(ReadOptions, total=False):
+    equation: str | os.PathLike[str]
+    spline: str
+
+
+class SvtOptions(ReadOptions, total=False):
+    equation: str | os.PathLike[str]
+    tau: float | None
+    delta: float | None
+    rank: str | int | Mapping[str, int]
+    subtract_mean: bool
+    iterations: int
+    tolerance: float
+    seed: int
+
+
+class LoadOptions(ReadOptions, total=False):
+    frequency: float | None
