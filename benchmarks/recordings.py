@@ -114,13 +114,25 @@ def groundwater(path: Path, result: h5py.File) -> str:
     return f"correlation {correlation:.2f} with K, at the {100 * moves.mean():.0f}% of the nodes that move"
 
 
+def made(program: Path, source: Path, flags: str, output: Path) -> Path:
+    subprocess.run([str(program), str(source), *flags.split(), "-o", str(output)], check=True, capture_output=True)
+    return output
+
+
+def from_three_sides(scratch: Path, programs: Path) -> Iterator[Case]:
+    field = made(programs / "sdpinn-simulate", ROOT / "benchmarks/three-sides.toml", "", scratch / "field.h5")
+    parts = {**{f"side {k + 1}": f"--var u[{k}]" for k in range(3)}, "three sides": ""}
+    for name, part in parts.items():
+        flags = f"--noise 0.05 --scatter 450 {part}"
+        path = made(programs / "sdpinn-observe", field, flags, scratch / f"{name}.h5")
+        yield Case(f"450 scattered, {name}", path, [], against_truth)
+
+
 def simulated(cases: Path, scratch: Path, programs: Path) -> Iterator[Case]:
     for path in sorted((cases / "recordings").glob("*.h5")):
         flags = ["--frequency", "0.0625"] if path.stem.startswith("plate") else []
         yield Case(path.stem, path, flags + ["--anisotropic"] * (path.stem == "anisotropic"), against_truth)
-    sparse = scratch / "gains-30.h5"
-    observe = [programs / "sdpinn-observe", cases / "recordings/gains.h5", "--measured", "0.3", "-o", sparse]
-    subprocess.run(list(map(str, observe)), check=True, capture_output=True)
+    sparse = made(programs / "sdpinn-observe", cases / "recordings/gains.h5", "--measured 0.3", scratch / "sparse.h5")
     yield Case("gains, 30% measured", sparse, [], against_truth)
     yield Case("seam", cases / "files/seam.npz", [], lambda _, result: error_figures(result, array(2)))
     for name in ["source", "div"]:
@@ -163,16 +175,30 @@ def from_files(shared: Path) -> Iterator[Case]:
         yield Case(Path(name).stem, shared / name, words, judge)
 
 
-def run(case: Case, program: Path, method: str, output: Path) -> str:
+def classical(case: Case, programs: Path, output: Path) -> str:
+    """The error of each local estimate, where there is a true map and a grid."""
+    if case.judge is not against_truth or case.name.startswith("450"):
+        return ""
+    errors = []
+    for estimator in ["helmholtz", "wavenumber"]:
+        flags = " ".join(["--estimator", estimator, *(flag for flag in case.flags if flag != "--anisotropic")])
+        with h5py.File(made(programs / "sdpinn-baseline-local", case.path, flags, output)) as result:
+            errors.append(case.judge(case.path, result).removesuffix(" RMS"))
+    return ", ".join(errors)
+
+
+def run(case: Case, programs: Path, method: str, output: Path) -> str:
+    local = classical(case, programs, output)
     started = time.monotonic()
-    command = [str(program), str(case.path), "-o", str(output), "--method", method, *case.flags]
+    command = [str(programs / "sdpinn-recover"), str(case.path), "-o", str(output), "--method", method, *case.flags]
     finished = subprocess.run(command, check=False, capture_output=True, text=True)
     seconds = time.monotonic() - started
     if finished.returncode != 0:
-        return f"| {case.name} | failed: {finished.stderr.strip().splitlines()[-1]} | | | |"
+        return f"| {case.name} | failed: {finished.stderr.strip().splitlines()[-1]} | | | | |"
     with h5py.File(output) as result:
         fit = result["findings"].attrs.get("refinement", "the spectral fit").split(",")[0].removeprefix("the ")
-        return f"| {case.name} | {case.judge(case.path, result)} | {result.attrs['status']} | {fit} | {seconds:.1f} |"
+        cells = [case.name, case.judge(case.path, result), result.attrs["status"], fit, f"{seconds:.0f}", local]
+    return f"| {' | '.join(cells)} |"
 
 
 def main() -> None:
@@ -187,13 +213,14 @@ def main() -> None:
         scratch, shared = Path(folder), arguments.shared
         cases = [
             *simulated(shared / "cases", scratch, arguments.programs),
+            *from_three_sides(scratch, arguments.programs),
             *lamb_lines(shared / "data/instruments/lamb_line.mat", scratch),
             *from_files(shared),
         ]
-        print("| recording | result | status | maps from | seconds |\n|---|---|---|---|---|")
+        print("| recording | result | status | maps from | seconds | helmholtz, wavenumber |\n" + "|---" * 6 + "|")
         for case in filter(lambda case: re.search(arguments.only, case.name), cases):
             output = (arguments.keep or scratch) / (re.sub(r"\W+", "-", case.name) + "-result.h5")
-            print(run(case, arguments.programs / "sdpinn-recover", arguments.method, output), flush=True)
+            print(run(case, arguments.programs, arguments.method, output), flush=True)
 
 
 if __name__ == "__main__":

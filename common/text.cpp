@@ -132,10 +132,11 @@ std::optional<std::complex<double>> parse_complex(std::string_view text) {
     if (!text.ends_with('i') && !text.ends_with('j')) return parse_number(text);
     text.remove_suffix(1);
     // The sign that is no exponent's.
-    for (end = text.size(); end-- > 1 && !((text[end] == '+' || text[end] == '-') && text[end - 1] != 'e' &&
-                                           text[end - 1] != 'E');) {
-    }
-    begin = end = text.empty() ? 0 : end;
+    end = text.empty() ? 0 : text.size() - 1;
+    while (end > 0 &&
+           !((text[end] == '+' || text[end] == '-') && text[end - 1] != 'e' && text[end - 1] != 'E'))
+      --end;
+    begin = end;
   }
   const auto real = end == 0 ? 0 : parse_number(text.substr(0, end)),
              imaginary = parse_number(text.substr(begin));

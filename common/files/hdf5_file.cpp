@@ -156,9 +156,10 @@ std::vector<Hdf5File::Entry> Hdf5File::entries() const {
       entry.is_alias = earlier > 0;
       if (entry.kind != Kind::group || earlier >= most_visits) continue;
     }
-    const std::vector<std::string> names = children(name.empty() ? "/" : name);
-    for (auto child = names.rbegin(); child != names.rend(); ++child) {
-      const std::string path = name + "/" + *child, link = link_target(id_, path);
+    std::vector<std::string> names = children(name.empty() ? "/" : name);
+    std::ranges::reverse(names);
+    for (const std::string& child : names) {
+      const std::string path = fmt::format("{}/{}", name, child), link = link_target(id_, path);
       link.empty() ? open.emplace_front(path, link) : open.emplace_back(path, link);
     }
   }

@@ -39,7 +39,7 @@ def _text(value: object) -> str:
     if isinstance(value, tuple | list):
         is_range = all(isinstance(end, int | float | np.number) for end in value)
         return (":" if is_range else ",").join(map(_text, value))
-    return os.fspath(value) if isinstance(value, os.PathLike) else str(value)
+    return str(os.fspath(value) if isinstance(value, os.PathLike) else value)
 
 
 def stated(options: Mapping[str, object], *tables: str) -> list[Stated]:

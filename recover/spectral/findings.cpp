@@ -20,7 +20,8 @@ constexpr double plain_exponent = 0.12, five_point_exponent = -0.4;
 constexpr double departing_flaw = 0.03;                             // of a reading
 constexpr double named_share = 1e-3, departing_share = 0.01;        // of the power
 constexpr double departing_faulty = 0.01, departing_spikes = 2e-4;  // of the sensors, and of the samples
-constexpr double chance_spikes = 3e-5;                              // what Gaussian noise may give
+constexpr double hinted_spread = 0.02;  // of the main map's logarithm: a flatter one has no false structure
+constexpr double chance_spikes = 3e-5;  // what Gaussian noise may give
 // Anisotropy's logarithmic evidence, and its axes' ratio. Under one source, a smooth medium mimics a little.
 constexpr double hinted_evidence = 12, hinted_ratio = 1.15;
 // The median of the equation's residual, as a share of its largest term.
@@ -63,6 +64,10 @@ class Judge {
   double figure(int which) const { return whole_.figures(which); }
   auto layer(int which) const { return whole_.layers.col(which); }
   void set(const std::string& key, std::string value) { outcome_.recovery.findings[key] = std::move(value); }
+  double spread_of_main() const {
+    const Reals levels = layer(layer::of_map(model_.main));
+    return std::sqrt((levels.array() - median_of(levels)).square().mean());
+  }
   void say(std::string phrase) { phrases_.push_back(std::move(phrase)); }
   void depart(bool matters, std::string what, bool is_plain = true) {
     if (!matters) return;
@@ -148,7 +153,8 @@ class Judge {
       set("anisotropy angle", fmt::format("{:.3f}", angle));
       say(fmt::format("{} is {:.2f} times as large along {:.2f} rad as across",
                       model_.maps[model_.main].term.name, ratio, angle));
-    } else if (with.log_evidence - physics_.log_evidence > hinted_evidence && ratio > hinted_ratio) {
+    } else if (with.log_evidence - physics_.log_evidence > hinted_evidence && ratio > hinted_ratio &&
+               spread_of_main() > hinted_spread) {
       say("a hint of anisotropy");
       depart(true, "a hint of anisotropy", false);
       outcome_.hints_at_anisotropy = is_broadband();
@@ -254,7 +260,7 @@ class Judge {
                       "wrong. Scan more densely, or keep lower frequencies with --band.",
                       points));
     }
-    const double spread = std::sqrt((levels.array() - level).square().mean());
+    const double spread = spread_of_main();
     if (!(spread < std::max(uniform_spread, 1.5 * sigma)) || sigma > open_sigma) return;
     const double error =
         speed / 2 * std::hypot(widened(std::sqrt(figure(figure::level_variance))), spread / 2);

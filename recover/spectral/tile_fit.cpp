@@ -147,9 +147,11 @@ void TileFit::look_for_sources() {
 void TileFit::choose_sensors() {
   const FlawVariances before = state_.flaw_variances;
   const bool had_any = !sensors_.empty();
-  // Against a uniform medium a delay cannot be told from a shift, and sensors off the lattice settle later
-  // still.
-  const int first_round = data_.all.front().places.empty() ? freeing_round : judging_round;
+  // They come before the maps can mimic them. A line's few sensors would take up the medium instead, and the
+  // readings of sensors off the lattice have yet to settle.
+  const int first_round = !data_.all.front().places.empty() ? judging_round
+                          : data_.lattice.is_line()         ? freeing_round
+                                                            : 0;
   sensors_ = choose_sensor_unknowns(problem_, fields_, precisions_,
                                     round_ >= first_round && round_ + 1 < most_rounds_, state_);
   for (int flaw = 0; flaw < flaws; ++flaw) {

@@ -33,7 +33,9 @@ def test_recover_gives_the_commands_result_to_the_bit(method: str) -> None:
     sdpinn.recover(NOISY, method=method, steps=100, threads=2, **SPACINGS).save("python.h5")
     ours, theirs = contents(Path("python.h5")), contents(Path("command.h5"))
     assert ours.keys() == theirs.keys()
-    np.testing.assert_equal(*({k: v for k, v in one.items() if "@input." not in k} for one in [ours, theirs]))
+    for name in ours:
+        if "@input." not in name:
+            np.testing.assert_equal(ours[name], theirs[name], name)
 
 
 @pytest.mark.parametrize("name", ["local", "spline", "svt"])
