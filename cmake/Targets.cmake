@@ -1,3 +1,5 @@
+find_package(OpenMP REQUIRED COMPONENTS CXX)
+
 # What every library, program and test of the project has in common.
 function(sdpinn_configure target)
   target_compile_features(${target} PUBLIC cxx_std_20)

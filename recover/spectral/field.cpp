@@ -106,6 +106,7 @@ Frame Field::response_to(const Frame& change) const {
   return change - of_others - task.noise.cwiseProduct(apply_adjoint(lattice_, task.equation.taps, residual));
 }
 
+// NOLINTNEXTLINE(performance-unnecessary-value-param): a Ref is a view, and is written through
 void Field::weigh(Eigen::Ref<Dense<Complex>> columns) const {
   const Dense<Complex> taken = ComplexBlas::product(absorbed_, As::adjoint, columns, As::is);
   factor_.solve(columns);

@@ -18,6 +18,7 @@ constexpr double two_pi = 2 * std::numbers::pi;
 constexpr Complex i_unit{0, 1};
 // A scan's cost grows with its snapshots, and a line's is negligible.
 constexpr int most_for_scan = 10, most_for_line = 32, fewest_per_recording = 4;
+constexpr int full_recordings = 3;  // more than these share their snapshots
 constexpr int longest_record = 4096;
 // A record is slow if its strongest wave has fewer periods in it. Its mean then says much.
 constexpr double slow_bins = 1, leaked_bins = 1.5, echo_bins = 0.1;
@@ -189,11 +190,11 @@ void add_snapshots(const Observation& observation, const Grid& grid, const std::
   };
   const auto records = recordings_of(observation);
   const int most = observation.grid.is_line() ? most_for_line : most_for_scan;
+  const int each =
+      std::clamp(most * full_recordings / std::max<int>(records.size(), 1), fewest_per_recording, most);
   for (const auto* u : records) {
     add_record({grid, in_order(*u, grid.nt), {}, observation.band, observation.noise_sd}, options,
-               {std::max(most / static_cast<int>(records.size()), fewest_per_recording), options.oscillates,
-                order.empty(), options.frequency},
-               result);
+               {each, options.oscillates, order.empty(), options.frequency}, result);
   }
   // With several frequencies, the option only chooses among them.
   const bool is_one_tone = std::ranges::all_of(observation.phasors, [&](const Phasor& phasor) {
