@@ -18,7 +18,7 @@ constexpr double two_pi = 2 * std::numbers::pi;
 constexpr Complex i_unit{0, 1};
 // A scan's cost grows with its snapshots, and a line's is negligible.
 constexpr int most_for_scan = 10, most_for_line = 32, fewest_per_recording = 4;
-constexpr int full_recordings = 3;  // more than these share their snapshots
+constexpr int full_recordings = 2;  // more than these share their snapshots
 constexpr int longest_record = 4096;
 // A record is slow if its strongest wave has fewer periods in it. Its mean then says much.
 constexpr double slow_bins = 1, leaked_bins = 1.5, echo_bins = 0.1;
