@@ -3,6 +3,10 @@
 #include <algorithm>
 #include <chrono>
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 #include "common/figures/recording_report.hpp"
 #include "common/program/command.hpp"
 #include "common/program/ranks.hpp"
@@ -65,6 +69,16 @@ std::string job_of(const Arguments& arguments, const CommandPaths& paths, const 
   return job;
 }
 
+// The fits free and take back megabytes many times a second, and the kernel would clear them each time.
+void keep_freed_memory() {
+#ifdef __GLIBC__
+  constexpr int megabyte = 1 << 20;
+  mallopt(M_MMAP_THRESHOLD, 32 * megabyte);
+  mallopt(M_TRIM_THRESHOLD, 256 * megabyte);
+  mallopt(M_TOP_PAD, 64 * megabyte);
+#endif
+}
+
 void run(Arguments& arguments, const CommandPaths& paths) {
   const auto started = std::chrono::steady_clock::now();
   const Ranks ranks(arguments.mpi);
@@ -109,6 +123,7 @@ void run(Arguments& arguments, const CommandPaths& paths) {
 }  // namespace
 
 int main(int argc, char** argv) {
+  keep_freed_memory();
   Arguments arguments;
   const Command command{
       "sdpinn-recover",

@@ -57,16 +57,27 @@ double measured_share(const Observation& observation) {
 }
 
 Moments moments_of(std::span<const double> trace) {
-  Moments moments;
-  double first = 0, sum = 0, squares = 0;
-  for (const double value : trace) {
-    if (std::isnan(value)) continue;
-    if (moments.count++ == 0) first = value;
-    sum += value - first;
-    squares += (value - first) * (value - first);
+  const auto known = std::ranges::find_if(trace, [](double value) { return !std::isnan(value); });
+  if (known == trace.end()) return {};
+  const double first = *known;
+  // Most traces are whole, and a loop without a test is several times as fast.
+  auto count = static_cast<double>(trace.size());
+  double sum = 0, squares = 0;
+#pragma omp simd reduction(+ : sum, squares)
+  for (std::size_t t = 0; t < trace.size(); ++t) {
+    sum += trace[t] - first;
+    squares += (trace[t] - first) * (trace[t] - first);
   }
-  if (moments.count == 0) return moments;
-  const auto count = static_cast<double>(moments.count);
+  if (std::isnan(sum)) {
+    count = sum = squares = 0;
+    for (const double value : trace) {
+      if (std::isnan(value)) continue;
+      ++count;
+      sum += value - first;
+      squares += (value - first) * (value - first);
+    }
+  }
+  Moments moments{static_cast<std::size_t>(count)};
   moments.mean = first + sum / count;
   moments.variance = std::max(0.0, squares / count - (sum / count) * (sum / count));
   return moments;

@@ -7,27 +7,35 @@ namespace sdpinn {
 bool Banded::factorise() {
   const std::ptrdiff_t along_row = entries_.rows() - 1;
   std::vector<Complex> weights(width_ + 1);
+  std::vector<double> pivots(size());
   for (int col = 0; col < size(); ++col) {
     const int first = std::max(col - width_, 0);
-    for (int k = first; k < col; ++k) weights[k - first] = std::conj(lower(col, k)) * lower(k, k).real();
+    for (int k = first; k < col; ++k) weights[k - first] = std::conj(lower(col, k)) * pivots[k];
     for (int row = col; row <= col + reach(col); row += strip_length) {
       const int from = std::max(row - width_, 0);
       subtract_strips(&lower(row, from), along_row, &weights[from - first], col - from, &lower(row, col));
     }
-    const double pivot = lower(col, col).real();
+    const double pivot = pivots[col] = lower(col, col).real();
     if (!(pivot > 0 && std::isfinite(pivot))) return false;
-    entries_.col(col).segment(1, reach(col)) *= 1 / pivot;
+    Eigen::Map<Eigen::VectorXd>(reinterpret_cast<double*>(&lower(col, col) + 1), 2 * reach(col)) *= 1 / pivot;
   }
   return true;
 }
 
-void Banded::solve_one(Eigen::Ref<Eigen::VectorXcd> x) const {
-  for (int col = 0; col < size(); ++col) {
-    x.segment(col + 1, reach(col)) -= x(col) * entries_.col(col).segment(1, reach(col));
-    x(col) /= lower(col, col).real();
+void Banded::solve_one(Eigen::Ref<Eigen::VectorXcd> column) const {
+  Eigen::VectorXcd x = Eigen::VectorXcd::Zero(size() + width_ + strip_length);
+  x.head(size()) = column;
+  for (int top = 0; top < size(); top += strip_length) {
+    const int from = std::max(top - width_, 0), end = std::min(top + strip_length, size());
+    subtract_strips(&lower(top, from), entries_.rows() - 1, &x(from), top - from, &x(top));
+    for (int col = top; col < end; ++col) {
+      const int count = std::min(end - col - 1, width_);
+      x.segment(col + 1, count) -= x(col) * entries_.col(col).segment(1, count);
+    }
   }
   for (int col = size() - 1; col >= 0; --col)
-    x(col) -= entries_.col(col).segment(1, reach(col)).dot(x.segment(col + 1, reach(col)));
+    x(col) = x(col) / lower(col, col).real() - dot_product(&lower(col, col) + 1, &x(col + 1), width_);
+  column = x.head(size());
 }
 
 void Banded::substitute_back(Strips x, int end) const {
@@ -39,15 +47,19 @@ void Banded::solve(Eigen::Ref<Dense<Complex>> columns) const {
   if (columns.cols() == 1) return solve_one(columns.col(0));
   const StripBuffer buffer(size());
   Strips x = buffer.strips(0, size());
-  std::vector<Complex> weights(width_ + 1);
+  // Gathered once for all strips.
+  Dense<Complex> rows(width_ + 1, size());
+  for (int row = 0; row < size(); ++row) {
+    const int from = std::max(row - width_, 0);
+    for (int k = from; k < row; ++k) rows(k - from, row) = std::conj(lower(row, k));
+  }
   for (Eigen::Index first = 0; first < columns.cols(); first += strip_length) {
     auto part = columns.middleCols(first, std::min<Eigen::Index>(strip_length, columns.cols() - first));
     x.bottomRows(strip_length - part.cols()).setZero();
     x.topRows(part.cols()) = part.adjoint();
     for (int row = 0; row < size(); ++row) {
       const int from = std::max(row - width_, 0);
-      for (int k = from; k < row; ++k) weights[k - from] = std::conj(lower(row, k));
-      subtract_strips(&x(0, from), strip_length, weights.data(), row - from, &x(0, row));
+      subtract_strips(&x(0, from), strip_length, &rows(0, row), row - from, &x(0, row));
     }
     for (int row = 0; row < size(); ++row) x.col(row) *= 1 / lower(row, row).real();
     substitute_back(x, size());
@@ -72,7 +84,7 @@ Banded Banded::inverse_in_band() const {
       subtract_strips(&recent(width_ + row, at + 1), recent.rows() - 1, &lower(col, col) + 1, count,
                       &column(row));
     const double diagonal =
-        1 / lower(col, col).real() - entries_.col(col).segment(1, count).dot(column.head(count)).real();
+        1 / lower(col, col).real() - dot_product(&lower(col, col) + 1, column.data(), width_).real();
     inverse.entries_.col(col).head(count + 1) << diagonal, column.head(count);
     recent.col(at).segment(width_, count + 1) = inverse.entries_.col(col).head(count + 1);
     for (int k = 1; k <= count; ++k) recent(width_ - k, at + k) = std::conj(column(k - 1));

@@ -29,7 +29,7 @@ class Banded {
 
  private:
   int reach(int col) const { return std::min(width_, size() - 1 - col); }
-  void solve_one(Eigen::Ref<Eigen::VectorXcd> x) const;
+  void solve_one(Eigen::Ref<Eigen::VectorXcd> column) const;
   // x = x * inverse(L), in the columns before `end`.
   void substitute_back(Strips x, int end) const;
 

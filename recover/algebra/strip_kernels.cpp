@@ -76,6 +76,27 @@ void combine_strips_simd(const Number* first, std::ptrdiff_t stride, const int* 
              [&](int at, auto sum) HWY_ATTR { hn::StoreU(sum, Doubles(), parts + at); });
 }
 
+Number dot_product_simd(const Number* a, const Number* b, int count) {
+#if HWY_TARGET == HWY_SCALAR
+  Number sum = 0;
+  for (int k = 0; k < count; ++k) sum += std::conj(a[k]) * b[k];
+  return sum;
+#else
+  const Doubles d;
+  auto real = hn::Zero(d), imag = real;
+  // From the far end, since the caller has only just written the near one.
+  const int lanes = static_cast<int>(hn::Lanes(d));
+  for (int at = (2 * count - 1) / lanes * lanes; at >= 0; at -= lanes) {
+    const auto left = load_once(reinterpret_cast<const double*>(a) + at),
+               right = load_once(reinterpret_cast<const double*>(b) + at);
+    real = hn::MulAdd(left, right, real);
+    imag = hn::MulAdd(left, hn::Shuffle01(right), imag);
+  }
+  return {hn::GetLane(hn::SumOfLanes(d, real)),
+          hn::GetLane(hn::SumOfLanes(d, hn::OddEven(hn::Neg(imag), imag)))};
+#endif
+}
+
 void project_panel_simd(const int* starts, const int* rows, const Number* values, int columns, int top,
                         const double* panel, double* out) {
   const Doubles d;
@@ -110,6 +131,7 @@ namespace sdpinn {
 
 HWY_EXPORT(subtract_strips_simd);
 HWY_EXPORT(combine_strips_simd);
+HWY_EXPORT(dot_product_simd);
 HWY_EXPORT(project_panel_simd);
 
 void subtract_strips(const std::complex<double>* first, std::ptrdiff_t stride,
@@ -120,6 +142,10 @@ void subtract_strips(const std::complex<double>* first, std::ptrdiff_t stride,
 void combine_strips(const std::complex<double>* first, std::ptrdiff_t stride, const int* picks,
                     const std::complex<double>* weights, int count, std::complex<double>* out) {
   HWY_DYNAMIC_DISPATCH(combine_strips_simd)(first, stride, picks, weights, count, out);
+}
+
+std::complex<double> dot_product(const std::complex<double>* a, const std::complex<double>* b, int count) {
+  return HWY_DYNAMIC_DISPATCH(dot_product_simd)(a, b, count);
 }
 
 void project_panel(const int* starts, const int* rows, const std::complex<double>* values, int columns,

@@ -16,6 +16,9 @@ void subtract_strips(const std::complex<double>* first, std::ptrdiff_t stride,
 void combine_strips(const std::complex<double>* first, std::ptrdiff_t stride, const int* picks,
                     const std::complex<double>* weights, int count, std::complex<double>* out);
 
+// The sum of conj(a) * b. It may run on for three more, which must be zero in `a` and finite in `b`.
+std::complex<double> dot_product(const std::complex<double>* a, const std::complex<double>* b, int count);
+
 // out [columns, strip_length] += the real part of adjoint(sparse) * panel. Each row of `panel` is a strip's
 // real parts and then its imaginary ones. The rows before `top` count as zero, and are not read.
 void project_panel(const int* starts, const int* rows, const std::complex<double>* values, int columns,

@@ -21,7 +21,8 @@ constexpr double departing_flaw = 0.03;                             // of a read
 constexpr double named_share = 1e-3, departing_share = 0.01;        // of the power
 constexpr double departing_faulty = 0.01, departing_spikes = 2e-4;  // of the sensors, and of the samples
 constexpr double hinted_spread = 0.02;  // of the main map's logarithm: a flatter one has no false structure
-constexpr double chance_spikes = 3e-5;  // what Gaussian noise may give
+// What Gaussian noise may give: a share of the samples, and a few more.
+constexpr double chance_spikes = 3e-5, few_spikes = 4;
 // Anisotropy's logarithmic evidence, and its axes' ratio. Under one source, a smooth medium mimics a little.
 constexpr double hinted_evidence = 12, hinted_ratio = 1.15;
 // The median of the equation's residual, as a share of its largest term.
@@ -192,10 +193,10 @@ class Judge {
     const Cleaning& cleaning = scan_.record.cleaning;
     if (cleaning.glitches > 0) set("glitched frames", std::to_string(cleaning.glitches));
     const double samples = scan_.record.sensors.sum() * scan_.grid.nt;
-    if (cleaning.spikes <= chance_spikes * samples) return;
+    if (cleaning.spikes <= chance_spikes * samples + few_spikes) return;
     set("spikes", std::to_string(cleaning.spikes));
-    say(fmt::format("{} spike{} removed", cleaning.spikes, cleaning.spikes > 1 ? "s were" : " was"));
-    depart(cleaning.spikes > departing_spikes * samples, "spikes");
+    say(fmt::format("{} spikes were removed", cleaning.spikes));
+    depart(cleaning.spikes > departing_spikes * samples + 2 * few_spikes, "spikes");
   }
 
   void note_other_waves() {

@@ -71,11 +71,13 @@ Sharing sharing_of(const Observation& record, const Reals& taper) {
       Eigen::ArrayXd chance = zero, total = zero;
       for (int a = 0, b = lag * stride; b < spectra.cols(); ++a, ++b) {
         if (a / stride % length + lag >= length || !measured[a] || !measured[b]) continue;
-        const Eigen::ArrayXcd product =
-            spectra.col(a).cast<Complex>() * spectra.col(b).cast<Complex>().conjugate();
-        sum += product;
-        chance += product.abs2();
-        total += (spectra.col(a).abs2() + spectra.col(b).abs2()).cast<double>() / 2;
+        for (Eigen::Index bin = 0; bin < spectra.rows(); ++bin) {
+          const Complex first = spectra(bin, a), second = spectra(bin, b),
+                        product = first * std::conj(second);
+          sum(bin) += product;
+          chance(bin) += std::norm(product);
+          total(bin) += (std::norm(first) + std::norm(second)) / 2;
+        }
         ++pairs;
       }
       if (lag == 1) sharing.likeness = sharing.likeness.min((sum.real() + 1e-300) / (total + 1e-300));

@@ -14,11 +14,18 @@ void add_knots(const Lattice& lattice, const Basis& basis, const Taps& by_node, 
   Frame sums = Frame::Zero(lattice.rows());
   std::vector<int> rows;
   for (const Shares& nodes : basis.of_knot) {
+    if (nodes.size() == 1) {
+      lattice.rows_touching(nodes[0].index, [&](int row, int tap) {
+        if (by_node(row, tap) != 0.0) columns.add(row, nodes[0].weight * by_node(row, tap));
+      });
+      columns.end_column();
+      continue;
+    }
     rows.clear();
     for (const Share& share : nodes) {
       lattice.rows_touching(share.index, [&](int row, int tap) {
+        if (sums(row) == 0.0) rows.push_back(row);
         sums(row) += share.weight * by_node(row, tap);
-        rows.push_back(row);
       });
     }
     std::ranges::sort(rows);

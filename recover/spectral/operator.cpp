@@ -91,9 +91,9 @@ Operator Equations::assemble() const {
   return result;
 }
 
-void Equations::add_flux_sensitivity(int row, int tap, Complex entry, Sensitivity& sensitivity) const {
+inline void Equations::add_flux_sensitivity(int row, int centre, int tap, Complex entry,
+                                            Sensitivity& sensitivity) const {
   if (model_.laplacian == none) return;
-  const int centre = lattice_.node_of(row);
   const Complex by_main = entry * (medium_.physics(physics::divergence) / 2);
   sensitivity.by_map[model_.main](row, tap) += by_main;
   sensitivity.by_map[model_.main](row, lattice_.centre_tap()) -= by_main;
@@ -110,7 +110,7 @@ void Equations::add_laplacian_sensitivity(const Frame& u, Sensitivity& sensitivi
     const int centre = lattice_.node_of(row);
     for (int tap = 0; tap < lattice_.taps(); ++tap) {
       const Complex step = flux_(tap, row) * (u(centre + offsets_[tap]) - u(centre));
-      add_flux_sensitivity(row, tap, stencil[tap] * step, sensitivity);
+      add_flux_sensitivity(row, centre, tap, stencil[tap] * step, sensitivity);
       sensitivity.by_physics(row, physics::stretch) += by_stretch[tap] * step;
       sensitivity.by_physics(row, physics::shear) += by_shear[tap] * step;
     }
@@ -140,7 +140,7 @@ Sensitivity Equations::sensitivity(const Frame& u) const {
         if (part.map != none)
           result.by_map[part.map](row, weight_tap) += unweighted * weights.bare(weight_node);
         if (part.exponent != 0) result.by_map[model_.main](row, weight_tap) += entry * (1.0 * part.exponent);
-        if (is_pointwise) add_flux_sensitivity(row, tap, entry, result);
+        if (is_pointwise) add_flux_sensitivity(row, centre, tap, entry, result);
       }
     }
     if (!model_.is_wave) continue;

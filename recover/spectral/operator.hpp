@@ -41,7 +41,7 @@ class Equations {
   Stencil laplacian_stencil(double mean, double stretch, double shear) const;
   void add_laplacian_sensitivity(const Frame& u, Sensitivity& sensitivity) const;
   // Spreads an entry's dependence on the factor that divergence form puts between two nodes.
-  void add_flux_sensitivity(int row, int tap, Complex entry, Sensitivity& sensitivity) const;
+  void add_flux_sensitivity(int row, int centre, int tap, Complex entry, Sensitivity& sensitivity) const;
 
   const Model& model_;
   const Lattice& lattice_;

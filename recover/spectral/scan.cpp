@@ -13,6 +13,8 @@ namespace {
 
 // A tile's time grows with the cube of its nodes.
 constexpr int most_untiled = 1200, tile_side = 32, line_side = 200, survey_side = 48;
+// Once the physics is known, the weaker frequencies add little to a map, unless the sensors have flaws.
+constexpr int most_following = 5, most_following_with_flaws = 8;
 constexpr int most_pilots = 4, fewest_sensors = 4;
 // Blocks leave the shortest wave at least this many nodes, and an axis at least a tile.
 constexpr double fewest_per_block_wavelength = 7;
@@ -96,6 +98,14 @@ std::vector<int> choose_pilots(const Scan& scan) {
   return pilots;
 }
 
+int following_snapshots(const Scan& scan) {
+  if (scan.has_shots || scan.lattice().is_line()) return static_cast<int>(scan.record.snapshots.all.size());
+  const bool has_flaws = std::ranges::any_of(scan.pilots, [](const auto& pilot) {
+    return pilot.second.figures.segment(figure::flaw_sds, flaws).any();
+  });
+  return has_flaws ? most_following_with_flaws : most_following;
+}
+
 void conjugate(Snapshots& snapshots) {
   for (Snapshot& snapshot : snapshots.all) {
     if (snapshot.rest[1].size() == 0) snapshot.u = snapshot.u.conjugate();
@@ -144,6 +154,7 @@ Scan plan_scan(const Observation& observation, const Equation& equation, const R
   scan.options = {
       options.anisotropic && !observation.grid.is_line(), observation.phasors.empty(), options.seed, {}};
   scan.tiles = tiles_of(scan.lattice(), options.tile);
+  scan.has_shots = !observation.more_recordings.empty();
   return scan;
 }
 
@@ -195,7 +206,10 @@ Summary fit_tile(const Scan& scan, int tile, const std::function<void()>& poll) 
   if (data.all.empty()) return {};
   TileOptions options = scan.options;
   options.on_round = [&](int, int) { poll(); };
-  TileFit fit(scan.model, std::move(data), scan.start, options, scan.shared);
+  const std::vector<int> kept = most_telling(data, following_snapshots(scan));
+  Uniform start = scan.start;
+  for (Mode& mode : start.modes) mode = {mode.wavenumber(kept), mode.variance(kept), mode.spread};
+  TileFit fit(scan.model, only(std::move(data), kept), start, options, scan.shared);
   fit.run();
   return fit.summary();
 }

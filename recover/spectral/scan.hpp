@@ -18,6 +18,7 @@ struct Scan {
   Model model;
   TileOptions options;
   std::vector<Tile> tiles;
+  bool has_shots = false;  // several recordings, each of which may be the only one to light a place
   // From the pilots, the few tiles that are fitted first:
   Uniform start;
   PhysicsEvidence evidence;

@@ -1,6 +1,7 @@
 #include "recover/spectral/snapshot.hpp"
 
 #include <algorithm>
+#include <numeric>
 #include <optional>
 
 namespace sdpinn::spectral {
@@ -123,6 +124,28 @@ Snapshots cut(const Snapshots& whole, int first_x, int nx, int first_y, int ny) 
     }
   }
   return part;
+}
+
+std::vector<int> most_telling(const Snapshots& snapshots, int count) {
+  // An error in the speed turns the phase by as much as the frequency.
+  const auto information = [&](int j) {
+    const Snapshot& snapshot = snapshots.all[j];
+    return snapshot.frequency * snapshot.size * (1 - snapshot.noise);
+  };
+  std::vector<int> indices(snapshots.all.size());
+  std::iota(indices.begin(), indices.end(), 0);
+  std::ranges::stable_sort(indices, std::greater(), information);
+  indices.resize(std::min<std::size_t>(indices.size(), count));
+  std::ranges::sort(indices);
+  return indices;
+}
+
+Snapshots only(Snapshots snapshots, const std::vector<int>& indices) {
+  std::vector<Snapshot> kept;
+  kept.reserve(indices.size());
+  for (const int j : indices) kept.push_back(std::move(snapshots.all[j]));
+  snapshots.all = std::move(kept);
+  return snapshots;
 }
 
 Snapshots coarsened(const Snapshots& fine, int block_x, int block_y) {

@@ -62,6 +62,10 @@ void add_to_mean(const Snapshot& from, int sensor, Snapshot& to, int node);
 // The nodes [first_x, first_x + nx) by [first_y, first_y + ny), normalised again.
 Snapshots cut(const Snapshots& whole, int first_x, int nx, int first_y, int ny);
 
+// The indices, in ascending order, of the `count` snapshots that say most about the medium.
+std::vector<int> most_telling(const Snapshots& snapshots, int count);
+Snapshots only(Snapshots snapshots, const std::vector<int>& indices);
+
 // The means over blocks of nodes, which are centred in the lattice. Block (i, j) begins at the node
 // block_margin + (i, j) * its size.
 Snapshots coarsened(const Snapshots& fine, int block_x, int block_y);

@@ -105,7 +105,7 @@ double misfit_of(const Fields& fields) {
   return misfit;
 }
 
-void renew_held(const TileProblem& problem, const Fields& fields, State& state) {
+void renew_held(const TileProblem& problem, const Fields& fields, State& state, Rests rests) {
   const Medium medium = problem.unknowns.medium(state.values);
   const Lattice& lattice = problem.lattice();
   parallel_for(problem.count(), [&](int j) {
@@ -122,7 +122,7 @@ void renew_held(const TileProblem& problem, const Fields& fields, State& state) 
       hold_slopes(lattice, fields[j].u, state.sensors, held);
     }
     const double rate = std::max(std::abs(snapshot.rate[problem.model.time_order]), smallest_rate);
-    hold_rests(problem, state, medium, j, held);
+    if (rests == Rests::renewed) hold_rests(problem, state, medium, j, held);
     power = rate * rate * (power.array() + quiet_power);
     if (const Frame& rest = held.setting.rest[problem.model.time_order]; rest.size() > 0)
       power += window_means(lattice, rest.cwiseAbs2(), Reals::Ones(rest.size()), power_window);

@@ -66,7 +66,9 @@ std::optional<Fields> solve_fields(const TileProblem& problem, const State& stat
 Fields fields_of(const TileProblem& problem, const State& state);
 double misfit_of(const Fields& fields);
 
+enum class Rests { renewed, kept };
+
 // Renews what is held, from the present medium and, unless there are none yet, its fields.
-void renew_held(const TileProblem& problem, const Fields& fields, State& state);
+void renew_held(const TileProblem& problem, const Fields& fields, State& state, Rests rests = Rests::renewed);
 
 }  // namespace sdpinn::spectral

@@ -14,13 +14,11 @@ namespace {
 constexpr int freeing_round = 1, judging_round = 2;
 // The maps get the first try at a sharp feature, and only then may the equation be loosened round it.
 constexpr int loosening_round = 3;
-constexpr int fewest_rounds = 4, most_rounds = 9, rounds_after_finding = 2;
+constexpr int most_rounds = 9, rounds_after_finding = 2;
 // A line's rounds cost next to nothing.
 constexpr int line_factor = 2;
-// The maps have settled when a round moves them by less than this many standard deviations, in the RMS.
-constexpr double settled_move = 0.5;
-constexpr int most_variance_steps = 4, most_descents = 3;
-constexpr double settled_variance = 0.3;  // a change in its logarithm
+constexpr int most_variance_steps = 4;
+constexpr int snapshots_for_level = 2;  // where the physics is known
 constexpr int probes = 4;
 constexpr int most_modes = 2;
 constexpr double least_mode_share = 2e-4;
@@ -41,19 +39,29 @@ Penalties given_penalties(const TileProblem& problem, int k) {
 
 }  // namespace
 
+struct TileFit::Effort {
+  int fewest_rounds, most_descents;
+  double settled_move;      // of the maps in a round: the RMS, in standard deviations
+  double settled_variance;  // a change in its logarithm
+};
+
+TileFit::Effort TileFit::effort() const { return follows_ ? Effort{3, 2, 1, 1} : Effort{4, 3, 0.5, 0.3}; }
+
 TileFit::TileFit(const Model& model, Snapshots data, const Uniform& start, TileOptions options,
                  std::optional<SharedPhysics> shared)
     : data_(std::move(data)),
       problem_{model, data_, Unknowns(model, data_.lattice)},
       options_(std::move(options)),
       shared_(std::move(shared)),
+      follows_(shared_.has_value()),
       physics_(physics_for_round()),
       absorbed_{Reals::Zero(problem_.count()), Reals::Zero(problem_.count())},
       random_(options_.seed, stream::probes),
-      fewest_rounds_(fewest_rounds * (data_.lattice.is_line() ? line_factor : 1)),
+      fewest_rounds_(effort().fewest_rounds * (data_.lattice.is_line() ? line_factor : 1)),
       most_rounds_(most_rounds * (data_.lattice.is_line() ? line_factor : 1)) {
-  const Uniform uniform =
-      fit_uniform(problem_, physics_, {start.levels, shared_ ? physics_.mean : start.physics});
+  const Snapshots few = only(data_, most_telling(data_, follows_ ? snapshots_for_level : problem_.count()));
+  const Uniform uniform = fit_uniform({model, few, problem_.unknowns}, physics_,
+                                      {start.levels, shared_ ? physics_.mean : start.physics});
   state_ = first_state(problem_, problem_.unknowns.uniform(uniform.levels, uniform.physics));
   state_.modes = start.modes;
   solve();
@@ -77,6 +85,7 @@ void TileFit::run() {
 
 void TileFit::share(const SharedPhysics& shared) {
   shared_ = shared;
+  follows_ = true;
   most_rounds_ = round_ + rounds_after_finding;
 }
 
@@ -98,7 +107,7 @@ bool TileFit::run_round() {
   const Reals variances =
       covariance_.root.middleCols(basis.first, basis.knots.nodes()).colwise().squaredNorm();
   const Reals moves = (state_.values - before).segment(basis.first, basis.knots.nodes());
-  return moves.cwiseAbs2().cwiseQuotient(variances).mean() < std::pow(settled_move, 2);
+  return moves.cwiseAbs2().cwiseQuotient(variances).mean() < std::pow(effort().settled_move, 2);
 }
 
 void TileFit::note_finding() { fewest_rounds_ = std::max(fewest_rounds_, round_ + 1 + rounds_after_finding); }
@@ -115,10 +124,11 @@ void TileFit::learn_errors() {
     for (std::size_t m = shares.size(); m-- > 0;) {
       if (shares[m] < least_mode_share) state_.modes.erase(state_.modes.begin() + m);
     }
-    if (step == 0) renew_held(problem_, fields_, state_);
+    const bool keeps_rests = follows_ && round_ % 2 == 0;
+    if (step == 0) renew_held(problem_, fields_, state_, keeps_rests ? Rests::kept : Rests::renewed);
     solve();
     precisions_ = precisions_of(fields_);
-    if (change < settled_variance) break;
+    if (change < effort().settled_variance) break;
   }
 }
 
@@ -228,7 +238,7 @@ bool TileFit::try_step(const Reals& step, double length) {
 
 // All steps of a round share its curvature.
 void TileFit::descend(const Newton& newton) {
-  for (int iteration = 0; iteration < most_descents; ++iteration) {
+  for (int iteration = 0; iteration < effort().most_descents; ++iteration) {
     if (iteration > 0) jacobians_ = linearise(problem_, state_, fields_, sensors_);
     const Reals gradient = with_priors(gradient_of(jacobians_, fields_)), step = newton.step(gradient);
     if (iteration > 0 && -gradient.dot(step) / 2 < negligible_gain) return;

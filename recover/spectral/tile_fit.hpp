@@ -44,6 +44,8 @@ class TileFit {
   Summary summary() const;
 
  private:
+  struct Effort;
+  Effort effort() const;
   bool run_round();
   void solve() { fields_ = fields_of(problem_, state_); }
   void learn_errors();
@@ -63,6 +65,7 @@ class TileFit {
   const TileProblem problem_;
   const TileOptions options_;
   std::optional<SharedPhysics> shared_;
+  bool follows_;  // it has been told the physics, and so needs fewer steps
   int round_ = 0;
   PhysicsEvidence evidence_;
   PhysicsPrior physics_;

@@ -7,6 +7,7 @@
 #include "common/signal/condense.hpp"
 #include "common/signal/spectrum.hpp"
 #include "common/signal/traces.hpp"
+#include "recover/run/threads.hpp"
 #include "recover/spectral/frequencies.hpp"
 #include "recover/spectral/scatter.hpp"
 #include "recover/spectral/taper.hpp"
@@ -18,7 +19,6 @@ constexpr double two_pi = 2 * std::numbers::pi;
 constexpr Complex i_unit{0, 1};
 // A scan's cost grows with its snapshots, and a line's is negligible.
 constexpr int most_for_scan = 10, most_for_line = 32, fewest_per_recording = 4;
-constexpr int full_recordings = 2;  // more than these share their snapshots
 constexpr int longest_record = 4096;
 // A record is slow if its strongest wave has fewer periods in it. Its mean then says much.
 constexpr double slow_bins = 1, leaked_bins = 1.5, echo_bins = 0.1;
@@ -30,29 +30,33 @@ Reals sensors_of(const Observation& record) {
   return sensors;
 }
 
-Frame weighted_sum(const Observation& record, const Frame& weights, bool centred) {
+// What rounding and the sum over frames leave of a constant would be magnified by a large offset.
+Frame centred(const Frame& weights) { return weights.array() - weights.mean(); }
+
+// Of each trace under each column of weights, [locations, columns]; 0 where it is not measured.
+Dense<Complex> weighted_sums(const Observation& record, const Dense<Complex>& weights) {
   const Eigen::Map<const Dense<double>> traces(record.u.data(), record.grid.nt, record.grid.locations());
-  Dense<double> parts(weights.size(), 2);
+  Dense<double> parts(weights.rows(), 2 * weights.cols());
   parts << weights.real(), weights.imag();
-  // What rounding and the sum over frames leave of a constant would be magnified by a large offset.
-  if (centred) parts.rowwise() -= parts.colwise().mean().eval();
   const Dense<double> sums = RealBlas::product(traces, As::adjoint, parts, As::is);
-  const Frame frame = sums.col(0) + i_unit * sums.col(1);
-  return frame.array().isFinite().select(frame, 0);
+  const Dense<Complex> frames = sums.leftCols(weights.cols()) + i_unit * sums.rightCols(weights.cols());
+  return frames.array().isFinite().select(frames, 0);
 }
 
 Snapshot tapered_snapshot(const Observation& record, const TestFunction& weights) {
   Snapshot snapshot;
   snapshot.sensors = sensors_of(record);
-  const double unit = 1 / weights[0].norm();  // so that white noise is alike in all snapshots
-  snapshot.u = unit * weighted_sum(record, weights[0], false);
+  Dense<Complex> columns(record.grid.nt, 3);
+  columns << weights[0], centred(weights[1]), centred(weights[2]);
+  // In this unit, white noise is alike in all snapshots.
+  const Dense<Complex> sums = weighted_sums(record, columns / weights[0].norm());
+  snapshot.u = sums.col(0);
   for (int order = 1; order < 3; ++order) {
     // The rate that leaves the least rest: all of it, for a steady tone or a decay.
-    const Frame whole = unit * weighted_sum(record, weights[order], true);
-    const Complex rate = snapshot.u.dot(whole) / std::max(snapshot.u.squaredNorm(), 1e-300);
+    const Complex rate = snapshot.u.dot(sums.col(order)) / std::max(snapshot.u.squaredNorm(), 1e-300);
     const double per_frame = std::pow(record.grid.dt, -order);
     snapshot.rate[order] = rate * per_frame;
-    snapshot.rest[order] = (whole - rate * snapshot.u) * per_frame;
+    snapshot.rest[order] = (sums.col(order) - rate * snapshot.u) * per_frame;
     snapshot.rest_noise[order] =
         (weights[order] - rate * weights[0]).squaredNorm() / weights[0].squaredNorm() * per_frame * per_frame;
   }
@@ -72,7 +76,7 @@ Snapshot steady_snapshot(const Frame& u, double omega) {
 Snapshot one_period(const Observation& record) {
   const int nt = record.grid.nt;
   const Frame wave = (-i_unit * two_pi * Reals::LinSpaced(nt, 0, 1 - 1.0 / nt)).array().exp();
-  const Frame u = (sensors_of(record).array() > 0).select(weighted_sum(record, wave, true), NAN);
+  const Frame u = (sensors_of(record).array() > 0).select(weighted_sums(record, centred(wave)).col(0), NAN);
   return steady_snapshot(u, two_pi / (nt * record.grid.dt));
 }
 
@@ -84,8 +88,9 @@ void add_tapered(const Observation& record, const TransformOptions& options, con
   std::vector<int> bins = choose_bins(record, taper[0], choice);
   std::vector<Snapshot> found(bins.size());
   const auto find_strongest = [&] {
-    for (std::size_t k = 0; k < bins.size(); ++k)
+    parallel_for(static_cast<int>(bins.size()), [&](int k) {
       found[k] = tapered_snapshot(record, on_changes(test_function(taper, two_pi * bins[k] / (nt - 1))));
+    });
     return std::ranges::max_element(found, {}, [](const Snapshot& s) { return s.u.stableNorm(); });
   };
   auto strongest = find_strongest();
@@ -190,8 +195,7 @@ void add_snapshots(const Observation& observation, const Grid& grid, const std::
   };
   const auto records = recordings_of(observation);
   const int most = observation.grid.is_line() ? most_for_line : most_for_scan;
-  const int each =
-      std::clamp(most * full_recordings / std::max<int>(records.size(), 1), fewest_per_recording, most);
+  const int each = std::max(most / std::max<int>(records.size(), 1), fewest_per_recording);
   for (const auto* u : records) {
     add_record({grid, in_order(*u, grid.nt), {}, observation.band, observation.noise_sd}, options,
                {each, options.oscillates, order.empty(), options.frequency}, result);

@@ -7,7 +7,11 @@
 namespace sdpinn::spectral {
 namespace {
 
-constexpr int most_steps = 12, survey_steps = 2;
+constexpr int most_steps = 12;
+// Faulty sensors hide a mode until their variances have settled, to this change in the logarithm.
+constexpr int survey_steps = 2, most_survey_steps = 6;
+constexpr double settled_survey = 0.3;
+constexpr int fewest_for_gains = 4;
 // Against a uniform medium, a near or a weak wave is more likely that of a region with another speed.
 constexpr ModeSearch survey{2, 0.15};
 constexpr double level_variance = 9, longest_uniform_step = 0.7, settled_step = 0.01;
@@ -39,6 +43,15 @@ Quadratic expand(const TileProblem& problem, const State& state, const Fields& f
     parts[0].hessian += parts[j].hessian;
   }
   return parts[0];
+}
+
+// From each sensor's power over all snapshots, beside its neighbours'.
+Reals rough_gains(const TileProblem& problem) {
+  constexpr double window = 1;
+  Reals power = Reals::Zero(problem.lattice().nodes());
+  for (const Snapshot& snapshot : problem.data.all) power += snapshot.u.cwiseAbs2();
+  const Reals levels = (power.array() + 1e-30).log() / 2, measured = (power.array() > 0).cast<double>();
+  return (levels - window_means(problem.lattice(), levels, measured, window)).cwiseProduct(measured);
 }
 
 }  // namespace
@@ -92,9 +105,19 @@ std::vector<Mode> survey_modes(const TileProblem& problem, const Uniform& unifor
   State state = first_state(problem, problem.unknowns.uniform(uniform.levels, uniform.physics));
   const Absorbed nothing{Reals::Zero(problem.count()), Reals::Zero(problem.count())};
   Fields fields = fields_of(problem, state);
+  // Unequal gains would hide a mode. With fewer snapshots, its beats would pass for them.
+  if (problem.count() >= fewest_for_gains) {
+    State levelled = state;
+    levelled.sensors.gain = rough_gains(problem);
+    if (Fields trial = fields_of(problem, levelled); misfit_of(trial) < misfit_of(fields)) {
+      state = std::move(levelled);
+      fields = std::move(trial);
+    }
+  }
   const auto settle = [&] {
-    for (int step = 0; step < survey_steps; ++step) {
-      learn_variances(problem, fields, precisions_of(fields), nothing, Loosening::never, state);
+    double change = INFINITY;
+    for (int step = 0; step < survey_steps || (step < most_survey_steps && change > settled_survey); ++step) {
+      change = learn_variances(problem, fields, precisions_of(fields), nothing, Loosening::never, state);
       learn_others(problem, fields, state);
       fields = fields_of(problem, state);
     }

@@ -14,6 +14,9 @@ constexpr double most_variance = 10, largest_step = 30;
 constexpr double pooled_freedom = 3;
 // The plain rule creeps towards a slack of zero.
 constexpr double slack_boost = 1.5;
+// A slack that has this share of the noise's freedom may hide some of it, and is then taken to fall by up to
+// the second.
+constexpr double hiding_freedom = 0.3, largest_fall = 0.9;
 constexpr double most_absorbed = 0.9;
 // A place is loosened if its slack, in a window and beside this much freedom of the usual, is so many times
 // the median.
@@ -27,6 +30,23 @@ double stepped(double variance, double ratio, double least) {
 // The mean of `terms` squared errors of variance 1 passes this once in about e^rarity tries.
 double chance_limit(double terms, double rarity) {
   return 1 + std::sqrt(2 * rarity / terms) + rarity / terms;
+}
+
+// A wide slack passes for the noise too, and the plain rule then takes dozens of steps to tell them apart.
+// This is the factor on the noise after one of Newton's for both, by the average information (Gilmour, 1995).
+double noise_ratio_by_newton(const Lattice& lattice, const Field& field, const Reals& noise,
+                             const Reals& slack, double noise_excess, double slack_excess) {
+  const Frame of_noise = apply(lattice, field.task.equation.taps, noise.cwiseProduct(field.pulls)),
+              of_slack = slack.cwiseProduct(field.multipliers);
+  Frame by_noise = of_noise, by_slack = of_slack;
+  field.weigh(by_noise);
+  field.weigh(by_slack);
+  const double noise2 = of_noise.dot(by_noise).real(), both = of_slack.dot(by_noise).real(),
+               slack2 = of_slack.dot(by_slack).real(), determinant = noise2 * slack2 - both * both;
+  if (!(determinant > 0)) return 0;
+  const double slack_step =
+      std::max((noise2 * slack_excess - both * noise_excess) / determinant, -largest_fall);
+  return 1 + (noise_excess - both * slack_step) / noise2;
 }
 
 void learn_faultiness(const TileProblem& problem, const Fields& fields,
@@ -111,17 +131,22 @@ double learn_variances(const TileProblem& problem, const Fields& fields,
                               ? state.looseness
                               : learnt_looseness(problem, fields, precisions, loosening, state);
   Reals slack_squares(problem.count()), slack_freedom(problem.count());
-  for (int j = 0; j < problem.count(); ++j) {
+  parallel_for(problem.count(), [&](int j) {
     const Field& field = fields[j];
     const Reals noise = (problem.data.all[j].sensors.array() > 0 && state.faultiness.array() == 1)
-                            .select(field.task.noise, 0);
-    const double freedom = noise.dot(precisions[j].of_nodes) * (1 - absorbed.noise(j));
-    state.noise(j) =
-        stepped(state.noise(j), (noise.dot(field.pulls.cwiseAbs2()) + 0.1) / (freedom + 0.1), least_noise);
-    const Reals slack = slack_at(state, j);
+                            .select(field.task.noise, 0),
+                slack = slack_at(state, j);
+    const double squares = noise.dot(field.pulls.cwiseAbs2()),
+                 freedom = noise.dot(precisions[j].of_nodes) * (1 - absorbed.noise(j));
     slack_squares(j) = slack.dot(field.multipliers.cwiseAbs2());
     slack_freedom(j) = slack.dot(precisions[j].of_rows) * (1 - absorbed.slack(j));
-  }
+    double ratio = (squares + 0.1) / (freedom + 0.1);
+    if (slack_freedom(j) > hiding_freedom * freedom) {
+      ratio = std::max(ratio, noise_ratio_by_newton(problem.lattice(), field, noise, slack, squares - freedom,
+                                                    slack_squares(j) - slack_freedom(j)));
+    }
+    state.noise(j) = stepped(state.noise(j), ratio, least_noise);
+  });
   const double pooled = slack_squares.sum() / std::max(slack_freedom.sum(), 1e-300);
   for (int j = 0; j < problem.count(); ++j) {
     const double ratio = (slack_squares(j) + pooled_freedom * pooled) / (slack_freedom(j) + pooled_freedom);

@@ -126,12 +126,21 @@ TEST_CASE("each sensor's delay is found") {
   CHECK(rms_error(misses, 0) < 0.004);
 }
 
-TEST_CASE("a second mode is removed") {
-  const Recovery recovery = fit(burst(scan_grid, [](double x, double y, double omega) {
+TEST_CASE("a second mode is removed, also under unequal gains") {
+  const double gains = GENERATE(0.0, 0.1);
+  Observation observation = burst(scan_grid, [](double x, double y, double omega) {
     return from_outside(x, y, omega / speed) + 0.3 * from_outside(x, y, omega / (2.3 * speed));
-  }));
+  });
+  Random random(5);
+  for (std::size_t sensor = 0; sensor < scan_grid.locations(); ++sensor) {
+    const double gain = std::exp(gains * random.normal());
+    for (int t = 0; t < scan_grid.nt; ++t) observation.u[sensor * scan_grid.nt + t] *= gain;
+  }
+  const Recovery recovery = fit(observation);
   CHECK(speed_error(recovery) < 0.01);
   CHECK_THAT(recovery.verdict, Contains("a second mode was removed"));
+  // The slack that the mode needed at first must not go on to stand for the noise.
+  CHECK(std::stod(recovery.findings.at("slack")) < 1);
 }
 
 TEST_CASE("a source inside is named, on a plane and on a line") {

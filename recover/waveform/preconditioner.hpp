@@ -1,0 +1,25 @@
+// X' X for a lower triangular X, to 16 bits. A fit applies it at every iteration, and the time goes in
+// reading it.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "recover/algebra/matrix.hpp"
+
+namespace sdpinn {
+
+class Preconditioner {
+ public:
+  Preconditioner() = default;
+  explicit Preconditioner(const Matrix& root);
+
+  void apply(const float* in, float* out) const;
+
+ private:
+  Eigen::Index size_ = 0;
+  std::vector<std::int16_t> entries_;  // as apply_gram reads them
+  std::vector<float> weights_;
+};
+
+}  // namespace sdpinn
