@@ -54,7 +54,9 @@ sdpinn_sources(sdpinn_recover networks default
   network/settings.cpp
   network/trainer.cpp
   waveform/domain.cpp
+  waveform/edges.cpp
   waveform/objective.cpp
+  waveform/preconditioner.cpp
   waveform/schemes.cpp
   waveform/sensitivity.cpp
   waveform/state_basis.cpp

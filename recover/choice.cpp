@@ -6,7 +6,6 @@
 
 #include "common/signal/spectrum.hpp"
 #include "common/text.hpp"
-#include "recover/network/settings.hpp"
 #include "recover/refined.hpp"
 #include "recover/run/network_run.hpp"
 #include "recover/run/spectral_run.hpp"
@@ -17,6 +16,8 @@ namespace {
 // An exact equation leaves the white noise, and the solver's own error as a share of the signal. Less of that
 // is excused where the spectral fit suspects a cause.
 constexpr double most_over_noise = 1.1, solver_error = 0.015, solver_error_in_doubt = 0.006;
+// A scan is given up only if its first tile misses by this many times as much.
+constexpr double doubt_of_one_tile = 2;
 
 // Standard deviations where the signal lies. Over all frequencies, white noise would hide a poor fit.
 struct BandMisfit {
@@ -40,6 +41,13 @@ BandMisfit band_misfit(const Observation& record, const Field& fitted) {
   return {std::sqrt(of_misses / of_signal), std::sqrt(weights * floor / of_signal)};
 }
 
+// A tile with too few sensors leaves a gap.
+bool is_finite(const Maps& maps) {
+  return std::ranges::all_of(maps, [](const auto& map) {
+    return std::ranges::all_of(map.second, [](double value) { return std::isfinite(value); });
+  });
+}
+
 bool asks_for_waveform(const Job& job) {
   const RefinementOptions& asked = job.options.refinement;
   const bool sets_it = asked.stencil || asked.substeps || asked.prior != "auto" ||
@@ -50,7 +58,6 @@ bool asks_for_waveform(const Job& job) {
 
 RecoverOptions network_alone(RecoverOptions options) {
   options.method = "separable";
-  options.training.steps = options.training.steps.value_or(starting_steps);
   return options;
 }
 
@@ -112,25 +119,36 @@ Recovery refine_by_evidence(const Job& job) {
     return because(fmt::format("none, since {}; these are the network's maps", failure.cause()),
                    run(options));
   }
+  const Condensed record = record_of(job);
+  const bool is_determined = outcome.recovery.status != Status::undetermined;
+  const double excused = outcome.departures.empty() ? solver_error : solver_error_in_doubt;
+  const auto is_promising = [&](const Observation& tile, const Recovery& fit) {
+    return band_misfit(tile, fit.u).is_noise(doubt_of_one_tile * excused);
+  };
+  const HeadStart start = is_determined && is_finite(outcome.recovery.maps)
+                              ? HeadStart{outcome.recovery.maps, is_promising}
+                              : HeadStart{};
   if (const std::string reason = against_waveform(job, outcome); !reason.empty())
     return because("the spectral fit, since " + reason,
-                   with_network(std::move(outcome.recovery), run(network_alone(job.options))));
+                   with_network(std::move(outcome.recovery),
+                                run_network(job, record, network_alone(job.options), start)));
 
-  const Condensed record = record_of(job);
-  Recovery waveform = run_network(job, record, job.options);
+  Recovery waveform = run_network(job, record, job.options, start);
+  if (!waveform.stages.contains("refinement"))
+    return because("the spectral fit, since the waveform fit falls short on the tile with most signal",
+                   with_network(std::move(outcome.recovery), std::move(waveform)));
   const BandMisfit band = band_misfit(record.observation, waveform.u);
   const std::string figures =
       fmt::format("it misses {:.2g}% of the signal in its band, where the white noise is {:.2g}%",
                   100 * band.misfit, 100 * band.noise);
-  if (outcome.recovery.status == Status::undetermined)
+  if (!is_determined)
     return because("the waveform fit, since the spectral fit fixes no map", std::move(waveform));
   // A map can mimic anisotropy down to the noise. The 5-point stencil has some of its own, and has to earn
   // its place.
   if (outcome.hints_at_anisotropy && waveform.findings["stencil"] != "5-point")
     return because("the spectral fit, since the data show a hint of anisotropy",
                    with_network(std::move(outcome.recovery), std::move(waveform)));
-  if (band.is_noise(outcome.departures.empty() ? solver_error : solver_error_in_doubt) &&
-      waveform.findings["maps from"] != "network")
+  if (band.is_noise(excused) && waveform.findings["maps from"] != "network")
     return because("the waveform fit, since the exact equation holds: " + figures,
                    with_diagnostics(std::move(waveform), std::move(outcome.recovery)));
   return because("the spectral fit, since the waveform fit falls short: " + figures,

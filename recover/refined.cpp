@@ -10,8 +10,8 @@
 #include "recover/network/trainer.hpp"
 #include "recover/run/streams.hpp"
 #include "recover/verdict.hpp"
+#include "recover/waveform/edges.hpp"
 #include "recover/waveform/schemes.hpp"
-#include "recover/waveform/tuning.hpp"
 
 namespace sdpinn {
 namespace {
@@ -71,6 +71,25 @@ void level_edges(const Problem& problem, const Matrix& given, Matrix& map, Matri
   }
 }
 
+void add_scheme_error(const Problem& problem, const Fit& fit, std::size_t k, Matrix& sigma) {
+  constexpr double of_damping = 0.6;
+  const auto error =
+      static_cast<float>(error_of(problem, fit.scheme) * (problem.coefficients[k].leading ? 1 : of_damping));
+  const float least = problem.coefficients[k].leading ? 0 : 1;
+  sigma = (sigma.cwiseAbs2() + (error * fit.maps[k].cwiseMax(least)).cwiseAbs2()).cwiseSqrt();
+}
+
+Matrices in_problems_units(const Problem& problem, const Maps& maps) {
+  Matrices scaled;
+  for (const Coefficient& coefficient : problem.coefficients) {
+    const Map& map = maps.at(coefficient.term.name);
+    scaled.emplace_back((Eigen::Map<const Eigen::VectorXd>(map.data(), std::ssize(map)) / coefficient.unit)
+                            .cast<float>()
+                            .reshaped<Eigen::RowMajor>(problem.grid.nx, problem.grid.ny));
+  }
+  return scaled;
+}
+
 void record_choices(const Problem& problem, const Fit& fit, RecoverOptions& options, Recovery& recovery) {
   std::vector<std::string> kinds, scales;
   std::vector<int> ranks;
@@ -81,6 +100,7 @@ void record_choices(const Problem& problem, const Fit& fit, RecoverOptions& opti
     scales.push_back(fmt::format("{:.3g}", prior.scale * problem.coefficients[k].unit));
     ranks.push_back(prior.rank > 0 ? prior.rank : std::min(problem.grid.nx, problem.grid.ny));
     recovery.findings[name + " prior"] = kinds.back();
+    if (prior.band) recovery.findings[name + " edges"] = "between the nodes";
     recovery.findings[name + " prior scale"] = scales.back();
     recovery.findings[name + " rank"] = std::to_string(ranks.back());
   }
@@ -100,18 +120,25 @@ void record_choices(const Problem& problem, const Fit& fit, RecoverOptions& opti
 bool can_refine(const Equation& equation) { return wave_terms(equation).has_value(); }
 
 Recovery recover_refined(const Problem& problem, const Equation& equation, RecoverOptions& options,
-                         const ProgressCallback& progress, const CheckpointFile& training_checkpoint) {
+                         const ProgressCallback& progress, const CheckpointFile& training_checkpoint,
+                         Guide& guide) {
   const WaveTerms terms = wave_terms(equation).value();
   const std::vector<int> left_out = choose_left_out(problem, options);
   const Problem fitted = without_sensors(problem, left_out);
   const TrainedNetwork network = train(fitted, options, progress, training_checkpoint);
   const Matrix network_field = network.field(every_frame(problem.grid));
 
-  const SchemeChoice choice = candidate_schemes(problem, network.maps[terms.c2], options.refinement);
-  const FirstGuess guess{network.maps, [&](const Sampling& sampling) { return network.field(sampling); }};
+  const Matrices start = guide.start.empty() ? network.maps : in_problems_units(problem, guide.start);
+  SchemeChoice choice = candidate_schemes(problem, start[terms.c2], options.refinement);
+  if (!guide.priors.empty())
+    choice.schemes = {guide.is_five_point ? choice.schemes.back() : choice.schemes.front()};
+  const FirstGuess guess{start, [&](const Sampling& sampling) { return network.field(sampling); }};
   WaveformFitter fitter(fitted, terms, guess, choice.schemes.front(), choice.max_c2);
-  fitter.linearise(network.maps, network_field);
-  Fit fit = tune(fitter, {problem, fitted.sensors, left_out, choice.schemes, options, progress});
+  fitter.linearise(start, network_field);
+  const TuningTask task{problem, fitted.sensors, left_out, choice.schemes, options, progress};
+  Fit fit = guide.priors.empty() ? tune(fitter, task) : follow(fitter, task, guide.priors);
+  guide.priors = shared_priors(problem, fit);
+  guide.is_five_point = fit.scheme.order == 2;
   const Matrix prediction = fitter.field(fit);
   const bool helps = !predicts_worse(problem, prediction, network_field, left_out);
 
@@ -119,9 +146,14 @@ Recovery recover_refined(const Problem& problem, const Equation& equation, Recov
   fit = fitter.improve(fit, options.refinement.iterations);
   Matrices sigmas = fitter.sigmas(fit);
   const Matrix field = helps ? fitter.field(fit) : network_field;
+  const Matrix c2 = fit.maps[terms.c2];
   for (std::size_t k = 0; k < sigmas.size(); ++k) {
+    const Coefficient& coefficient = problem.coefficients[k];
+    if (may_have_edges(options, coefficient, fit, k))
+      Edges(fit.maps[k], c2).sharpen(coefficient.given, fit.maps[k], sigmas[k]);
+    add_scheme_error(problem, fit, k, sigmas[k]);
     mend_rim(fit.maps[k], sigmas[k]);
-    level_edges(problem, problem.coefficients[k].given, fit.maps[k], sigmas[k]);
+    level_edges(problem, coefficient.given, fit.maps[k], sigmas[k]);
   }
   clip_to_signs(problem, fit.maps);
 

@@ -7,6 +7,15 @@
 namespace sdpinn {
 namespace {
 
+// Products with a triangle go by strips of this many rows or columns, which leaves out most of its zeros.
+constexpr Eigen::Index triangle_strip = 128;
+
+template <class Visit>
+void for_each_strip(Eigen::Index size, const Visit& visit) {
+  for (Eigen::Index first = 0; first < size; first += triangle_strip)
+    visit(first, std::min(triangle_strip, size - first));
+}
+
 // By halves, so that nearly all the work is oneDNN's: Eigen's own products are built for the oldest CPU.
 bool invert_cholesky_block(Eigen::Ref<Matrix> a) {
   const Eigen::Index n = a.rows();
@@ -20,10 +29,23 @@ bool invert_cholesky_block(Eigen::Ref<Matrix> a) {
   auto first = a.topLeftCorner(head, head), last = a.bottomRightCorner(tail, tail);
   auto corner = a.bottomLeftCorner(tail, head);
   if (!invert_cholesky_block(first)) return false;
-  const Matrix factor_corner = product(corner, transposed(first));
-  multiply(factor_corner, transposed(factor_corner), last, -1, 1);
+  Matrix factor(tail, head), half(tail, head);
+  for_each_strip(head, [&](Eigen::Index at, Eigen::Index count) {
+    multiply(corner.leftCols(at + count), transposed(first.block(at, 0, count, at + count)),
+             factor.middleCols(at, count));
+  });
+  for_each_strip(tail, [&](Eigen::Index at, Eigen::Index count) {
+    multiply(factor.middleRows(at, count), transposed(factor.topRows(at + count)),
+             last.block(at, 0, count, at + count), -1, 1);
+  });
   if (!invert_cholesky_block(last)) return false;
-  multiply(last, product(factor_corner, first), corner, -1);
+  for_each_strip(head, [&](Eigen::Index at, Eigen::Index count) {
+    multiply(factor.rightCols(head - at), first.block(at, at, head - at, count), half.middleCols(at, count));
+  });
+  for_each_strip(tail, [&](Eigen::Index at, Eigen::Index count) {
+    multiply(last.block(at, 0, count, at + count), half.topRows(at + count), corner.middleRows(at, count),
+             -1);
+  });
   a.topRightCorner(head, tail).setZero();
   return true;
 }

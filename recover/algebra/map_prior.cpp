@@ -53,6 +53,12 @@ MapPenalty::MapPenalty(const Grid& grid, const Coefficient& coefficient, const M
         difference.taps.push_back({x, y, static_cast<float>(weight * tap)});
       }
     }
+    if (prior.band) {
+      Matrix& counts = difference.counts = Matrix::Ones(grid.nx - along_x, grid.ny - along_y);
+      for (const Tap& tap : difference.taps)
+        counts = (prior.band->weight.block(tap.x, tap.y, counts.rows(), counts.cols()).array() > 0)
+                     .select(0, counts);
+    }
     differences_.push_back(std::move(difference));
   }
   const auto tie = [&](int rim, int inwards) {
@@ -75,8 +81,11 @@ MapPenalty::Roughness MapPenalty::roughness_of(const Eigen::Ref<const Matrix>& m
         Matrix::Zero(map.rows() - difference.reach_x, map.cols() - difference.reach_y));
     for (const auto& [x, y, weight] : difference.taps)
       values += weight * map.block(x, y, values.rows(), values.cols());
+    if (prior_.band) values.array() *= difference.counts.array();
   }
   if (prior_.kind == PriorKind::blocky) weigh_edges(roughness);
+  for (std::size_t d = 0; d < differences_.size() && prior_.band; ++d)
+    roughness.stiffness[d].array() *= differences_[d].counts.array();
   if (prior_.kind == PriorKind::rounded) weigh_nodes(roughness);
   if (!is_gaussian(prior_.kind)) return roughness;
   const double weight = 1 / (prior_.scale * prior_.scale);
@@ -141,6 +150,7 @@ double MapPenalty::evaluate(const Eigen::Ref<const Matrix>& map, Eigen::Ref<Matr
   add_square(map - given_, given_weight_.array());
   add_square(map.cwiseMin(0.0F), coefficient_.term.sign == Sign::non_negative ? sign_weight : 0);
   add_square(map.array() - coefficient_.level, level_weight(coefficient_));
+  if (prior_.band) add_square(map - prior_.band->centre, prior_.band->weight.array());
   if (prior_.rank > 0) add_square(product(beyond_rank(map, prior_.rank), map), rank_weight());
   const Eigen::Index ny = map.cols();
   for (const auto [rim, inner] : rim_ties_) {
@@ -166,6 +176,7 @@ void MapPenalty::add_curvature(const Matrix& map, Matrix& hessian) const {
   for (Eigen::Index i = 0; i < map.size(); ++i) {
     hessian(i, i) +=
         given_weight_(i) + level_weight(coefficient_) + (bounded && map(i) < 0 ? sign_weight : 0);
+    if (prior_.band) hessian(i, i) += prior_.band->weight(i);
   }
   for (const Difference& difference : differences_) {
     const Matrix& stiffness = *next_stiffness++;

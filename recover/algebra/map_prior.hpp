@@ -3,6 +3,7 @@
 #pragma once
 
 #include <array>
+#include <memory>
 #include <string>
 
 #include "recover/problem.hpp"
@@ -24,6 +25,11 @@ inline bool is_gaussian(PriorKind kind) {
   return kind == PriorKind::smooth || kind == PriorKind::very_smooth;
 }
 
+// The nodes beside a map's edges. Each is held to its centre, and not to its neighbours.
+struct EdgeBand {
+  Matrix centre, weight;  // the weight is an inverse variance, and 0 off the band
+};
+
 struct MapPrior {
   PriorKind kind = PriorKind::smooth;
   double scale = 0.01;  // the size of difference that it expects
@@ -32,6 +38,7 @@ struct MapPrior {
   // The step expected across the rim. The data hardly hold it, and a smooth prior alone would let it run
   // away.
   double rim_step = 1;
+  std::shared_ptr<const EdgeBand> band = {};  // only for the blocky kind
 };
 
 class MapPenalty {
@@ -42,6 +49,8 @@ class MapPenalty {
   double evaluate(const Eigen::Ref<const Matrix>& map, Eigen::Ref<Matrix> gradient) const;
   // Adds a positive definite stand-in for the Hessian at `map` to [locations, locations].
   void add_curvature(const Matrix& map, Matrix& hessian) const;
+  // The part of the penalty that the map's differences make.
+  double roughness(const Matrix& map) const { return roughness_of(map).cost; }
   // The part of the penalty that the given values make, which is a misfit like the sensors'.
   double given_misfit(const Matrix& map) const;
 
@@ -53,6 +62,7 @@ class MapPenalty {
   struct Difference {
     std::vector<Tap> taps;
     int reach_x, reach_y;
+    Matrix counts = {};  // 0 where it touches the band, else 1; empty without a band
   };
   // For each Difference: its values, the slope of the cost over those, and a stand-in for its curvature.
   struct Roughness {

@@ -23,8 +23,8 @@ RecoverOptions resolve_training(RecoverOptions options, const Problem& problem) 
   fill(options.network.width, paper ? 200 : traces <= 48 ? 64 : 128);
   fill(options.network.depth, paper ? 4 : 3);
   fill(options.network.modes, traces <= 24 ? 16 : traces <= 64 ? 32 : 64);
-  fill(options.training.steps, paper ? 1500 : options.method == "separable" ? 800 : starting_steps);
-  fill(options.training.rate, paper ? 3e-3 : 5e-3);
+  fill(options.training.steps, paper ? 1100 : options.method == "separable" ? 560 : starting_steps);
+  fill(options.training.rate, paper ? 4e-3 : options.method == "separable" ? 8e-3 : 5e-3);
   fill(options.loss.equation_weight, paper ? 0.3 : 1.0);
   fill(options.loss.ramp, paper ? 0.35 : 0.0);
   return options;

@@ -2,7 +2,11 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "common/observation.hpp"
+#include "common/signal/traces.hpp"
+#include "recover/network/settings.hpp"
 #include "recover/run/mosaic.hpp"
 #include "recover/run/region.hpp"
 #include "recover/run/team.hpp"
@@ -10,23 +14,66 @@
 namespace sdpinn {
 namespace {
 
+// Before a refinement that starts from other maps, a tile's network only has to follow the field.
+constexpr int tile_steps = 80;
+
+int loudest_tile(const Observation& observation, const std::vector<Tile>& tiles) {
+  Maps power{{"", Map(observation.grid.locations())}};
+  for (std::size_t location = 0; location < observation.grid.locations(); ++location)
+    power[""][location] = moments_of(trace_at(observation, location)).variance;
+  // The median, since a source or a faulty sensor is loud too.
+  const auto loudness = [&](const Tile& tile) {
+    Map own = cut_maps(power, observation.grid, tile)[""];
+    std::erase_if(own, [](double variance) { return !(variance > 0); });
+    std::ranges::sort(own);
+    return own.size() < fewest_traces ? 0 : own[own.size() / 2] * static_cast<double>(own.size());
+  };
+  return static_cast<int>(std::ranges::max_element(tiles, {}, loudness) - tiles.begin());
+}
+
+RecoverOptions options_of_tiles(RecoverOptions options, const HeadStart& start) {
+  // The last iterations go to the rim, which counts for little in the blend.
+  options.refinement.iterations = std::max(options.refinement.iterations * 2 / 5, 4);
+  if (!start.maps.empty()) options.training.steps = options.training.steps.value_or(tile_steps);
+  return options;
+}
+
 Recovery run_tiles(const Job& job, const Condensed& record, const std::vector<Tile>& tiles,
-                   const RecoverOptions& options) {
+                   const RecoverOptions& asked, const HeadStart& start) {
   const Observation& observation = record.observation;
   const auto count = static_cast<int>(tiles.size());
   const auto stored = [&](int i) { return job.checkpoint.file("tile", i); };
-  // The last iterations go to the rim, which counts for little in the blend.
-  RecoverOptions tile_options = options;
-  tile_options.refinement.iterations = std::max(options.refinement.iterations * 2 / 5, 4);
-  std::vector<Recovery> parts(count);
-  const auto is_done = [&](int i) {
-    return stored(i).exists() || varying_traces(cut_tile(observation, tiles[i])) < fewest_traces;
+  RecoverOptions options = options_of_tiles(asked, start);
+  const auto recover_tile = [&](int i, const ProgressCallback& progress, const CheckpointFile& training,
+                                Guide& guide) {
+    guide.start = cut_maps(start.maps, observation.grid, tiles[i]);
+    return recover_region(cut_tile(observation, tiles[i]), record.frame_step, job.equation, options, progress,
+                          training, guide);
   };
+  const auto is_empty = [&](int i) {
+    return varying_traces(cut_tile(observation, tiles[i])) < fewest_traces;
+  };
+
+  // One tile makes the choices for all. Every process fits it, and so does a resumed run.
+  const int pilot = loudest_tile(observation, tiles);
+  Guide shared;
+  std::optional<Recovery> first;
+  together(job.control.team, [&] {
+    if (options.method != "refined" || is_empty(pilot)) return;
+    first = recover_tile(pilot, job.control.progress, {}, shared);
+    if (!start.is_promising || start.is_promising(cut_tile(observation, tiles[pilot]), *first)) return;
+    options.method = "separable";
+    first.reset();
+  });
+
+  std::vector<Recovery> parts(count);
+  const auto is_done = [&](int i) { return stored(i).exists() || is_empty(i); };
   share_tiles(job.control, "tiles", count, is_done, [&](int i, const std::function<bool()>& go_on) {
     const CheckpointFile training = job.checkpoint.file("training", i);
-    Recovery part = recover_region(
-        cut_tile(observation, tiles[i]), record.frame_step, job.equation, tile_options,
-        [&](const Progress&) { return go_on(); }, training);
+    Guide guide = shared;
+    Recovery part = i == pilot && first ? std::move(*first)
+                                        : recover_tile(
+                                              i, [&](const Progress&) { return go_on(); }, training, guide);
     if (stored(i).is_kept()) {
       stored(i).write_part(std::move(part));
       training.remove();
@@ -48,8 +95,17 @@ Recovery run_tiles(const Job& job, const Condensed& record, const std::vector<Ti
     }
   });
   Recovery whole = std::move(mosaic).finish();
-  whole.options["refinement.iterations"] = std::to_string(options.refinement.iterations);
+  whole.options["refinement.iterations"] = std::to_string(asked.refinement.iterations);
   return whole;
+}
+
+Recovery run_whole(const Job& job, const Condensed& record, RecoverOptions options, const HeadStart& start) {
+  if (!start.maps.empty()) options.training.steps = options.training.steps.value_or(starting_steps);
+  const CheckpointFile training =
+      job.control.team.rank == 0 ? job.checkpoint.file("training", 0) : CheckpointFile{};
+  Guide guide;
+  return recover_region(record.observation, record.frame_step, job.equation, options, job.control.progress,
+                        training, guide);
 }
 
 }  // namespace
@@ -60,13 +116,11 @@ Condensed record_of(const Job& job) {
   return job.options.condense ? condense(first) : Condensed{std::move(first)};
 }
 
-Recovery run_network(const Job& job, const Condensed& record, const RecoverOptions& options) {
+Recovery run_network(const Job& job, const Condensed& record, const RecoverOptions& options,
+                     const HeadStart& start) {
   const std::vector<Tile> tiles = plan_tiles(record.observation, options.tile);
-  const CheckpointFile training =
-      job.control.team.rank == 0 ? job.checkpoint.file("training", 0) : CheckpointFile{};
-  Recovery recovery = tiles.size() > 1 ? run_tiles(job, record, tiles, options)
-                                       : recover_region(record.observation, record.frame_step, job.equation,
-                                                        options, job.control.progress, training);
+  Recovery recovery = tiles.size() > 1 ? run_tiles(job, record, tiles, options, start)
+                                       : run_whole(job, record, options, start);
   recovery.first_frame = record.first_frame;
   recovery.frame_step = record.frame_step;
   if (const int nt = recovery.grid.nt; nt != job.observation.grid.nt) {

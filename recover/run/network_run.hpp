@@ -9,7 +9,15 @@ namespace sdpinn {
 // What the networks see of the job's first recording.
 Condensed record_of(const Job& job);
 
-// `options` replaces the job's.
-Recovery run_network(const Job& job, const Condensed& record, const RecoverOptions& options);
+// What the spectral fit hands on to a scan's tiles.
+struct HeadStart {
+  Maps maps;
+  // Judges the waveform fit of the tile that goes first.
+  std::function<bool(const Observation&, const Recovery&)> is_promising;
+};
+
+// `options` replaces the job's. If the first tile is not promising, all get the network alone.
+Recovery run_network(const Job& job, const Condensed& record, const RecoverOptions& options,
+                     const HeadStart& start = {});
 
 }  // namespace sdpinn

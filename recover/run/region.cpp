@@ -5,7 +5,6 @@
 #include "recover/network/settings.hpp"
 #include "recover/network/trainer.hpp"
 #include "recover/options.hpp"
-#include "recover/refined.hpp"
 #include "recover/verdict.hpp"
 
 namespace sdpinn {
@@ -28,12 +27,12 @@ Recovery network_alone(const Problem& problem, RecoverOptions& options, const Pr
 
 Recovery recover_region(const Observation& observation, int frame_step, const Equation& equation,
                         const RecoverOptions& options, const ProgressCallback& progress,
-                        const CheckpointFile& training_checkpoint) {
+                        const CheckpointFile& training_checkpoint, Guide& guide) {
   Problem problem = make_problem(observation, equation, options.network.scaling, options.refinement.noise_sd);
   problem.frame_step = frame_step;
   RecoverOptions resolved = resolve_training(options, problem);
   Recovery recovery = options.method == "refined"
-                          ? recover_refined(problem, equation, resolved, progress, training_checkpoint)
+                          ? recover_refined(problem, equation, resolved, progress, training_checkpoint, guide)
                           : network_alone(problem, resolved, progress, training_checkpoint);
   judge_recording(problem, recovery);
   recovery.method = options.method;

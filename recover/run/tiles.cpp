@@ -62,12 +62,18 @@ std::vector<Tile> plan_tiles(const Observation& observation, std::optional<int> 
   return tiles;
 }
 
+Maps cut_maps(const Maps& maps, const Grid& grid, const Tile& tile) {
+  Maps part;
+  for (const auto& [name, map] : maps) part[name] = cut(map, grid, tile, 1);
+  return part;
+}
+
 Observation cut_tile(const Observation& observation, const Tile& tile) {
   const Grid& grid = observation.grid;
   Observation part{grid, cut(observation.u, grid, tile, grid.nt), {}, observation.band, observation.noise_sd};
   part.grid.nx = tile.x.count;
   part.grid.ny = tile.y.count;
-  for (const auto& [name, map] : observation.given) part.given[name] = cut(map, grid, tile, 1);
+  part.given = cut_maps(observation.given, grid, tile);
   return part;
 }
 

@@ -24,6 +24,7 @@ std::vector<Span> split_axis(int nodes, int side);
 // Tiles of about two wavelengths, or of at most `side` nodes. A small scan is one tile.
 std::vector<Tile> plan_tiles(const Observation& observation, std::optional<int> side);
 
+Maps cut_maps(const Maps& maps, const Grid& grid, const Tile& tile);
 Observation cut_tile(const Observation& observation, const Tile& tile);
 
 }  // namespace sdpinn

@@ -1,6 +1,8 @@
 #include "recover/waveform/kernels.hpp"
 
-#include <algorithm>
+#include <hwy/cache_control.h>
+
+#include <cmath>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "recover/waveform/kernels.cpp"
@@ -44,23 +46,51 @@ void correlate_step_simd(const float* before, std::ptrdiff_t stride, const float
   }
 }
 
-void apply_gram_simd(const float* x, std::ptrdiff_t n, const float* in, float* out) {
+void pack_row_simd(const float* row, std::ptrdiff_t count, float scale, std::int16_t* out) {
+  const Tag d;
+  const hn::Rebind<std::int16_t, Tag> shorts;
+  const auto lanes = static_cast<std::ptrdiff_t>(hn::Lanes(d));
+  std::ptrdiff_t i = 0;
+  for (; i + lanes <= count; i += lanes)
+    hn::StoreU(hn::DemoteTo(shorts, hn::NearestInt(hn::LoadU(d, row + i) * hn::Set(d, scale))), shorts,
+               out + i);
+  for (; i < count; ++i) out[i] = static_cast<std::int16_t>(std::lrint(row[i] * scale));
+}
+
+HWY_INLINE auto load_shorts(const std::int16_t* from) {
+  const auto shorts = hn::LoadU(hn::Rebind<std::int16_t, Tag>(), from);
+  return hn::ConvertTo(Tag(), hn::PromoteTo(hn::Rebind<std::int32_t, Tag>(), shorts));
+}
+
+void apply_gram_simd(const std::int16_t* x, const float* weights, std::ptrdiff_t n, const float* in,
+                     float* out) {
+  static_assert(gram_rows == 4);
   const Tag d;
   const auto lanes = static_cast<std::ptrdiff_t>(hn::Lanes(d));
-  std::fill_n(out, n, 0.0F);
-  for (std::ptrdiff_t r = 0; r < n; ++r) {
-    const float* row = x + r * n;
-    // Whole vectors run on into the zeros above the diagonal.
-    const std::ptrdiff_t whole = std::min(r / lanes + 1, n / lanes) * lanes;
-    auto sum = hn::Zero(d);
-    for (std::ptrdiff_t i = 0; i < whole; i += lanes)
-      sum = hn::MulAdd(hn::LoadU(d, row + i), hn::LoadU(d, in + i), sum);
-    float dot = hn::GetLane(hn::SumOfLanes(d, sum));
-    for (std::ptrdiff_t i = whole; i <= r; ++i) dot += row[i] * in[i];
-    for (std::ptrdiff_t i = 0; i < whole; i += lanes) {
-      hn::StoreU(hn::MulAdd(hn::Set(d, dot), hn::LoadU(d, row + i), hn::LoadU(d, out + i)), d, out + i);
+  for (std::ptrdiff_t r = 0; r < n; r += gram_rows) {
+    const std::ptrdiff_t length = (r / gram_chunk + 1) * gram_chunk;
+    const std::int16_t *x0 = x, *x1 = x0 + length, *x2 = x1 + length, *x3 = x2 + length;
+    x = x3 + length;
+    auto s0 = hn::Zero(d), s1 = s0, s2 = s0, s3 = s0;
+    for (std::ptrdiff_t i = 0; i < length; i += lanes) {
+      const auto v = hn::LoadU(d, in + i);
+      s0 = hn::MulAdd(load_shorts(x0 + i), v, s0);
+      s1 = hn::MulAdd(load_shorts(x1 + i), v, s1);
+      s2 = hn::MulAdd(load_shorts(x2 + i), v, s2);
+      s3 = hn::MulAdd(load_shorts(x3 + i), v, s3);
     }
-    for (std::ptrdiff_t i = whole; i <= r; ++i) out[i] += dot * row[i];
+    s0 = hn::SumOfLanes(d, s0) * hn::Set(d, weights[r]);
+    s1 = hn::SumOfLanes(d, s1) * hn::Set(d, weights[r + 1]);
+    s2 = hn::SumOfLanes(d, s2) * hn::Set(d, weights[r + 2]);
+    s3 = hn::SumOfLanes(d, s3) * hn::Set(d, weights[r + 3]);
+    for (std::ptrdiff_t i = 0; i < length; i += lanes) {
+      // The next rows arrive while these are in the cache.
+      hwy::Prefetch(x + 4 * i);
+      hwy::Prefetch(x + 4 * i + 32);
+      const auto first =
+          hn::MulAdd(s0, load_shorts(x0 + i), hn::MulAdd(s1, load_shorts(x1 + i), hn::LoadU(d, out + i)));
+      hn::StoreU(hn::MulAdd(s2, load_shorts(x2 + i), hn::MulAdd(s3, load_shorts(x3 + i), first)), d, out + i);
+    }
   }
 }
 
@@ -73,6 +103,7 @@ namespace sdpinn {
 HWY_EXPORT(add_misses_simd);
 HWY_EXPORT(inject_misses_simd);
 HWY_EXPORT(correlate_step_simd);
+HWY_EXPORT(pack_row_simd);
 HWY_EXPORT(apply_gram_simd);
 
 void add_misses(const float* u, const float* data, float* sums, float* squares, std::ptrdiff_t count) {
@@ -89,8 +120,12 @@ void correlate_step(const float* before, std::ptrdiff_t stride, const float* adj
   HWY_DYNAMIC_DISPATCH(correlate_step_simd)(before, stride, adjoint, by_carry, by_change, count);
 }
 
-void apply_gram(const float* x, std::ptrdiff_t n, const float* in, float* out) {
-  HWY_DYNAMIC_DISPATCH(apply_gram_simd)(x, n, in, out);
+void pack_row(const float* row, std::ptrdiff_t count, float scale, std::int16_t* out) {
+  HWY_DYNAMIC_DISPATCH(pack_row_simd)(row, count, scale, out);
+}
+
+void apply_gram(const std::int16_t* x, const float* weights, std::ptrdiff_t n, const float* in, float* out) {
+  HWY_DYNAMIC_DISPATCH(apply_gram_simd)(x, weights, n, in, out);
 }
 
 }  // namespace sdpinn

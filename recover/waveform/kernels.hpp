@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 
 namespace sdpinn {
 
@@ -18,7 +19,13 @@ void inject_misses(const float* u, const float* data, const float* offsets, cons
 void correlate_step(const float* before, std::ptrdiff_t stride, const float* adjoint, float* by_carry,
                     float* by_change, std::ptrdiff_t count);
 
-// out = X' X in, for a lower triangular X of any size n, read once.
-void apply_gram(const float* x, std::ptrdiff_t n, const float* in, float* out);
+constexpr int gram_rows = 4, gram_chunk = 16;
+
+// out = the nearest whole numbers to scale * row, for any count.
+void pack_row(const float* row, std::ptrdiff_t count, float scale, std::int16_t* out);
+
+// out += X' diag(weights) X in, for a lower triangular X of any size n. Each of its rows runs on in zeros to
+// a whole gram_chunk, and rows of zeros make up a multiple of gram_rows.
+void apply_gram(const std::int16_t* x, const float* weights, std::ptrdiff_t n, const float* in, float* out);
 
 }  // namespace sdpinn

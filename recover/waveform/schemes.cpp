@@ -1,14 +1,36 @@
 #include "recover/waveform/schemes.hpp"
 
 #include <algorithm>
+#include <array>
 
 namespace sdpinn {
 
+namespace {
+
+double phase_per_node(const Problem& problem) {
+  return std::max(problem.wavenumber, 1.0) * std::max(problem.grid.dx, problem.grid.dy);
+}
+
+// The share by which each order underrates the Laplacian of a wave.
+double laplacian_error(const Problem& problem, int order) {
+  constexpr std::array divisors{12, 90, 560, 3150};
+  return std::pow(phase_per_node(problem), order) / divisors.at(order / 2 - 1);
+}
+
+}  // namespace
+
+double error_of(const Problem& problem, const Scheme& scheme) {
+  if (scheme.order == 2) return 0;
+  return std::hypot(laplacian_error(problem, scheme.order),
+                    std::pow(problem.grid.dt / scheme.substeps, 2) / 12);
+}
+
 SchemeChoice candidate_schemes(const Problem& problem, const Matrix& c2, const RefinementOptions& options) {
   const Grid& grid = problem.grid;
-  // The share by which each order underrates the Laplacian of a wave is (k h)^order / constant.
-  const double kh = std::max(problem.wavenumber, 1.0) * std::max(grid.dx, grid.dy);
-  const int accurate = std::pow(kh, 4) / 90 < 0.003 ? 4 : std::pow(kh, 6) / 560 < 0.003 ? 6 : 8;
+  constexpr double tolerated = 0.003;
+  const int accurate = laplacian_error(problem, 4) < tolerated   ? 4
+                       : laplacian_error(problem, 6) < tolerated ? 6
+                                                                 : 8;
   const auto stable_c2 = [&](const Scheme& scheme) {
     const double radius = stencil_of(Domain(grid, scheme.order / 2), scheme.order).spectral_radius();
     return static_cast<float>(3.96 / (radius * std::pow(grid.dt / scheme.substeps, 2)));

@@ -15,4 +15,8 @@ struct SchemeChoice {
 
 SchemeChoice candidate_schemes(const Problem& problem, const Matrix& c2, const RefinementOptions& options);
 
+// The share by which the scheme misjudges c2 in a real medium. The 5-point one is taken only for its own
+// data.
+double error_of(const Problem& problem, const Scheme& scheme);
+
 }  // namespace sdpinn

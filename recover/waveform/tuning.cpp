@@ -6,6 +6,7 @@
 #include "recover/misfit.hpp"
 #include "recover/options.hpp"
 #include "recover/run/threads.hpp"
+#include "recover/waveform/edges.hpp"
 
 namespace sdpinn {
 
@@ -35,11 +36,15 @@ constexpr double jump_share = 0.1, freedom_per_jump = 0.15;
 constexpr double far_behind = 50, least_trail_gain = 2;
 // A loosening prior gains this share of its last gain with the next step, at best.
 constexpr double fading_gain = 0.3;
-constexpr int most_trail_steps = 4, most_settling_rounds = 4;
+constexpr int most_trail_steps = 4, most_settling_rounds = 4, edge_rounds = 3;
 // The misfit replaces the white noise where it is this many times as large.
 constexpr double misfit_over_white = 1.3;
 // A map is near a rank if what lies beyond it is under this share of the spread.
 constexpr double near_rank = 0.08;
+// The score flatters edges that follow the grid, whose every corner was chosen by the data.
+constexpr double favour_for_curves = 60;
+// A map is unlike another if it strains their prior this many times more, or less.
+constexpr double unlike_strain = 4;
 
 double spread_of(const Matrix& map) {
   return std::max<double>(std::sqrt((map.array() - map.mean()).square().mean()), least_spread);
@@ -66,7 +71,7 @@ double median_step(const Matrix& map) {
 
 // Where a blocky map puts its jumps is a freedom too, which its curvature does not show.
 double freedom_of_jumps(const Matrix& map, const MapPrior& prior) {
-  if (prior.kind != PriorKind::blocky) return 0;
+  if (prior.kind != PriorKind::blocky || prior.band) return 0;
   return freedom_per_jump * static_cast<double>(std::ranges::count_if(
                                 steps_of(map), [&](float step) { return step > jump_share * prior.spread; }));
 }
@@ -83,6 +88,11 @@ double score_of(const Fit& fit) {
 
 // A weaker prior lets a map grow spikes that trap the noise, which the count of freedom does not see.
 bool is_sensible(const MapPrior& prior) { return prior.scale < prior.spread; }
+
+double strain_of(const Problem& problem, const Fit& fit, std::size_t k) {
+  return MapPenalty(problem.grid, problem.coefficients[k], fit.priors[k]).roughness(fit.maps[k]) /
+         (fit.posteriors[k]->freedom + 1);
+}
 
 // One kind of prior, followed along its scale.
 struct Trail {
@@ -122,6 +132,27 @@ class Tuner {
       choose_rank(k);
       polish_scale(k);
     }
+    place_edges();
+    return fit_;
+  }
+
+  Fit run(const std::vector<SharedPrior>& shared) {
+    for (std::size_t k = 0; k < shared.size(); ++k) {
+      fit_.priors[k] = prior_of(k, shared[k].kind, 1);
+      fit_.priors[k].scale = shared[k].scale / coefficient(k).unit;
+    }
+    fitter_.set_variance(task_.problem.noise_variance + first_variance);
+    refit();
+    settle(min_variance);
+    for (std::size_t k = 0; k < shared.size(); ++k) {
+      const double ratio = strain_of(task_.problem, fit_, k) / shared[k].strain;
+      if (ratio > unlike_strain || ratio < 1 / unlike_strain) {
+        choose_kind(k);
+      } else if (!asked_scale(k)) {
+        fit_.priors[k].scale *= std::sqrt(ratio);
+      }
+    }
+    place_edges();
     return fit_;
   }
 
@@ -173,7 +204,6 @@ class Tuner {
 
   void refit() {
     fit_ = fitter_.improve(std::move(fit_), iterations_);
-
     report();
   }
 
@@ -185,7 +215,6 @@ class Tuner {
   void improve_all(std::vector<Fit>& trials, int iterations) const {
     parallel_for(static_cast<int>(trials.size()),
                  [&](int i) { trials[i] = fitter_.improve(std::move(trials[i]), iterations); });
-
     report();
   }
 
@@ -239,13 +268,13 @@ class Tuner {
       const double factor = score_of(trial) > lowest + far_behind ? scale_step : 1 / scale_step;
       trails.push_back({std::move(trial), factor});
     }
-    for (int round = 0; round < most_trail_steps && !asked_scale(k); ++round) follow(k, trails, round == 0);
+    for (int round = 0; round < most_trail_steps && !asked_scale(k); ++round) advance(k, trails, round == 0);
     fit_ = std::ranges::min(trails, {}, [](const Trail& trail) { return score_of(trail.fit); }).fit;
     next_stage();
   }
 
   // One more step along each trail that might still come first.
-  void follow(std::size_t k, std::vector<Trail>& trails, bool may_turn) const {
+  void advance(std::size_t k, std::vector<Trail>& trails, bool may_turn) const {
     double lowest = INFINITY;
     for (const Trail& trail : trails) lowest = std::min(lowest, score_of(trail.fit));
     std::vector<Trail*> live;
@@ -300,6 +329,37 @@ class Tuner {
     try_priors(k, priors, gain_for_rank);
   }
 
+  // A prior on steps moves an edge to the nearest line between nodes, or blurs it. So the edges are smoothed
+  // into curves, and the data move those, in turns. That is kept if it predicts better.
+  void place_edges() {
+    std::vector<std::size_t> edged;
+    for (std::size_t k = 0; k < fit_.maps.size(); ++k) {
+      if (may_have_edges(task_.options, coefficient(k), fit_, k)) edged.push_back(k);
+    }
+    std::vector<Fit> trials(2, fit_);
+    for (const std::size_t k : edged) trials.back().priors[k].scale /= scale_step;
+    for (int round = 0; round < edge_rounds; ++round) {
+      bool has_edges = false;
+      for (Fit& trial : trials) {
+        for (const std::size_t k : edged) {
+          const Edges edges(trial.maps[k], trial.maps[fitter_.terms().c2]);
+          if (edges.empty()) continue;
+          MapPrior prior = trial.priors[k];
+          prior.kind = PriorKind::blocky;
+          prior.rank = 0;
+          prior.band = std::make_shared<EdgeBand>(edges.band());
+          trial = trial.with_prior(k, prior);
+          trial.maps[k] = prior.band->centre;
+          has_edges = true;
+        }
+      }
+      if (!has_edges) return;
+      improve_all(trials, trial_iterations());
+    }
+    const Fit best = std::ranges::min(trials, {}, score_of);
+    if (score_of(best) < score_of(fit_) + favour_for_curves) fit_ = best;
+  }
+
   void polish_scale(std::size_t k) {
     std::vector<MapPrior> priors(asked_scale(k) ? 0 : 2, fit_.priors[k]);
     for (std::size_t i = 0; i < priors.size(); ++i)
@@ -317,6 +377,25 @@ class Tuner {
 
 }  // namespace
 
+bool may_have_edges(const RecoverOptions& options, const Coefficient& coefficient, const Fit& fit,
+                    std::size_t k) {
+  // For the 5-point scheme's own data, the medium is its values at the nodes.
+  return !is_gaussian(fit.priors[k].kind) && fit.scheme.order > 2 && !prior_for(options, coefficient.term);
+}
+
 Fit tune(WaveformFitter& fitter, const TuningTask& task) { return Tuner(fitter, task).run(); }
+
+std::vector<SharedPrior> shared_priors(const Problem& problem, const Fit& fit) {
+  std::vector<SharedPrior> priors;
+  for (std::size_t k = 0; k < fit.maps.size(); ++k) {
+    priors.push_back(
+        {fit.priors[k].kind, fit.priors[k].scale * problem.coefficients[k].unit, strain_of(problem, fit, k)});
+  }
+  return priors;
+}
+
+Fit follow(WaveformFitter& fitter, const TuningTask& task, const std::vector<SharedPrior>& priors) {
+  return Tuner(fitter, task).run(priors);
+}
 
 }  // namespace sdpinn

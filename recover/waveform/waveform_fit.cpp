@@ -7,7 +7,6 @@
 #include "recover/algebra/lbfgs.hpp"
 #include "recover/run/streams.hpp"
 #include "recover/run/threads.hpp"
-#include "recover/waveform/kernels.hpp"
 #include "recover/waveform/objective.hpp"
 #include "recover/waveform/sensitivity.hpp"
 
@@ -17,8 +16,12 @@ namespace {
 // A gain in log probability below this, over a few iterations, ends a fit.
 constexpr double tolerance = 0.1;
 // The priors' own uncertainty, and the coupling between the maps, widen the posterior. On simulated media
-// this factor brings about nine locations in ten within two sigma. Blocky maps get there without it.
-constexpr float sigma_widening = 1.3F;
+// this factor brings about nine locations in ten within two sigma. Blocky maps need more,
+// for where their edges lie, unless the 5-point scheme has put those on the grid.
+constexpr float sigma_widening = 1.25F, blocky_widening = 1.6F;
+// Where the maps use up the sensors, what they cannot resolve is aliased into them. Sigma grows by this much
+// for each degree of freedom a sensor.
+constexpr double widening_per_freedom = 1;
 // The share of what the data say of a map that is left once the wave state may move too.
 constexpr float kept_sensitivity = 0.7F;
 constexpr float least_c2 = 0.05F;  // in the problem's units, where it is near 1
@@ -57,6 +60,9 @@ double trace_through(const Matrix& x, const Matrix& h) {
   }
   return trace;
 }
+
+// Whether its curvature depends on the map.
+bool moves_with_map(const MapPrior& prior) { return !is_gaussian(prior.kind) || prior.rank > 0; }
 
 }  // namespace
 
@@ -195,22 +201,29 @@ void WaveformFitter::estimate_state_curvature() {
   }
 }
 
-std::shared_ptr<const Posterior> WaveformFitter::posterior_of(const Fit& fit, std::size_t coefficient,
-                                                              const Matrix& sensitivity) const {
+Matrix WaveformFitter::covariance_root(const Fit& fit, std::size_t coefficient,
+                                       const Matrix& sensitivity) const {
   const MapPenalty penalty(problem_->grid, problem_->coefficients[coefficient], fit.priors[coefficient]);
-
-  auto posterior = std::make_shared<Posterior>();
-  posterior->revision = revision_;
   // Single precision needs a little more on the diagonal, and now and then much more.
   for (int power = -6; power <= 0; ++power) {
-    posterior->root = sensitivity / static_cast<float>(variance_);
-    penalty.add_curvature(fit.maps[coefficient], posterior->root);
-    posterior->root.diagonal() *= static_cast<float>(1 + std::pow(10, power));
-    if (!invert_cholesky(posterior->root)) continue;
-    posterior->freedom = trace_through(posterior->root, sensitivity) / variance_;
-    return posterior;
+    Matrix root = sensitivity * static_cast<float>(1 / variance_);
+    penalty.add_curvature(fit.maps[coefficient], root);
+    root.diagonal() *= static_cast<float>(1 + std::pow(10, power));
+    if (invert_cholesky(root)) return root;
   }
   throw std::runtime_error("the refinement diverged; try --method separable");
+}
+
+void WaveformFitter::renew_posteriors(const std::vector<std::size_t>& coefficients, bool has_moved,
+                                      Fit& fit) const {
+  parallel_for(static_cast<int>(coefficients.size()), [&](int i) {
+    const std::size_t k = coefficients[i];
+    const Matrix root = covariance_root(fit, k, sensitivities_[k]);
+    // Counting takes as long as the root, and only a fit's last count is read.
+    const bool is_last = has_moved || !moves_with_map(fit.priors[k]);
+    fit.posteriors[k] = std::make_shared<Posterior>(Posterior{
+        Preconditioner(root), is_last ? trace_through(root, sensitivities_[k]) / variance_ : 0, revision_});
+  });
 }
 
 Fit WaveformFitter::improve(Fit fit, int iterations) const {
@@ -220,28 +233,23 @@ Fit WaveformFitter::improve(Fit fit, int iterations) const {
   const Eigen::Index locations = problem_->u.rows();
   Minimisation task{std::ref(objective),
                     [&](const Vector& in, Vector& out) {
-                      Eigen::Index at = state_steps.size();
-                      out.head(at) = in.head(at).cwiseProduct(state_steps);
-                      for (const auto& posterior : fit.posteriors) {
-                        apply_gram(posterior->root.data(), locations, &in(at), &out(at));
-                        at += locations;
-                      }
+                      const Eigen::Index first = state_steps.size();
+                      out.head(first) = in.head(first).cwiseProduct(state_steps);
+                      parallel_for(static_cast<int>(fit.maps.size()), [&](int k) {
+                        fit.posteriors[k]->covariance.apply(&in(first + k * locations),
+                                                            &out(first + k * locations));
+                      });
                     },
                     iterations, tolerance};
 
   fit.posteriors.resize(fit.maps.size());
-  std::vector<std::size_t> missing, moving;  // moving: those whose curvature depends on the map
+  std::vector<std::size_t> missing, moving;
   for (std::size_t k = 0; k < fit.maps.size(); ++k) {
     if (fit.posteriors[k] && fit.posteriors[k]->revision == revision_) continue;
     missing.push_back(k);
-    if (!is_gaussian(fit.priors[k].kind) || fit.priors[k].rank > 0) moving.push_back(k);
+    if (moves_with_map(fit.priors[k])) moving.push_back(k);
   }
-  const auto renew = [&](const std::vector<std::size_t>& which) {
-    parallel_for(static_cast<int>(which.size()), [&](int i) {
-      fit.posteriors[which[i]] = posterior_of(fit, which[i], sensitivities_[which[i]]);
-    });
-  };
-  renew(missing);
+  renew_posteriors(missing, false, fit);
   const int rounds = moving.empty() ? 1 : 2;
   task.max_iterations = iterations / rounds;
   Vector x = Objective::pack(fit);
@@ -251,7 +259,7 @@ Fit WaveformFitter::improve(Fit fit, int iterations) const {
     fit.objective = minimum.value;
     fit.iterations += minimum.iterations;
     objective.unpack(x, fit);
-    renew(moving);
+    renew_posteriors(moving, round + 1 == rounds, fit);
   }
   fit.misfit = objective.misfit(x);
   return fit;
@@ -265,12 +273,21 @@ Matrices WaveformFitter::sigmas(const Fit& fit) const {
   const int rim = grid.is_line() ? 0 : 1;
   kept.block(1, rim, grid.nx - 2, grid.ny - 2 * rim).setConstant(kept_sensitivity);
   const Vector weights = kept.reshaped<Eigen::RowMajor>();
+  double freedom = 0;
+  for (const auto& posterior : fit.posteriors) freedom += posterior->freedom;
+  const auto inner =
+      std::ranges::count_if(problem_->sensors, [&](int sensor) { return weights(sensor) > 0; });
+  // A line's sensors are few, and each has many frequencies to give.
+  const auto crowding = static_cast<float>(
+      grid.is_line() ? 1 : 1 + widening_per_freedom * std::min(freedom / (inner + 1.0), 2.0));
   Matrices sigmas(fit.maps.size());
   parallel_for(static_cast<int>(sigmas.size()), [&](int k) {
     const Matrix sensitivity = weights.asDiagonal() * sensitivities_[k] * weights.asDiagonal();
-    const Vector variances = posterior_of(fit, k, sensitivity)->root.colwise().squaredNorm();
-    sigmas[k] = variances.cwiseSqrt().reshaped<Eigen::RowMajor>(grid.nx, grid.ny) *
-                (fit.priors[k].kind == PriorKind::blocky ? 1 : sigma_widening);
+    const Vector variances = covariance_root(fit, k, sensitivity).colwise().squaredNorm();
+    sigmas[k] = variances.cwiseSqrt().reshaped<Eigen::RowMajor>(grid.nx, grid.ny) * crowding *
+                (fit.priors[k].kind != PriorKind::blocky ? sigma_widening
+                 : fit.scheme.order > 2                  ? blocky_widening
+                                                         : 1);
   });
   return sigmas;
 }

@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "recover/algebra/map_prior.hpp"
+#include "recover/waveform/preconditioner.hpp"
 #include "recover/waveform/state_basis.hpp"
 
 namespace sdpinn {
@@ -25,9 +26,9 @@ struct FirstGuess {
   std::function<Matrix(const Sampling&)> field;  // [nodes, times]
 };
 
-// One map's posterior as a Gaussian, with the covariance root' root.
+// One map's posterior as a Gaussian.
 struct Posterior {
-  Matrix root;
+  Preconditioner covariance;
   double freedom = 0;  // how many of the map's degrees of freedom the sensors fix
   int revision = 0;    // of the fitter that made it
 };
@@ -62,6 +63,7 @@ class WaveformFitter {
   // Takes from a fit how large the state's amplitudes are, and how the medium goes on into the margin.
   void learn_from(const Fit& fit);
 
+  const WaveTerms& terms() const { return terms_; }
   double variance() const { return variance_; }
 
   // These may be called from several threads at once.
@@ -75,8 +77,9 @@ class WaveformFitter {
 
  private:
   WaveMedium medium_of(const Matrices& maps) const;
-  std::shared_ptr<const Posterior> posterior_of(const Fit& fit, std::size_t coefficient,
-                                                const Matrix& sensitivity) const;
+  // The map's covariance is root' root.
+  Matrix covariance_root(const Fit& fit, std::size_t coefficient, const Matrix& sensitivity) const;
+  void renew_posteriors(const std::vector<std::size_t>& coefficients, bool has_moved, Fit& fit) const;
   void estimate_state_curvature();
 
   const Problem* problem_;

@@ -7,6 +7,7 @@ sdpinn_tests(recover
     network/network_test.cpp
     spectral/findings_test.cpp
     spectral/numerics_test.cpp
+    waveform/edges_test.cpp
     waveform/waveform_test.cpp
   LIBRARIES sdpinn::recover Eigen3::Eigen PkgConfig::HWY HDF5::HDF5)
 add_dependencies(test_recover sdpinn-recover sdpinn_torch)

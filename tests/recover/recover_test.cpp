@@ -206,6 +206,26 @@ TEST_CASE("tiles blend without seams, and leave NaN where a scan has no sensors"
   CHECK(warns_of(recovery, "Too few traces"));
 }
 
+TEST_CASE("the tiles of a scan take the first one's choices, and a dispersive scan is not held to them") {
+  const Grid grid{34, 13, 64, 0.1, 0.12, 0.02};
+  RecoverOptions options;
+  options.threads = 2;
+  options.tile = 16;
+  const Recovery recovery = recover(degraded(plane_waves(grid), 0.02, 0.9), options);
+  CHECK_THAT(recovery.findings.at("refinement"), Catch::StartsWith("the waveform fit"));
+  CHECK(recovery.findings.at("tiles") == "3");
+  CHECK(recovery.findings.at("stencil").find(';') == std::string::npos);
+  CHECK(rms_error(recovery.maps.at("c2"), true_c2) < 0.01);
+
+  const Observation dispersive = sampled(grid, [](double x, double y, double t) {
+    return std::sin(6 * x + 2 * y - 9 * t) + std::sin(6 * x - 3 * y - 16 * t);
+  });
+  const Recovery other = recover(degraded(dispersive, 0.02, 1), options);
+  CHECK_THAT(other.findings.at("refinement"), Catch::StartsWith("the spectral fit"));
+  CHECK(other.stages.contains("separable"));
+  CHECK(other.u.size() == grid.samples());
+}
+
 TEST_CASE("training through LibTorch gives the tuned path's maps") {
   RecoverOptions options = quick(GENERATE("paper", "separable"), 10);
   options.training.optimiser = "adam";

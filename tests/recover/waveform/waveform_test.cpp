@@ -4,8 +4,8 @@
 #include "recover/network/settings.hpp"
 #include "recover/network/trainer.hpp"
 #include "recover/run/threads.hpp"
-#include "recover/waveform/kernels.hpp"
 #include "recover/waveform/objective.hpp"
+#include "recover/waveform/preconditioner.hpp"
 #include "recover/waveform/sensitivity.hpp"
 #include "tests/recover/closed_forms.hpp"
 #include "tests/simd_targets.hpp"
@@ -177,15 +177,15 @@ TEST_CASE("the sensitivity is near the true change of the field, for changes of 
   check_near(sensitivity.c2, alpha, c2 + change);
 }
 
-TEST_CASE("apply_gram multiplies by X' X on each instruction set") {
+TEST_CASE("the preconditioner multiplies by X' X on each instruction set") {
   Random random(7);
   const int n = GENERATE(3, 16, 45);
   const Matrix x = normal_matrix(n, n, 1, random).triangularView<Eigen::Lower>(),
                in = normal_matrix(n, 1, 1, random);
   on_each_simd_target([&] {
     Matrix out(n, 1);
-    apply_gram(x.data(), n, in.data(), out.data());
-    CHECK((out - product(transposed(x), product(x, in))).norm() < 1e-5 * out.norm());
+    Preconditioner(x).apply(in.data(), out.data());
+    CHECK((out - product(transposed(x), product(x, in))).norm() < 1e-4 * out.norm());
   });
 }
 

@@ -1,0 +1,194 @@
+#include "recover/waveform/edges.hpp"
+
+#include <algorithm>
+#include <numbers>
+
+namespace sdpinn {
+namespace {
+
+// An edge has a step of this share of the map's standard deviation, and of the second share of its whole
+// jump.
+constexpr float least_edge_step = 0.25F, least_sharpness = 0.35F;
+// A plateau's steps are under this share of the edge's, and it has at least this weight in the window.
+constexpr float plateau_step = 0.12F, least_plateau = 0.1F;
+// The widths of bells, in nodes.
+constexpr float plateau_window = 1.8F, near_window = 0.6F, curve_window = 1.2F, doubt_window = 3;
+constexpr int window_reach = 5, corner_reach = 2, corner_side = 4;
+constexpr float most_overshoot = 0.3F, same_share = 0.06F;
+// In nodes: how far a cell reaches across an edge, how far its mean is let stray, and how far from the edge.
+constexpr float cell_width = 0.33F, edge_freedom = 0.22F, band_width = 1.1F;
+// An edge's place is known to this much of a node, and to this share of what the smoothing has moved it.
+constexpr float least_doubt = 0.06F, doubt_per_move = 0.7F;
+
+float bell(float square, float width) { return std::exp(-square / (2 * width * width)); }
+float below(float z) { return (1 + std::erf(z / std::numbers::sqrt2_v<float>)) / 2; }
+
+// Calls visit(index, the square of its distance).
+template <class Visit>
+void for_each_near(const Matrix& map, int x, int y, int reach, const Visit& visit) {
+  for (int i = std::max(x - reach, 0); i <= std::min<int>(x + reach, map.rows() - 1); ++i) {
+    for (int j = std::max(y - reach, 0); j <= std::min<int>(y + reach, map.cols() - 1); ++j)
+      visit(i * map.cols() + j, static_cast<float>((i - x) * (i - x) + (j - y) * (j - y)));
+  }
+}
+
+struct Vote {
+  float value, weight;
+  Eigen::Index node;
+};
+
+std::optional<Eigen::Index> weighted_median(std::vector<Vote> votes) {
+  std::ranges::sort(votes, {}, &Vote::value);
+  float rest = 0;
+  for (const Vote& vote : votes) rest += vote.weight / 2;
+  if (2 * rest < least_plateau) return std::nullopt;
+  for (const Vote& vote : votes) {
+    if ((rest -= vote.weight) <= 0) return vote.node;
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+Edges::Edges(const Matrix& map, const Matrix& c2)
+    : map_(map), c2_(c2), steps_(Matrix::Zero(map.rows(), map.cols())) {
+  for (int x = 0; x < map.rows(); ++x) {
+    for (int y = 0; y < map.cols(); ++y) {
+      for_each_near(map, x, y, 1, [&](Eigen::Index other, float square) {
+        if (square == 1) steps_(x, y) = std::max(steps_(x, y), std::abs(map(other) - map(x, y)));
+      });
+    }
+  }
+  for (int x = 0; x < map.rows(); ++x) {
+    for (int y = 0; y < map.cols(); ++y) {
+      if (const std::optional<Node> node = node_at(x, y)) nodes_.push_back(*node);
+    }
+  }
+}
+
+// The equation holds 1 / c2 and alpha / c2, so each side counts by its slowness.
+float Edges::share_in(const Node& node, float value) const {
+  const float share = std::clamp((value - map_(node.low)) / (map_(node.high) - map_(node.low)),
+                                 -most_overshoot, 1 + most_overshoot);
+  const float inside = std::clamp(share, 0.0F, 1.0F), of_high = inside * c2_(node.high);
+  return of_high / (of_high + (1 - inside) * c2_(node.low)) + share - inside;
+}
+
+float Edges::cell_mean(const Node& node, float share) const {
+  const float of_high = share / c2_(node.high);
+  return std::lerp(map_(node.low), map_(node.high), of_high / (of_high + (1 - share) / c2_(node.low)));
+}
+
+std::optional<Edges::Node> Edges::node_at(int x, int y) const {
+  // The nearest large step tells the two sides apart.
+  const float least = least_edge_step * std::sqrt((map_.array() - map_.mean()).square().mean());
+  Eigen::Index steepest = x * map_.cols() + y;
+  if (steps_(steepest) < least) {
+    for_each_near(map_, x, y, 1, [&](Eigen::Index other, float) {
+      if (steps_(other) > steps_(steepest)) steepest = other;
+    });
+  }
+  const float step = steps_(steepest);
+  if (!(step > least)) return std::nullopt;
+  float middle = 0;
+  for_each_near(map_, static_cast<int>(steepest / map_.cols()), static_cast<int>(steepest % map_.cols()), 1,
+                [&](Eigen::Index other, float square) {
+                  if (square == 1 && std::abs(map_(other) - map_(steepest)) == step)
+                    middle = (map_(other) + map_(steepest)) / 2;
+                });
+  std::array<std::vector<Vote>, 2> sides;
+  for_each_near(map_, x, y, window_reach, [&](Eigen::Index other, float square) {
+    const float unevenness = 1 + std::pow(steps_(other) / (plateau_step * step), 2.0F);
+    sides[map_(other) > middle ? 1 : 0].push_back(
+        {map_(other), bell(square, plateau_window) / (unevenness * unevenness), other});
+  });
+  const auto low = weighted_median(sides[0]), high = weighted_median(sides[1]);
+  if (!low || !high || step < least_sharpness * (map_(*high) - map_(*low))) return std::nullopt;
+  Node node{x, y, *low, *high};
+
+  // Two like values across the edge are a narrow plateau of their own.
+  const float own = share_in(node, map_(x, y));
+  for (const Eigen::Index stride : {map_.cols(), Eigen::Index{1}}) {
+    const Eigen::Index at = x * map_.cols() + y;
+    if (at < stride || at + stride >= map_.size() || std::abs(own - 0.5F) > 0.5F - 2 * same_share) continue;
+    const auto [less, more] =
+        std::minmax({std::abs(map_(at - stride) - map_(at)), std::abs(map_(at + stride) - map_(at))});
+    if (more == steps_(at) && less < same_share * (map_(*high) - map_(*low))) return std::nullopt;
+  }
+
+  // Under a bell, the high side's excess grows evenly with the distance from a straight edge.
+  const auto distance_by = [&](float width) {
+    float excess = 0, weights = 0;
+    for_each_near(map_, x, y, window_reach, [&](Eigen::Index other, float square) {
+      excess += bell(square, width) * (share_in(node, map_(other)) - 0.5F);
+      weights += bell(square, width);
+    });
+    return excess / weights * width * std::sqrt(2 * std::numbers::pi_v<float>);
+  };
+  node.near_distance = distance_by(near_window);
+  // A bend shifts that by the square of the width, which two widths cancel.
+  node.distance =
+      is_near_corner(x, y, (map_(*low) + map_(*high)) / 2)
+          ? node.near_distance
+          : 2 * distance_by(curve_window) - distance_by(std::numbers::sqrt2_v<float> * curve_window);
+  return node;
+}
+
+// Where two straight edges along the grid meet. A smooth curve would cut it off.
+bool Edges::is_near_corner(int x, int y, float middle) const {
+  const auto side = [&](Eigen::Index i, Eigen::Index j) {
+    return i < 0 || j < 0 || i >= map_.rows() || j >= map_.cols() ? 0 : map_(i, j) > middle ? 1 : -1;
+  };
+  bool is_found = false;
+  for_each_near(map_, x, y, corner_reach, [&](Eigen::Index corner, float) {
+    const Eigen::Index i = corner / map_.cols(), j = corner % map_.cols();
+    for (const auto& [di, dj] : {std::pair(1, 1), std::pair(1, -1), std::pair(-1, 1), std::pair(-1, -1)}) {
+      int agreement = 0;
+      for (int k = 0; k < corner_side; ++k)
+        agreement +=
+            side(i + k * di, j) + side(i, j + k * dj) - side(i + k * di, j - dj) - side(i - di, j + k * dj);
+      is_found = is_found || std::abs(agreement) == 4 * corner_side;
+    }
+  });
+  return is_found;
+}
+
+EdgeBand Edges::band() const {
+  EdgeBand band{map_, Matrix::Zero(map_.rows(), map_.cols())};
+  for (const Node& node : nodes_) {
+    const float share = below(node.distance / cell_width);
+    band.centre(node.x, node.y) = cell_mean(node, share);
+    const float nearness = 1 - std::pow(node.distance / band_width, 2.0F);
+    if (nearness <= 0) continue;
+    constexpr float step = 0.01F;
+    const float slope = (cell_mean(node, share + step) - cell_mean(node, share)) / step;
+    band.weight(node.x, node.y) =
+        std::pow(edge_freedom * slope * std::max(nearness * nearness, 0.05F), -2.0F);
+  }
+  return band;
+}
+
+float Edges::doubt_at(const Node& node) const {
+  float squares = 0, weights = 1e-9F;
+  for (const Node& other : nodes_) {
+    if (std::abs(other.distance) > 0.5F) continue;
+    const float weight =
+        bell(static_cast<float>(std::pow(other.x - node.x, 2) + std::pow(other.y - node.y, 2)), doubt_window);
+    squares += weight * std::pow(other.distance - other.near_distance, 2.0F);
+    weights += weight;
+  }
+  return std::hypot(least_doubt, doubt_per_move * std::sqrt(squares / weights));
+}
+
+void Edges::sharpen(const Matrix& given, Matrix& map, Matrix& sigma) const {
+  const Matrix before = sigma;
+  for (const Node& node : nodes_) {
+    if (std::isfinite(given(node.x, node.y))) continue;
+    const float chance = below(node.distance / doubt_at(node)), jump = map_(node.high) - map_(node.low);
+    map(node.x, node.y) = map_(node.low) + chance * jump;
+    sigma(node.x, node.y) = std::hypot(std::lerp(before(node.low), before(node.high), chance),
+                                       jump * std::sqrt(chance * (1 - chance)));
+  }
+}
+
+}  // namespace sdpinn
