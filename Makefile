@@ -32,7 +32,7 @@ paper: programs
 	"$(BIN)/sdpinn-pipeline" pipelines/studies/paper.toml -o out/paper $(if $(DATA),--data "$(DATA:~/%=$(HOME)/%)")
 
 bench: configure
-	$(COMPILE) --target sdpinn_programs sdpinn-bench
+	$(COMPILE) --target sdpinn-bench
 	"$(BIN)/sdpinn-bench"
 
 deb: configure

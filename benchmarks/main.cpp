@@ -15,6 +15,7 @@ class Collector : public benchmark::ConsoleReporter {
   void ReportRuns(const std::vector<Run>& runs) override {
     ConsoleReporter::ReportRuns(runs);
     for (const Run& run : runs) {
+      if (run.error_occurred) continue;
       const std::string& name = run.run_name.function_name;
       values[name] = run.real_accumulated_time / static_cast<double>(run.iterations);
       for (const auto& [counter, value] : run.counters) values[fmt::format("{} {}", name, counter)] = value;
@@ -35,20 +36,55 @@ constexpr Ratio ratios[] = {
     {"a whole step with SOAP: speed over nested autograd's with Adam", "plain_step/same_batch",
      "tuned_step/all", "2.5 or more"},
     {"the same, as a share of the sgemm rate", "tuned_step/all flops", "sgemm/all flops", "0.6 or more"},
-    {"paper, in plain steps", "whole_run/paper", "plain_step/authors_batch", "40 or less"},
-    {"separable, in plain steps", "whole_run/separable", "plain_step/authors_batch", "3 or less"},
-    {"refined, in plain steps", "whole_run/refined", "plain_step/authors_batch", "5 or less"},
+    {"the banded factorisation, as a share of the zgemm rate", "factorisation flops", "zgemm flops",
+     "0.4 or more"},
     {"all threads against one: sgemm", "sgemm/one", "sgemm/all", "the machine's limit"},
     {"all threads against one: the paper's step", "tuned_step/one", "tuned_step/all", "1.7 or more on two"},
-    {"all threads against one: separable", "whole_run/separable_one", "whole_run/separable",
+    {"all threads against one: the default on 96 x 96", "command/refined_96_one", "command/refined_96",
      "1.7 or more on two"},
-    {"all threads against one: refined", "whole_run/refined_one", "whole_run/refined", "1.7 or more on two"},
-    {"96 x 96 against 30 x 30", "whole_run/refined_96", "whole_run/refined", "20 or less"},
     {"the simulator's share of the bandwidth, order 2", "simulator/order_2 bytes_per_second",
      "memory_bandwidth bytes_per_second", "0.7 or more"},
     {"the simulator's share of the bandwidth, order 8", "simulator/order_8 bytes_per_second",
      "memory_bandwidth bytes_per_second", "0.7 or more"},
 };
+
+// Whole commands, in plain steps.
+struct Budget {
+  const char *what, *command, *classical, *target;
+};
+
+constexpr Budget budgets[] = {
+    {"--version", "version", "", "0.03"},
+    {"paper, 30 x 30 x 198", "command/paper", "command/local", "8"},
+    {"separable, the same", "command/separable", "command/local", "0.8"},
+    {"the default, the same", "command/refined", "command/local", "2"},
+    {"spectral, a burst", "command/spectral", "", "0.7"},
+    {"the default, 96 x 96 x 200", "command/refined_96", "command/local_96", "8"},
+    {"the default, 200 x 200 x 500, ideal", "command/refined_200", "command/local_200", "30"},
+    {"the default, 200 x 200 x 500, a plate with two modes", "command/refined_200_plate",
+     "command/local_200_plate", "30"},
+    {"the same, with unequal gains and spikes", "command/refined_200_flawed", "command/local_200_flawed",
+     "30"},
+    {"spectral, the plate without them", "command/spectral_200_plate", "command/local_200_plate", "15"},
+    {"spectral, one complex frame of 281 x 309", "command/spectral_frame", "command/local_frame", "4"},
+};
+
+void print_budgets(const std::map<std::string, double>& seconds) {
+  const auto in_steps = [&](const char* name) {
+    constexpr const char* step = "plain_step/authors_batch";
+    return seconds.contains(name) && seconds.contains(step)
+               ? fmt::format("{:.3g}", seconds.at(name) / seconds.at(step))
+               : "";
+  };
+  fmt::print(
+      "\n| command | seconds | plain steps | target | sdpinn-baseline-local, in plain steps "
+      "|\n|---|---|---|---|---|\n");
+  for (const auto& [what, command, classical, target] : budgets) {
+    if (!seconds.contains(command)) continue;
+    fmt::print("| {} | {:.3g} | {} | {} | {} |\n", what, seconds.at(command), in_steps(command), target,
+               in_steps(classical));
+  }
+}
 
 }  // namespace
 
@@ -63,5 +99,6 @@ int main(int argc, char** argv) {
     if (!collector.values.contains(top) || !collector.values.contains(bottom)) continue;
     fmt::print("| {} | {:.2f} | {} |\n", what, collector.values[top] / collector.values[bottom], target);
   }
+  print_budgets(collector.values);
   return 0;
 }

@@ -1,28 +1,15 @@
-// The recovery's steps and whole runs, beside nested LibTorch autograd and this machine's sgemm rate.
-#include "sdpinn/recover.hpp"
-
-#include <benchmark/benchmark.h>
-
+// The networks' steps, beside nested LibTorch autograd and this machine's sgemm rate.
+#include "benchmarks/support.hpp"
 #include "recover/network/low_rank_maps.hpp"
 #include "recover/network/optimiser.hpp"
 #include "recover/network/settings.hpp"
 #include "recover/network/torch_plugin.hpp"
 #include "recover/run/threads.hpp"
-#include "sdpinn/simulate.hpp"
 
 namespace sdpinn {
 namespace {
 
-using benchmark::Counter;
-constexpr int all_threads = 0, soap = 20, adam = 0;
-
-Dataset observed(const std::string& scene, double noise) {
-  ObserveOptions options;
-  options.noise = noise;
-  options.measured = 0.5;
-  options.given = "rbd";
-  return observe(simulate(load_scene(SDPINN_SOURCE_DIR "/simulate/scenes/" + scene + ".toml")), options);
-}
+constexpr int soap = 20, adam = 0;
 
 // The paper's network on a field of the paper's size.
 struct PaperRig {
@@ -57,7 +44,7 @@ struct PaperRig {
     return static_cast<double>((layers.size() - 2) * layers[1].cols() * layers[1].cols());
   }
 
-  Problem problem = make_problem(observed("paper-alpha5", 0).observation, load_equation("wave"));
+  Problem problem = make_problem(half_measured("paper-alpha5", 0).observation, load_equation("wave"));
   RecoverOptions options;
   std::unique_ptr<FieldModel> model;
   Matrices layers, maps;
@@ -123,22 +110,6 @@ void tuned_step(benchmark::State& state, int threads) {
       Counter(rig.gradient_flops() + rig.soap_flops(), Counter::kIsIterationInvariantRate);
 }
 
-void whole_run(benchmark::State& state, const char* method, const char* scene, double noise, int threads) {
-  const Dataset dataset = observed(scene, noise);
-  RecoverOptions options;
-  options.method = method;
-  options.threads = threads;
-  Recovery recovery;
-  for ([[maybe_unused]] auto _ : state) recovery = recover(dataset.observation, options);
-  for (const auto& [name, result] : score(recovery.maps, dataset))
-    state.counters["rmse_" + name] = result.rmse;
-}
-
-template <int Iterations>
-void timed(benchmark::internal::Benchmark* entry) {
-  entry->UseRealTime()->Unit(benchmark::kMillisecond)->Iterations(Iterations);
-}
-
 BENCHMARK_CAPTURE(sgemm, one, 1)->Apply(timed<10>);
 BENCHMARK_CAPTURE(sgemm, all, all_threads)->Apply(timed<10>);
 BENCHMARK_CAPTURE(plain_step, authors_batch, true)->Apply(timed<2>);
@@ -147,14 +118,6 @@ BENCHMARK(nested_gradient)->Apply(timed<20>);
 BENCHMARK_CAPTURE(tuned_gradient, all, all_threads)->Apply(timed<60>);
 BENCHMARK_CAPTURE(tuned_step, one, 1)->Apply(timed<60>);
 BENCHMARK_CAPTURE(tuned_step, all, all_threads)->Apply(timed<60>);
-BENCHMARK_CAPTURE(whole_run, paper, "paper", "paper-alpha5", 0.1, all_threads)->Apply(timed<1>);
-BENCHMARK_CAPTURE(whole_run, separable_one, "separable", "paper-alpha5", 0.1, 1)->Apply(timed<1>);
-BENCHMARK_CAPTURE(whole_run, separable, "separable", "paper-alpha5", 0.1, all_threads)->Apply(timed<1>);
-BENCHMARK_CAPTURE(whole_run, spectral, "spectral", "burst", 0.05, all_threads)->Apply(timed<3>);
-BENCHMARK_CAPTURE(whole_run, spectral_96, "spectral", "large-96", 0.02, all_threads)->Apply(timed<1>);
-BENCHMARK_CAPTURE(whole_run, refined_one, "refined", "paper-alpha5", 0.1, 1)->Apply(timed<1>);
-BENCHMARK_CAPTURE(whole_run, refined, "refined", "paper-alpha5", 0.1, all_threads)->Apply(timed<1>);
-BENCHMARK_CAPTURE(whole_run, refined_96, "refined", "large-96", 0.02, all_threads)->Apply(timed<1>);
 
 }  // namespace
 }  // namespace sdpinn

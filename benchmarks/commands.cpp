@@ -1,0 +1,140 @@
+// Whole commands, from the file to the result, with the classical estimate beside them.
+#include <fcntl.h>
+#include <fmt/format.h>
+#include <spawn.h>
+#include <sys/resource.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <numbers>
+
+#include "benchmarks/support.hpp"
+#include "common/random.hpp"
+
+namespace sdpinn {
+namespace {
+
+namespace fs = std::filesystem;
+
+// A conformal map bends plane waves into an exact solution, here with 24 points per wavelength at the centre.
+Dataset complex_frame() {
+  constexpr int nx = 281, ny = 309;
+  constexpr double wavelength = 24, radius = 150, bend = 0.05, noise = 0.05;
+  Dataset dataset{{{nx, ny, 0, 1, 1}, {}, {}, {}, {}}, {}};
+  Phasor& phasor = dataset.observation.phasors.emplace_back(Phasor{1, {}});
+  Random random(1);
+  for (int x = 0; x < nx; ++x) {
+    for (int y = 0; y < ny; ++y) {
+      const std::complex z((x - nx / 2.0) / radius, (y - ny / 2.0) / radius),
+          w = radius * (z + bend * z * z * z);
+      std::complex u{noise * random.normal(), noise * random.normal()};
+      for (const auto& [size, angle] : {std::pair(1.0, 0.3), std::pair(0.6, 2.0), std::pair(0.4, 4.1)})
+        u += std::polar(size, 2 * std::numbers::pi / wavelength * (w * std::polar(1.0, -angle)).real());
+      phasor.u.push_back(u);
+      dataset.truth["c2"].push_back(wavelength * wavelength / std::norm(1.0 + 3 * bend * z * z));
+    }
+  }
+  return dataset;
+}
+
+Dataset make_recording(const std::string& name) {
+  if (name == "30") return half_measured("paper-alpha5", 0.1);
+  if (name == "96") return half_measured("large-96", 0.02);
+  if (name == "frame") return complex_frame();
+  ObserveOptions options;
+  options.noise = name == "200" ? 0.02 : 0.05;
+  if (name == "flawed") options.flaws = {.gains = 0.1, .spikes = 0.001};
+  return observed(name == "200" ? "large-200" : name == "burst" ? "burst" : "large-plate", options);
+}
+
+// Each recording is made once, and removed when the program ends.
+class Recordings {
+ public:
+  Recordings() { fs::create_directory(folder_); }
+  Recordings(const Recordings&) = delete;
+  Recordings& operator=(const Recordings&) = delete;
+  ~Recordings() {
+    std::error_code ignored;
+    fs::remove_all(folder_, ignored);
+  }
+
+  fs::path path_of(const std::string& name) const { return folder_ / (name + ".h5"); }
+
+  // Without its field: a child's peak memory counts that of its parent.
+  const Dataset& truth_of(const std::string& name) {
+    if (truths_.contains(name)) return truths_.at(name);
+    Dataset dataset = make_recording(name);
+    write_dataset(path_of(name), dataset);
+    dataset.observation.u = Field();
+    return truths_[name] = std::move(dataset);
+  }
+
+ private:
+  fs::path folder_ = fs::temp_directory_path() / fmt::format("sdpinn-bench-{}", getpid());
+  std::map<std::string, Dataset> truths_;
+};
+
+// Returns its peak memory in bytes, or nothing if it failed.
+std::optional<double> run_quietly(std::vector<std::string> words) {
+  words[0] = SDPINN_PROGRAMS "/" + words[0];
+  std::vector<char*> arguments(words.size() + 1);
+  for (std::size_t i = 0; i < words.size(); ++i) arguments[i] = words[i].data();
+  posix_spawn_file_actions_t actions;
+  posix_spawn_file_actions_init(&actions);
+  for (const int stream : {STDOUT_FILENO, STDERR_FILENO})
+    posix_spawn_file_actions_addopen(&actions, stream, "/dev/null", O_WRONLY, 0);
+  pid_t child = 0;
+  int status = posix_spawn(&child, arguments[0], &actions, nullptr, arguments.data(), environ);
+  posix_spawn_file_actions_destroy(&actions);
+  rusage usage{};
+  if (status != 0 || wait4(child, &status, 0, &usage) != child || status != 0) return std::nullopt;
+  return 1024.0 * static_cast<double>(usage.ru_maxrss);
+}
+
+void version(benchmark::State& state) {
+  for ([[maybe_unused]] auto _ : state) {
+    if (!run_quietly({"sdpinn-recover", "--version"})) state.SkipWithError("the command failed");
+  }
+}
+
+// The method "local" is the classical estimate.
+void command(benchmark::State& state, const std::string& method, const std::string& recording,
+             int threads = all_threads) {
+  static Recordings recordings;
+  const Dataset& truth = recordings.truth_of(recording);
+  const fs::path result = recordings.path_of("result");
+  std::vector<std::string> words{method == "local" ? "sdpinn-baseline-local" : "sdpinn-recover",
+                                 recordings.path_of(recording), "-o", result};
+  if (method != "local")
+    words.insert(words.end(), {"--method", method, "--threads", std::to_string(threads)});
+  if (truth.truth_frequency)
+    words.insert(words.end(), {"--frequency", fmt::to_string(*truth.truth_frequency)});
+  std::optional<double> memory;
+  for ([[maybe_unused]] auto _ : state) memory = run_quietly(words);
+  if (!memory) return state.SkipWithError("the command failed");
+  state.counters["memory"] = *memory;
+  for (const auto& [name, figures] : score(read_result(result).maps, truth))
+    state.counters["rmse_" + name] = figures.rmse;
+}
+
+BENCHMARK(version)->Apply(timed<10>);
+BENCHMARK_CAPTURE(command, paper, "paper", "30")->Apply(timed<1>);
+BENCHMARK_CAPTURE(command, separable, "separable", "30")->Apply(timed<3>);
+BENCHMARK_CAPTURE(command, refined, "refined", "30")->Apply(timed<2>);
+BENCHMARK_CAPTURE(command, local, "local", "30")->Apply(timed<3>);
+BENCHMARK_CAPTURE(command, spectral, "spectral", "burst")->Apply(timed<3>);
+BENCHMARK_CAPTURE(command, refined_96, "refined", "96")->Apply(timed<1>);
+BENCHMARK_CAPTURE(command, refined_96_one, "refined", "96", 1)->Apply(timed<1>);
+BENCHMARK_CAPTURE(command, local_96, "local", "96")->Apply(timed<1>);
+BENCHMARK_CAPTURE(command, spectral_frame, "spectral", "frame")->Apply(timed<1>);
+BENCHMARK_CAPTURE(command, local_frame, "local", "frame")->Apply(timed<1>);
+BENCHMARK_CAPTURE(command, refined_200, "refined", "200")->Apply(timed<1>);
+BENCHMARK_CAPTURE(command, local_200, "local", "200")->Apply(timed<1>);
+BENCHMARK_CAPTURE(command, spectral_200_plate, "spectral", "plate")->Apply(timed<1>);
+BENCHMARK_CAPTURE(command, refined_200_plate, "refined", "plate")->Apply(timed<1>);
+BENCHMARK_CAPTURE(command, local_200_plate, "local", "plate")->Apply(timed<1>);
+BENCHMARK_CAPTURE(command, refined_200_flawed, "refined", "flawed")->Apply(timed<1>);
+BENCHMARK_CAPTURE(command, local_200_flawed, "local", "flawed")->Apply(timed<1>);
+
+}  // namespace
+}  // namespace sdpinn
