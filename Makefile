@@ -19,7 +19,7 @@ demo: configure
 
 test: with-python
 	$(COMPILE)
-	ctest --test-dir "$(BUILD)" --output-on-failure --parallel $(JOBS)
+	SDPINN_TEST_PYTHON="$(ENVIRONMENT)/bin/python" ctest --test-dir "$(BUILD)" --output-on-failure --parallel $(JOBS)
 	cmake --install "$(BUILD)" --component python --prefix "$(BUILD)/site" >/dev/null
 	PYTHONPATH="$(abspath $(BUILD))/site" SDPINN_PROGRAMS="$(BIN)" "$(ENVIRONMENT)/bin/pytest" -q -rs -n $(JOBS)
 	scripts/check-install "$(BUILD)"

@@ -10,6 +10,7 @@
 
 #include "benchmarks/support.hpp"
 #include "common/random.hpp"
+#include "sdpinn/files.hpp"
 
 namespace sdpinn {
 namespace {

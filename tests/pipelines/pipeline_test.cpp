@@ -206,13 +206,15 @@ TEST_CASE("bad flags get status 2 before any work") {
 }
 
 TEST_CASE("the example method finds a uniform medium") {
-  if (std::system("/usr/bin/python3 -c 'import h5py' 2>/dev/null") != 0) {
-    std::cout << "SKIPPED: /usr/bin/python3 has no h5py\n";
+  const char* chosen = std::getenv("SDPINN_TEST_PYTHON");
+  const std::string python = chosen != nullptr ? chosen : "/usr/bin/python3";
+  if (std::system(("'" + python + "' -c 'import h5py' 2>/dev/null").c_str()) != 0) {
+    std::cout << "SKIPPED: " << python << " has no h5py\n";
     return;
   }
-  const StudyFolder folder("methods.uniform.command = ['/usr/bin/python3', '" SDPINN_SOURCE_DIR
-                           "/examples/own-method/uniform.py', '{input}', '{output}']\n" +
-                           table("t", ""));
+  const StudyFolder folder(
+      "methods.uniform.command = ['" + python +
+      "', '" SDPINN_SOURCE_DIR "/examples/own-method/uniform.py', '{input}', '{output}']\n" + table("t", ""));
   std::string scene = read_bytes(folder / "small.toml");
   const std::size_t start = scene.find("[medium]");
   scene.replace(start, scene.find("[[source]]") - start, "[medium]\nc2 = 2.5\nalpha = 1\n");
