@@ -64,7 +64,7 @@ Moments moments_of(std::span<const double> trace) {
   auto count = static_cast<double>(trace.size());
   double sum = 0, squares = 0;
 #pragma omp simd reduction(+ : sum, squares)
-  for (std::size_t t = 0; t < trace.size(); ++t) {
+  for (std::size_t t = 0; t < trace.size(); ++t) {  // NOLINT(modernize-loop-convert): simd needs an index
     sum += trace[t] - first;
     squares += (trace[t] - first) * (trace[t] - first);
   }

@@ -43,7 +43,8 @@ std::optional<Eigen::Index> weighted_median(std::vector<Vote> votes) {
   for (const Vote& vote : votes) rest += vote.weight / 2;
   if (2 * rest < least_plateau) return std::nullopt;
   for (const Vote& vote : votes) {
-    if ((rest -= vote.weight) <= 0) return vote.node;
+    rest -= vote.weight;
+    if (rest <= 0) return vote.node;
   }
   return std::nullopt;
 }
