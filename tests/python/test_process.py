@@ -20,8 +20,10 @@ FIELD = "import numpy as np; u = np.sin(np.add.outer(np.add.outer(np.arange(14),
 
 
 def test_ctrl_c_stops_a_run_whose_progress_shows_in_a_terminal() -> None:
+    # A background job inherits an ignored SIGINT, and Python then leaves it so.
+    listen = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)"
     # It would run for hours. A process ends only once its threads have.
-    script = f"{FIELD}; import sdpinn; sdpinn.recover(u, dx=1, dt=1, method='paper', steps=1000000)"
+    script = f"{listen}; {FIELD}; import sdpinn; sdpinn.recover(u, dx=1, dt=1, method='paper', steps=1000000)"
     ours, theirs = pty.openpty()
     with subprocess.Popen([sys.executable, "-c", script], stderr=theirs) as process:
         os.close(theirs)
