@@ -32,6 +32,8 @@ constexpr double most_noise = 0.85;  // of the power
 constexpr double open_sigma = 0.1, lost_sigma = 0.4;  // of the main map's logarithm
 constexpr double doubted_given = 0.1;                 // likewise
 constexpr double uniform_spread = 0.01;               // likewise, where sigma is smaller
+// A place stands out if it is so many sigmas from the median, and so far in that logarithm.
+constexpr double outstanding_sigmas = 4, outstanding_level = 0.04;
 constexpr double fewest_per_wavelength = 3.5;
 constexpr std::size_t most_places = 3;
 // So many snapshots have at least this share of the largest one's amplitude.
@@ -263,6 +265,8 @@ class Judge {
     }
     const double spread = spread_of_main();
     if (!(spread < std::max(uniform_spread, 1.5 * sigma)) || sigma > open_sigma) return;
+    if (((levels.array() - level).abs() > (outstanding_sigmas * sigmas.array()).max(outstanding_level)).any())
+      return;
     const double error =
         speed / 2 * std::hypot(widened(std::sqrt(figure(figure::level_variance))), spread / 2);
     const int digits =

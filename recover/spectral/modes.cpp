@@ -9,8 +9,12 @@ namespace sdpinn::spectral {
 namespace {
 
 constexpr double least_mode_variance = 1e-9, most_mode_variance = 10;
+// A ring that cannot be told from the fitted wave would otherwise take that wave's place.
+constexpr double most_unresolved_variance = 0.01;
 // Two wavenumbers can be told apart if their phases part by this much over the tile's radius.
 constexpr double resolvable_phase = 2.5, search_phase = 1.2;
+// On a plane the maps can mimic what a narrow ring leaves, and so keep it narrow. There it stays wide.
+constexpr double least_spread_on_line = 1e-3, widest_spread = 1;
 constexpr double largest_ratio = 2.2, shortest_mode = 2.6;
 // In the logarithm of the likelihood, and as a share of the power.
 constexpr double least_mode_evidence = 25, least_share = 5e-4;
@@ -104,6 +108,10 @@ bool is_apart(double wavenumber, double own, double ratio = nearest_mode_ratio) 
   return wavenumber < own / ratio || wavenumber > own * ratio;
 }
 
+bool are_resolved(const Lattice& lattice, double wavenumber, double other) {
+  return std::abs(wavenumber - other) * lattice.radius() > resolvable_phase;
+}
+
 }  // namespace
 
 Dense<Complex> other_columns(const TileProblem& problem, const State& state, int snapshot) {
@@ -138,6 +146,8 @@ void learn_others(const TileProblem& problem, const Fields& fields, State& state
       const auto freedom = field.freedom_of_amplitudes.segment(first[j], 2 * n);
       const double growth = (waves.squaredNorm() + 0.1) / (freedom.head(n).sum() + 0.1);
       mode.variance(j) = learnt(mode.variance(j), growth, 1);
+      if (!lattice.is_line() && !are_resolved(lattice, mode.wavenumber(j), own_wavenumber(state, j)))
+        mode.variance(j) = std::min(mode.variance(j), most_unresolved_variance);
       spread_squares += changes.squaredNorm() / growth;
       spread_freedom += freedom.tail(n).sum();
       // The derivatives that go with the waves are a change of their wavenumber.
@@ -146,7 +156,9 @@ void learn_others(const TileProblem& problem, const Fields& fields, State& state
       if (moved > 0 && is_apart(moved, own_wavenumber(state, j))) mode.wavenumber(j) = moved;
       first[j] += 2 * n;
     }
-    mode.spread = std::clamp(learnt(mode.spread, spread_squares, spread_freedom), 1e-3, 1.0);
+    mode.spread = lattice.is_line() ? std::clamp(learnt(mode.spread, spread_squares, spread_freedom),
+                                                 least_spread_on_line, widest_spread)
+                                    : widest_spread;
   }
 }
 
@@ -162,9 +174,7 @@ std::optional<Mode> find_mode(const TileProblem& problem, const State& state, co
   const double top = std::min(largest_ratio * own, shortest_mode / std::max(problem.lattice().aspect, 1.0));
   const double step = std::max(search_phase / radius, own / 40);
   for (int k = 1; k * step < top; ++k) {
-    const auto is_resolved = [&](double other) {
-      return std::abs(k * step - other) * radius > resolvable_phase;
-    };
+    const auto is_resolved = [&](double other) { return are_resolved(problem.lattice(), k * step, other); };
     if (is_apart(k * step, own, search.ratio) && is_resolved(own) &&
         std::ranges::all_of(state.modes,
                             [&](const Mode& mode) { return is_resolved(mode.wavenumber(clearest)); }))
@@ -201,10 +211,12 @@ std::vector<double> mode_shares(const TileProblem& problem, const State& state, 
     total += weight * problem.data.all[j].u.squaredNorm();
     Eigen::Index first = 1;
     for (std::size_t m = 0; m < shares.size(); ++m) {
-      const int n = 2 * directions_for(problem.lattice(), state.modes[m].wavenumber(j));
-      shares[m] += weight * ComplexBlas::product(fields[j].task.others.middleCols(first, n), As::is,
-                                                 fields[j].amplitudes.segment(first, n), As::is)
-                                .squaredNorm();
+      const double wavenumber = state.modes[m].wavenumber(j);
+      const int n = 2 * directions_for(problem.lattice(), wavenumber);
+      const Frame wave = ComplexBlas::product(fields[j].task.others.middleCols(first, n), As::is,
+                                              fields[j].amplitudes.segment(first, n), As::is);
+      if (are_resolved(problem.lattice(), wavenumber, own_wavenumber(state, j)))
+        shares[m] += weight * wave.squaredNorm();
       first += n;
     }
   }

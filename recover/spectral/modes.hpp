@@ -24,7 +24,7 @@ struct ModeSearch {
 std::optional<Mode> find_mode(const TileProblem& problem, const State& state, const Fields& fields,
                               const ModeSearch& search = {});
 
-// Each mode's share of the snapshots' power.
+// Each mode's share of the snapshots' power, from those in which it can be told from the fitted wave.
 std::vector<double> mode_shares(const TileProblem& problem, const State& state, const Fields& fields);
 
 }  // namespace sdpinn::spectral

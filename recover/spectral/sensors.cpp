@@ -5,8 +5,9 @@
 namespace sdpinn::spectral {
 namespace {
 
-// Flaws that change a reading by less than this share are left to the noise.
-constexpr double least_effect = 0.01, largest_effect = 1;
+// Flaws that change a reading by less than this share are left to the noise. In a clean recording, gains
+// that are half a percent off would already speckle the map.
+constexpr double least_effect = 0.002, largest_effect = 1;
 // In the logarithm of the likelihood: a fixed part, and one for each sensor, since each costs time.
 constexpr double least_evidence = 10, evidence_per_sensor = 0.05;
 constexpr double second_flaw_weight = 0.1;

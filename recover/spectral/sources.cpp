@@ -37,7 +37,9 @@ Reals growth_of(const TileProblem& problem, const State& state, const Fields& fi
           fields[j].task.slack(row) * fields[j].multipliers(row) * std::exp(medium.main(node)) / dispersion;
       if (problem.model.loss != none) force -= loss_factor * medium.maps[problem.model.loss](node) * velocity;
       fed(row) += weight * (std::conj(velocity) * force).real();
-      power(row) += weight * snapshot.frequency * std::norm(velocity);
+      // Where other modes are strong, what is left of them would pass for growth.
+      const Complex of_others = snapshot.rate[1] * fields[j].other(node);
+      power(row) += weight * snapshot.frequency * (std::norm(velocity) + std::norm(of_others));
     }
   }
   power.array() += quiet_growth_power * power.mean() + 1e-30;

@@ -1,0 +1,40 @@
+"""The spectral fit on finely simulated and measured recordings: it names what is there, and nothing else."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from support import ROOT, contents, outside, run
+
+
+def fit(*arguments: object) -> dict[str, Any]:
+    run("recover", *arguments, "--method", "spectral", "--threads", 1, "-o", "result.h5")
+    return contents(Path("result.h5"))
+
+
+def observe(scene: str, *flaws: object) -> dict[str, Any]:
+    run("simulate", ROOT / scene, "--seed", 101, "-o", "field.h5")
+    run("observe", "field.h5", *flaws, "-o", "seen.h5")
+    return contents(Path("seen.h5"))
+
+
+def test_slight_gains_in_a_clean_burst_pass_for_no_structure_mode_or_source() -> None:
+    seen = observe("simulate/scenes/burst.toml", "--noise", 0.01, "--gains", 0.006)
+    result = fit("seen.h5")
+    assert np.sqrt(np.mean((np.sqrt(result["c2"] / seen["truth/c2"]) - 1) ** 2)) < 0.003
+    assert not {"findings@other modes", "findings@sources", "findings@hum"} & result.keys()
+    assert result["@status"] == "explained"
+
+
+def test_a_plate_with_a_small_defect_is_not_called_uniform() -> None:
+    observe("pipelines/studies/scenes/defect-3mm.toml", "--noise", 0.05)
+    result = fit("seen.h5", "--frequency", 65e3)
+    assert "dispersive" in result["@verdict"]
+    assert "uniform" not in result["@verdict"]
+
+
+def test_the_loudest_corner_of_the_measured_plate_is_flat() -> None:
+    result = fit(outside("data/plate_scan.npy"), "--dx", 1, "--dt", 1, "--crop", "0:28,0:28")
+    speed = np.sqrt(result["c2"])
+    assert speed.std() < 0.01 * speed.mean()
