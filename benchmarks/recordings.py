@@ -63,6 +63,11 @@ def against_truth(path: Path, result: h5py.File) -> str:
     return error_figures(result, true_speed(path))
 
 
+def also_off_the_rim(path: Path, result: h5py.File) -> str:
+    errors = (speed_of(result) / true_speed(path) - 1)[3:-3, 3:-3]
+    return f"{against_truth(path, result)}; {100 * rms(errors):.2f}% three nodes off the rim"
+
+
 def against_uniform(speed: float) -> Judge:
     def judge(_: Path, result: h5py.File) -> str:
         low, middle, high = 100 * (np.nanpercentile(speed_of(result), [5, 50, 95]) / speed - 1)
@@ -125,7 +130,7 @@ def from_three_sides(scratch: Path, programs: Path) -> Iterator[Case]:
     for name, part in parts.items():
         flags = f"--noise 0.05 --scatter 450 {part}"
         path = made(programs / "sdpinn-observe", field, flags, scratch / f"{name}.h5")
-        yield Case(f"450 scattered, {name}", path, [], against_truth)
+        yield Case(f"450 scattered, {name}", path, [], also_off_the_rim)
 
 
 def simulated(cases: Path, scratch: Path, programs: Path) -> Iterator[Case]:
@@ -177,7 +182,7 @@ def from_files(shared: Path) -> Iterator[Case]:
 
 def classical(case: Case, programs: Path, output: Path) -> str:
     """The error of each local estimate, where there is a true map and a grid."""
-    if case.judge is not against_truth or case.name.startswith("450"):
+    if case.judge is not against_truth:
         return ""
     errors = []
     for estimator in ["helmholtz", "wavenumber"]:

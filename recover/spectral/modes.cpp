@@ -13,8 +13,8 @@ constexpr double least_mode_variance = 1e-9, most_mode_variance = 10;
 constexpr double most_unresolved_variance = 0.01;
 // Two wavenumbers can be told apart if their phases part by this much over the tile's radius.
 constexpr double resolvable_phase = 2.5, search_phase = 1.2;
-// On a plane the maps can mimic what a narrow ring leaves, and so keep it narrow. There it stays wide.
-constexpr double least_spread_on_line = 1e-3, widest_spread = 1;
+// On a plane the maps can mimic what a narrow ring leaves, and would so keep it narrow.
+constexpr double least_spread = 0.3, least_spread_on_line = 1e-3;
 constexpr double largest_ratio = 2.2, shortest_mode = 2.6;
 // In the logarithm of the likelihood, and as a share of the power.
 constexpr double least_mode_evidence = 25, least_share = 5e-4;
@@ -156,9 +156,8 @@ void learn_others(const TileProblem& problem, const Fields& fields, State& state
       if (moved > 0 && is_apart(moved, own_wavenumber(state, j))) mode.wavenumber(j) = moved;
       first[j] += 2 * n;
     }
-    mode.spread = lattice.is_line() ? std::clamp(learnt(mode.spread, spread_squares, spread_freedom),
-                                                 least_spread_on_line, widest_spread)
-                                    : widest_spread;
+    mode.spread = std::clamp(learnt(mode.spread, spread_squares, spread_freedom),
+                             lattice.is_line() ? least_spread_on_line : least_spread, 1.0);
   }
 }
 
