@@ -143,12 +143,13 @@ Recovery refine_by_evidence(const Job& job) {
                   100 * band.misfit, 100 * band.noise);
   if (!is_determined)
     return because("the waveform fit, since the spectral fit fixes no map", std::move(waveform));
-  // A map can mimic anisotropy down to the noise. The 5-point stencil has some of its own, and has to earn
-  // its place.
-  if (outcome.hints_at_anisotropy && waveform.findings["stencil"] != "5-point")
+  // The 5-point stencil has to earn its place, and then its own errors are what the spectral fit suspected.
+  const bool is_five_point = waveform.findings["stencil"] == "5-point";
+  // A map can mimic anisotropy down to the noise.
+  if (outcome.hints_at_anisotropy && !is_five_point)
     return because("the spectral fit, since the data show a hint of anisotropy",
                    with_network(std::move(outcome.recovery), std::move(waveform)));
-  if (band.is_noise(excused) && waveform.findings["maps from"] != "network")
+  if (band.is_noise(is_five_point ? solver_error : excused) && waveform.findings["maps from"] != "network")
     return because("the waveform fit, since the exact equation holds: " + figures,
                    with_diagnostics(std::move(waveform), std::move(outcome.recovery)));
   return because("the spectral fit, since the waveform fit falls short: " + figures,

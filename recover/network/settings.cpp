@@ -13,6 +13,26 @@ void fill(std::optional<T>& option, T value) {
   if (!option) option = value;
 }
 
+struct Schedule {
+  int steps;
+  double rate;
+};
+
+// A few given values pull on their own rows and columns alone, and the maps take longer to follow.
+bool has_few_given(const Problem& problem) {
+  constexpr Eigen::Index locations_for_each = 20;
+  return std::ranges::any_of(problem.coefficients, [](const Coefficient& coefficient) {
+    const Eigen::Index given = coefficient.given.array().isFinite().count();
+    return given > 0 && given * locations_for_each < coefficient.given.size();
+  });
+}
+
+Schedule schedule_for(const std::string& method, const Problem& problem) {
+  if (method == "paper") return has_few_given(problem) ? Schedule{1500, 3e-3} : Schedule{1100, 4e-3};
+  if (method == "separable") return has_few_given(problem) ? Schedule{800, 5e-3} : Schedule{560, 8e-3};
+  return {starting_steps, 5e-3};
+}
+
 }  // namespace
 
 RecoverOptions resolve_training(RecoverOptions options, const Problem& problem) {
@@ -23,8 +43,9 @@ RecoverOptions resolve_training(RecoverOptions options, const Problem& problem) 
   fill(options.network.width, paper ? 200 : traces <= 48 ? 64 : 128);
   fill(options.network.depth, paper ? 4 : 3);
   fill(options.network.modes, traces <= 24 ? 16 : traces <= 64 ? 32 : 64);
-  fill(options.training.steps, paper ? 1100 : options.method == "separable" ? 560 : starting_steps);
-  fill(options.training.rate, paper ? 4e-3 : options.method == "separable" ? 8e-3 : 5e-3);
+  const Schedule schedule = schedule_for(options.method, problem);
+  fill(options.training.steps, schedule.steps);
+  fill(options.training.rate, schedule.rate);
   fill(options.loss.equation_weight, paper ? 0.3 : 1.0);
   fill(options.loss.ramp, paper ? 0.35 : 0.0);
   return options;

@@ -1,4 +1,4 @@
-"""The spectral fit on finely simulated and measured recordings: it names what is there, and nothing else."""
+"""Fits of finely simulated and outside recordings: they name what is there, and nothing else."""
 
 from pathlib import Path
 from typing import Any
@@ -38,3 +38,12 @@ def test_the_loudest_corner_of_the_measured_plate_is_flat() -> None:
     result = fit(outside("data/plate_scan.npy"), "--dx", 1, "--dt", 1, "--crop", "0:28,0:28")
     speed = np.sqrt(result["c2"])
     assert speed.std() < 0.01 * speed.mean()
+
+
+def test_five_point_data_keep_the_waveform_fit_though_the_spectral_fit_has_doubts() -> None:
+    field = outside("data/Waves_NoAtten.mat")
+    run("observe", field, "--frames", "1:199", "--noise", 0.1, "--given", "edges", "-o", "seen.h5")
+    run("recover", "seen.h5", "--equation", "lossless-wave", "--threads", 1, "-o", "result.h5")
+    result, seen = contents(Path("result.h5")), contents(Path("seen.h5"))
+    assert result["findings@refinement"].startswith("the waveform fit")
+    assert np.sqrt(np.mean((result["c2"] - seen["truth/c2"]) ** 2)) < 0.02
