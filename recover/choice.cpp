@@ -18,6 +18,9 @@ namespace {
 constexpr double most_over_noise = 1.1, solver_error = 0.015, solver_error_in_doubt = 0.006;
 // A scan is given up only if its first tile misses by this many times as much.
 constexpr double doubt_of_one_tile = 2;
+// A scan's other tiles are fitted with less care, so the first has to cut the spectral fit's sigma to this
+// share.
+constexpr double worthwhile_sigma = 0.7;
 
 // Standard deviations where the signal lies. Over all frequencies, white noise would hide a poor fit.
 struct BandMisfit {
@@ -46,6 +49,20 @@ bool is_finite(const Maps& maps) {
   return std::ranges::all_of(maps, [](const auto& map) {
     return std::ranges::all_of(map.second, [](double value) { return std::isfinite(value); });
   });
+}
+
+double median_sigma_of_c2(const Maps& sigma, const Equation& equation) {
+  Map values = sigma.at(equation.terms[wave_terms(equation).value().c2].name);
+  std::ranges::replace_if(
+      values, [](double value) { return std::isnan(value); }, INFINITY);
+  std::ranges::nth_element(values, values.begin() + std::ssize(values) / 2);
+  return values[values.size() / 2];
+}
+
+// It has to earn its place, and then its own errors mislead the spectral fit.
+bool is_five_point(const Recovery& waveform) {
+  const auto stencil = waveform.findings.find("stencil");
+  return stencil != waveform.findings.end() && stencil->second == "5-point";
 }
 
 bool asks_for_waveform(const Job& job) {
@@ -122,8 +139,16 @@ Recovery refine_by_evidence(const Job& job) {
   const Condensed record = record_of(job);
   const bool is_determined = outcome.recovery.status != Status::undetermined;
   const double excused = outcome.departures.empty() ? solver_error : solver_error_in_doubt;
-  const auto is_promising = [&](const Observation& tile, const Recovery& fit) {
-    return band_misfit(tile, fit.u).is_noise(doubt_of_one_tile * excused);
+  const auto is_closer = [&](const Recovery& fit, const Maps& rival, double share) {
+    return is_five_point(fit) ||
+           median_sigma_of_c2(fit.sigma, job.equation) < share * median_sigma_of_c2(rival, job.equation);
+  };
+  std::string against_tiles = "falls short";
+  const auto is_promising = [&](const Tile& tile, const Recovery& fit) {
+    if (!band_misfit(cut_tile(record.observation, tile), fit.u).is_noise(doubt_of_one_tile * excused))
+      return false;
+    against_tiles = "would fix the maps little better";
+    return is_closer(fit, cut_maps(outcome.recovery.sigma, record.observation.grid, tile), worthwhile_sigma);
   };
   const HeadStart start = is_determined && is_finite(outcome.recovery.maps)
                               ? HeadStart{outcome.recovery.maps, is_promising}
@@ -135,7 +160,8 @@ Recovery refine_by_evidence(const Job& job) {
 
   Recovery waveform = run_network(job, record, job.options, start);
   if (!waveform.stages.contains("refinement"))
-    return because("the spectral fit, since the waveform fit falls short on the tile with most signal",
+    return because(fmt::format("the spectral fit, since the waveform fit {} on the tile with most signal",
+                               against_tiles),
                    with_network(std::move(outcome.recovery), std::move(waveform)));
   const BandMisfit band = band_misfit(record.observation, waveform.u);
   const std::string figures =
@@ -143,13 +169,15 @@ Recovery refine_by_evidence(const Job& job) {
                   100 * band.misfit, 100 * band.noise);
   if (!is_determined)
     return because("the waveform fit, since the spectral fit fixes no map", std::move(waveform));
-  // The 5-point stencil has to earn its place, and then its own errors are what the spectral fit suspected.
-  const bool is_five_point = waveform.findings["stencil"] == "5-point";
+  if (waveform.findings.contains("tiles") && !is_closer(waveform, outcome.recovery.sigma, 1))
+    return because("the spectral fit, since it fixes the scan's maps more closely",
+                   with_network(std::move(outcome.recovery), std::move(waveform)));
   // A map can mimic anisotropy down to the noise.
-  if (outcome.hints_at_anisotropy && !is_five_point)
+  if (outcome.hints_at_anisotropy && !is_five_point(waveform))
     return because("the spectral fit, since the data show a hint of anisotropy",
                    with_network(std::move(outcome.recovery), std::move(waveform)));
-  if (band.is_noise(is_five_point ? solver_error : excused) && waveform.findings["maps from"] != "network")
+  if (band.is_noise(is_five_point(waveform) ? solver_error : excused) &&
+      waveform.findings["maps from"] != "network")
     return because("the waveform fit, since the exact equation holds: " + figures,
                    with_diagnostics(std::move(waveform), std::move(outcome.recovery)));
   return because("the spectral fit, since the waveform fit falls short: " + figures,

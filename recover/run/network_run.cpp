@@ -61,7 +61,7 @@ Recovery run_tiles(const Job& job, const Condensed& record, const std::vector<Ti
   together(job.control.team, [&] {
     if (options.method != "refined" || is_empty(pilot)) return;
     first = recover_tile(pilot, job.control.progress, {}, shared);
-    if (!start.is_promising || start.is_promising(cut_tile(observation, tiles[pilot]), *first)) return;
+    if (!start.is_promising || start.is_promising(tiles[pilot], *first)) return;
     options.method = "separable";
     first.reset();
   });

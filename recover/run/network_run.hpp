@@ -3,6 +3,7 @@
 
 #include "common/signal/condense.hpp"
 #include "recover/run/job.hpp"
+#include "recover/run/tiles.hpp"
 
 namespace sdpinn {
 
@@ -13,7 +14,7 @@ Condensed record_of(const Job& job);
 struct HeadStart {
   Maps maps;
   // Judges the waveform fit of the tile that goes first.
-  std::function<bool(const Observation&, const Recovery&)> is_promising;
+  std::function<bool(const Tile&, const Recovery&)> is_promising;
 };
 
 // `options` replaces the job's. If the first tile is not promising, all get the network alone.
