@@ -44,6 +44,12 @@ bool predicts_worse(const Problem& problem, const Matrix& field, const Matrix& r
   return excess.mean() > 3 * error;
 }
 
+// Under a prior with edges a map can grow a spike where no fitted sensor sees it, and never shed it.
+bool hides_a_spike(const Problem& problem, const Matrix& field, const Matrix& rival, const TuningTask& task) {
+  return mean_square_miss(problem, field, task.fitted) < 1.1 * problem.noise_variance &&
+         predicts_worse(problem, field, rival, task.left_out);
+}
+
 // A rim node can mimic a wall, with any value. Where the data leave it open, its inner neighbour is the
 // better guess.
 void mend_rim(Matrix& map, const Matrix& sigma) {
@@ -137,6 +143,13 @@ Recovery recover_refined(const Problem& problem, const Equation& equation, Recov
   fitter.linearise(start, network_field);
   const TuningTask task{problem, fitted.sensors, left_out, choice.schemes, options, progress};
   Fit fit = guide.priors.empty() ? tune(fitter, task) : follow(fitter, task, guide.priors);
+  if (guide.priors.empty() && options.refinement.prior == "auto" &&
+      hides_a_spike(problem, fitter.field(fit), network_field, task)) {
+    RecoverOptions smooth = options;
+    smooth.refinement.prior = "smooth";
+    fitter.linearise(start, network_field);
+    fit = tune(fitter, {problem, fitted.sensors, left_out, choice.schemes, smooth, progress});
+  }
   guide.priors = shared_priors(problem, fit);
   guide.is_five_point = fit.scheme.order == 2;
   const Matrix prediction = fitter.field(fit);

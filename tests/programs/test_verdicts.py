@@ -40,7 +40,7 @@ def test_the_loudest_corner_of_the_measured_plate_is_flat() -> None:
     assert speed.std() < 0.01 * speed.mean()
 
 
-def test_five_point_data_keep_the_waveform_fit_though_the_spectral_fit_has_doubts() -> None:
+def test_a_waveform_fit_that_grew_a_spike_starts_again() -> None:
     field = outside("data/Waves_NoAtten.mat")
     run("observe", field, "--frames", "1:199", "--noise", 0.1, "--given", "edges", "-o", "seen.h5")
     run("recover", "seen.h5", "--equation", "lossless-wave", "--threads", 1, "-o", "result.h5")
