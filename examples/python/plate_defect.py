@@ -14,7 +14,7 @@ classical = sdpinn.baseline_local(scan, frequency=plate.truth_frequency)
 print(result.verdict)
 
 truth = np.sqrt(plate.truth["c2"])
-figure, axes = plt.subplots(1, 3, figsize=(11, 3.3), sharey=True, layout="constrained")
+figure, axes = plt.subplots(1, 3, figsize=(11, 3.7), sharey=True, layout="constrained")
 for panel, name, speed in zip(axes, ["true", "sdpinn", "classical"], [truth, result.speed, classical.speed]):
     error = np.sqrt(np.mean((speed / truth - 1) ** 2))
     image = panel.pcolormesh(1e3 * plate.x, 1e3 * plate.y, speed.T, vmin=truth.min(), vmax=truth.max())
