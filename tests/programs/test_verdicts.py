@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pytest
 
 from support import ROOT, contents, outside, run
 
@@ -13,8 +14,8 @@ def fit(*arguments: object) -> dict[str, Any]:
     return contents(Path("result.h5"))
 
 
-def observe(scene: str, *flaws: object) -> dict[str, Any]:
-    run("simulate", ROOT / scene, "--seed", 101, "-o", "field.h5")
+def observe(scene: str, *flaws: object, seed: int = 101) -> dict[str, Any]:
+    run("simulate", ROOT / scene, "--seed", seed, "-o", "field.h5")
     run("observe", "field.h5", *flaws, "-o", "seen.h5")
     return contents(Path("seen.h5"))
 
@@ -27,8 +28,9 @@ def test_slight_gains_in_a_clean_burst_pass_for_no_structure_mode_or_source() ->
     assert result["@status"] == "explained"
 
 
-def test_a_plate_with_a_small_defect_is_not_called_uniform() -> None:
-    observe("pipelines/studies/scenes/defect-3mm.toml", "--noise", 0.05)
+@pytest.mark.parametrize(("size", "seed", "flaws"), [("3mm", 101, ""), ("6mm", 1, "--gains 0.1 --misplaced 0.08")])
+def test_a_plate_with_a_small_defect_is_not_called_uniform(size: str, seed: int, flaws: str) -> None:
+    observe(f"pipelines/studies/scenes/defect-{size}.toml", "--noise", 0.05, *flaws.split(), seed=seed)
     result = fit("seen.h5", "--frequency", 65e3)
     assert "dispersive" in result["@verdict"]
     assert "uniform" not in result["@verdict"]
