@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "common/signal/traces.hpp"
+#include "recover/run/threads.hpp"
 
 namespace sdpinn::spectral {
 namespace {
@@ -31,19 +32,28 @@ Spectra spectra_of(const Observation& record, const Reals& taper, std::vector<bo
   const auto locations = static_cast<Eigen::Index>(record.grid.locations());
   Spectra spectra = Spectra::Zero(taper.size() / 2 + 1, locations);
   double unit = 1e-300;
-  for (const double value : record.u) unit = std::fmax(unit, std::abs(value));
-  RealFft fft(taper.size());
-  for (Eigen::Index location = 0; location < locations; ++location) {
-    const Eigen::Map<const Reals> trace(trace_at(record, location).data(), record.grid.nt);
-    measured.push_back(trace.allFinite());
-    if (!measured.back()) continue;
-    Eigen::Map<Reals> samples(fft.samples().data(), taper.size());
-    samples = trace.tail(taper.size());
-    if (taper.size() < trace.size()) samples -= trace.head(taper.size());
-    samples.array() *= taper.array() / unit;
-    fft.forward();
-    spectra.col(location) = Eigen::Map<Frame>(fft.bins().data(), spectra.rows()).cast<std::complex<float>>();
-  }
+  for (const double value : record.u) unit = std::max(unit, std::abs(value));  // passes over NaN
+  const auto trace_of = [&](Eigen::Index location) {
+    return Eigen::Map<const Reals>(trace_at(record, location).data(), record.grid.nt);
+  };
+  for (Eigen::Index location = 0; location < locations; ++location)
+    measured.push_back(trace_of(location).allFinite());
+  const int parts = thread_count();
+  parallel_for(parts, [&](int part) {
+    RealFft fft(taper.size());
+    for (Eigen::Index location = locations * part / parts; location < locations * (part + 1) / parts;
+         ++location) {
+      if (!measured[location]) continue;
+      const auto trace = trace_of(location);
+      Eigen::Map<Reals> samples(fft.samples().data(), taper.size());
+      samples = trace.tail(taper.size());
+      if (taper.size() < trace.size()) samples -= trace.head(taper.size());
+      samples.array() *= taper.array() / unit;
+      fft.forward();
+      spectra.col(location) =
+          Eigen::Map<Frame>(fft.bins().data(), spectra.rows()).cast<std::complex<float>>();
+    }
+  });
   const auto count = static_cast<float>(std::max<std::ptrdiff_t>(std::ranges::count(measured, true), 1));
   const Eigen::ArrayXcf common = spectra.rowwise().sum() / count;
   for (Eigen::Index location = 0; location < locations; ++location) {
