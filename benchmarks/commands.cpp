@@ -2,11 +2,12 @@
 #include <fcntl.h>
 #include <fmt/format.h>
 #include <spawn.h>
-#include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <fstream>
 #include <numbers>
+#include <thread>
 
 #include "benchmarks/support.hpp"
 #include "common/random.hpp"
@@ -61,7 +62,7 @@ class Recordings {
 
   fs::path path_of(const std::string& name) const { return folder_ / (name + ".h5"); }
 
-  // Without its field: a child's peak memory counts that of its parent.
+  // Without its field, which is large.
   const Dataset& truth_of(const std::string& name) {
     if (truths_.contains(name)) return truths_.at(name);
     Dataset dataset = make_recording(name);
@@ -75,6 +76,16 @@ class Recordings {
   std::map<std::string, Dataset> truths_;
 };
 
+// In bytes; 0 once it has ended. getrusage would count this process's peak as the child's.
+double peak_memory_of(pid_t process) {
+  std::ifstream status(fmt::format("/proc/{}/status", process));
+  double kilobytes = 0;
+  for (std::string word; status >> word;) {
+    if (word == "VmHWM:") status >> kilobytes;
+  }
+  return 1024 * kilobytes;
+}
+
 // Returns its peak memory in bytes, or nothing if it failed.
 std::optional<double> run_quietly(std::vector<std::string> words) {
   words[0] = SDPINN_PROGRAMS "/" + words[0];
@@ -87,9 +98,13 @@ std::optional<double> run_quietly(std::vector<std::string> words) {
   pid_t child = 0;
   int status = posix_spawn(&child, arguments[0], &actions, nullptr, arguments.data(), environ);
   posix_spawn_file_actions_destroy(&actions);
-  rusage usage{};
-  if (status != 0 || wait4(child, &status, 0, &usage) != child || status != 0) return std::nullopt;
-  return 1024.0 * static_cast<double>(usage.ru_maxrss);
+  if (status != 0) return std::nullopt;
+  double peak = 0;
+  while (waitpid(child, &status, WNOHANG) == 0) {
+    peak = std::max(peak, peak_memory_of(child));
+    std::this_thread::sleep_for(std::chrono::milliseconds(5));
+  }
+  return status == 0 ? std::optional(peak) : std::nullopt;
 }
 
 void version(benchmark::State& state) {
