@@ -52,11 +52,8 @@ bool is_finite(const Maps& maps) {
 }
 
 double median_sigma_of_c2(const Maps& sigma, const Equation& equation) {
-  Map values = sigma.at(equation.terms[wave_terms(equation).value().c2].name);
-  std::ranges::replace_if(
-      values, [](double value) { return std::isnan(value); }, INFINITY);
-  std::ranges::nth_element(values, values.begin() + std::ssize(values) / 2);
-  return values[values.size() / 2];
+  const Map& values = sigma.at(equation.terms[wave_terms(equation).value().c2].name);
+  return spectral::median_of(Eigen::Map<const spectral::Reals>(values.data(), std::ssize(values)));
 }
 
 // It has to earn its place, and then its own errors mislead the spectral fit.
@@ -143,15 +140,14 @@ Recovery refine_by_evidence(const Job& job) {
     return is_five_point(fit) ||
            median_sigma_of_c2(fit.sigma, job.equation) < share * median_sigma_of_c2(rival, job.equation);
   };
-  std::string against_tiles = "falls short";
-  const auto is_promising = [&](const Tile& tile, const Recovery& fit) {
+  const auto objection_to = [&](const Tile& tile, const Recovery& fit) -> std::string {
     if (!band_misfit(cut_tile(record.observation, tile), fit.u).is_noise(doubt_of_one_tile * excused))
-      return false;
-    against_tiles = "would fix the maps little better";
-    return is_closer(fit, cut_maps(outcome.recovery.sigma, record.observation.grid, tile), worthwhile_sigma);
+      return "falls short";
+    const Maps rival = cut_maps(outcome.recovery.sigma, record.observation.grid, tile);
+    return is_closer(fit, rival, worthwhile_sigma) ? "" : "would fix the maps little better";
   };
   const HeadStart start = is_determined && is_finite(outcome.recovery.maps)
-                              ? HeadStart{outcome.recovery.maps, is_promising}
+                              ? HeadStart{outcome.recovery.maps, outcome.departs_plainly, objection_to}
                               : HeadStart{};
   if (const std::string reason = against_waveform(job, outcome); !reason.empty())
     return because("the spectral fit, since " + reason,
@@ -159,10 +155,12 @@ Recovery refine_by_evidence(const Job& job) {
                                 run_network(job, record, network_alone(job.options), start)));
 
   Recovery waveform = run_network(job, record, job.options, start);
-  if (!waveform.stages.contains("refinement"))
-    return because(fmt::format("the spectral fit, since the waveform fit {} on the tile with most signal",
-                               against_tiles),
-                   with_network(std::move(outcome.recovery), std::move(waveform)));
+  if (!waveform.stages.contains("refinement")) {
+    const std::string reason =
+        fmt::format("the spectral fit, since the waveform fit {} on the tile with most signal",
+                    waveform.findings[objection_key]);
+    return because(reason, with_network(std::move(outcome.recovery), std::move(waveform)));
+  }
   const BandMisfit band = band_misfit(record.observation, waveform.u);
   const std::string figures =
       fmt::format("it misses {:.2g}% of the signal in its band, where the white noise is {:.2g}%",
@@ -176,8 +174,7 @@ Recovery refine_by_evidence(const Job& job) {
   if (outcome.hints_at_anisotropy && !is_five_point(waveform))
     return because("the spectral fit, since the data show a hint of anisotropy",
                    with_network(std::move(outcome.recovery), std::move(waveform)));
-  if (band.is_noise(is_five_point(waveform) ? solver_error : excused) &&
-      waveform.findings["maps from"] != "network")
+  if (band.is_noise(excused) && waveform.findings["maps from"] != "network")
     return because("the waveform fit, since the exact equation holds: " + figures,
                    with_diagnostics(std::move(waveform), std::move(outcome.recovery)));
   return because("the spectral fit, since the waveform fit falls short: " + figures,

@@ -240,6 +240,18 @@ Problem without_sensors(Problem problem, const std::vector<int>& sensors) {
   return problem;
 }
 
+Matrices scale_maps(const Problem& problem, const Maps& maps) {
+  Matrices scaled;
+  if (maps.empty()) return scaled;
+  for (const Coefficient& coefficient : problem.coefficients) {
+    const Map& map = maps.at(coefficient.term.name);
+    scaled.emplace_back((Eigen::Map<const Eigen::VectorXd>(map.data(), std::ssize(map)) / coefficient.unit)
+                            .cast<float>()
+                            .reshaped<Eigen::RowMajor>(problem.grid.nx, problem.grid.ny));
+  }
+  return scaled;
+}
+
 Maps restore_maps(const Problem& problem, const Matrices& maps) {
   Maps restored;
   for (std::size_t k = 0; k < maps.size(); ++k) {

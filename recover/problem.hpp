@@ -61,6 +61,8 @@ Problem make_problem(const Observation& observation, const Equation& equation, b
 
 Problem without_sensors(Problem problem, const std::vector<int>& sensors);
 
+// From the recording's units; no maps give none.
+Matrices scale_maps(const Problem& problem, const Maps& maps);
 // Back in the recording's units.
 Maps restore_maps(const Problem& problem, const Matrices& maps);
 Field restore_field(const Problem& problem, const Matrix& u);

@@ -44,10 +44,8 @@ bool predicts_worse(const Problem& problem, const Matrix& field, const Matrix& r
   return excess.mean() > 3 * error;
 }
 
-// Under a prior with edges a map can grow a spike where no fitted sensor sees it, and never shed it.
-bool hides_a_spike(const Problem& problem, const Matrix& field, const Matrix& rival, const TuningTask& task) {
-  return mean_square_miss(problem, field, task.fitted) < 1.1 * problem.noise_variance &&
-         predicts_worse(problem, field, rival, task.left_out);
+bool meets_own_sensors(const Matrix& field, const TuningTask& task) {
+  return mean_square_miss(task.problem, field, task.fitted) < 1.1 * task.problem.noise_variance;
 }
 
 // A rim node can mimic a wall, with any value. Where the data leave it open, its inner neighbour is the
@@ -85,17 +83,6 @@ void add_scheme_error(const Problem& problem, const Fit& fit, std::size_t k, Mat
   sigma = (sigma.cwiseAbs2() + (error * fit.maps[k].cwiseMax(least)).cwiseAbs2()).cwiseSqrt();
 }
 
-Matrices in_problems_units(const Problem& problem, const Maps& maps) {
-  Matrices scaled;
-  for (const Coefficient& coefficient : problem.coefficients) {
-    const Map& map = maps.at(coefficient.term.name);
-    scaled.emplace_back((Eigen::Map<const Eigen::VectorXd>(map.data(), std::ssize(map)) / coefficient.unit)
-                            .cast<float>()
-                            .reshaped<Eigen::RowMajor>(problem.grid.nx, problem.grid.ny));
-  }
-  return scaled;
-}
-
 void record_choices(const Problem& problem, const Fit& fit, RecoverOptions& options, Recovery& recovery) {
   std::vector<std::string> kinds, scales;
   std::vector<int> ranks;
@@ -131,10 +118,11 @@ Recovery recover_refined(const Problem& problem, const Equation& equation, Recov
   const WaveTerms terms = wave_terms(equation).value();
   const std::vector<int> left_out = choose_left_out(problem, options);
   const Problem fitted = without_sensors(problem, left_out);
-  const TrainedNetwork network = train(fitted, options, progress, training_checkpoint);
+  const Matrices first_maps = scale_maps(problem, guide.start);
+  const TrainedNetwork network = train(fitted, options, progress, training_checkpoint, first_maps);
   const Matrix network_field = network.field(every_frame(problem.grid));
 
-  const Matrices start = guide.start.empty() ? network.maps : in_problems_units(problem, guide.start);
+  const Matrices& start = first_maps.empty() ? network.maps : first_maps;
   SchemeChoice choice = candidate_schemes(problem, start[terms.c2], options.refinement);
   if (!guide.priors.empty())
     choice.schemes = {guide.is_five_point ? choice.schemes.back() : choice.schemes.front()};
@@ -143,17 +131,20 @@ Recovery recover_refined(const Problem& problem, const Equation& equation, Recov
   fitter.linearise(start, network_field);
   const TuningTask task{problem, fitted.sensors, left_out, choice.schemes, options, progress};
   Fit fit = guide.priors.empty() ? tune(fitter, task) : follow(fitter, task, guide.priors);
-  if (guide.priors.empty() && options.refinement.prior == "auto" &&
-      hides_a_spike(problem, fitter.field(fit), network_field, task)) {
+  Matrix prediction = fitter.field(fit);
+  bool helps = !predicts_worse(problem, prediction, network_field, left_out);
+  if (!helps && guide.priors.empty() && options.refinement.prior == "auto" &&
+      meets_own_sensors(prediction, task)) {
+    // Under a prior with edges a map can grow a spike where no fitted sensor sees it, and never shed it.
     RecoverOptions smooth = options;
     smooth.refinement.prior = "smooth";
     fitter.linearise(start, network_field);
     fit = tune(fitter, {problem, fitted.sensors, left_out, choice.schemes, smooth, progress});
+    prediction = fitter.field(fit);
+    helps = !predicts_worse(problem, prediction, network_field, left_out);
   }
   guide.priors = shared_priors(problem, fit);
   guide.is_five_point = fit.scheme.order == 2;
-  const Matrix prediction = fitter.field(fit);
-  const bool helps = !predicts_worse(problem, prediction, network_field, left_out);
 
   fitter.use_data(problem);
   fit = fitter.improve(fit, options.refinement.iterations);

@@ -13,6 +13,8 @@ namespace sdpinn {
 namespace {
 
 constexpr int history_points = 200, soap_refresh_steps = 20;
+// Maps that start near their end must not follow the rough field of the first steps.
+constexpr double head_start_pace = 0.025;
 constexpr std::chrono::seconds checkpoint_interval(3);
 
 using NamedLosses = std::vector<std::pair<std::string, double>>;
@@ -39,13 +41,15 @@ double equation_ramp(const RecoverOptions& options, int step) {
 
 class Trainer {
  public:
-  Trainer(const Problem& problem, const RecoverOptions& options)
+  Trainer(const Problem& problem, const RecoverOptions& options, const Matrices& first_maps)
       : problem_(problem),
         options_(options),
         is_paper_(options.method == "paper"),
+        factor_rate_(options.training.factor_rate * (first_maps.empty() ? 1 : head_start_pace)),
         model_(is_paper_ ? make_paper_model(problem, options) : make_separable_model(problem, options)),
         layers_(model_->initial_layers()),
-        factors_(initial_factors(problem, network_ranks(options, problem), options)),
+        factors_(first_maps.empty() ? initial_factors(problem, network_ranks(options, problem), options)
+                                    : factors_of(first_maps, network_ranks(options, problem))),
         optimiser_(all_parameters(), options.training.optimiser == "adam" ? 0 : soap_refresh_steps),
         gradients_{zeros_like(layers_), zeros_like(maps_of(factors_))} {}
 
@@ -144,13 +148,14 @@ class Trainer {
     for (const Matrix& gradient : gradients_.layers) gradients.push_back(&gradient);
     for (const Matrix& gradient : by_factors) gradients.push_back(&gradient);
     std::vector<float> rates(layers_.size(), static_cast<float>(factor * *options_.training.rate));
-    rates.resize(gradients.size(), static_cast<float>(factor * options_.training.factor_rate));
+    rates.resize(gradients.size(), static_cast<float>(factor * factor_rate_));
     optimiser_.update(step_, parameters(), gradients, rates);
   }
 
   const Problem& problem_;
   const RecoverOptions& options_;
   bool is_paper_;
+  double factor_rate_;
   std::unique_ptr<FieldModel> model_;
   Matrices layers_, factors_;
   Optimiser optimiser_;
@@ -162,9 +167,9 @@ class Trainer {
 }  // namespace
 
 TrainedNetwork train(const Problem& problem, const RecoverOptions& options, const ProgressCallback& progress,
-                     const CheckpointFile& checkpoint) {
+                     const CheckpointFile& checkpoint, const Matrices& first_maps) {
   using Clock = std::chrono::steady_clock;
-  Trainer trainer(problem, options);
+  Trainer trainer(problem, options, first_maps);
   if (checkpoint.exists()) trainer.load(checkpoint);
   const int steps = *options.training.steps;
   auto saved = Clock::now();

@@ -17,8 +17,10 @@ struct TrainedNetwork {
 };
 
 // `options` must be resolved, and `problem` must outlive the result. Training goes on from `checkpoint` if
-// that file exists, and saves to it every few seconds, when stopped and at the end.
+// that file exists, and saves to it every few seconds, when stopped and at the end. With `first_maps`, the
+// maps start from those and move slowly.
 TrainedNetwork train(const Problem& problem, const RecoverOptions& options,
-                     const ProgressCallback& progress = {}, const CheckpointFile& checkpoint = {});
+                     const ProgressCallback& progress = {}, const CheckpointFile& checkpoint = {},
+                     const Matrices& first_maps = {});
 
 }  // namespace sdpinn

@@ -17,6 +17,18 @@ namespace {
 // Before a refinement that starts from other maps, a tile's network only has to follow the field.
 constexpr int tile_steps = 80;
 
+// An equation that the data do not obey pulls the field away from them. Under a light one it settles sooner.
+void follow_data(RecoverOptions& options) {
+  options.training.steps = 24;
+  options.loss.equation_weight = options.loss.equation_weight.value_or(0.01);
+  options.network.width = options.network.width.value_or(128);
+  options.network.depth = options.network.depth.value_or(2);
+}
+
+bool follows_data(const RecoverOptions& asked, const HeadStart& start) {
+  return start.departs_from_equation && !asked.training.steps;
+}
+
 int loudest_tile(const Observation& observation, const std::vector<Tile>& tiles) {
   Maps power{{"", Map(observation.grid.locations())}};
   for (std::size_t location = 0; location < observation.grid.locations(); ++location)
@@ -34,6 +46,7 @@ int loudest_tile(const Observation& observation, const std::vector<Tile>& tiles)
 RecoverOptions options_of_tiles(RecoverOptions options, const HeadStart& start) {
   // The last iterations go to the rim, which counts for little in the blend.
   options.refinement.iterations = std::max(options.refinement.iterations * 2 / 5, 4);
+  if (follows_data(options, start)) follow_data(options);
   if (!start.maps.empty()) options.training.steps = options.training.steps.value_or(tile_steps);
   return options;
 }
@@ -58,10 +71,12 @@ Recovery run_tiles(const Job& job, const Condensed& record, const std::vector<Ti
   const int pilot = loudest_tile(observation, tiles);
   Guide shared;
   std::optional<Recovery> first;
+  std::string objection;
   together(job.control.team, [&] {
     if (options.method != "refined" || is_empty(pilot)) return;
     first = recover_tile(pilot, job.control.progress, {}, shared);
-    if (!start.is_promising || start.is_promising(tiles[pilot], *first)) return;
+    if (start.objection_to) objection = start.objection_to(tiles[pilot], *first);
+    if (objection.empty()) return;
     options.method = "separable";
     first.reset();
   });
@@ -69,7 +84,9 @@ Recovery run_tiles(const Job& job, const Condensed& record, const std::vector<Ti
   std::vector<Recovery> parts(count);
   const auto is_done = [&](int i) { return stored(i).exists() || is_empty(i); };
   share_tiles(job.control, "tiles", count, is_done, [&](int i, const std::function<bool()>& go_on) {
-    const CheckpointFile training = job.checkpoint.file("training", i);
+    // So brief a training is not worth saving, and one saved in format 1 has another shape.
+    const CheckpointFile training =
+        follows_data(asked, start) ? CheckpointFile{} : job.checkpoint.file("training", i);
     Guide guide = shared;
     Recovery part = i == pilot && first ? std::move(*first)
                                         : recover_tile(
@@ -96,6 +113,7 @@ Recovery run_tiles(const Job& job, const Condensed& record, const std::vector<Ti
   });
   Recovery whole = std::move(mosaic).finish();
   whole.options["refinement.iterations"] = std::to_string(asked.refinement.iterations);
+  if (!objection.empty()) whole.findings[objection_key] = objection;
   return whole;
 }
 

@@ -13,11 +13,14 @@ Condensed record_of(const Job& job);
 // What the spectral fit hands on to a scan's tiles.
 struct HeadStart {
   Maps maps;
-  // Judges the waveform fit of the tile that goes first.
-  std::function<bool(const Tile&, const Recovery&)> is_promising;
+  bool departs_from_equation = false;
+  // What speaks against the waveform fit of the tile that goes first; empty if nothing does.
+  std::function<std::string(const Tile&, const Recovery&)> objection_to;
 };
 
-// `options` replaces the job's. If the first tile is not promising, all get the network alone.
+inline constexpr const char* objection_key = "objection";
+
+// `options` replaces the job's. After an objection all tiles get the network alone, and the findings hold it.
 Recovery run_network(const Job& job, const Condensed& record, const RecoverOptions& options,
                      const HeadStart& start = {});
 

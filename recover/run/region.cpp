@@ -11,8 +11,8 @@ namespace sdpinn {
 namespace {
 
 Recovery network_alone(const Problem& problem, RecoverOptions& options, const ProgressCallback& progress,
-                       const CheckpointFile& checkpoint) {
-  const TrainedNetwork network = train(problem, options, progress, checkpoint);
+                       const CheckpointFile& checkpoint, const Maps& start) {
+  const TrainedNetwork network = train(problem, options, progress, checkpoint, scale_maps(problem, start));
   const Matrix field = network.field(every_frame(problem.grid));
   Recovery recovery;
   recovery.maps = restore_maps(problem, network.maps);
@@ -33,7 +33,7 @@ Recovery recover_region(const Observation& observation, int frame_step, const Eq
   RecoverOptions resolved = resolve_training(options, problem);
   Recovery recovery = options.method == "refined"
                           ? recover_refined(problem, equation, resolved, progress, training_checkpoint, guide)
-                          : network_alone(problem, resolved, progress, training_checkpoint);
+                          : network_alone(problem, resolved, progress, training_checkpoint, guide.start);
   judge_recording(problem, recovery);
   recovery.method = options.method;
   recovery.grid = observation.grid;

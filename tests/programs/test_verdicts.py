@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pytest
 
-from support import ROOT, contents, outside, run
+from support import ROOT, SPEED, contents, outside, run, save, waves
 
 
 def fit(*arguments: object) -> dict[str, Any]:
@@ -49,3 +49,13 @@ def test_a_waveform_fit_that_grew_a_spike_starts_again() -> None:
     result, seen = contents(Path("result.h5")), contents(Path("seen.h5"))
     assert result["findings@refinement"].startswith("the waveform fit")
     assert np.sqrt(np.mean((result["c2"] - seen["truth/c2"]) ** 2)) < 0.02
+
+
+def test_a_clean_scan_keeps_the_spectral_fit_where_the_solver_would_add_its_own_error() -> None:
+    u = waves(30, 14)
+    save(Path("seen.h5"), u + 0.002 * np.random.default_rng(1).normal(size=u.shape))
+    run("recover", "seen.h5", "--tile", 18, "--threads", 1, "-o", "result.h5")
+    result = contents(Path("result.h5"))
+    assert "would fix the maps little better" in result["findings@refinement"]
+    assert "findings@objection" not in result
+    assert np.sqrt(np.mean((result["c2"] / SPEED**2 - 1) ** 2)) < 3e-4
