@@ -147,7 +147,7 @@ ModePeak strongest_mode(const Frame& frame, const Grid& grid, PlaneFft& fft) {
 }
 
 // A power law through the frames' wavenumbers, drawn a little towards no dispersion.
-void fit_dispersion(Frames& frames, std::optional<double> frequency) {
+void fit_dispersion(Frames& frames, std::optional<double> frequency, bool may_disperse) {
   constexpr double prior_span = 0.03;
   PlaneFft fft(frames.grid, 2 * frames.grid.nx, 2 * frames.grid.ny);
   double total = 0, level = 0, slowness = 0, level2 = 0, both = 0, other = 0;
@@ -163,9 +163,9 @@ void fit_dispersion(Frames& frames, std::optional<double> frequency) {
     other += weight * other_power;
   }
   if (!(total > 0)) throw InputError("the field does not vary in space and time, so it has no wavenumber");
-  const double slope = std::clamp(
-      (both - level * slowness / total) / (level2 - level * level / total + prior_span * prior_span * total),
-      -0.6, 0.5);
+  const double fitted =
+      (both - level * slowness / total) / (level2 - level * level / total + prior_span * prior_span * total);
+  const double slope = may_disperse ? std::clamp(fitted, -0.6, 0.5) : 0;
   const auto wavenumber_at = [&](double omega) {
     return omega * std::exp(slowness / total + slope * (std::log(omega) - level / total));
   };
@@ -207,7 +207,7 @@ void fill(Plane& u, const Frame& frame, const Laplacian& laplacian, const Map& s
 
 double Frames::wavelength() const { return 2 * pi / wavenumber; }
 
-Frames frames_of(const Observation& observation, std::optional<double> frequency) {
+Frames frames_of(const Observation& observation, std::optional<double> frequency, bool may_disperse) {
   Frames frames{observation.grid, {}};
   for (const Field* u : recordings_of(observation)) add_record(*u, observation.grid, frames.all);
   for (const Phasor& phasor : observation.phasors) {
@@ -225,7 +225,7 @@ Frames frames_of(const Observation& observation, std::optional<double> frequency
       for (Complex& value : *plane) value /= largest;
     }
   }
-  fit_dispersion(frames, frequency);
+  fit_dispersion(frames, frequency, may_disperse);
   return frames;
 }
 

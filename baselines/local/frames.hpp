@@ -28,7 +28,7 @@ struct Frames {
 };
 
 // `frequency` is as in LocalOptions. Throws InputError if there is no wave.
-Frames frames_of(const Observation& observation, std::optional<double> frequency);
+Frames frames_of(const Observation& observation, std::optional<double> frequency, bool may_disperse);
 
 // With the values that best obey Helmholtz's equation. `slowness` is a map of its squares, over the mode's.
 void fill_gaps(Frames& frames, const Map& slowness);

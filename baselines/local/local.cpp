@@ -86,6 +86,7 @@ OptionTable describe(LocalOptions& options) {
        Rule::positive()},
       {"equation", &options.equation, "Whether helmholtz also gives alpha",
        Rule::one_of({"wave", "lossless-wave"})},
+      {"dispersion", &options.dispersion, "Correct for dispersion; turn it off for a medium that has none"},
   };
 }
 
@@ -97,7 +98,7 @@ Recovery baseline_local(const Observation& observation, const LocalOptions& opti
     throw InputError(
         "the local estimates need sensors on a grid, and these are scattered; use sdpinn-recover");
   const Estimator estimator = options.estimator == "wavenumber" ? local::by_wavenumber : local::by_helmholtz;
-  local::Frames frames = local::frames_of(observation, options.frequency);
+  local::Frames frames = local::frames_of(observation, options.frequency, options.dispersion);
   if (std::ranges::any_of(frames.all, [](const local::Frame& frame) {
         return std::ranges::count(frame.is_measured, false) > 0;
       })) {

@@ -29,6 +29,7 @@ class LocalOptions(ReadOptions, total=False):
     window: float | None
     frequency: float | None
     equation: str | os.PathLike[str]
+    dispersion: bool
 
 
 class ObserveOptions(ReadOptions, total=False):

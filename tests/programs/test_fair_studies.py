@@ -5,7 +5,9 @@ import subprocess
 import sys
 from pathlib import Path
 
-from support import PROGRAMS, ROOT, run
+import numpy as np
+
+from support import PROGRAMS, ROOT, contents, run
 
 CHEAT = """
 import sys, h5py, numpy
@@ -45,3 +47,10 @@ def test_another_build_keeps_no_cells() -> None:
     other = Path(shutil.copy(PROGRAMS / "sdpinn-pipeline", "other")).resolve()
     other.write_bytes(other.read_bytes() + b"changed")
     assert "0 kept" in subprocess.check_output([other, "study.toml", "-o", "out", "--dry-run"], text=True)
+
+
+def test_the_classical_estimate_need_not_take_two_tones_in_an_uneven_medium_for_dispersion() -> None:
+    run("simulate", ROOT / "simulate/scenes/smooth.toml", "-o", "field.h5")
+    run("baseline-local", "field.h5", "--no-dispersion", "-o", "result.h5")
+    truth = contents(Path("field.h5"))["truth/c2"]
+    assert np.sqrt(np.mean((contents(Path("result.h5"))["c2"] - truth) ** 2)) < 0.15 * truth.std()

@@ -39,6 +39,7 @@ struct LocalOptions {
   std::optional<double> window;         // its standard deviation in wavelengths; empty: from the data
   std::optional<double> frequency;      // as in RecoverOptions
   std::string equation = "wave";        // or "lossless-wave"
+  bool dispersion = true;               // whether to correct for it
 };
 
 // The speed from a window round each location, of real or complex data on a grid with any gaps. Only
