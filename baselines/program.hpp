@@ -5,7 +5,7 @@
 
 #include "baselines/options.hpp"
 #include "common/figures/recording_report.hpp"
-#include "common/files/export.hpp"
+#include "common/files/stored/export.hpp"
 #include "common/laws/medium.hpp"
 #include "common/observation.hpp"
 #include "common/program/command.hpp"

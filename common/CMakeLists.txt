@@ -21,10 +21,8 @@ sdpinn_sources(sdpinn_common files 1
   files/clues.cpp
   files/comsol_contents.cpp
   files/contents.cpp
-  files/export.cpp
   files/foreign.cpp
   files/formats.cpp
-  files/gather.cpp
   files/hdf5_attributes.cpp
   files/hdf5_contents.cpp
   files/hdf5_file.cpp
@@ -42,19 +40,14 @@ sdpinn_sources(sdpinn_common files 1
   files/read_dataset.cpp
   files/rearrange.cpp
   files/recording.cpp
-  files/seg2_contents.cpp
-  files/segy_contents.cpp
-  files/stored_dataset.cpp
-  files/stored_findings.cpp
-  files/stored_format.cpp
-  files/stored_result.cpp
   files/table.cpp
   files/text_contents.cpp
-  files/tiff_contents.cpp
-  files/uff_contents.cpp
   files/units.cpp
   files/view.cpp
   files/zip.cpp)
+include(files/images/sources.cmake)
+include(files/stored/sources.cmake)
+include(files/surveys/sources.cmake)
 sdpinn_sources(sdpinn_common texts 1
   equation.cpp
   text.cpp
@@ -62,20 +55,7 @@ sdpinn_sources(sdpinn_common texts 1
   program/options.cpp
   program/terminal.cpp
   program/toml_file.cpp)
-sdpinn_sources(sdpinn_common laws 1
-  features.cpp
-  quantity.cpp
-  laws/band_law.cpp
-  laws/identify.cpp
-  laws/lamb.cpp
-  laws/law.cpp
-  laws/learnt_curve.cpp
-  laws/medium.cpp
-  laws/medium_words.cpp
-  laws/quantity_maps.cpp
-  laws/tabulated.cpp
-  laws/water.cpp
-  signal/group_speed.cpp)
+include(laws/sources.cmake)
 sdpinn_sources(sdpinn_common stepper default stepper.cpp)
 # Parsing flags takes no time, and optimising CLI11 takes a great deal.
 sdpinn_sources(sdpinn_common command 0 program/command.cpp)

@@ -8,7 +8,7 @@
 #endif
 
 #include "common/figures/recording_report.hpp"
-#include "common/files/export.hpp"
+#include "common/files/stored/export.hpp"
 #include "common/program/command.hpp"
 #include "common/program/ranks.hpp"
 #include "common/program/terminal.hpp"

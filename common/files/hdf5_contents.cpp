@@ -8,7 +8,7 @@
 #include <utility>
 
 #include "common/files/formats.hpp"
-#include "common/files/stored_format.hpp"
+#include "common/files/stored/stored_format.hpp"
 #include "common/files/units.hpp"
 #include "common/text.hpp"
 

@@ -9,7 +9,7 @@ set(CMAKE_CXX_STANDARD 20)
 set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
 add_compile_options(-O1 -gline-tables-only -D_GLIBCXX_ASSERTIONS -fsanitize=fuzzer-no-link ${sanitizers})
 
-file(GLOB reading CONFIGURE_DEPENDS ${root}/common/files/*.cpp ${root}/common/signal/*.cpp)
+file(GLOB_RECURSE reading CONFIGURE_DEPENDS ${root}/common/files/*.cpp ${root}/common/signal/*.cpp)
 set(others data equation mask observation text program/options program/toml_file)
 list(TRANSFORM others REPLACE ".+" "${root}/common/\\0.cpp")
 add_library(parsers STATIC ${reading} ${others})

@@ -3,8 +3,8 @@
 
 #include <algorithm>
 
-#include "common/files/stored_findings.hpp"
-#include "common/files/stored_format.hpp"
+#include "common/files/stored/stored_findings.hpp"
+#include "common/files/stored/stored_format.hpp"
 #include "common/observation.hpp"
 #include "common/text.hpp"
 #include "sdpinn/files.hpp"

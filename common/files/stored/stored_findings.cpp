@@ -1,8 +1,8 @@
-#include "common/files/stored_findings.hpp"
+#include "common/files/stored/stored_findings.hpp"
 
 #include <array>
 
-#include "common/files/stored_format.hpp"
+#include "common/files/stored/stored_format.hpp"
 
 namespace sdpinn {
 namespace {

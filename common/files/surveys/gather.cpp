@@ -1,4 +1,4 @@
-#include "common/files/gather.hpp"
+#include "common/files/surveys/gather.hpp"
 
 #include <algorithm>
 #include <map>

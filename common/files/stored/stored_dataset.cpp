@@ -1,7 +1,7 @@
 // Datasets, written. They are read as any other HDF5 file is.
 #include <algorithm>
 
-#include "common/files/stored_format.hpp"
+#include "common/files/stored/stored_format.hpp"
 #include "common/observation.hpp"
 #include "sdpinn/files.hpp"
 

@@ -10,8 +10,8 @@
 
 #include "common/files/bytes.hpp"
 #include "common/files/formats.hpp"
-#include "common/files/gather.hpp"
 #include "common/files/numbers.hpp"
+#include "common/files/surveys/gather.hpp"
 
 namespace sdpinn {
 namespace {

@@ -1,4 +1,4 @@
-#include "common/files/stored_format.hpp"
+#include "common/files/stored/stored_format.hpp"
 
 #include <fmt/format.h>
 

@@ -1,4 +1,4 @@
-#include "common/files/export.hpp"
+#include "common/files/stored/export.hpp"
 
 #include <fmt/format.h>
 #include <netcdf.h>
