@@ -175,6 +175,8 @@ void place_nodes(const Observation& observation, Recovery& recovery) {
   const Grid& grid = observation.grid;
   recovery.x = coordinates(observation.x, grid.nx, grid.dx);
   recovery.y = grid.is_line() ? Map() : coordinates(observation.y, grid.ny, grid.dy);
+  recovery.z = grid.is_volume() ? coordinates(observation.z, grid.nz, grid.dz) : Map();
+  recovery.orientation = observation.orientation;
 }
 
 std::string to_text(Status status) {

@@ -217,9 +217,9 @@ const Variable* Contents::companion(const Variable& field, std::string_view leaf
 }
 
 std::string to_text(Contents::Format format) {
-  constexpr std::array names{"HDF5",  "NetCDF",      "MAT",         "NumPy",    "NumPy archive",
-                             "text",  "Octave text", "COMSOL text", "SEG-Y",    "Seismic Unix",
-                             "SEG-2", "UFF",         "TIFF",        "in memory"};
+  constexpr std::array names{"HDF5",        "NetCDF",      "MAT",   "NumPy",        "NumPy archive", "text",
+                             "Octave text", "COMSOL text", "SEG-Y", "Seismic Unix", "SEG-2",         "UFF",
+                             "TIFF",        "images",      "NIfTI", "in memory"};
   return names.at(static_cast<std::size_t>(format));
 }
 

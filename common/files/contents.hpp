@@ -5,6 +5,7 @@
 #include <cmath>
 #include <complex>
 #include <functional>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -97,6 +98,8 @@ struct Contents {
     seg2,
     uff,
     tiff,
+    images,
+    nifti,
     memory
   };
   Format format = Format::text;
@@ -104,8 +107,9 @@ struct Contents {
   std::vector<Variable> booleans;  // open_contents moves them here: they can be masks, and nothing else
   bool is_stored_dataset = false;  // sdpinn wrote it
   std::vector<std::string> warnings;
-  std::vector<std::string> unreadable;  // what is named in the file but cannot be opened, and why
-  std::string bad_label;                // why a table's header gives no coordinates
+  std::vector<std::string> unreadable;     // what is named in the file but cannot be opened, and why
+  std::string bad_label;                   // why a table's header gives no coordinates
+  std::optional<Orientation> orientation;  // of the coordinates x, y and z that the file gives
 
   const Variable* named(std::string_view name) const;
   // The variable called `leaf`, in any case, that is nearest to `field` in the file's tree and belongs to no

@@ -40,6 +40,7 @@ void check_format_version(const Hdf5File& file, const fs::path& path, int newest
 Shape map_shape(const Grid& grid) {
   Shape shape{static_cast<std::size_t>(grid.nx)};
   if (!grid.is_line()) shape.push_back(grid.ny);
+  if (grid.is_volume()) shape.push_back(grid.nz);
   return shape;
 }
 
@@ -51,6 +52,7 @@ void write_stored(const fs::path& path, int format, const Grid& grid,
   if (format > 1) file.set_text("/", "format", "sdpinn");
   file.set_number("/", "dx", grid.dx);
   if (!grid.is_line()) file.set_number("/", "dy", grid.dy);
+  if (grid.is_volume()) file.set_number("/", "dz", grid.dz);
   if (format == 1 || grid.nt > 0) file.set_number("/", "dt", grid.dt);
   fill(file);
   file.close();

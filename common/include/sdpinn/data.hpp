@@ -1,6 +1,7 @@
 // What every part of sdpinn takes and returns. Arrays are row-major, and NaN means "not known".
 #pragma once
 
+#include <array>
 #include <complex>
 #include <cstddef>
 #include <cstdint>
@@ -28,19 +29,24 @@ class Interrupted : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
-// A line has ny == 1, and its dy means nothing.
+// A line has ny == 1, and its dy means nothing. A volume has nz > 1.
 struct Grid {
   int nx = 0, ny = 1, nt = 0;
   double dx = 1, dy = 1, dt = 1;
+  int nz = 1;
+  double dz = 1;
 
   bool is_line() const { return ny == 1; }
-  std::size_t locations() const { return static_cast<std::size_t>(nx) * ny; }
+  bool is_volume() const { return nz > 1; }
+  std::size_t locations() const { return static_cast<std::size_t>(nx) * ny * nz; }
   std::size_t samples() const { return locations() * nt; }
-  std::size_t location(int x, int y) const { return static_cast<std::size_t>(x) * ny + y; }
+  std::size_t location(int x, int y) const { return voxel(x, y, 0); }
+  std::size_t voxel(int x, int y, int z) const { return (static_cast<std::size_t>(x) * ny + y) * nz + z; }
   std::size_t sample(int x, int y, int t) const { return location(x, y) * nt + t; }
   bool operator==(const Grid&) const = default;
 };
 
+// In a volume, nz follows ny.
 using Map = std::vector<double>;          // [nx, ny]
 using Maps = std::map<std::string, Map>;  // by the coefficient's name
 using Field = std::vector<double>;        // [nx, ny, nt]
@@ -61,6 +67,13 @@ struct Position {
   double x = 0, y = 0;
 };
 
+// Where a scan lies in a scanner's frame, as NIfTI states it.
+struct Orientation {
+  // Three rows of four, which take a node's (x, y, z, 1) to that frame, in the same unit of length.
+  std::array<double, 12> to_world = {1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0};
+  int space = 1;  // NIfTI's code for the frame: 1 is the scanner's own
+};
+
 // All that a method may see. It has no place for the true maps.
 struct Observation {
   Grid grid;
@@ -77,6 +90,10 @@ struct Observation {
   // Of sensors on a grid: 1 on the object and 0 off it, where no data are used and the maps are NaN.
   Map mask = {};                                 // empty: the object fills the grid
   std::string length_unit = {}, time_unit = {};  // such as "mm" and "s"; empty: not stated
+  // Of a vector field, 2 or 3: so many recordings or phasors in a row are its components along x, y and z.
+  int components = 1;
+  std::vector<double> z = {};  // as x and y, in a volume
+  std::optional<Orientation> orientation = {};
 };
 
 struct Dataset {
@@ -107,10 +124,11 @@ struct LocalDispersion {
 // A region in which a result's leading map stands out.
 struct Feature {
   Position centre;
-  double area = 0;              // on a line, its length
+  double area = 0;              // on a line its length, and in a volume its volume
   double value = 0, sigma = 0;  // the most extreme
   double surroundings = 0;      // the value that the rest of the map would suggest there
   double significance = 0;      // by how many sigma it departs from that
+  double centre_z = 0;          // in a volume
 };
 
 // Asks for the medium's own quantity. Lengths and times are then metres and seconds, unless the observation
@@ -166,6 +184,8 @@ struct Recovery {
   std::vector<Feature> features = {};  // of that map or else of the speed, the strongest first
   LocalDispersion local_dispersion = {};
   std::vector<DispersionCurve> other_modes = {};  // they have no sigma
+  std::vector<double> z = {};                     // as x and y, in a volume
+  std::optional<Orientation> orientation = {};    // the observation's
 };
 
 struct Progress {

@@ -24,6 +24,8 @@ struct ReadOptions {
   std::optional<double> frequency = {};  // of frames that are one period and have no dt
   std::string mask = {};    // the object: an array as for `var`, a file that holds one, or an image
   bool for_medium = false;  // a table's given values of a medium's quantity are then converted to SI units
+  std::optional<double> dz = {};
+  std::string z = {};
 };
 
 // What the reader did, for the user to check.
