@@ -125,7 +125,8 @@ void print_map(const Quantity& quantity, const Recovery& recovery) {
                                                   unit.factor * median_of_sorted(values), unit.suffix(),
                                                   unit.factor * values.front(), unit.factor * values.back());
   if (!values.empty() && values.size() < quantity.values.size())
-    text += fmt::format(", at {} of {} locations", values.size(), quantity.values.size());
+    text += fmt::format(", at {} of {} {}", values.size(), quantity.values.size(),
+                        recovery.grid.is_volume() ? "voxels" : "locations");
   if (!sigma.empty()) text += fmt::format("; median sigma {:.3g}", unit.factor * median_of_sorted(sigma));
   fmt::print("  {:<6} {}\n", quantity.name, text);
 }
@@ -137,6 +138,15 @@ void print_maps(const Recovery& recovery) {
                recovery.sigma.contains("c2") ? recovery.sigma.at("c2") : Map()},
               recovery);
   for (const Feature& feature : recovery.features) fmt::print("  {}\n", feature_in_words(feature, recovery));
+}
+
+void print_volume(const Recovery& recovery) {
+  const Grid& grid = recovery.grid;
+  if (!grid.is_volume()) return;
+  const ShownUnit length = shown_length(unit_of("x", recovery), grid);
+  fmt::print("  a volume of {} x {} x {} voxels, each {:.4g} x {:.4g} x {:.4g}{}\n", grid.nx, grid.ny,
+             grid.nz, length.factor * grid.dx, length.factor * grid.dy, length.factor * grid.dz,
+             length.suffix());
 }
 
 void print_dispersion(const Recovery& recovery) {
@@ -164,6 +174,7 @@ ProgressCallback terminal_progress() {
 
 void print_summary(const Recovery& recovery, const Dataset& dataset, double seconds) {
   fmt::print("{}: done in {:.3g} s\n", recovery.method, seconds);
+  print_volume(recovery);
   print_maps(recovery);
   print_dispersion(recovery);
   for (const auto& [name, result] : score(recovery.maps, dataset)) {

@@ -14,22 +14,16 @@ constexpr std::array<std::pair<const char*, std::vector<double> DispersionCurve:
      {"/group_speed", &DispersionCurve::group_speed}}};
 
 // A feature's numbers, with their names.
-auto columns_of(auto& feature) {
-  return std::array{std::pair("/x", &feature.centre.x),
-                    std::pair("/y", &feature.centre.y),
-                    std::pair("/area", &feature.area),
-                    std::pair("/value", &feature.value),
-                    std::pair("/sigma", &feature.sigma),
-                    std::pair("/surroundings", &feature.surroundings),
-                    std::pair("/significance", &feature.significance)};
-}
-
-// Empty unless it is there, with this many values.
-std::vector<double> read_values(const Hdf5File& file, const std::string& name,
-                                std::optional<std::size_t> size = {}) {
-  const bool is_there =
-      file.kind(name) == Hdf5File::Kind::real && (!size || checked_size(file.shape(name), name) == *size);
-  return is_there ? file.read<double>(name).values : std::vector<double>();
+auto columns_of(auto& feature, const Grid& grid) {
+  std::vector columns{std::pair("/x", &feature.centre.x),
+                      std::pair("/y", &feature.centre.y),
+                      std::pair("/area", &feature.area),
+                      std::pair("/value", &feature.value),
+                      std::pair("/sigma", &feature.sigma),
+                      std::pair("/surroundings", &feature.surroundings),
+                      std::pair("/significance", &feature.significance)};
+  if (grid.is_volume()) columns.emplace_back("/z", &feature.centre_z);
+  return columns;
 }
 
 void write_curve(Hdf5File& file, const std::string& group, const DispersionCurve& curve) {
@@ -74,19 +68,22 @@ void write_features(Hdf5File& file, const std::string& group, const Recovery& re
   if (recovery.features.empty() && (recovery.status == Status::unknown || !recovery.sigma.contains("c2")))
     return;
   const Feature blank;
-  for (std::size_t k = 0; k < columns_of(blank).size(); ++k) {
+  const auto names = columns_of(blank, recovery.grid);
+  for (std::size_t k = 0; k < names.size(); ++k) {
     std::vector<double> column;
-    for (const Feature& feature : recovery.features) column.push_back(*columns_of(feature)[k].second);
-    file.write(group + columns_of(blank)[k].first, column, {column.size()});
+    for (const Feature& feature : recovery.features)
+      column.push_back(*columns_of(feature, recovery.grid)[k].second);
+    file.write(group + names[k].first, column, {column.size()});
   }
 }
 
-std::vector<Feature> read_features(const Hdf5File& file, const std::string& group) {
+std::vector<Feature> read_features(const Hdf5File& file, const std::string& group, const Grid& grid) {
   std::vector<Feature> features(read_values(file, group + "/value").size());
-  for (std::size_t k = 0; !features.empty() && k < columns_of(features[0]).size(); ++k) {
-    const std::vector<double> column =
-        read_values(file, group + columns_of(features[0])[k].first, features.size());
-    for (std::size_t i = 0; i < column.size(); ++i) *columns_of(features[i])[k].second = column[i];
+  const Feature blank;
+  const auto names = columns_of(blank, grid);
+  for (std::size_t k = 0; k < names.size(); ++k) {
+    const std::vector<double> column = read_values(file, group + names[k].first, features.size());
+    for (std::size_t i = 0; i < column.size(); ++i) *columns_of(features[i], grid)[k].second = column[i];
   }
   return features;
 }
@@ -123,7 +120,7 @@ void read_findings(const Hdf5File& file, Recovery& recovery) {
   for (const std::string& mode : file.children(dispersion + "/modes"))
     recovery.other_modes.push_back(read_curve(file, (dispersion + "/modes/").append(mode)));
   recovery.local_dispersion = read_local(file, dispersion + "/local", recovery.grid);
-  recovery.features = read_features(file, place_of("features", recovery.maps));
+  recovery.features = read_features(file, place_of("features", recovery.maps), recovery.grid);
   if (file.is_text("/", "quantity")) recovery.quantity = file.text("/", "quantity").value_or("");
   std::vector<std::string> names{"x", "t"};
   for (const auto& [name, map] : recovery.maps) names.push_back(name);

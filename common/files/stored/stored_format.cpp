@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "common/files/atomic_file.hpp"
 #include "common/text.hpp"
 
@@ -15,6 +17,15 @@ std::string link_name(const std::string& name) {
 std::string free_name(const std::string& link) {
   return replace_all(replace_all(link, "%2F", "/"), "%25", "%");
 }
+
+int dataset_format_of(const Observation& observation) {
+  if (observation.grid.is_volume() || observation.components > 1) return 3;
+  const bool is_plain =
+      observation.phasors.empty() && observation.more_recordings.empty() && observation.positions.empty();
+  return is_plain ? 1 : 2;
+}
+
+int result_format_of(const Recovery& recovery) { return recovery.grid.is_volume() ? 2 : 1; }
 
 bool is_stored_by_sdpinn(const Hdf5File& file) {
   if (file.is_text("/", "format") && file.text("/", "format") == "sdpinn") return true;
@@ -61,6 +72,31 @@ void write_stored(const fs::path& path, int format, const Grid& grid,
 
 void write_maps(Hdf5File& file, const std::string& group, const Maps& maps, const Grid& grid) {
   for (const auto& [name, map] : maps) file.write(group + link_name(name), map, map_shape(grid));
+}
+
+std::vector<double> read_values(const Hdf5File& file, const std::string& name,
+                                std::optional<std::size_t> size) {
+  const bool is_there =
+      file.kind(name) == Hdf5File::Kind::real && (!size || checked_size(file.shape(name), name) == *size);
+  return is_there ? file.read<double>(name).values : std::vector<double>();
+}
+
+void write_orientation(Hdf5File& file, const std::string& name,
+                       const std::optional<Orientation>& orientation) {
+  if (!orientation) return;
+  file.write(name, orientation->to_world, {3, 4});
+  file.set_text(name, "role", "orientation");
+  file.set_number(name, "space", orientation->space);
+}
+
+std::optional<Orientation> read_orientation(const Hdf5File& file, const std::string& name) {
+  Orientation orientation;
+  const std::vector<double> rows = read_values(file, name, orientation.to_world.size());
+  if (rows.empty() || !file.is_number(name, "space")) return {};
+  std::ranges::copy(rows, orientation.to_world.begin());
+  const double space = file.number(name, "space").value_or(1);
+  orientation.space = std::abs(space) <= INT16_MAX ? static_cast<int>(space) : 1;
+  return orientation;
 }
 
 }  // namespace sdpinn

@@ -8,8 +8,11 @@
 
 namespace sdpinn {
 
-// The newest. A dataset gets 1 unless it needs more.
-constexpr int dataset_format_version = 2, result_format_version = 1;
+// A file gets the oldest format that can hold it, so that earlier releases read all that they can.
+constexpr int newest_dataset_format = 3, newest_result_format = 2;
+constexpr int dataset_format_version = 2;  // the newest without volumes or components
+int dataset_format_of(const Observation& observation);
+int result_format_of(const Recovery& recovery);
 
 // Other programs have attributes called format_version too.
 bool is_stored_by_sdpinn(const Hdf5File& file);
@@ -17,7 +20,7 @@ bool is_stored_by_sdpinn(const Hdf5File& file);
 // Throws InputError unless this program can read the file's format version.
 void check_format_version(const Hdf5File& file, const std::filesystem::path& path, int newest);
 
-// [nx, ny], or [nx] for a line.
+// [nx, ny]; for a line [nx], and for a volume [nx, ny, nz].
 Shape map_shape(const Grid& grid);
 
 // Whole or not at all, with the version and the spacings.
@@ -26,6 +29,15 @@ void write_stored(const std::filesystem::path& path, int format, const Grid& gri
 
 // `group` ends in a slash.
 void write_maps(Hdf5File& file, const std::string& group, const Maps& maps, const Grid& grid);
+
+// Empty unless it is there, and with `size` unless it has that many values.
+std::vector<double> read_values(const Hdf5File& file, const std::string& name,
+                                std::optional<std::size_t> size = {});
+
+// As an array of three rows of four, with the attribute `space`.
+void write_orientation(Hdf5File& file, const std::string& name,
+                       const std::optional<Orientation>& orientation);
+std::optional<Orientation> read_orientation(const Hdf5File& file, const std::string& name);
 
 // The names of stages and losses are free text, but a slash would make a group.
 std::string link_name(const std::string& name);

@@ -28,20 +28,24 @@ void write_settings(Hdf5File& file, const std::string& group, const Settings& se
 Shape shape_of_maps(const Hdf5File& file, const fs::path& path) {
   std::vector<std::string> names = file.children("/");
   names.insert(names.begin(), {"c2", "alpha", "kappa"});
+  const bool has_depth = file.is_number("/", "dz");
   Shape found;
   for (const std::string& name : names) {
-    if (!is_map(file, "/" + name)) continue;
+    if (!is_map(file, "/" + name) || (name == "z" && has_depth)) continue;
     const Shape shape = file.shape("/" + name);
     const bool is_known = name == "c2" || name == "alpha" || name == "kappa";
     if (is_known && !found.empty() && shape != found) {
       throw InputError(fmt::format("{}: /{} is {}, but another map is {}", path.string(), name,
                                    to_text(shape), to_text(found)));
     }
-    if (found.empty() && (shape.size() == 1 || shape.size() == 2)) found = shape;
+    // Under another name, an array of three axes may as well be a plane's field.
+    const std::size_t most_axes = is_known || has_depth ? 3 : 2;
+    if (found.empty() && !shape.empty() && shape.size() <= most_axes) found = shape;
   }
   if (found.empty() || checked_size(found, path.string() + ": a map") == 0) {
-    throw InputError(path.string() +
-                     ": holds no maps; a result has arrays such as /alpha and /c2, [nx, ny] or [nx]");
+    throw InputError(
+        path.string() +
+        ": holds no maps; a result has arrays such as /alpha and /c2, [nx], [nx, ny] or [nx, ny, nz]");
   }
   return found;
 }
@@ -99,6 +103,8 @@ void write_diagnostics(Hdf5File& file, const Recovery& recovery) {
   };
   if (!recovery.maps.contains("x")) write("/x", recovery.x);
   if (!recovery.maps.contains("y")) write("/y", recovery.y);
+  if (!recovery.maps.contains("z")) write("/z", recovery.z);
+  write_orientation(file, place_of("orientation", recovery.maps), recovery.orientation);
   write_maps(file, place_of("sensors", recovery.maps) + "/", recovery.sensors, recovery.grid);
   if (recovery.status != Status::unknown) file.set_text("/", "status", to_text(recovery.status));
   if (recovery.source != MapSource::unknown) file.set_text("/", "source", to_text(recovery.source));
@@ -112,17 +118,15 @@ void write_diagnostics(Hdf5File& file, const Recovery& recovery) {
 }
 
 void read_diagnostics(const Hdf5File& file, Recovery& recovery) {
-  const auto read = [&](const std::string& name, std::size_t size) {
-    const bool is_there =
-        file.kind(name) == Hdf5File::Kind::real && checked_size(file.shape(name), name) == size;
-    return is_there ? file.read<double>(name).values : std::vector<double>();
-  };
-  recovery.x = read("/x", recovery.grid.nx);
-  recovery.y = read("/y", recovery.grid.ny);
-  recovery.sensors = read_maps(file, place_of("sensors", recovery.maps) + "/", map_shape(recovery.grid));
-  recovery.slack = read(place_of("slack", recovery.maps), recovery.grid.locations());
-  recovery.support = read(place_of("support", recovery.maps), recovery.grid.locations());
-  recovery.bound = read(place_of("bound", recovery.maps), recovery.grid.locations());
+  const Grid& grid = recovery.grid;
+  recovery.x = read_values(file, "/x", grid.nx);
+  recovery.y = read_values(file, "/y", grid.ny);
+  if (grid.is_volume()) recovery.z = read_values(file, "/z", grid.nz);
+  recovery.orientation = read_orientation(file, place_of("orientation", recovery.maps));
+  recovery.sensors = read_maps(file, place_of("sensors", recovery.maps) + "/", map_shape(grid));
+  recovery.slack = read_values(file, place_of("slack", recovery.maps), grid.locations());
+  recovery.support = read_values(file, place_of("support", recovery.maps), grid.locations());
+  recovery.bound = read_values(file, place_of("bound", recovery.maps), grid.locations());
   const std::string status = file.is_text("/", "status") ? file.text("/", "status").value_or("") : "";
   for (const Status known :
        {Status::explained, Status::partly_explained, Status::unexplained, Status::undetermined}) {
@@ -139,7 +143,7 @@ void read_diagnostics(const Hdf5File& file, Recovery& recovery) {
 
 void write_result(const fs::path& path, const Recovery& recovery) {
   const Grid& grid = recovery.grid;
-  write_stored(path, result_format_version, grid, [&](Hdf5File& file) {
+  write_stored(path, result_format_of(recovery), grid, [&](Hdf5File& file) {
     file.set_text("/", "version", version());
     file.set_text("/", "method", recovery.method);
     file.set_integer("/", "seed", recovery.seed);
@@ -170,14 +174,19 @@ void write_result(const fs::path& path, const Recovery& recovery) {
 
 Recovery read_result(const fs::path& path) {
   const Hdf5File file = Hdf5File::open(path);
-  check_format_version(file, path, result_format_version);
+  check_format_version(file, path, newest_result_format);
   const Shape shape = shape_of_maps(file, path);
   Recovery recovery;
   Grid& grid = recovery.grid;
   grid.nx = static_cast<int>(shape[0]);
-  grid.ny = shape.size() == 2 ? static_cast<int>(shape[1]) : 1;
+  grid.ny = shape.size() > 1 ? static_cast<int>(shape[1]) : 1;
+  grid.nz = shape.size() > 2 ? static_cast<int>(shape[2]) : 1;
+  if (grid.is_volume() && grid.is_line())
+    throw InputError(fmt::format("{}: its maps are {}; save a plane's without the axis of length 1",
+                                 path.string(), to_text(shape)));
   grid.dx = file.number("/", "dx").value_or(1);
   grid.dy = file.number("/", "dy").value_or(grid.is_line() ? 1 : grid.dx);
+  if (grid.is_volume()) grid.dz = file.number("/", "dz").value_or(grid.dx);
   grid.dt = file.number("/", "dt").value_or(1);
   recovery.method = file.text("/", "method").value_or("");
   recovery.seed = file.integer("/", "seed").value_or(0);

@@ -104,6 +104,46 @@ TEST_CASE("a result comes back whole, for a plane and for a line") {
   CHECK((fields(back) == fields(recovery)));
 }
 
+TEST_CASE("a volume's result comes back whole, in a format that only volumes get") {
+  const ScratchFolder folder;
+  Recovery recovery;
+  recovery.grid = {.nx = 2, .ny = 3, .nt = 0, .dx = 0.5, .dy = 0.25, .dt = 1, .nz = 2, .dz = 3};
+  recovery.maps = {{"c2", ramp(1)}, {"storage_modulus", ramp(2)}};
+  recovery.sigma = {{"c2", ramp(3)}, {"storage_modulus", ramp(4)}};
+  recovery.support = ramp(5);
+  recovery.slack = ramp(6);
+  recovery.local_dispersion = {{60}, {ramp(7)}, {ramp(8)}};
+  recovery.quantity = "storage_modulus";
+  recovery.units = {{"x", "mm"}, {"storage_modulus", "Pa"}};
+  recovery.x = {1, 1.5};
+  recovery.y = {0, 0.25, 0.5};
+  recovery.z = {9, 6};
+  recovery.features = {{{1, 0.25}, 2, 3, 4, 5, 6, 7.5}};
+  const Orientation turned{{0, -1, 0, 10, 1, 0, 0, 20, 0, 0, 1, 30}, 2};
+  recovery.orientation = turned;
+  write_result(folder / "volume.h5", recovery);
+  const Recovery back = read_result(folder / "volume.h5");
+  const auto fields = [](const Recovery& r) {
+    return std::tie(r.grid, r.maps, r.sigma, r.support, r.slack, r.local_dispersion.speed, r.quantity,
+                    r.units, r.x, r.y, r.z, r.features.at(0).centre_z, r.features.at(0).area);
+  };
+  CHECK((fields(back) == fields(recovery)));
+  CHECK(back.orientation.value_or(Orientation()).to_world == turned.to_world);
+  CHECK(back.orientation.value_or(Orientation()).space == 2);
+  const Hdf5File file = Hdf5File::open(folder / "volume.h5");
+  CHECK(file.integer("/", "format_version") == 2U);
+  CHECK(file.shape("/sigma/c2") == Shape{2, 3, 2});
+
+  // One slice keeps its place, and these maps have the orientation's own shape.
+  Recovery slice = full_result();
+  slice.grid = {3, 4, 9, 1, 1, 1};
+  slice.orientation = turned;
+  write_result(folder / "slice.h5", slice);
+  CHECK(Hdf5File::open(folder / "slice.h5").integer("/", "format_version") == 1U);
+  CHECK(read_result(folder / "slice.h5").maps == slice.maps);
+  CHECK(read_result(folder / "slice.h5").orientation.has_value());
+}
+
 TEST_CASE("another method's result needs only its maps") {
   const Recovery recovery = read_result(fixture("minimal_result.h5"));
   CHECK(recovery.grid == Grid{4, 3, 0, 1, 1, 1});
@@ -115,9 +155,9 @@ TEST_CASE("another method's result needs only its maps") {
 
 TEST_CASE("a newer format version is refused") {
   const ScratchFolder folder;
-  Hdf5File::create(folder / "new.h5").set_integer("/", "format_version", 3);
-  CHECK_THAT(refusal(folder / "new.h5"), Contains("format_version 3") && Contains("upgrade"));
-  CHECK_THAT(refusal([&] { read_result(folder / "new.h5"); }), Contains("format_version 3"));
+  Hdf5File::create(folder / "new.h5").set_integer("/", "format_version", 4);
+  CHECK_THAT(refusal(folder / "new.h5"), Contains("format_version 4") && Contains("upgrade"));
+  CHECK_THAT(refusal([&] { read_result(folder / "new.h5"); }), Contains("format_version 4"));
 }
 
 TEST_CASE("a write that fails leaves the old file, and one through a link keeps the link") {
