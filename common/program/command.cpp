@@ -153,8 +153,8 @@ OptionTable describe(ReadOptions& options) {
       {"input.var", &options.var,
        "The array that holds the field, perhaps with NumPy's indexing: 'u[:, :, 0, :]'"},
       {"input.axes", &options.axes,
-       "The order of its axes, as the program that saved it shows them: xyt, tyx, tx, ...; p: points, r: "
-       "recordings, f: frequencies"},
+       "The order of its axes, as the program that saved it shows them: xyt, tyx, tx, xyzcf, ...; p: points, "
+       "c: components, r: recordings, f: frequencies"},
       {"input.dx", &options.dx, "The spacing along x", Rule::positive()},
       {"input.dy", &options.dy, "The spacing along y; dx if none is known", Rule::positive()},
       {"input.dz", &options.dz, "The spacing along z, from slice to slice", Rule::positive()},
@@ -166,12 +166,20 @@ OptionTable describe(ReadOptions& options) {
       {"input.cell", &options.cell, "The maps' spacing for sensors off a grid; auto: from the wavelength",
        Rule::positive()},
       {"input.crop", &options.crop,
-       "X0:X1,Y0:Y1 keeps these nodes, counted from 0 and with the ends excluded"},
+       "X0:X1,Y0:Y1, and in a volume also Z0:Z1, keeps these nodes, counted from 0 and with the ends "
+       "excluded"},
       {"input.frames", &options.frames, "A:B keeps the frames from A to B - 1, counted from 0"},
       {"input.band", &options.band, "LO:HI keeps these frequencies, in cycles per unit of time"},
       {"input.given_csv", &options.given_csv, "A table of known coefficients, with columns such as x, y, c2"},
       {"input.mask", &options.mask,
        "The object, where it is not 0: an array as for --var, a file with one, or an image"},
+      {"input.amplitude", &options.amplitude,
+       "The field is a phase, and this its amplitude or magnitude: an array as for --var, or a file with "
+       "one"},
+      {"input.phase_unit", &options.phase_unit,
+       "The field is a phase: radians, degrees, or the number that makes a whole turn; none: it is no phase"},
+      {"input.serpentine", &options.serpentine,
+       "x or y: every second row was scanned backwards along that axis"},
   };
 }
 

@@ -18,7 +18,7 @@ struct ReadOptions {
   std::string band;       // "LO:HI", in cycles per unit of time
   std::string given_csv;  // a table of locations and given coefficients
 
-  std::string crop = {};               // "X0:X1,Y0:Y1", the nodes to keep
+  std::string crop = {};               // "X0:X1,Y0:Y1", the nodes to keep; in a volume ",Z0:Z1" follows
   std::string x = {}, y = {}, t = {};  // coordinates: an array as for `var`, or a text file of numbers
   std::optional<double> cell = {};  // the maps' spacing, for sensors off a grid; empty: from the wavelength
   std::optional<double> frequency = {};  // of frames that are one period and have no dt
@@ -26,6 +26,12 @@ struct ReadOptions {
   bool for_medium = false;  // a table's given values of a medium's quantity are then converted to SI units
   std::optional<double> dz = {};
   std::string z = {};
+  // The field is a phase, and this is its amplitude or magnitude: an array as for `var`, or a file with one.
+  std::string amplitude = {};
+  // Of a field that is a phase: "radians", "degrees", or the number that makes a whole turn. "none": it is no
+  // phase. Empty: the reader judges.
+  std::string phase_unit = {};
+  std::string serpentine = {};  // "x" or "y": every second row was scanned backwards along that axis
 };
 
 // What the reader did, for the user to check.
