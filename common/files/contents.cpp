@@ -25,9 +25,18 @@ void prefer(Candidates& candidates, const Predicate& is_likely) {
 bool is_map_or_coordinate(const Variable& variable) {
   const std::vector<std::string> parts = variable.parts();
   const std::string leaf = lower_case(parts.back()), parent = parts.size() > 1 ? parts[parts.size() - 2] : "";
-  constexpr std::array names{"x",      "y",         "t",   "time", "alpha",     "c",
-                             "c2",     "kappa",     "xy",  "xyz",  "coords",    "coordinates",
-                             "points", "positions", "lon", "lat",  "time_bnds", "time_bounds"};
+  constexpr std::array names{"x",           "y",
+                             "t",           "time",
+                             "alpha",       "c",
+                             "c2",          "kappa",
+                             "xy",          "xyz",
+                             "coords",      "coordinates",
+                             "points",      "positions",
+                             "lon",         "lat",
+                             "time_bnds",   "time_bounds",
+                             "z",           "mask",
+                             "thickness",   "storage_modulus",
+                             "loss_modulus"};
   return parent == "given" || parent == "truth" || std::find(names.begin(), names.end(), leaf) != names.end();
 }
 
@@ -69,6 +78,18 @@ bool holds_another_scan(const Contents& contents, const Variable& field,
   });
 }
 
+void keep_likeliest(Candidates& arrays) {
+  prefer(arrays, [](const Variable* variable) { return !variable->is_alias; });
+  prefer(arrays, [](const Variable* variable) { return std::ranges::min(variable->squeezed_shape()) > 2; });
+  prefer(arrays, [](const Variable* variable) { return !is_map_or_coordinate(*variable); });
+  prefer(arrays, [](const Variable* variable) { return variable->squeezed_shape().size() <= 3; });
+  prefer(arrays, [](const Variable* variable) { return variable->squeezed_shape().size() == 3; });
+  // A complex frame comes with real maps, such as a thickness.
+  prefer(arrays, [](const Variable* variable) {
+    return variable->is_complex && variable->squeezed_shape().size() == 2;
+  });
+}
+
 const Variable& plausible_field(const Contents& contents, const Candidates& all, Candidates arrays) {
   for (const Variable* variable : all) {
     const bool is_ours =
@@ -80,18 +101,21 @@ const Variable& plausible_field(const Contents& contents, const Candidates& all,
         fmt::format("holds no field, which is an array of numbers over x and t, or x, y and t; it has {}",
                     list_of(all, "and")));
   }
-  prefer(arrays, [](const Variable* variable) { return !variable->is_alias; });
-  prefer(arrays, [](const Variable* variable) { return std::ranges::min(variable->squeezed_shape()) > 2; });
-  prefer(arrays, [](const Variable* variable) { return !is_map_or_coordinate(*variable); });
-  prefer(arrays, [](const Variable* variable) { return variable->squeezed_shape().size() <= 3; });
-  prefer(arrays, [](const Variable* variable) { return variable->squeezed_shape().size() == 3; });
-  // A complex frame comes with real maps, such as a thickness.
-  prefer(arrays, [](const Variable* variable) {
-    return variable->is_complex && variable->squeezed_shape().size() == 2;
-  });
+  if (contents.signals.empty()) {
+    keep_likeliest(arrays);
+  } else {
+    prefer(arrays, [&](const Variable* variable) {
+      return std::ranges::count(contents.signals, variable->name) > 0;
+    });
+  }
   if (arrays.size() == 1) return *arrays.front();
+  std::vector<std::string> choices;
+  for (const Variable* variable : arrays)
+    choices.push_back(fmt::format("{} ({})", flag("var", variable->name), to_text(variable->shape)));
   throw NeedsOption(
-      fmt::format("the field could be {}; choose with {}", list_of(arrays, "or"), flag("var", "NAME")),
+      contents.signals.empty()
+          ? fmt::format("the field could be {}; choose with {}", list_of(arrays, "or"), flag("var", "NAME"))
+          : fmt::format("holds {} different signals; choose one with {}", arrays.size(), listed(choices)),
       "input.var", arrays.front()->name);
 }
 

@@ -110,6 +110,10 @@ struct Contents {
   std::vector<std::string> unreadable;     // what is named in the file but cannot be opened, and why
   std::string bad_label;                   // why a table's header gives no coordinates
   std::optional<Orientation> orientation;  // of the coordinates x, y and z that the file gives
+  // Where the format tells recorded signals from other arrays, the field is one of these.
+  std::vector<std::string> signals;
+  // If its grid has only spacings: the same file as a list of points, which can be placed among other files.
+  std::function<Contents()> as_points;
 
   const Variable* named(std::string_view name) const;
   // The variable called `leaf`, in any case, that is nearest to `field` in the file's tree and belongs to no

@@ -1,6 +1,7 @@
 // Moving a dataset's traces and maps to other places: cropping it, and joining recordings.
 #pragma once
 
+#include <array>
 #include <string>
 
 #include "sdpinn/data.hpp"
@@ -26,6 +27,9 @@ void crop(Dataset& dataset, const std::string& ranges);
 struct Recording {
   Dataset dataset;
   bool is_list = false;
+  // Each trace's x, y and z, if the file gives more than a grid's own coordinates. A list that has these
+  // gets its positions from them once all files are read, since they share one line or plane.
+  std::array<std::vector<double>, 3> places = {};
 };
 
 // Adds the recordings of `more`. If its sensors stand elsewhere, the whole becomes a list of all places.
