@@ -29,6 +29,15 @@ std::vector<Quantity> quantities_of(const Recovery& recovery) {
   return all;
 }
 
+std::vector<Quantity> quantities_with_c2(const Recovery& recovery) {
+  std::vector<Quantity> all = quantities_of(recovery);
+  if (recovery.maps.contains("c2") && !recovery.maps.contains("speed")) {
+    all.push_back({"c2", unit_of("c2", recovery), recovery.maps.at("c2"),
+                   recovery.sigma.contains("c2") ? recovery.sigma.at("c2") : Map()});
+  }
+  return all;
+}
+
 std::string unit_of(const std::string& name, const Recovery& recovery) {
   const Settings& units = recovery.units;
   if (units.contains(name)) return units.at(name);

@@ -13,6 +13,8 @@ struct Quantity {
 
 // The medium's own quantities, the speed, and then the other maps but for c2.
 std::vector<Quantity> quantities_of(const Recovery& recovery);
+// The same, and then c2 itself.
+std::vector<Quantity> quantities_with_c2(const Recovery& recovery);
 // The root of c2, with its sigma to first order. NaN where that is negative, as a baseline's may be.
 Quantity speed_from(const Map& c2, const Map& sigma = {}, std::string unit = {});
 
