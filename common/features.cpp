@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 #include "common/mask.hpp"
 #include "common/median.hpp"
@@ -20,9 +21,13 @@ constexpr std::size_t fewest_nodes = 3, most_features = 20;
 // A fit rings beside a step: by less than this share of it, and within so many of its radii.
 constexpr double ring_height = 0.4, ring_reach = 1;
 
-Position node_at(const Grid& grid, std::size_t node) {
-  const std::size_t x = node / grid.ny, y = node % grid.ny;
-  return {static_cast<double>(x), static_cast<double>(y)};
+Eigen::Array3i shape_of(const Grid& grid) { return {grid.nx, grid.ny, grid.nz}; }
+
+int axes_of(const Grid& grid) { return grid.is_volume() ? 3 : grid.is_line() ? 1 : 2; }
+
+Eigen::Array3i node_at(const Grid& grid, std::size_t node) {
+  const auto index = static_cast<int>(node);
+  return {index / grid.nz / grid.ny, index / grid.nz % grid.ny, index % grid.nz};
 }
 
 // Of the known values, as a Gaussian's standard deviation.
@@ -36,21 +41,23 @@ Map departures_from_trend(const Map& map, const Grid& grid) {
   constexpr int rounds = 8;
   constexpr double cutoff = 4;
   const auto terms = [&](std::size_t node) {
-    return Eigen::Vector3d(1, node_at(grid, node).x / grid.nx - 0.5, node_at(grid, node).y / grid.ny);
+    const Eigen::Array3d place = node_at(grid, node).cast<double>() / shape_of(grid).cast<double>();
+    return Eigen::Vector4d(1, place.x() - 0.5, place.y(), place.z());
   };
-  Eigen::Vector3d plane(median_of(map), 0, 0);
+  Eigen::Vector4d plane(median_of(map), 0, 0, 0);
   Map departures(map.size());
   for (int round = 0;; ++round) {
     for (std::size_t i = 0; i < map.size(); ++i) departures[i] = map[i] - terms(i).dot(plane);
     const double width = cutoff * scatter_of(departures);
     if (round == rounds || !(width > 0)) return departures;
-    Eigen::Matrix3d normal = 1e-9 * Eigen::Matrix3d::Identity();
-    Eigen::Vector3d pull = Eigen::Vector3d::Zero();
+    Eigen::Matrix4d normal = 1e-9 * Eigen::Matrix4d::Identity();
+    Eigen::Vector4d pull = Eigen::Vector4d::Zero();
     for (std::size_t i = 0; i < map.size(); ++i) {
       if (!(std::abs(departures[i]) < width)) continue;
       const double weight = std::pow(1 - std::pow(departures[i] / width, 2), 2);
-      normal += weight * terms(i) * terms(i).transpose();
-      pull += weight * departures[i] * terms(i);
+      const Eigen::Vector4d own = terms(i);
+      normal += weight * own * own.transpose();
+      pull += weight * departures[i] * own;
     }
     plane += normal.ldlt().solve(pull);
   }
@@ -62,10 +69,11 @@ std::vector<std::size_t> region_round(std::size_t peak, const Map& departures, c
   std::vector<std::size_t> region{peak};
   visitors[peak] = peak;
   for (std::size_t k = 0; k < region.size(); ++k) {
-    const auto [x, y] = node_at(grid, region[k]);
-    for (const auto& [i, j] : {std::pair(x - 1, y), {x + 1, y}, {x, y - 1}, {x, y + 1}}) {
-      if (i < 0 || j < 0 || i >= grid.nx || j >= grid.ny) continue;
-      const std::size_t next = grid.location(static_cast<int>(i), static_cast<int>(j));
+    for (int side = 0; side < 2 * axes_of(grid); ++side) {
+      Eigen::Array3i place = node_at(grid, region[k]);
+      place(side / 2) += side % 2 == 0 ? -1 : 1;
+      if ((place < 0 || place >= shape_of(grid)).any()) continue;
+      const std::size_t next = grid.voxel(place.x(), place.y(), place.z());
       if (visitors[next] == peak || !(departures[next] / departures[peak] >= 0.5)) continue;
       // The flank of a stronger one, which has been there.
       if (visitors[next] < visitors.size()) return {};
@@ -82,12 +90,13 @@ double coordinate_at(const Map& nodes, double place) {
              : nodes.front() + place * (nodes.back() - nodes.front()) / static_cast<double>(nodes.size() - 1);
 }
 
-bool is_ring_of(const Feature& strong, const Feature& weak, bool is_line) {
-  const double radius = is_line ? strong.area / 2 : std::sqrt(strong.area / 3.14);
+bool is_ring_of(const Feature& strong, const Feature& weak, int axes) {
+  constexpr std::array unit_balls{2.0, std::numbers::pi, 4 * std::numbers::pi / 3};
+  const double radius = std::pow(strong.area / unit_balls.at(axes - 1), 1.0 / axes);
   const double share = (weak.value - weak.surroundings) / (strong.value - strong.surroundings);
   return std::abs(share) < ring_height &&
-         std::hypot(weak.centre.x - strong.centre.x, weak.centre.y - strong.centre.y) <
-             (1 + ring_reach) * radius;
+         std::hypot(weak.centre.x - strong.centre.x, weak.centre.y - strong.centre.y,
+                    weak.centre_z - strong.centre_z) < (1 + ring_reach) * radius;
 }
 
 // With the digits that its uncertainty allows.
@@ -122,19 +131,19 @@ std::vector<Feature> find_features(const Recovery& recovery) {
     const std::vector<std::size_t> region = region_round(peak, departures, grid, visitors);
     if (region.size() < fewest_nodes) continue;
     const auto count = static_cast<double>(region.size());
-    Position middle;
-    for (const std::size_t i : region)
-      middle = {middle.x + node_at(grid, i).x / count, middle.y + node_at(grid, i).y / count};
+    Eigen::Array3d middle = Eigen::Array3d::Zero();
+    for (const std::size_t i : region) middle += node_at(grid, i).cast<double>() / count;
     const std::size_t extreme =
         std::ranges::max(region, {}, [&](std::size_t i) { return known[i] * departures[peak]; });
-    const Feature feature{{coordinate_at(recovery.x, middle.x), coordinate_at(recovery.y, middle.y)},
-                          count * grid.dx * (grid.is_line() ? 1 : grid.dy),
+    const Feature feature{{coordinate_at(recovery.x, middle.x()), coordinate_at(recovery.y, middle.y())},
+                          count * grid.dx * (grid.is_line() ? 1 : grid.dy) * (grid.is_volume() ? grid.dz : 1),
                           known[extreme],
                           lead.sigma[extreme],
                           known[extreme] - departures[extreme],
-                          significance(std::ranges::max(region, {}, significance))};
+                          significance(std::ranges::max(region, {}, significance)),
+                          coordinate_at(recovery.z, middle.z())};
     if (std::ranges::none_of(
-            features, [&](const Feature& strong) { return is_ring_of(strong, feature, grid.is_line()); }))
+            features, [&](const Feature& strong) { return is_ring_of(strong, feature, axes_of(grid)); }))
       features.push_back(feature);
   }
   return features;
@@ -155,14 +164,18 @@ std::string feature_in_words(const Feature& feature, const Recovery& recovery) {
   const ShownUnit length = shown_length(unit_of("x", recovery), grid);
   const double sigma = unit.factor * feature.sigma, cell = length.factor * grid.dx;
   const double step = sigma > 0 ? sigma : unit.factor * std::abs(feature.value) / 100;
-  const double area = feature.area * length.factor * (grid.is_line() ? 1 : length.factor);
-  const std::string x = to_place_of(length.factor * feature.centre.x, cell),
-                    y = to_place_of(length.factor * feature.centre.y, cell);
+  const int axes = axes_of(grid);
+  const double area = feature.area * std::pow(length.factor, axes);
+  std::vector<std::string> centre;
+  for (const double place : {feature.centre.x, feature.centre.y, feature.centre_z})
+    centre.push_back(to_place_of(length.factor * place, cell));
+  centre.resize(axes);
+  constexpr std::array powers{"", "²", "³"};
   return fmt::format(
       "{} {} ± {}{} over {}{}{}, at {}{}", feature.value < feature.surroundings ? lower : higher,
       to_place_of(unit.factor * feature.value, step), to_place_of(sigma, step), unit.suffix(),
-      to_place_of(area, area / 10), length.suffix(), grid.is_line() || length.symbol.empty() ? "" : "²",
-      grid.is_line() ? x : "(" + x + ", " + y + ")", length.suffix());
+      to_place_of(area, area / 10), length.suffix(), length.symbol.empty() ? "" : powers.at(axes - 1),
+      grid.is_line() ? centre[0] : fmt::format("({})", fmt::join(centre, ", ")), length.suffix());
 }
 
 }  // namespace sdpinn
