@@ -19,9 +19,15 @@ sdpinn_sources(sdpinn_simulate solvers 3
   wave_integrator.cpp)
 sdpinn_sources(sdpinn_simulate solids 3
   elastic_plate.cpp
-  elastic_solid.cpp)
+  elastic_solid.cpp
+  steady_solid.cpp)
+sdpinn_sources(sdpinn_simulate solid_kernels 3 solid_kernels.cpp)
+sdpinn_sources(sdpinn_simulate bodies 1
+  body_file.cpp
+  drawn_body.cpp
+  shaken_body.cpp)
 sdpinn_sources(sdpinn_simulate water 2 mild_slope.cpp)
-target_link_libraries(sdpinn_simulate PUBLIC sdpinn::common PRIVATE PkgConfig::FFTW ${LAPACKE_LIBRARY} LAPACK::LAPACK)
+target_link_libraries(sdpinn_simulate PUBLIC sdpinn::common PRIVATE PkgConfig::FFTW PkgConfig::HWY ${LAPACKE_LIBRARY} LAPACK::LAPACK)
 # Otherwise each complex product is checked for infinities.
 target_compile_options(sdpinn_simulate PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
 

@@ -33,14 +33,15 @@ void check_grid(const Scene& scene) {
   const Grid& grid = scene.grid;
   require(grid.nx >= 2, "grid.nx", grid.nx, "at least 2");
   require(grid.ny >= 1, "grid.ny", grid.ny, "at least 1");
-  require(grid.nt >= 1, "grid.nt", grid.nt, "at least 1");
+  require(grid.nt >= 1 || scene.body, "grid.nt", grid.nt, "at least 1");
   require_positive("grid.dx", grid.dx);
   require_positive("grid.dy", grid.dy);
   require_positive("grid.dt", grid.dt);
   require(scene.first_frame >= 0 && scene.first_frame <= max_samples, "grid.first_frame", scene.first_frame,
           "from 0 to 1e9");
-  const double samples = static_cast<double>(grid.locations()) * grid.nt;
-  require(samples <= max_samples, "grid.nx * ny * nt", samples, "at most 1e9");
+  const double samples = 1.0 * grid.nx * grid.ny * grid.nz * std::max(grid.nt, 1);
+  require(samples <= max_samples, grid.is_volume() ? "grid.nx * ny * nz" : "grid.nx * ny * nt", samples,
+          "at most 1e9");
 }
 
 void check_solver(const Solver& solver) {
@@ -216,6 +217,71 @@ void check_media(const Scene& scene) {
   }
 }
 
+void check_range(const std::string& key, const body::Range& range, bool may_be_zero = false) {
+  (may_be_zero ? require_non_negative : require_positive)(key, range.low);
+  require(std::isfinite(range.high) && range.high >= range.low, key + "'s end", range.high,
+          "no less than its start");
+}
+
+void check_point(const std::string& key, const std::optional<body::Point>& point) {
+  for (const double value : point.value_or(body::Point{})) require_finite(key, value);
+}
+
+void check_direction(const std::string& key, const std::optional<body::Point>& direction) {
+  check_point(key, direction);
+  if (direction == body::Point{}) throw InputError(key + " is [0, 0, 0], which is no direction");
+}
+
+void check_parts(const Body& body) {
+  for (int number = 0; const body::Inclusion& inclusion : body.inclusions) {
+    const std::string key = fmt::format("inclusion {}'s ", ++number);
+    check_range(key + "radius", inclusion.radius);
+    check_range(key + "storage_modulus", inclusion.storage_modulus);
+    check_range(key + "viscosity", inclusion.viscosity.value_or(body::Range{}), true);
+    check_point(key + "centre", inclusion.centre);
+    check_direction(key + "axis", inclusion.axis);
+  }
+  if (body.drivers.empty()) throw InputError("nothing shakes the body; add a [[body.driver]]");
+  for (int number = 0; const body::Driver& driver : body.drivers) {
+    const std::string key = fmt::format("driver {}'s ", ++number);
+    check_point(key + "centre", driver.centre);
+    check_direction(key + "direction", driver.direction);
+    for (const double width : driver.width.value_or(body::Point{1, 1, 1}))
+      require_positive(key + "width", width);
+  }
+}
+
+void check_body(const Scene& scene) {
+  const Body& body = *scene.body;
+  const Grid& grid = scene.grid;
+  if (scene.physics || !scene.media.empty() || !scene.sources.empty())
+    throw InputError("a body has its own moduli and drivers; leave out the physics, media and sources");
+  if (scene.solver.fidelity != Fidelity::fine)
+    throw InputError("a body is simulated at fine fidelity; leave solver.fidelity out");
+  require_positive("grid.dz", grid.dz);
+  require_non_negative("body.air", body.air);
+  for (const auto& [key, count] : {std::pair("grid.nx", grid.nx), {"grid.ny", grid.ny}, {"grid.nz", grid.nz}})
+    require(count >= 2.0 * body.air + 2, key, count, "at least 2 more than the air on both sides");
+  if (body.frequencies.empty()) throw InputError("body.frequencies is empty; give one or more, in hertz");
+  for (const double frequency : body.frequencies) {
+    require_positive("body.frequencies", frequency);
+    require(std::ranges::count(body.frequencies, frequency) == 1, "one of body.frequencies", frequency,
+            "there only once");
+  }
+  require_positive("body.frequency", body.frequency.value_or(1));
+  require_positive("body.density", body.density);
+  require(body.speed_ratio >= 2 && body.speed_ratio <= 1e4, "body.speed_ratio", body.speed_ratio,
+          "from 2 to 10000");
+  require(body.variation >= 0 && body.variation <= 1, "body.variation", body.variation, "from 0 to 1");
+  check_range("body.storage_modulus", body.storage_modulus);
+  check_range("body.viscosity", body.viscosity, true);
+  check_range("body.time_constant", body.time_constant, true);
+  if (body.viscosity.low + body.time_constant.low == 0)
+    throw InputError(
+        "a body without loss rings for ever; give body.viscosity in Pa s, or body.time_constant in seconds");
+  check_parts(body);
+}
+
 Maps true_phase_speed(const Scene& scene) {
   Maps maps;
   for (const auto& [name, parts] : scene.media) {
@@ -239,9 +305,14 @@ Maps true_phase_speed(const Scene& scene) {
 void check_scene(const Scene& scene) {
   check_grid(scene);
   check_solver(scene.solver);
+  if (scene.peak) require_positive("peak", *scene.peak);
+  if (scene.body) {
+    check_body(scene);
+    return;
+  }
+  require(scene.grid.nz == 1, "grid.nz", scene.grid.nz, "left out, since only a [body] fills a volume");
   scene.physics ? check_physics(scene) : check_equation(scene.equation, scene.grid);
   check_media(scene);
-  if (scene.peak) require_positive("peak", *scene.peak);
   if (scene.sources.empty()) throw InputError("the scene has no source; add a [[source]]");
   for (std::size_t i = 0; i < scene.sources.size(); ++i) {
     if (scene.sources[i].kind == SourceKind::sea &&

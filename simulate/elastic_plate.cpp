@@ -61,9 +61,10 @@ VoxelPlate voxels_of(const Scene& scene, int refine) {
 
   const double mu = physics.shear_speed * physics.shear_speed,
                lambda = physics.pressure_speed * physics.pressure_speed - 2 * mu;
-  SolidMedium medium{VoxelValues(grid.size()), VoxelValues(grid.size(), static_cast<float>(lambda)),
-                     VoxelValues(grid.size(), static_cast<float>(mu)), VoxelValues(grid.size()),
-                     physics.viscosity};
+  SolidMedium medium{
+      VoxelValues(grid.size()), VoxelValues(grid.size(), static_cast<float>(lambda)),
+      VoxelValues(grid.size(), static_cast<float>(mu)), VoxelValues(grid.size()),
+      VoxelValues(physics.viscosity > 0 ? grid.size() : 0, static_cast<float>(physics.viscosity * mu))};
   const std::vector<Map> samples = thicknesses_within(scene, mesh);
   const Map alpha =
       scene.media.contains("alpha") ? sample_medium(scene, "alpha", mesh.lattice()) : Map(mesh.nodes());

@@ -4,6 +4,7 @@
 #include <limits>
 
 #include "common/program/toml_file.hpp"
+#include "simulate/body_file.hpp"
 #include "simulate/check_scene.hpp"
 #include "simulate/stored_map.hpp"
 
@@ -33,7 +34,10 @@ double position_y(const TomlTable& table, const Grid& grid) {
 }
 
 void read_grid(const TomlTable& table, Scene& scene) {
-  table.allow_only({"nx", "ny", "nt", "dx", "dy", "dt", "first_frame"});
+  table.allow_only({"nx", "ny", "nt", "dx", "dy", "dt", "first_frame", "nz", "dz"});
+  for (const char* key : {"nz", "dz"}) {
+    if (table.has(key)) table.fail(key, "needs a [body], since nothing else fills a volume");
+  }
   Grid& grid = scene.grid;
   grid.nx = table.get<int>("nx", Rule::at_least(2));
   grid.ny = table.get_or("ny", 1, Rule::at_least(1));
@@ -197,18 +201,13 @@ Equation read_equation(const TomlTable& root) {
   }
 }
 
-}  // namespace
-
-Scene load_scene(const fs::path& path, const fs::path& data_folder) {
-  const TomlTable root = TomlTable::load(path);
-  root.allow_only({"equation", "seed", "peak", "grid", "solver", "medium", "source", "physics"});
+Scene read_flat_scene(const TomlTable& root, const fs::path& data_folder) {
+  root.allow_only({"equation", "seed", "peak", "grid", "solver", "medium", "source", "physics", "body"});
   Scene scene;
   if (root.has("physics") && root.has("equation"))
     root.fail("equation", "cannot go with [physics], which replaces it");
   if (root.has("physics")) scene.physics = read_physics(root.table("physics"));
   scene.equation = read_equation(root);
-  scene.seed = root.get_or("seed", scene.seed);
-  scene.peak = root.find<double>("peak", Rule::positive());
   read_grid(root.table("grid"), scene);
   scene.solver = read_solver(root.table("solver"));
   const TomlTable media = root.table("medium");
@@ -216,6 +215,16 @@ Scene load_scene(const fs::path& path, const fs::path& data_folder) {
     scene.media[name] = read_medium(media, name, scene.grid, data_folder);
   for (const TomlTable& table : root.tables("source"))
     scene.sources.push_back(read_source(table, scene.grid));
+  return scene;
+}
+
+}  // namespace
+
+Scene load_scene(const fs::path& path, const fs::path& data_folder) {
+  const TomlTable root = TomlTable::load(path);
+  Scene scene = root.has("body") ? read_body_scene(root) : read_flat_scene(root, data_folder);
+  scene.seed = root.get_or("seed", scene.seed);
+  scene.peak = root.find<double>("peak", Rule::positive());
   try {
     check_scene(scene);
   } catch (const InputError& error) {

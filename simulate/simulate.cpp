@@ -15,6 +15,7 @@
 #include "simulate/integrator.hpp"
 #include "simulate/mild_slope.hpp"
 #include "simulate/physics.hpp"
+#include "simulate/shaken_body.hpp"
 #include "simulate/sources.hpp"
 
 namespace sdpinn {
@@ -249,6 +250,7 @@ std::vector<Scene> shots_of(const Scene& scene) {
 
 Dataset simulate(const Scene& scene, const ProgressCallback& progress, SimulationNotes* notes) {
   check_scene(scene);
+  if (scene.body) return shake_body(scene, progress, notes);
   Dataset dataset{{}, true_maps(scene)};
   if (scene.physics) dataset.truth_frequency = truth_frequency(scene);
   if (notes != nullptr) *notes = {};

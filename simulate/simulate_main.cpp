@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "common/program/command.hpp"
 #include "common/program/terminal.hpp"
@@ -30,17 +31,20 @@ void run(const CommandPaths& paths, const Overrides& overrides) {
   const Grid& grid = scene.grid;
   const Observation& observation = dataset.observation;
   const std::string frames =
-      !observation.phasors.empty() ? fmt::format("{} complex frames", observation.phasors.size())
+      scene.body ? fmt::format("three components at {:g} Hz", fmt::join(scene.body->frequencies, ", "))
+      : !observation.phasors.empty() ? fmt::format("{} complex frames", observation.phasors.size())
       : !observation.more_recordings.empty()
           ? fmt::format("{} recordings of {} frames", observation.more_recordings.size() + 1, grid.nt)
           : fmt::format("{} frames", grid.nt);
-  fmt::print("{}: {}{} locations, {}{}\n{}\n", paths.output.string(), grid.nx,
-             grid.is_line() ? "" : fmt::format(" x {}", grid.ny), frames,
+  fmt::print("{}: {}{}{} locations, {}{}\n{}\n", paths.output.string(), grid.nx,
+             grid.is_line() ? "" : fmt::format(" x {}", grid.ny),
+             grid.is_volume() ? fmt::format(" x {}", grid.nz) : "", frames,
              dataset.truth_frequency
                  ? fmt::format("; the truth holds at --frequency {:g}", *dataset.truth_frequency)
                  : fmt::format(" of the equation '{}'", scene.equation.name),
              notes.summary);
-  for (const auto& [name, map] : dataset.truth) {
+  for (auto [name, map] : dataset.truth) {
+    std::erase_if(map, [](double value) { return std::isnan(value); });
     fmt::print("{}: {:.4g} to {:.4g}\n", name, std::ranges::min(map), std::ranges::max(map));
   }
   for (const std::string& warning : notes.warnings) fmt::print(stderr, "warning: {}\n", warning);

@@ -132,6 +132,51 @@ struct Physics {
   bool shows_slope = false;                    // water is seen by its slope along x, as a camera sees it
 };
 
+namespace body {
+
+using Point = std::array<double, 3>;  // or a direction
+
+// The seed draws a value between its ends, which may be equal.
+struct Range {
+  double low = 0, high = 0;
+};
+
+enum class Shape { ellipsoid, rounded, box };  // a rounded box lies between the other two
+
+// A ball, or a cylinder that runs through the whole body.
+struct Inclusion {
+  Range radius, storage_modulus;
+  std::optional<Point> centre = {};  // empty: the seed finds a place in the body, clear of those before it
+  bool is_cylinder = false;
+  std::optional<Point> axis = {};       // of a cylinder; empty: the seed draws it
+  std::optional<Range> viscosity = {};  // in Pa s; empty: as the body's
+};
+
+// It shakes a Gaussian patch of the surface, at all frequencies.
+struct Driver {
+  std::optional<Point> centre = {};     // the patch lies on the nearest surface; empty: the seed draws it
+  std::optional<Point> direction = {};  // of the force; empty: the seed draws it
+  std::optional<Point> width = {};      // its standard deviations; empty: a sixth of the body's length
+};
+
+}  // namespace body
+
+// A soft solid in air, in SI units. Its shear modulus is Kelvin and Voigt's: the storage modulus, plus
+// i omega (viscosity + time_constant * storage modulus). The field is three complex frames a frequency.
+struct Body {
+  std::vector<double> frequencies;
+  body::Range storage_modulus;
+  body::Range viscosity = {}, time_constant = {};
+  double variation = 0;  // the RMS of a smooth, random change of the storage modulus, as a share of it
+  body::Shape shape = body::Shape::ellipsoid;
+  int air = 0;  // voxels between the body and each face of the grid
+  std::vector<body::Inclusion> inclusions = {};
+  std::vector<body::Driver> drivers = {};
+  double density = 1000;
+  double speed_ratio = 10;               // of the compression wave to the shear wave, outside the inclusions
+  std::optional<double> frequency = {};  // where the truth holds; empty: the middle one
+};
+
 struct Scene {
   Grid grid;
   int first_frame = 0;  // the frames before it are simulated and not kept
@@ -142,6 +187,7 @@ struct Scene {
   std::optional<double> peak;           // scales the field to this largest magnitude
   std::uint64_t seed = 1;               // draws the random media
   std::optional<Physics> physics = {};  // replaces the equation; the truth is then the squared phase speed
+  std::optional<Body> body = {};        // fills a volume, and replaces the equation, media and sources
 };
 
 // Reads a TOML scene, and the files that it names: from `data_folder` if they are there, else from beside the
@@ -180,13 +226,16 @@ struct Flaws {
   double shading = 0;   // the RMS of the logarithm of a gain that is smooth in space
   double dropped = 0;   // the share of the frames that are lost, so that the later ones come early
   int surprises = 0;    // so many more flaws of any kind, which the seed draws with their sizes
+  // What a scanner adds.
+  double slice_jumps = 0;  // the RMS of a phase that each slice of a volume gains, in radians
+  double unmasked = 0;     // noise of this size replaces the data off the mask, and the mask is withheld
 };
 
 struct ObserveOptions {
   double noise = 0;                // its standard deviation, as a share of the field's
   double measured = 1;             // the share of locations measured, among those without given coefficients
   std::string given = "none";      // rbd, edges, diagonal, grid, random or none
-  std::vector<std::string> holes;  // "X0:X1,Y0:Y1" or "X0:X1": nodes, 0-based, the ends excluded
+  std::vector<std::string> holes;  // "X0:X1,Y0:Y1", a range an axis: nodes, 0-based, the ends excluded
   std::uint64_t seed = 1;
   int scatter = 0;  // this many sensors at random places, in place of the grid's
   Flaws flaws = {};
