@@ -19,7 +19,7 @@ std::string free_name(const std::string& link) {
 }
 
 int dataset_format_of(const Observation& observation) {
-  if (observation.grid.is_volume() || observation.components > 1) return 3;
+  if (observation.grid.is_volume() || observation.components > 1 || observation.orientation) return 3;
   const bool is_plain =
       observation.phasors.empty() && observation.more_recordings.empty() && observation.positions.empty();
   return is_plain ? 1 : 2;
