@@ -7,6 +7,7 @@
 #include "common/files/formats.hpp"
 #include "common/files/view.hpp"
 #include "common/program/command.hpp"
+#include "common/program/shell_words.hpp"
 #include "common/text.hpp"
 
 namespace {
@@ -14,19 +15,6 @@ namespace {
 using namespace sdpinn;
 
 constexpr std::size_t most_listed = 40, most_summarised = 1'000'000;
-
-std::string for_terminal(std::string text) {
-  std::ranges::replace_if(
-      text, [](unsigned char letter) { return letter < ' ' || letter == 0x7F; }, '?');
-  return text;
-}
-
-std::string for_shell(const std::string& word) {
-  const bool is_plain = std::ranges::all_of(word, [](unsigned char letter) {
-    return std::isalnum(letter) != 0 || std::string_view("./_-+:,=").find(letter) != std::string_view::npos;
-  });
-  return is_plain ? word : fmt::format("'{}'", replace_all(for_terminal(word), "'", R"('\'')"));
-}
 
 std::string values_text(const Variable& variable) {
   double size = 1;

@@ -11,6 +11,8 @@
 
 #include "common/files/bytes.hpp"
 #include "common/files/foreign.hpp"
+#include "common/files/images/frames_contents.hpp"
+#include "common/files/images/picture.hpp"
 #include "common/text.hpp"
 
 namespace sdpinn {
@@ -54,14 +56,16 @@ bool is_mat4(std::string_view bytes) {
 
 Contents contents_by_signature(const fs::path& path, std::string_view bytes) {
   const auto starts_with = [&](auto... signatures) { return (bytes.starts_with(signatures) || ...); };
+  if (is_nifti(path)) return nifti_contents(path);
   if (is_mat(bytes) || is_mat4(bytes))
     return is_hdf5(bytes) ? mat73_contents(path) : mat_contents(path, bytes);
   if (starts_with("\x93NUMPY")) return npy_contents(bytes);
   if (starts_with("PK\3\4", "PK\5\6")) return npz_contents(bytes);
   if (is_hdf5(bytes)) return hdf5_contents(path);
   if (starts_with("CDF\1", "CDF\2", "CDF\5")) return netcdf_contents(bytes);
-  refuse_foreign(bytes);
-  if (starts_with("II*\0"sv, "MM\0*"sv, "II+\0"sv, "MM\0+"sv)) return tiff_contents(path, bytes);
+  refuse_foreign(path, bytes);
+  if (is_png(bytes) || is_jpeg(bytes)) return frames_contents({path});
+  if (is_tiff(bytes)) return tiff_contents(path, bytes);
   if (starts_with("\x55\x3a\1\0"sv, "\x3a\x55\0\1"sv)) return seg2_contents(bytes);
   if (is_uff(bytes)) return uff_contents(bytes);
   if (is_segy(bytes)) return segy_contents(path, bytes);
@@ -110,6 +114,7 @@ Contents open_contents(const fs::path& path) {
   if (std::error_code ignored; fs::is_other(path, ignored)) {
     throw InputError("is a pipe or a device; save the data to a file first");
   }
+  if (std::error_code ignored; fs::is_directory(path, ignored)) return folder_contents(path);
   if (read_file(path, 1).empty()) throw InputError("the file is empty");
   const std::size_t size = fs::file_size(path);
   const std::shared_ptr<const char> bytes = map_file(path, size);

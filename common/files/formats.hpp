@@ -7,6 +7,7 @@
 
 namespace sdpinn {
 
+// Of a file, or of a folder of frames.
 Contents open_contents(const std::filesystem::path& path);
 
 // Whether another program has it locked, or open for writing.
@@ -25,11 +26,14 @@ Contents comsol_contents(std::string_view bytes);
 Contents seg2_contents(std::string_view bytes);
 Contents uff_contents(std::string_view bytes);
 Contents tiff_contents(const std::filesystem::path& path, std::string_view bytes);
+// Of either file of a pair .hdr and .img, or of one that has both parts.
+Contents nifti_contents(const std::filesystem::path& path);
 // SEG-Y or Seismic Unix.
 Contents segy_contents(const std::filesystem::path& path, std::string_view bytes);
 
-// These formats have no signature.
+// These formats have no signature at their start.
 bool is_comsol(std::string_view bytes);
+bool is_nifti(const std::filesystem::path& path);
 bool is_uff(std::string_view bytes);
 bool is_segy(std::string_view bytes);
 

@@ -1,3 +1,19 @@
 # Pictures, stacks of them and volumes.
 sdpinn_sources(sdpinn_common images 1
-  files/images/tiff_contents.cpp)
+  files/images/black_border.cpp
+  files/images/frame_names.cpp
+  files/images/frames_contents.cpp
+  files/images/gzip_file.cpp
+  files/images/jpeg_picture.cpp
+  files/images/nifti_contents.cpp
+  files/images/nifti_header.cpp
+  files/images/ome_plan.cpp
+  files/images/picture.cpp
+  files/images/png_picture.cpp
+  files/images/stack_plan.cpp
+  files/images/tiff_contents.cpp
+  files/images/tiff_file.cpp)
+# libnifti2's header looks for its siblings by their bare names.
+set_property(SOURCE ${CMAKE_CURRENT_BINARY_DIR}/images_group.cpp files/images/nifti_header.cpp APPEND PROPERTY
+  COMPILE_OPTIONS -isystem${NIFTI_INCLUDE_DIR})
+target_link_libraries(sdpinn_common PRIVATE ${SDPINN_IMAGE_LIBRARIES})

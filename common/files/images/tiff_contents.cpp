@@ -1,207 +1,126 @@
-// A TIFF stack, a page for each frame, through libtiff. ImageJ and OME keep the spacings in its description.
+// A TIFF stack as one array, with an axis for each of its frames, slices, channels and series.
 #include <fmt/format.h>
-#include <tiffio.h>
 
 #include <algorithm>
-#include <bit>
-#include <memory>
+#include <array>
 
 #include "common/files/bytes.hpp"
 #include "common/files/formats.hpp"
-#include "common/files/numbers.hpp"
-#include "common/text.hpp"
+#include "common/files/images/stack_plan.hpp"
+#include "common/files/images/tiff_file.hpp"
+#include "common/wording.hpp"
 
 namespace sdpinn {
 namespace {
 
-struct PageForm {
-  std::uint32_t width = 0, height = 0;
-  std::uint16_t channels = 1, bits = 0, format = 0, planes = 0;
+double places_in(const StackPlan& plan) {
+  double places = 1;
+  for (const StackAxis& axis : plan.axes) places *= static_cast<double>(axis.length);
+  return places;
+}
 
-  bool operator==(const PageForm&) const = default;
-  NumberType type() const {
-    return {format == SAMPLEFORMAT_IEEEFP ? 'f'
-            : format == SAMPLEFORMAT_INT  ? 'i'
-            : format == SAMPLEFORMAT_UINT ? 'u'
-                                          : '?',
-            bits % 8 == 0 ? bits / 8U : 0, std::endian::native == std::endian::big};
+// A recording that was cut short keeps its whole frames, and one that was appended to gains more.
+void fit_to_pages(StackPlan& plan, std::size_t pages) {
+  const double stated = places_in(plan);
+  if (!plan.pages.empty() || stated == static_cast<double>(pages)) return;
+  if (plan.axes.empty()) {
+    plan.axes.push_back({StackAxis::Kind::unknown, pages});
+    return;
   }
-};
+  const double per_step = stated / static_cast<double>(plan.axes.front().length);
+  if (per_step > static_cast<double>(pages)) fail_as_damaged();
+  plan.axes.front().length = pages / static_cast<std::size_t>(per_step);
+  plan.warnings.push_back(
+      fmt::format("its description counts {:.0f} pages, but it has {}; its first axis is taken to be {} long",
+                  stated, pages, plan.axes.front().length));
+}
 
-class TiffFile {
- public:
-  explicit TiffFile(const std::filesystem::path& path) {
-    // Handlers of this file's own, so that the host's stay as they are.
-    const auto ignore = [](TIFF*, void*, const char*, const char*, va_list) { return 1; };
-    TIFFOpenOptions* options = TIFFOpenOptionsAlloc();
-    TIFFOpenOptionsSetErrorHandlerExtR(options, ignore, nullptr);
-    TIFFOpenOptionsSetWarningHandlerExtR(options, ignore, nullptr);
-    tiff_.reset(TIFFOpenExt(path.c_str(), "r", options));
-    TIFFOpenOptionsFree(options);
-    if (!tiff_) fail_as_damaged();
-  }
+// Programs call the pages of a plain stack slices, or even channels, whatever they are.
+void find_time(StackPlan& plan) {
+  using Kind = StackAxis::Kind;
+  const auto first = [&](Kind kind) { return std::ranges::find(plan.axes, kind, &StackAxis::kind); };
+  const auto unknown = std::ranges::count(plan.axes, Kind::unknown, &StackAxis::kind);
+  if (first(Kind::time) != plan.axes.end() || unknown > 1) return;
+  const auto axis = unknown == 1            ? first(Kind::unknown)
+                    : plan.axes.size() == 1 ? plan.axes.begin()
+                                            : first(Kind::slice);
+  if (axis == plan.axes.end() || axis->kind == Kind::series) return;
+  const bool is_in_doubt =
+      axis->kind == Kind::channel || (axis->kind == Kind::slice && plan.has_spacing("dz"));
+  if (is_in_doubt && !plan.has_spacing("dt"))
+    plan.warnings.push_back(
+        fmt::format("it has no frames, so its {} {} are taken for frames in time unless {} says otherwise",
+                    axis->length, axis->kind == Kind::slice ? "slices" : "channels", flag("axes")));
+  axis->kind = Kind::time;
+}
 
-  template <class T>
-  T field(ttag_t tag, T fallback) const {
-    TIFFGetFieldDefaulted(tiff_.get(), tag, &fallback);
-    return fallback;
-  }
-
-  PageForm form() const {
-    return {field<std::uint32_t>(TIFFTAG_IMAGEWIDTH, 0),      field<std::uint32_t>(TIFFTAG_IMAGELENGTH, 0),
-            field<std::uint16_t>(TIFFTAG_SAMPLESPERPIXEL, 1), field<std::uint16_t>(TIFFTAG_BITSPERSAMPLE, 1),
-            field<std::uint16_t>(TIFFTAG_SAMPLEFORMAT, 1),    field<std::uint16_t>(TIFFTAG_PLANARCONFIG, 1)};
-  }
-
-  // Where each page begins, but for thumbnails.
-  std::vector<toff_t> pages() {
-    std::vector<toff_t> offsets;
-    const PageForm first = form();
-    do {
-      if ((field<std::uint32_t>(TIFFTAG_SUBFILETYPE, 0) & FILETYPE_REDUCEDIMAGE) != 0) continue;
-      if (form() != first)
-        throw InputError(fmt::format("its page {} differs from the first in size or type; save one stack",
-                                     offsets.size() + 1));
-      offsets.push_back(TIFFCurrentDirOffset(tiff_.get()));
-    } while (TIFFLastDirectory(tiff_.get()) == 0 && advance());
-    if (offsets.empty()) fail_as_damaged();
-    turn_to(offsets.front());
-    return offsets;
-  }
-
-  std::uint64_t first_strip() const { return TIFFGetStrileOffset(tiff_.get(), 0); }
-  bool is_big_endian() const { return TIFFIsBigEndian(tiff_.get()) != 0; }
-
-  // [height, width, channels]. A strip is a tile as wide as the page.
-  std::vector<double> read_page(toff_t offset) {
-    turn_to(offset);
-    TIFF* tiff = tiff_.get();
-    const PageForm page = form();
-    const bool is_tiled = TIFFIsTiled(tiff) != 0;
-    const std::size_t width = is_tiled ? field<std::uint32_t>(TIFFTAG_TILEWIDTH, 0) : page.width;
-    const std::size_t height = is_tiled ? field<std::uint32_t>(TIFFTAG_TILELENGTH, 0)
-                                        : std::min(field(TIFFTAG_ROWSPERSTRIP, page.height), page.height);
-    const std::size_t together = page.planes == PLANARCONFIG_CONTIG ? page.channels : 1;
-    std::string bytes(checked_size({height, width, together}, "a tile") * page.type().width, '\0');
-    if (bytes.empty()) fail_as_damaged();
-    std::vector<double> values(checked_size({page.height, page.width, page.channels}, "a page"));
-    const std::size_t across = (page.width - 1) / width + 1, down = (page.height - 1) / height + 1;
-    for (std::size_t tile = 0; tile < across * down * (page.channels / together); ++tile) {
-      if ((is_tiled ? TIFFReadEncodedTile : TIFFReadEncodedStrip)(tiff, tile, bytes.data(),
-                                                                  std::ssize(bytes)) < 0)
-        fail_as_damaged();
-      const std::vector<double> decoded = page.type().decode(bytes);
-      for (std::size_t i = 0; i < decoded.size(); ++i) {
-        const std::size_t x = tile % across * width + i / together % width,
-                          y = tile / across % down * height + i / together / width;
-        if (x < page.width && y < page.height)
-          values[(y * page.width + x) * page.channels + tile / (across * down) + i % together] = decoded[i];
-      }
+// Of the places within a box, in row-major order.
+std::vector<std::size_t> places_within(const Slices& box, const std::vector<StackAxis>& axes) {
+  std::vector<std::size_t> places{0};
+  for (std::size_t k = 0; k < axes.size(); ++k) {
+    std::vector<std::size_t> deeper;
+    for (const std::size_t place : places) {
+      for (std::size_t i = 0; i < box[k].count; ++i) deeper.push_back(place * axes[k].length + box[k].at(i));
     }
-    return values;
+    places = std::move(deeper);
   }
-
- private:
-  bool advance() {
-    if (TIFFReadDirectory(tiff_.get()) == 0) fail_as_damaged();
-    return true;
-  }
-  void turn_to(toff_t offset) {
-    if (TIFFSetSubDirectory(tiff_.get(), offset) == 0) fail_as_damaged();
-  }
-
-  std::unique_ptr<TIFF, decltype(&TIFFClose)> tiff_{nullptr, TIFFClose};
-};
-
-// What follows "\nKEY=" in ImageJ's description, or ' KEY="' in OME's.
-std::string setting(const std::string& description, const std::string& key) {
-  for (const std::string& start : {"\n" + key + "=", " " + key + "=\""}) {
-    const std::size_t at = description.find(start);
-    if (at != std::string::npos)
-      return description.substr(at + start.size(),
-                                description.find_first_of("\n\"", at + start.size()) - at - start.size());
-  }
-  return {};
-}
-
-double number_of(const std::string& description, const std::string& key, double fallback = 0) {
-  return parse_number(setting(description, key)).value_or(fallback);
-}
-
-void add_spacings(const TiffFile& file, const std::string& description, Contents& contents) {
-  const auto add = [&](const char* name, double value, const std::string& units) {
-    if (value > 0 && std::isfinite(value) && contents.named(name) == nullptr)
-      contents.variables.push_back(in_memory(name, {}, {value}, units));
-  };
-  const auto unit = file.field<std::uint16_t>(TIFFTAG_RESOLUTIONUNIT, RESUNIT_NONE);
-  const std::string named = setting(description, "unit");
-  for (const auto& [name, key, tag] : {std::tuple("dx", "PhysicalSizeX", TIFFTAG_XRESOLUTION),
-                                       std::tuple("dy", "PhysicalSizeY", TIFFTAG_YRESOLUTION)}) {
-    const std::string stated = setting(description, key + std::string("Unit"));
-    add(name, number_of(description, key), stated.empty() ? "um" : stated);
-    // Dots per inch are a printer's, and say nothing of the scene.
-    if (unit == RESUNIT_CENTIMETER || (!named.empty() && !named.starts_with("pixel")))
-      add(name, 1 / file.field(tag, 0.0F), named.empty() ? "cm" : named);
-  }
-  add("dt", number_of(description, "TimeIncrement"), setting(description, "TimeIncrementUnit"));
-  add("dt", number_of(description, "finterval"), setting(description, "tunit"));
-  add("dt", 1 / number_of(description, "fps"), "");
+  return places;
 }
 
 }  // namespace
 
 Contents tiff_contents(const std::filesystem::path& path, std::string_view bytes) {
   const auto file = std::make_shared<TiffFile>(path);
-  const std::vector<toff_t> pages = file->pages();
-  const PageForm form = file->form();
-  const auto compression = file->field<std::uint16_t>(TIFFTAG_COMPRESSION, COMPRESSION_NONE);
-  if (!form.type().is_known() || TIFFIsCODECConfigured(compression) == 0)
-    throw InputError(
-        "is a TIFF file whose pixels or compression libtiff cannot give as numbers; save it plain, with 8, "
-        "16, 32 or 64 bits");
-  const std::string description = file->field<const char*>(TIFFTAG_IMAGEDESCRIPTION, "");
-  const auto count_of = [&](const char* key) {
-    return static_cast<std::size_t>(std::clamp(std::fmax(number_of(description, key, 1), 1), 1.0, 1e9));
-  };
-  // Beyond 4 GB, ImageJ describes the first page alone, and the others follow it.
-  const bool runs_on =
-      pages.size() == 1 && compression == COMPRESSION_NONE && count_of("images") > form.channels;
-  const std::size_t count = runs_on ? count_of("images") : pages.size();
-  const std::size_t frames = std::max(count_of("frames"), count_of("SizeT")),
-                    layers = frames > 1 && count % frames == 0 ? count / frames : 1;
-  const NumberType raw{form.type().kind, form.type().width, file->is_big_endian()};
-  const std::size_t page_bytes = checked_size({form.height, form.width, form.channels}, "a page") * raw.width,
-                    start = file->first_strip();
+  const PictureForm form = file->form();
+  const Shape page_shape{form.height, form.width, form.channels};
+  const std::size_t page_values = checked_size(page_shape, "a page");
+  StackPlan plan = plan_of(*file);
+  // Beyond 4 GB, ImageJ lists the first page alone, and the pixels of the others follow its own.
+  const bool runs_on = file->pages() == 1 && plan.pages.empty() && !plan.axes.empty() && file->raw();
+  if (!runs_on) fit_to_pages(plan, file->pages());
+  if (runs_on && places_in(plan) * page_values * file->raw()->type.width > bytes.size()) fail_as_damaged();
+  find_time(plan);
+  if (plan.axes.empty()) plan.axes.emplace_back();
 
-  const auto load = [=](Slices box, Part) {
-    if (layers == 1) box.insert(box.begin() + 1, {0, 1});
+  const auto read_page = [=, pages = plan.pages](std::size_t place) {
+    if (runs_on) {
+      const auto& [start, type] = *file->raw();
+      return type.decode(slice(bytes, start + place * page_values * type.width, page_values * type.width));
+    }
+    const std::size_t page = pages.empty() ? place : pages[place];
+    return page == StackPlan::no_page ? std::vector<double>(page_values, NAN) : file->read_page(page);
+  };
+  const auto load = [=, axes = plan.axes](Slices box, Part) {
     if (form.channels == 1) box.push_back({0, 1});
     std::vector<double> values;
-    for (std::size_t i = 0; i < box[0].count * box[1].count; ++i) {
-      const std::size_t page = box[0].at(i / box[1].count) * layers + box[1].at(i % box[1].count);
-      const std::vector<double> part =
-          sliced({{form.height, form.width, form.channels},
-                  runs_on ? raw.decode(slice(bytes, start + page * page_bytes, page_bytes))
-                          : file->read_page(pages[page])},
-                 {box.begin() + 2, box.end()});
+    values.reserve(checked_size(counts_of(box), "the stack"));
+    for (const std::size_t place : places_within(box, axes)) {
+      const std::vector<double> part = sliced({page_shape, read_page(place)}, {box.end() - 3, box.end()});
       values.insert(values.end(), part.begin(), part.end());
     }
     return values;
   };
-  Variable stack{"stack", {count / layers, form.height, form.width}, false, load, {"time", "y", "x"}};
-  // One page may be a line's record in either order.
-  if (count == 1) stack.dimensions = {"", "", ""};
-  const auto add_axis = [&](std::size_t at, std::size_t length, const char* name) {
-    if (length == 1) return;
-    stack.shape.insert(stack.shape.begin() + at, length);
-    stack.dimensions.insert(stack.dimensions.begin() + at, name);
+  Variable stack{"stack", {}, false, load};
+  const auto add_axis = [&](std::size_t length, const char* name) {
+    stack.shape.push_back(length);
+    stack.dimensions.emplace_back(name);
   };
-  add_axis(3, form.channels, "colour");
-  add_axis(1, layers, "layer");
+  // Elsewhere a channel is a place along a line.
+  constexpr std::array names{"", "time", "z", "signal", "series"};
+  for (const StackAxis& axis : plan.axes)
+    add_axis(axis.length, names.at(static_cast<std::size_t>(axis.kind)));
+  // One page may be a line's record in either order.
+  const bool is_one_page = places_in(plan) == 1;
+  add_axis(form.height, is_one_page ? "" : "y");
+  add_axis(form.width, is_one_page ? "" : "x");
+  if (form.channels > 1) add_axis(form.channels, "colour");
+
   Contents contents;
   contents.format = Contents::Format::tiff;
-  contents.variables.push_back(std::move(stack));
-  add_spacings(*file, description, contents);
+  contents.variables = std::move(plan.spacings);
+  contents.variables.insert(contents.variables.begin(), std::move(stack));
+  contents.warnings = std::move(plan.warnings);
+  if (file->is_turned()) contents.warnings.emplace_back(turned_picture_warning);
   return contents;
 }
 
