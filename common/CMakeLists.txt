@@ -11,14 +11,14 @@ sdpinn_sources(sdpinn_common samples 2
   signal/condense.cpp
   signal/decimate.cpp
   signal/spectrum.cpp
+  signal/tone.cpp
   signal/traces.cpp
   signal/wave_spectrum.cpp
   signal/wavenumber.cpp)
+sdpinn_sources(sdpinn_common even_times 1 signal/even_times.cpp)
 # The readers wait for the disk, so they are built for a short compile time.
 sdpinn_sources(sdpinn_common files 1
   files/atomic_file.cpp
-  files/axes.cpp
-  files/clues.cpp
   files/comsol_contents.cpp
   files/contents.cpp
   files/foreign.cpp
@@ -28,9 +28,6 @@ sdpinn_sources(sdpinn_common files 1
   files/hdf5_file.cpp
   files/hdf5_reading.cpp
   files/input_log.cpp
-  files/layout.cpp
-  files/maps.cpp
-  files/mask_reading.cpp
   files/mat73_contents.cpp
   files/mat_contents.cpp
   files/netcdf_contents.cpp
@@ -39,12 +36,27 @@ sdpinn_sources(sdpinn_common files 1
   files/points.cpp
   files/read_dataset.cpp
   files/rearrange.cpp
-  files/recording.cpp
   files/table.cpp
   files/text_contents.cpp
   files/units.cpp
-  files/view.cpp
   files/zip.cpp)
+sdpinn_sources(sdpinn_common fields 1
+  files/arrangement.cpp
+  files/axes.cpp
+  files/clues.cpp
+  files/coordinates.cpp
+  files/echo.cpp
+  files/field_kind.cpp
+  files/finishing.cpp
+  files/layout.cpp
+  files/maps.cpp
+  files/mask_reading.cpp
+  files/placement.cpp
+  files/recording.cpp
+  files/side_array.cpp
+  files/spacings.cpp
+  files/timing.cpp
+  files/view.cpp)
 include(files/images/sources.cmake)
 include(files/stored/sources.cmake)
 include(files/surveys/sources.cmake)

@@ -12,6 +12,24 @@
 namespace sdpinn {
 namespace {
 
+bool is_spacing(double h) { return h > 0 && std::isfinite(h); }
+
+void check_slices(const Observation& observation) {
+  const Grid& grid = observation.grid;
+  if (grid.nz == 1) return;
+  if (grid.nz < fewest_slices || grid.is_line())
+    throw InputError(
+        fmt::format("the volume is {} x {} x {}, which is too thin: it takes {} nodes along x and y, "
+                    "and {} slices; take one plane with an index in {}",
+                    grid.nx, grid.ny, grid.nz, fewest_nodes_per_axis, fewest_slices, flag("var")));
+  if (!is_spacing(grid.dz))
+    throw InputError(fmt::format("the spacing dz is {}, but must be positive", grid.dz));
+  if (!observation.z.empty() && std::ssize(observation.z) != grid.nz)
+    throw InputError("the coordinates z must be empty, or have a value for each slice");
+  if (!observation.positions.empty())
+    throw InputError("a volume needs sensors on a grid, and these are scattered; put them on one");
+}
+
 void check_grid(const Observation& observation) {
   const Grid& grid = observation.grid;
   const bool is_steady = observation.u.empty() && !observation.phasors.empty();
@@ -23,7 +41,6 @@ void check_grid(const Observation& observation) {
                     "and {} frames or {} phases of one period",
                     grid.nx, grid.ny, grid.nt, fewest, fewest_frames, fewest_phases));
   }
-  const auto is_spacing = [](double h) { return h > 0 && std::isfinite(h); };
   if (!is_spacing(grid.dx) || (!is_steady && !is_spacing(grid.dt)) ||
       (!grid.is_line() && !is_spacing(grid.dy))) {
     throw InputError(fmt::format("the spacings are dx = {}, dy = {} and dt = {}, but must be positive",
@@ -56,6 +73,19 @@ void check_sizes(const Observation& observation) {
     check("a complex frame", phasor.u.size(), traces.locations(), "values");
   for (const auto& [name, map] : observation.given)
     check("the given map '" + name + "'", map.size(), observation.grid.locations(), "values");
+}
+
+int varying_traces_in(const Field& u, std::size_t nt) {
+  int count = 0;
+  for (std::size_t first = 0; first < u.size(); first += nt) {
+    double low = INFINITY, high = -INFINITY;
+    for (std::size_t i = first; i < first + nt && !(high > low); ++i) {
+      low = std::fmin(low, u[i]);
+      high = std::fmax(high, u[i]);
+    }
+    count += high > low ? 1 : 0;
+  }
+  return count;
 }
 
 Map coordinates(const Map& stated, int nodes, double spacing) {
@@ -124,24 +154,34 @@ std::size_t nearest_location(const Grid& grid, Position place) {
 }
 
 int varying_traces(const Observation& observation) {
-  const std::size_t nt = observation.grid.nt;
-  int count = 0;
-  for (std::size_t first = 0; first < observation.u.size(); first += nt) {
-    double low = INFINITY, high = -INFINITY;
-    for (std::size_t i = first; i < first + nt && !(high > low); ++i) {
-      low = std::fmin(low, observation.u[i]);
-      high = std::fmax(high, observation.u[i]);
-    }
-    count += high > low ? 1 : 0;
-  }
-  return count;
+  return varying_traces_in(observation.u, observation.grid.nt);
+}
+
+void check_components(const Observation& observation) {
+  const int components = observation.components;
+  if (components < 1 || components > 3)
+    throw InputError(fmt::format("the field has {} components, but must have 1, 2 or 3", components));
+  const std::vector<Phasor>& phasors = observation.phasors;
+  bool is_whole = recordings_of(observation).size() % components == 0 && phasors.size() % components == 0;
+  for (std::size_t k = 0; k < phasors.size() && components > 1; ++k)
+    is_whole = is_whole && phasors[k].frequency == phasors[k - k % components].frequency;
+  if (!is_whole)
+    throw InputError(
+        fmt::format("a field of {0} components needs {0} recordings in a row, or {0} complex "
+                    "frames of each frequency",
+                    components));
 }
 
 void check_observation(const Observation& observation) {
+  check_slices(observation);
   check_grid(observation);
   check_sizes(observation);
+  check_components(observation);
   check_mask(observation);
   std::ptrdiff_t traces = varying_traces(observation);
+  // A wave need not move along x.
+  for (int k = 1; k < observation.components && traces < fewest_traces && !observation.u.empty(); ++k)
+    traces = varying_traces_in(observation.more_recordings[k - 1], observation.grid.nt);
   for (const Phasor& phasor : observation.phasors)
     traces =
         std::max(traces, std::ranges::count_if(phasor.u, [](auto u) { return std::isnormal(std::abs(u)); }));
@@ -155,8 +195,14 @@ void require_one_gridded_record(const Observation& observation, const std::strin
     throw InputError(fmt::format("{} needs {}, and {}; the default method of {} and {} take such data", who,
                                  need, found, recover_command(), flag("method", "spectral")));
   };
+  if (observation.grid.is_volume())
+    throw InputError(
+        fmt::format("{} stays in 2D, and this is a volume; the default method of {} takes volumes, "
+                    "or take one slice with an index in {}",
+                    who, recover_command(), flag("var")));
   if (!observation.positions.empty()) refuse("sensors on a grid", "these are scattered");
   if (!observation.phasors.empty()) refuse("a real record in time", "this is complex");
+  if (observation.components > 1) refuse("one component", "there are several");
   if (!observation.more_recordings.empty()) refuse("one recording", "there are several");
 }
 

@@ -7,7 +7,7 @@
 
 namespace sdpinn {
 
-constexpr int fewest_nodes_per_axis = 4, fewest_traces = 4;
+constexpr int fewest_nodes_per_axis = 4, fewest_slices = 3, fewest_traces = 4;
 // Fewer frames than the first can only be the phases of one period, and more than the last are not taken for
 // that.
 constexpr int fewest_frames = 8, fewest_phases = 4, most_phases = 32;
@@ -35,10 +35,14 @@ std::size_t nearest_location(const Grid& grid, Position place);
 // Of the first recording.
 int varying_traces(const Observation& observation);
 
+// Throws InputError unless the recordings and the phasors come in whole sets of components.
+void check_components(const Observation& observation);
+
 // Throws InputError if its arrays do not fit its grid, or too little is measured.
 void check_observation(const Observation& observation);
 
-// Throws InputError, which names `who`, for complex data, several recordings or sensors off the grid.
+// Throws InputError, which names `who`, for a volume, complex data, several recordings or sensors off the
+// grid.
 void require_one_gridded_record(const Observation& observation, const std::string& who);
 
 // Bilinear, at a place counted in nodes. Beyond the rim it takes the rim's value.

@@ -11,9 +11,7 @@
 #include "sdpinn/data.hpp"
 
 namespace sdpinn {
-namespace {
 
-// The machine's, or less where a container or a batch job has set a limit.
 double memory_limit() {
   double limit = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
   std::ifstream groups("/proc/self/cgroup");
@@ -30,11 +28,11 @@ double memory_limit() {
   return limit;
 }
 
-// Each value of the result lies these strides further on in `values` than the one before it along an axis.
-std::vector<double> gathered(const std::vector<double>& values, std::size_t source, const Shape& shape,
+std::vector<double> gathered(const std::vector<double>& values, std::size_t first, const Shape& shape,
                              const Shape& strides) {
   std::vector<double> result(std::accumulate(shape.begin(), shape.end(), std::size_t{1}, std::multiplies()));
   Shape index(shape.size(), 0);
+  std::size_t source = first;
   for (double& value : result) {
     value = values[source];
     for (std::size_t k = shape.size(); k-- > 0;) {
@@ -53,9 +51,7 @@ Shape strides_of(const Shape& shape) {
   return strides;
 }
 
-}  // namespace
-
-std::size_t checked_size(const Shape& shape, const std::string& what) {
+std::size_t checked_count(const Shape& shape, const std::string& what) {
   if (std::find(shape.begin(), shape.end(), 0) != shape.end()) return 0;
   // In floating point, since a declared shape can overflow any integer.
   const double count = std::accumulate(shape.begin(), shape.end(), 1.0, std::multiplies<double>());
@@ -64,16 +60,21 @@ std::size_t checked_size(const Shape& shape, const std::string& what) {
         fmt::format("{} is too large: its shape {} is above the limit of {} values; save a part of it", what,
                     to_text(shape), max_array_values));
   }
-  // The file's own bytes, their numbers, and those in another order.
-  const double needed = 3 * count * sizeof(double);
+  return static_cast<std::size_t>(count);
+}
+
+std::size_t checked_size(const Shape& shape, const std::string& what, bool is_complex) {
+  const std::size_t count = checked_count(shape, what);
+  // The file's own bytes, their numbers, and those in another order. Complex ones come a part at a time.
+  const double needed = (is_complex ? 5.0 : 3.0) * static_cast<double>(count) * sizeof(double);
   static const double memory = memory_limit();
   if (memory > 0 && needed > memory) {
     throw InputError(
-        fmt::format("{} is too large: reading {} values takes {:.1f} GB, and {:.1f} may be used here; read a "
-                    "part of it with {}",
+        fmt::format("{} is too large: reading {} values takes {:.1f} GB, and {:.1f} may be used here; save a "
+                    "part of it, or read a part of an HDF5, NetCDF or .npy file with {}",
                     what, to_text(shape), needed / 1e9, memory / 1e9, flag("var", "'NAME[...]'")));
   }
-  return static_cast<std::size_t>(count);
+  return count;
 }
 
 std::string to_text(const Shape& shape) {

@@ -18,12 +18,22 @@ struct Array {
 
 constexpr std::size_t max_array_values = 1'000'000'000;
 
-// The number of values. Throws InputError, which begins with `what`, if it is above the limit or the values
-// would not fit in memory.
-std::size_t checked_size(const Shape& shape, const std::string& what);
+// In bytes: the machine's, or less where a container or a batch job has set a limit.
+double memory_limit();
+
+// The number of values. Throws InputError, which begins with `what`, if it is above the limit.
+std::size_t checked_count(const Shape& shape, const std::string& what);
+// The same, and also if reading them would not fit in memory.
+std::size_t checked_size(const Shape& shape, const std::string& what, bool is_complex = false);
 
 // "30 x 30 x 198"
 std::string to_text(const Shape& shape);
+
+Shape strides_of(const Shape& shape);
+// From `first` on, each value of the result lies these strides further in `values` than the one before it
+// along an axis.
+std::vector<double> gathered(const std::vector<double>& values, std::size_t first, const Shape& shape,
+                             const Shape& strides);
 
 // Axis k of the result is axis order[k] of `array`.
 Array<double> transposed(Array<double> array, const std::vector<std::size_t>& order);

@@ -3,10 +3,9 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <numbers>
-#include <numeric>
+#include <cmath>
 
-#include "common/files/units.hpp"
+#include "common/files/table.hpp"
 #include "common/text.hpp"
 #include "common/wording.hpp"
 
@@ -14,65 +13,9 @@ namespace sdpinn {
 namespace {
 
 using Names = std::vector<std::string>;
-constexpr double metres_per_degree = 111195;  // on a sphere of the earth's mean radius
-
-double factor_for(char letter, const std::string& units) {
-  const Unit unit = unit_named(units).value_or(Unit{});
-  return unit.base == (letter == 't' ? "s" : letter == 'f' ? "Hz" : "none") ? unit.factor : 1;
-}
-
-// Of values that have been multiplied by that.
-std::string unit_for(char letter, const std::string& units) {
-  const Unit unit = unit_named(units).value_or(Unit{});
-  return letter == 't' ? (unit.is_time() ? "s" : "") : unit.base == "m" ? length_symbol(unit.factor) : "";
-}
 
 bool is_vector(const Variable& variable) {
   return variable.squeezed_shape().size() == 1 && !variable.is_complex;
-}
-
-std::vector<double> numbers_in_file(const std::string& path) {
-  constexpr std::size_t most_bytes = 1U << 28U;
-  const std::string text = replace_all(decode_text(read_file(path, most_bytes)), "\u2212", "-");
-  std::vector<std::string_view> lines = words_of(text, "\n");
-  std::erase_if(lines, [](std::string_view line) {
-    return trim(line).empty() || trim(line).starts_with('#') || trim(line).starts_with('%');
-  });
-  // In a column, or between semicolons, a comma can only be a decimal mark.
-  const bool has_decimal_commas =
-      text.find('.') == std::string::npos && (lines.size() > 2 || text.find(';') != std::string::npos);
-  std::vector<double> values;
-  for (const std::string_view& line : lines) {
-    const std::size_t before = values.size();
-    for (std::string_view word : words_of(line, has_decimal_commas ? " \t;\"" : " \t;,\"")) {
-      while (word.ends_with(',')) word.remove_suffix(1);
-      const std::optional<double> value = parse_number(replace_all(std::string(word), ",", "."));
-      if (!value && &line == &lines.front() && values.empty() && lines.size() > 1) break;  // a heading
-      if (!value && !word.empty())
-        throw InputError(
-            fmt::format("{}: {} is not a number; coordinates are one row or one column of numbers", path,
-                        in_quotes(word)));
-      if (value) values.push_back(*value);
-    }
-    if (values.size() > before + 1 && lines.size() > 3)
-      throw InputError(path + ": has several columns; give a file for each coordinate");
-  }
-  return values;
-}
-
-// Of a grid of coordinates such as MATLAB's meshgrid makes, the row or the column along which they change.
-std::vector<double> profile_of(const View& view) {
-  const Shape shape = view.squeezed_shape();
-  std::vector<double> values = view.values();
-  if (shape.size() < 2) return values;
-  if (shape.size() == 2 && !values.empty()) {
-    std::vector<double> row = sliced({shape, values}, {{0, 1}, {0, shape[1]}}),
-                        column = sliced({shape, values}, {{0, shape[0]}, {0, 1}});
-    if (row.front() == row.back()) return column;
-    if (column.front() == column.back()) return row;
-  }
-  throw InputError(fmt::format("{} is no vector of coordinates; take one from it, as in '{}[:, 0]'",
-                               view.described(), view.variable.name));
 }
 
 }  // namespace
@@ -81,10 +24,12 @@ char letter_of(const std::string& dimension) {
   const std::string name = lower_case(dimension);
   const std::vector<std::string_view> words = words_of(name, " _-([/");
   if (std::ranges::count(words, "time") > 0) return 't';
-  const std::array<std::pair<char, std::string_view>, 6> known{{
+  const std::array<std::pair<char, std::string_view>, 8> known{{
       {'t', "t nt times sample samples frame frames timestep"},
       {'x', "x nx xc xi lon longitude easting distance locus loci channel channels offset position range"},
       {'y', "y ny yc eta lat latitude northing"},
+      {'z', "z nz zc slice slices depth level lev height elevation"},
+      {'c', "c component components comp direction directions"},
       {'p', "p point points node nodes station stations sensor sensors receiver receivers"},
       {'r', "shot shots recording recordings source sources"},
       {'f', "f freq frequency frequencies"},
@@ -95,9 +40,12 @@ char letter_of(const std::string& dimension) {
   return 0;
 }
 
-Clues::Clues(const Contents& all, const View& view, const ReadOptions& asked)
-    : contents(all), field(view), options(asked) {
-  for (const char letter : {'x', 'y', 't'}) stated_[letter] = from_option(letter);
+Clues::Clues(const Contents& all, const View& view, const ReadOptions& asked, std::optional<double>& latitude)
+    : contents(all), field(view), options(asked), latitude_(latitude) {
+  for (const auto& [letter, text] :
+       {std::pair('x', options.x), {'y', options.y}, {'z', options.z}, {'t', options.t}}) {
+    if (!text.empty()) stated_[letter] = from_option(letter, text);
+  }
 }
 
 const Variable* Clues::number_among(const Names& names) const {
@@ -115,55 +63,70 @@ const Variable* Clues::vector_named_for(char letter) const {
   if (const Variable* plain =
           contents.companion(field.variable, letter == 't' ? Names{"t", "time"} : Names{{letter}}, is_vector))
     return plain;
-  const Names others = letter == 't'   ? Names{"times", lower_case(field.variable.parts().back()) + "time",
-                                             "gps_time", "posix_time", "timestamps"}
-                       : letter == 'x' ? Names{"distance", "lon", "longitude"}
-                       : letter == 'y' ? Names{"lat", "latitude"}
-                                       : Names{};
+  Names others = letter == 't'   ? Names{"times", lower_case(field.variable.parts().back()) + "time",
+                                       "gps_time", "posix_time", "timestamps"}
+                 : letter == 'x' ? longitude_names()
+                 : letter == 'y' ? latitude_names()
+                                 : Names{};
+  if (letter == 'x') others.insert(others.begin(), "distance");
   // A name that is less sure counts only if it fits.
   return contents.companion(field.variable, others, [&](const Variable& found) {
     return is_vector(found) && std::ranges::count(field.variable.shape, found.squeezed_shape()[0]) > 0;
   });
 }
 
-Coordinates Clues::converted(char letter, const View& view) const {
-  Coordinates found{profile_of(view), view.described()};
-  double factor = factor_for(letter, view.variable.units);
-  found.unit = unit_for(letter, view.variable.units);
-  if (view.variable.units.starts_with("degree") && (letter == 'x' || letter == 'y')) {
-    const Variable* latitudes = letter == 'x' ? vector_named_for('y') : nullptr;
-    const std::vector<double> values = latitudes != nullptr ? latitudes->values() : std::vector{0.0};
-    factor = metres_per_degree *
-             std::cos(std::reduce(values.begin(), values.end()) / values.size() * std::numbers::pi / 180);
-    found.source += ", from degrees to metres";
-    found.unit = "m";
-  } else if (factor != 1) {
-    found.source += letter == 't' ? ", in seconds" : ", in hertz";
+const Variable* Clues::vector_as_long_as(const StoredAxis& axis) const {
+  if (std::ranges::count(field.variable.shape, axis.whole_length) != 1) return nullptr;
+  const Variable* found = nullptr;
+  for (const Variable& variable : contents.variables) {
+    if (!is_vector(variable) || variable.squeezed_shape()[0] != axis.whole_length) continue;
+    const std::string name = lower_case(variable.parts().back());
+    const bool is_map = std::ranges::count(words_of("c c2 alpha kappa thickness"), name) > 0;
+    if (is_map || contents.companion(field.variable, name) != &variable) continue;
+    const std::vector<double> values = variable.values();
+    if (!is_ramp(values) || (is_count(values) && variable.units.empty())) continue;
+    if (found != nullptr) return nullptr;
+    found = &variable;
   }
-  for (double& value : found.values) value *= factor;
   return found;
 }
 
-std::optional<Coordinates> Clues::from_option(char letter) const {
-  const std::string text = letter == 'x'   ? options.x
-                           : letter == 'y' ? options.y
-                           : letter == 't' ? options.t
-                                           : "";
-  if (text.empty()) return std::nullopt;
+Coordinates Clues::converted(char letter, const View& view) const {
+  return coordinates_in(view, letter, contents, latitude_);
+}
+
+Coordinates Clues::number_in(char letter, const Variable& variable) const {
+  Coordinates number = converted(letter, View(variable));
+  number.source = in_quotes(variable.name);
+  return number;
+}
+
+Coordinates Clues::from_option(char letter, const std::string& text) const {
+  const std::string option = flag(std::string(1, letter));
   std::error_code ignored;
   const bool is_file = contents.named(text) == nullptr && std::filesystem::exists(text, ignored) &&
                        !std::filesystem::is_directory(text, ignored);
+  std::optional<Coordinates> found;
   try {
-    Coordinates found = is_file ? Coordinates{numbers_in_file(text), in_quotes(text)}
-                                : converted(letter, choose_view(contents, text, &field.variable));
-    found.is_from_option = true;
-    return found;
+    if (is_file) {
+      found = coordinates_in_file(text);
+    } else if (const std::optional<View> view = view_named(contents, text, field.variable)) {
+      found = converted(letter, *view);
+    }
   } catch (const InputError& error) {
-    const std::string own = flag(std::string(1, letter));
-    throw InputError(fmt::format("{} {}{}", own,
-                                 is_file ? "" : in_quotes(text) + " is no text file, and the recording ",
-                                 replace_all(error.what(), flag("var"), own)));
+    throw InputError(fmt::format("{} {}", option, error.what()));
   }
+  if (!found) {
+    Names arrays;
+    for (const Variable& variable : contents.variables) {
+      if (!variable.squeezed_shape().empty()) arrays.push_back(variable.described());
+    }
+    throw InputError(
+        fmt::format("{} {} is no text file, and the recording has no array of that name; it has {}", option,
+                    in_quotes(text), listed(arrays, "and")));
+  }
+  found->is_from_option = true;
+  return *found;
 }
 
 std::optional<Coordinates> Clues::from_table_of_points(char letter) const {
@@ -185,8 +148,11 @@ std::optional<Coordinates> Clues::from_table_of_points(char letter) const {
 std::optional<Coordinates> Clues::from_sensor_mask(char letter) const {
   const Variable* mask = contents.companion(field.variable, {"sensor_mask_index"}, is_vector);
   if (mask == nullptr || length('x') == 0 || length('y') == 0) return std::nullopt;
+  // All of a volume is its grid.
+  if (length('z') > 1 && mask->squeezed_shape()[0] == length('x') * length('y') * length('z'))
+    return std::nullopt;
   const double nx = length('x'), ny = length('y'),
-               step = spacing(letter).value_or(spacing('x').value_or(Spacing{1, ""})).value;
+               step = spacing(letter).value_or(spacing('x').value_or(Coordinates{{1}, ""})).values[0];
   Coordinates found{mask->values(), mask->described()};
   for (double& value : found.values) {
     const double node = value - 1;
@@ -198,7 +164,7 @@ std::optional<Coordinates> Clues::from_sensor_mask(char letter) const {
 }
 
 std::optional<Coordinates> Clues::coordinates(char letter, const StoredAxis* axis) const {
-  if (stated_.contains(letter) && stated_.at(letter)) return stated_.at(letter);
+  if (stated_.contains(letter)) return stated_.at(letter);
   const Variable* vector = axis == nullptr ? nullptr : contents.named(axis->scale);
   if (vector == nullptr || !is_vector(*vector)) vector = vector_named_for(letter);
   if (vector != nullptr) return converted(letter, View(*vector));
@@ -207,38 +173,33 @@ std::optional<Coordinates> Clues::coordinates(char letter, const StoredAxis* axi
   return from_sensor_mask(letter);
 }
 
-std::optional<Spacing> Clues::spacing(char letter) const {
+std::optional<Coordinates> Clues::spacing(char letter) const {
   const Variable* stored = contents.companion(field.variable, fmt::format("d{}", letter));
   if (stored == nullptr) return std::nullopt;
   if (!stored->squeezed_shape().empty() || stored->is_complex)
     throw InputError(fmt::format("{} is not one real number; give {}", stored->described(),
                                  flag(fmt::format("d{}", letter))));
-  const double factor = factor_for(letter, stored->units);
-  return Spacing{stored->values()[0] * factor, in_quotes(stored->name) + (factor == 1 ? "" : ", in seconds"),
-                 unit_for(letter, stored->units)};
+  return number_in(letter, *stored);
 }
 
-std::optional<Spacing> Clues::other_spacing(char letter) const {
+std::optional<Coordinates> Clues::other_spacing(char letter) const {
   const Variable* step =
       number_among(letter == 't'   ? Names{"dt_computer", "sample_interval", "sampling_interval", "time_step"}
                    : letter == 'x' ? Names{"spatialsamplinginterval", "channel_spacing"}
                                    : Names{});
-  if (step != nullptr)
-    return Spacing{step->values()[0] * factor_for(letter, step->units), in_quotes(step->name),
-                   unit_for(letter, step->units)};
+  if (step != nullptr) return number_in(letter, *step);
   const Variable* rate = letter == 't' ? number_among({"fs", "sampling_rate", "sample_rate", "samplingrate",
                                                        "sampling_frequency", "outputdatarate"})
                                        : nullptr;
   if (rate == nullptr) return std::nullopt;
-  return Spacing{1 / (rate->values()[0] * factor_for('f', rate->units)), "1 / " + in_quotes(rate->name)};
+  return Coordinates{{1 / number_in('f', *rate).values[0]}, "1 / " + in_quotes(rate->name)};
 }
 
-std::string Clues::unit(char letter, const StoredAxis* axis) const {
-  if (letter == 't' ? options.dt.has_value() : options.dx || (letter == 'y' && options.dy)) return {};
-  const std::optional<Coordinates> listed = coordinates(letter, axis);
-  if (listed && (listed->is_from_option || !listed->unit.empty())) return listed->unit;
-  if (const std::optional<Spacing> stored = spacing(letter)) return stored->unit;
-  return listed ? "" : other_spacing(letter).value_or(Spacing{}).unit;
+double Clues::frequency() const {
+  const std::optional<Coordinates> stored = options.frequency ? std::nullopt : coordinates('f');
+  const double value =
+      options.frequency.value_or(stored && stored->values.size() == 1 ? stored->values[0] : 0);
+  return value > 0 && std::isfinite(value) ? value : 0;
 }
 
 std::size_t Clues::length(char letter) const {

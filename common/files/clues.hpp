@@ -4,57 +4,46 @@
 #include <map>
 #include <optional>
 
-#include "common/files/view.hpp"
+#include "common/files/coordinates.hpp"
 #include "sdpinn/files.hpp"
 
 namespace sdpinn {
 
-// Times are in seconds, frequencies in hertz and degrees in metres, where the file names their units.
-struct Coordinates {
-  std::vector<double> values;
-  std::string source;  // "'time' (64)"
-  bool is_from_option = false;
-  std::string unit = {};  // of the values, if it is a known length or time
-
-  bool fits(const StoredAxis& axis) const {
-    return values.size() == axis.whole_length || values.size() == axis.length();
-  }
-};
-
-struct Spacing {
-  double value = 0;
-  std::string source;
-  std::string unit = {};
-};
-
 class Clues {
  public:
-  Clues(const Contents& contents, const View& field, const ReadOptions& options);
+  // `latitude` is as for coordinates_in.
+  Clues(const Contents& contents, const View& field, const ReadOptions& options,
+        std::optional<double>& latitude);
 
   // For the letters x, y, z, t and f. An axis's own scale comes before a variable of the right name.
   std::optional<Coordinates> coordinates(char letter, const StoredAxis* axis = nullptr) const;
+  // The one evenly rising or falling vector, of any name, that has this axis's length and no other axis's.
+  const Variable* vector_as_long_as(const StoredAxis& axis) const;
   // A number such as dx. Throws InputError if it is no single number.
-  std::optional<Spacing> spacing(char letter) const;
+  std::optional<Coordinates> spacing(char letter) const;
   // Under an instrument's name for it, such as a sampling rate.
-  std::optional<Spacing> other_spacing(char letter) const;
-  // Of x, y or t, as the file states it. Empty if it does not, or if an option has replaced its values.
-  std::string unit(char letter, const StoredAxis* axis) const;
+  std::optional<Coordinates> other_spacing(char letter) const;
   // A number such as nx; 0 if there is none.
   std::size_t length(char letter) const;
+  // The option's, or else the file's if it has just one; 0 if neither is known.
+  double frequency() const;
+
+  Coordinates converted(char letter, const View& view) const;
 
   const Contents& contents;
   const View& field;
   const ReadOptions& options;
 
  private:
-  std::optional<Coordinates> from_option(char letter) const;
+  Coordinates from_option(char letter, const std::string& text) const;
   std::optional<Coordinates> from_table_of_points(char letter) const;
   std::optional<Coordinates> from_sensor_mask(char letter) const;
-  Coordinates converted(char letter, const View& view) const;
+  Coordinates number_in(char letter, const Variable& variable) const;
   const Variable* vector_named_for(char letter) const;
   const Variable* number_among(const std::vector<std::string>& names) const;
 
-  std::map<char, std::optional<Coordinates>> stated_;  // read once, since the file may be a pipe
+  std::optional<double>& latitude_;
+  std::map<char, Coordinates> stated_;  // read once, since the file may be a pipe
 };
 
 // The letter that a dimension's name stands for, or 0.

@@ -28,7 +28,9 @@ class Describer {
       : file_(std::make_shared<const Hdf5File>(Hdf5File::open(path))), entries_(file_->entries()) {
     contents_.format = Contents::Format::hdf5;
     contents_.is_stored_dataset = is_stored_by_sdpinn(*file_);
-    if (contents_.is_stored_dataset) check_format_version(*file_, path, dataset_format_version);
+    if (!contents_.is_stored_dataset) return;
+    check_format_version(*file_, path, newest_dataset_format);
+    contents_.orientation = read_orientation(*file_, "/orientation");
   }
 
   Contents describe() && {
@@ -84,7 +86,7 @@ class Describer {
         const std::string text = std::exchange(names, {}).front();
         for (const std::string_view word : words_of(text, " ,;:[]()'\"")) names.emplace_back(word);
         if (names.size() == 1 && names[0].size() == rank &&
-            lower_case(names[0]).find_first_not_of("xyztprf") == std::string::npos) {
+            lower_case(names[0]).find_first_not_of("xyzctprf") == std::string::npos) {
           const std::string letters = std::exchange(names, {}).front();
           for (const char letter : letters) names.emplace_back(1, letter);
         }

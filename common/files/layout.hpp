@@ -1,36 +1,30 @@
 // Where and when each value of a stored array was measured.
 #pragma once
 
-#include "common/files/axes.hpp"
+#include <array>
+
+#include "common/files/spacings.hpp"
 
 namespace sdpinn {
 
-struct Axis {
-  int length = 1;
-  double origin = 0, step = 1;  // the step is negative where coordinates fall
-  std::string source;           // of the step, for the echo
-  bool has_coordinates = false;
-  std::vector<double> uneven = {};  // the coordinates, if they have no one step
-
-  double at(int i) const { return uneven.empty() ? origin + i * step : uneven[i]; }
-};
+constexpr int most_recordings = 20'000;
 
 struct Layout {
   NamedAxes stored;
-  Axis x, y, t;                     // a line lies along x, whatever its letter, and so does a list of points
-  std::vector<Position> points;     // of each trace, unless they form an even grid
-  std::vector<double> frequencies;  // of complex data; 0: not known
-  int recordings = 1;
+  // A line lies along x and a plane along x and y, whatever their letters. A list of points lies along x.
+  Axis x, y, z, t;
+  std::vector<Position> points;               // of each trace, unless they form an even grid
+  std::array<std::vector<double>, 3> places;  // the same in the file's x, y and z, of a list or a line
+  std::vector<double> frequencies;  // of steady data, or of an axis beside that of time; 0: not known
+  int recordings = 1, components = 1;
   bool is_dt_from_frequency = false;
+  std::string length_unit, time_unit;
 
-  // From the file's order to [recordings, frequencies, nx, ny, nt].
-  Field arrange_field(Field values) const;
-  // Nothing if the variable is no map of the field's locations.
-  std::optional<Map> arrange_map(const Variable& map, const View& field) const;
-  Shape stored_map_shape() const;
+  // The letters of the stored axes that x, y and z are, as far as there are any.
+  std::string spatial_letters() const;
 };
 
-// Reads none of the field's values.
-Layout find_layout(const Clues& clues, bool is_complex, std::vector<std::string>& warnings);
+// Reads none of the field's values. Steady data have no axis of time, and get a t of length 0.
+Layout find_layout(const Clues& clues, bool is_steady, std::vector<std::string>& warnings);
 
 }  // namespace sdpinn

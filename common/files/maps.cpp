@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 #include "common/equation.hpp"
 #include "common/files/table.hpp"
@@ -131,15 +132,16 @@ void add_column(const Table& table, const Table::Column& column, const std::vect
 
 }  // namespace
 
-Maps read_given(const Contents& contents, const Variable& field, const MapReader& reader, int ny) {
+Maps read_given(const Contents& contents, const Variable& field, const MapReader& reader, const Grid& grid) {
   Maps given = maps_in("given", contents, field, reader);
   for (const auto& [name, map] : given) {
     for (std::size_t i = 0; i < map.size(); ++i) {
       const char* wanted = unmet_by(name, map[i]);
       if (wanted == nullptr) continue;
-      throw InputError(
-          fmt::format("given/{} is {} at ix = {}{}, but must be {}; write NaN where it is not known", name,
-                      map[i], i / ny, ny > 1 ? fmt::format(", iy = {}", i % ny) : "", wanted));
+      throw InputError(fmt::format(
+          "given/{} is {} at ix = {}{}{}, but must be {}; write NaN where it is not known", name, map[i],
+          i / grid.nz / grid.ny, grid.is_line() ? "" : fmt::format(", iy = {}", i / grid.nz % grid.ny),
+          grid.is_volume() ? fmt::format(", iz = {}", i % grid.nz) : "", wanted));
     }
   }
   add_squared_speeds(given);
@@ -162,6 +164,17 @@ Maps read_truth(const Contents& contents, const Variable& field, const MapReader
   return truth;
 }
 
+void add_true_loss(const Contents& contents, const Variable& field, double frequency, Dataset& dataset) {
+  const Variable* tau = contents.companion(field, "tau");
+  if (!dataset.truth.contains("storage_modulus") || dataset.truth.contains("loss_modulus") ||
+      tau == nullptr || !tau->squeezed_shape().empty() || tau->is_complex || !(frequency > 0))
+    return;
+  const double ratio = 2 * std::numbers::pi * frequency * tau->values()[0];
+  for (double& modulus : dataset.truth["loss_modulus"] = dataset.truth.at("storage_modulus"))
+    modulus *= ratio;
+  dataset.truth_frequency = frequency;
+}
+
 void add_given_table(std::string_view bytes, Observation& observation, std::vector<std::string>& warnings,
                      bool for_medium) {
   if (bytes.empty()) throw InputError("the file is empty");
@@ -176,13 +189,17 @@ void add_given_table(std::string_view bytes, Observation& observation, std::vect
   const double reach = observation.positions.empty() ? 0.25 : 0.5;
   const std::vector<int> xs = node_indices(table, axis_of(observation.x, grid.nx, grid.dx), "x", reach),
                          ys = node_indices(table, axis_of(observation.y, grid.ny, grid.dy), "y", reach);
+  const std::vector<int> zs = grid.is_volume()
+                                  ? node_indices(table, axis_of(observation.z, grid.nz, grid.dz), "z", reach)
+                                  : std::vector<int>(xs.size());
   std::vector<std::size_t> locations(xs.size());
-  for (std::size_t row = 0; row < xs.size(); ++row) locations[row] = grid.location(xs[row], ys[row]);
+  for (std::size_t row = 0; row < xs.size(); ++row) locations[row] = grid.voxel(xs[row], ys[row], zs[row]);
   Maps added;
   for (const Table::Column& column : table.columns) {
     const std::string name = bare_heading(column.heading);
     const bool is_row_number = name.empty() && &column == &table.columns.front();
     if (name == "x" || name == "y" || name == "ix" || name == "iy" || is_row_number) continue;
+    if (grid.is_volume() && (name == "z" || name == "iz")) continue;
     add_column(table, column, locations, grid.locations(), for_medium, added);
   }
   if (added.empty()) throw InputError("gives no coefficient; add a column of numbers such as c2 or alpha");

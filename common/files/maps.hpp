@@ -14,14 +14,18 @@ struct MapReader {
 };
 
 // The arrays in the group or struct "given" that is nearest to the field. A speed, c, also gives c2.
-Maps read_given(const Contents& contents, const Variable& field, const MapReader& reader, int ny);
+Maps read_given(const Contents& contents, const Variable& field, const MapReader& reader, const Grid& grid);
 
 // Those in "truth", or else in a MAT or NumPy file the maps c (which is squared), c2, alpha, kappa and a
 // medium's own.
 Maps read_truth(const Contents& contents, const Variable& field, const MapReader& reader);
 
-// Columns x and y (coordinates) or ix and iy (indices), and one for each coefficient. They override what is
-// given.
+// Beside a true storage modulus, a number tau is the time of a Kelvin-Voigt solid. It gives the true loss
+// modulus at `frequency`.
+void add_true_loss(const Contents& contents, const Variable& field, double frequency, Dataset& dataset);
+
+// Columns x, y and z (coordinates) or ix, iy and iz (indices), and one for each coefficient. They override
+// what is given.
 void add_given_table(std::string_view bytes, Observation& observation, std::vector<std::string>& warnings,
                      bool for_medium = false);
 

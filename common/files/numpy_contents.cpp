@@ -1,6 +1,7 @@
 // NumPy's .npy, versions 1 to 3, and .npz, which is a ZIP archive of them.
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <charconv>
 
 #include "common/files/bytes.hpp"
@@ -81,7 +82,7 @@ NpyHeader parse_header(std::string_view bytes) {
 }
 
 std::size_t data_size(const NpyHeader& header) {
-  return checked_size(header.shape, "the array") * header.type.width * (header.is_complex ? 2 : 1);
+  return checked_count(header.shape, "the array") * header.type.width * (header.is_complex ? 2 : 1);
 }
 
 // Time stamps are counted from the first, since a double cannot hold all their digits.
@@ -93,17 +94,49 @@ std::vector<double> elapsed(std::string_view data, bool big_endian) {
   return values;
 }
 
-std::vector<double> values_of(const NpyHeader& header, std::string_view bytes, Part part) {
-  const std::string_view data = slice(bytes, header.data_offset, data_size(header));
-  std::vector<double> values =
-      header.time_unit.empty() ? header.type.decode(data) : elapsed(data, header.type.big_endian);
-  if (header.is_complex) values = part_of_pairs(std::move(values), part);
-  return header.column_major ? from_column_major(header.shape, std::move(values)).values : values;
+// Decodes only what lies in the box, and in short runs, so that no second copy of it is ever whole.
+std::vector<double> box_of(const NpyHeader& header, std::string_view data, const Shape& shape,
+                           const Slices& box, Part part) {
+  constexpr std::size_t longest_run = 1U << 16U;
+  const std::size_t width = header.type.width * (header.is_complex ? 2 : 1);
+  const std::size_t count = checked_count(counts_of(box), "the array");
+  std::size_t row = 1;  // so many values of the box follow each other in the file
+  for (std::size_t k = box.size(); k-- > 0;) {
+    row *= box[k].count;
+    if (box[k].count < shape[k]) break;
+  }
+  const Shape strides = strides_of(shape);
+  std::vector<double> values;
+  values.reserve(count);
+  while (values.size() < count) {
+    std::size_t first = 0;
+    for (std::size_t k = box.size(), rest = values.size(); k-- > 0; rest /= box[k].count)
+      first += box[k].at(rest % box[k].count) * strides[k];
+    const std::size_t length = std::min(longest_run, row - values.size() % row);
+    std::vector<double> run = header.type.decode(data.substr(first * width, length * width));
+    if (header.is_complex) run = part_of_pairs(std::move(run), part);
+    values.insert(values.end(), run.begin(), run.end());
+  }
+  return values;
 }
 
-Variable variable_of(const std::string& name, const NpyHeader& header,
-                     const std::function<std::vector<double>(Part)>& load) {
-  Variable variable = loaded_whole(name, header.shape, header.is_complex, load);
+std::vector<double> values_of(const NpyHeader& header, std::string_view bytes, const Slices& box, Part part) {
+  const std::string_view data = slice(bytes, header.data_offset, data_size(header));
+  const Shape& shape = header.shape;
+  if (!header.time_unit.empty()) {
+    std::vector<double> times = elapsed(data, header.type.big_endian);
+    return sliced(header.column_major ? from_column_major(shape, std::move(times))
+                                      : Array<double>{shape, std::move(times)},
+                  box);
+  }
+  if (!header.column_major) return box_of(header, data, shape, box, part);
+  return from_column_major(counts_of(box), box_of(header, data, {shape.rbegin(), shape.rend()},
+                                                  {box.rbegin(), box.rend()}, part))
+      .values;
+}
+
+Variable variable_of(const std::string& name, const NpyHeader& header, decltype(Variable::load) load) {
+  Variable variable{name, header.shape, header.is_complex, std::move(load)};
   variable.units = header.time_unit;
   variable.is_boolean = header.is_boolean;
   return variable;
@@ -119,8 +152,8 @@ Contents npy_contents(std::string_view bytes) {
   slice(bytes, header.data_offset, data_size(header));  // a truncated file says so before anything else
   Contents contents;
   contents.format = Contents::Format::npy;
-  contents.variables.push_back(
-      variable_of("array", header, [=](Part part) { return values_of(header, bytes, part); }));
+  contents.variables.push_back(variable_of(
+      "array", header, [=](const Slices& box, Part part) { return values_of(header, bytes, box, part); }));
   return contents;
 }
 
@@ -137,10 +170,12 @@ Contents npz_contents(std::string_view bytes) {
     if (!member.name.ends_with(".npy") || member.name.starts_with("__MACOSX/")) continue;
     const NpyHeader header = parse_header(unzip(member, max_header_bytes));
     if (!header.type.is_known()) continue;
-    const auto load = [=](Part part) {
-      return values_of(header, unzip(member, header.data_offset + data_size(header)), part);
+    const std::string name = member.name.substr(0, member.name.size() - 4);
+    const auto load = [=](const Slices& box, Part part) {
+      checked_size(header.shape, in_quotes(name));
+      return values_of(header, unzip(member, header.data_offset + data_size(header)), box, part);
     };
-    contents.variables.push_back(variable_of(member.name.substr(0, member.name.size() - 4), header, load));
+    contents.variables.push_back(variable_of(name, header, load));
   }
   if (contents.variables.empty())
     throw InputError("is a ZIP archive without NumPy arrays of numbers; unpack it");

@@ -7,8 +7,10 @@
 
 namespace sdpinn {
 
-// `notes` gains what was read, and how.
-Recording read_recording(const Contents& contents, const ReadOptions& options, ReadNotes& notes);
+// `notes` gains what was read, and how. Files that share a `latitude`, which the first of them sets, turn
+// their longitudes into metres alike.
+Recording read_recording(const Contents& contents, const ReadOptions& options, ReadNotes& notes,
+                         std::optional<double>* latitude = nullptr);
 
 // Gives a list its grid, and then takes the given table, the crop and the band. It checks what is left.
 Dataset finish_reading(Recording recording, const ReadOptions& options, ReadNotes& notes);

@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <set>
+#include <utility>
 
 #include "common/observation.hpp"
 #include "common/signal/traces.hpp"
@@ -17,6 +19,11 @@ namespace {
 constexpr double largest_sample = 1e100;  // sums of squares stay finite
 // Amplitudes relative to the loudest trace, over a whole trace and over its first half.
 constexpr double near_silence = 1e-3, silence = 1e-7;
+
+std::array<int, 3> node_at(const Grid& grid, std::size_t location) {
+  return {static_cast<int>(location / grid.nz / grid.ny), static_cast<int>(location / grid.nz % grid.ny),
+          static_cast<int>(location % grid.nz)};
+}
 
 // Tells dead sensors from traces that are constant for a reason: the wave never came, or they lie on a node.
 class ConstantTraces {
@@ -60,20 +67,22 @@ class ConstantTraces {
   }
 
  private:
-  using Step = std::array<int, 2>;
-  static constexpr std::array<Step, 4> steps{{{1, 0}, {-1, 0}, {0, 1}, {0, -1}}};
+  using Step = std::array<int, 3>;
+  static constexpr std::array<Step, 6> steps{
+      {{1, 0, 0}, {-1, 0, 0}, {0, 1, 0}, {0, -1, 0}, {0, 0, 1}, {0, 0, -1}}};
 
   bool is_constant(std::size_t location) const {
     return moments_[location].count > 1 && moments_[location].variance == 0;
   }
 
   std::optional<std::size_t> next_measured(std::size_t location, const Step& step) const {
-    int x = static_cast<int>(location / grid_.ny) + step[0],
-        y = static_cast<int>(location % grid_.ny) + step[1];
-    for (; x >= 0 && x < grid_.nx && y >= 0 && y < grid_.ny; x += step[0], y += step[1]) {
-      if (moments_[grid_.location(x, y)].count > 1) return grid_.location(x, y);
+    for (auto [x, y, z] = node_at(grid_, location);;) {
+      x += step[0];
+      y += step[1];
+      z += step[2];
+      if (x < 0 || x >= grid_.nx || y < 0 || y >= grid_.ny || z < 0 || z >= grid_.nz) return std::nullopt;
+      if (moments_[grid_.voxel(x, y, z)].count > 1) return grid_.voxel(x, y, z);
     }
-    return std::nullopt;
   }
 
   bool is_quiet(std::size_t location) const {
@@ -101,61 +110,71 @@ class ConstantTraces {
   std::vector<double> variances_;  // of the traces that vary, sorted
 };
 
-void drop_infinite_samples(Field& u, std::vector<std::string>& warnings) {
-  std::size_t infinite = 0, finite = 0;
-  for (double& value : u) {
-    if (std::isinf(value)) {
-      value = std::nan("");
-      ++infinite;
-    } else if (std::abs(value) > largest_sample) {
-      throw InputError(
-          fmt::format("has the sample {:.3g}, which is too large; write NaN for missing data", value));
-    }
-    finite += std::isnan(value) ? 0 : 1;
-  }
-  if (finite == 0)
-    throw InputError(fmt::format("the field has no finite sample; check the file, {} and {}", flag("var"),
-                                 flag("frames")));
-  if (infinite > 0)
-    warnings.push_back(fmt::format("infinite samples are taken as not measured: {} of them", infinite));
-}
+// Counts samples, and makes the infinite ones missing.
+struct Census {
+  std::size_t finite = 0, infinite = 0;
 
-void screen_phasors(std::vector<Phasor>& phasors, std::vector<std::string>& warnings) {
-  Field sizes;
-  for (Phasor& phasor : phasors) {
-    for (std::complex<double>& value : phasor.u) {
-      sizes.push_back(std::abs(value));
-      if (!std::isfinite(sizes.back())) value = NAN;
+  template <class Value>
+  void take(std::vector<Value>& values) {
+    for (Value& value : values) {
+      const double size = std::abs(std::real(value)) + std::abs(std::imag(value));
+      if (std::isfinite(size) && size > largest_sample)
+        throw InputError(fmt::format("has the sample {:.3g}, which is too large; write NaN for missing data",
+                                     std::copysign(size, std::real(value))));
+      infinite += std::isinf(size) ? 1 : 0;
+      finite += std::isfinite(size) ? 1 : 0;
+      if (!std::isfinite(size)) value = NAN;
     }
   }
-  drop_infinite_samples(sizes, warnings);
-}
 
-void screen_record(Observation& observation, std::vector<std::string>& warnings) {
-  drop_infinite_samples(observation.u, warnings);
-  const ConstantTraces traces(observation);
-  if (!traces.any_varies()) {
-    throw InputError(
-        fmt::format("the field is constant in time, so it says nothing of the medium; check {}, {} and {}",
-                    flag("var"), flag("axes"), flag("frames")));
+  void require_more_than(std::size_t earlier) const {
+    if (finite == earlier)
+      throw InputError(fmt::format("the field has no finite sample; check the file, {} and {}", flag("var"),
+                                   flag("frames")));
   }
-  const Grid& grid = observation.grid;
+};
+
+std::string dead_channels_text(const std::set<std::size_t>& dead, const Grid& grid, std::size_t recordings) {
   std::vector<std::string> places;
-  for (const std::size_t location : traces.dead()) {
-    std::ranges::fill(trace_at(observation, location), std::nan(""));
-    places.push_back(grid.is_line() ? fmt::to_string(location)
-                                    : fmt::format("({}, {})", location / grid.ny, location % grid.ny));
+  for (const std::size_t location : dead) {
+    const auto [x, y, z] = node_at(grid, location);
+    places.push_back(grid.is_volume() ? fmt::format("({}, {}, {})", x, y, z)
+                     : grid.is_line() ? fmt::to_string(x)
+                                      : fmt::format("({}, {})", x, y));
   }
-  if (places.empty()) return;
-  warnings.push_back(fmt::format("{} dead (constant) {} masked, at {}", places.size(),
-                                 places.size() == 1 ? "channel is" : "channels are", listed(places, "and")));
+  return fmt::format("{} dead (constant) {} masked{}, at {}", places.size(),
+                     places.size() == 1 ? "channel is" : "channels are",
+                     recordings > 1 ? " in the recordings that have them so" : "", listed(places, "and"));
 }
 
 }  // namespace
 
 void screen_samples(Observation& observation, std::vector<std::string>& warnings) {
-  if (!observation.phasors.empty()) screen_phasors(observation.phasors, warnings);
-  for_each_recording(observation, [&](Observation& record) { screen_record(record, warnings); });
+  Census census;
+  for (Phasor& phasor : observation.phasors) census.take(phasor.u);
+  if (!observation.phasors.empty()) census.require_more_than(0);
+  std::set<std::size_t> dead;
+  std::size_t screened = 0;
+  bool any_varies = false;  // of a recording's components
+  for_each_recording(observation, [&](Observation& record) {
+    const std::size_t earlier = census.finite;
+    census.take(record.u);
+    census.require_more_than(earlier);
+    const ConstantTraces traces(record);
+    for (const std::size_t location : traces.dead()) {
+      std::ranges::fill(trace_at(record, location), std::nan(""));
+      dead.insert(location);
+    }
+    any_varies = any_varies || traces.any_varies();
+    if (++screened % observation.components != 0 || std::exchange(any_varies, false)) return;
+    throw InputError(
+        fmt::format("the field is constant in time, so it says nothing of the medium; check {}, {} and {}",
+                    flag("var"), flag("axes"), flag("frames")));
+  });
+  if (census.infinite > 0)
+    warnings.push_back(
+        fmt::format("infinite samples are taken as not measured: {} of them", census.infinite));
+  if (!dead.empty()) warnings.push_back(dead_channels_text(dead, trace_grid(observation), screened));
 }
 
 }  // namespace sdpinn

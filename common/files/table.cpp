@@ -250,6 +250,11 @@ Table::Column read_column(const std::vector<const Row*>& data, std::size_t index
 
 }  // namespace
 
+bool is_count(const std::vector<double>& values) {
+  return is_ramp(values) && (values[0] == 0 || values[0] == 1) &&
+         values.back() == values[0] + values.size() - 1;
+}
+
 std::string bare_heading(std::string_view heading) {
   return lower_case(trim(heading.substr(0, heading.find_first_of("([/\\, "))));
 }

@@ -29,6 +29,9 @@ Table parse_table(std::string_view bytes);
 // Whether three or more values rise or fall evenly, as coordinates do and samples do not.
 bool is_ramp(const std::vector<double>& values);
 
+// 0, 1, 2, ... or 1, 2, 3, ..., which say nothing of the spacing.
+bool is_count(const std::vector<double>& values);
+
 // A heading in lower case and without its unit: "time" for "Time (s)", "Time [s]" and "time/s".
 std::string bare_heading(std::string_view heading);
 

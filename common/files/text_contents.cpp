@@ -50,12 +50,6 @@ void put_axes_first(Table& table) {
                         [](const Table::Column& column) { return axis_of(column) != 0; });
 }
 
-// 0, 1, 2, ... or 1, 2, 3, ..., which say nothing of the spacing.
-bool is_count(const Values& values) {
-  return is_ramp(values) && (values[0] == 0 || values[0] == 1) &&
-         values.back() == values[0] + values.size() - 1;
-}
-
 Values row_of(const Table& table, std::size_t row, std::size_t first_column) {
   Values values;
   for (std::size_t k = first_column; k < table.columns.size(); ++k)

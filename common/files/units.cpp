@@ -1,6 +1,7 @@
 #include "common/files/units.hpp"
 
 #include <array>
+#include <numbers>
 #include <string>
 
 #include "common/text.hpp"
@@ -40,7 +41,7 @@ std::optional<Unit> unit_named(std::string_view text) {
                                          {"h", 3600},
                                          {"day", 86400},
                                          {"d", 86400}}};
-  constexpr std::array<Scale, 11> lengths{{{"metre", 1},
+  constexpr std::array<Scale, 17> lengths{{{"metre", 1},
                                            {"kilometre", 1e3},
                                            {"centimetre", 1e-2},
                                            {"millimetre", 1e-3},
@@ -50,7 +51,15 @@ std::optional<Unit> unit_named(std::string_view text) {
                                            {"feet", 0.3048},
                                            {"foot", 0.3048},
                                            {"inch", 0.0254},
-                                           {"inche", 0.0254}}};
+                                           {"inche", 0.0254},
+                                           {"in", 0.0254},
+                                           {"decimetre", 0.1},
+                                           {"dm", 0.1},
+                                           {"nanometre", 1e-9},
+                                           {"km", 1e3},
+                                           {"cm", 1e-2}}};
+  constexpr std::array<Scale, 5> rates{
+      {{"hz", 1}, {"hertz", 1}, {"khz", 1e3}, {"kilohertz", 1e3}, {"megahertz", 1e6}}};
   text = trim(text.substr(0, lower_case(text).find(" since")));
   for (const auto& [prefix, factor] : prefixes) {
     for (const std::string_view base : bases) {
@@ -59,6 +68,8 @@ std::optional<Unit> unit_named(std::string_view text) {
   }
   std::string word = replace_all(lower_case(text), "meter", "metre");
   if (word == "mm/us" || word == "mm/\u00B5s" || word == "mm/\u03BCs") return Unit{"m/s", 1e3};
+  if (word == "1/s" || word == "s-1") return Unit{"Hz", 1};
+  if (word == "rad/s" || word == "rad s-1") return Unit{"Hz", 0.5 / std::numbers::pi};
   if (word == "m s-1") return Unit{"m/s", 1};
   if (word.size() > 2 && word.ends_with('s')) word.pop_back();
   for (const auto& [name, factor] : times) {
@@ -67,7 +78,17 @@ std::optional<Unit> unit_named(std::string_view text) {
   for (const auto& [name, factor] : lengths) {
     if (word == name) return Unit{"m", factor};
   }
+  for (const auto& [name, factor] : rates) {
+    if (word == name) return Unit{"Hz", factor};
+  }
   return std::nullopt;
+}
+
+std::optional<double> turn_in(std::string_view unit) {
+  const std::string word = lower_case(trim(unit));
+  if (word == "deg" || word == "degs" || word == "\u00B0" || word.starts_with("degree")) return 360;
+  if (word == "rad" || word == "radian" || word == "radians") return 2 * std::numbers::pi;
+  return word == "mrad" ? std::optional(2000 * std::numbers::pi) : std::nullopt;
 }
 
 std::string length_symbol(double metres) {

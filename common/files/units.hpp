@@ -16,6 +16,8 @@ struct Unit {
 
 // Of "ms", "microseconds", "days since 2000-01-01", "mm", ...
 std::optional<Unit> unit_named(std::string_view text);
+// So many of an angle's unit make a whole turn.
+std::optional<double> turn_in(std::string_view unit);
 // "mm" for 1e-3, and so on. Empty for a length that has no symbol here.
 std::string length_symbol(double metres);
 

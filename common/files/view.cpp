@@ -177,4 +177,26 @@ View choose_view(const Contents& contents, const std::string& text, const Variab
               text.substr(bracket + 1, text.size() - bracket - 2));
 }
 
+std::optional<View> view_named(const Contents& contents, const std::string& text, const Variable& field) {
+  if (const Variable* whole = contents.named(text)) return View(*whole);
+  const std::size_t bracket = text.ends_with(']') ? text.rfind('[') : std::string::npos;
+  const std::string name(trim(text.substr(0, bracket)));
+  const std::string index =
+      bracket == std::string::npos ? "" : text.substr(bracket + 1, text.size() - bracket - 2);
+  if (name.empty()) return View(field, index);
+  const std::vector<std::string> wanted = Variable{name, {}, false, {}}.parts();
+  std::vector<const Variable*> matches;
+  std::vector<std::string> names;
+  for (const Variable& variable : contents.variables) {
+    const std::vector<std::string> parts = variable.parts();
+    if (parts == wanted) return View(variable, index);
+    if (parts.size() < wanted.size() || !std::equal(wanted.rbegin(), wanted.rend(), parts.rbegin())) continue;
+    matches.push_back(&variable);
+    names.push_back(variable.described());
+  }
+  if (matches.size() > 1)
+    throw InputError(fmt::format("{} could be {}; give its full name", in_quotes(name), listed(names)));
+  return matches.empty() ? std::nullopt : std::optional(View(*matches.front(), index));
+}
+
 }  // namespace sdpinn

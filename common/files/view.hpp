@@ -32,4 +32,7 @@ struct View {
 // "NAME", "NAME[...]", or "[...]" of `usual`. Where that is null, it is the file's one plausible array.
 View choose_view(const Contents& contents, const std::string& text, const Variable* usual = nullptr);
 
+// The same for another option than --var. Nothing if `text` names none of the file's arrays.
+std::optional<View> view_named(const Contents& contents, const std::string& text, const Variable& field);
+
 }  // namespace sdpinn

@@ -64,9 +64,8 @@ std::vector<double> band_envelope(const Band& band, double dt, int frames) {
   return envelope;
 }
 
-void band_pass(Observation& observation, const Band& band) {
+void filter_traces(Observation& observation, const Band& band) {
   const Grid& grid = observation.grid;
-  const double noise_variance = noise_variance_after(observation, band);
   RealFft fft(padded_length(grid.nt));
   const auto length = static_cast<double>(fft.samples().size());
   std::vector<double> gains(fft.bins().size());
@@ -83,6 +82,11 @@ void band_pass(Observation& observation, const Band& band) {
       if (!std::isnan(trace[t])) trace[t] = fft.samples()[t];
     }
   }
+}
+
+void band_pass(Observation& observation, const Band& band) {
+  const double noise_variance = noise_variance_after(observation, band);
+  filter_traces(observation, band);
   const Band earlier = observation.band.value_or(band);
   observation.band = Band{std::max(band.low, earlier.low), std::min(band.high, earlier.high)};
   observation.noise_sd = std::sqrt(noise_variance);

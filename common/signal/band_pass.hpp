@@ -19,5 +19,7 @@ std::vector<double> band_envelope(const Band& band, double dt, int frames);
 
 // Filters each trace, less its mean, and sets `band` and `noise_sd`. Missing samples stay missing.
 void band_pass(Observation& observation, const Band& band);
+// The same, but it leaves the band and the noise as they were.
+void filter_traces(Observation& observation, const Band& band);
 
 }  // namespace sdpinn

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <utility>
 
 #include "common/signal/traces.hpp"
 
@@ -31,15 +32,14 @@ class TracePairs {
     }
   }
 
-  PairSums at_offset(int step_x, int step_y) const {
-    const Grid& grid = observation_.grid;
+  // `stride` leads from a location to the next along an axis of this length.
+  PairSums at_lag(int lag, std::size_t stride, int length) const {
     std::vector<std::size_t> firsts;
-    const std::size_t offset = grid.location(step_x, step_y);
-    for (int x = 0; x + step_x < grid.nx; ++x) {
-      for (int y = 0; y + step_y < grid.ny; ++y) {
-        const std::size_t first = grid.location(x, y);
-        if (moments_[first].count > 1 && moments_[first + offset].count > 1) firsts.push_back(first);
-      }
+    const std::size_t offset = lag * stride;
+    for (std::size_t first = 0; first < moments_.size(); ++first) {
+      if (std::cmp_less(first / stride % length + lag, length) && moments_[first].count > 1 &&
+          moments_[first + offset].count > 1)
+        firsts.push_back(first);
     }
     PairSums sums;
     sums.pairs = std::min(firsts.size(), most_pairs);
@@ -68,11 +68,11 @@ class TracePairs {
 
 // In radians per cell along one axis: a fit of phase against distance, over the shortest distances that show
 // it.
-std::optional<double> phase_per_cell(const TracePairs& traces, int length, int step_x, int step_y) {
+std::optional<double> phase_per_cell(const TracePairs& traces, int length, std::size_t stride) {
   double squared_phases = 0, squared_lags = 0;
   std::size_t pairs = 0;
   for (int lag = 1; lag <= std::max(1, length / 2); lag += 1 + lag / 8) {
-    const PairSums sums = traces.at_offset(lag * step_x, lag * step_y);
+    const PairSums sums = traces.at_lag(lag, stride, length);
     if (sums.energy <= 0) continue;
     if (pairs > 0 && lag * std::sqrt(squared_phases / squared_lags) > widest_phase) break;
     squared_phases += sums.pairs * sums.phase() * sums.phase();
@@ -145,13 +145,20 @@ std::optional<WavenumberEstimate> estimate_wavenumber(const Observation& observa
                                                       const SpectrumSummary& spectrum) {
   const Grid& grid = observation.grid;
   const TracePairs traces(observation, spectrum.has_signal ? spectrum.noise_variance : 0);
-  const auto along_x = phase_per_cell(traces, grid.nx, 1, 0);
-  const auto along_y = grid.is_line() ? std::nullopt : phase_per_cell(traces, grid.ny, 0, 1);
-  double wavenumber = std::hypot(along_x.value_or(0) / grid.dx, along_y ? *along_y / grid.dy : 0);
-  // An axis without pairs is taken to be like the other.
-  if (!grid.is_line() && !(along_x && along_y)) wavenumber *= std::numbers::sqrt2;
+  double wavenumber = 0, spacing = 0, axes = 0, axes_with_pairs = 0;
+  const auto add_axis = [&](int length, std::size_t stride, double step) {
+    const std::optional<double> phase = phase_per_cell(traces, length, stride);
+    wavenumber = std::hypot(wavenumber, phase.value_or(0) / step);
+    spacing = std::max(spacing, step);
+    ++axes;
+    axes_with_pairs += phase ? 1 : 0;
+  };
+  add_axis(grid.nx, grid.voxel(1, 0, 0), grid.dx);
+  if (!grid.is_line()) add_axis(grid.ny, grid.voxel(0, 1, 0), grid.dy);
+  if (grid.is_volume()) add_axis(grid.nz, 1, grid.dz);
   if (!(wavenumber > 0)) return std::nullopt;
-  const double spacing = grid.is_line() ? grid.dx : std::max(grid.dx, grid.dy);
+  // An axis without pairs is taken to be like the others.
+  wavenumber *= std::sqrt(axes / axes_with_pairs);
   return WavenumberEstimate{wavenumber, 2 * std::numbers::pi / (wavenumber * spacing)};
 }
 

@@ -12,6 +12,9 @@ void write_vector(Hdf5File& file, const std::string& name, const std::vector<dou
   file.write(name, values, {values.size()});
 }
 
+// Then the spacing says it all.
+bool starts_at_zero(const Map& coordinates) { return coordinates.front() == 0 && coordinates.back() >= 0; }
+
 void write_places(Hdf5File& file, const Observation& observation) {
   Recovery nodes;
   place_nodes(observation, nodes);
@@ -21,26 +24,31 @@ void write_places(Hdf5File& file, const Observation& observation) {
     Map places;
     for (const Position& position : observation.positions) places.push_back(position.*which);
     if (is_scattered) write_vector(file, name, places);
-    const bool is_plain = coordinates.front() == 0 && coordinates.back() >= 0;
-    if (is_scattered || !is_plain) write_vector(file, is_scattered ? "/grid" + name : name, coordinates);
+    if (is_scattered || !starts_at_zero(coordinates))
+      write_vector(file, is_scattered ? "/grid" + name : name, coordinates);
   };
   write_axis("/x", nodes.x, &Position::x);
   write_axis("/y", nodes.y, &Position::y);
+  if (!nodes.z.empty() && !starts_at_zero(nodes.z)) write_vector(file, "/z", nodes.z);
+  write_orientation(file, "/orientation", observation.orientation);
 }
 
 void write_traces(Hdf5File& file, const Observation& observation, bool with_names) {
   Shape shape = map_shape(trace_grid(observation));
-  std::vector<std::string> names{observation.positions.empty() ? "x" : "point", "y"};
+  std::vector<std::string> names{observation.positions.empty() ? "x" : "point", "y", "z"};
   names.resize(shape.size());
   const auto add_axis = [&](std::size_t at, std::size_t length, const char* name) {
     shape.insert(shape.begin() + at, length);
     names.insert(names.begin() + at, name);
   };
+  const auto components = static_cast<std::size_t>(observation.components);
+  if (components > 1) add_axis(0, components, "component");
   if (!observation.phasors.empty()) {
     std::vector<double> frequencies;
     std::vector<std::complex<double>> values;
-    for (const Phasor& phasor : observation.phasors) {
-      frequencies.push_back(phasor.frequency);
+    values.reserve(observation.phasors.size() * observation.phasors.front().u.size());
+    for (std::size_t k = 0; const Phasor& phasor : observation.phasors) {
+      if (k++ % components == 0) frequencies.push_back(phasor.frequency);
       values.insert(values.end(), phasor.u.begin(), phasor.u.end());
     }
     add_axis(0, frequencies.size(), "frequency");
@@ -50,7 +58,9 @@ void write_traces(Hdf5File& file, const Observation& observation, bool with_name
     add_axis(shape.size(), observation.grid.nt, "time");
     Field joined;
     if (!observation.more_recordings.empty()) {
-      add_axis(0, observation.more_recordings.size() + 1, "recording");
+      const std::size_t fields = observation.more_recordings.size() + 1;
+      if (fields > components) add_axis(0, fields / components, "recording");
+      joined.reserve(fields * observation.u.size());
       for (const Field* u : recordings_of(observation)) joined.insert(joined.end(), u->begin(), u->end());
     }
     file.write("/u", joined.empty() ? observation.u : joined, shape);
@@ -65,9 +75,9 @@ void write_dataset(const std::filesystem::path& path, const Dataset& dataset) {
   if (!observation.phasors.empty() && !recordings_of(observation).empty())
     throw InputError(path.string() +
                      ": a dataset holds records in time or complex frames; write the two kinds to two files");
-  const bool is_plain =
-      observation.phasors.empty() && observation.more_recordings.empty() && observation.positions.empty();
-  write_stored(path, is_plain ? 1 : dataset_format_version, observation.grid, [&](Hdf5File& file) {
+  check_components(observation);
+  const int format = dataset_format_of(observation);
+  write_stored(path, format, observation.grid, [&](Hdf5File& file) {
     if (observation.band) {
       file.set_number("/", "band_low", observation.band->low);
       file.set_number("/", "band_high", observation.band->high);
@@ -76,7 +86,7 @@ void write_dataset(const std::filesystem::path& path, const Dataset& dataset) {
     if (!observation.time_unit.empty()) file.set_text("/", "dt_units", observation.time_unit);
     if (observation.noise_sd) file.set_number("/", "noise_sd", *observation.noise_sd);
     if (dataset.truth_frequency) file.set_number("/", "truth_frequency", *dataset.truth_frequency);
-    write_traces(file, observation, !is_plain);
+    write_traces(file, observation, format > 1 || observation.orientation);
     write_places(file, observation);
     if (!observation.mask.empty()) {
       file.set_integer("/", "has_mask", 1);

@@ -1,0 +1,106 @@
+// What is done to the recordings once all of them are read.
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "common/files/echo.hpp"
+#include "common/files/maps.hpp"
+#include "common/files/points.hpp"
+#include "common/files/ranges.hpp"
+#include "common/files/recording.hpp"
+#include "common/files/screening.hpp"
+#include "common/mask.hpp"
+#include "common/observation.hpp"
+#include "common/signal/band_pass.hpp"
+#include "common/wording.hpp"
+
+namespace sdpinn {
+namespace {
+
+Band parse_band(const std::string& text, const Observation& observation) {
+  const double nyquist = 0.5 / observation.grid.dt,
+               resolution = 1 / (observation.grid.nt * observation.grid.dt);
+  const auto range = parse_range(text, 0, nyquist);
+  if (!range || range->second > nyquist * (1 + 1e-6)) {
+    throw InputError(
+        fmt::format("{} is {}, but must be LO:HI in cycles per unit of time, with 0 <= LO < HI <= {:.6g}, "
+                    "the Nyquist frequency",
+                    flag("band"), in_quotes(text), nyquist));
+  }
+  const Band band{range->first, std::min(range->second, nyquist)};
+  if (band.high - band.low < resolution / 2) {
+    throw InputError(fmt::format("{} is narrower than the {:.3g} that {} frames resolve; widen it",
+                                 flag("band", text), resolution, observation.grid.nt));
+  }
+  if (observation.band && (band.low >= observation.band->high || band.high <= observation.band->low)) {
+    throw InputError(fmt::format("{} lies outside {:.6g}:{:.6g}, to which the file is already filtered",
+                                 flag("band", text), observation.band->low, observation.band->high));
+  }
+  return band;
+}
+
+void keep_band(const std::string& text, Observation& observation) {
+  if (observation.grid.nt > 0) {
+    const Band band = parse_band(text, observation);
+    // The last recording's noise stands for all, so only it is measured.
+    std::size_t left = recordings_of(observation).size();
+    for_each_recording(observation, [&](Observation& record) {
+      --left > 0 ? filter_traces(record, band) : band_pass(record, band);
+    });
+  }
+  if (observation.phasors.empty()) return;
+  const auto range = parse_range(text, 0, HUGE_VAL);
+  std::erase_if(observation.phasors, [&](const Phasor& phasor) {
+    return !range || phasor.frequency < range->first || phasor.frequency > range->second;
+  });
+  if (observation.phasors.empty() && observation.u.empty())
+    throw InputError(fmt::format("{} keeps none of its frequencies; give LO:HI in cycles per unit of time",
+                                 flag("band", in_quotes(text))));
+}
+
+}  // namespace
+
+Dataset finish_reading(Recording recording, const ReadOptions& options, ReadNotes& notes) {
+  Dataset dataset = std::move(recording.dataset);
+  Observation& observation = dataset.observation;
+  const Grid& grid = observation.grid;
+  const std::size_t points = observation.positions.size();
+  check_mask(observation);
+  if (recording.is_list) {
+    settle_points(dataset, options.cell, notes.warnings);
+  } else if (options.cell && points > 0) {
+    regrid(dataset, *options.cell);
+  }
+  if (options.cell && observation.positions.empty())
+    notes.warnings.emplace_back(
+        fmt::format("{} is not used, since the sensors fill a grid of their own", flag("cell")));
+  if (points > 0) {
+    notes.summary +=
+        fmt::format("\n  the {} points {} of {} nodes, dx = {:.6g}{}", points,
+                    observation.positions.empty() ? "lie on a grid" : "are scattered; the maps get a grid",
+                    nodes_text(grid), grid.dx, grid.is_line() ? "" : fmt::format(", dy = {:.6g}", grid.dy));
+  }
+  if (!options.given_csv.empty()) {
+    constexpr std::size_t max_bytes = 1U << 29U;  // beyond what parse_table takes
+    const std::string bytes = read_file(options.given_csv, max_bytes);
+    try {
+      add_given_table(bytes, observation, notes.warnings, options.for_medium);
+    } catch (const InputError& error) {
+      throw InputError(fmt::format("{}: {}", options.given_csv, error.what()));
+    }
+  }
+  if (!options.crop.empty()) {
+    crop(dataset, options.crop);
+    notes.summary += fmt::format("\n  cropped to {} nodes ({})", nodes_text(grid), options.crop);
+    check_mask(observation);
+  }
+  if (const Map& mask = observation.mask; !mask.empty())
+    notes.summary +=
+        fmt::format("\n  the mask keeps {} of the {} nodes", std::ranges::count(mask, 1), mask.size());
+  screen_samples(observation, notes.warnings);
+  if (!options.band.empty()) keep_band(options.band, observation);
+  return dataset;
+}
+
+}  // namespace sdpinn

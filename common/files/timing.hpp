@@ -1,0 +1,14 @@
+// What the frames of a record are: even or uneven times, the phases of one period, or glimpses of a faster
+// wave.
+#pragma once
+
+#include "common/files/layout.hpp"
+
+namespace sdpinn {
+
+// Leaves frames at even times, or complex frames. `first_frame` is the stored one that the record starts at.
+// Of phase images it is known that they hold a wave.
+void settle_timing(const Clues& clues, Layout& layout, int first_frame, bool is_phase,
+                   Observation& observation, std::vector<std::string>& warnings);
+
+}  // namespace sdpinn

@@ -1,0 +1,144 @@
+#include "common/signal/even_times.hpp"
+
+#include <fmt/format.h>
+
+#include <Eigen/Cholesky>
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+#include <numeric>
+
+#include "common/median.hpp"
+#include "common/observation.hpp"
+#include "common/signal/traces.hpp"
+#include "common/wording.hpp"
+
+namespace sdpinn {
+namespace {
+
+constexpr double off_the_step = 0.05;  // in steps, as for any coordinates
+constexpr double least_filled = 0.2;   // of the even times
+// Beyond this many steps from a frame, a value would be invented.
+constexpr double farthest_frame = 0.7;
+
+// A frame at an even time, as a sum over stored ones. Without weights it is missing.
+struct Blend {
+  std::size_t first = 0, nearest = 0;
+  std::vector<double> weights = {};
+};
+
+// The step that fits the span, when each gap is counted as a whole number of `unit`s.
+double step_in_units_of(double unit, const std::vector<double>& gaps) {
+  double count = 0;
+  for (const double gap : gaps) count += std::round(gap / unit);
+  return std::reduce(gaps.begin(), gaps.end()) / count;
+}
+
+bool lie_on_steps(const std::vector<double>& times, double step) {
+  return std::ranges::all_of(times, [&](double time) {
+    return std::abs(std::remainder((time - times.front()) / step, 1)) <= off_the_step;
+  });
+}
+
+// The best linear estimate of a signal that is white up to a share of the Nyquist frequency, above any offset
+// and drift. Unlike a polynomial's, its weights stay small where two frames nearly coincide.
+std::vector<double> weights_from(const std::vector<double>& offsets) {
+  constexpr double band = 0.6, noise = 1e-3, drift = 1e4;
+  const auto likeness = [](double a, double b) {
+    const double angle = std::numbers::pi * band * (a - b);
+    return (angle == 0 ? 1 : std::sin(angle) / angle) + drift * (1 + a * b);
+  };
+  const auto count = std::ssize(offsets);
+  Eigen::MatrixXd among(count, count);
+  Eigen::VectorXd weights(count);
+  for (Eigen::Index i = 0; i < count; ++i) {
+    for (Eigen::Index j = 0; j < count; ++j)
+      among(i, j) = likeness(offsets[i], offsets[j]) + (i == j ? noise : 0);
+    weights[i] = likeness(offsets[i], 0);
+  }
+  among.ldlt().solveInPlace(weights);
+  weights /= weights.sum();
+  return {weights.begin(), weights.end()};
+}
+
+Blend blend_at(double time, const std::vector<double>& times, double step, bool is_on_steps) {
+  constexpr std::size_t reach = 4;
+  const std::size_t after =
+      std::min<std::size_t>(std::ranges::lower_bound(times, time) - times.begin(), times.size() - 1);
+  const std::size_t nearest = after > 0 && time - times[after - 1] < times[after] - time ? after - 1 : after;
+  if (std::abs(times[nearest] - time) > farthest_frame * step) return {};
+  if (is_on_steps) return {nearest, nearest, {1}};
+  const std::size_t first = after - std::min(after, reach);
+  std::vector<double> offsets;
+  for (std::size_t k = first; k < std::min(after + reach, times.size()); ++k)
+    offsets.push_back((times[k] - time) / step);
+  return {first, nearest, weights_from(offsets)};
+}
+
+void blend_traces(Observation& record, const std::vector<Blend>& blends) {
+  Field even(record.grid.locations() * blends.size(), NAN);
+  std::vector<double> filled(record.grid.nt);
+  for (std::size_t location = 0; location < record.grid.locations(); ++location) {
+    const auto trace = trace_at(record, location);
+    std::ranges::replace_if(
+        trace, [](double value) { return std::isinf(value); }, NAN);
+    const Moments moments = moments_of(trace);
+    if (moments.count == 0) continue;
+    copy_centred_and_filled(trace, filled);
+    for (std::size_t t = 0; t < blends.size(); ++t) {
+      const auto& [first, nearest, weights] = blends[t];
+      if (weights.empty() || std::isnan(trace[nearest])) continue;
+      even[location * blends.size() + t] =
+          weights.size() == 1
+              ? trace[nearest]
+              : std::inner_product(weights.begin(), weights.end(), &filled[first], moments.mean);
+    }
+  }
+  record.u = std::move(even);
+  record.grid.nt = static_cast<int>(blends.size());
+}
+
+}  // namespace
+
+void put_on_even_times(Observation& observation, const std::vector<double>& times,
+                       std::vector<std::string>& warnings) {
+  std::vector<double> gaps;
+  for (std::size_t k = 1; k < times.size(); ++k) gaps.push_back(times[k] - times[k - 1]);
+  const auto [least, most] = std::ranges::minmax(gaps);
+  const double usual = median_of(gaps), span = times.back() - times.front();
+  // A camera's step is its usual gap, unless it dropped most frames.
+  double step = step_in_units_of(usual, gaps);
+  bool is_on_steps = least > step / 2 && lie_on_steps(times, step);
+  if (const double finest = step_in_units_of(least, gaps);
+      !is_on_steps && finest > usual / 3.5 && lie_on_steps(times, finest)) {
+    step = finest;
+    is_on_steps = true;
+  }
+  const double frames = std::round(span / step) + 1;
+  if (!(least_filled * frames <= static_cast<double>(times.size())))
+    throw InputError(
+        fmt::format("its times pause for up to {:.6g}, where their usual step is {:.6g}, so most of "
+                    "the record is empty; keep one stretch with {}",
+                    most, usual, flag("frames")));
+  std::vector<Blend> blends(static_cast<std::size_t>(frames));
+  for (std::size_t t = 0; t < blends.size(); ++t)
+    blends[t] = blend_at(times.front() + step * static_cast<double>(t), times, step, is_on_steps);
+  for_each_recording(observation, [&](Observation& record) { blend_traces(record, blends); });
+  observation.grid.dt = step;
+  const auto missing =
+      std::ranges::count_if(blends, [](const Blend& blend) { return blend.weights.empty(); });
+  if (!is_on_steps) {
+    warnings.push_back(fmt::format(
+        "its times are uneven, with steps from {:.6g} to {:.6g}, so its {} frames are interpolated to {} "
+        "even ones{}; "
+        "if the times are only rounded, give {}",
+        least, most, times.size(), frames,
+        missing > 0 ? fmt::format(", of which {} have no frame near and are missing", missing) : "",
+        flag("dt")));
+  } else if (missing > 0) {
+    warnings.push_back(
+        fmt::format("by its times {} of {} frames were dropped, and are taken as missing", missing, frames));
+  }
+}
+
+}  // namespace sdpinn
