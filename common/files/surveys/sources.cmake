@@ -4,3 +4,7 @@ sdpinn_sources(sdpinn_common surveys 1
   files/surveys/seg2_contents.cpp
   files/surveys/segy_contents.cpp
   files/surveys/uff_contents.cpp)
+# Where sensors stand: their line or plane, and the frame that several files share.
+sdpinn_sources(sdpinn_common geometry 1
+  files/surveys/curve.cpp
+  files/surveys/flat.cpp)
