@@ -5,10 +5,12 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <tuple>
 #include <utility>
 
 #include "common/files/array.hpp"
 #include "common/files/rearrange.hpp"
+#include "common/files/surveys/flat.hpp"
 #include "common/observation.hpp"
 #include "common/signal/spectrum.hpp"
 #include "common/signal/traces.hpp"
@@ -27,22 +29,6 @@ constexpr double cells_per_wavelength = 10, fewest_cells = 12, most_cells_per_se
 constexpr double most_nodes = 4e6;
 
 double extent_of(const Values& values) { return std::ranges::max(values) - std::ranges::min(values); }
-
-// Each point's distance along the direction to the farthest, which is then taken out of `offsets`.
-Values take_longest_direction(Columns& offsets) {
-  const auto length = [&](std::size_t i) { return std::hypot(offsets[0][i], offsets[1][i], offsets[2][i]); };
-  std::size_t farthest = 0;
-  for (std::size_t i = 0; i < offsets[0].size(); ++i) farthest = length(i) > length(farthest) ? i : farthest;
-  std::array<double, 3> direction{};
-  for (std::size_t k = 0; k < 3; ++k)
-    direction[k] = offsets[k][farthest] / std::max(length(farthest), 1e-300);
-  Values along(offsets[0].size());
-  for (std::size_t i = 0; i < along.size(); ++i) {
-    for (std::size_t k = 0; k < 3; ++k) along[i] += direction[k] * offsets[k][i];
-    for (std::size_t k = 0; k < 3; ++k) offsets[k][i] -= direction[k] * along[i];
-  }
-  return along;
-}
 
 struct Ruler {
   double origin = 0, step = 1;
@@ -105,6 +91,87 @@ Values column_of(const std::vector<Position>& positions, double Position::*which
   return values;
 }
 
+struct Lattice {
+  Values xs, ys;  // of the points
+  std::optional<Ruler> x, y;
+  double filled = 0;  // the share of its nodes that have a point; 0 if the points lie on none
+};
+
+Lattice lattice_through(Values xs, Values ys) {
+  const std::optional<Ruler> x = ruler_through(xs), y = ruler_through(ys);
+  const double filled = x && y ? static_cast<double>(xs.size()) / x->nodes / y->nodes : 0;
+  return {std::move(xs), std::move(ys), x, y, filled};
+}
+
+// The angle, within 45 degrees of x, of the row through a point and its nearest neighbour. Coordinates are
+// rounded, so the row is followed outwards.
+double bearing_of_row(const std::vector<Position>& positions, const Position& start, double extent) {
+  using Offset = std::complex<double>;
+  Offset nearest(HUGE_VAL, 0);
+  for (const Position& position : positions) {
+    const Offset offset(position.x - start.x, position.y - start.y);
+    if (std::norm(offset) > std::pow(1e-5 * extent, 2) && std::norm(offset) < std::norm(nearest))
+      nearest = offset;
+  }
+  const double step = std::abs(nearest);
+  Offset row = nearest;
+  for (int doublings = 1; std::ldexp(step, doublings) < 4 * extent; ++doublings) {
+    const double reach = std::ldexp(1.1 * step, doublings);
+    const Offset turn = std::conj(row) / std::abs(row);
+    for (const Position& position : positions) {
+      const Offset offset(position.x - start.x, position.y - start.y), turned = offset * turn;
+      if (std::abs(turned.imag()) < step / 3 && std::abs(turned.real()) < reach &&
+          std::norm(offset) > std::norm(row))
+        row = offset;
+    }
+  }
+  return std::remainder(std::arg(row), std::numbers::pi / 2);
+}
+
+// The same points measured along their own rows, if they fill a grid that way much better.
+void turn_to_rows(Lattice& lattice, const std::vector<Position>& positions,
+                  std::vector<std::string>& warnings) {
+  const double needed = std::max(least_filled, 1.5 * lattice.filled);
+  if (needed > 1 || extent_of(lattice.ys) == 0) return;
+  const double extent = std::max(extent_of(lattice.xs), extent_of(lattice.ys));
+  const auto [left, right] = std::ranges::minmax(lattice.xs);
+  const auto [bottom, top] = std::ranges::minmax(lattice.ys);
+  // A gap beside one point may make a diagonal pass for its row.
+  for (const Position aim :
+       {Position{(left + right) / 2, (bottom + top) / 2}, {left, bottom}, {right, top}}) {
+    const Position start = std::ranges::min(positions, {}, [&](const Position& at) {
+      return std::tuple(std::hypot(at.x - aim.x, at.y - aim.y), at.x, at.y);
+    });
+    const double angle = bearing_of_row(positions, start, extent);
+    Values xs, ys;
+    for (const Position& position : positions) {
+      const auto turned = std::complex(position.x - start.x, position.y - start.y) * std::polar(1.0, -angle);
+      xs.push_back(turned.real());
+      ys.push_back(turned.imag());
+    }
+    Lattice turned = lattice_through(std::move(xs), std::move(ys));
+    if (turned.filled < needed || turned.x->nodes < 2 || turned.y->nodes < 2) continue;
+    const auto first = std::complex(start.x, start.y) +
+                       std::complex(turned.x->origin, turned.y->origin) * std::polar(1.0, angle);
+    warnings.push_back(
+        fmt::format("its points lie on a grid that is turned by {:.4g} degrees, so the maps' x and y are "
+                    "measured along its rows, "
+                    "from ({:.9g}, {:.9g}); {} keeps the file's own",
+                    angle * 180 / std::numbers::pi, first.real(), first.imag(), flag("cell")));
+    for (double& x : turned.xs) x -= turned.x->origin;
+    for (double& y : turned.ys) y -= turned.y->origin;
+    turned.x->origin = turned.y->origin = 0;
+    lattice = std::move(turned);
+    return;
+  }
+}
+
+void check_cell(double cell, double width, double height) {
+  if (cell > std::max(width, height) * (1 + 1e-6))
+    throw InputError(fmt::format("{} is more than the {:.6g} that the sensors span; lower it",
+                                 flag("cell", cell), std::max(width, height)));
+}
+
 void set_grid(Observation& observation, const Ruler& x, const Ruler& y) {
   if (1.0 * x.nodes * y.nodes > most_nodes && !observation.positions.empty())
     throw InputError(fmt::format("the maps would have {} x {} nodes, which is too many; raise {}", x.nodes,
@@ -146,53 +213,21 @@ double cell_for(const Observation& observation, double width, double height) {
 }  // namespace
 
 std::vector<Position> in_their_plane(const Columns& columns, std::vector<std::string>& warnings) {
-  constexpr double flat = 0.1, solid = 0.6;
-  std::array<std::size_t, 3> axes{0, 1, 2};
-  std::ranges::stable_sort(axes, std::greater(), [&](std::size_t k) { return extent_of(columns[k]); });
-  const Values& longest = columns[axes[0]];
-  if (extent_of(longest) == 0)
-    throw InputError(
-        fmt::format("all of its points have the same coordinates; check {} and {}", flag("x"), flag("y")));
-  Columns offsets = columns;
-  const auto start = std::ranges::min_element(longest) - longest.begin();
-  for (Values& column : offsets)
-    std::ranges::for_each(column, [origin = column[start]](double& value) { value -= origin; });
-  Values x = take_longest_direction(offsets), y = take_longest_direction(offsets);
-  const double depth = extent_of(take_longest_direction(offsets));
-  if (extent_of(y) < std::min(2.0 / static_cast<double>(x.size()), flat / 2) * extent_of(x)) {
-    std::ranges::fill(y, 0);
-    if (extent_of(longest) > 0.999 * extent_of(x)) {
-      x = longest;
-    } else {
-      warnings.emplace_back("its points lie on a slanting line, so x is the distance along that");
-    }
-  } else if (extent_of(columns[axes[2]]) <= flat * extent_of(columns[axes[1]])) {
-    x = columns[std::min(axes[0], axes[1])];
-    y = columns[std::max(axes[0], axes[1])];
-    if (axes[2] != 2)
-      warnings.push_back(
-          fmt::format("its points lie in the plane of {} and z, which become the maps' x and y",
-                      axes[2] == 0 ? 'y' : 'x'));
-  } else if (depth > solid * extent_of(y)) {
-    throw InputError("its points fill a volume; export those of one plane");
-  } else {
-    warnings.push_back(
-        fmt::format("its points lie {} a slanting plane, so the maps' x and y are measured in that",
-                    depth > flat * extent_of(y) ? "only roughly in" : "in"));
-  }
-  std::vector<Position> positions;
-  for (std::size_t i = 0; i < x.size(); ++i) positions.push_back({x[i], y[i]});
-  return positions;
+  std::vector<Place> places;
+  for (std::size_t i = 0; i < columns[0].size(); ++i)
+    places.push_back({columns[0][i], columns[1][i], columns[2][i]});
+  return laid_flat(places, warnings);
 }
 
 void settle_points(Dataset& dataset, std::optional<double> cell, std::vector<std::string>& warnings) {
   Observation& observation = dataset.observation;
-  const Values xs = column_of(observation.positions, &Position::x),
-               ys = column_of(observation.positions, &Position::y);
-  std::optional<Ruler> x = ruler_through(xs), y = ruler_through(ys);
-  const double filled = x && y ? static_cast<double>(xs.size()) / x->nodes / y->nodes : 0;
+  Lattice lattice = lattice_through(column_of(observation.positions, &Position::x),
+                                    column_of(observation.positions, &Position::y));
+  if (!cell) turn_to_rows(lattice, observation.positions, warnings);
+  auto& [xs, ys, x, y, filled] = lattice;
   const bool is_grid = filled >= (cell ? 1 : least_filled);
   if (!is_grid) {
+    if (cell) check_cell(*cell, extent_of(xs), extent_of(ys));
     if (!cell) cell = cell_for(observation, extent_of(xs), extent_of(ys));
     x = ruler_over(std::ranges::min(xs), std::ranges::max(xs), *cell);
     y = ruler_over(std::ranges::min(ys), std::ranges::max(ys), *cell);
@@ -201,9 +236,7 @@ void settle_points(Dataset& dataset, std::optional<double> cell, std::vector<std
   for (std::size_t i = 0; i < xs.size(); ++i)
     moves.to.push_back(static_cast<std::ptrdiff_t>(x->node_of(xs[i])) * y->nodes + y->node_of(ys[i]));
   if (is_grid) {
-    if (const std::size_t repeats = moves.repeats(); repeats > 0)
-      warnings.push_back(fmt::format("{} of its points repeat a place, and are averaged", repeats));
-    move_traces(observation, moves);
+    merge_traces(observation, moves, warnings);
     observation.positions.clear();
   }
   set_grid(observation, *x, *y);
@@ -214,6 +247,7 @@ void regrid(Dataset& dataset, double cell) {
   Observation& observation = dataset.observation;
   const Grid old = observation.grid;
   const Position origin{observation.x.front(), old.is_line() ? 0 : observation.y.front()};
+  check_cell(cell, observation.x.back() - origin.x, old.is_line() ? 0 : observation.y.back() - origin.y);
   const Ruler x = ruler_over(origin.x, observation.x.back(), cell),
               y = ruler_over(origin.y, old.is_line() ? 0 : observation.y.back(), cell);
   set_grid(observation, x, y);

@@ -19,7 +19,7 @@ std::vector<Position> in_their_plane(const std::array<std::vector<double>, 3>& c
                                      std::vector<std::string>& warnings);
 
 // For a dataset whose traces and maps run over its positions, and whose grid is a line of them. If they lie
-// on a grid it becomes that, unless they leave gaps in it and a cell is asked for.
+// on a grid, at any bearing, it becomes that, unless they leave gaps in it and a cell is asked for.
 void settle_points(Dataset& dataset, std::optional<double> cell, std::vector<std::string>& warnings);
 
 // Gives the maps of scattered sensors another spacing.

@@ -3,19 +3,25 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 #include "common/files/formats.hpp"
 #include "common/files/recording.hpp"
+#include "common/files/surveys/joining.hpp"
+#include "common/files/view.hpp"
 #include "common/observation.hpp"
 #include "common/signal/spectrum.hpp"
 #include "common/signal/traces.hpp"
 #include "common/signal/wavenumber.hpp"
 #include "common/text.hpp"
+#include "common/wording.hpp"
 
 namespace sdpinn {
 namespace {
 
 namespace fs = std::filesystem;
+
+constexpr std::size_t most_files = 10'000, most_files_echoed = 12, most_warnings = 30;
 
 template <class Work>
 auto naming_file(const fs::path& path, const ReadOptions& options, const Work& work) {
@@ -45,24 +51,55 @@ std::string maps_text(const Maps& maps) {
 }
 
 std::string phasors_text(const std::vector<Phasor>& phasors) {
-  const auto [low, high] = std::ranges::minmax_element(phasors, {}, &Phasor::frequency);
-  const auto measured = std::ranges::count_if(low->u, [](auto value) { return !std::isnan(value.real()); });
-  return fmt::format("{:.3g}% measured; {}", 100.0 * measured / low->u.size(),
-                     high->frequency == 0 ? "frequency not in the file"
-                     : low->frequency == high->frequency
-                         ? fmt::format("frequency {:.6g}", low->frequency)
-                         : fmt::format("{} frequencies, from {:.6g} to {:.6g}", phasors.size(),
-                                       low->frequency, high->frequency));
+  std::set<double> frequencies;
+  for (const Phasor& phasor : phasors) frequencies.insert(phasor.frequency);
+  const double low = *frequencies.begin(), high = *frequencies.rbegin();
+  const auto& first = phasors.front().u;
+  const auto measured = std::ranges::count_if(first, [](auto value) { return !std::isnan(value.real()); });
+  return fmt::format(
+      "{:.3g}% measured; {}", 100.0 * measured / first.size(),
+      high == 0     ? "frequency not in the file"
+      : low == high ? fmt::format("frequency {:.6g}", low)
+                    : fmt::format("{} frequencies, from {:.6g} to {:.6g}", frequencies.size(), low, high));
 }
 
-std::string signal_text(const Observation& observation, bool is_scattered) {
+// A line of a few thousand of a volume's measured traces, from all components of its first recording.
+Observation some_traces(const Observation& volume) {
+  constexpr std::size_t wanted = 4096;
+  const std::size_t frames = volume.grid.nt;
+  std::vector<const Field*> fields = recordings_of(volume);
+  fields.resize(volume.components);
+  std::vector<std::span<const double>> measured;
+  for (const Field* u : fields) {
+    for (std::size_t first = 0; first < u->size(); first += frames) {
+      const std::span trace = std::span(*u).subspan(first, frames);
+      if (std::ranges::any_of(trace, [](double value) { return !std::isnan(value); }))
+        measured.push_back(trace);
+    }
+  }
+  const std::size_t count = std::min(wanted, measured.size());
+  Observation line{{static_cast<int>(count), 1, volume.grid.nt, 1, 1, volume.grid.dt},
+                   {},
+                   {},
+                   volume.band,
+                   volume.noise_sd};
+  for (std::size_t k = 0; k < count; ++k)
+    std::ranges::copy(measured[k * measured.size() / count], std::back_inserter(line.u));
+  return line;
+}
+
+// A slice of a volume would overstate its wavelength, so only planes and lines on a grid are given one.
+std::string signal_text(const Observation& observation) {
   std::string text = fmt::format("{:.3g}% measured", 100 * measured_share(observation));
   if (observation.band)
     text += fmt::format("; band {:.6g}:{:.6g}", observation.band->low, observation.band->high);
-  const SpectrumSummary spectrum = summarise_spectrum(observation);
+  const bool is_volume = observation.grid.is_volume(), is_scattered = !observation.positions.empty();
+  const SpectrumSummary spectrum = is_volume      ? summarise_spectrum(some_traces(observation))
+                                   : is_scattered ? summarise_spectrum(first_recording(observation))
+                                                  : summarise_spectrum(observation);
   text += fmt::format("; dominant frequency {:.3g}", spectrum.dominant_frequency);
   if (!spectrum.has_signal) text += " (no clearer than the noise)";
-  if (is_scattered) return text;
+  if (is_volume || is_scattered) return text;
   const auto wavenumber = estimate_wavenumber(observation, spectrum);
   return text + (wavenumber
                      ? fmt::format("; about {:.3g} points per wavelength", wavenumber->points_per_wavelength)
@@ -71,40 +108,112 @@ std::string signal_text(const Observation& observation, bool is_scattered) {
 
 void describe_signal(const Dataset& dataset, ReadNotes& notes) {
   const Observation& observation = dataset.observation;
-  const std::string signal = observation.u.empty() ? phasors_text(observation.phasors)
-                             : observation.positions.empty()
-                                 ? signal_text(observation, false)
-                                 : signal_text(first_recording(observation), true);
+  const std::string signal =
+      observation.u.empty() ? phasors_text(observation.phasors) : signal_text(observation);
   notes.summary += fmt::format("\n  {}\n  given: {}", signal, maps_text(observation.given));
   if (!dataset.truth.empty()) notes.summary += "; truth, for scoring only: " + maps_text(dataset.truth);
-  // Several recordings may each give the same.
-  std::vector<std::string> distinct;
-  for (const std::string& warning : notes.warnings) {
-    if (std::ranges::count(distinct, warning) == 0) distinct.push_back(warning);
-  }
-  notes.warnings = distinct;
 }
+
+// Several recordings may each give the same, or each one of its own.
+void thin_out(std::vector<std::string>& warnings) {
+  std::set<std::string> seen;
+  std::erase_if(warnings, [&](const std::string& warning) { return !seen.insert(warning).second; });
+  if (warnings.size() <= most_warnings) return;
+  // The last are those of the whole.
+  const std::size_t left_out = warnings.size() - most_warnings + 1;
+  const auto first = warnings.begin() + most_warnings / 2;
+  *warnings.erase(first, first + static_cast<std::ptrdiff_t>(left_out) - 1) =
+      fmt::format("{} more warnings are left out; read fewer files to see them", left_out);
+}
+
+// Whether the c in the axes counts the files, since the array has no axis for it, or one of length 1.
+bool is_one_component(const Contents& contents, const ReadOptions& options) {
+  const std::size_t letter = lower_case(options.axes).find('c');
+  if (letter == std::string::npos) return false;
+  const View field = choose_view(contents, options.var);
+  if (options.axes.size() == field.squeezed_shape().size()) return false;
+  const Shape shape = field.shape();
+  return options.axes.size() != shape.size() || shape[letter] == 1 || shape[letter] > 3;
+}
+
+// Of a field whose components are files. More than three files are several recordings of a volume.
+int components_among(std::size_t files, const Grid& grid) {
+  if (files <= 3) return static_cast<int>(files);
+  if (grid.is_volume() && files % 3 == 0) return 3;
+  throw InputError(
+      fmt::format("by the c in {} each file is one component, but {} files are named; name those along x, y "
+                  "and z, or leave the "
+                  "c out to take them for recordings",
+                  flag("axes"), files));
+}
+
+// Files are alike as a rule, so the first tells what all will take.
+void check_room_for(std::size_t files, const Observation& first) {
+  const Grid traces = trace_grid(first);
+  const std::size_t frames = recordings_of(first).size() * traces.nt + 2 * first.phasors.size();
+  checked_size({files, traces.locations(), frames}, fmt::format("with the {} other files, it", files - 1));
+}
+
+class FileReader {
+ public:
+  FileReader(const std::vector<fs::path>& paths, ReadOptions options)
+      : paths_(paths), options_(std::move(options)) {}
+
+  void add(Contents contents) {
+    const bool is_first = parts_.empty(), is_alone = paths_.size() == 1;
+    if (!is_alone && contents.as_points) contents = contents.as_points();
+    if (is_first && !is_alone && is_one_component(contents, options_)) {
+      options_.axes.erase(lower_case(options_.axes).find('c'), 1);
+      are_components_ = true;
+    }
+    const std::size_t echoed = notes_.summary.size();
+    notes_.summary += fmt::format("{}read {}: ", is_first ? "" : "\n", paths_[parts_.size()].string());
+    parts_.push_back(read_recording(contents, options_, notes_));
+    if (paths_.size() > most_files_echoed && !is_first) notes_.summary.resize(echoed);
+    if (!is_first) match_first(parts_.front(), parts_.back());
+    if (is_first && !is_alone) check_room_for(paths_.size(), parts_.front().dataset.observation);
+  }
+
+  Dataset finish() {
+    if (paths_.size() > most_files_echoed)
+      notes_.summary +=
+          fmt::format("\nand {} more files, the last of them {}", paths_.size() - 1, paths_.back().string());
+    const int components =
+        are_components_ ? components_among(paths_.size(), parts_[0].dataset.observation.grid) : 1;
+    if (are_components_)
+      notes_.summary +=
+          fmt::format("\n  the files are the components along {}{}",
+                      components == 2 ? "x and y" : "x, y and z", paths_.size() > 3 ? ", in turn" : "");
+    Recording whole = joined(std::move(parts_), components, notes_.warnings);
+    return finish_reading(std::move(whole), options_, notes_);
+  }
+
+  ReadNotes& notes() { return notes_; }
+
+ private:
+  const std::vector<fs::path>& paths_;
+  ReadOptions options_;
+  ReadNotes notes_;
+  std::vector<Recording> parts_;
+  bool are_components_ = false;
+};
 
 }  // namespace
 
 Dataset read_contents(const std::vector<fs::path>& paths, const std::function<Contents(std::size_t)>& open,
                       const ReadOptions& options, ReadNotes* notes) {
   if (paths.empty()) throw InputError("no file was named");
-  ReadNotes found;
-  Recording whole;
-  for (const fs::path& path : paths) {
-    const bool is_first = &path == &paths.front();
-    found.summary += fmt::format("{}read {}: ", is_first ? "" : "\n", path.string());
-    naming_file(path, options, [&] {
-      Recording recording = read_recording(open(&path - paths.data()), options, found);
-      is_first ? void(whole = std::move(recording)) : join(whole, std::move(recording));
-    });
-  }
-  Dataset dataset =
-      naming_file(paths.front(), options, [&] { return finish_reading(std::move(whole), options, found); });
+  if (paths.size() > most_files)
+    throw InputError(
+        fmt::format("{}: it is one of {} files, which is above the limit of {}; name fewer at a time",
+                    paths.front().string(), paths.size(), most_files));
+  FileReader reader(paths, options);
+  for (std::size_t k = 0; k < paths.size(); ++k) naming_file(paths[k], options, [&] { reader.add(open(k)); });
+  Dataset dataset = naming_file(paths.front(), options, [&] { return reader.finish(); });
   if (notes != nullptr) {
-    describe_signal(dataset, found);
-    *notes = std::move(found);
+    *notes = std::move(reader.notes());
+    describe_signal(dataset, *notes);
+    thin_out(notes->warnings);
   }
   return dataset;
 }

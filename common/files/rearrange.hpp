@@ -1,9 +1,10 @@
-// Moving a dataset's traces and maps to other places: cropping it, and joining recordings.
+// Moving a dataset's traces and maps to other places: onto a grid, or into a crop.
 #pragma once
 
 #include <array>
 #include <string>
 
+#include "common/files/array.hpp"
 #include "sdpinn/data.hpp"
 
 namespace sdpinn {
@@ -12,15 +13,20 @@ namespace sdpinn {
 struct Moves {
   std::vector<std::ptrdiff_t> to;  // for each old place its new one; negative: it is dropped
   std::size_t count = 0;           // of the new places
-
-  std::size_t repeats() const;
 };
 
 // These leave the grid and the positions to the caller.
 void move_traces(Observation& observation, const Moves& moves);
 void move_maps(Dataset& dataset, const Moves& moves);
 
-// "X0:X1,Y0:Y1", in nodes.
+// As move_traces, but traces that meet and are different signals become recordings of their own.
+void merge_traces(Observation& observation, const Moves& moves, std::vector<std::string>& warnings);
+
+// Each recording has a trace for every sensor of the whole, so a spread that rolls far is mostly gaps. This
+// is empty unless recordings by sensors (by samples) would be out of all proportion to what was measured.
+std::string why_too_sparse(const Shape& shape, std::size_t measured);
+
+// "X0:X1,Y0:Y1", and in a volume ",Z0:Z1", in nodes. Recordings that have no trace left are dropped.
 void crop(Dataset& dataset, const std::string& ranges);
 
 // A dataset as it was read. A list has its maps at its positions, and no grid yet.
@@ -31,8 +37,5 @@ struct Recording {
   // gets its positions from them once all files are read, since they share one line or plane.
   std::array<std::vector<double>, 3> places = {};
 };
-
-// Adds the recordings of `more`. If its sensors stand elsewhere, the whole becomes a list of all places.
-void join(Recording& whole, Recording more);
 
 }  // namespace sdpinn

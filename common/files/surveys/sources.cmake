@@ -7,4 +7,5 @@ sdpinn_sources(sdpinn_common surveys 1
 # Where sensors stand: their line or plane, and the frame that several files share.
 sdpinn_sources(sdpinn_common geometry 1
   files/surveys/curve.cpp
-  files/surveys/flat.cpp)
+  files/surveys/flat.cpp
+  files/surveys/joining.cpp)
