@@ -132,11 +132,7 @@ void print_map(const Quantity& quantity, const Recovery& recovery) {
 }
 
 void print_maps(const Recovery& recovery) {
-  for (const Quantity& quantity : quantities_of(recovery)) print_map(quantity, recovery);
-  if (recovery.maps.contains("c2") && !recovery.maps.contains("speed"))
-    print_map({"c2", unit_of("c2", recovery), recovery.maps.at("c2"),
-               recovery.sigma.contains("c2") ? recovery.sigma.at("c2") : Map()},
-              recovery);
+  for (const Quantity& quantity : quantities_with_c2(recovery)) print_map(quantity, recovery);
   for (const Feature& feature : recovery.features) fmt::print("  {}\n", feature_in_words(feature, recovery));
 }
 
@@ -174,6 +170,10 @@ ProgressCallback terminal_progress() {
 
 void print_summary(const Recovery& recovery, const Dataset& dataset, double seconds) {
   fmt::print("{}: done in {:.3g} s\n", recovery.method, seconds);
+  print_result(recovery, dataset);
+}
+
+void print_result(const Recovery& recovery, const Dataset& dataset) {
   print_volume(recovery);
   print_maps(recovery);
   print_dispersion(recovery);

@@ -3,14 +3,14 @@
 #include <zlib.h>
 
 #include "common/files/bytes.hpp"
-#include "common/text.hpp"
 
 namespace sdpinn {
 
 GzipReader::GzipReader(const std::filesystem::path& path) : file_(nullptr, gzclose) {
-  read_file(path, 0);  // which notes the input, and says why it cannot be opened
   file_.reset(gzopen(path.c_str(), "rbe"));
-  if (!file_) fail_as_damaged();
+  if (!file_)
+    throw InputError(path.string() +
+                     ": cannot be read: " + std::error_code(errno, std::generic_category()).message());
 }
 
 bool GzipReader::is_packed() const { return gzdirect(file_.get()) == 0; }

@@ -8,6 +8,7 @@
 #include "common/files/formats.hpp"
 #include "common/files/images/gzip_file.hpp"
 #include "common/files/images/nifti_header.hpp"
+#include "common/files/input_log.hpp"
 #include "common/observation.hpp"
 #include "common/text.hpp"
 #include "common/wording.hpp"
@@ -189,6 +190,7 @@ Contents nifti_contents(const fs::path& path) {
   if (!data)
     throw InputError(fmt::format("is a header, and its voxels are missing; put {} beside it",
                                  in_quotes(without_gz(path).replace_extension(".img").filename().string())));
+  for (const fs::path& file : {header_path(path), *data}) InputLog::note(file);
   check_length(*data, header);
   const std::vector<std::string> dimensions = dimensions_of(header);
   Contents contents;

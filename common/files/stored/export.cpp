@@ -11,58 +11,23 @@
 
 #include "common/files/atomic_file.hpp"
 #include "common/files/hdf5_file.hpp"
+#include "common/files/stored/export_layers.hpp"
+#include "common/files/stored/export_nifti.hpp"
 #include "common/observation.hpp"
-#include "common/quantity.hpp"
 #include "common/text.hpp"
 #include "sdpinn/files.hpp"
 
 namespace sdpinn {
 namespace {
 
-enum class ExportFormat { csv, netcdf };
+enum class ExportFormat { csv, netcdf, nifti };
 
 ExportFormat export_format_of(const std::filesystem::path& path) {
   const std::string extension = lower_case(path.extension().string());
   if (extension == ".csv") return ExportFormat::csv;
   if (extension == ".nc") return ExportFormat::netcdf;
-  throw InputError(path.string() + ": the name does not say the format to export in; end it in .csv or .nc");
-}
-
-struct Layer {
-  std::string name, unit;
-  Map values;
-};
-
-std::vector<Layer> layers_of(const Recovery& recovery) {
-  std::vector<Layer> layers;
-  const auto add = [&](const std::string& name, const std::string& unit, const Map& values) {
-    if (!values.empty() && std::ranges::count(layers, name, &Layer::name) == 0)
-      layers.push_back({name, unit, values});
-  };
-  for (const auto& [name, unit, values, sigma] : quantities_of(recovery)) {
-    add(name, unit, values);
-    add("sigma_" + name, unit, sigma);
-  }
-  if (recovery.maps.contains("c2")) add("c2", unit_of("c2", recovery), recovery.maps.at("c2"));
-  if (recovery.sigma.contains("c2")) add("sigma_c2", unit_of("c2", recovery), recovery.sigma.at("c2"));
-  add("support", "", recovery.support);
-  add("bound", "", recovery.bound);
-  return layers;
-}
-
-std::vector<Layer> axes_of(const Recovery& recovery) {
-  Recovery nodes;
-  place_nodes({.grid = recovery.grid,
-               .u = {},
-               .given = {},
-               .band = {},
-               .noise_sd = {},
-               .x = recovery.x,
-               .y = recovery.y},
-              nodes);
-  std::vector<Layer> axes{{"x", unit_of("x", recovery), nodes.x}};
-  if (!recovery.grid.is_line()) axes.push_back({"y", unit_of("x", recovery), nodes.y});
-  return axes;
+  if (has_nifti_name(path)) return ExportFormat::nifti;
+  throw InputError("the name does not say the format to export in; end it in .csv, .nc, .nii or .nii.gz");
 }
 
 // A spreadsheet must not take a user's name for a formula.
@@ -80,15 +45,15 @@ std::string as_csv(const Recovery& recovery) {
     for (const Layer& layer : *group) text += (text.empty() ? "" : ",") + heading_of(layer);
   }
   // Row by row, as a GIS reads a grid of points.
-  for (int y = 0; y < recovery.grid.ny; ++y) {
-    for (int x = 0; x < recovery.grid.nx; ++x) {
-      text += fmt::format("\n{:.12g}", axes[0].values[x]);
-      if (axes.size() > 1) text += fmt::format(",{:.12g}", axes[1].values[y]);
-      for (const Layer& layer : layers) {
-        const double value = layer.values[recovery.grid.location(x, y)];
-        text += std::isnan(value) ? "," : fmt::format(",{:.9g}", value);
-      }
+  for (std::size_t node = 0; node < recovery.grid.locations(); ++node) {
+    std::size_t rest = node;
+    for (const Layer& axis : axes) {
+      text += fmt::format("{}{:.12g}", &axis == &axes.front() ? '\n' : ',',
+                          axis.values[rest % axis.values.size()]);
+      rest /= axis.values.size();
     }
+    for (const Layer& layer : layers)
+      text += std::isnan(layer.values[node]) ? "," : fmt::format(",{:.9g}", layer.values[node]);
   }
   return text + "\n";
 }
@@ -149,23 +114,17 @@ class NetcdfWriter {
   std::vector<Map> values_;
 };
 
-// By the CF conventions, with y before x, as a GIS expects.
+// By the CF conventions, with z before y before x, as a GIS expects.
 std::string as_netcdf(const Recovery& recovery) {
-  const Grid& grid = recovery.grid;
   NetcdfWriter file;
   std::vector<int> dimensions;
   for (const Layer& axis : axes_of(recovery)) {
     dimensions.insert(dimensions.begin(), file.add_dimension(axis));
     const int variable = file.add_variable(axis, {dimensions.front()});
-    file.set_text(variable, "axis", axis.name == "x" ? "X" : "Y");
-    file.set_text(variable, "standard_name", "projection_" + axis.name + "_coordinate");
+    file.set_text(variable, "axis", axis.name == "x" ? "X" : axis.name == "y" ? "Y" : "Z");
+    if (axis.name != "z") file.set_text(variable, "standard_name", "projection_" + axis.name + "_coordinate");
   }
-  for (Layer& layer : layers_of(recovery)) {
-    const Map stored = layer.values;
-    for (std::size_t i = 0; i < stored.size(); ++i)
-      layer.values[i % grid.ny * grid.nx + i / grid.ny] = stored[i];
-    file.mark_gaps(file.add_variable(std::move(layer), dimensions));
-  }
+  for (Layer& layer : layers_of(recovery)) file.mark_gaps(file.add_variable(std::move(layer), dimensions));
   file.set_text(NC_GLOBAL, "Conventions", "CF-1.8");
   file.set_text(NC_GLOBAL, "source", fmt::format("sdpinn {}, method {}", version(), recovery.method));
   file.set_text(NC_GLOBAL, "status", to_text(recovery.status));
@@ -173,19 +132,35 @@ std::string as_netcdf(const Recovery& recovery) {
   return file.finish();
 }
 
-}  // namespace
-
-void check_export_name(const std::filesystem::path& path) { export_format_of(path); }
-
-void export_maps(const std::filesystem::path& path, const Recovery& recovery) {
-  const ExportFormat format = export_format_of(path);
-  std::string bytes;
+template <class Work>
+std::vector<std::filesystem::path> naming_export(const std::filesystem::path& path, const Work& work) {
   try {
-    bytes = format == ExportFormat::csv ? as_csv(recovery) : as_netcdf(recovery);
+    return work(export_format_of(path));
   } catch (const InputError& error) {
+    if (std::string_view(error.what()).find(path.string() + ":") != std::string_view::npos) throw;
     throw InputError(path.string() + ": " + error.what());
   }
-  write_text(path, bytes);
+}
+
+}  // namespace
+
+std::vector<std::filesystem::path> check_export_name(const std::filesystem::path& path) {
+  return naming_export(path, [&](ExportFormat format) {
+    return format == ExportFormat::nifti ? usual_companions(path) : std::vector<std::filesystem::path>();
+  });
+}
+
+std::vector<std::filesystem::path> export_with_companions(const std::filesystem::path& path,
+                                                          const Recovery& recovery) {
+  return naming_export(path, [&](ExportFormat format) {
+    if (format == ExportFormat::nifti) return export_nifti(path, recovery);
+    write_text(path, format == ExportFormat::csv ? as_csv(recovery) : as_netcdf(recovery));
+    return std::vector<std::filesystem::path>();
+  });
+}
+
+void export_maps(const std::filesystem::path& path, const Recovery& recovery) {
+  export_with_companions(path, recovery);
 }
 
 }  // namespace sdpinn

@@ -17,6 +17,12 @@ int result_format_of(const Recovery& recovery);
 // Other programs have attributes called format_version too.
 bool is_stored_by_sdpinn(const Hdf5File& file);
 
+// Whether a method of sdpinn's has written it.
+bool is_stored_result(const std::filesystem::path& path);
+
+// The nodes of a result, with their coordinates and their unit, and no field.
+Observation nodes_of(const Recovery& recovery);
+
 // Throws InputError unless this program can read the file's format version.
 void check_format_version(const Hdf5File& file, const std::filesystem::path& path, int newest);
 

@@ -141,6 +141,25 @@ void read_diagnostics(const Hdf5File& file, Recovery& recovery) {
 
 }  // namespace
 
+bool is_stored_result(const fs::path& path) {
+  try {
+    if (std::error_code ignored; !fs::is_regular_file(path, ignored)) return false;
+    const Hdf5File file = Hdf5File::open(path);
+    return file.is_text("/", "method") && file.has("/options");
+  } catch (const InputError&) {
+    return false;
+  }
+}
+
+Observation nodes_of(const Recovery& recovery) {
+  Observation nodes{recovery.grid, {}, {}, {}, {}};
+  nodes.x = recovery.x;
+  nodes.y = recovery.y;
+  nodes.z = recovery.z;
+  if (recovery.units.contains("x")) nodes.length_unit = recovery.units.at("x");
+  return nodes;
+}
+
 void write_result(const fs::path& path, const Recovery& recovery) {
   const Grid& grid = recovery.grid;
   write_stored(path, result_format_of(recovery), grid, [&](Hdf5File& file) {
