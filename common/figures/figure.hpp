@@ -18,9 +18,18 @@ enum class Palette { sequential, diverging, magnitude };
 
 struct Panel {
   std::string title;
-  std::vector<double> values;       // [nx, ny]; NaN is drawn grey; empty leaves the panel's place blank
+  std::vector<double> values;       // [nx, ny, nz]; NaN is drawn grey; empty leaves the panel's place blank
   std::vector<bool> is_faded = {};  // such values are drawn pale, and do not set the scale
   std::vector<bool> is_bound = {};  // such values are only bounds, and are drawn striped
+};
+
+// The third axis of a volume, and how that is shown.
+struct Depth {
+  int nz = 1;
+  double dz = 1, z_start = 0;
+  std::string z_label = "z";
+  std::array<int, 3> crossing = {};  // the voxel that its three cuts go through
+  bool is_sheet = false;             // in their place, the slices of the first panel
 };
 
 // Maps side by side on one colour scale, with x to the right and y up. With ny == 1 they are curves.
@@ -35,6 +44,7 @@ struct MapGroup {
   std::string x_label = "x", y_label = "y";
   bool is_square = false;                                       // its axes are not both lengths
   std::vector<std::vector<std::array<double, 2>>> curves = {};  // drawn over each panel
+  std::optional<Depth> depth = {};
 };
 
 struct Series {

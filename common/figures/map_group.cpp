@@ -2,13 +2,11 @@
 #include <cmath>
 #include <stdexcept>
 
-#include "common/figures/axis.hpp"
 #include "common/figures/blocks.hpp"
+#include "common/figures/map_drawing.hpp"
 
 namespace sdpinn::figures {
 namespace {
-
-constexpr double gap = 14, bar_width = 9, bar_margin = 58;
 
 // True to the physical shape, up to a point: a sliver shows nothing.
 Point panel_size(const MapGroup& group) {
@@ -35,6 +33,20 @@ std::vector<double> finite_values(const MapGroup& group) {
   }
   return firm.empty() ? pale : firm;
 }
+
+void draw_curves(Canvas& canvas, const Box& box, const MapGroup& group, const Axis& x, const Axis& y) {
+  for (const auto& curve : group.curves) {
+    std::vector<Point> points;
+    for (const auto& at : curve) {
+      const double across = x.position(at[0]), up = y.position(at[1]);
+      if (across >= 0 && across <= 1 && up >= 0 && up <= 1)
+        points.push_back({box.left + box.width * across, box.bottom() - box.height * up});
+    }
+    canvas.line(points, &curve == &group.curves.front() ? series_colour(1) : grid_line, 1.2);
+  }
+}
+
+}  // namespace
 
 std::vector<Colour> pixels_of(const MapGroup& group, const Panel& panel, const Axis& scale) {
   if (panel.values.size() != static_cast<std::size_t>(group.nx) * group.ny) {
@@ -82,31 +94,18 @@ void draw_colour_bar(Canvas& canvas, const Box& bar, const MapGroup& group, cons
               {.size = 10, .room = bar.height + 30, .upwards = true});
 }
 
-void draw_curves(Canvas& canvas, const Box& box, const MapGroup& group, const Axis& x, const Axis& y) {
-  for (const auto& curve : group.curves) {
-    std::vector<Point> points;
-    for (const auto& at : curve) {
-      const double across = x.position(at[0]), up = y.position(at[1]);
-      if (across >= 0 && across <= 1 && up >= 0 && up <= 1)
-        points.push_back({box.left + box.width * across, box.bottom() - box.height * up});
-    }
-    canvas.line(points, &curve == &group.curves.front() ? series_colour(1) : grid_line, 1.2);
-  }
-}
-
 Axis axis_along(double start, double step, int nodes) {
   const auto [low, high] = std::minmax({start - step / 2, start + (nodes - 0.5) * step});
   return {{low, high}};
 }
-
-}  // namespace
 
 Range colour_range(const MapGroup& group) {
   if (group.range) return widened(group.range->low, group.range->high);
   auto values = finite_values(group);
   if (values.empty()) return {};
   std::ranges::sort(values);
-  const std::size_t outliers = values.size() / 100;
+  // A patch a tenth as wide as the map is no outlier.
+  const std::size_t outliers = values.size() / (group.depth ? 1000 : 100);
   double low = values[outliers], high = values[values.size() - 1 - outliers];
   // The extremes are kept unless they would squeeze all the rest into a few colours.
   const double slack = high > low ? (high - low) / 3 : INFINITY;
@@ -119,12 +118,14 @@ Range colour_range(const MapGroup& group) {
 }
 
 Point size_of(const MapGroup& group) {
+  if (group.depth) return size_of_volume(group);
   const Point panel = panel_size(group);
-  return {left_margin + group.panels.size() * (panel.x + gap) + bar_width + bar_margin,
+  return {left_margin + group.panels.size() * (panel.x + panel_gap) + bar_width + bar_margin,
           title_margin + panel.y + bottom_margin};
 }
 
 void draw(Canvas& canvas, Point corner, const MapGroup& group) {
+  if (group.depth) return draw_volume(canvas, corner, group);
   const Point size = panel_size(group);
   const Axis scale{colour_range(group)};
   const Axis x = axis_along(group.x_start, group.dx, group.nx),
@@ -136,12 +137,13 @@ void draw(Canvas& canvas, Point corner, const MapGroup& group) {
       canvas.image(box, group.nx, pixels_of(group, panel, scale));
       draw_curves(canvas, box, group, x, y);
       canvas.frame(box);
-      canvas.text({box.centre().x, box.top - 9}, panel.title, {.size = 9.5, .room = box.width + gap - 4});
+      canvas.text({box.centre().x, box.top - 9}, panel.title,
+                  {.size = 9.5, .room = box.width + panel_gap - 4});
       draw_x_axis(canvas, box, x, group.x_label);
       draw_y_axis(canvas, box, y, y_label);
       y_label.clear();
     }
-    box.left += box.width + gap;
+    box.left += box.width + panel_gap;
   }
   box.width = bar_width;
   draw_colour_bar(canvas, box, group, scale);

@@ -95,29 +95,70 @@ std::vector<Block> row_of(const ShownMap& map, const Recovery& recovery) {
 
 }  // namespace
 
+std::array<int, 3> crossing_of(const Recovery& recovery) {
+  const Grid& grid = recovery.grid;
+  std::array<double, 3> place{};
+  if (recovery.features.empty()) {
+    const Map known =
+        recovery.maps.empty() ? Map() : where_supported(recovery.maps.begin()->second, recovery);
+    const auto count =
+        static_cast<double>(std::ranges::count_if(known, [](double value) { return std::isfinite(value); }));
+    if (count == 0) return {grid.nx / 2, grid.ny / 2, grid.nz / 2};
+    for (std::size_t i = 0; i < known.size(); ++i) {
+      const std::array index{i / grid.nz / grid.ny, i / grid.nz % grid.ny, i % grid.nz};
+      for (std::size_t axis = 0; axis < 3 && std::isfinite(known[i]); ++axis)
+        place[axis] += index[axis] / count;
+    }
+  } else {
+    const auto node = [](const Map& nodes, double step, double at) {
+      return nodes.size() < 2 ? at / step : (at - nodes[0]) / (nodes[1] - nodes[0]);
+    };
+    const Feature& strongest = recovery.features.front();
+    place = {node(recovery.x, grid.dx, strongest.centre.x), node(recovery.y, grid.dy, strongest.centre.y),
+             node(recovery.z, grid.dz, strongest.centre_z)};
+  }
+  const auto nearest = [](double at, int nodes) {
+    return static_cast<int>(std::fmin(std::fmax(std::round(at), 0), nodes - 1));
+  };
+  return {nearest(place[0], grid.nx), nearest(place[1], grid.ny), nearest(place[2], grid.nz)};
+}
+
 Observation nodes_of(const Recovery& recovery, const Observation& observation) {
   Observation nodes{observation.grid, {}, {}, {}, {}};
   nodes.x = observation.x;
   nodes.y = observation.y;
+  nodes.z = observation.z;
   nodes.length_unit = recovery.units.contains("x") ? recovery.units.at("x") : observation.length_unit;
   return nodes;
 }
 
+Figure cut_alike(Figure figure, const Recovery& recovery) {
+  if (!recovery.grid.is_volume()) return figure;
+  const std::array<int, 3> crossing = crossing_of(recovery);
+  for (auto& row : figure.rows) {
+    for (Block& block : row) {
+      if (auto* group = std::get_if<MapGroup>(&block); group != nullptr && group->depth)
+        group->depth->crossing = crossing;
+    }
+  }
+  return figure;
+}
+
 Figure maps_figure(const Recovery& recovery, const Dataset& dataset) {
   Figure figure;
-  for (const Quantity& quantity : quantities_of(recovery))
+  for (const Quantity& quantity : quantities_of(recovery)) {
     figure.rows.push_back(row_of(shown_map(quantity, recovery, dataset), recovery));
-  return figure;
+    if (figure.rows.size() > 1 || !recovery.grid.is_volume()) continue;
+    const MapGroup& leading = std::get<MapGroup>(figure.rows[0][0]);
+    figure.rows.push_back({sheet_of(leading, leading.panels.size() - 1)});
+  }
+  return cut_alike(std::move(figure), recovery);
 }
 
 TextTable maps_table(const Recovery& recovery, const Dataset& dataset) {
   TextTable table{{"map", "median", "5th percentile", "95th percentile", "median σ"}};
   if (!dataset.truth.empty()) table.header.emplace_back("RMSE where not given");
-  std::vector<Quantity> quantities = quantities_of(recovery);
-  if (recovery.maps.contains("c2") && !recovery.maps.contains("speed"))
-    quantities.push_back({"c2", unit_of("c2", recovery), recovery.maps.at("c2"),
-                          recovery.sigma.contains("c2") ? recovery.sigma.at("c2") : Map()});
-  for (const Quantity& quantity : quantities) {
+  for (const Quantity& quantity : quantities_with_c2(recovery)) {
     const ShownMap map = shown_map(quantity, recovery, dataset);
     auto& row = table.rows.emplace_back(std::vector{map.label});
     for (const double share : {0.5, 0.05, 0.95})

@@ -10,8 +10,13 @@ namespace sdpinn::figures {
 // The nodes of a result, with their coordinates and its unit of length, and no field.
 Observation nodes_of(const Recovery& recovery, const Observation& observation);
 
+// The voxel of a volume's strongest feature, or else the middle of what is supported.
+std::array<int, 3> crossing_of(const Recovery& recovery);
+// With the cuts of every volume through that.
+Figure cut_alike(Figure figure, const Recovery& recovery);
+
 // A row for each of quantities_of(): the true, recovered and error maps, and sigma, as far as there are
-// those.
+// those. A volume has a sheet of its leading map too.
 Figure maps_figure(const Recovery& recovery, const Dataset& dataset);
 // Their medians and percentiles where there is support, and those of c2.
 TextTable maps_table(const Recovery& recovery, const Dataset& dataset);

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/figures/quantity_figures.hpp"
 #include "common/figures/result_figures.hpp"
 #include "common/files/rearrange.hpp"
 #include "common/observation.hpp"
@@ -59,24 +60,59 @@ Observation on_nearest_nodes(Observation observation) {
   return observation;
 }
 
-MapGroup frames_of(const Observation& observation) {
+// Of the middle frequency, or of the first recording.
+MapGroup frames_of(const Observation& observation, int component) {
   const Grid& grid = observation.grid;
+  const int components = observation.components;
+  const std::string label =
+      components > 1 ? fmt::format("u along {:c}", static_cast<char>('x' + component)) : "u";
   std::vector<Panel> panels;
   if (observation.u.empty()) {
-    panels = {{"real part", {}}, {"imaginary part", {}}};
-    for (const auto& value : observation.phasors[observation.phasors.size() / 2].u) {
+    const Phasor& frame =
+        observation.phasors.at(observation.phasors.size() / components / 2 * components + component);
+    const std::string when = frame.frequency > 0 ? fmt::format(", f = {:.4g}", frame.frequency) : "";
+    panels = {{"real part" + when, {}}, {"imaginary part", {}}};
+    for (const auto& value : frame.u) {
       panels[0].values.push_back(value.real());
       panels[1].values.push_back(std::isnan(value.real()) ? NAN : value.imag());
     }
-  } else if (grid.is_line()) {
-    return traces_on(grid, 0, {{"traces", observation.u}});
+    return maps_on(observation, label, Palette::diverging, std::move(panels));
   }
-  for (int part = 0; part < frames_shown && !observation.u.empty(); ++part) {
+  const Field& u = *recordings_of(observation).at(component);
+  if (grid.is_line()) {
+    MapGroup traces = traces_on(grid, 0, {{"traces", u}});
+    traces.label = label;
+    return traces;
+  }
+  for (int part = 0; part < frames_shown; ++part) {
+    // The first component picks the frames for all.
     const int first = part * grid.nt / frames_shown,
               frame = strongest_frame(observation.u, grid, first, (part + 1) * grid.nt / frames_shown);
-    panels.push_back({fmt::format("t = {:.4g}", frame * grid.dt), frame_of(observation.u, grid, frame)});
+    panels.push_back({fmt::format("t = {:.4g}", frame * grid.dt), frame_of(u, grid, frame)});
   }
-  return maps_on(observation, "u", Palette::diverging, std::move(panels));
+  return maps_on(observation, label, Palette::diverging, std::move(panels));
+}
+
+// For the spectra, which show one signal.
+Observation strongest_component(const Observation& observation) {
+  const std::vector<const Field*> recordings = recordings_of(observation);
+  const std::size_t components = observation.components;
+  std::vector<double> power(components);
+  const auto add = [&](std::size_t signal, const auto& values) {
+    for (const auto& value : values)
+      power[signal % components] += std::isfinite(std::norm(value)) ? std::norm(value) : 0;
+  };
+  for (std::size_t k = 0; k < recordings.size(); ++k) add(k, *recordings[k]);
+  for (std::size_t k = 0; k < observation.phasors.size(); ++k) add(k, observation.phasors[k].u);
+  const std::size_t strongest = std::ranges::max_element(power) - power.begin();
+  Observation one = nodes_of({}, observation);
+  one.positions = observation.positions;
+  one.band = observation.band;
+  one.noise_sd = observation.noise_sd;
+  if (!recordings.empty()) one.u = *recordings.at(strongest);
+  for (std::size_t k = strongest; k < observation.phasors.size(); k += components)
+    one.phasors.push_back(observation.phasors[k]);
+  return one;
 }
 
 Plot power_plot(const Observation& observation) {
@@ -99,9 +135,9 @@ Plot power_plot(const Observation& observation) {
 }  // namespace
 
 Block wave_spectrum_block(const Observation& observation, const Recovery& recovery) {
-  const std::string length = recovery.units.contains("x") ? recovery.units.at("x") : observation.length_unit;
+  const std::string length = nodes_of(recovery, observation).length_unit;
   const std::string wavenumber_label = "k, cycles per " + (length.empty() ? "length" : length);
-  const WaveSpectrum spectrum = wave_spectrum(observation);
+  const WaveSpectrum spectrum = wave_spectrum(strongest_component(observation));
   const int shown = wavenumbers_shown(spectrum);
   const std::vector<double>& frequencies = spectrum.frequencies;
   if (frequencies.size() <= most_lines || frequencies.back() == frequencies.front())
@@ -141,8 +177,18 @@ Block wave_spectrum_block(const Observation& observation, const Recovery& recove
 }
 
 Figure recording_figure(const Observation& observation) {
-  return {{{frames_of(on_nearest_nodes(observation))},
-           {power_plot(observation), wave_spectrum_block(observation)}}};
+  Figure figure;
+  const Observation gridded = on_nearest_nodes(observation);
+  for (int component = 0; component < observation.components; ++component)
+    figure.rows.push_back({frames_of(gridded, component)});
+  const Observation strongest = strongest_component(observation);
+  if (observation.grid.is_volume()) {
+    MapGroup shown = frames_of(strongest, 0);
+    if (observation.components > 1) shown.label = "strongest component";
+    figure.rows.push_back({sheet_of(std::move(shown), 0)});
+  }
+  figure.rows.push_back({power_plot(strongest), wave_spectrum_block(strongest)});
+  return figure;
 }
 
 }  // namespace sdpinn::figures

@@ -10,7 +10,7 @@ namespace sdpinn::figures {
 // each.
 Block wave_spectrum_block(const Observation& observation, const Recovery& recovery = {});
 
-// Some frames, the spectrum and the f-k spectrum.
+// Some frames of each component, a volume's slices, and the spectrum and the f-k spectrum of the strongest.
 Figure recording_figure(const Observation& observation);
 
 }  // namespace sdpinn::figures

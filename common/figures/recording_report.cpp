@@ -21,6 +21,10 @@ using namespace figures;
 const std::string grey_note =
     " Grey: no value. Pale: the data there do not fix it. A pointed end of a colour bar: values lie beyond "
     "it.";
+const std::string cuts_note =
+    " Each map is cut three ways through one voxel, which the red marks point to: the strongest feature's, "
+    "or else the "
+    "middle one.";
 
 void add_maps(Page& page, const Recovery& recovery, const Dataset& dataset) {
   page.section("Maps");
@@ -28,7 +32,8 @@ void add_maps(Page& page, const Recovery& recovery, const Dataset& dataset) {
       maps_figure(recovery, dataset),
       std::string(recovery.units.empty() ? "In the recording's units. " : "") +
           (recovery.sigma.empty() ? "This run gave no uncertainty." : "σ is one standard deviation.") +
-          (dataset.observation.grid.is_line() ? "" : grey_note));
+          (dataset.observation.grid.is_line() ? "" : grey_note) +
+          (recovery.grid.is_volume() ? cuts_note : ""));
   page.table(maps_table(recovery, dataset));
   if (recovery.features.empty()) return;
   TextTable features{{"what stands out", "by so many σ"}};
@@ -63,7 +68,7 @@ void add_stages(Page& page, const Recovery& recovery, const Dataset& dataset) {
     figure.rows.push_back({error_maps(dataset, name, panels)});
   }
   page.section("What each stage gave");
-  page.figure(figure, "The maps of each stage beside the final ones, on one scale.");
+  page.figure(cut_alike(figure, recovery), "The maps of each stage beside the final ones, on one scale.");
 }
 
 // The measurements at the frames that the reconstruction has.
@@ -131,7 +136,8 @@ Plot typical_trace(const Recovery& recovery, const Field& measured, const std::v
 
 void add_field(Page& page, const Recovery& recovery, const Observation& observation) {
   const Grid& grid = recovery.grid;
-  if (recovery.u.empty() || recovery.u.size() != observation.grid.locations() * grid.nt) return;
+  if (recovery.u.empty() || grid.is_volume() || recovery.u.size() != observation.grid.locations() * grid.nt)
+    return;
   Field measured = measured_like(recovery, observation);
   const bool has_offsets = remove_offsets(measured, recovery);
   std::vector<double> times(grid.nt);
@@ -167,14 +173,12 @@ void add_dispersion(Page& page, const Recovery& recovery, const Observation& obs
   page.section("Dispersion");
   std::vector<Block> row{wave_spectrum_block(observation, recovery)};
   if (curve.frequency.size() > 1) row.emplace_back(dispersion_plot(recovery, !observation.phasors.empty()));
-  page.figure(
-      {{row}},
-      fmt::format(
-          "The measured f-k spectrum, scaled at each frequency, with {} on it, for the medium's median. "
-          "Other ridges are other modes, or regions of another speed.",
-          recovery.quantity.empty() ? "the fitted wave" : "the law's curve"));
+  page.figure({{row}},
+              "The measured f-k spectrum, scaled at each frequency, with the fitted wave on it, for the "
+              "medium's median. "
+              "Other ridges are other modes, or regions of another speed.");
   if (recovery.local_dispersion.frequency.size() > 1)
-    page.figure({{{local_speed_maps(recovery, observation)}}},
+    page.figure(cut_alike({{{local_speed_maps(recovery, observation)}}}, recovery),
                 "The speed in some of the bands, with no law assumed. Grey: the band holds no wave there.");
   page.begin_details("The curve as numbers");
   TextTable table{{"frequency", "phase speed", "σ", "group speed"}};
@@ -208,11 +212,13 @@ void add_diagnostics(Page& page, const Recovery& recovery, const Observation& ob
   Figure figure;
   for (std::size_t k = 0; k < blocks.size(); ++k)
     (k % per_row == 0 ? figure.rows.emplace_back() : figure.rows.back()).push_back(blocks[k]);
-  page.section("Sensors, and where the equation fails");
-  page.figure(figure,
-              "The slack is the equation's residual, as a share of its largest term. It is large at sources "
-              "and at sharp edges. "
-              "Gains are 1 where the data do not call for any.");
+  page.section(recovery.sensors.empty() ? "Where the equation fails"
+                                        : "Sensors, and where the equation fails");
+  page.figure(
+      cut_alike(figure, recovery),
+      "The slack is the equation's residual, as a share of its largest term. It is large at sources "
+      "and at sharp edges." +
+          std::string(recovery.sensors.empty() ? "" : " Gains are 1 where the data do not call for any."));
 }
 
 void add_support(Page& page, const Recovery& recovery, const Observation& observation) {
@@ -221,7 +227,7 @@ void add_support(Page& page, const Recovery& recovery, const Observation& observ
       maps_on(observation, "support", Palette::magnitude, {{"where a wave rules", recovery.support}});
   group.range = Range{0, 1};
   page.section("Support");
-  page.figure({{{group}}},
+  page.figure(cut_alike({{{group}}}, recovery),
               "How far the data at a place, and not its neighbours, fix the maps. Under 0.5 the maps are "
               "not to be trusted, and the table leaves them out.");
 }
@@ -239,15 +245,19 @@ std::string recording_text(const Recovery& recovery, const Observation& observat
   std::string text = grid.is_line() ? fmt::format("A line of {} locations, dx = {:g}", grid.nx, grid.dx)
                                     : fmt::format("{} × {} locations, dx = {:g}, dy = {:g}", grid.nx, grid.ny,
                                                   grid.dx, grid.dy);
+  if (grid.is_volume())
+    text = fmt::format("{} × {} × {} voxels, dx = {:g}, dy = {:g}, dz = {:g}", grid.nx, grid.ny, grid.nz,
+                       grid.dx, grid.dy, grid.dz);
+  if (observation.components > 1) text += fmt::format("; {} components", observation.components);
   if (!observation.positions.empty())
     text += fmt::format(", from {} scattered sensors", observation.positions.size());
   if (!observation.u.empty()) {
     text += fmt::format("; {} frames, dt = {:g}; {:.0f}% of the samples measured", grid.nt, grid.dt,
                         100.0 * measured / observation.u.size());
   }
-  if (!observation.more_recordings.empty())
-    text += fmt::format("; {} recordings", observation.more_recordings.size() + 1);
-  if (const std::size_t count = observation.phasors.size(); count > 0)
+  if (const std::size_t count = (observation.more_recordings.size() + 1) / observation.components; count > 1)
+    text += fmt::format("; {} recordings", count);
+  if (const std::size_t count = observation.phasors.size() / observation.components; count > 0)
     text += fmt::format("; {} complex frame{}", count, count > 1 ? "s" : "");
   if (observation.band)
     text += fmt::format("; band {:g} to {:g}", observation.band->low, observation.band->high);

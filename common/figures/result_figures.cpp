@@ -37,7 +37,10 @@ std::string rounded(double value) {
 }
 
 MapGroup maps_on(const Grid& grid, std::string label, Palette palette, std::vector<Panel> panels) {
-  return {grid.nx, grid.ny, grid.dx, grid.dy, std::move(label), palette, std::move(panels)};
+  MapGroup group{grid.nx, grid.ny, grid.dx, grid.dy, std::move(label), palette, std::move(panels)};
+  if (grid.is_volume())
+    group.depth = {.nz = grid.nz, .dz = grid.dz, .crossing = {grid.nx / 2, grid.ny / 2, grid.nz / 2}};
+  return group;
 }
 
 MapGroup maps_on(const Observation& observation, std::string label, Palette palette,
@@ -52,7 +55,17 @@ MapGroup maps_on(const Observation& observation, std::string label, Palette pale
   place(observation.y, group.y_start, group.dy);
   group.x_label = unit.label("x");
   group.y_label = unit.label("y");
+  if (!group.depth) return group;
+  place(observation.z, group.depth->z_start, group.depth->dz);
+  group.depth->z_label = unit.label("z");
   return group;
+}
+
+MapGroup sheet_of(MapGroup volume, std::size_t panel) {
+  volume.range = colour_range(volume);
+  volume.panels = {volume.panels.at(panel)};
+  volume.depth.value().is_sheet = true;
+  return volume;
 }
 
 MapGroup traces_on(const Grid& grid, double first_time, std::vector<Panel> panels) {

@@ -20,6 +20,9 @@ MapGroup maps_on(const Observation& observation, std::string label, Palette pale
                  std::vector<Panel> panels);
 MapGroup maps_on(const Grid& grid, std::string label, Palette palette, std::vector<Panel> panels);
 
+// The slices of one of its panels, on the same scale.
+MapGroup sheet_of(MapGroup volume, std::size_t panel);
+
 // Estimates of one coefficient. A truth comes first and sets the scale, so that no wild estimate can.
 MapGroup value_maps(const Dataset& dataset, const std::string& coefficient, std::vector<Panel> estimates);
 
