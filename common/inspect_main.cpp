@@ -4,10 +4,15 @@
 #include <algorithm>
 
 #include "common/figures/recording_figures.hpp"
+#include "common/figures/recording_report.hpp"
 #include "common/files/formats.hpp"
+#include "common/files/images/frames_contents.hpp"
+#include "common/files/stored/stored_format.hpp"
 #include "common/files/view.hpp"
 #include "common/program/command.hpp"
+#include "common/program/map_outputs.hpp"
 #include "common/program/shell_words.hpp"
+#include "common/program/terminal.hpp"
 #include "common/text.hpp"
 
 namespace {
@@ -31,9 +36,9 @@ std::string values_text(const Variable& variable) {
   }
 }
 
-void list_arrays(const std::filesystem::path& path) {
-  Contents contents = open_contents(path);
+void list_arrays(const std::filesystem::path& path, Contents contents) {
   fmt::print("{}: {}\n", path.string(), to_text(contents.format));
+  std::ranges::move(contents.booleans, std::back_inserter(contents.variables));
   std::ranges::stable_sort(contents.variables, std::greater(), [](const Variable& variable) {
     return std::pair(variable.squeezed_shape().size(), !variable.is_attribute);
   });
@@ -85,17 +90,38 @@ void print_command(const CommandPaths& paths, ReadOptions options, const std::ve
              to_check.empty() ? "" : ", with the right values for " + listed(to_check, "and"), command);
 }
 
-void run(const CommandPaths& paths, ReadOptions& options, const std::string& picture) {
-  if (!picture.empty()) figures::format_of(picture);
-  for (const auto& input : paths.inputs) {
+void list_inputs(const CommandPaths& paths, const ReadOptions& options) {
+  const bool is_film = are_frames(paths.inputs, options.axes);
+  for (std::size_t k = 0; k < (is_film ? 1 : paths.inputs.size()); ++k) {
     try {
-      list_arrays(input);
+      is_film ? list_arrays(name_of_frames(paths.inputs), frames_contents(paths.inputs))
+              : list_arrays(paths.inputs[k], open_contents(paths.inputs[k]));
     } catch (const InputError&) {
-      // The reader below says it better.
+      // The reader says it better.
     }
   }
+}
+
+void show_result(const std::filesystem::path& path, const MapOutputs& outputs) {
+  const Recovery recovery = read_result(path);
+  check_outputs(with_map_outputs({}, outputs), path);
+  fmt::print("a result of the method {}\n", for_terminal(recovery.method));
+  print_result(recovery);
+  write_map_outputs(outputs, recovery, {nodes_of(recovery), {}});
+}
+
+void run(const CommandPaths& paths, ReadOptions& options, const MapOutputs& outputs) {
+  const std::string& picture = outputs.picture;
+  if (!picture.empty()) check_figure_name(picture);
+  list_inputs(paths, options);
   fmt::print("\n");
   std::fflush(stdout);
+  // With --var, a result's reconstructed field can be read as a recording.
+  if (paths.inputs.size() == 1 && options.var.empty() && is_stored_result(paths.input))
+    return show_result(paths.input, outputs);
+  if (!outputs.exports.empty())
+    throw InputError(paths.input.string() +
+                     ": is no result, and has no maps to export; give --export to sdpinn-recover");
   Dataset dataset;
   ReadNotes notes;
   const std::vector<std::string> supplied = read_with_examples(paths, options, dataset, notes);
@@ -110,18 +136,20 @@ void run(const CommandPaths& paths, ReadOptions& options, const std::string& pic
 
 int main(int argc, char** argv) {
   ReadOptions options;
-  std::string picture;
+  MapOutputs outputs;
   Command command{
       "sdpinn-inspect",
       "Lists a file's arrays, shows how it would be read, and prints the command that would fit it.",
       "sdpinn-inspect scan.mat --picture scan.png",
       "FILE",
-      "A recording in any format that sdpinn reads, or several of one medium",
+      "A recording in any format that sdpinn reads, several of one medium, or a result",
       "",
-      {{"picture", &picture, "Also draw frames, the spectrum and the f-k spectrum, as .png, .pdf or .svg"},
+      {{"picture", &outputs.picture,
+        "Also draw frames and spectra, or a result's maps, as .png, .pdf or .svg"},
+       {"export", &outputs.exports, "Also write a result's maps, as .csv, .nc, .nii or .nii.gz"},
        {"frequency", &options.frequency, "Of complex data, or of frames that are one period",
         Rule::positive()}},
       true};
   for (const Option& option : describe(options)) command.options.push_back(option);
-  return run_command(argc, argv, command, [&](const CommandPaths& paths) { run(paths, options, picture); });
+  return run_command(argc, argv, command, [&](const CommandPaths& paths) { run(paths, options, outputs); });
 }
