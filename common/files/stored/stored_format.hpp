@@ -10,7 +10,6 @@ namespace sdpinn {
 
 // A file gets the oldest format that can hold it, so that earlier releases read all that they can.
 constexpr int newest_dataset_format = 3, newest_result_format = 2;
-constexpr int dataset_format_version = 2;  // the newest without volumes or components
 int dataset_format_of(const Observation& observation);
 int result_format_of(const Recovery& recovery);
 
