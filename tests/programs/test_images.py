@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 import tifffile
 from PIL import Image
+
 from support import DT, DX, DY, Array, outside, read, refusal, run, waves
 
 SPACINGS = ["--dx", DX, "--dy", DY, "--dt", DT]
