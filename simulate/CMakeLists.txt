@@ -7,6 +7,7 @@ sdpinn_sources(sdpinn_simulate scenes 1
   media.cpp
   mesh.cpp
   observe.cpp
+  scanner.cpp
   scene_file.cpp
   simulate.cpp
   sources.cpp

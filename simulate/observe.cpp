@@ -5,6 +5,7 @@
 #include <limits>
 #include <span>
 
+#include "common/mask.hpp"
 #include "common/observation.hpp"
 #include "common/random.hpp"
 #include "common/text.hpp"
@@ -12,6 +13,7 @@
 #include "simulate/flaws.hpp"
 #include "simulate/given_patterns.hpp"
 #include "simulate/options.hpp"
+#include "simulate/scanner.hpp"
 #include "simulate/troubles.hpp"
 
 namespace sdpinn {
@@ -32,19 +34,26 @@ std::optional<std::pair<int, int>> node_range(const std::string& text, int count
 }
 
 std::vector<bool> hole_mask(const std::vector<std::string>& holes, const Grid& grid) {
+  const std::size_t axes = grid.is_volume() ? 3 : grid.is_line() ? 1 : 2;
+  const std::array counts{grid.nx, grid.ny, grid.nz};
   std::vector<bool> mask(grid.locations());
   for (const std::string& hole : holes) {
-    const auto axes = split(grid.is_line() ? hole + ",0:1" : hole, ',');
-    const auto rows = axes.size() == 2 ? node_range(axes[0], grid.nx) : std::nullopt;
-    const auto columns = axes.size() == 2 ? node_range(axes[1], grid.ny) : std::nullopt;
-    if (!rows || !columns) {
-      throw InputError(fmt::format(
-          "{} is no range of the grid's nodes; write {}, 0-based with the ends excluded, within 0:{}{}",
-          flag("hole", in_quotes(hole)), grid.is_line() ? "X0:X1" : "X0:X1,Y0:Y1", grid.nx,
-          grid.is_line() ? "" : fmt::format(",0:{}", grid.ny)));
+    const auto texts = split(hole, ',');
+    std::array<std::pair<int, int>, 3> ranges{{{0, 1}, {0, 1}, {0, 1}}};
+    for (std::size_t axis = 0; axis < axes; ++axis) {
+      const auto range = texts.size() == axes ? node_range(texts[axis], counts[axis]) : std::nullopt;
+      if (!range) {
+        throw InputError(fmt::format(
+            "{} is no range of the grid's nodes; write {}, 0-based with the ends excluded, within 0:{}",
+            flag("hole", in_quotes(hole)), std::array{"X0:X1", "X0:X1,Y0:Y1", "X0:X1,Y0:Y1,Z0:Z1"}[axes - 1],
+            fmt::join(std::span(counts).first(axes), ",0:")));
+      }
+      ranges[axis] = *range;
     }
-    for (int x = rows->first; x < rows->second; ++x) {
-      for (int y = columns->first; y < columns->second; ++y) mask[grid.location(x, y)] = true;
+    for (int x = ranges[0].first; x < ranges[0].second; ++x) {
+      for (int y = ranges[1].first; y < ranges[1].second; ++y) {
+        for (int z = ranges[2].first; z < ranges[2].second; ++z) mask[grid.voxel(x, y, z)] = true;
+      }
     }
   }
   return mask;
@@ -58,7 +67,9 @@ void give_coefficients(const ObserveOptions& options, Dataset& dataset) {
                     flag("given", options.given), flag("given", "none"), flag("given-csv")));
   }
   const Grid& grid = dataset.observation.grid;
-  const auto pattern = given_pattern(options.given, grid, Random(options.seed, pattern_stream));
+  const Random random(options.seed, pattern_stream);
+  const auto pattern = grid.is_volume() ? given_voxels(options.given, dataset.observation, random)
+                                        : given_pattern(options.given, grid, random);
   for (const auto& [name, truth] : dataset.truth) {
     Map& given = dataset.observation.given.try_emplace(name, grid.locations(), unknown).first->second;
     for (std::size_t i = 0; i < pattern.size(); ++i) {
@@ -76,11 +87,14 @@ std::vector<std::span<double>> numbers_of(Observation& observation) {
   return all;
 }
 
+// Within the mask, if there is one.
 double standard_deviation(Observation& observation) {
   double count = 0, mean = 0, squares = 0;
   for (const std::span<double> numbers : numbers_of(observation)) {
-    for (const double value : numbers) {
-      if (!std::isfinite(value)) continue;
+    const std::size_t depth = numbers.size() / trace_grid(observation).locations();
+    for (std::size_t i = 0; i < numbers.size(); ++i) {
+      const double value = numbers[i];
+      if (!std::isfinite(value) || !is_in_mask(observation, i / depth)) continue;
       const double step = value - mean;
       mean += step / ++count;
       squares += step * (value - mean);
@@ -102,6 +116,9 @@ void add_noise(double sd, std::uint64_t seed, Observation& observation) {
 // Reads the field where the sensors really are, and records where they are said to be.
 void place_sensors(const ObserveOptions& options, Observation& observation) {
   const Grid& grid = observation.grid;
+  if (grid.is_volume())
+    throw InputError(fmt::format("{} and {} stay in 2D, and this is a volume; leave them out",
+                                 flag("scatter"), flag("misplaced")));
   std::vector<Position> places;
   Random random(options.seed, scatter_stream);
   for (int i = 0; i < options.scatter; ++i)
@@ -153,7 +170,7 @@ void check_shapes(const Dataset& dataset) {
   const Observation& observation = dataset.observation;
   const Grid &grid = observation.grid, traces = trace_grid(observation);
   const auto fits = [&](const auto& map) { return map.second.size() == grid.locations(); };
-  if (grid.nx < 1 || grid.ny < 1 || (observation.u.empty() && observation.phasors.empty()) ||
+  if (grid.nx < 1 || grid.ny < 1 || grid.nz < 1 || (observation.u.empty() && observation.phasors.empty()) ||
       std::ranges::any_of(recordings_of(observation),
                           [&](const Field* u) { return u->size() != traces.samples(); }) ||
       std::ranges::any_of(observation.phasors,
@@ -162,6 +179,12 @@ void check_shapes(const Dataset& dataset) {
     throw InputError(fmt::format("the dataset's field or maps do not fill its {} x {} x {} grid", grid.nx,
                                  grid.ny, grid.nt));
   }
+  check_mask(observation);
+  const std::size_t components = observation.components;
+  if (observation.components < 1 || recordings_of(observation).size() % components != 0 ||
+      observation.phasors.size() % components != 0)
+    throw InputError(fmt::format("the dataset's recordings do not come in sets of its {} components",
+                                 observation.components));
 }
 
 }  // namespace
@@ -176,7 +199,8 @@ OptionTable describe(ObserveOptions& options) {
        Rule::between(0, 1)},
       {"given", &options.given, "Where the true coefficients are given; rbd is right, bottom and diagonal",
        Rule::one_of({"rbd", "edges", "diagonal", "grid", "random", "none"})},
-      {"hole", &options.holes, "Nodes not measured, X0:X1,Y0:Y1 (X0:X1 on a line), 0-based, ends excluded"},
+      {"hole", &options.holes,
+       "Nodes not measured, X0:X1,Y0:Y1 with a range for each axis, 0-based, ends excluded"},
       {"seed", &options.seed, "Draws the noise, the flaws, the measured locations and the random pattern"},
       {"scatter", &options.scatter, "This many sensors at random places, in place of the grid's",
        Rule::between(0, 1e6)},
@@ -206,6 +230,12 @@ OptionTable describe(ObserveOptions& options) {
        Rule::between(0, 0.9)},
       {"flaws.repeated", &flaws.repeated, "The share of the scan, at the far end of x, where pixels repeat",
        share},
+      {"flaws.slice_jumps", &flaws.slice_jumps,
+       "The RMS of a phase that each slice of a volume gains, in radians", size},
+      {"flaws.slice_offsets", &flaws.slice_offsets,
+       "A uniform motion that each slice gains, as a share of the field's standard deviation", size},
+      {"flaws.unmasked", &flaws.unmasked,
+       "Noise of this size replaces the data off the mask, and the mask is withheld", size},
       {"flaws.surprises", &flaws.surprises, "This many more flaws, whose kinds and sizes the seed draws",
        Rule::between(0, 10)},
   };
@@ -224,9 +254,11 @@ Dataset observe(const Dataset& dataset, const ObserveOptions& options) {
   const Flaws flaws = with_surprises(options.flaws, observation, options.seed);
   disturb_scene(flaws, sd, options.seed, observation);
   spoil_sensors(flaws, options.seed, observation);
+  spoil_slices(flaws, sd, options.seed, observation);
   if (options.noise > 0) add_noise(options.noise * sd, options.seed, observation);
   spoil_traces(flaws, sd, options.seed, observation);
   disturb_frames(flaws, sd, options.seed, observed);
+  if (flaws.unmasked > 0) withhold_mask(flaws.unmasked * sd, options.seed, observation);
   remove_traces(options, holes, observation);
   return observed;
 }

@@ -53,6 +53,8 @@ int main(int argc, char** argv) {
       "The dataset to write (HDF5)",
       describe(options),
       true};
+  command.options.push_back({"frequency", &reading.frequency,
+                             "Of complex data, or of frames that are one period", Rule::positive()});
   for (const Option& option : describe(reading)) command.options.push_back(option);
   return run_command(argc, argv, command, [&](const CommandPaths& paths) { run(paths, reading, options); });
 }

@@ -227,8 +227,9 @@ struct Flaws {
   double dropped = 0;   // the share of the frames that are lost, so that the later ones come early
   int surprises = 0;    // so many more flaws of any kind, which the seed draws with their sizes
   // What a scanner adds.
-  double slice_jumps = 0;  // the RMS of a phase that each slice of a volume gains, in radians
-  double unmasked = 0;     // noise of this size replaces the data off the mask, and the mask is withheld
+  double slice_jumps = 0;    // the RMS of a phase that each slice of a volume gains, in radians
+  double slice_offsets = 0;  // the size of a uniform motion that each slice gains
+  double unmasked = 0;       // noise of this size replaces the data off the mask, and the mask is withheld
 };
 
 struct ObserveOptions {
