@@ -3,8 +3,10 @@ sdpinn_sources(sdpinn_baselines papers 2 completion.cpp fd_ols.cpp interpolate.c
 sdpinn_sources(sdpinn_baselines local 2
   local/frames.cpp
   local/helmholtz.cpp
+  local/inversion.cpp
   local/local.cpp
   local/plane.cpp
+  local/volume.cpp
   local/wavenumber.cpp)
 target_link_libraries(sdpinn_baselines PUBLIC sdpinn::common PRIVATE Eigen3::Eigen PkgConfig::FFTW)
 

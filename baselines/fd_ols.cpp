@@ -9,6 +9,7 @@
 
 #include "common/equation.hpp"
 #include "common/observation.hpp"
+#include "common/wording.hpp"
 
 namespace sdpinn {
 namespace {
@@ -93,6 +94,11 @@ std::optional<Eigen::VectorXd> fit(const double* trace, int frames, const std::v
 
 void check_fd_ols(const Observation& observation, const Equation& equation) {
   const Grid& grid = observation.grid;
+  if (grid.is_volume())
+    throw InputError(fmt::format(
+        "this baseline stays in 2D, and this is a volume; give it one slice, or use {}, or the local "
+        "baseline",
+        recover_command()));
   require_one_gridded_record(observation, "this baseline");
   const int frames = static_cast<int>(equation.terms.size()) + 2;
   if (grid.nx < 3 || (grid.ny < 3 && !grid.is_line()) || grid.nt < frames) {

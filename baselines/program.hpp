@@ -37,7 +37,7 @@ int run_baseline(int argc, const char* const* argv, const std::string& name, con
   for (const Option& option : describe(reading)) command.options.push_back(option);
   command.options.push_back({"run.picture", &picture, "Also draw the maps, as .png, .pdf or .svg"});
   command.options.push_back(
-      {"run.export", &exports, "Also write the maps with their coordinates and units, as .csv or .nc"});
+      {"run.export", &exports, "Also write the maps with their coordinates and units, as .csv, .nc or .nii"});
   return run_command(argc, argv, command, [&](const CommandPaths& paths) {
     if constexpr (TakesAnyRecordings<Options>) reading.frequency = options.frequency;
     const Dataset dataset = read_and_echo(paths.inputs, reading);

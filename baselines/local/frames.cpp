@@ -92,9 +92,16 @@ std::vector<int> strongest_bins(const Field& u, const Grid& grid) {
   return bins;
 }
 
-void add_record(const Field& u, const Grid& grid, std::vector<Frame>& frames) {
+// The components of a recording share the bins of the loudest.
+std::vector<int> shared_bins(std::span<const Field* const> components, const Grid& grid) {
+  if (grid.nt < fewest_frames) return {1};
+  const auto loudness = [](const Field* u) { return moments_of(*u).variance; };
+  return strongest_bins(*std::ranges::max(components, {}, loudness), grid);
+}
+
+void add_record(std::span<const Field* const> components, const Grid& grid, std::vector<Frame>& frames) {
   const bool is_one_period = grid.nt < fewest_frames;
-  for (const int bin : is_one_period ? std::vector{1} : strongest_bins(u, grid)) {
+  for (const int bin : shared_bins(components, grid)) {
     const double turn = 2 * pi * bin / grid.nt;
     Plane plain(grid.nt), twice(grid.nt);
     for (int t = 0; t < grid.nt; ++t) {
@@ -102,13 +109,15 @@ void add_record(const Field& u, const Grid& grid, std::vector<Frame>& frames) {
       plain[t] = taper * std::polar(1.0, -turn * t);
       twice[t] = Complex(taper - bend / (turn * turn), 2 * slope / turn) * std::polar(1.0, -turn * t);
     }
-    Frame& frame = frames.emplace_back(Frame{turn / grid.dt, Plane(grid.locations()), Plane(grid.locations()),
-                                             std::vector<bool>(grid.locations())});
-    for_each_trace(u, grid, [&](std::size_t location, const Map& trace) {
-      frame.u[location] = std::inner_product(trace.begin(), trace.end(), plain.begin(), Complex());
-      frame.inertia[location] = std::inner_product(trace.begin(), trace.end(), twice.begin(), Complex());
-      frame.is_measured[location] = true;
-    });
+    for (const Field* u : components) {
+      Frame& frame = frames.emplace_back(Frame{turn / grid.dt, Plane(grid.locations()),
+                                               Plane(grid.locations()), std::vector<bool>(grid.locations())});
+      for_each_trace(*u, grid, [&](std::size_t location, const Map& trace) {
+        frame.u[location] = std::inner_product(trace.begin(), trace.end(), plain.begin(), Complex());
+        frame.inertia[location] = std::inner_product(trace.begin(), trace.end(), twice.begin(), Complex());
+        frame.is_measured[location] = true;
+      });
+    }
   }
 }
 
@@ -121,10 +130,6 @@ Frame frame_of(const Phasor& phasor, double frequency) {
   frame.inertia = frame.u;
   return frame;
 }
-
-struct ModePeak {
-  double wavenumber = 0, other_power = 0;
-};
 
 // The centre of the strongest ring in the frame's spectrum. What all sensors share is no wave.
 ModePeak strongest_mode(const Frame& frame, const Grid& grid, PlaneFft& fft) {
@@ -161,14 +166,24 @@ ModePeak strongest_mode(const Frame& frame, const Grid& grid, PlaneFft& fft) {
   return {step * moment / sum, other / peaks[top]};
 }
 
-// A power law through the frames' wavenumbers, drawn a little towards no dispersion.
-void fit_dispersion(Frames& frames, std::optional<double> frequency, bool may_disperse) {
-  constexpr double prior_span = 0.03;
+}  // namespace
+
+std::vector<ModePeak> strongest_modes(const Frames& frames) {
   PlaneFft fft(frames.grid, 2 * frames.grid.nx, 2 * frames.grid.ny);
+  std::vector<ModePeak> peaks;
+  peaks.reserve(frames.all.size());
+  for (const Frame& frame : frames.all) peaks.push_back(strongest_mode(frame, frames.grid, fft));
+  return peaks;
+}
+
+// The law is drawn a little towards no dispersion.
+void fit_dispersion(Frames& frames, const std::vector<ModePeak>& peaks, std::optional<double> frequency,
+                    bool may_disperse) {
+  constexpr double prior_span = 0.03;
   std::map<double, double> speeds;
   double total = 0, level = 0, slowness = 0, level2 = 0, both = 0, other = 0;
-  for (const Frame& frame : frames.all) {
-    const auto [wavenumber, other_power] = strongest_mode(frame, frames.grid, fft);
+  for (std::size_t k = 0; const Frame& frame : frames.all) {
+    const auto [wavenumber, other_power] = peaks[k++];
     if (!(wavenumber > 0)) continue;
     speeds.emplace(frame.omega / (2 * pi), frame.omega / wavenumber);
     const double weight = power_of(frame.u), l = std::log(frame.omega), s = std::log(wavenumber) - l;
@@ -204,11 +219,11 @@ void fit_dispersion(Frames& frames, std::optional<double> frequency, bool may_di
 }
 
 // Conjugate gradients on the values in the gaps.
-void fill(Plane& u, const Frame& frame, const Laplacian& laplacian, const Map& squares) {
-  const double ridge = filling_ridge * std::pow(frame.wavenumber, 4);
+void fill(Plane& u, const std::vector<bool>& is_fixed, const Operator& helmholtz, double scale) {
+  const double ridge = filling_ridge * scale * scale;
   const auto normal = [&](const Plane& in) {
-    Plane out = laplacian.helmholtz(laplacian.helmholtz(in, squares), squares, true);
-    for (std::size_t i = 0; i < out.size(); ++i) out[i] = frame.is_measured[i] ? 0 : out[i] + ridge * in[i];
+    Plane out = helmholtz(helmholtz(in, false), true);
+    for (std::size_t i = 0; i < out.size(); ++i) out[i] = is_fixed[i] ? 0 : out[i] + ridge * in[i];
     return out;
   };
   Plane residual = normal(u), direction = residual;
@@ -226,15 +241,16 @@ void fill(Plane& u, const Frame& frame, const Laplacian& laplacian, const Map& s
   }
 }
 
-}  // namespace
-
 double Frames::wavelength() const { return 2 * pi / wavenumber; }
 
-Frames frames_of(const Observation& observation, std::optional<double> frequency, bool may_disperse) {
+Frames frames_of(const Observation& observation, std::optional<double> frequency) {
   Frames frames{observation.grid, {}};
-  for (const Field* u : recordings_of(observation)) add_record(*u, observation.grid, frames.all);
+  const std::vector<const Field*> records = recordings_of(observation);
+  const std::size_t components = observation.components;
+  for (std::size_t first = 0; first + components <= records.size(); first += components)
+    add_record(std::span(records).subspan(first, components), observation.grid, frames.all);
   for (const Phasor& phasor : observation.phasors) {
-    const bool is_stated = phasor.frequency > 0 && (observation.phasors.size() > 1 || !frequency);
+    const bool is_stated = phasor.frequency > 0 && (observation.phasors.size() > components || !frequency);
     if (!is_stated && !frequency)
       throw InputError(
           fmt::format("the data are complex, and their frequency is missing; give {}", flag("frequency")));
@@ -249,7 +265,6 @@ Frames frames_of(const Observation& observation, std::optional<double> frequency
       for (Complex& value : *plane) value /= largest;
     }
   }
-  fit_dispersion(frames, frequency, may_disperse);
   return frames;
 }
 
@@ -259,8 +274,11 @@ void fill_gaps(Frames& frames, const Map& slowness) {
     Map squares = slowness;
     for (double& square : squares) square *= frame.wavenumber * frame.wavenumber;
     const Laplacian laplacian(frames.grid, frame.wavenumber);
-    fill(frame.u, frame, laplacian, squares);
-    fill(frame.inertia, frame, laplacian, squares);
+    const Operator helmholtz = [&](const Plane& u, bool transposed) {
+      return laplacian.helmholtz(u, squares, transposed);
+    };
+    for (Plane* plane : {&frame.u, &frame.inertia})
+      fill(*plane, frame.is_measured, helmholtz, frame.wavenumber * frame.wavenumber);
   });
 }
 

@@ -2,9 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <numbers>
+#include <utility>
 
 #include "baselines/local/estimators.hpp"
+#include "baselines/local/inversion.hpp"
 #include "baselines/options.hpp"
 #include "common/laws/medium_words.hpp"
 #include "common/mask.hpp"
@@ -16,12 +19,14 @@ namespace sdpinn {
 namespace {
 
 using local::Estimate;
-using Estimator = Estimate (*)(const local::Frames&, double);
+using Estimator = std::function<Estimate(double width)>;
 
 // The windows that are tried, in wavelengths. A spectrum needs a wider one than a Laplacian does, and so does
 // parting two modes.
 constexpr double narrowest = 0.08, narrowest_for_spectrum = 0.16, narrowest_for_modes = 0.3, widest = 0.65;
 constexpr double widening = 1.4;
+constexpr int filling_rounds = 4;
+constexpr double filling_window = 0.2;
 // The speed is kept within this factor of the mode's.
 constexpr double largest_contrast = 4;
 
@@ -40,15 +45,12 @@ double distance(const Estimate& a, const Estimate& b) {
 
 // Under a narrow window the noise changes the map from one width to the next, and under a wide one the blur
 // does. The width at which it changes least balances them: the quasi-optimality rule of Tikhonov and Glasko.
-double choose_window(const local::Frames& frames, Estimator estimator) {
-  const double first = frames.has_other_modes              ? narrowest_for_modes
-                       : estimator == local::by_wavenumber ? narrowest_for_spectrum
-                                                           : narrowest;
+double choose_window(const local::Frames& frames, const Estimator& estimator, double first) {
   std::vector<double> windows{first};
   while (windows.back() * widening < widest) windows.push_back(windows.back() * widening);
   std::vector<Estimate> estimates(windows.size());
   local::share_out(frames.threads, windows.size(), [&](std::size_t k) {
-    estimates[k] = bounded(estimator(frames, windows[k] * frames.wavelength()));
+    estimates[k] = bounded(estimator(windows[k] * frames.wavelength()));
   });
   double best = windows.front(), least = INFINITY;
   for (std::size_t k = 0; k + 1 < windows.size(); ++k) {
@@ -57,6 +59,26 @@ double choose_window(const local::Frames& frames, Estimator estimator) {
     if (change < least) std::tie(best, least) = std::pair(windows[k], change);
   }
   return best;
+}
+
+// In a volume the window is twice as wide as the smoothing that the noise has called for. A narrow one may
+// still leave wild values at the medium's edges. It is widened while that changes one voxel in a thousand
+// twofold.
+double steady_window(const local::Frames& frames, const local::VolumeInversion& inversion) {
+  constexpr double over_smoothing = 2, wild_change = 2, wild_share = 1e-3;
+  const auto slowness_under = [&](double window) {
+    return bounded(inversion.estimate(window * frames.wavelength())).slowness;
+  };
+  const local::Voxels& inner = inversion.inner();
+  double window = std::max(narrowest, over_smoothing * inversion.smoothing() / frames.wavelength());
+  for (Map slowness = slowness_under(window); window * widening < widest; window *= widening) {
+    const Map narrower = std::exchange(slowness, slowness_under(widening * window));
+    double wild = 0;
+    for (std::size_t i = 0; i < inner.size(); ++i)
+      wild += inner[i] && std::abs(std::log(slowness[i] / narrower[i])) > std::log(wild_change) ? 1 : 0;
+    if (wild <= wild_share * static_cast<double>(std::ranges::count(inner, true))) break;
+  }
+  return window;
 }
 
 // Each frame takes the law's wavenumber, and the slowness that they share is then its map.
@@ -88,44 +110,87 @@ Maps maps_of(const Estimate& estimate, const local::Frames& frames, const Observ
   return maps;
 }
 
+std::string choose_estimator(const std::string& asked, const Observation& observation) {
+  const bool has_curl = observation.grid.is_volume() && observation.components == 3;
+  if (asked == "curl" && !has_curl)
+    throw InputError(fmt::format(
+        "{} needs a volume of three components, and this is {}; use {}", flag("estimator", "curl"),
+        observation.grid.is_volume() ? "a volume of fewer" : "no volume", flag("estimator", "helmholtz")));
+  if (asked == "wavenumber" && observation.grid.is_volume())
+    throw InputError(fmt::format("{} stays in 2D, and this is a volume; use {}", flag("estimator", asked),
+                                 flag("estimator", has_curl ? "curl" : "helmholtz")));
+  return asked != "auto" ? asked : has_curl ? "curl" : "helmholtz";
+}
+
+void check_medium(const laws::StatedMedium& stated, const LocalOptions& options, const Grid& grid) {
+  using enum laws::StatedMedium::Kind;
+  if (stated.kind == tissue && options.estimator == "wavenumber")
+    throw InputError(fmt::format("{} gives no damping, which the moduli need; use {}",
+                                 flag("estimator", "wavenumber"), flag("estimator", "helmholtz")));
+  if ((stated.kind == plate || stated.kind == water) && grid.is_volume())
+    throw InputError(fmt::format("{} is for waves along a surface, and this is a volume; give it one slice",
+                                 flag("medium", options.medium.kind)));
+}
+
+Estimator plane_estimator(local::Frames& frames, const std::string& name) {
+  if (std::ranges::any_of(frames.all, [](const local::Frame& frame) {
+        return std::ranges::count(frame.is_measured, false) > 0;
+      })) {
+    local::fill_gaps(frames, Map(frames.grid.locations(), 1));
+    for (int round = 0; round < filling_rounds; ++round)
+      local::fill_gaps(frames,
+                       bounded(local::by_helmholtz(frames, filling_window * frames.wavelength())).slowness);
+  }
+  return std::bind_front(name == "wavenumber" ? local::by_wavenumber : local::by_helmholtz,
+                         std::cref(frames));
+}
+
+Estimator volume_estimator(const local::Frames& frames, local::VolumeInversion& inversion) {
+  if (inversion.has_gaps())
+    inversion.fill_gaps(bounded(inversion.estimate(filling_window * frames.wavelength())).slowness);
+  return [&inversion](double width) { return inversion.estimate(width); };
+}
+
 Recovery local_maps(const Observation& observation, const LocalOptions& options) {
   LocalOptions resolved = options;
   check_options(describe(resolved));
   const std::optional<laws::StatedMedium> stated =
       laws::load_medium(options.medium, load_equation(options.equation));
-  if (stated && stated->kind == laws::StatedMedium::Kind::tissue && options.estimator == "wavenumber")
-    throw InputError(fmt::format("{} gives no damping, which the moduli need; use {}",
-                                 flag("estimator", "wavenumber"), flag("estimator", "helmholtz")));
+  resolved.estimator = choose_estimator(options.estimator, observation);
+  if (stated) check_medium(*stated, options, observation.grid);
   check_observation(observation);
   if (!observation.positions.empty())
     throw InputError("the local estimates need sensors on a grid, and these are scattered; use " +
                      recover_command());
-  const Estimator estimator = options.estimator == "wavenumber" ? local::by_wavenumber : local::by_helmholtz;
-  local::Frames frames = local::frames_of(observation, options.frequency, options.dispersion);
+  local::Frames frames = local::frames_of(observation, options.frequency);
   frames.threads = options.threads;
+  std::optional<local::VolumeInversion> inversion;
+  if (observation.grid.is_volume()) inversion.emplace(frames, observation, resolved.estimator == "curl");
+  local::fit_dispersion(frames, inversion ? inversion->peaks() : local::strongest_modes(frames),
+                        options.frequency, options.dispersion);
   const auto medium = stated ? std::optional(adopt(*stated, observation, frames)) : std::nullopt;
-  if (std::ranges::any_of(frames.all, [](const local::Frame& frame) {
-        return std::ranges::count(frame.is_measured, false) > 0;
-      })) {
-    constexpr int rounds = 4;
-    constexpr double filling_window = 0.2;
-    local::fill_gaps(frames, Map(frames.grid.locations(), 1));
-    for (int round = 0; round < rounds; ++round)
-      local::fill_gaps(frames,
-                       bounded(local::by_helmholtz(frames, filling_window * frames.wavelength())).slowness);
-  }
-  if (!resolved.window) resolved.window = choose_window(frames, estimator);
+  const Estimator estimator =
+      inversion ? volume_estimator(frames, *inversion) : plane_estimator(frames, resolved.estimator);
+  const double first_window = frames.has_other_modes               ? narrowest_for_modes
+                              : resolved.estimator == "wavenumber" ? narrowest_for_spectrum
+                                                                   : narrowest;
+  if (!resolved.window)
+    resolved.window =
+        inversion ? steady_window(frames, *inversion) : choose_window(frames, estimator, first_window);
   resolved.frequency = frames.omega / (2 * std::numbers::pi);
 
   Recovery recovery;
-  recovery.method = options.estimator;
+  recovery.method = resolved.estimator;
   recovery.grid = observation.grid;
-  recovery.maps = maps_of(bounded(estimator(frames, *resolved.window * frames.wavelength())), frames,
-                          observation, options.equation == "wave");
+  recovery.maps = maps_of(bounded(estimator(*resolved.window * frames.wavelength())), frames, observation,
+                          options.equation == "wave");
   recovery.options = option_values(describe(resolved));
   recovery.findings = {{"window", fmt::format("{:.2g} wavelengths", *resolved.window)},
                        {"frequency", fmt::format("{:.6g}", *resolved.frequency)},
                        {"dispersion", fmt::format("the speed goes as f^{:.2f}", 1 - frames.exponent)}};
+  if (inversion)
+    recovery.findings["smoothing"] =
+        fmt::format("{:.2g} wavelengths", inversion->smoothing() / frames.wavelength());
   if (medium) laws::add_words(laws::add_quantity(*medium, {*resolved.frequency}, {}, recovery), recovery);
   place_nodes(observation, recovery);
   state_units(observation, stated ? stated->unit : "", recovery);
@@ -137,15 +202,17 @@ Recovery local_maps(const Observation& observation, const LocalOptions& options)
 OptionTable describe(LocalOptions& options) {
   OptionTable table{
       {"estimator", &options.estimator,
-       "The peak of a windowed spatial spectrum, or a smoothed inversion of Helmholtz's equation",
-       Rule::one_of({"wavenumber", "helmholtz"})},
+       "The peak of a windowed spatial spectrum, or a smoothed inversion of Helmholtz's equation for the "
+       "field "
+       "or for its curl; auto: curl for a volume of three components, and otherwise helmholtz",
+       Rule::one_of({"auto", "wavenumber", "helmholtz", "curl"})},
       {"window", &options.window,
        "The Gaussian window's standard deviation, in wavelengths; auto: from the data",
        Rule::between(0.02, 10)},
       {"frequency", &options.frequency,
        "Of complex data; otherwise where a dispersive medium's map holds; auto: the dominant one",
        Rule::positive()},
-      {"equation", &options.equation, "Whether helmholtz also gives alpha",
+      {"equation", &options.equation, "Whether helmholtz and curl also give alpha",
        Rule::one_of({"wave", "lossless-wave"})},
       {"dispersion", &options.dispersion, "Correct for dispersion; turn it off for a medium that has none"},
       {"threads", &options.threads, "0: all cores", Rule::between(0, 1024)},

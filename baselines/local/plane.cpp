@@ -22,16 +22,28 @@ int quick_length(int at_least) {
   return length >= 8 && length / 4 * 3 >= at_least ? length / 4 * 3 : length;
 }
 
-Map smoothed_along(const Map& values, int length, int stride, double width) {
-  Map bell(std::min(static_cast<int>(window_reach * width) + 2, length)), sums(values.size());
+template <class T>
+std::vector<T> smoothed_along(const std::vector<T>& values, int length, std::ptrdiff_t stride, double width) {
+  Map bell(std::min(static_cast<int>(window_reach * width) + 2, length));
   for (std::size_t k = 0; k < bell.size(); ++k) bell[k] = std::exp(-0.5 * std::pow(k / width, 2));
   const int reach = static_cast<int>(bell.size()) - 1;
-  for (int i = 0; i < std::ssize(values); ++i) {
-    const int at = i / stride % length;
-    for (int k = -std::min(reach, at); k <= std::min(reach, length - 1 - at); ++k)
-      sums[i] += bell[std::abs(k)] * values[i + k * stride];
+  std::vector<T> sums(values.size());
+  for (std::ptrdiff_t first = 0; first < std::ssize(values); first += length * stride) {
+    for (int k = -reach; k <= reach; ++k) {
+      const std::ptrdiff_t end = first + (length - std::max(k, 0)) * stride;
+      for (std::ptrdiff_t i = first + std::max(-k, 0) * stride; i < end; ++i)
+        sums[i] += bell[std::abs(k)] * values[i + k * stride];
+    }
   }
   return sums;
+}
+
+template <class T>
+std::vector<T> smoothed(std::vector<T> values, const Grid& grid, double width) {
+  for (const Axis& axis : axes_of(grid)) {
+    if (axis.nodes > 1) values = smoothed_along(values, axis.nodes, axis.stride, width / axis.spacing);
+  }
+  return values;
 }
 
 }  // namespace
@@ -80,9 +92,15 @@ Plane filtered(const Plane& frame, const Grid& grid, PlaneFft& fft, const Map& g
   return result;
 }
 
-Map window_sums(const Map& values, const Grid& grid, double width) {
-  return smoothed_along(smoothed_along(values, grid.nx, grid.ny, width / grid.dx), grid.ny, 1,
-                        width / grid.dy);
+std::array<Axis, 3> axes_of(const Grid& grid) {
+  return {{{grid.nx, std::ptrdiff_t{grid.ny} * grid.nz, grid.dx},
+           {grid.ny, grid.nz, grid.dy},
+           {grid.nz, 1, grid.dz}}};
+}
+
+Map window_sums(const Map& values, const Grid& grid, double width) { return smoothed(values, grid, width); }
+Plane window_sums(const Plane& values, const Grid& grid, double width) {
+  return smoothed(values, grid, width);
 }
 
 bool is_inner(const Grid& grid, int x, int y) {

@@ -11,7 +11,17 @@ struct fftw_plan_s;
 namespace sdpinn::local {
 
 using Complex = std::complex<double>;
-using Plane = std::vector<Complex>;  // [nx, ny]
+using Plane = std::vector<Complex>;  // [nx, ny], or in a volume [nx, ny, nz]
+
+struct Axis {
+  int nodes = 1;
+  std::ptrdiff_t stride = 1;
+  double spacing = 1;
+
+  int node_of(std::ptrdiff_t location) const { return static_cast<int>(location / stride % nodes); }
+};
+
+std::array<Axis, 3> axes_of(const Grid& grid);
 
 // The Fourier transform, in place and not normalised, on a grid of at least this size.
 class PlaneFft {
@@ -46,6 +56,7 @@ Plane filtered(const Plane& frame, const Grid& grid, PlaneFft& fft, const Map& g
 
 // The sum round each node under a Gaussian with this standard deviation, in units of length.
 Map window_sums(const Map& values, const Grid& grid, double width);
+Plane window_sums(const Plane& values, const Grid& grid, double width);
 
 bool is_inner(const Grid& grid, int x, int y);
 

@@ -35,17 +35,19 @@ struct SvtOptions {
 Recovery baseline_svt(const Observation& observation, const SvtOptions& options = {});
 
 struct LocalOptions {
-  std::string estimator = "helmholtz";  // or "wavenumber"
-  std::optional<double> window;         // its standard deviation in wavelengths; empty: from the data
-  std::optional<double> frequency;      // as in RecoverOptions
-  std::string equation = "wave";        // or "lossless-wave"
-  bool dispersion = true;               // whether to correct for it
-  int threads = 0;                      // 0: all cores. The maps do not depend on it.
+  std::string estimator =
+      "auto";                    // "helmholtz", "wavenumber" or "curl"; auto: curl if it can, else helmholtz
+  std::optional<double> window;  // its standard deviation in wavelengths; empty: from the data
+  std::optional<double> frequency;  // as in RecoverOptions
+  std::string equation = "wave";    // or "lossless-wave"
+  bool dispersion = true;           // whether to correct for it
+  int threads = 0;                  // 0: all cores. The maps do not depend on it.
   MediumOptions medium = {};
 };
 
-// The speed from a window round each location, of real or complex data on a grid with any gaps. Only
-// "helmholtz" gives alpha. Given values are not used.
+// The speed from a window round each location, of real or complex data on a grid with any gaps.
+// "wavenumber" stays in 2D and gives no alpha, and "curl" needs a volume of three components. Given values
+// are not used.
 Recovery baseline_local(const Observation& observation, const LocalOptions& options = {});
 
 }  // namespace sdpinn
