@@ -20,7 +20,11 @@ struct VolumeAxis {
 
   double length() const { return nodes * std::abs(step); }
   Axis drawn() const { return axis_along(start, step, nodes); }
-  double at(int node) const { return start + node * step; }
+  // A label says 0, and not what rounding has left of it.
+  double at(int node) const {
+    const double place = start + node * step;
+    return std::abs(place) < 1e-6 * std::abs(step) ? 0 : place;
+  }
 };
 
 std::array<VolumeAxis, 3> volume_axes(const MapGroup& group) {

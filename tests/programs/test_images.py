@@ -137,7 +137,7 @@ def test_black_beyond_the_view_is_not_measured(ending: str, how: dict[str, Any],
     frames = film(70, 60, 24) * view
     write_frames((frames[..., None] * [0.6, 0.9, 1]).astype("u1") if is_colour else frames, "film/{}." + ending, **how)
     reading = read("film", *SPACINGS)
-    kept = np.isfinite(reading.u).any(-1).T
+    kept = np.isfinite(reading.u[..., 0]).T
     assert kept[view].all()
     assert kept[~view].mean() <= (0.01 if how == {"quality": 50} else 0)
     assert "black" in reading.echo

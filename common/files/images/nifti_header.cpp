@@ -92,7 +92,7 @@ void take_frames(const Stored& stored, NiftiHeader& header) {
 template <class Stored>
 NiftiHeader parse_stored(std::string_view bytes, int version, bool is_big_endian) {
   Stored stored{};
-  std::memcpy(&stored, slice(bytes, 0, sizeof stored).data(), sizeof stored);
+  slice(bytes, 0, sizeof stored).copy(reinterpret_cast<char*>(&stored), sizeof stored);
   if (is_big_endian != (std::endian::native == std::endian::big)) swap_nifti_header(&stored, version);
   const bool is_analyze = !has_magic(bytes, offsetof(Stored, magic), static_cast<char>('0' + version));
   NiftiHeader header;
