@@ -81,8 +81,7 @@ class LayoutFinder {
       columns[letter - 'x'] = counts ? spacings_.taken(*found, 'p') : std::vector<double>(length_of('p'));
       if (letter == 'x') layout_.x = {length_of('p'), 0, 1, found->source + found->conversion};
     }
-    if (!clues_.contents.is_stored_dataset) layout_.points = in_their_plane(columns, warnings_);
-    for (std::size_t i = layout_.points.size(); i < columns[0].size(); ++i)
+    for (std::size_t i = 0; i < columns[0].size(); ++i)
       layout_.points.push_back({columns[0][i], columns[1][i]});
   }
 

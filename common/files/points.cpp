@@ -10,7 +10,6 @@
 
 #include "common/files/array.hpp"
 #include "common/files/rearrange.hpp"
-#include "common/files/surveys/flat.hpp"
 #include "common/observation.hpp"
 #include "common/signal/spectrum.hpp"
 #include "common/signal/traces.hpp"
@@ -21,10 +20,7 @@ namespace sdpinn {
 namespace {
 
 using Values = std::vector<double>;
-using Columns = std::array<Values, 3>;
 
-// Of a grid's nodes. Rounded coordinates lie on a far emptier one.
-constexpr double least_filled = 0.15;
 constexpr double cells_per_wavelength = 10, fewest_cells = 12, most_cells_per_sensor = 6;
 constexpr double most_nodes = 4e6;
 
@@ -211,13 +207,6 @@ double cell_for(const Observation& observation, double width, double height) {
 }
 
 }  // namespace
-
-std::vector<Position> in_their_plane(const Columns& columns, std::vector<std::string>& warnings) {
-  std::vector<Place> places;
-  for (std::size_t i = 0; i < columns[0].size(); ++i)
-    places.push_back({columns[0][i], columns[1][i], columns[2][i]});
-  return laid_flat(places, warnings);
-}
 
 void settle_points(Dataset& dataset, std::optional<double> cell, std::vector<std::string>& warnings) {
   Observation& observation = dataset.observation;

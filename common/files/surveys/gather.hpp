@@ -1,29 +1,54 @@
 // Formats that hold one trace after another, each with its own header, as arrays.
 #pragma once
 
-#include <array>
-
 #include "common/files/contents.hpp"
+#include "common/files/surveys/place.hpp"
 
 namespace sdpinn {
 
-struct TraceHeader {
-  std::array<double, 3> place{};  // all alike: not known
-  long shot = 0;
-  std::size_t samples = 0;
+// Traces of one shot were recorded together.
+struct Shot {
+  std::array<long, 2> number{};
+  Place source;  // 0: not known
+
+  auto operator<=>(const Shot&) const = default;
 };
 
+struct GatherTrace {
+  std::size_t number = 0;  // for `load`
+  Place place;             // all alike: not known
+  long station = 0;        // tells sensors apart where places do not; all alike: their order does
+  Shot shot;
+  std::size_t samples = 0;
+  std::size_t delay = 0;  // in samples
+  double gain = 1;        // by which the samples are multiplied
+  bool is_dead = false;   // it holds its sensor's place, and is NaN
+};
+
+// The traces of one signal.
 struct Gather {
   std::string name = "traces";
-  std::vector<TraceHeader> headers;
-  std::function<std::vector<double>(std::size_t trace, Part)> load;
+  std::vector<GatherTrace> traces;
+  std::function<std::vector<double>(std::size_t number, Part)> load;
   bool is_complex = false;
   std::string last_axis = "time";
-  bool in_degrees = false;
+  std::array<std::string, 3> units;  // of the places' x, y and z
 };
 
-// Adds the array [shots, sensors, samples], without the first axis unless sensors recur in other shots, and
-// its sensors' x, y and z under its name. Short traces end in NaN.
+// Each signal of a file is an array, so a file with more is refused.
+constexpr std::size_t most_signals = 200;
+
+bool has_places(const Gather& gather);
+
+// An array whose last axis is the samples. The other axes are `leading`, and `slots` has each trace's place
+// among them in row-major order. What no trace covers is NaN.
+Variable array_of(const Gather& gather, const Shape& leading, std::vector<std::size_t> slots);
+
+// Adds the array [shots, sensors, samples], without the first axis if there is one recording, and its
+// sensors' x, y and z under its name.
 void add_gather(const Gather& gather, Contents& contents);
+
+// Free text as a part of an array's name: "Ref1  Velocity" gives "ref1_velocity".
+std::string as_name(std::string_view text);
 
 }  // namespace sdpinn

@@ -1,242 +1,266 @@
-// The Universal File Format: functions at nodes (datasets 58 and 58b), and the nodes' coordinates (15 and
-// 2411).
+// The Universal File Format: its functions, sorted into signals and placed at their nodes.
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <map>
-#include <memory>
+#include <numbers>
+#include <set>
 
-#include "common/files/bytes.hpp"
 #include "common/files/formats.hpp"
-#include "common/files/numbers.hpp"
 #include "common/files/surveys/gather.hpp"
-#include "common/text.hpp"
+#include "common/files/surveys/uff_function.hpp"
+#include "common/files/surveys/uff_nodes.hpp"
 
 namespace sdpinn {
 namespace {
 
-class Lines {
- public:
-  explicit Lines(std::string_view bytes) : rest_(bytes.substr(bytes.starts_with("\xEF\xBB\xBF") ? 3 : 0)) {}
+using Functions = std::vector<UffFunction>;
+using NamedFunctions = std::map<std::string, Functions>;
 
-  bool at_end() const { return rest_.find_first_not_of(" \t\r\n\x1a") == std::string_view::npos; }
-  std::string_view next() {
-    if (rest_.empty()) fail_as_damaged();
-    const std::string_view line = rest_.substr(0, rest_.find('\n'));
-    rest_.remove_prefix(std::min(line.size() + 1, rest_.size()));
-    return line.substr(0, line.find('\r'));
+// Where a hammer roves past fixed sensors, the references are the field's places, by reciprocity.
+void follow_roving_references(Functions& functions, std::vector<std::string>& warnings) {
+  using Kind = std::pair<long, long>;
+  std::map<Kind, std::array<std::set<long>, 2>> nodes;
+  for (const UffFunction& function : functions) {
+    auto& [responses, references] = nodes[{function.type, function.quantity}];
+    responses.insert(function.response.node);
+    references.insert(function.reference.node);
   }
-  std::string_view take(std::size_t bytes) {
-    const std::string_view taken = slice(rest_, 0, bytes);
-    rest_.remove_prefix(bytes);
-    return taken;
+  bool has_roved = false;
+  for (UffFunction& function : functions) {
+    const auto& [responses, references] = nodes.at({function.type, function.quantity});
+    if (references.size() <= responses.size()) continue;
+    std::swap(function.response, function.reference);
+    has_roved = true;
   }
-  // Up to the line that closes the dataset, which is passed too.
-  std::string_view body() {
-    const char* begin = rest_.data();
-    for (;;) {
-      const char* end = rest_.data();
-      if (is_delimiter(next())) return {begin, static_cast<std::size_t>(end - begin)};
-    }
-  }
-  static bool is_delimiter(std::string_view line) { return trim(line) == "-1" && line.find('1') <= 5; }
-
- private:
-  std::string_view rest_;
-};
-
-// Fortran's fields may touch, as in 1.0E+00-2.0E+00, and have a D for the E.
-std::vector<double> numbers_in(std::string_view text) {
-  std::string spaced;
-  for (const char letter : text) {
-    const bool begins_number = (letter == '-' || letter == '+') && !spaced.empty() && spaced.back() != 'e';
-    if (begins_number) spaced += ' ';
-    spaced += letter == 'D' || letter == 'd' || letter == 'E' ? 'e'
-              : static_cast<unsigned char>(letter) < ' '      ? ' '
-                                                              : letter;
-  }
-  std::vector<double> values;
-  for (const std::string_view word : words_of(spaced)) {
-    const std::optional<double> value = parse_number(word);
-    if (!value)
-      throw InputError(fmt::format("{} in this UFF file is not a number; export it again", in_quotes(word)));
-    values.push_back(*value);
-  }
-  return values;
+  if (has_roved)
+    warnings.emplace_back(
+        "its reference roves, so by reciprocity each function is placed at its reference's node");
 }
 
-long whole_number(double value) { return std::abs(value) < 1e15 ? static_cast<long>(value) : -1; }
-
-long field_of(std::string_view line, std::size_t first, std::size_t width) {
-  return first < line.size() ? whole_number(parse_number(trim(line.substr(first, width))).value_or(0)) : 0;
-}
-
-struct Function {
-  long type = 0, node = 0, direction = 0, shot = 0;
-  std::string quantity;
-  bool is_complex = false, is_even = true, over_frequency = false;
-  std::size_t count = 0;
-  double first = 0, step = 0;
-  std::string_view data;
-  NumberType binary;  // unknown for text
-
-  std::size_t numbers_per_sample() const { return (is_complex ? 2 : 1) + (is_even ? 0 : 1); }
-
-  // Which is 0 for the abscissa of an uneven function, and otherwise counts the ordinate's parts.
-  std::vector<double> column(std::size_t which) const {
-    const std::size_t width = numbers_per_sample();
-    std::vector<double> values(count);
-    if (!binary.is_known()) {
-      const std::vector<double> all = numbers_in(data);
-      if (all.size() < count * width) fail_as_damaged();
-      for (std::size_t i = 0; i < count; ++i) values[i] = all[i * width + which];
-      return values;
-    }
-    // An abscissa may be single where the ordinate is double.
-    const std::size_t stride = data.size() / count,
-                      abscissa = is_even ? 0 : stride - (width - 1) * binary.width;
-    const NumberType stored = !is_even && which == 0 ? NumberType{'f', abscissa, binary.big_endian} : binary;
-    if (!stored.is_known()) fail_as_damaged();
-    const std::size_t offset =
-        is_even || which == 0 ? which * binary.width : abscissa + (which - 1) * binary.width;
-    for (std::size_t i = 0; i < count; ++i)
-      values[i] = stored.decode(slice(data, i * stride + offset, stored.width))[0];
-    return values;
-  }
-
-  std::vector<double> abscissa() const {
-    if (!is_even) return column(0);
-    std::vector<double> values(count);
-    for (std::size_t i = 0; i < count; ++i) values[i] = first + static_cast<double>(i) * step;
-    return values;
-  }
-};
-
-Function read_function(std::string_view title, Lines& lines) {
-  constexpr long frequency_type = 18, time_type = 17, time_response = 1, ieee = 2;
-  std::array<std::string_view, 11> header;
-  for (std::string_view& line : header) line = lines.next();
-  const std::vector<double> form = numbers_in(header[6]);
-  if (form.size() < 5 || !(form[1] >= 1 && form[1] <= max_array_values)) fail_as_damaged();
-  Function function;
-  function.type = field_of(header[5], 0, 5);
-  function.node = field_of(header[5], 41, 10);
-  function.direction = field_of(header[5], 51, 4);
-  function.shot = field_of(header[5], 66, 10) * 1000 +
-                  field_of(header[5], 20, 10);  // the reference node and the load case
-  function.quantity = fmt::to_string(field_of(header[8], 0, 10));
-  function.is_complex = form[0] == 5 || form[0] == 6;
-  function.count = static_cast<std::size_t>(form[1]);
-  function.is_even = form[2] != 0;
-  function.first = form[3];
-  function.step = form[4];
-  const long over = field_of(header[7], 0, 10);
-  function.over_frequency = over == frequency_type || (over != time_type && function.type > time_response);
-  if (title.size() < 7 || title[6] != 'b') {
-    function.data = lines.body();
-    if (function.count > function.data.size()) fail_as_damaged();
-    return function;
-  }
-  const std::vector<double> layout = numbers_in(title.substr(7));
-  if (layout.size() < 4 || !(layout[3] >= 0 && layout[3] < 1e15)) fail_as_damaged();
-  if (layout[1] != ieee) throw InputError("is binary UFF whose numbers are not IEEE's; export it as text");
-  function.binary = {'f', form[0] == 4 || form[0] == 6 ? 8U : 4U, layout[0] == 2};
-  // Some writers count the bytes wrongly, and for an even function the header knows better.
-  const std::size_t plain = function.count * function.numbers_per_sample() * function.binary.width;
-  const std::size_t mixed = plain - function.count * (function.binary.width - 4);
-  function.data = lines.take(!function.is_even && layout[3] == static_cast<double>(mixed) ? mixed : plain);
-  if (!lines.at_end()) lines.body();
-  return function;
-}
-
-using Nodes = std::map<long, std::array<double, 3>>;
-
-// In both datasets a node is its label, three more integers, and its coordinates.
-void read_nodes(std::string_view body, Nodes& nodes) {
-  constexpr std::size_t per_node = 7;
-  const std::vector<double> values = numbers_in(body);
-  if (values.size() % per_node != 0 ||
-      !std::ranges::all_of(values, [](double value) { return std::isfinite(value); }))
-    fail_as_damaged();
-  for (std::size_t i = 0; i < values.size(); i += per_node)
-    nodes[whole_number(values[i])] = {values[i + 4], values[i + 5], values[i + 6]};
-}
-
-std::string name_of(const Function& function, bool with_quantity) {
+std::string name_of_function(const UffFunction& function, bool with_quantity) {
   constexpr std::array directions{"", "_x", "_y", "_z", "_rx", "_ry", "_rz"};
-  const std::size_t direction = std::abs(function.direction);
+  const std::size_t direction = std::abs(function.response.direction);
   return fmt::format("{}{}{}",
-                     function.type <= 1   ? (function.over_frequency ? "spectra" : "traces")
+                     function.type <= 1   ? (function.is_over_frequency() ? "spectra" : "traces")
                      : function.type == 4 ? "frf"
                                           : fmt::format("function{}", function.type),
                      direction < directions.size() ? directions[direction] : "",
-                     with_quantity ? "_" + function.quantity : "");
+                     with_quantity ? fmt::format("_{}", function.quantity) : "");
 }
 
-void add_functions(const std::string& name, const std::vector<Function>& functions, const Nodes& nodes,
-                   Contents& contents) {
-  const Function& first = functions.front();
-  Gather gather{name, {}, {}, first.is_complex, first.over_frequency ? "frequency" : "time"};
-  for (const Function& function : functions) {
-    if (function.is_complex != first.is_complex || function.is_even != first.is_even ||
-        function.step != first.step || function.first != first.first) {
-      contents.unreadable.push_back(
-          fmt::format("the functions of {} differ in their sampling", in_quotes(name)));
-      return;
+// Each reference, in each direction and load case, is a recording.
+Shot shot_of(const UffFunction& function) {
+  const auto& [node, direction] = function.reference;
+  return {{node, function.load_case},
+          {static_cast<double>(node), static_cast<double>(std::abs(direction)), 0}};
+}
+
+// The most functions that one node has in one recording.
+std::size_t most_at_a_node(const Functions& functions) {
+  std::map<std::pair<long, Shot>, std::size_t> counts;
+  std::size_t most = 0;
+  for (const UffFunction& function : functions)
+    most = std::max(most, ++counts[{function.response.node, shot_of(function)}]);
+  return most;
+}
+
+// Without the node's own number, which labels often hold.
+std::string channel_name(const UffFunction& function, std::size_t label) {
+  std::vector<std::string> words = split(as_name(function.labels[label]), '_');
+  std::erase(words, fmt::to_string(function.response.node));
+  return fmt::to_string(fmt::join(words, "_"));
+}
+
+// A vibrometer saves its reference channels as further functions of each node, and only a label tells them
+// apart.
+NamedFunctions by_channel(const Functions& functions) {
+  const std::size_t channels = most_at_a_node(functions);
+  for (std::size_t label = 0; label < functions[0].labels.size() && channels > 1; ++label) {
+    for (const bool with_numbers : {true, false}) {
+      NamedFunctions groups;
+      for (const UffFunction& function : functions)
+        groups[with_numbers ? as_name(function.labels[label]) : channel_name(function, label)].push_back(
+            function);
+      const auto is_one_channel = [](const auto& group) { return most_at_a_node(group.second) == 1; };
+      if (groups.size() == channels && 2 * channels <= functions.size() &&
+          std::ranges::all_of(groups, is_one_channel))
+        return groups;
     }
-    if (!nodes.empty() && !nodes.contains(function.node)) {
-      contents.unreadable.push_back(fmt::format("{} has a function at node {}, which has no coordinates",
-                                                in_quotes(name), function.node));
-      return;
-    }
-    gather.headers.push_back(
-        {nodes.empty() ? std::array<double, 3>{} : nodes.at(function.node), function.shot, function.count});
   }
-  gather.load = [functions](std::size_t k, Part part) {
-    std::vector<double> values =
-        functions[k].column((functions[k].is_even ? 0 : 1) + (part == Part::real ? 0 : 1));
-    for (double& value : values) value *= functions[k].direction < 0 ? -1 : 1;
-    return values;
+  return {{"", functions}};
+}
+
+// Even functions may differ in their length, since the shorter end in a gap.
+std::vector<Functions> by_sampling(const Functions& functions) {
+  std::map<std::tuple<bool, std::string, std::string_view>, std::size_t> numbers;
+  std::vector<Functions> groups;
+  for (const UffFunction& function : functions) {
+    const std::vector<double> samples =
+        function.is_even ? std::vector{function.first, function.step} : function.abscissa();
+    const std::tuple key(function.is_complex, fmt::format("{}{}", function.is_even, fmt::join(samples, " ")),
+                         function.abscissa_unit);
+    const std::size_t number = numbers.try_emplace(key, groups.size()).first->second;
+    groups.resize(numbers.size());
+    groups[number].push_back(function);
+  }
+  return groups;
+}
+
+NamedFunctions signals_among(const Functions& functions) {
+  const bool quantities_differ =
+      std::ranges::count(functions, functions[0].quantity, &UffFunction::quantity) < std::ssize(functions);
+  NamedFunctions kinds, signals;
+  for (const UffFunction& function : functions)
+    kinds[name_of_function(function, quantities_differ)].push_back(function);
+  for (const auto& [kind, of_kind] : kinds) {
+    const std::vector<Functions> samplings = by_sampling(of_kind);
+    for (std::size_t k = 0; k < samplings.size(); ++k) {
+      for (auto& [channel, group] : by_channel(samplings[k])) {
+        std::string name = kind + (channel.empty() ? "" : "_" + channel) +
+                           (samplings.size() > 1 ? fmt::format("_sampling{}", k + 1) : "");
+        while (signals.contains(name)) name += "_";
+        signals[name] = std::move(group);
+      }
+      if (signals.size() > most_signals)
+        throw InputError(fmt::format(
+            "its functions are of more than {} kinds, channels and samplings; export those of one",
+            most_signals));
+    }
+  }
+  return signals;
+}
+
+void drop_without_nodes(const std::string& name, const UffNodes& nodes, Functions& functions,
+                        std::vector<std::string>& warnings) {
+  const auto is_lost = [&](const UffFunction& function) {
+    return !nodes.by_label.contains(function.response.node);
   };
-  add_gather(gather, contents);
-  const Function& longest = *std::ranges::max_element(functions, {}, &Function::count);
-  contents.variables.push_back(
-      in_memory(name + (first.over_frequency ? "/f" : "/t"), {longest.count}, longest.abscissa()));
+  const auto lost = std::ranges::find_if(functions, is_lost);
+  if (lost == functions.end() || std::ranges::all_of(functions, is_lost)) return;
+  const long node = lost->response.node;
+  warnings.push_back(
+      fmt::format("{} functions of {} are left out, since their nodes, such as {}, have no coordinates",
+                  std::erase_if(functions, is_lost), in_quotes(name), node));
+}
+
+// A direction is one of its node's displacement system. Where all lie along one axis, the sign follows that
+// system. Otherwise they are most likely a shell's normals, which are one direction even where they are
+// opposite.
+void follow_displacement_systems(const Functions& functions, const UffNodes& nodes, Gather& gather,
+                                 std::vector<std::string>& warnings) {
+  const long direction = std::abs(functions[0].response.direction);
+  if (direction == 0 || !nodes.by_label.contains(functions[0].response.node)) return;
+  const auto axis_of = [&](const UffFunction& function) {
+    return nodes.by_label.at(function.response.node).axes[(direction - 1) % 3];
+  };
+  const auto cosine = [&](const UffFunction& function) {
+    return dot(axis_of(function), axis_of(functions[0]));
+  };
+  if (std::ranges::any_of(functions,
+                          [&](const UffFunction& function) { return std::abs(cosine(function)) < 0.99; })) {
+    warnings.push_back(
+        fmt::format("the nodes of {} have displacement systems whose axes differ, so its direction is not "
+                    "the same everywhere",
+                    in_quotes(gather.name)));
+    return;
+  }
+  for (GatherTrace& trace : gather.traces) trace.gain *= cosine(functions[trace.number]) < 0 ? -1 : 1;
+}
+
+Gather gather_of_functions(const std::string& name, const Functions& functions, const UffNodes& nodes,
+                           std::vector<std::string>& warnings) {
+  const UffFunction& first = functions.front();
+  Gather gather{name,
+                {},
+                {},
+                first.is_complex,
+                first.is_over_frequency() ? "frequency" : "time",
+                {nodes.unit, nodes.unit, nodes.unit}};
+  const auto is_reversed = [](const UffFunction& function) { return function.reference.direction < 0; };
+  const bool all_are_reversed = std::ranges::all_of(functions, is_reversed);
+  for (const UffFunction& function : functions) {
+    const auto node = nodes.by_label.find(function.response.node);
+    const bool changes_sign =
+        (function.response.direction < 0) != (is_reversed(function) && !all_are_reversed);
+    gather.traces.push_back(
+        {gather.traces.size(), node == nodes.by_label.end() ? Place() : node->second.place,
+         function.response.node, shot_of(function), function.count, 0, changes_sign ? -1.0 : 1.0});
+  }
+  follow_displacement_systems(functions, nodes, gather, warnings);
+  gather.load = [functions](std::size_t k, Part part) { return functions[k].ordinate(part); };
+  return gather;
+}
+
+Variable abscissa_of(const std::string& name, const Functions& functions,
+                     std::vector<std::string>& warnings) {
+  constexpr long general = 1, time = 17, frequency = 18;
+  const UffFunction& longest = *std::ranges::max_element(functions, {}, &UffFunction::count);
+  const bool over_frequency = longest.is_over_frequency();
+  if (longest.abscissa_type > general && longest.abscissa_type != time && longest.abscissa_type != frequency)
+    warnings.push_back(fmt::format(
+        "the abscissa of {} is of UFF's type {}, which is neither time nor frequency, and is taken for {}",
+        in_quotes(name), longest.abscissa_type, over_frequency ? "frequency" : "time"));
+  std::vector<double> values = longest.abscissa();
+  std::string unit(longest.abscissa_unit);
+  std::erase_if(unit,
+                [](char letter) { return std::string_view("()[]").find(letter) != std::string_view::npos; });
+  const std::string word = as_name(unit);
+  if (word == "none") unit.clear();
+  if (word == "s" || word == "hz" || word == "khz") unit = word == "s" ? "s" : word == "hz" ? "Hz" : "kHz";
+  if (over_frequency && (word == "rad_s" || word == "rad_sec")) {
+    for (double& value : values) value /= 2 * std::numbers::pi;
+    unit = "Hz";
+  }
+  return in_memory(name + (over_frequency ? "/f" : "/t"), {longest.count}, std::move(values), unit);
+}
+
+// Of the signals that could be a field, the complex ones: they come with coherences, and the traces that gave
+// them.
+std::vector<std::string> likely_signals(const NamedFunctions& signals) {
+  std::array<std::vector<std::string>, 3> ranks;
+  for (const auto& [name, functions] : signals) {
+    const UffFunction& first = functions.front();
+    const bool is_field = functions.size() > 2 && (first.is_complex || !first.is_over_frequency());
+    ranks[!is_field ? 2 : first.is_complex ? 0 : 1].push_back(name);
+  }
+  return !ranks[0].empty() ? ranks[0] : !ranks[1].empty() ? ranks[1] : ranks[2];
 }
 
 }  // namespace
 
 bool is_uff(std::string_view bytes) {
-  Lines lines(bytes.substr(0, 400));
+  UffLines lines(bytes.substr(0, 400));
   std::string_view first;
   while (!lines.at_end() && trim(first).empty()) first = lines.next();
-  if (!Lines::is_delimiter(first) || lines.at_end()) return false;
+  if (!UffLines::is_delimiter(first) || lines.at_end()) return false;
   const std::string_view title = lines.next();
-  return title.size() >= 6 && title[0] == ' ' && field_of(title, 0, 6) > 0;
+  return title.size() >= 6 && title[0] == ' ' && integer_field(title, 0, 6) > 0;
 }
 
 Contents uff_contents(std::string_view bytes) {
-  std::vector<Function> functions;
-  Nodes nodes;
-  for (Lines lines(bytes); !lines.at_end();) {
-    if (!Lines::is_delimiter(lines.next()) || lines.at_end()) continue;
+  Functions functions;
+  std::vector<std::pair<long, std::string_view>> others;
+  for (UffLines lines(bytes); !lines.at_end();) {
+    if (!UffLines::is_delimiter(lines.next()) || lines.at_end()) continue;
     const std::string_view title = lines.next();
-    const long dataset = field_of(title, 0, 6);
-    if (dataset == 58) {
-      functions.push_back(read_function(title, lines));
-    } else if (const std::string_view body = lines.body(); dataset == 15 || dataset == 2411) {
-      read_nodes(body, nodes);
-    }
+    const long dataset = integer_field(title, 0, 6);
+    dataset == 58 ? void(functions.push_back(read_function(title, lines)))
+                  : void(others.emplace_back(dataset, lines.body()));
   }
   if (functions.empty())
     throw InputError("is a UFF file without functions; export the traces or spectra as dataset 58");
-  std::map<std::string, std::vector<Function>> groups;
-  const bool quantities_differ =
-      std::ranges::count(functions, functions[0].quantity, &Function::quantity) < std::ssize(functions);
-  for (const Function& function : functions) groups[name_of(function, quantities_differ)].push_back(function);
   Contents contents;
   contents.format = Contents::Format::uff;
-  for (const auto& [name, group] : groups) add_functions(name, group, nodes, contents);
+  const UffNodes nodes = read_nodes(others, contents.warnings);
+  follow_roving_references(functions, contents.warnings);
+  NamedFunctions signals = signals_among(functions);
+  for (auto& [name, group] : signals) {
+    drop_without_nodes(name, nodes, group, contents.warnings);
+    add_gather(gather_of_functions(name, group, nodes, contents.warnings), contents);
+    contents.variables.push_back(abscissa_of(name, group, contents.warnings));
+  }
+  contents.signals = likely_signals(signals);
   return contents;
 }
 
