@@ -6,6 +6,7 @@
 #include <set>
 
 #include "common/files/formats.hpp"
+#include "common/files/images/frames_contents.hpp"
 #include "common/files/recording.hpp"
 #include "common/files/surveys/joining.hpp"
 #include "common/files/view.hpp"
@@ -159,16 +160,19 @@ class FileReader {
   FileReader(const std::vector<fs::path>& paths, ReadOptions options)
       : paths_(paths), options_(std::move(options)) {}
 
-  void add(Contents contents) {
+  void add(const Contents& opened) {
     const bool is_first = parts_.empty(), is_alone = paths_.size() == 1;
-    if (!is_alone && contents.as_points) contents = contents.as_points();
+    // The file stays open only as long as `opened` lives.
+    const std::optional<Contents> points =
+        !is_alone && opened.as_points ? std::optional(opened.as_points()) : std::nullopt;
+    const Contents& contents = points ? *points : opened;
     if (is_first && !is_alone && is_one_component(contents, options_)) {
       options_.axes.erase(lower_case(options_.axes).find('c'), 1);
       are_components_ = true;
     }
     const std::size_t echoed = notes_.summary.size();
     notes_.summary += fmt::format("{}read {}: ", is_first ? "" : "\n", paths_[parts_.size()].string());
-    parts_.push_back(read_recording(contents, options_, notes_));
+    parts_.push_back(read_recording(contents, options_, notes_, &latitude_));
     if (paths_.size() > most_files_echoed && !is_first) notes_.summary.resize(echoed);
     if (!is_first) match_first(parts_.front(), parts_.back());
     if (is_first && !is_alone) check_room_for(paths_.size(), parts_.front().dataset.observation);
@@ -195,6 +199,7 @@ class FileReader {
   ReadOptions options_;
   ReadNotes notes_;
   std::vector<Recording> parts_;
+  std::optional<double> latitude_;
   bool are_components_ = false;
 };
 
@@ -219,6 +224,9 @@ Dataset read_contents(const std::vector<fs::path>& paths, const std::function<Co
 }
 
 Dataset read_recordings(const std::vector<fs::path>& paths, const ReadOptions& options, ReadNotes* notes) {
+  if (are_frames(paths, options.axes))
+    return read_contents(
+        {name_of_frames(paths)}, [&](std::size_t) { return frames_contents(paths); }, options, notes);
   return read_contents(
       paths, [&](std::size_t k) { return open_contents(paths[k]); }, options, notes);
 }
