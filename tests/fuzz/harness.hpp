@@ -13,17 +13,21 @@ namespace sdpinn {
 
 void fuzz(std::string_view bytes);
 
-// What read_dataset and a method's first step do with a file's contents.
-inline void read_field(const Contents& contents) {
+// What read_recordings and a method's first step do with so many files of these contents.
+inline void read_field(const Contents& contents, std::size_t files = 1) {
   ReadOptions options;
   // Both with the file's own spacings and without.
-  if (contents.variables.size() < 2) options.dx = options.dt = 1;
+  if (contents.variables.size() < 3) options.dx = options.dt = 1;
+  if (!contents.signals.empty()) options.var = contents.signals.back();
   ReadNotes notes;
-  const Observation observation =
-      finish_reading(read_recording(contents, options, notes), options, notes).observation;
+  const Observation observation = read_contents(
+                                      std::vector<std::filesystem::path>(files, "fuzzed"),
+                                      [&](std::size_t) { return contents; }, options, &notes)
+                                      .observation;
   if (observation.u.size() != trace_grid(observation).samples())
     throw std::logic_error("the grid does not fit the field");
-  if (!observation.u.empty()) condense(first_recording(observation), {40, 48});
+  if (!observation.u.empty() && !observation.grid.is_volume())
+    condense(first_recording(observation), {40, 48});
 }
 
 }  // namespace sdpinn
