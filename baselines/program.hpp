@@ -4,11 +4,10 @@
 #include <chrono>
 
 #include "baselines/options.hpp"
-#include "common/figures/recording_report.hpp"
-#include "common/files/stored/export.hpp"
 #include "common/laws/medium.hpp"
 #include "common/observation.hpp"
 #include "common/program/command.hpp"
+#include "common/program/map_outputs.hpp"
 #include "common/program/terminal.hpp"
 #include "sdpinn/equation.hpp"
 
@@ -24,8 +23,7 @@ int run_baseline(int argc, const char* const* argv, const std::string& name, con
                  const std::string& example, Recovery (*method)(const Observation&, const Options&)) {
   Options options;
   ReadOptions reading;
-  std::string picture;
-  std::vector<std::string> exports;
+  MapOutputs outputs;
   Command command{name,
                   purpose,
                   example,
@@ -35,20 +33,14 @@ int run_baseline(int argc, const char* const* argv, const std::string& name, con
                   describe(options),
                   TakesAnyRecordings<Options>};
   for (const Option& option : describe(reading)) command.options.push_back(option);
-  command.options.push_back({"run.picture", &picture, "Also draw the maps, as .png, .pdf or .svg"});
-  command.options.push_back(
-      {"run.export", &exports, "Also write the maps with their coordinates and units, as .csv, .nc or .nii"});
+  for (const Option& option : describe(outputs)) command.options.push_back(option);
   return run_command(argc, argv, command, [&](const CommandPaths& paths) {
     if constexpr (TakesAnyRecordings<Options>) reading.frequency = options.frequency;
     const Dataset dataset = read_and_echo(paths.inputs, reading);
     const Equation equation = load_equation(options.equation);
     // A law's file is an input too, which no output may replace.
     if constexpr (TakesAnyRecordings<Options>) laws::load_medium(options.medium, equation);
-    std::vector<std::filesystem::path> outputs{paths.output, picture};
-    outputs.insert(outputs.end(), exports.begin(), exports.end());
-    check_outputs(outputs, paths.input);
-    for (const std::string& path : exports) check_export_name(path);
-    if (!picture.empty()) check_figure_name(picture);
+    check_outputs(with_map_outputs({paths.output}, outputs), paths.input);
     const auto start = std::chrono::steady_clock::now();
     Recovery recovery;
     try {
@@ -61,8 +53,7 @@ int run_baseline(int argc, const char* const* argv, const std::string& name, con
     place_nodes(dataset.observation, recovery);
     write_result(paths.output, recovery);
     print_summary(recovery, dataset, elapsed.count());
-    for (const std::string& path : exports) export_maps(path, recovery);
-    if (!picture.empty()) write_picture(picture, recovery, dataset);
+    write_map_outputs(outputs, recovery, dataset);
   });
 }
 
