@@ -25,32 +25,91 @@ struct Header {
   std::vector<Column> columns;
 };
 
-// A word begins a new column unless it is a unit, an @, or a parameter's value.
-Header read_header(std::string_view line, std::size_t dimension) {
+// The words of a heading. What lies within brackets is never split, as in d(w, t) or (N m).
+std::vector<std::string_view> heading_words(std::string_view line) {
+  std::vector<std::string_view> words;
+  int depth = 0;
+  for (std::size_t start = 0, i = 0; i <= line.size(); ++i) {
+    if (i == line.size() || (depth == 0 && separators.find(line[i]) != std::string_view::npos)) {
+      if (i > start) words.push_back(line.substr(start, i - start));
+      start = i + 1;
+    } else if (std::string_view("([{").find(line[i]) != std::string_view::npos) {
+      ++depth;
+    } else if (std::string_view(")]}").find(line[i]) != std::string_view::npos) {
+      depth = std::max(depth - 1, 0);
+    }
+  }
+  return words;
+}
+
+// As a unit is, and as (u+v)/2 and (u)*(v) are not.
+bool is_bracketed(std::string_view word) {
+  int depth = 0;
+  const auto closes = [&](char letter) { return (depth += letter == '(' ? 1 : letter == ')' ? -1 : 0) == 0; };
+  return word.starts_with('(') && std::ranges::find_if(word, closes) == word.end() - 1;
+}
+
+// NAME=VALUE, and no comparison.
+bool is_parameter(std::string_view word) {
+  const std::size_t equals = word.find('=');
+  return equals != std::string_view::npos && equals == word.rfind('=') && equals > 0 &&
+         word.substr(0, equals).find_first_of("(<>!") == std::string_view::npos;
+}
+
+// Whether an operator between two words makes them one expression. A sign that clings to the second does not.
+bool are_joined(std::string_view before, std::string_view word) {
+  constexpr std::string_view operators = "+-*/^<>=!&|";
+  const bool is_signed = word.size() > 1 && (word.starts_with('-') || word.starts_with('+'));
+  return operators.find(before.back()) != std::string_view::npos ||
+         (operators.find(word.front()) != std::string_view::npos && !is_signed) || word.starts_with('[');
+}
+
+void add_parameter(std::string_view word, Column& column) {
+  const std::string_view key = word.substr(0, word.find('='));
+  if (key != "t" && key != "freq") {
+    column.name += "@" + replace_all(std::string(word), ".", "_");
+    return;
+  }
+  const std::optional<double> place = parse_number(word.substr(key.size() + 1));
+  if (!place) throw InputError(fmt::format("{} in its header is not a number; correct it", in_quotes(word)));
+  column.axis = key == "t" ? "time" : "frequency";
+  column.place = *place;
+}
+
+// A column is an expression, perhaps a unit in brackets, and perhaps an @ with parameters. With `runs_on`,
+// only those end an expression, so that it may be any words.
+Header read_header(const std::vector<std::string_view>& words, std::size_t dimension, bool runs_on) {
   Header header;
-  bool in_parameters = false, in_unit = false;
-  for (const std::string_view word : words_of(line.substr(1), separators)) {
-    const std::size_t equals = word.find('=');
-    if (in_unit || word.starts_with('(')) {
-      in_unit = !word.ends_with(')');
-    } else if (header.coordinates.size() < dimension) {
-      header.coordinates.push_back(lower_case(word));
-    } else if (word == "@" || (in_parameters && word.ends_with(':'))) {
-      in_parameters = !header.columns.empty();
-    } else if (!in_parameters || equals == std::string_view::npos) {
-      header.columns.push_back({replace_all(std::string(word), ".", "_"), "", 0});
-      in_parameters = false;
-    } else if (const std::string_view key = word.substr(0, equals); key == "t" || key == "freq") {
-      const std::optional<double> place = parse_number(word.substr(equals + 1));
-      if (!place)
-        throw InputError(fmt::format("{} in its header is not a number; correct it", in_quotes(word)));
-      header.columns.back().axis = key == "t" ? "time" : "frequency";
-      header.columns.back().place = *place;
-    } else {
-      header.columns.back().name += "@" + replace_all(std::string(word), ".", "_");
+  auto word = words.begin();
+  const auto next_is = [&](const auto& test) { return word != words.end() && test(*word); };
+  for (bool has_units = true; header.coordinates.size() < dimension && word != words.end();) {
+    header.coordinates.push_back(lower_case(*word++));
+    has_units = has_units && next_is(is_bracketed);
+    if (has_units) ++word;
+  }
+  while (word != words.end()) {
+    const char* start = word++->data();
+    const auto goes_on = [&](std::string_view next) {
+      return next != "@" && (are_joined(word[-1], next) || (runs_on && !is_bracketed(next)));
+    };
+    while (next_is(goes_on)) ++word;
+    const std::string expression(start, word[-1].data() + word[-1].size());
+    Column& column = header.columns.emplace_back(Column{replace_all(expression, ".", "_"), "", 0});
+    if (next_is(is_bracketed)) ++word;
+    if (!next_is([](std::string_view next) { return next == "@"; })) continue;
+    // A sweep numbers its solutions, as in "@ 2: freq=100".
+    for (++word; word != words.end() && (word->ends_with(':') || is_parameter(*word)); ++word) {
+      if (is_parameter(*word)) add_parameter(*word, column);
     }
   }
   return header;
+}
+
+// The reading that gives a column for each of a row's values, if there is one.
+Header header_for(std::string_view line, std::size_t dimension, std::size_t values) {
+  const std::vector<std::string_view> words = heading_words(line.substr(1));
+  const Header loose = read_header(words, dimension, true);
+  return dimension + loose.columns.size() == values ? loose : read_header(words, dimension, false);
 }
 
 using Rows = std::vector<std::vector<std::complex<double>>>;
@@ -109,14 +168,12 @@ Contents comsol_contents(std::string_view bytes) {
     throw InputError(
         fmt::format("this COMSOL export has {} rows for its {} nodes in {} dimensions; is it truncated?",
                     rows.size(), nodes, dimension));
-  const Header header = read_header(heading, static_cast<std::size_t>(dimension));
+  const Header header = header_for(heading, static_cast<std::size_t>(dimension), rows[0].size());
   const std::size_t width = header.coordinates.size() + header.columns.size();
   if (const auto odd = std::ranges::find_if(rows, [&](const auto& row) { return row.size() != width; });
       odd != rows.end()) {
-    throw InputError(
-        fmt::format("node {} has {} values, but the header names {}; is the file truncated, or has an "
-                    "expression a space in it?",
-                    odd - rows.begin() + 1, odd->size(), width));
+    throw InputError(fmt::format("node {} has {} values, but the header names {}; is the file truncated?",
+                                 odd - rows.begin() + 1, odd->size(), width));
   }
   Contents contents;
   contents.format = Contents::Format::comsol;
