@@ -155,6 +155,15 @@ void check_room_for(std::size_t files, const Observation& first) {
   checked_size({files, traces.locations(), frames}, fmt::format("with the {} other files, it", files - 1));
 }
 
+// A scanner's phases in time may share one magnitude, but each steady wave has its own.
+void refuse_one_amplitude(const ReadOptions& options, const Observation& one_of_several) {
+  if (std::error_code ignored; one_of_several.grid.nt == 0 && fs::is_regular_file(options.amplitude, ignored))
+    throw InputError(
+        fmt::format("{} names one file, but each of these phases has an amplitude of its own; save each with "
+                    "its amplitude in one file",
+                    flag("amplitude")));
+}
+
 class FileReader {
  public:
   FileReader(const std::vector<fs::path>& paths, ReadOptions options)
@@ -174,6 +183,7 @@ class FileReader {
     notes_.summary += fmt::format("{}read {}: ", is_first ? "" : "\n", paths_[parts_.size()].string());
     parts_.push_back(read_recording(contents, options_, notes_, &latitude_));
     if (paths_.size() > most_files_echoed && !is_first) notes_.summary.resize(echoed);
+    if (!is_alone) refuse_one_amplitude(options_, parts_.back().dataset.observation);
     if (!is_first) match_first(parts_.front(), parts_.back());
     if (is_first && !is_alone) check_room_for(paths_.size(), parts_.front().dataset.observation);
   }

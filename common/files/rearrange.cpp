@@ -198,7 +198,9 @@ void merge_traces(Observation& observation, const Moves& moves, std::vector<std:
 }
 
 std::string why_too_sparse(const Shape& shape, std::size_t measured) {
-  constexpr double always_read = 1 << 24, most_per_measured = 100;
+  // 24 channels that roll by one station reach this share after 900 shots. With 1000 samples each, that is
+  // about the largest array that is read.
+  constexpr double always_read = 1 << 26, most_per_measured = 40;
   double values = 1;
   for (const std::size_t length : shape) values *= static_cast<double>(length);
   if (values <= std::max(always_read, most_per_measured * static_cast<double>(measured))) return {};

@@ -273,7 +273,7 @@ def test_a_cube_before_stacking_as_segyio_reads_it(slow: int) -> None:
 
 
 def test_a_spread_that_rolls_too_far_is_refused_with_a_stretch_that_is_read() -> None:
-    shots, channels = np.divmod(np.arange(3000), 4)
+    shots, channels = np.divmod(np.arange(6000), 4)
     headers = [{su.fldr: int(shot), su.gx: int(100 * (2 * shot + k))} for shot, k in zip(shots, channels)]
     path = write_segy(LINE[channels, :16], headers)
     stretch = re.findall(r"--var '(.*)'", refusal(path))
