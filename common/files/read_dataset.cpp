@@ -8,6 +8,7 @@
 #include "common/files/formats.hpp"
 #include "common/files/images/frames_contents.hpp"
 #include "common/files/recording.hpp"
+#include "common/files/surveys/gather.hpp"
 #include "common/files/surveys/joining.hpp"
 #include "common/files/view.hpp"
 #include "common/observation.hpp"
@@ -183,6 +184,8 @@ class FileReader {
     notes_.summary += fmt::format("{}read {}: ", is_first ? "" : "\n", paths_[parts_.size()].string());
     parts_.push_back(read_recording(contents, options_, notes_, &latitude_));
     if (paths_.size() > most_files_echoed && !is_first) notes_.summary.resize(echoed);
+    if (!is_alone && !are_components_)
+      parts_.back().shot = shot_in(contents, choose_view(contents, options_.var).variable);
     if (!is_alone) refuse_one_amplitude(options_, parts_.back().dataset.observation);
     if (!is_first) match_first(parts_.front(), parts_.back());
     if (is_first && !is_alone) check_room_for(paths_.size(), parts_.front().dataset.observation);

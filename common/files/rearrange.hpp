@@ -36,6 +36,8 @@ struct Recording {
   // Each trace's x, y and z, if the file gives more than a grid's own coordinates. A list that has these
   // gets its positions from them once all files are read, since they share one line or plane.
   std::array<std::vector<double>, 3> places = {};
+  std::vector<double> shot =
+      {};  // what the headers call it; files that agree in it are pieces of one recording
 };
 
 }  // namespace sdpinn

@@ -272,6 +272,23 @@ def test_a_cube_before_stacking_as_segyio_reads_it(slow: int) -> None:
     np.testing.assert_equal(read(path, "--dx", 1).u, np.moveaxis(segyio.tools.cube(path), 2, 0))
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_shots_that_are_split_into_files_and_shuffled_read_the_same(seed: int) -> None:
+    places = [{su.gx: 8 * i - 6 * j + 500, su.gy: 6 * i + 8 * j} for i in range(14) for j in range(12)]
+    headers = [place | {su.fldr: shot} for shot in (1, 2) for place in places]
+    traces = np.r_[waves().reshape(-1, 64), -waves().reshape(-1, 64)]
+    rng = np.random.default_rng(seed)
+    pieces = [piece for first in (0, 168) for piece in np.array_split(first + rng.permutation(168), seed + 2)]
+    names = [write_segy(traces[p], [headers[k] for k in p], name=f"{n}.sgy") for n, p in enumerate(pieces)]
+    np.testing.assert_equal(read(*names).u, read(write_segy(traces, headers)).u)
+    np.testing.assert_allclose(read(*names).u, [waves(), -waves()], atol=1e-6)
+
+
+def test_files_whose_record_number_was_never_set_are_recordings() -> None:
+    names = [write_segy(LINE[k : k + 12], spread(fldr=1)[k : k + 12], name=f"{k}.sgy") for k in (0, 12, 6)]
+    assert read(*names).u.shape == (3, 24, 64)
+
+
 def test_a_spread_that_rolls_too_far_is_refused_with_a_stretch_that_is_read() -> None:
     shots, channels = np.divmod(np.arange(6000), 4)
     headers = [{su.fldr: int(shot), su.gx: int(100 * (2 * shot + k))} for shot, k in zip(shots, channels)]
@@ -400,7 +417,7 @@ def test_the_cases_whose_samples_were_misread() -> None:
 def test_the_cases_whose_places_were_misread() -> None:
     np.testing.assert_equal(read(misread("roll_1.sgy"), misread("roll_2.sgy")).u, read(misread("roll_both.sgy")).u)
     lines = read(*(misread(f"parallel_{k}.sgy") for k in range(4)))
-    assert lines.u.shape == (4, 24, 4, 300)
+    assert lines.u.shape == (24, 4, 300)
     assert lines.spacings == pytest.approx([2, 2, 1e-3])
     hill = read(misread("topography.sg2"))
     places = np.array([trace.stats.seg2.RECEIVER_LOCATION.split() for trace in obspy.read(misread("topography.sg2"))])

@@ -212,6 +212,19 @@ void add_gather(const Gather& gather, Contents& contents) {
     const std::string name = fmt::format("{}/{}", gather.name, static_cast<char>('x' + axis));
     contents.variables.push_back(in_memory(name, {sensors.count}, std::move(values), gather.units[axis]));
   }
+  const Shot& shot = gather.traces[0].shot;
+  if (has_shots || shot == Shot{} ||
+      std::ranges::count(gather.traces, shot, &GatherTrace::shot) < std::ssize(gather.traces))
+    return;
+  const auto& [x, y, z] = shot.source;
+  contents.variables.push_back(in_memory(
+      gather.name + "/shot", {6},
+      {static_cast<double>(shot.number[0]), static_cast<double>(shot.number[1]), x, y, z, gather.start}));
+}
+
+std::vector<double> shot_in(const Contents& contents, const Variable& field) {
+  const Variable* shot = contents.signals.empty() ? nullptr : contents.named(field.name + "/shot");
+  return shot == nullptr ? std::vector<double>() : shot->values();
 }
 
 std::string as_name(std::string_view text) {

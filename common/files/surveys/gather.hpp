@@ -33,6 +33,7 @@ struct Gather {
   bool is_complex = false;
   std::string last_axis = "time";
   std::array<std::string, 3> units;  // of the places' x, y and z
+  double start = 0;                  // the time of the first sample
 };
 
 // Each signal of a file is an array, so a file with more is refused.
@@ -47,6 +48,9 @@ Variable array_of(const Gather& gather, const Shape& leading, std::vector<std::s
 // Adds the array [shots, sensors, samples], without the first axis if there is one recording, and its
 // sensors' x, y and z under its name.
 void add_gather(const Gather& gather, Contents& contents);
+
+// Numbers that name the shot of such an array. There are none if it has several, or its headers name none.
+std::vector<double> shot_in(const Contents& contents, const Variable& field);
 
 // Free text as a part of an array's name: "Ref1  Velocity" gives "ref1_velocity".
 std::string as_name(std::string_view text);

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <map>
+#include <set>
 #include <span>
 #include <utility>
 
@@ -128,6 +129,56 @@ void pad_frames(Observation& observation, int frames) {
   }
 }
 
+bool is_a_piece(const Recording& part) {
+  const Observation& own = part.dataset.observation;
+  return !part.shot.empty() && part.is_list && has_places(part) && own.given.empty() && own.mask.empty();
+}
+
+void append_sensors(Recording& whole, const Recording& piece) {
+  const auto append = [](auto& values, const auto& more) {
+    values.insert(values.end(), more.begin(), more.end());
+  };
+  Observation& to = whole.dataset.observation;
+  const Observation& from = piece.dataset.observation;
+  for (std::size_t axis = 0; axis < 3; ++axis) append(whole.places[axis], piece.places[axis]);
+  append(to.positions, from.positions);
+  append(to.u, from.u);
+  for (std::size_t k = 0; k < to.phasors.size(); ++k) append(to.phasors[k].u, from.phasors[k].u);
+  to.grid.nx += from.grid.nx;
+}
+
+// A shot whose name comes twice to one sensor was never given one of its own.
+bool make_one_recording(const Parts& parts, const std::vector<std::size_t>& pieces) {
+  const Observation& first = parts[pieces[0]].dataset.observation;
+  std::set<Place> taken;
+  return std::ranges::all_of(pieces, [&](std::size_t k) {
+    const Observation& own = parts[k].dataset.observation;
+    return own.grid.nt == first.grid.nt &&
+           std::ranges::equal(own.phasors, first.phasors, {}, &Phasor::frequency, &Phasor::frequency) &&
+           std::ranges::all_of(sensors_of(parts[k], 0),
+                               [&](const Place& place) { return taken.insert(place).second; });
+  });
+}
+
+// Files of one shot that share no sensor, such as its receiver lines, are one recording, as they would be in
+// one file.
+void piece_shots_together(Parts& parts, std::vector<std::string>& warnings) {
+  std::map<std::vector<double>, std::vector<std::size_t>> shots;
+  for (std::size_t k = 0; k < parts.size(); ++k) {
+    if (is_a_piece(parts[k])) shots[parts[k].shot].push_back(k);
+  }
+  for (const auto& [shot, pieces] : shots) {
+    if (pieces.size() < 2 || !make_one_recording(parts, pieces)) continue;
+    for (const std::size_t k : std::span(pieces).subspan(1))
+      append_sensors(parts[pieces[0]], std::exchange(parts[k], {}));
+    warnings.push_back(
+        fmt::format("{} files name the same record and source and share no sensor, so they are taken for one "
+                    "recording; if they are separate shots, give each a number of its own",
+                    pieces.size()));
+  }
+  std::erase_if(parts, [](const Recording& part) { return part.dataset.observation.grid.nx == 0; });
+}
+
 // Before any part grows to the sensors and the frames of the whole.
 void check_joined_size(const Parts& parts, std::size_t sensors, std::size_t frames) {
   std::size_t measured = 0, records = 0, phasors = 0;
@@ -235,6 +286,7 @@ void match_first(const Recording& first, Recording& more) {
 }
 
 Recording joined(Parts parts, int components, std::vector<std::string>& warnings) {
+  piece_shots_together(parts, warnings);
   const bool are_alike =
       std::ranges::all_of(parts, [&](const Recording& part) { return share_their_sensors(parts[0], part); });
   if (!are_alike && components > 1)

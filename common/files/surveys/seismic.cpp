@@ -135,6 +135,7 @@ void align_starts(const SeismicFile& file, double interval, Gather& gather, Warn
     double& start = earliest.try_emplace(trace.shot.number, HUGE_VAL).first->second;
     start = std::min(start, file.traces[trace.number].start);
   }
+  if (!earliest.empty()) gather.start = earliest.begin()->second;
   double worst = 0, latest = 0;
   for (GatherTrace& trace : gather.traces) {
     const double late = trace.is_dead ? 0 : file.traces[trace.number].start - earliest.at(trace.shot.number);

@@ -187,6 +187,7 @@ Gather gather_of_functions(const std::string& name, const Functions& functions, 
         {gather.traces.size(), node == nodes.by_label.end() ? Place() : node->second.place,
          function.response.node, shot_of(function), function.count, 0, changes_sign ? -1.0 : 1.0});
   }
+  gather.start = first.first;
   follow_displacement_systems(functions, nodes, gather, warnings);
   gather.load = [functions](std::size_t k, Part part) { return functions[k].ordinate(part); };
   return gather;
