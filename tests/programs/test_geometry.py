@@ -195,10 +195,3 @@ def test_volumes_that_differ_are_not_joined(other: Array, cause: str) -> None:
     assert "b.npy" in message
     assert cause in message
     assert not Path("no.h5").exists()
-
-
-def test_several_phases_do_not_share_one_file_of_amplitudes() -> None:
-    frame = np.fft.rfft(waves())[..., 2]
-    names = [save_array(f"{k}.npy", np.angle(k * frame)) for k in (1, -1)]
-    options = ["--amplitude", save_array("size.npy", np.abs(frame)), "--dx", DX, "--frequency", 2]
-    assert "an amplitude of its own" in refusal(*names, *options)

@@ -251,6 +251,16 @@ def test_a_cube_keeps_its_gaps_in_any_order(with_places: bool) -> None:
     read(path, *([] if with_places else ["--dx", DX, "--dy", DY])).check(expected)
 
 
+def test_a_turned_cube_in_whole_metres_keeps_its_numbers() -> None:
+    bins = [(i, j, 6.25 * (i + 1j * j) * np.exp(2j)) for i in range(14) for j in range(12)]
+    headers = [
+        {su.iline: i, su.xline: j, su.scalco: 1, su.cdpx: round(at.real), su.cdpy: round(at.imag)} for i, j, at in bins
+    ]
+    reading = read(write_segy(waves().reshape(-1, 64), headers))
+    np.testing.assert_allclose(reading.u, waves(), atol=1e-6)
+    assert reading.spacings == pytest.approx([6.25, 6.25, DT], rel=2e-3)
+
+
 def test_coordinates_beat_the_numbers_of_lines() -> None:
     headers = [header | {su.cdpx: 20 * header[su.iline] ** 2} for header in cube_headers([0, 1, 2, 3], True)]
     assert read(write_segy(waves(4).reshape(-1, 64), headers)).u.shape == (10, 12, 64)
@@ -265,11 +275,12 @@ def test_the_halves_of_a_cube_lie_side_by_side() -> None:
 
 
 @pytest.mark.parametrize("slow", [su.iline, su.xline])
-def test_a_cube_before_stacking_as_segyio_reads_it(slow: int) -> None:
+@pytest.mark.parametrize("lines", [1, 5])
+def test_a_cube_before_stacking_as_segyio_reads_it(slow: int, lines: int) -> None:
     fast = su.iline + su.xline - slow
-    headers = [{slow: 9 - i, fast: j, su.offset: k} for i in range(5) for j in range(4) for k in (1, 2, 3)]
-    path = write_segy(np.random.default_rng(4).normal(size=(60, 16)), headers, 1)
-    np.testing.assert_equal(read(path, "--dx", 1).u, np.moveaxis(segyio.tools.cube(path), 2, 0))
+    headers = [{slow: 9 - i, fast: j, su.offset: k} for i in range(lines) for j in range(4) for k in (3, 2, 1)]
+    path = write_segy(np.random.default_rng(4).normal(size=(12 * lines, 16)), headers, 1)
+    np.testing.assert_equal(read(path, "--dx", 1).u, np.moveaxis(segyio.tools.cube(path), 2, 0).squeeze())
 
 
 @pytest.mark.parametrize("seed", range(3))

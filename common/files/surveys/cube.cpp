@@ -26,7 +26,7 @@ LineAxis line_axis(const std::vector<Bin>& bins, std::size_t which) {
     if (seen.insert(numbers.back()).second) firsts.push_back(numbers.back());
     step = std::gcd(step, numbers.back() - numbers.front());
   }
-  if (step == 0) return {};
+  if (step == 0) return {std::vector<std::size_t>(bins.size())};
   // Lines that fall through the file keep that order.
   const bool falls = std::ranges::is_sorted(firsts, std::greater());
   const long low = *seen.begin(), high = *seen.rbegin();
@@ -38,6 +38,7 @@ LineAxis line_axis(const std::vector<Bin>& bins, std::size_t which) {
 }
 
 // The spacings, by least squares, if the places are an even grid with right angles whose nodes these are.
+// Whole metres are the rule for bins of a few metres, so a place may be a quarter of a step from its node.
 std::optional<std::array<double, 2>> spacings_of(const Gather& gather, const LineAxis& x, const LineAxis& y) {
   const auto count = static_cast<double>(gather.traces.size());
   const auto in_plan = [&](std::size_t k) {
@@ -58,8 +59,8 @@ std::optional<std::array<double, 2>> spacings_of(const Gather& gather, const Lin
   }
   const double inverse = 1 / (ii * jj - ij * ij);
   const Place along_x = inverse * (jj * by_i - ij * by_j), along_y = inverse * (ii * by_j - ij * by_i);
-  const double dx = norm(along_x), dy = norm(along_y), allowed = unevenness_allowed * std::min(dx, dy);
-  if (!(std::abs(dot(along_x, along_y)) < unevenness_allowed / 5 * dx * dy)) return std::nullopt;
+  const double dx = norm(along_x), dy = norm(along_y), allowed = std::min(dx, dy) / 4;
+  if (!(std::abs(dot(along_x, along_y)) < unevenness_allowed * dx * dy)) return std::nullopt;
   for (std::size_t k = 0; k < gather.traces.size(); ++k) {
     const Place node = centre + (x.nodes[k] - mean_i) * along_x + (y.nodes[k] - mean_j) * along_y;
     if (!(norm(in_plan(k) - node) <= allowed)) return std::nullopt;
@@ -76,18 +77,19 @@ bool add_cube(const Gather& gather, const std::vector<Bin>& bins, const std::str
   const auto fill = [&](std::size_t layers) {
     return static_cast<double>(bins.size()) / layers / x.length / y.length;
   };
-  if (x.length < 2 || y.length < 2 || fill(1) < least_filled) return false;
+  if (std::max(x.length, y.length) < 2 || fill(1) < least_filled) return false;
   std::vector<std::size_t> slots;
   for (std::size_t k = 0; k < bins.size(); ++k) slots.push_back(x.nodes[k] * y.length + y.nodes[k]);
   const auto are_distinct = [&] { return std::set(slots.begin(), slots.end()).size() == slots.size(); };
   std::map<double, std::size_t> offsets;
   if (!are_distinct()) {
-    for (const Bin& bin : bins) offsets[bin.offset] = 0;
-    for (std::size_t layer = 0; auto& [offset, number] : offsets) number = layer++;
+    for (const Bin& bin : bins) offsets.emplace(bin.offset, offsets.size());
     for (std::size_t k = 0; k < bins.size(); ++k)
       slots[k] += offsets.at(bins[k].offset) * x.length * y.length;
     if (fill(offsets.size()) < least_filled || !are_distinct()) return false;
   }
+  // One line is better placed by whatever else its headers hold.
+  if (offsets.empty() && std::min(x.length, y.length) < 2) return false;
   std::optional<std::array<double, 2>> spacings;
   if (has_places(gather)) {
     spacings = spacings_of(gather, x, y);
