@@ -68,7 +68,7 @@ Contents contents_by_signature(const fs::path& path, std::string_view bytes) {
   if (is_tiff(bytes)) return tiff_contents(path, bytes);
   if (starts_with("\x55\x3a\1\0"sv, "\x3a\x55\0\1"sv)) return seg2_contents(bytes);
   if (is_uff(bytes)) return uff_contents(bytes);
-  if (is_segy(bytes)) return segy_contents(path, bytes);
+  if (is_segy(bytes)) return segy_contents(bytes);
   const std::string start = decode_text(bytes.substr(0, 256));
   if (start.starts_with("# Created by Octave") || start.starts_with("# name: "))
     return octave_contents(bytes);

@@ -29,7 +29,7 @@ Contents tiff_contents(const std::filesystem::path& path, std::string_view bytes
 // Of either file of a pair .hdr and .img, or of one that has both parts.
 Contents nifti_contents(const std::filesystem::path& path);
 // SEG-Y or Seismic Unix.
-Contents segy_contents(const std::filesystem::path& path, std::string_view bytes);
+Contents segy_contents(std::string_view bytes);
 
 // These formats have no signature at their start.
 bool is_comsol(std::string_view bytes);

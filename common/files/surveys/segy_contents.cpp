@@ -359,7 +359,7 @@ Contents contents_of_segy(const std::shared_ptr<const SegyFile>& file, bool may_
 
 bool is_segy(std::string_view bytes) { return open_segy(bytes).has_value(); }
 
-Contents segy_contents(const std::filesystem::path& /*path*/, std::string_view bytes) {
+Contents segy_contents(std::string_view bytes) {
   std::optional<SegyFile> file = open_segy(bytes);
   if (file && (file->sample_bytes() == 0 || file->format == 4))
     throw InputError(fmt::format("is SEG-Y with samples in format {}, which {}; save it with format 1 or 5",
