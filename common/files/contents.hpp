@@ -69,6 +69,7 @@ struct Variable {
   bool is_alias = false;  // a link to an array that has another name too
   bool is_attribute = false;
   bool is_boolean = false;
+  bool loads_steps = false;  // `load` takes any steps, so a thinned part needs no room for the whole
 
   std::vector<double> values() const;      // refuses complex data
   Shape squeezed_shape() const;            // without the axes of length 1

@@ -157,8 +157,10 @@ std::vector<double> View::values(Part part, std::vector<std::string>* warnings) 
     box.push_back({low, high - low + 1});
     within.push_back({slice.first - low, slice.count, slice.step});
   }
-  checked_size(counts_of(box), in_quotes(variable.name));
-  std::vector<double> numbers = sliced({counts_of(box), variable.load(box, part)}, within);
+  if (!variable.loads_steps) checked_size(counts_of(box), in_quotes(variable.name));
+  std::vector<double> numbers = variable.loads_steps
+                                    ? variable.load(slices, part)
+                                    : sliced({counts_of(box), variable.load(box, part)}, within);
   variable.packing.unpack(numbers);
   if (warnings != nullptr && variable.gaps) mark_gaps(variable, slices, numbers, *warnings);
   return numbers;

@@ -118,6 +118,24 @@ def test_a_folder_of_frames_in_natural_order(ending: str, dtype: str) -> None:
     assert "warning" not in reading.echo
 
 
+def test_a_list_of_frames_is_one_film() -> None:
+    for ending in ["png", "tif"]:
+        read(*sorted(write_frames(film(), "f{}." + ending)), *SPACINGS).check(film().T)
+    assert read(*write_frames(film(), "line{}.tif"), "--axes", "tx", "--dx", 1, "--dt", 1).u.shape == (12, 20, 18)
+
+
+def test_a_film_that_is_too_large_can_be_thinned() -> None:
+    Path("film").mkdir()
+    x, y = np.indices((2000, 2000))
+    Image.fromarray((10 + x % 100 + y % 7).astype("u1")).save("even.jpg")
+    Image.fromarray((130 + x % 100).astype("u1")).save("odd.jpg")
+    for k in range(400):
+        Path(f"film/{k}.jpg").hardlink_to("odd.jpg" if k % 2 else "even.jpg")
+    assert "too large" in refusal("film", *SPACINGS)
+    frames = decoded([Path(f"film/{k}.jpg") for k in range(2)])[:, ::-190, 5::170]
+    read("film", "--var", "frames[::51, ::-190, 5::170]", *SPACINGS).check(frames[np.arange(8) % 2].T)
+
+
 def test_colour_is_read_as_brightness_or_one_by_one() -> None:
     colours = np.stack([film(), film()[::-1], 255 - film(), np.full_like(film(), 255)], -1)
     colours[:, :2, :3, 3] = 0

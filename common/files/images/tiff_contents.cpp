@@ -101,6 +101,7 @@ Contents tiff_contents(const std::filesystem::path& path, std::string_view bytes
     return values;
   };
   Variable stack{"stack", {}, false, load};
+  stack.loads_steps = true;
   const auto add_axis = [&](std::size_t length, const char* name) {
     stack.shape.push_back(length);
     stack.dimensions.emplace_back(name);
