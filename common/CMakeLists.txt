@@ -16,6 +16,7 @@ sdpinn_sources(sdpinn_common samples 2
   signal/wave_spectrum.cpp
   signal/wavenumber.cpp)
 sdpinn_sources(sdpinn_common even_times 1 signal/even_times.cpp)
+sdpinn_sources(sdpinn_common phases 2 signal/phase_signs.cpp signal/unwrap.cpp)
 # The readers wait for the disk, so they are built for a short compile time.
 sdpinn_sources(sdpinn_common files 1
   files/atomic_file.cpp
@@ -51,8 +52,10 @@ sdpinn_sources(sdpinn_common fields 1
   files/layout.cpp
   files/maps.cpp
   files/mask_reading.cpp
+  files/phases.cpp
   files/placement.cpp
   files/recording.cpp
+  files/serpentine.cpp
   files/side_array.cpp
   files/spacings.cpp
   files/timing.cpp

@@ -164,8 +164,7 @@ class AxisFinder {
 
   // None unless the file or an option speaks of z.
   Orders volume_kinds(const std::string& named) const {
-    const ReadOptions& options = clues_.options;
-    if (!has(named, 'z') && !options.dz && !clues_.coordinates('z') && !clues_.spacing('z')) return {};
+    if (!has(named, 'z') && !clues_.speaks_of_z()) return {};
     Orders kinds = !is_steady_              ? Orders{"xyzt", "xyzct"}
                    : has_frequencies(named) ? Orders{"xyzf", "xyzcf", "xyz", "xyzc"}
                                             : Orders{"xyz", "xyzc"};
@@ -226,8 +225,11 @@ class AxisFinder {
     const std::size_t most = is_steady_ ? 2 : 3;
     const std::string cause =
         fmt::format("{} is no field of a line or a plane, which has the axes {}", field_.described(),
-                    is_steady_ ? "x and y if it is complex" : "x and t, or x, y and t");
+                    is_steady_ ? "x and y if it is complex, or a phase" : "x and t, or x, y and t");
     if (axes_.size() < 2) throw InputError(cause);
+    if (!is_steady_ && axes_.size() == 2)
+      throw InputError(
+          fmt::format("{}; if it is one frame of a steady wave, give {}", cause, flag("frequency")));
     // The shortest axes are most likely components, layers or repeats.
     const Shape& shape = field_.variable.shape;
     std::vector<std::string> index(shape.size(), ":");
@@ -279,7 +281,29 @@ class AxisFinder {
     return orders;
   }
 
+  // Only the user knows what the channels of a picture are to each other.
+  void refuse_several_signals() const {
+    using enum Contents::Format;
+    if (clues_.contents.format != tiff && clues_.contents.format != images) return;
+    for (std::size_t k = 0; k < field_.axes.size(); ++k) {
+      const StoredAxis& axis = field_.axes[k];
+      if (axis.length() == 1 || std::ranges::count(words_of("signal colour series"), axis.name) == 0)
+        continue;
+      std::vector<std::string> index(k + 1, ":"), parts, choices;
+      for (std::size_t i = 0; i < axis.length(); ++i) {
+        index[k] = fmt::to_string(axis.slice.at(i));
+        parts.push_back(fmt::format("{}[{}]", field_.variable.name, fmt::join(index, ", ")));
+        choices.push_back(flag("var", in_quotes(parts.back())));
+      }
+      throw NeedsOption(fmt::format("{} holds {} different signals; choose one with {}, or if they are "
+                                    "recordings (r) or components (c), say so with {}",
+                                    field_.described(), axis.length(), listed(choices), flag("axes")),
+                        "input.var", parts.front());
+    }
+  }
+
   std::string inferred_letters() const {
+    refuse_several_signals();
     const Orders orders = fitting(named_orders());
     const std::string& first = orders.front();
     if (orders.size() == 1) return first;

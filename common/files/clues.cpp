@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "common/files/table.hpp"
+#include "common/files/units.hpp"
 #include "common/text.hpp"
 #include "common/wording.hpp"
 
@@ -166,7 +167,10 @@ std::optional<Coordinates> Clues::from_sensor_mask(char letter) const {
 std::optional<Coordinates> Clues::coordinates(char letter, const StoredAxis* axis) const {
   if (stated_.contains(letter)) return stated_.at(letter);
   const Variable* vector = axis == nullptr ? nullptr : contents.named(axis->scale);
-  if (vector == nullptr || !is_vector(*vector)) vector = vector_named_for(letter);
+  // A format that calls every third axis z gives it lengths, whatever it counts.
+  const bool is_length = vector != nullptr && unit_named(vector->units).value_or(Unit{}).base == "m";
+  if (vector == nullptr || !is_vector(*vector) || (is_length && letter < 'x'))
+    vector = vector_named_for(letter);
   if (vector != nullptr) return converted(letter, View(*vector));
   if (letter < 'x') return std::nullopt;
   if (auto listed = from_table_of_points(letter)) return listed;
@@ -194,6 +198,8 @@ std::optional<Coordinates> Clues::other_spacing(char letter) const {
   if (rate == nullptr) return std::nullopt;
   return Coordinates{{1 / number_in('f', *rate).values[0]}, "1 / " + in_quotes(rate->name)};
 }
+
+bool Clues::speaks_of_z() const { return options.dz || coordinates('z') || spacing('z'); }
 
 double Clues::frequency() const {
   const std::optional<Coordinates> stored = options.frequency ? std::nullopt : coordinates('f');

@@ -25,6 +25,8 @@ class Clues {
   std::optional<Coordinates> other_spacing(char letter) const;
   // A number such as nx; 0 if there is none.
   std::size_t length(char letter) const;
+  // Whether an option or the file gives a spacing or coordinates along z.
+  bool speaks_of_z() const;
   // The option's, or else the file's if it has just one; 0 if neither is known.
   double frequency() const;
 

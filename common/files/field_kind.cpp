@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "common/files/axes.hpp"
 #include "common/text.hpp"
 #include "common/wording.hpp"
 
@@ -46,28 +47,89 @@ bool is_one_real_frame(const Clues& clues) {
          std::ranges::is_permutation(shape, Shape{x->values.size(), y->values.size()});
 }
 
-bool has_axis_of_time(const Clues& clues) {
+// Of complex data, or of a phase. Either is a steady wave, unless it has an axis that can only be time.
+bool has_axis_of_time(const Clues& clues, bool is_phase) {
   if (has_letter(clues, 't') || !clues.options.axes.empty()) return has_letter(clues, 't');
-  return clues.coordinates('t') && !clues.coordinates('f') && !clues.options.frequency;
+  const std::optional<Coordinates> frequencies = clues.coordinates('f');
+  if (has_letter(clues, 'f') || (frequencies && frequencies->values.size() > 1)) return false;
+  if ((is_phase ? speaks_of_time(clues) : clues.coordinates('t').has_value()) && !frequencies &&
+      !clues.options.frequency)
+    return true;
+  const bool names_volume = has_letter(clues, 'x') && has_letter(clues, 'y') && has_letter(clues, 'z');
+  const auto long_axes = std::ranges::count_if(clues.field.axes, [](const StoredAxis& axis) {
+    return axis.length() > most_components && letter_of(axis.name) != 'r';
+  });
+  return (is_phase || names_volume || speaks_of_time(clues)) &&
+         long_axes > (names_volume || clues.speaks_of_z() ? 3 : 2);
+}
+
+// The variable beside it that is its amplitude, by their names.
+const Variable* amplitude_beside(const Contents& contents, const Variable& phase) {
+  const std::string name = lower_case(phase.parts().back());
+  if (phase.is_complex ||
+      std::ranges::count(words_of("phase phases phi phs angle phase_deg phase_rad"), name) == 0)
+    return nullptr;
+  return contents.companion(phase, {"amplitude", "magnitude", "amp", "mag", "abs"},
+                            [&](const Variable& found) {
+                              const std::size_t rank = found.squeezed_shape().size();
+                              return !found.is_complex && rank > 0 && rank <= phase.squeezed_shape().size();
+                            });
+}
+
+// The phase of such a pair, if it would be the field without its amplitude.
+const Variable* paired_phase(const Contents& contents) {
+  for (const Variable& phase : contents.variables) {
+    const Variable* amplitude = amplitude_beside(contents, phase);
+    if (amplitude == nullptr) continue;
+    Contents rest = contents;
+    std::erase_if(rest.variables, [&](const Variable& variable) { return variable.name == amplitude->name; });
+    try {
+      if (choose_field(rest, "").name == phase.name) return &phase;
+    } catch (const InputError&) {
+      // The choice among all of them says it.
+    }
+    break;
+  }
+  return nullptr;
 }
 
 }  // namespace
 
-FieldKind kind_of(const Clues& clues) {
-  if (!clues.field.variable.is_complex) return {is_one_real_frame(clues), false};
+ChosenField choose_field_and_amplitude(const Contents& contents, const ReadOptions& options) {
+  const bool may_pair = options.amplitude.empty() && lower_case(options.phase_unit) != "none";
+  const bool is_open = options.var.empty() || options.var.starts_with('[');
+  const Variable* usual = may_pair && is_open ? paired_phase(contents) : nullptr;
+  if (const Variable* stated = contents.named(options.amplitude); stated != nullptr && is_open) {
+    Contents rest = contents;
+    std::erase_if(rest.variables, [&](const Variable& variable) { return variable.name == stated->name; });
+    usual = contents.named(choose_field(rest, "").name);
+  }
+  const View view =
+      usual != nullptr && options.var.empty() ? View(*usual) : choose_view(contents, options.var, usual);
+  const Variable* amplitude = may_pair ? amplitude_beside(contents, view.variable) : nullptr;
+  return {view, amplitude != nullptr ? amplitude->name : options.amplitude};
+}
+
+FieldKind kind_of(const Clues& clues, const std::string& amplitude) {
+  const ReadOptions& options = clues.options;
+  const bool is_denied = lower_case(options.phase_unit) == "none";
+  if (!options.amplitude.empty() && (is_denied || clues.field.variable.is_complex))
+    throw InputError(fmt::format("{} goes with a field that is a phase, but {}; leave it out",
+                                 flag("amplitude"),
+                                 is_denied ? flag("phase_unit", "none") + " says that it is none"
+                                           : clues.field.described() + " is complex"));
+  if (!clues.field.variable.is_complex) {
+    const bool is_stated = !options.amplitude.empty() || (!options.phase_unit.empty() && !is_denied);
+    if (!is_stated && amplitude.empty()) return {is_one_real_frame(clues)};
+    const bool is_steady = !has_axis_of_time(clues, true) && (is_stated || !speaks_of_time(clues));
+    return {is_steady, false, is_stated || is_steady, amplitude};
+  }
   // A standing wave's one frame may well be real.
-  if (speaks_of_time(clues) && (clues.options.axes.empty() || has_letter(clues, 't'))) {
+  if (speaks_of_time(clues) && (options.axes.empty() || has_letter(clues, 't'))) {
     const double imaginary = largest_of(clues.field.values(Part::imaginary));
     if (imaginary <= negligible_part * largest_of(clues.field.values())) return {};
   }
-  return {!has_axis_of_time(clues), true};
-}
-
-void fail_for_complex_time(const View& field) {
-  throw InputError(
-      fmt::format("{} is complex and has a time axis; save its real part, or if that axis counts "
-                  "frequencies, give {} with an f for it",
-                  field.described(), flag("axes")));
+  return {!has_axis_of_time(clues, false), true};
 }
 
 }  // namespace sdpinn

@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "common/files/points.hpp"
 #include "common/observation.hpp"
 #include "common/text.hpp"
 #include "common/wording.hpp"

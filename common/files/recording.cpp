@@ -9,8 +9,10 @@
 #include "common/files/echo.hpp"
 #include "common/files/field_kind.hpp"
 #include "common/files/mask_reading.hpp"
+#include "common/files/phases.hpp"
 #include "common/files/placement.hpp"
 #include "common/files/ranges.hpp"
+#include "common/files/serpentine.hpp"
 #include "common/files/timing.hpp"
 #include "common/mask.hpp"
 #include "common/median.hpp"
@@ -160,12 +162,12 @@ Recording read_recording(const Contents& contents, const ReadOptions& options, R
   std::ranges::copy(contents.warnings, std::back_inserter(warnings));
   if (contents.variables.empty() && !contents.booleans.empty())
     throw InputError("holds only booleans; save the field as an array of numbers");
-  const View field = choose_view(contents, options.var);
+  const ChosenField chosen = choose_field_and_amplitude(contents, options);
+  const View& field = chosen.view;
   checked_size(field.shape(), in_quotes(field.variable.name), field.variable.is_complex);
   std::optional<double> own_latitude;
   const Clues clues(contents, field, options, latitude != nullptr ? *latitude : own_latitude);
-  const FieldKind kind = kind_of(clues);
-  if (kind.is_complex && !kind.is_steady) fail_for_complex_time(field);
+  const FieldKind kind = kind_of(clues, chosen.amplitude);
   Layout layout = find_layout(clues, kind.is_steady, warnings);
   if (kind.is_steady && !options.frames.empty())
     throw InputError(
@@ -186,20 +188,29 @@ Recording read_recording(const Contents& contents, const ReadOptions& options, R
                 stored_map_shape(layout.stored)});
   add_maps(clues, layout, maps, recording.dataset);
   check_mask(observation);
+  PhaseReader phases(clues, layout, kind, warnings);
   if (kind.is_steady) {
     add_complex_frames(field, layout, observation, warnings);
+    if (kind.is_phase) phases.to_complex_frames(observation.phasors);
     drop_spectrum_means(observation.phasors);
-    if (!kind.is_complex) check_real_frame(clues, observation.phasors, warnings);
+    if (!kind.is_complex && !kind.is_phase) check_real_frame(clues, observation.phasors, warnings);
   } else {
     read_filter_record(contents, field.variable, observation);
     add_records(field, layout, observation, warnings);
+    if (kind.is_complex) phases.to_angles(observation);
     for_each_recording(observation,
                        [&](Observation& record) { keep_frames(record, frames.first, frames.second); });
   }
+  if (!options.serpentine.empty()) undo_serpentine(options.serpentine, layout, observation);
+  const bool is_unwrapped = !kind.is_steady && phases.unwrap(observation);
   blank_outside_mask(observation);
-  if (!kind.is_steady) settle_timing(clues, layout, frames.first, false, observation, warnings);
+  if (options.serpentine.empty()) notice_serpentine(observation, warnings);
+  if (!kind.is_steady) settle_timing(clues, layout, frames.first, is_unwrapped, observation, warnings);
   notes.summary += fmt::format("{}, {}, axes {}\n  {}", to_text(contents.format), field.described(),
                                layout.stored.letters, layout_text(layout, observation, frames));
+  if (!options.serpentine.empty())
+    notes.summary += "\n  every second row is turned round along " + lower_case(options.serpentine);
+  if (!phases.note().empty()) notes.summary += "\n  " + phases.note();
   return recording;
 }
 

@@ -1,47 +1,17 @@
 #include "common/files/side_array.hpp"
 
-#include <cairo.h>
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cstring>
-#include <memory>
 
 #include "common/files/formats.hpp"
+#include "common/files/images/picture.hpp"
 #include "common/files/placement.hpp"
 #include "common/text.hpp"
 #include "common/wording.hpp"
 
 namespace sdpinn {
 namespace {
-
-// As [rows, columns]: how bright each pixel is, where what is transparent counts as black.
-Variable png_pixels(const std::string& path) {
-  const std::unique_ptr<cairo_surface_t, decltype(&cairo_surface_destroy)> image(
-      cairo_image_surface_create_from_png(path.c_str()), cairo_surface_destroy);
-  if (cairo_surface_status(image.get()) != CAIRO_STATUS_SUCCESS)
-    throw InputError("is a damaged PNG image; save it again");
-  const int width = cairo_image_surface_get_width(image.get()),
-            height = cairo_image_surface_get_height(image.get());
-  // Drawing it brings every kind of PNG to one format.
-  const std::unique_ptr<cairo_surface_t, decltype(&cairo_surface_destroy)> plain(
-      cairo_image_surface_create(CAIRO_FORMAT_RGB24, width, height), cairo_surface_destroy);
-  const std::unique_ptr<cairo_t, decltype(&cairo_destroy)> pen(cairo_create(plain.get()), cairo_destroy);
-  cairo_set_source_surface(pen.get(), image.get(), 0, 0);
-  cairo_paint(pen.get());
-  cairo_surface_flush(plain.get());
-  const unsigned char* rows = cairo_image_surface_get_data(plain.get());
-  std::vector<double> values;
-  for (int y = 0; y < height; ++y, rows += cairo_image_surface_get_stride(plain.get())) {
-    for (int x = 0; x < width; ++x) {
-      std::uint32_t pixel = 0;
-      std::memcpy(&pixel, rows + sizeof pixel * x, sizeof pixel);
-      values.push_back(std::max({pixel >> 16U & 0xffU, pixel >> 8U & 0xffU, pixel & 0xffU}));
-    }
-  }
-  return in_memory("image", {static_cast<std::size_t>(height), static_cast<std::size_t>(width)},
-                   std::move(values));
-}
 
 Contents with_booleans(Contents contents) {
   std::ranges::move(contents.booleans, std::back_inserter(contents.variables));
@@ -74,8 +44,8 @@ SideArray side_array(const std::string& option, const std::string& source, const
   const Contents own = with_booleans(of_field);
   try {
     if (std::error_code ignored; own.named(source) == nullptr && std::filesystem::exists(source, ignored)) {
-      if (std::filesystem::is_regular_file(source, ignored) && read_file(source, 4) == "\x89PNG")
-        return {png_pixels(source), true};
+      const std::string start = std::filesystem::is_regular_file(source, ignored) ? read_file(source, 4) : "";
+      if (is_png(start) || is_jpeg(start)) return {brightness_of(read_picture(source)), true};
       const Contents other = with_booleans(open_contents(source));
       if (other.format == Contents::Format::tiff || other.format == Contents::Format::images)
         return {other.variables.front(), true};

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <map>
 
+#include "common/files/coordinates.hpp"
 #include "common/files/formats.hpp"
 #include "common/files/table.hpp"
 #include "common/files/units.hpp"
@@ -33,6 +34,33 @@ char axis_of(const Table::Column& column) {
   if (is_one_of(name, {"x", "position", "distance", "offset"})) return 'x';
   if (is_one_of(name, {"index", "sample", "frame", "channel", "row", "id", "#"})) return '#';
   return name == "y" ? 'y' : 0;
+}
+
+// In a table with a row for each sample, a pair of columns such as lon and lat are its x and y.
+void name_longitude_and_latitude(Table& table) {
+  const auto among = [&](const std::vector<std::string>& names) {
+    return std::ranges::find_if(table.columns, [&](const Table::Column& column) {
+      const std::string unit = split_heading(column.heading).unit;
+      return std::ranges::count(names, bare_heading(column.heading)) > 0 && !unit_named(unit);
+    });
+  };
+  const auto has_axis = [&](char axis) { return std::ranges::count(table.columns, axis, axis_of) > 0; };
+  const auto east = among(longitude_names()), north = among(latitude_names());
+  if (east == table.columns.end() || north == table.columns.end() || !has_axis('t') || has_axis('x') ||
+      has_axis('y'))
+    return;
+  east->heading = "x (degrees_east)";
+  north->heading = "y (degrees_north)";
+  // The places are put in order, which must hold across the meridian at which longitudes begin again.
+  Values& longitudes = east->values;
+  const auto has_within = [&](double low, double high) {
+    return std::ranges::any_of(longitudes, [&](double value) { return value > low && value < high; });
+  };
+  for (const double middle : {0, 180}) {
+    if (has_within(middle - 90, middle + 90) || !has_within(middle + 90, middle + 181)) continue;
+    for (double& value : longitudes) value += value < middle ? 360 : 0;
+    break;
+  }
 }
 
 void put_axes_first(Table& table) {
@@ -150,6 +178,20 @@ std::vector<std::string> sample_axes(const Table& table) {
   return is_grid ? std::vector<std::string>{"x", "y", "t"} : std::vector<std::string>{"xy", "t"};
 }
 
+// Lengths come in the unit of x, which is the user's choice as that of time is. Any other unit is passed on.
+Variable coordinates_along(char axis, Values values, const Table& table) {
+  const auto unit_along = [&](char letter) {
+    const std::string& heading = find_axis(table, letter)->heading;
+    return letter == 't' ? "" : split_heading(heading).unit;
+  };
+  const Unit own = unit_named(unit_along(axis)).value_or(Unit{}),
+             first = unit_named(unit_along('x')).value_or(Unit{});
+  if (own.base == "m" && first.base == "m")
+    std::ranges::for_each(values, [&](double& value) { value *= own.factor / first.factor; });
+  const Shape shape{values.size()};
+  return in_memory({axis}, shape, std::move(values), own.base == "m" ? "" : unit_along(axis));
+}
+
 // Columns x, t and perhaps y give each row's place, and every other column is a field.
 void add_samples(const Table& table, Contents& contents) {
   Shape shape;
@@ -162,7 +204,7 @@ void add_samples(const Table& table, Contents& contents) {
     shape.push_back(levels.count());
     dimensions.push_back(axes.size() > 1 ? "point" : axes);
     for (std::size_t k = 0; k < axes.size(); ++k)
-      contents.variables.push_back(in_memory({axes[k]}, {levels.count()}, levels.columns[k]));
+      contents.variables.push_back(coordinates_along(axes[k], levels.columns[k], table));
   }
   note_time_unit(*find_axis(table, 't'), contents);
   const std::size_t size = checked_size(shape, "the grid of its coordinates");
@@ -283,6 +325,7 @@ void add_matrix(Table& table, Contents& contents) {
 
 Contents text_contents(std::string_view bytes) {
   Table table = parse_table(bytes);
+  name_longitude_and_latitude(table);
   put_axes_first(table);
   drop_padding(table);
   Contents contents;

@@ -85,8 +85,9 @@ class Timing {
     for (int t = 0; t < grid_.nt; ++t)
       times.push_back(layout_.t.at(first_frame + t) - layout_.t.at(first_frame));
     const double step = times.back() / (grid_.nt - 1);
-    if (!layout_.is_dt_from_frequency && options_.frequency.value_or(0) * step > 0.5 &&
-        (take_as_one_period() || take_as_filmed_slowly(times)))
+    const double cycles = layout_.is_dt_from_frequency ? 0 : options_.frequency.value_or(0) * step;
+    if (cycles > 0.5 ? take_as_one_period() || take_as_filmed_slowly(times)
+                     : passes_over_scanner_step(cycles))
       return;
     if (!layout_.t.uneven.empty()) put_on_even_times(observation_, times, warnings_);
     if (grid_.nt < fewest_frames || layout_.is_dt_from_frequency) check_one_period();
@@ -150,11 +151,25 @@ class Timing {
     if (!period.is_clear()) doubt_period(period);
     keep(period);
     warnings_.push_back(fmt::format(
-        "its dt of {:.6g} is too long for {}, so its {} frames are taken for the phases of one period",
-        grid_.dt, flag("frequency", *options_.frequency), grid_.nt));
+        "its dt of {:.6g} does not fit {}, so its {} frames are taken for the phases of one period", grid_.dt,
+        flag("frequency", *options_.frequency), grid_.nt));
     grid_.dt = 1 / (*options_.frequency * grid_.nt);
     layout_.t.source = "as one period";
     return true;
+  }
+
+  // That time may be short enough to pass for the other. `cycles` would then pass from frame to frame.
+  bool passes_over_scanner_step(double cycles) {
+    if (clues_.contents.format != Contents::Format::nifti || options_.dt || layout_.is_dt_from_frequency ||
+        grid_.nt > most_phases + 1)
+      return false;
+    if (options_.frequency)
+      return std::abs(cycles * grid_.nt - 1) > 0.02 && find_period().is_clear() && take_as_one_period();
+    warnings_.push_back(
+        fmt::format("a scanner's time step is often its repetition time; if the {} frames are the phases of "
+                    "one period, give {}",
+                    grid_.nt, flag("frequency")));
+    return false;
   }
 
   bool take_as_filmed_slowly(const std::vector<double>& times) {

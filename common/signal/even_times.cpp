@@ -5,7 +5,6 @@
 #include <Eigen/Cholesky>
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 #include <numeric>
 
 #include "common/median.hpp"
@@ -18,8 +17,9 @@ namespace {
 
 constexpr double off_the_step = 0.05;  // in steps, as for any coordinates
 constexpr double least_filled = 0.2;   // of the even times
-// Beyond this many steps from a frame, a value would be invented.
-constexpr double farthest_frame = 0.7;
+// A value would be invented beyond this many steps from a frame, or if it had so many times a frame's
+// variance.
+constexpr double farthest_frame = 0.7, most_noise_gain = 4;
 
 // A frame at an even time, as a sum over stored ones. Without weights it is missing.
 struct Blend {
@@ -40,13 +40,12 @@ bool lie_on_steps(const std::vector<double>& times, double step) {
   });
 }
 
-// The best linear estimate of a signal that is white up to a share of the Nyquist frequency, above any offset
-// and drift. Unlike a polynomial's, its weights stay small where two frames nearly coincide.
+// Kriging: the best linear estimate of a signal that is smooth over a few steps, above any offset and drift.
+// Unlike a polynomial's, its weights stay small where two frames nearly coincide.
 std::vector<double> weights_from(const std::vector<double>& offsets) {
-  constexpr double band = 0.6, noise = 1e-3, drift = 1e4;
+  constexpr double width = 2, noise = 1e-4, drift = 1e4;
   const auto likeness = [](double a, double b) {
-    const double angle = std::numbers::pi * band * (a - b);
-    return (angle == 0 ? 1 : std::sin(angle) / angle) + drift * (1 + a * b);
+    return std::exp(-(a - b) * (a - b) / (2 * width * width)) + drift * (1 + a * b);
   };
   const auto count = std::ssize(offsets);
   Eigen::MatrixXd among(count, count);
@@ -68,11 +67,16 @@ Blend blend_at(double time, const std::vector<double>& times, double step, bool 
   const std::size_t nearest = after > 0 && time - times[after - 1] < times[after] - time ? after - 1 : after;
   if (std::abs(times[nearest] - time) > farthest_frame * step) return {};
   if (is_on_steps) return {nearest, nearest, {1}};
-  const std::size_t first = after - std::min(after, reach);
+  std::size_t first = nearest, end = nearest + 1;
+  const auto is_near = [&](std::size_t k) { return std::abs(times[k] - time) < reach * step; };
+  while (first > 0 && first + reach > after && is_near(first - 1)) --first;
+  while (end < std::min(after + reach, times.size()) && is_near(end)) ++end;
   std::vector<double> offsets;
-  for (std::size_t k = first; k < std::min(after + reach, times.size()); ++k)
-    offsets.push_back((times[k] - time) / step);
-  return {first, nearest, weights_from(offsets)};
+  for (std::size_t k = first; k < end; ++k) offsets.push_back((times[k] - time) / step);
+  if (offsets.size() == 1 && std::abs(offsets[0]) > off_the_step) return {};
+  std::vector<double> weights = weights_from(offsets);
+  if (std::inner_product(weights.begin(), weights.end(), weights.begin(), 0.0) > most_noise_gain) return {};
+  return {first, nearest, std::move(weights)};
 }
 
 void blend_traces(Observation& record, const std::vector<Blend>& blends) {

@@ -51,6 +51,8 @@ double Tone::share_at_lag(const Observation& record, std::size_t lag) const {
     const double shared = (amplitude(own) * std::conj(amplitude(other))).real() / 2;
     const Moments moments = moments_of(own), others = moments_of(other);
     if (!std::isfinite(shared + moments.variance + others.variance)) continue;
+    // Very few samples fit any tone.
+    if (std::min(moments.count, others.count) < std::min<std::size_t>(own.size(), fewest_frames)) continue;
     tone += shared;
     whole += moments.variance;
     for (std::size_t t = 0; t < own.size(); ++t) {

@@ -10,5 +10,6 @@ sdpinn_tests(common
     program/options_test.cpp
     program/toml_test.cpp
     signal/condense_test.cpp
+    signal/phase_test.cpp
     signal/spectrum_test.cpp
   LIBRARIES sdpinn::common PkgConfig::HWY PkgConfig::MATIO)

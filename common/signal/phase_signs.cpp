@@ -1,0 +1,238 @@
+#include "common/signal/phase_signs.hpp"
+
+#include <algorithm>
+#include <array>
+#include <numbers>
+#include <span>
+#include <utility>
+
+#include "common/observation.hpp"
+
+namespace sdpinn {
+namespace {
+
+constexpr double clearly_smooth = 0.5, clearly_noise = 0.2;
+
+// Of the samples at the locations that `counts`, in equal parts of the range.
+class Histogram {
+ public:
+  static constexpr int bins = 200;
+
+  template <class Counts>
+  Histogram(const Observation& observation, const ValueRange& range, const Counts& counts) {
+    const std::size_t nt = observation.grid.nt;
+    for (const Field* u : recordings_of(observation)) {
+      for (std::size_t location = 0; location < observation.grid.locations(); ++location) {
+        if (!counts(location)) continue;
+        for (const double value : std::span(*u).subspan(location * nt, nt)) {
+          if (!std::isfinite(value)) continue;
+          ++counts_[std::min(static_cast<int>((value - range.low) / (range.high - range.low) * bins),
+                             bins - 1)];
+          ++total_;
+        }
+      }
+    }
+  }
+
+  double total() const { return total_; }
+  double share(int first, int end) const {
+    double sum = 0;
+    for (int bin = first; bin < end; ++bin) sum += counts_[bin];
+    return sum / total_;
+  }
+  // Counted from both ends.
+  double outer_share(int first, int end) const { return share(first, end) + share(bins - end, bins - first); }
+
+ private:
+  std::array<double, bins> counts_{};
+  double total_ = 0;
+};
+
+// A square wave jumps from end to end too. But it is clipped there or stops short, and has little in between.
+bool runs_through_its_ends(const Histogram& values) {
+  const double last = values.outer_share(0, 1);
+  if (values.outer_share(Histogram::bins / 4, Histogram::bins / 2) > 0.25 && last < 0.05) return true;
+  constexpr int flat_bins = 6;
+  for (int bin = 1; bin < flat_bins; ++bin) {
+    const double ratio = values.outer_share(bin, bin + 1) / last;
+    if (!(ratio > 0.5 && ratio < 1.4)) return false;
+  }
+  return last > 2.0 / Histogram::bins;
+}
+
+// A wave that is too coarse for its grid can look smooth in a narrow stripe, by chance.
+std::vector<bool> smooth_core(const Grid& grid, const Map& coherence) {
+  constexpr int reach = 2;
+  std::vector<bool> core(coherence.size());
+  for (std::size_t i = 0; i < core.size(); ++i) {
+    const int x = static_cast<int>(i / grid.nz / grid.ny), y = static_cast<int>(i / grid.nz % grid.ny),
+              z = static_cast<int>(i % grid.nz);
+    bool is_smooth = x >= reach && x + reach < grid.nx && y >= reach && y + reach < grid.ny;
+    for (int k = -reach; k <= reach && is_smooth; ++k)
+      is_smooth = coherence[grid.voxel(x + k, y, z)] > clearly_smooth &&
+                  coherence[grid.voxel(x, y + k, z)] > clearly_smooth;
+    core[i] = is_smooth;
+  }
+  return core;
+}
+
+// A wrap leaves the slope as it is on either side, whereas a wave that is too coarse for its grid jumps back
+// and forth. Only jumps that move count: one that stands still is an offset, and does no harm.
+bool has_smooth_jumps(const Observation& observation, double turn, const std::vector<bool>& core) {
+  constexpr int enough = 4, most_for_each_smooth = 5;
+  const Grid& grid = observation.grid;
+  const auto nt = static_cast<std::ptrdiff_t>(grid.nt);
+  std::size_t jumps = 0, smooth = 0;
+  const auto count_between = [&](const double* trace, std::ptrdiff_t next) {
+    const auto slope = [&](std::ptrdiff_t at) { return (trace[at + next] - trace[at]) / turn; };
+    for (std::ptrdiff_t t = 0; t < nt; ++t) {
+      if (!(std::abs(slope(t)) > 0.75 && std::abs(slope(t) - slope((t + 1) % nt)) > 0.5)) continue;
+      const double across = slope(t) - std::copysign(1, slope(t));
+      ++jumps;
+      smooth += std::abs(slope(t - next) - across) < 0.2 && std::abs(slope(t + next) - across) < 0.2 ? 1 : 0;
+    }
+  };
+  for (const Field* u : recordings_of(observation)) {
+    for (std::size_t i = 0; i < grid.locations(); ++i) {
+      if (!core[i]) continue;
+      for (const std::size_t stride : {grid.voxel(1, 0, 0), grid.voxel(0, 1, 0)})
+        count_between(&(*u)[i * nt], stride * nt);
+    }
+  }
+  return smooth >= enough && smooth * most_for_each_smooth >= jumps;
+}
+
+bool is_even(const Histogram& values) {
+  constexpr int parts = 8, width = Histogram::bins / parts;
+  constexpr double fewest = 800;
+  const double leeway = 0.05 + 3 * std::sqrt(parts / values.total());
+  for (int first = 0; first < Histogram::bins; first += width) {
+    if (!(std::abs(values.share(first, first + width) * parts - 1) < leeway)) return false;
+  }
+  return values.total() >= fewest;
+}
+
+// Whether the traces that are not smooth are noise. Those of a wave have a correlation of at least a half
+// with themselves one frame or two frames on.
+bool is_rest_noise(const Observation& observation, const ValueRange& range, const Map& coherence) {
+  const std::size_t nt = observation.grid.nt;
+  const double middle = (range.low + range.high) / 2;
+  std::array<double, 3> products{};
+  for (const Field* u : recordings_of(observation)) {
+    for (std::size_t i = 0; i < coherence.size(); ++i) {
+      for (std::size_t at = i * nt; at + 2 < (i + 1) * nt && coherence[i] < clearly_noise; ++at) {
+        if (!std::isfinite((*u)[at] + (*u)[at + 1] + (*u)[at + 2])) continue;
+        for (std::size_t lag = 0; lag < 3; ++lag)
+          products[lag] += ((*u)[at] - middle) * ((*u)[at + lag] - middle);
+      }
+    }
+  }
+  return std::max(std::abs(products[1]), std::abs(products[2])) < 0.3 * products[0];
+}
+
+double quantile_of(Map values, double share) {
+  std::erase_if(values, [](double value) { return !std::isfinite(value); });
+  if (values.empty()) return NAN;
+  const auto place =
+      values.begin() + static_cast<std::ptrdiff_t>(share * static_cast<double>(values.size() - 1));
+  std::ranges::nth_element(values, place);
+  return *place;
+}
+
+// Below it lie most of the noise and least of the object.
+double level_between(const Map& magnitude, const Map& is_smooth) {
+  const double bright = quantile_of(magnitude, 0.99), lowest = 0.05 * bright, highest = 0.5 * bright;
+  std::vector<std::pair<double, double>> sorted;
+  for (std::size_t i = 0; i < magnitude.size(); ++i) {
+    if (magnitude[i] > lowest && magnitude[i] < highest) sorted.emplace_back(magnitude[i], is_smooth[i]);
+  }
+  std::ranges::sort(sorted);
+  double level = lowest, gain = 0, best = 0;
+  for (const auto& [value, smooth] : sorted) {
+    gain += smooth > 0 ? -1 : 1;
+    if (gain > best) std::tie(level, best) = std::pair(value, gain);
+  }
+  return level;
+}
+
+// Patches of a slice that are too small for any stencil, such as noise leaves by chance.
+void remove_specks(const Grid& grid, Map& mask) {
+  const std::size_t smallest = grid.is_line() ? 5 : 16;
+  std::vector<bool> seen(mask.size());
+  std::vector<std::size_t> patch;
+  const auto add = [&](std::size_t location) {
+    if (mask[location] == 0 || seen[location]) return;
+    seen[location] = true;
+    patch.push_back(location);
+  };
+  for (std::size_t start = 0; start < mask.size(); ++start, patch.clear()) {
+    add(start);
+    for (std::size_t k = 0; k < patch.size(); ++k) {  // NOLINT(modernize-loop-convert): it grows
+      const std::size_t at = patch[k], row = grid.voxel(1, 0, 0), y = at / grid.nz % grid.ny;
+      if (at >= row) add(at - row);
+      if (at + row < mask.size()) add(at + row);
+      if (y > 0) add(at - grid.nz);
+      if (std::cmp_less(y + 1, grid.ny)) add(at + grid.nz);
+    }
+    if (patch.size() < smallest)
+      std::ranges::for_each(patch, [&](std::size_t location) { mask[location] = 0; });
+  }
+}
+
+}  // namespace
+
+void ValueRange::take(const std::vector<double>& values) {
+  for (const double value : values) {
+    if (!std::isfinite(value)) continue;
+    low = std::min(low, value);
+    high = std::max(high, value);
+    is_whole = is_whole && value == std::rint(value);
+  }
+}
+
+std::optional<double> turn_filled_by(const ValueRange& range) {
+  std::vector<double> turns{2 * std::numbers::pi, 360, 2000 * std::numbers::pi};
+  for (int bits = 10; bits <= 16 && range.is_whole; ++bits) turns.push_back(std::ldexp(1, bits));
+  for (const double turn : turns) {
+    const double rounding = 0.003 * turn;
+    for (const double start : {-turn / 2, 0.0}) {
+      if (range.high - range.low > 0.9 * turn && range.low > start - rounding &&
+          range.high < start + turn + rounding)
+        return turn;
+    }
+  }
+  return std::nullopt;
+}
+
+bool is_wrapped(const Observation& observation, const ValueRange& range, double turn, const Map& coherence) {
+  constexpr double least_core = 0.005;
+  const std::vector<bool> core = smooth_core(observation.grid, coherence);
+  if (static_cast<double>(std::count(core.begin(), core.end(), true)) <
+      least_core * static_cast<double>(core.size()))
+    return false;
+  const bool lies_in_noise = is_rest_noise(observation, range, coherence);
+  if (lies_in_noise &&
+      is_even({observation, range, [&](std::size_t i) { return coherence[i] < clearly_noise; }}))
+    return true;
+  const auto smooth = std::ranges::count_if(coherence, [](double value) { return value > clearly_smooth; }),
+             rough = std::ranges::count_if(coherence, [](double value) { return value <= clearly_smooth; });
+  return (smooth > rough || lies_in_noise) && has_smooth_jumps(observation, turn, core) &&
+         runs_through_its_ends(
+             {observation, range, [&](std::size_t i) { return !std::isnan(coherence[i]); }});
+}
+
+Map object_in(const Grid& grid, const Map& coherence, const Map& magnitude) {
+  // At the rim, half of what a location is judged by is noise.
+  const double least = std::max(clearly_noise, 0.45 * quantile_of(coherence, 0.98));
+  Map mask(coherence.size());
+  for (std::size_t i = 0; i < mask.size(); ++i) mask[i] = coherence[i] > least ? 1 : 0;
+  if (!magnitude.empty()) {
+    const double level = level_between(magnitude, mask);
+    for (std::size_t i = 0; i < mask.size(); ++i)
+      mask[i] = magnitude[i] > level && !std::isnan(coherence[i]) ? 1 : 0;
+  }
+  remove_specks(grid, mask);
+  return mask;
+}
+
+}  // namespace sdpinn
