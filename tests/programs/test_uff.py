@@ -78,7 +78,7 @@ def test_a_roving_hammer_gives_the_places_and_each_sensor_a_recording() -> None:
 
 
 @pytest.mark.parametrize("other", [{"ref_node": 7}, {"ref_dir": 4}, {"load_case_id": 2}, {}])
-def test_references_are_recordings(other: dict[str, int]) -> None:
+def test_references_are_recordings(other: dict[str, Any]) -> None:
     path = saved(nodes(), functions(SPECTRA), functions(2 * SPECTRA, **other))
     np.testing.assert_allclose(frames(path), [SPECTRA, 2 * SPECTRA], atol=1e-3)
 

@@ -43,7 +43,7 @@ bool share_an_orientation(const Observation& a, const Observation& b) {
   return true;
 }
 
-bool has_places(const Recording& part) { return !part.places[0].empty(); }
+bool lists_places(const Recording& part) { return !part.places[0].empty(); }
 
 // As a dataset stores scattered sensors.
 bool has_grid_of_maps(const Recording& part) {
@@ -57,7 +57,8 @@ bool share_their_sensors(const Recording& first, const Recording& more) {
     const auto is_level = [&](std::size_t k) {
       return is_near(first.places[k][0], more.places[k][0], 50 * a.grid.dx);
     };
-    return share_a_grid(a, b) && (!has_places(first) || !has_places(more) || (is_level(1) && is_level(2)));
+    return share_a_grid(a, b) &&
+           (!lists_places(first) || !lists_places(more) || (is_level(1) && is_level(2)));
   }
   return first.places == more.places &&
          std::ranges::equal(a.positions, b.positions,
@@ -131,7 +132,7 @@ void pad_frames(Observation& observation, int frames) {
 
 bool is_a_piece(const Recording& part) {
   const Observation& own = part.dataset.observation;
-  return !part.shot.empty() && part.is_list && has_places(part) && own.given.empty() && own.mask.empty();
+  return !part.shot.empty() && part.is_list && lists_places(part) && own.given.empty() && own.mask.empty();
 }
 
 void append_sensors(Recording& whole, const Recording& piece) {
@@ -223,7 +224,7 @@ void add_fields(Observation& whole, std::span<Recording> components) {
 
 // All places once, and for each part where its own are among them.
 std::vector<Place> unite_places(const Parts& parts, std::vector<Moves>& moves) {
-  const auto with_places = std::ranges::find_if(parts, has_places);
+  const auto with_places = std::ranges::find_if(parts, lists_places);
   const double height = with_places == parts.end() ? 0 : with_places->places[2][0];
   std::map<Place, std::ptrdiff_t> numbers;
   std::vector<Place> all;
@@ -295,7 +296,7 @@ Recording joined(Parts parts, int components, std::vector<std::string>& warnings
                     "in different places; leave the c out to take them for recordings",
                     flag("axes")));
   const bool keeps_grid = are_alike ? !parts[0].is_list : has_grid_of_maps(parts[0]);
-  const bool is_in_space = !keeps_grid && std::ranges::any_of(parts, has_places);
+  const bool is_in_space = !keeps_grid && std::ranges::any_of(parts, lists_places);
   std::vector<Moves> moves(parts.size());
   const std::vector<Place> places = !are_alike    ? unite_places(parts, moves)
                                     : is_in_space ? sensors_of(parts[0], 0)
