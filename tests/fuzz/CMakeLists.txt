@@ -28,7 +28,7 @@ target_compile_definitions(parsers PRIVATE SDPINN_VERSION="fuzz")
 # As in a release: toml++ asserts on some bad input that it then reports properly.
 set_source_files_properties(${root}/common/program/toml_file.cpp PROPERTIES COMPILE_DEFINITIONS NDEBUG)
 target_link_libraries(parsers PUBLIC
-  fmt::fmt PkgConfig::CAIRO PkgConfig::FFTW PkgConfig::MATIO PkgConfig::NETCDF PkgConfig::TIFF ${LZF_LIBRARY}
+  Eigen3::Eigen fmt::fmt PkgConfig::CAIRO PkgConfig::FFTW PkgConfig::MATIO PkgConfig::NETCDF PkgConfig::TIFF ${LZF_LIBRARY}
   ${SDPINN_IMAGE_LIBRARIES} HDF5::HDF5 ZLIB::ZLIB tomlplusplus::tomlplusplus)
 
 file(GLOB harnesses CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} *_fuzz.cpp)
