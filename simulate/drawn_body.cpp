@@ -137,10 +137,10 @@ Material DrawnBody::material_at(const Point& place) const {
   const auto with_viscosity = [&](double modulus, std::optional<double> own) {
     return Material{modulus, own.value_or(background_.viscosity + time_constant_ * modulus)};
   };
-  for (auto part = inclusions_.rbegin(); part != inclusions_.rend(); ++part) {
-    if (part->distance_to(place) <= part->radius)
-      return with_viscosity(part->storage_modulus, part->viscosity);
-  }
+  const auto last = std::find_if(inclusions_.rbegin(), inclusions_.rend(), [&](const DrawnInclusion& part) {
+    return part.distance_to(place) <= part.radius;
+  });
+  if (last != inclusions_.rend()) return with_viscosity(last->storage_modulus, last->viscosity);
   double change = 0;
   for (const Ripple& ripple : ripples_)
     change += ripple.height * std::cos(dot(ripple.wavevector, place) + ripple.phase);

@@ -71,12 +71,14 @@ double steady_window(const local::Frames& frames, const local::VolumeInversion& 
   };
   const local::Voxels& inner = inversion.inner();
   double window = std::max(narrowest, over_smoothing * inversion.smoothing() / frames.wavelength());
-  for (Map slowness = slowness_under(window); window * widening < widest; window *= widening) {
+  Map slowness = slowness_under(window);
+  while (window * widening < widest) {
     const Map narrower = std::exchange(slowness, slowness_under(widening * window));
     double wild = 0;
     for (std::size_t i = 0; i < inner.size(); ++i)
       wild += inner[i] && std::abs(std::log(slowness[i] / narrower[i])) > std::log(wild_change) ? 1 : 0;
     if (wild <= wild_share * static_cast<double>(std::ranges::count(inner, true))) break;
+    window *= widening;
   }
   return window;
 }
