@@ -13,6 +13,7 @@
 #include "common/files/view.hpp"
 #include "common/observation.hpp"
 #include "common/signal/spectrum.hpp"
+#include "common/signal/tone.hpp"
 #include "common/signal/traces.hpp"
 #include "common/signal/wavenumber.hpp"
 #include "common/text.hpp"
@@ -96,9 +97,16 @@ std::string signal_text(const Observation& observation) {
   if (observation.band)
     text += fmt::format("; band {:.6g}:{:.6g}", observation.band->low, observation.band->high);
   const bool is_volume = observation.grid.is_volume(), is_scattered = !observation.positions.empty();
-  const SpectrumSummary spectrum = is_volume      ? summarise_spectrum(some_traces(observation))
-                                   : is_scattered ? summarise_spectrum(first_recording(observation))
-                                                  : summarise_spectrum(observation);
+  const Observation line = is_volume      ? some_traces(observation)
+                           : is_scattered ? first_recording(observation)
+                                          : Observation();
+  const Observation& record = is_volume || is_scattered ? line : observation;
+  // A window cannot place a single cycle.
+  constexpr double least_share = 0.95;  // half a cycle has over 0.8
+  if (const Grid& grid = record.grid;
+      grid.nt <= most_phases && Tone::one_period(grid.nt).share(record) > least_share)
+    return text + fmt::format("; one period of frequency {:.6g}", 1 / (grid.nt * grid.dt));
+  const SpectrumSummary spectrum = summarise_spectrum(record);
   text += fmt::format("; dominant frequency {:.3g}", spectrum.dominant_frequency);
   if (!spectrum.has_signal) text += " (no clearer than the noise)";
   if (is_volume || is_scattered) return text;

@@ -195,3 +195,16 @@ def test_volumes_that_differ_are_not_joined(other: Array, cause: str) -> None:
     assert "b.npy" in message
     assert cause in message
     assert not Path("no.h5").exists()
+
+
+def test_several_phases_do_not_share_one_file_of_amplitudes() -> None:
+    frame = np.fft.rfft(waves())[..., 2]
+    names = [save_array(f"{k}.npy", np.angle(k * frame)) for k in (1, -1)]
+    options = ["--amplitude", save_array("size.npy", np.abs(frame)), "--axes", "xy", "--dx", DX, "--frequency", 2]
+    assert "an amplitude of its own" in refusal(*names, *options)
+
+
+def test_the_echo_of_a_volume_has_the_frequency_of_one_period() -> None:
+    phases = np.cos(np.arange(8) * np.pi / 4 + VOLUME[..., :1])
+    echo = read(save_array("a.npy", phases), "--axes", "cxyzt", "--dx", DX, "--dz", DX, "--dt", 1 / 480).echo
+    assert "frequency 60" in echo
