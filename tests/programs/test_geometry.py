@@ -96,6 +96,17 @@ def test_the_scatter_of_coordinates_adds_no_length(name: str) -> None:
     assert found[:, 0].max() == pytest.approx(ARC[-1], rel=0.005 if name == "straight" else 0.03)
 
 
+@pytest.mark.parametrize("aside", [[9], [9, 10], [1, 20, 21, 38]])
+def test_sensors_that_were_set_aside_add_no_length(aside: list[int]) -> None:
+    places = CURVES["straight"] + np.isin(np.arange(40), aside)[:, None] * [0, 1.5, 0]
+    assert read(save_points(places), "--axes", "pt").spacings == pytest.approx([2, DT])
+
+
+def test_a_hill_with_rough_coordinates_is_still_a_line() -> None:
+    places = CURVES["hill"] + np.random.default_rng(5).normal(0, 0.45, (40, 3)) * [0, 1, 1]
+    assert by_sensor(read(save_points(places), "--axes", "pt")).max(0) == pytest.approx([ARC[-1], 0], rel=0.03)
+
+
 def test_a_curve_keeps_its_gap_and_takes_a_sensor_that_was_surveyed_twice() -> None:
     kept = np.delete(np.arange(40), [20, 21, 22])
     again = CURVES["hill"][kept] + np.random.default_rng(2).normal(0, 0.005, (37, 3))

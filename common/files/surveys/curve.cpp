@@ -149,18 +149,27 @@ double middle_of(std::vector<double> values) {
   return *middle;
 }
 
+// Of the angle by which the line turns at a point, between the chords to the points `reach` before and after
+// it.
+double cosine_of_turn(const Polyline& line, std::size_t k, std::size_t reach) {
+  return dot(direction_of(line[k] - line[k - reach]), direction_of(line[k + reach] - line[k]));
+}
+
 // A few scattered sensors make a path too, but it turns at most of them. So do two lines side by side, at
-// both ends of the gap between them.
+// both ends of the gap between them. A line with rough coordinates turns gently only between longer chords.
 bool runs_smoothly(const Polyline& line, double step) {
   constexpr double cosine_of_gentle = 0.866, cosine_of_sharp = 0.5, steps_in_a_gap = 4;
-  std::vector<double> turns;
-  for (std::size_t k = 1; k + 1 < line.size(); ++k) {
-    turns.push_back(-dot(direction_of(line[k] - line[k - 1]), direction_of(line[k + 1] - line[k])));
-    if (k > 1 && norm(line[k] - line[k - 1]) > steps_in_a_gap * step &&
-        std::min(turns[k - 1], turns[k - 2]) > -cosine_of_sharp)
+  for (std::size_t k = 2; k + 1 < line.size(); ++k) {
+    if (norm(line[k] - line[k - 1]) > steps_in_a_gap * step &&
+        std::max(cosine_of_turn(line, k - 1, 1), cosine_of_turn(line, k, 1)) < cosine_of_sharp)
       return false;
   }
-  return turns.size() >= 2 && middle_of(turns) < -cosine_of_gentle;
+  return std::ranges::any_of(std::array<std::size_t, 2>{1, 3}, [&](std::size_t reach) {
+    std::size_t gentle = 0;
+    for (std::size_t k = reach; k + reach < line.size(); ++k)
+      gentle += cosine_of_turn(line, k, reach) > cosine_of_gentle ? 1 : 0;
+    return line.size() >= 4 * reach && 2 * gentle > line.size() - 2 * reach;
+  });
 }
 
 // Whether parts that are far apart along it are neighbours in space, as in a ring or the rows of a grid.
@@ -204,15 +213,37 @@ double scatter_across(const Polyline& line) {
   return middle_of(sizes) / median_of_normal / std::sqrt(gain);
 }
 
-// Douglas and Peucker's simplification: the points that stay, with both ends.
-Indices corners_of(const Polyline& line, double tolerance) {
-  Indices corners{0}, ahead{line.size() - 1};
+// The points that are no detour. One or two sensors that were set aside, as for a tree, do not lengthen the
+// wave's path: the line turns away before them, back at them, and straight again after them.
+Indices without_detours(const Polyline& line) {
+  const auto heading = [&](std::size_t k) { return direction_of(line[k + 1] - line[k]); };
+  const auto is_detour = [&](std::size_t first, std::size_t count) {
+    const std::size_t last = first + count - 1;
+    const bool has_before = first >= 2, has_after = last + 2 < line.size();
+    if (first == 0 || last + 1 >= line.size() || (!has_before && !has_after)) return false;
+    const Place back = heading(last) - heading(first - 1);
+    const auto opposes = [&](std::size_t k) {
+      return dot(heading(k) - heading(k - 1), back) < -dot(back, back) / 3;
+    };
+    return (!has_before || opposes(first - 1)) && (!has_after || opposes(last + 1));
+  };
+  Indices kept;
+  for (std::size_t k = 0; k < line.size(); ++k) {
+    k += is_detour(k, 1) ? 1 : is_detour(k, 2) ? 2 : 0;
+    kept.push_back(k);
+  }
+  return kept;
+}
+
+// Douglas and Peucker's simplification: those of the `kept` points that stay, with both ends.
+Indices corners_of(const Polyline& line, const Indices& kept, double tolerance) {
+  Indices corners{0}, ahead{kept.size() - 1};
   while (!ahead.empty()) {
     const std::size_t first = corners.back(), last = ahead.back();
-    const Place chord = direction_of(line[last] - line[first]);
+    const Place start = line[kept[first]], chord = direction_of(line[kept[last]] - start);
     std::pair<double, std::size_t> farthest{0, first};
     for (std::size_t k = first + 1; k < last; ++k)
-      farthest = std::max(farthest, std::pair(norm(across(line[k] - line[first], chord)), k));
+      farthest = std::max(farthest, std::pair(norm(across(line[kept[k]] - start, chord)), k));
     if (farthest.first > tolerance) {
       ahead.push_back(farthest.second);
     } else {
@@ -220,6 +251,7 @@ Indices corners_of(const Polyline& line, double tolerance) {
       ahead.pop_back();
     }
   }
+  for (std::size_t& corner : corners) corner = kept[corner];
   return corners;
 }
 
@@ -233,8 +265,9 @@ std::optional<std::vector<double>> distances_along_curve(const std::vector<Place
   if (!backbone || !runs_smoothly(backbone->points, backbone->step) || comes_back(backbone->points))
     return std::nullopt;
   constexpr double sigmas = 6, rounding = 1e-6;
-  const Indices corners = corners_of(backbone->points, std::clamp(sigmas * scatter_across(backbone->points),
-                                                                  rounding * backbone->step, backbone->step));
+  const Indices corners = corners_of(
+      backbone->points, without_detours(backbone->points),
+      std::clamp(sigmas * scatter_across(backbone->points), rounding * backbone->step, backbone->step));
   Polyline line;
   for (const std::size_t corner : corners) line.push_back(backbone->points[corner]);
   const std::vector<double> along = lengths_along(line);

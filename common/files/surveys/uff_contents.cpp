@@ -117,8 +117,8 @@ NamedFunctions signals_among(const Functions& functions) {
     const std::vector<Functions> samplings = by_sampling(of_kind);
     for (std::size_t k = 0; k < samplings.size(); ++k) {
       for (auto& [channel, group] : by_channel(samplings[k])) {
-        std::string name = kind + (channel.empty() ? "" : "_" + channel) +
-                           (samplings.size() > 1 ? fmt::format("_sampling{}", k + 1) : "");
+        std::string name = channel.empty() ? kind : fmt::format("{}_{}", kind, channel);
+        if (samplings.size() > 1) name += fmt::format("_sampling{}", k + 1);
         while (signals.contains(name)) name += "_";
         signals[name] = std::move(group);
       }
