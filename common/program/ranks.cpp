@@ -28,11 +28,21 @@ std::string value_of(const char* variable) {
   return value == nullptr ? "" : value;
 }
 
-// A shell from salloc or srun --pty is one task of several, but the others run no shell.
-bool is_interactive_step() {
+bool has_terminal() {
+  const int descriptor = open("/dev/tty", O_RDONLY | O_NOCTTY | O_CLOEXEC);
+  if (descriptor >= 0) close(descriptor);
+  return descriptor >= 0 || isatty(STDIN_FILENO) == 1;
+}
+
+// A shell from salloc or srun --pty is one task of several, but the others run no shell. Only task 0 gets the
+// terminal. SLURM_PTY_PORT says nothing of this step: every step that is started from such a shell inherits
+// it.
+bool is_under_interactive_shell() {
   constexpr std::string_view interactive_step = "4294967290";
-  return !value_of("SLURM_PTY_PORT").empty() || value_of("SLURM_STEP_ID") == interactive_step ||
-         (isatty(STDIN_FILENO) == 1 && value_of("PMI_SIZE").empty());
+  if (value_of("SLURM_STEP_ID") == interactive_step) return true;
+  const std::string task = value_of("SLURM_PROCID");
+  const bool is_the_task_itself = value_of("SLURM_TASK_PID") == std::to_string(getpid());
+  return (task.empty() || task == "0") && !is_the_task_itself && has_terminal();
 }
 
 // The innermost launcher knows best.
@@ -40,7 +50,7 @@ bool one_of_several() {
   if (!value_of("OMPI_COMM_WORLD_SIZE").empty()) return above_one("OMPI_COMM_WORLD_SIZE");
   if (value_of("SLURM_STEP_NUM_TASKS").empty() || !value_of("MPI_LOCALNRANKS").empty())
     return above_one("PMI_SIZE");
-  return above_one("SLURM_STEP_NUM_TASKS") && !is_interactive_step();
+  return above_one("SLURM_STEP_NUM_TASKS") && !is_under_interactive_shell();
 }
 
 #ifdef SDPINN_HAS_MPI

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from support import QUICK, command, run, save, waves
+from support import QUICK, command, save, waves
 
 ON_THIS_MACHINE = {
     "OMPI_ALLOW_RUN_AS_ROOT": "1",
@@ -50,9 +50,41 @@ def test_a_second_shared_run_in_one_launch_gets_a_message() -> None:
     assert Path("first.h5").exists()
 
 
-def test_a_shell_in_a_slurm_step_is_alone(monkeypatch: pytest.MonkeyPatch) -> None:
+def in_a_step_of_four(variables: str, *, on_terminal: bool) -> subprocess.CompletedProcess[str]:
+    """Runs a fit as Slurm runs a task: in a session of its own, which has a terminal only under --pty."""
     save(Path("in.h5"), waves())
-    monkeypatch.setenv("SLURM_STEP_NUM_TASKS", "4")
-    assert "--no-mpi" in run("recover", "in.h5", "-o", "out.h5", *QUICK, status=2).stderr
-    monkeypatch.setenv("SLURM_STEP_ID", "4294967290")
-    run("recover", "in.h5", "-o", "out.h5", *QUICK)
+    fit = shlex.join(command("recover", "in.h5", "-o", "out.h5", *QUICK))
+    near, far = os.openpty()
+    # A session's leader takes the first terminal that it opens. The fit's own input is not that terminal.
+    take_terminal = f"exec 3<>{os.ttyname(far)}; " if on_terminal else ""
+    script = f"{take_terminal}export SLURM_STEP_NUM_TASKS=4 {variables}; exec {fit} </dev/null"
+    try:
+        return subprocess.run(["sh", "-c", script], start_new_session=True, capture_output=True, text=True, check=False)
+    finally:
+        os.close(near)
+        os.close(far)
+
+
+@pytest.mark.parametrize(
+    ("variables", "on_terminal"),
+    [("SLURM_STEP_ID=4294967290", False), ("SLURM_PTY_PORT=40000 SLURM_PROCID=0 SLURM_TASK_PID=$PPID", True)],
+)
+def test_what_a_shell_in_a_slurm_step_starts_is_alone(variables: str, on_terminal: bool) -> None:
+    finished = in_a_step_of_four(variables, on_terminal=on_terminal)
+    assert finished.returncode == 0, finished.stderr
+
+
+@pytest.mark.parametrize(
+    ("variables", "on_terminal"),
+    [
+        ("", False),
+        ("SLURM_PTY_PORT=40000 SLURM_PROCID=0 SLURM_TASK_PID=$PPID", False),
+        ("SLURM_PTY_PORT=40000 SLURM_PROCID=2", True),
+        ("SLURM_PTY_PORT=40000 SLURM_PROCID=0 SLURM_TASK_PID=$$", True),
+    ],
+)
+def test_a_task_of_a_slurm_step_never_runs_alone(variables: str, on_terminal: bool) -> None:
+    finished = in_a_step_of_four(variables, on_terminal=on_terminal)
+    assert finished.returncode == 2
+    assert "--no-mpi" in finished.stderr
+    assert not Path("out.h5").exists()
