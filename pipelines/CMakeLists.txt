@@ -2,6 +2,7 @@ sdpinn_library(pipelines)
 sdpinn_sources(sdpinn_pipelines pipelines 1
   cells.cpp
   command_method.cpp
+  inclusions.cpp
   inputs.cpp
   methods.cpp
   pipeline.cpp

@@ -49,9 +49,12 @@ void check_result(const Recovery& recovery, const Cell& cell, const Grid& grid) 
         std::ranges::none_of(map, [](double value) { return std::isfinite(value); }))
       throw std::runtime_error(fmt::format("the result's map /{} has no finite value", name));
   }
-  if (recovery.grid.nx != grid.nx || recovery.grid.ny != grid.ny) {
-    throw std::runtime_error(fmt::format("the result's maps are {} x {}, and the observation is {} x {}",
-                                         recovery.grid.nx, recovery.grid.ny, grid.nx, grid.ny));
+  const auto size_of = [](const Grid& own) {
+    return fmt::format("{} x {}{}", own.nx, own.ny, own.is_volume() ? fmt::format(" x {}", own.nz) : "");
+  };
+  if (std::tie(recovery.grid.nx, recovery.grid.ny, recovery.grid.nz) != std::tie(grid.nx, grid.ny, grid.nz)) {
+    throw std::runtime_error(fmt::format("the result's maps are {}, and the observation is {}",
+                                         size_of(recovery.grid), size_of(grid)));
   }
 }
 

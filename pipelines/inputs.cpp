@@ -26,7 +26,9 @@ std::string fingerprint_of(const MediumSource& source) {
   if (!source.file.empty()) {
     const ReadOptions& read = source.read;
     print.add_file(source.file).add(read.var).add(read.axes).add(read.frames);
-    print.add_numbers(Map{read.dx.value_or(0), read.dy.value_or(0), read.dt.value_or(0)});
+    print.add_numbers(Map{read.dx.value_or(0), read.dy.value_or(0), read.dt.value_or(0), read.dz.value_or(0),
+                          read.frequency.value_or(0)});
+    fs::is_regular_file(read.mask) ? print.add_file(read.mask) : print.add(read.mask);
   }
   for (const auto& [name, factor] : source.scale) print.add(name).add_numbers(Map{factor});
   return print.hex();
@@ -34,6 +36,7 @@ std::string fingerprint_of(const MediumSource& source) {
 
 void take_maps(Scene& scene, const Dataset& dataset, const Values& scale) {
   const Grid& grid = dataset.observation.grid;
+  if (grid.is_volume()) throw InputError("the file is a volume, and the scene is not; leave one of them out");
   if (grid.nx != scene.grid.nx || grid.ny != scene.grid.ny) {
     throw InputError(
         fmt::format("the file's maps are {} x {}, and the scene's grid is {} x {}; make them agree", grid.nx,
@@ -58,6 +61,7 @@ Dataset make_medium(const MediumSource& source, std::uint64_t seed, SimulationNo
     ReadNotes read_notes;
     dataset = read_dataset(source.file, source.read, &read_notes);
     notes.warnings = read_notes.warnings;
+    if (!dataset.truth_frequency) dataset.truth_frequency = source.read.frequency;
     if (dataset.truth.empty()) {
       throw InputError(source.file.string() + " has no true maps to score against; add /truth/NAME to it");
     }
@@ -133,6 +137,8 @@ std::string fingerprint_of(const Observation& observation) {
     print.add_numbers(Map{frequency}).add_numbers({reinterpret_cast<const double*>(u.data()), 2 * u.size()});
   for (const auto& [x, y] : observation.positions) print.add_numbers(Map{x, y});
   if (!observation.mask.empty()) print.add_numbers(observation.mask);
+  if (grid.is_volume() || observation.components > 1)
+    print.add_numbers(Map{1.0 * grid.nz, grid.dz, 1.0 * observation.components});
   return print.hex();
 }
 

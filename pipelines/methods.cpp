@@ -29,12 +29,15 @@ Settings apply(const Method& method, Options& options) {
   return values;
 }
 
+bool is_local(const Method& method) {
+  return method.use == "wavenumber" || method.use == "helmholtz" || method.use == "curl";
+}
+
 // The moduli need a damping, which the peak of a spectrum does not give.
 bool takes_law(const Method& method, const MediumOptions& law) {
   RecoverOptions named;
   named.method = method.use;
-  return method.use == "wavenumber" ? law.kind != "tissue"
-                                    : method.use == "helmholtz" || !is_in_time_domain(named);
+  return method.use == "wavenumber" ? law.kind != "tissue" : is_local(method) || !is_in_time_domain(named);
 }
 
 template <class Options>
@@ -57,8 +60,6 @@ Options options_for(const MethodCall& call) {
   }
   return options;
 }
-
-bool is_local(const Method& method) { return method.use == "wavenumber" || method.use == "helmholtz"; }
 
 template <class Options>
 Settings stated(const Method& method) {
@@ -99,7 +100,7 @@ double expected_cost(const Method& method) {
   static const std::map<std::string, double> costs{{"paper", 100},     {"refined", 20}, {"waveform", 16},
                                                    {"separable", 5},   {"spectral", 6}, {"direct", 1},
                                                    {"spline", 0.1},    {"svt", 0.5},    {"wavenumber", 0.4},
-                                                   {"helmholtz", 0.1}, {"", 10}};
+                                                   {"helmholtz", 0.1}, {"curl", 0.3},   {"", 10}};
   return costs.at(method.use);
 }
 

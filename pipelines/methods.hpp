@@ -7,7 +7,7 @@ namespace sdpinn::pipeline {
 
 inline const std::vector<std::string> own_methods{"paper",      "separable", "direct", "spectral",
                                                   "waveform",   "refined",   "spline", "svt",
-                                                  "wavenumber", "helmholtz"};
+                                                  "wavenumber", "helmholtz", "curl"};
 
 // What a cell adds to its method's options.
 struct MethodCall {

@@ -74,7 +74,8 @@ Record summary(const Results& results, const Row& row, const std::string& method
           {"flaws", row.flaws},
           {"speed_error", centre(&Measures::speed_error)},
           {"defect_error", centre(&Measures::defect_error)},
-          {"false_alarms", centre(&Measures::false_alarms)}};
+          {"false_alarms", centre(&Measures::false_alarms)},
+          {"relative_rmse", centre(&Measures::relative_rmse)}};
 }
 
 Record details(const Run& run, const std::string& name) {
@@ -100,7 +101,8 @@ Record details(const Run& run, const std::string& name) {
           {"flaws", cell.row->flaws},
           {"speed_error", number(measures.speed_error)},
           {"defect_error", number(measures.defect_error)},
-          {"false_alarms", number(measures.false_alarms)}};
+          {"false_alarms", number(measures.false_alarms)},
+          {"relative_rmse", number(measures.relative_rmse)}};
 }
 
 }  // namespace
@@ -115,6 +117,27 @@ std::string table_csv(const Results& results, const Table& table) {
     }
   }
   return to_csv(csv);
+}
+
+std::string inclusions_csv(const Results& results, const Table& table) {
+  figures::TextTable csv;
+  for (const Row& row : table.rows) {
+    for (const auto& method : row.methods) {
+      for (const Run& run : results.of(row, method).runs) {
+        for (int inclusion = 0; const InclusionValue& value : run.inclusions) {
+          add(csv, conditions(results.study, row),
+              {{"flaws", row.flaws},
+               {"method", method},
+               {"seed", std::to_string(run.cell.call.seed)},
+               {"inclusion", std::to_string(++inclusion)},
+               {"radius", number(value.radius)},
+               {"true", number(value.truth)},
+               {"recovered", number(value.recovered)}});
+        }
+      }
+    }
+  }
+  return csv.rows.empty() ? "" : to_csv(csv);
 }
 
 std::string cells_csv(const Results& results) {
@@ -157,7 +180,10 @@ std::size_t write_datasets(const Study& study, Inputs& inputs, const fs::path& f
              {"dt", number(grid.dt)},
              {"version", version()},
              {"flaws", row.flaws},
-             {"truth_frequency", number(dataset.truth_frequency.value_or(NAN))}});
+             {"truth_frequency", number(dataset.truth_frequency.value_or(NAN))},
+             {"nz", number(grid.nz)},
+             {"dz", number(grid.is_volume() ? grid.dz : NAN)},
+             {"components", number(dataset.observation.components)}});
       }
     }
   }

@@ -8,6 +8,9 @@ namespace sdpinn::pipeline {
 // A line for each row, method and map, with the statistics over seeds.
 std::string table_csv(const Results& results, const Table& table);
 
+// A line for each cell and each of its body's inclusions; empty if there are none.
+std::string inclusions_csv(const Results& results, const Table& table);
+
 // A line for each finished cell and map.
 std::string cells_csv(const Results& results);
 

@@ -57,8 +57,16 @@ void add_table(Page& page, const Results& results, const Table& table) {
   if (!table.description.empty()) page.paragraph(table.description);
   page.paragraph(common_conditions(results.study, table));
   if (methods_of(table).empty()) return;
-  if (table.shows_speed) page.paragraph("Each method's column is the RMS error of the speed.");
-  page.table((table.shows_speed ? speed_table : rmse_table)(results, table));
+  if (table.shown == Shown::speed) page.paragraph("Each method's column is the RMS error of the speed.");
+  if (table.shown == Shown::percent)
+    page.paragraph("Each method's column is the RMS of its error as a share of the true value.");
+  page.table((table.shown == Shown::speed     ? speed_table
+              : table.shown == Shown::percent ? percent_table
+                                              : rmse_table)(results, table));
+  if (const figures::TextTable inclusions = inclusion_table(results, table); !inclusions.rows.empty()) {
+    page.paragraph("The median of the storage modulus within each inclusion, in kPa, and its error.");
+    page.table(inclusions);
+  }
   page.table(method_table(results, table));
 }
 
@@ -123,6 +131,8 @@ void write_table_files(const Results& results, const fs::path& folder) {
   fs::create_directories(folder);
   for (const Table& table : results.study.tables) {
     if (!methods_of(table).empty()) write_text(folder / (table.name + ".csv"), table_csv(results, table));
+    if (const std::string csv = inclusions_csv(results, table); !csv.empty())
+      write_text(folder / (table.name + ".inclusions.csv"), csv);
   }
 }
 

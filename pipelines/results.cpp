@@ -4,16 +4,22 @@
 #include <numeric>
 #include <set>
 
+#include "common/laws/medium.hpp"
 #include "common/mask.hpp"
+#include "common/median.hpp"
 #include "common/observation.hpp"
 #include "common/text.hpp"
+#include "pipelines/inclusions.hpp"
 
 namespace sdpinn::pipeline {
 namespace {
 
 bool on_rim(const Grid& grid, std::size_t location) {
-  const int x = static_cast<int>(location / grid.ny), y = static_cast<int>(location % grid.ny);
-  return x == 0 || x == grid.nx - 1 || (!grid.is_line() && (y == 0 || y == grid.ny - 1));
+  const auto is_end = [](std::size_t node, std::size_t nodes) {
+    return nodes > 1 && (node == 0 || node == nodes - 1);
+  };
+  return is_end(location / grid.nz / grid.ny, grid.nx) || is_end(location / grid.nz % grid.ny, grid.ny) ||
+         is_end(location % grid.nz, grid.nz);
 }
 
 // A speed that is negative or imaginary counts as zero.
@@ -54,12 +60,13 @@ std::string stencil_of(const Cell& cell, const Recovery& recovery) {
   return recovery.source == MapSource::network ? name + " (network's maps kept)" : name;
 }
 
-Run score_run(const Cell& cell, const Dataset& dataset) {
+Run score_run(const Cell& cell, const MediumSource& medium, const Dataset& dataset) {
   Recovery recovery = read_result(cell.file);
   Run run{cell, {}, NAN, NAN, stencil_of(cell, recovery), recovery.warnings};
   run.seconds = std::strtod(recovery.findings["seconds"].c_str(), nullptr);
   run.cpu_seconds = std::strtod(recovery.findings["cpu_seconds"].c_str(), nullptr);
   for (const auto& name : coefficients_of(*cell.row)) run.maps[name] = measure(name, recovery, dataset);
+  run.inclusions = inclusion_values(medium, cell.call.seed, recovery, dataset);
   return run;
 }
 
@@ -70,15 +77,18 @@ Measures measure(const std::string& coefficient, const Recovery& recovery, const
   const Map &map = recovery.maps.at(coefficient), &truth = dataset.truth.at(coefficient);
   const Score total = score({{coefficient, map}}, dataset).at(coefficient);
   const Maps& given = dataset.observation.given;
-  Map interior = map, sigmas;
-  double covered = 0, judged = 0, interior_missing = 0;
+  Map interior = map, sigmas, shares;
+  double covered = 0, judged = 0, interior_missing = 0, not_given = 0;
   bool only_rim_missing = true;
   for (std::size_t i = 0; i < map.size(); ++i) {
     const bool rim = on_rim(dataset.observation.grid, i);
     if (rim) interior[i] = NAN;
     if (given.contains(coefficient) && std::isfinite(given.at(coefficient)[i])) continue;
+    if (std::isnan(truth[i])) continue;
+    ++not_given;
     const double error = std::abs(map[i] - truth[i]);
-    interior_missing += !rim && !std::isfinite(map[i]) && !std::isnan(truth[i]) ? 1 : 0;
+    if (!std::isnan(error)) shares.push_back(truth[i] == 0 ? NAN : std::pow(error / truth[i], 2));
+    interior_missing += !rim && !std::isfinite(map[i]) ? 1 : 0;
     only_rim_missing = only_rim_missing && std::isnan(error) == rim;
     if (std::isnan(error) || !recovery.sigma.contains(coefficient)) continue;
     if (!recovery.support.empty() && recovery.support[i] < least_support) continue;
@@ -88,17 +98,18 @@ Measures measure(const std::string& coefficient, const Recovery& recovery, const
     if (error <= 2 * sigma) ++covered;
   }
   // Rounding leaves a constant map a tiny deviation.
-  const double truth_sd = total.truth_sd > 1e-9 * std::abs(truth[0]) ? total.truth_sd : NAN;
+  const double truth_sd = total.truth_sd > 1e-9 * std::abs(median_of(truth)) ? total.truth_sd : NAN;
   const Measures measures{.rmse = total.rmse,
+                          .relative_rmse = std::sqrt(statistics_of(shares).mean),
                           .truth_sd = truth_sd,
                           .share_of_sd = total.rmse / truth_sd,
                           .interior_rmse = score({{coefficient, interior}}, dataset).at(coefficient).rmse,
                           .within_2_sigma = sigmas.empty() ? NAN : covered / judged,
                           .sigma_over_rmse = statistics_of(sigmas).median / total.rmse,
                           .scored = static_cast<double>(total.scored),
-                          .not_given = static_cast<double>(total.not_given),
+                          .not_given = not_given,
                           .interior_missing = interior_missing,
-                          .rim_left_out = only_rim_missing && total.scored < total.not_given};
+                          .rim_left_out = only_rim_missing && static_cast<double>(total.scored) < not_given};
   if (coefficient != "c2") return measures;
   return with_speed(measures, map, truth, given.contains(coefficient) ? given.at(coefficient) : Map());
 }
@@ -147,7 +158,7 @@ Results collect_results(const Study& study, const std::vector<Cell>& cells, Inpu
     if (cell.finished()) {
       const Dataset dataset = inputs.observed(*cell.row, cell.call.seed);
       try {
-        outcome.runs.push_back(score_run(cell, dataset));
+        outcome.runs.push_back(score_run(cell, study.media.at(cell.row->medium), dataset));
         finished.insert(cell.file);
         continue;
       } catch (const InputError& error) {
@@ -164,6 +175,7 @@ Results collect_results(const Study& study, const std::vector<Cell>& cells, Inpu
 }
 
 std::vector<std::string> coefficients_of(const Row& row) {
+  if (row.is_body) return {row.quantity, laws::loss_modulus, "c2"};
   std::vector<std::string> names;
   for (const Term& term : load_equation(row.equation).terms) names.push_back(term.name);
   if (!row.quantity.empty()) names.insert(names.begin(), row.quantity);

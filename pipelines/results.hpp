@@ -10,6 +10,7 @@ namespace sdpinn::pipeline {
 // Of one map. All but the counts are over the scored locations, and NaN where they do not apply.
 struct Measures {
   double rmse = NAN;
+  double relative_rmse = NAN;  // the RMS of the error over the truth
   double truth_sd = NAN;       // of the whole true map, unless that is constant
   double share_of_sd = NAN;    // RMSE over truth_sd
   double interior_rmse = NAN;  // without the rim, where some methods give no value
@@ -26,12 +27,18 @@ struct Measures {
 
 Measures measure(const std::string& coefficient, const Recovery& recovery, const Dataset& dataset);
 
+// The medians of a body's storage modulus over the voxels whose centres lie in one inclusion.
+struct InclusionValue {
+  double radius = NAN, truth = NAN, recovered = NAN;
+};
+
 struct Run {
   Cell cell;
   std::map<std::string, Measures> maps;
   double seconds = NAN, cpu_seconds = NAN;
   std::string stencil;
   std::vector<std::string> warnings;
+  std::vector<InclusionValue> inclusions = {};
 };
 
 struct Statistics {

@@ -29,6 +29,9 @@ struct MediumSource {
   std::optional<double> defect_size;  // in wavelengths; 0: a sound medium, on which to count false alarms
   bool stand_in = false;              // --data would have replaced it
   MediumOptions law = {};             // our methods are told it, and its quantity is scored too
+
+  bool is_body() const { return scene && scene->body; }
+  bool has_inclusions() const { return is_body() && !scene->body->inclusions.empty(); }
 };
 
 struct Method {
@@ -56,12 +59,16 @@ struct Row {
   Values at_most, at_most_share;                // targets: an RMSE, or a share of the map's deviation
   bool figures = true;
   std::string quantity = {};  // of its medium's law
+  bool is_body = false;       // its truth has the loss modulus in place of alpha
 };
+
+// What a table gives for each method: each map's RMSE, or in percent the error of the speed or of each map.
+enum class Shown { rmse, speed, percent };
 
 struct Table {
   std::string name, title, description;
-  std::string plot;          // the axis to plot the error against, if any
-  bool shows_speed = false;  // its error in percent, in place of each map's RMSE
+  std::string plot;  // the axis to plot the error against, if any
+  Shown shown = Shown::rmse;
   Seeds seeds;
   bool same_seeds = false;  // they hold for the methods that have their own too
   std::vector<Row> rows;

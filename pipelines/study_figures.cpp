@@ -6,6 +6,7 @@
 #include <set>
 
 #include "common/figures/result_figures.hpp"
+#include "pipelines/inclusions.hpp"
 
 namespace sdpinn::pipeline {
 namespace {
@@ -30,7 +31,8 @@ Figure in_lines(const std::vector<Block>& blocks, std::size_t to_a_line) {
 // Long groups are broken into lines of equal length on one scale.
 void add_wrapped(Figure& figure, MapGroup group) {
   const std::vector<Panel> panels = group.panels;
-  const std::size_t lines = (panels.size() + 5) / 6, length = (panels.size() + lines - 1) / lines;
+  const std::size_t most = group.depth ? 4 : 6, lines = (panels.size() + most - 1) / most,
+                    length = (panels.size() + lines - 1) / lines;
   group.range = colour_range(group);
   for (std::size_t first = 0; first < panels.size(); first += length) {
     group.panels.assign(panels.begin() + first, panels.begin() + std::min(first + length, panels.size()));
@@ -153,11 +155,66 @@ std::vector<NamedFigure> defect_plots(const Results& results, const Table& table
            in_lines(plots, 3)}};
 }
 
+std::vector<NamedFigure> inclusion_plots(const Results& results, const Table& table) {
+  std::vector<Block> plots;
+  for (const Row& row : table.rows) {
+    Plot plot{label_of(row, varying_axes(table)),
+              "the inclusion's radius, mm",
+              "recovered, % of its modulus",
+              {},
+              false,
+              true};
+    for (const auto& method : row.methods) {
+      const Outcome& outcome = results.of(row, method);
+      std::multimap<double, double> shares;
+      for (std::size_t k = 0; !outcome.runs.empty() && k < outcome.runs[0].inclusions.size(); ++k) {
+        const InclusionValue value = inclusion_over_seeds(results, outcome, k);
+        shares.emplace(1e3 * value.radius, 100 * value.recovered / value.truth);
+      }
+      Series series{
+          method, {}, {}, {}, static_cast<int>(results.study.method(method) - results.study.methods.data())};
+      for (const auto& [radius, share] : shares) {
+        series.x.push_back(radius);
+        series.y.push_back(share);
+      }
+      if (std::ranges::any_of(series.y, [](double y) { return y > 0; }))
+        plot.series.push_back(std::move(series));
+    }
+    if (plot.series.empty()) continue;
+    const Map radii = plot.series[0].x;
+    plot.series.push_back({.label = "truth", .x = radii, .y = Map(radii.size(), 100), .reference = true});
+    plots.emplace_back(plot);
+  }
+  if (plots.empty()) return {};
+  return {{"inclusions", "The median of the storage modulus within each inclusion, against its size.",
+           in_lines(plots, 3)}};
+}
+
+// A body is cut through its first inclusion, and any other volume through its middle.
+Figure cut_through_inclusion(Figure figure, const MediumSource& medium, std::uint64_t seed) {
+  if (!medium.has_inclusions()) return figure;
+  const std::array crossing = first_inclusion_voxel(medium, seed);
+  for (std::vector<Block>& row : figure.rows) {
+    for (Block& block : row) {
+      if (auto* group = std::get_if<MapGroup>(&block); group != nullptr && group->depth)
+        group->depth->crossing = crossing;
+    }
+  }
+  return figure;
+}
+
+std::string frame_label(const Observation& observation, int frame) {
+  const char* component = observation.components > 1 ? "u along x" : "u";
+  return observation.u.empty() ? fmt::format("{}, real part", component)
+                               : fmt::format("{} at t = {:.4g}", component, frame * observation.grid.dt);
+}
+
 }  // namespace
 
 std::vector<NamedFigure> error_plots(const Results& results, const Table& table) {
   if (table.plot.empty()) return {};
   if (table.plot == "defect_size") return defect_plots(results, table);
+  if (table.plot == "inclusion_size") return inclusion_plots(results, table);
   const Names others = without(varying_axes(table), {table.plot});
   Names titles;
   std::map<std::string, std::vector<const Row*>> groups;
@@ -217,10 +274,9 @@ std::vector<NamedFigure> input_figures(const Results& results, const Table& tabl
         given_panels.push_back({"given " + row->observe.given, observation.given.at(name)});
       }
     }
-    const Grid& grid = dataset.observation.grid;
     const std::string label =
-        fmt::format("{}u at t = {:.4g}", axes.empty() ? "" : rows[0]->medium + ": ", frame * grid.dt);
-    frames.push_back(maps_on(grid, label, Palette::diverging, panels));
+        (axes.empty() ? "" : rows[0]->medium + ": ") + frame_label(dataset.observation, frame);
+    frames.push_back(maps_on(dataset.observation.grid, label, Palette::diverging, panels));
     if (given_panels.empty()) continue;
     MapGroup group = value_maps(dataset, name, given_panels);
     group.panels[0].title = rows[0]->medium;
@@ -251,13 +307,14 @@ std::vector<NamedFigure> method_figures(const Results& results, const Table& tab
       for (const auto& [name, map] : recovery->maps) panels[name].push_back({short_label(*row, axes), map});
     }
     if (labels.size() < 2) continue;
-    const Dataset dataset = inputs.observed(*rows[0], shown_seed(results, table, *rows[0]));
+    const std::uint64_t seed = shown_seed(results, table, *rows[0]);
+    const Dataset dataset = inputs.observed(*rows[0], seed);
     Figure figure;
     for (const auto& [name, maps] : panels) add_wrapped(figure, value_maps(dataset, name, maps));
     named.push_back(
         {rows[0]->medium + "-" + method,
          fmt::format("The maps of {} on {}, by {}.", method, rows[0]->medium, fmt::join(axes, " | ")),
-         figure});
+         cut_through_inclusion(figure, results.study.media.at(rows[0]->medium), seed)});
   }
   return named;
 }
@@ -270,8 +327,8 @@ std::vector<NamedFigure> row_figures(const Results& results, const Table& table,
   const int frame = shown_frame(observation);
   std::vector<Recovery> recoveries;
   std::vector<Panel> fields{{"measured", measured_frame(observation, frame)}};
-  MapGroup field_maps = maps_on(observation.grid, fmt::format("u at t = {:.4g}", frame * observation.grid.dt),
-                                Palette::diverging, fields);
+  MapGroup field_maps =
+      maps_on(observation.grid, frame_label(observation, frame), Palette::diverging, fields);
   field_maps.range = colour_range(field_maps);
   std::vector<Block> losses;
   for (const auto& method : row.methods) {
@@ -295,7 +352,7 @@ std::vector<NamedFigure> row_figures(const Results& results, const Table& table,
     const char* parts = figure.rows.size() > 2 ? "maps, errors and uncertainty" : "maps and errors";
     named.push_back({prefix + file_word(name),
                      fmt::format("{}: {}. {}, seed {}.", symbol(name), parts, "Medium " + where, seed),
-                     std::move(figure)});
+                     cut_through_inclusion(std::move(figure), results.study.media.at(row.medium), seed)});
   }
   if (field_maps.panels.size() > 1) {
     named.push_back(

@@ -5,6 +5,7 @@
 
 #include "common/laws/medium.hpp"
 #include "pipelines/methods.hpp"
+#include "pipelines/results.hpp"
 #include "pipelines/study_parts.hpp"
 #include "recover/options.hpp"
 #include "simulate/options.hpp"
@@ -130,10 +131,7 @@ void check_rank(const TomlTable& toml, const Row& row) {
 }
 
 Values read_coefficients(const TomlTable& toml, const Row& row) {
-  Names known;
-  for (const Term& term : load_equation(row.equation).terms) known.push_back(term.name);
-  if (!row.quantity.empty()) known.push_back(row.quantity);
-  toml.allow_only(known);
+  toml.allow_only(coefficients_of(row));
   return read_values(toml);
 }
 
@@ -175,6 +173,7 @@ std::vector<Row> read_rows(Study& study, const TomlTable& table, const TomlTable
     const MediumSource& medium = study.media.at(row.medium);
     if (const auto stated = laws::load_medium(medium.law, load_equation(medium.equation)))
       row.quantity = stated->quantity;
+    row.is_body = medium.is_body();
     row.published = read_coefficients(source("published").table("published"), row);
     row.at_most = read_coefficients(source("at_most").table("at_most"), row);
     row.at_most_share = read_coefficients(source("at_most_share").table("at_most_share"), row);
@@ -197,8 +196,10 @@ Table read_table(Study& study, const TomlTable& toml, const Seeds& seeds, const 
   if (study.table(table.name) != nullptr) toml.fail("name", "is that of an earlier table");
   table.title = toml.get_or("title", table.name);
   table.description = toml.get_or<std::string>("description", "");
-  table.plot = toml.get_or<std::string>("plot", "", Rule::one_of({"noise", "measured", "defect_size"}));
-  table.shows_speed = toml.get_or<std::string>("show", "rmse", Rule::one_of({"rmse", "speed"})) == "speed";
+  table.plot = toml.get_or<std::string>("plot", "",
+                                        Rule::one_of({"noise", "measured", "defect_size", "inclusion_size"}));
+  const auto shown = toml.get_or<std::string>("show", "rmse", Rule::one_of({"rmse", "speed", "percent"}));
+  if (shown != "rmse") table.shown = shown == "speed" ? Shown::speed : Shown::percent;
   table.seeds = read_seeds(toml, seeds);
   table.same_seeds = toml.get_or("same_seeds", false);
   for (const TomlTable& entry : toml.tables("row")) {
@@ -209,6 +210,8 @@ Table read_table(Study& study, const TomlTable& toml, const Seeds& seeds, const 
   for (const Row& row : table.rows) {
     if (table.plot == "defect_size" && !study.media.at(row.medium).defect_size)
       toml.fail("plot", fmt::format("needs a 'defect_size' for the medium '{}'", row.medium));
+    if (table.plot == "inclusion_size" && !study.media.at(row.medium).has_inclusions())
+      toml.fail("plot", fmt::format("needs bodies with inclusions, and the medium '{}' is none", row.medium));
   }
   return table;
 }

@@ -35,17 +35,26 @@ fs::path find_file(const TomlTable& toml, const fs::path& data) {
                                 data.empty() ? "" : "in " + data.string() + " nor ", flag("data")));
 }
 
+// A file in --data or beside the study, or else the name of one of the field's own arrays.
+std::string read_mask_source(const TomlTable& toml, const fs::path& data) {
+  if (!toml.has("mask")) return "";
+  auto name = toml.get<std::string>("mask");
+  if (!data.empty() && fs::is_regular_file(data / name)) return fs::absolute(data / name).string();
+  return fs::is_regular_file(toml.path("mask")) ? fs::absolute(toml.path("mask")).string() : name;
+}
+
 bool is_built_in(const std::string& equation) {
   return equation == "wave" || equation == "lossless-wave" || equation == "heat" || equation == "lossy-heat";
 }
 
-// A scene of the full physics implies one.
+// A scene of the full physics or of a body implies one.
 MediumOptions read_law(const TomlTable& toml, const MediumSource& medium) {
   MediumOptions law;
   const Physics physics = medium.scene ? medium.scene->physics.value_or(Physics{}) : Physics{};
   if (!toml.has("law") && physics.model == Model::mild_slope) law.kind = "water";
   if (!toml.has("law") && physics.model == Model::elastic)
     law = {"plate", "", fmt::format("{}:{}", physics.pressure_speed, physics.shear_speed)};
+  if (medium.is_body()) law = {.kind = "tissue", .density = medium.scene->body->density};
   try {
     const OptionTable table = laws::describe(law);
     for (const TomlEntry& entry : toml.table("law").flatten()) {
@@ -75,6 +84,9 @@ MediumSource read_source(const TomlTable& toml, const fs::path& data) {
                    toml.get_or<std::string>("frames", ""),
                    "",
                    ""};
+    medium.read.dz = toml.find<double>("dz", Rule::positive());
+    medium.read.mask = read_mask_source(toml, data);
+    medium.read.frequency = toml.find<double>("frequency", Rule::positive());
     medium.data_kind =
         toml.get_or<std::string>("kind", "recorded", Rule::one_of({"recorded", "5-point", "fine"}));
   }
@@ -84,12 +96,15 @@ MediumSource read_source(const TomlTable& toml, const fs::path& data) {
     medium.data_kind = scene.solver.fidelity == Fidelity::paper ? "5-point" : "fine";
     medium.equation = is_built_in(scene.equation.name) ? scene.equation.name : "";
   }
-  for (const char* key : {"var", "axes", "dx", "dy", "dt", "frames", "kind", "scale"}) {
+  for (const char* key :
+       {"var", "axes", "dx", "dy", "dz", "dt", "frames", "mask", "frequency", "kind", "scale"}) {
     if (toml.has(key) && !toml.has("file")) toml.fail(key, "applies to a 'file', and this medium has none");
   }
   for (const char* key : {"scale", "redraw"}) {
     if (toml.has(key) && !toml.has("scene")) toml.fail(key, "applies to a 'scene', and this medium has none");
   }
+  if (medium.is_body() && toml.has("file"))
+    toml.fail("file", "cannot give a body its maps; leave it or the scene out");
   medium.scale = read_values(toml.table("scale"));
   medium.anisotropic = toml.get_or("anisotropic", false);
   medium.defect_size = toml.find<double>("defect_size", Rule::at_least(0));
@@ -122,9 +137,9 @@ std::string read_equation(const TomlTable& toml, const std::string& fallback) {
 }
 
 MediumSource read_medium(const TomlTable& toml, const fs::path& data) {
-  std::vector<std::string> keys{"scene",  "file",     "var",         "axes",        "dx",
-                                "dy",     "dt",       "frames",      "kind",        "scale",
-                                "redraw", "equation", "anisotropic", "defect_size", "law"};
+  std::vector<std::string> keys{"scene",       "file",        "var",  "axes",  "dx",     "dy",
+                                "dt",          "frames",      "kind", "scale", "redraw", "equation",
+                                "anisotropic", "defect_size", "law",  "dz",    "mask",   "frequency"};
   toml.table("with_data").allow_only(keys);
   keys.emplace_back("with_data");
   toml.allow_only(keys);

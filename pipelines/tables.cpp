@@ -7,6 +7,7 @@
 
 #include "common/equation.hpp"
 #include "common/figures/result_figures.hpp"
+#include "pipelines/inclusions.hpp"
 #include "pipelines/verdicts.hpp"
 
 namespace sdpinn::pipeline {
@@ -218,6 +219,64 @@ TextTable speed_table(const Results& results, const Table& table) {
     }
   }
   drop_empty_columns(text);
+  return text;
+}
+
+TextTable percent_table(const Results& results, const Table& table) {
+  const Names axes = varying_axes(table), methods = methods_of(table);
+  TextTable text{axes, {}, axes.size() + 1};
+  text.header.emplace_back("error of");
+  text.header.insert(text.header.end(), methods.begin(), methods.end());
+  for (const auto& method : methods) text.header.push_back("within 2σ: " + method);
+  for (const Row& row : table.rows) {
+    for (const auto& name : coefficients_of(row)) {
+      const auto share_of = [&](const std::string& method, double Measures::*what) {
+        const double share = results.centre(results.of(row, method).over_seeds(name, what));
+        return std::isnan(share) ? "" : rounded(100 * share) + "%";
+      };
+      Names& line = text.rows.emplace_back();
+      for (const auto& axis : axes) line.push_back(axes_of(row).at(axis));
+      line.push_back(symbol(name));
+      for (const auto& method : methods) {
+        const Outcome& outcome = results.of(row, method);
+        line.push_back(outcome.runs.empty()
+                           ? absence_text(outcome)
+                           : share_of(method, &Measures::relative_rmse) + missing_seeds_text(outcome) +
+                                 mark(judge_target(results, row, method, name)));
+      }
+      for (const auto& method : methods) line.push_back(share_of(method, &Measures::within_2_sigma));
+    }
+  }
+  drop_empty_columns(text);
+  return text;
+}
+
+TextTable inclusion_table(const Results& results, const Table& table) {
+  const Names axes = varying_axes(table), methods = methods_of(table);
+  TextTable text{axes, {}, axes.size() + 1};
+  text.header.insert(text.header.end(), {"radius, mm", "true, kPa"});
+  text.header.insert(text.header.end(), methods.begin(), methods.end());
+  for (const Row& row : table.rows) {
+    const MediumSource& medium = results.study.media.at(row.medium);
+    for (std::size_t k = 0; medium.is_body() && k < medium.scene->body->inclusions.size(); ++k) {
+      InclusionValue any;
+      Names values;
+      for (const auto& method : methods) {
+        const Outcome& outcome = results.of(row, method);
+        const InclusionValue value = inclusion_over_seeds(results, outcome, k);
+        if (std::isnan(any.truth)) any = value;
+        values.push_back(outcome.runs.empty() ? absence_text(outcome)
+                         : std::isnan(value.recovered)
+                             ? rounded(NAN)
+                             : fmt::format("{} ({:+.0f}%)", rounded(value.recovered / 1e3),
+                                           100 * (value.recovered / value.truth - 1)));
+      }
+      Names& line = text.rows.emplace_back();
+      for (const auto& axis : axes) line.push_back(axes_of(row).at(axis));
+      line.insert(line.end(), {rounded(1e3 * any.radius), rounded(any.truth / 1e3)});
+      line.insert(line.end(), values.begin(), values.end());
+    }
+  }
   return text;
 }
 

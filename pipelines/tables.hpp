@@ -16,6 +16,12 @@ figures::TextTable rmse_table(const Results& results, const Table& table);
 // alarms.
 figures::TextTable speed_table(const Results& results, const Table& table);
 
+// A line for each row and map: each method's RMS error as a share of the truth, and its coverage.
+figures::TextTable percent_table(const Results& results, const Table& table);
+
+// A line for each row and each inclusion of its body, with each method's value. May be empty.
+figures::TextTable inclusion_table(const Results& results, const Table& table);
+
 // A line for each method: seeds, time, where it was scored, and its target.
 figures::TextTable method_table(const Results& results, const Table& table);
 

@@ -76,7 +76,8 @@ TEST_CASE("a study may have the name of the shipped scene that it uses") {
 }
 
 TEST_CASE("the shipped studies load, and the new media are finely simulated") {
-  for (const char* name : {"benchmark.toml", "targets.toml", "../../examples/own-method/study.toml"}) {
+  for (const char* name :
+       {"benchmark.toml", "targets.toml", "volumes.toml", "../../examples/own-method/study.toml"}) {
     CHECK_FALSE(load_study(test::studies / name).tables.empty());
   }
   const Study study = load_study(test::studies / "new-media.toml");
