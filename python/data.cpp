@@ -1,6 +1,8 @@
 // Datasets and results, whose arrays Python sees flat and cannot change.
 #include "common/features.hpp"
+#include "common/figures/quantity_figures.hpp"
 #include "common/figures/recording_report.hpp"
+#include "common/files/stored/stored_format.hpp"
 #include "common/observation.hpp"
 #include "common/quantity.hpp"
 #include "python/bindings.hpp"
@@ -20,19 +22,28 @@ nb::dict views_of(const Maps& maps, nb::handle owner) {
   return views;
 }
 
-nb::dict parts_of_grid(const Grid& grid) {
+nb::dict parts_of_nodes(const Observation& nodes, const std::optional<Orientation>& orientation) {
+  const Grid& grid = nodes.grid;
   nb::dict parts;
-  parts["shape"] = grid.is_line() ? nb::make_tuple(grid.nx) : nb::make_tuple(grid.nx, grid.ny);
+  parts["shape"] = nb::tuple(nb::cast(map_shape(grid)));
   parts["dx"] = grid.dx;
   parts["dy"] = grid.dy;
+  parts["dz"] = grid.dz;
   parts["dt"] = grid.dt;
+  Recovery placed;
+  place_nodes(nodes, placed);
+  parts["x"] = placed.x;
+  parts["y"] = placed.y;
+  parts["z"] = placed.z;
+  parts["orientation"] =
+      orientation ? Map(orientation->to_world.begin(), orientation->to_world.end()) : Map();
   return parts;
 }
 
 nb::dict parts_of_dataset(nb::handle owner) {
   const auto& dataset = nb::cast<const Dataset&>(owner);
   const Observation& observation = dataset.observation;
-  nb::dict parts = parts_of_grid(observation.grid);
+  nb::dict parts = parts_of_nodes(observation, observation.orientation);
   nb::list recordings, phasors, frequencies, positions;
   for (const Field* u : recordings_of(observation)) recordings.append(view_of(*u, owner));
   for (const Phasor& phasor : observation.phasors) {
@@ -40,10 +51,8 @@ nb::dict parts_of_dataset(nb::handle owner) {
     frequencies.append(phasor.frequency);
   }
   for (const auto& [x, y] : observation.positions) positions.append(nb::make_tuple(x, y));
-  Recovery nodes;
-  place_nodes(observation, nodes);
-  parts["x"] = nodes.x;
-  parts["y"] = nodes.y;
+  parts["components"] = observation.components;
+  parts["mask"] = view_of(observation.mask, owner);
   parts["recordings"] = recordings;
   parts["phasors"] = phasors;
   parts["frequencies"] = frequencies;
@@ -83,15 +92,19 @@ void add_shown(const Recovery& recovery, nb::dict& parts) {
   const ShownUnit length = shown_length(unit_of("x", recovery), recovery.grid);
   for (const Feature& own : recovery.features)
     features.append(nb::make_tuple(own.centre.x, own.centre.y, own.area, own.value, own.sigma,
-                                   own.surroundings, own.significance, feature_in_words(own, recovery)));
+                                   own.surroundings, own.significance, feature_in_words(own, recovery),
+                                   own.centre_z));
   parts["shown"] = shown;
-  parts["shown_axes"] = nb::make_tuple(length.label("x"), length.label("y"), length.factor);
+  parts["shown_axes"] =
+      nb::make_tuple(std::vector{length.label("x"), length.label("y"), length.label("z")}, length.factor);
+  const auto [x, y, z] = recovery.grid.is_volume() ? figures::crossing_of(recovery) : std::array<int, 3>();
+  parts["crossing"] = nb::make_tuple(x, y, z);
   parts["features"] = features;
 }
 
 nb::dict parts_of_recovery(nb::handle owner) {
   const auto& recovery = nb::cast<const Recovery&>(owner);
-  nb::dict parts = parts_of_grid(recovery.grid), stages;
+  nb::dict parts = parts_of_nodes(nodes_of(recovery), recovery.orientation), stages;
   for (const auto& [stage, maps] : recovery.stages) stages[stage.c_str()] = views_of(maps, owner);
   parts["stages"] = stages;
   parts["maps"] = views_of(recovery.maps, owner);
@@ -100,8 +113,6 @@ nb::dict parts_of_recovery(nb::handle owner) {
   parts["u"] = view_of(recovery.u, owner);
   parts["slack"] = view_of(recovery.slack, owner);
   parts["support"] = view_of(recovery.support, owner);
-  parts["x"] = recovery.x;
-  parts["y"] = recovery.y;
   parts["bound"] = view_of(recovery.bound, owner);
   parts["quantity"] = recovery.quantity;
   parts["units"] = recovery.units;
@@ -127,9 +138,7 @@ Recovery recovery_on(const Dataset& dataset, Maps maps, Maps sigma) {
 
 // A result that was loaded has no dataset, and is drawn on its own grid.
 void draw(const std::filesystem::path& path, const Recovery& recovery, const Dataset* dataset) {
-  Dataset bare{{recovery.grid, {}, {}, {}, {}}, {}};
-  bare.observation.x = recovery.x;
-  bare.observation.y = recovery.y;
+  const Dataset bare{nodes_of(recovery), {}};
   write_picture(path, recovery, dataset != nullptr ? *dataset : bare);
 }
 

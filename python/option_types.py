@@ -13,12 +13,13 @@ from numpy.typing import ArrayLike
 PATH = "str | os.PathLike[str]"
 # What Python takes beyond a flag's text.
 WIDER = {
-    **dict.fromkeys(["x", "y", "t", "mask"], f"{PATH} | ArrayLike"),
+    **dict.fromkeys(["x", "y", "z", "t", "mask", "amplitude"], f"{PATH} | ArrayLike"),
     **dict.fromkeys(["equation", "given_csv", "medium"], PATH),
+    "phase_unit": "str | float",
     "bulk_speeds": "str | tuple[float, float]",
     "band": "str | tuple[float, float]",
     "frames": "str | tuple[int, int] | slice",
-    "crop": "str | slice | tuple[slice, slice]",
+    "crop": "str | slice | tuple[slice, ...]",
     "rank": "str | int | Mapping[str, int]",
 }
 

@@ -1,7 +1,11 @@
 // Arrays go through the reader of files, so that both are checked and laid out alike.
+#include <algorithm>
+
 #include "common/files/formats.hpp"
 #include "common/files/hdf5_file.hpp"
+#include "common/files/images/frames_contents.hpp"
 #include "common/files/recording.hpp"
+#include "common/files/stored/stored_format.hpp"
 #include "common/program/command.hpp"
 #include "python/bindings.hpp"
 
@@ -42,24 +46,30 @@ std::tuple<Dataset, std::string, std::vector<std::string>> read(const std::vecto
   options.for_medium = for_medium;
   std::vector<std::filesystem::path> paths;
   for (const Source& source : sources) paths.push_back(source.first);
+  const auto has_field = [](const Source& source) {
+    return !source.second.empty() && std::get<0>(source.second.front()) == "u";
+  };
+  const bool is_film = std::ranges::none_of(sources, has_field) && are_frames(paths, options.axes);
   const auto open = [&](std::size_t k) {
-    const std::vector<Named>& arrays = sources[k].second;
-    const bool has_field = !arrays.empty() && std::get<0>(arrays.front()) == "u";
-    Contents contents = has_field ? Contents() : open_contents(paths[k]);
-    if (has_field) contents.format = Contents::Format::memory;
-    for (const Named& named : arrays) contents.variables.push_back(variable_of(named));
+    const bool is_array = has_field(sources[k]);
+    Contents contents = is_array ? Contents() : is_film ? frames_contents(paths) : open_contents(paths[k]);
+    if (is_array) contents.format = Contents::Format::memory;
+    // What comes with a file, such as a mask, is thus never taken for its field.
+    for (const Named& named : sources[k].second)
+      contents.variables.emplace_back(variable_of(named)).is_alias = !is_array;
     return contents;
   };
   ReadNotes notes;
-  Dataset dataset = read_contents(paths, open, options, &notes);
+  Dataset dataset =
+      read_contents(is_film ? std::vector{name_of_frames(paths)} : paths, open, options, &notes);
   return {std::move(dataset), notes.summary, notes.warnings};
 }
 
-// A result has maps at its top, and says which method made it; one from another program has no field.
+// One from another program has maps at its top, and no field.
 bool is_result(const std::filesystem::path& path) {
   try {
     const Hdf5File file = Hdf5File::open(path);
-    return (file.is_text("/", "method") && file.has("/options")) || (file.has("/c2") && !file.has("/u"));
+    return is_stored_result(path) || (file.has("/c2") && !file.has("/u"));
   } catch (const InputError&) {
     return false;
   }

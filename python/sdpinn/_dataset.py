@@ -16,13 +16,21 @@ def shaped(maps: dict[str, Array], shape: tuple[int, ...]) -> dict[str, Array]:
     return {name: values.reshape(shape) for name, values in maps.items()}
 
 
+def affine(rows: list[float]) -> Array | None:
+    return np.reshape([*rows, 0, 0, 0, 1], (4, 4)) if rows else None
+
+
 class Dataset:
     """A field with its spacings, and perhaps given and true maps. Its arrays cannot be changed.
 
     Attributes:
-        u: [x, y, t], without y on a line, and [sensor, t] for scattered sensors. Several recordings come first, as
-            one more axis. Complex data have their frequencies first, and no t. NaN: not measured.
-        x, y: The coordinates of the maps' nodes.
+        u: [x, y, t], without y on a line, with z after y in a volume, and [sensor, t] for scattered sensors. Several
+            recordings come first, as one more axis. Complex data have their frequencies first, and no t. A vector's
+            components come next, before x. NaN: not measured.
+        x, y, z: The coordinates of the maps' nodes; empty for an axis that there is not.
+        components: 2 or 3 for a vector field, else 1.
+        orientation: The 4 x 4 matrix that takes a node's (x, y, z, 1) to the scanner's frame, or None.
+        mask: True on the object, or None.
         positions: [sensor, 2] for scattered sensors, else None.
         frequencies: Of complex data.
         given, truth: Maps by the coefficient's name. No method sees the truth.
@@ -35,11 +43,16 @@ class Dataset:
         self.shape: tuple[int, ...] = parts["shape"]
         self.dx: float = parts["dx"]
         self.dy: float = parts["dy"]
+        self.dz: float = parts["dz"]
         self.dt: float = parts["dt"]
         self.x: Array = np.array(parts["x"])
         self.y: Array = np.array(parts["y"])
+        self.z: Array = np.array(parts["z"])
+        self.components: int = parts["components"]
+        self.orientation = affine(parts["orientation"])
+        self.mask: NDArray[np.bool_] | None = parts["mask"].reshape(self.shape) != 0 if parts["mask"].size else None
         self.positions: Array | None = np.array(parts["positions"]) if parts["positions"] else None
-        self.frequencies: Array = np.array(parts["frequencies"])
+        self.frequencies: Array = np.array(parts["frequencies"][:: self.components])
         self.given = shaped(parts["given"], self.shape)
         self.truth = shaped(parts["truth"], self.shape)
         self.truth_frequency: float | None = parts["truth_frequency"]
@@ -47,6 +60,8 @@ class Dataset:
         records = [u.reshape(*sensors, -1) for u in parts["recordings"]]
         frames = [u.reshape(sensors) for u in parts["phasors"]]
         self.u: NDArray[Any] = records[0] if len(records) == 1 else np.stack(records or frames)
+        if self.components > 1 and len(records) != self.components:
+            self.u = self.u.reshape(-1, self.components, *self.u.shape[1:])
         self.u.flags.writeable = False
 
     def save(self, path: str | os.PathLike[str]) -> None:

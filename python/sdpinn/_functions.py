@@ -33,14 +33,17 @@ def recover(
 
     Args:
         data: A real array [x, y, t] or [x, t], a complex one [x, y], an `xarray.DataArray`, a path, or a `Dataset`.
-            A list of arrays or paths holds recordings of one medium. NaN and masked values were not measured.
+            For a volume or a vector field, `axes` or a DataArray names the axes z and c. A list of arrays or paths
+            holds recordings of one medium, or a film's frames. NaN and masked values were not measured.
         progress: Whether to show a bar in a terminal or a notebook.
         checkpoint: A folder that keeps the run's state, for `resume`. It stays when the run has ended.
         resume: Go on from the checkpoint.
-        known: Maps of given coefficients by name, with NaN where they are not known.
+        known: Maps of given coefficients by name, with NaN where they are not known. A DataArray is laid out by
+            its dimensions, and a plain array as `data` is.
 
-    The options are the flags of sdpinn-recover, with _ for -. `x`, `y` and `t` may be arrays, and `band` and `frames`
-    pairs. Bad input raises ValueError, and the verdict's warnings are issued as `DataWarning`.
+    The options are the flags of sdpinn-recover, with _ for -. `x`, `y`, `z`, `t`, `mask` and `amplitude` may be
+    arrays, and `band` and `frames` pairs. Bad input raises ValueError, and the verdict's warnings are issued as
+    `DataWarning`.
     """
     dataset, own, reading = read(data, options, "Recover")
     folder = os.fspath(checkpoint)

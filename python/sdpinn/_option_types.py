@@ -12,16 +12,21 @@ class ReadOptions(TypedDict, total=False):
     axes: str
     dx: float | None
     dy: float | None
+    dz: float | None
     dt: float | None
     x: str | os.PathLike[str] | ArrayLike
     y: str | os.PathLike[str] | ArrayLike
+    z: str | os.PathLike[str] | ArrayLike
     t: str | os.PathLike[str] | ArrayLike
     cell: float | None
-    crop: str | slice | tuple[slice, slice]
+    crop: str | slice | tuple[slice, ...]
     frames: str | tuple[int, int] | slice
     band: str | tuple[float, float]
     given_csv: str | os.PathLike[str]
     mask: str | os.PathLike[str] | ArrayLike
+    amplitude: str | os.PathLike[str] | ArrayLike
+    phase_unit: str | float
+    serpentine: str
     known: Mapping[str, ArrayLike]
 
 
@@ -66,6 +71,9 @@ class ObserveOptions(ReadOptions, total=False):
     dropped: float
     air: float
     repeated: float
+    slice_jumps: float
+    slice_offsets: float
+    unmasked: float
     surprises: int
 
 

@@ -17,7 +17,7 @@ from ._running import run
 OneRecording: TypeAlias = ArrayLike | str | os.PathLike[str]
 Recording: TypeAlias = Dataset | OneRecording | Sequence[OneRecording]
 Named: TypeAlias = tuple[str, NDArray[Any], bool, list[str], str]
-_ATTRIBUTES = ["dx", "dy", "dt", "f", "freq", "frequency"]
+_ATTRIBUTES = ["dx", "dy", "dz", "dt", "f", "freq", "frequency"]
 
 
 def _named(name: str, values: Any, dimensions: Sequence[object] = (), units: object = "") -> Named:
@@ -40,9 +40,33 @@ def _is_whole(data: object) -> bool:
     return isinstance(data, str | os.PathLike) or np.ndim(data) >= 2  # type: ignore[arg-type]
 
 
+def _on_labels_of(field: Any, side: Any) -> Any:
+    """Along each dimension where the labels of one are among the other's, `side` gets the field's, in their order."""
+    for name in side.indexes.keys() & field.indexes.keys():
+        own, wanted = side[name].values, field[name].values
+        if own.dtype.kind not in "uif" or wanted.dtype.kind not in "uif" or len(wanted) < 2:
+            continue
+        tolerance = np.abs(np.diff(wanted.astype(float))).min() / 100
+        matches = np.isclose(own[:, None], wanted, rtol=0, atol=tolerance)
+        if matches.sum() == min(matches.shape) and side.indexes[name].is_unique:
+            side = side.astype(float).sortby(name).reindex({name: wanted}, method="nearest", tolerance=tolerance)
+    return side
+
+
+def _beside(field: object, name: str, values: Any) -> Named:
+    """A map or the like. The reader lays it out by its dimensions' names, or without them as the field is."""
+    if not _is_labelled(values):
+        return _named(name, values)
+    values = _on_labels_of(field, values) if _is_labelled(field) else values
+    return _named(name, values.values, values.dims, values.attrs.get("units", ""))
+
+
 def _arrays_of(data: Any) -> list[Named]:
     if not _is_labelled(data):
         return [_named("u", data)]
+    for name, labels in data.indexes.items():
+        if set(labels) <= {"x", "y", "z"}:  # components, which count in that order
+            data = data.sortby(name)
     arrays = [_named("u", data.values, data.dims)]
     for name, values in data.coords.items():
         if values.dtype.kind in "uifmM":
@@ -54,10 +78,10 @@ def read(data: Recording, options: Mapping[str, Any], table: str) -> tuple[Datas
     """The dataset, the options of `table`, and those that it was read with."""
     options = dict(options)
     given = options.pop("known", None) or {}
-    extras = [_named(f"given/{name}", values) for name, values in given.items()]
-    for name in ["x", "y", "t", "mask"]:
+    sides = {f"given/{name}": values for name, values in given.items()}
+    for name in ["x", "y", "z", "t", "mask", "amplitude"]:
         if np.ndim(options.get(name)) > 0:  # type: ignore[arg-type]
-            extras.append(_named(f"stated_{name}", options[name]))
+            sides[f"stated_{name}"] = options[name]
             options[name] = f"stated_{name}"
     frequency = options.pop("frequency", None) if table == "Read" else options.get("frequency")
     own, reading = stated(options, table, "Read")
@@ -68,6 +92,7 @@ def read(data: Recording, options: Mapping[str, Any], table: str) -> tuple[Datas
     is_several = isinstance(data, list | tuple) and all(map(_is_whole, data))
     sources: list[tuple[str | os.PathLike[str], list[Named]]] = []
     for one in data if is_several else [data]:  # type: ignore[union-attr]
+        extras = [_beside(one, name, values) for name, values in sides.items()]
         if isinstance(one, str | os.PathLike):
             sources.append((one, extras))
         else:

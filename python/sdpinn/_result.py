@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from . import _native
-from ._dataset import Array, Dataset, shaped
+from ._dataset import Array, Dataset, affine, shaped
 from ._messages import python_errors
 
 if TYPE_CHECKING:
@@ -28,7 +28,10 @@ class Score(NamedTuple):
 
 
 class Feature(NamedTuple):
-    """A region that stands out in a result's leading map: its centre, its area, and its most extreme value."""
+    """A region that stands out in a result's leading map: its centre, its area, and its most extreme value.
+
+    On a line `area` is a length, and in a volume a volume.
+    """
 
     x: float
     y: float
@@ -38,6 +41,7 @@ class Feature(NamedTuple):
     surroundings: float
     significance: float
     text: str
+    z: float = 0.0
 
 
 def _curve(columns: dict[str, list[float]]) -> dict[str, Array]:
@@ -45,11 +49,12 @@ def _curve(columns: dict[str, list[float]]) -> dict[str, Array]:
 
 
 class Result:
-    """Maps as [x, y], or [x] on a line, in the input's units. Each is an attribute too, such as `c2` or `thickness`.
+    """Maps as [x], [x, y] or [x, y, z], in the input's units. Each is an attribute too, such as `c2` or `thickness`.
 
     Attributes:
         maps, sigma: Each coefficient's map and one standard deviation of it, by its name.
-        x, y: The nodes' coordinates.
+        x, y, z: The nodes' coordinates; empty for an axis that there is not.
+        orientation: The 4 x 4 matrix that takes a node's (x, y, z, 1) to the scanner's frame, or None.
         status: "explained", "partly-explained", "unexplained", "undetermined", or "unknown" for a baseline.
         verdict, warnings, findings: What the method found, in words.
         quantity: The name of the map that `medium` has added, or "".
@@ -58,7 +63,7 @@ class Result:
         features: What stands out in that map, or else in the speed.
         dispersion: "frequency", "speed", "sigma" and "group_speed" of the medium's median.
         other_modes: The same for each other mode that was found, without a sigma.
-        local_dispersion: "frequency", and the "speed" and its "sigma" in each band, as [band, x, y].
+        local_dispersion: "frequency", and the "speed" and its "sigma" in each band, as [band, x, ...].
         sensors: Maps of their "gain", their "delay", and which are "faulty".
         slack: Where the equation fails, as a share of its largest term.
         support: From 0 to 1, how far the data at a place fix the maps; None unless the survey has judged that.
@@ -75,8 +80,10 @@ class Result:
         self.sigma = shaped(parts["sigma"], shape)
         self.sensors = shaped(parts["sensors"], shape)
         self.stages = {stage: shaped(maps, shape) for stage, maps in parts["stages"].items()}
-        self.x: Array = np.array(parts["x"] or parts["dx"] * np.arange(shape[0]))
-        self.y: Array = np.array(parts["y"] or parts["dy"] * np.arange(shape[1] if len(shape) > 1 else 0))
+        self.x: Array = np.array(parts["x"])
+        self.y: Array = np.array(parts["y"])
+        self.z: Array = np.array(parts["z"])
+        self.orientation = affine(parts["orientation"])
         self.u: Array | None = parts["u"].reshape(*shape, -1) if parts["u"].size else None
         self.slack: Array | None = parts["slack"].reshape(shape) if parts["slack"].size else None
         self._support: Array | None = parts["support"].reshape(shape) if parts["support"].size else None
@@ -88,7 +95,8 @@ class Result:
             name: row if name == "frequency" else row.reshape(-1, *shape) for name, row in bands.items()
         }
         self._shown: list[tuple[str, str, float]] = parts["shown"]
-        self._shown_axes: tuple[str, str, float] = parts["shown_axes"]
+        self._shown_axes: tuple[list[str], float] = parts["shown_axes"]
+        self._crossing: tuple[int, int, int] = parts["crossing"]
         self.quantity: str = parts["quantity"]
         self.units: dict[str, str] = parts["units"]
         self.features: list[Feature] = [Feature(*row) for row in parts["features"]]
@@ -125,7 +133,10 @@ class Result:
             _native.write_result(path, self._native)
 
     def export(self, path: str | os.PathLike[str]) -> None:
-        """Writes the maps with their coordinates and units, as .csv or .nc."""
+        """Writes the maps with their coordinates and units, as .csv, .nc, .nii or .nii.gz.
+
+        NIfTI has the leading map in the named file, and each other one beside it: body_sigma.nii for body.nii.
+        """
         with python_errors():
             _native.export_maps(path, self._native)
 
@@ -137,8 +148,11 @@ class Result:
             _native.write_report(path, Path(path).stem, self._native, self._dataset._native)
 
     def plot(self) -> "matplotlib.figure.Figure":
-        """Draws the medium's own quantity, the speed and the other maps over their uncertainty. It needs Matplotlib."""
-        from ._plotting import Column, draw
+        """Draws the medium's own quantity, the speed and the other maps with their uncertainty. It needs Matplotlib.
+
+        A volume is cut three ways, through its strongest feature or else through its middle.
+        """
+        from ._plotting import Column, draw, draw_cuts
 
         columns = []
         for name, label, factor in self._shown:
@@ -147,14 +161,17 @@ class Result:
                 values, sigma = self.speed, self.sigma["c2"] / (2 * self.speed) if self.sigma else None
             bound = self._bound if name == self.quantity else None
             columns.append(Column(name, label, factor * values, None if sigma is None else factor * sigma, bound))
-        x_label, y_label, factor = self._shown_axes
-        return draw(columns, {x_label: factor * self.x, y_label: factor * self.y}, self._support)
+        labels, factor = self._shown_axes
+        coordinates = {label: factor * nodes for label, nodes in zip(labels, [self.x, self.y, self.z])}
+        if self.z.size:
+            return draw_cuts(columns, coordinates, self._support, self._crossing)
+        return draw(columns, coordinates, self._support)
 
     def to_xarray(self) -> "xarray.Dataset":
         """The maps, their uncertainty and the diagnostics, with coordinates. It needs xarray."""
         import xarray
 
-        coordinates = {"x": self.x, "y": self.y} if self.y.size else {"x": self.x}
+        coordinates = {name: nodes for name, nodes in zip("xyz", [self.x, self.y, self.z]) if nodes.size}
         maps = {**self.maps, **{f"sigma_{name}": values for name, values in self.sigma.items()}}
         maps |= {f"sensor_{name}": values for name, values in self.sensors.items()}
         maps |= {"speed": self.speed} if "c2" in self.maps else {}
@@ -165,7 +182,9 @@ class Result:
         data = xarray.Dataset({name: (list(coordinates), maps[name].copy()) for name in maps}, coordinates, attributes)
         units = self.units | {f"sigma_{name}": unit for name, unit in self.units.items()}
         if "x" in units:
-            units |= {"y": units["x"]} | ({"speed": f"{units['x']}/{units['t']}"} if "t" in units else {})
+            units |= dict.fromkeys(coordinates, units["x"]) | (
+                {"speed": f"{units['x']}/{units['t']}"} if "t" in units else {}
+            )
         for name in units.keys() & data.variables.keys():
             data[name].attrs["units"] = units[name]
         if local := self.local_dispersion:

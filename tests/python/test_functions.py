@@ -199,3 +199,24 @@ def test_a_mediums_quantity_leads_and_survives_saving() -> None:
     assert isinstance(loaded, sdpinn.Result)
     xarray.testing.assert_identical(loaded.to_xarray(), result.to_xarray())
     assert loaded.to_xarray().loss_modulus.units == xarray.load_dataset("maps.nc").loss_modulus.units == "Pa"
+
+
+@pytest.mark.parametrize("form", ["labelled", "plain", "file"])
+def test_a_square_map_follows_its_dimensions(form: str) -> None:
+    nodes = {"x": DX * np.arange(12), "y": DY * np.arange(12)}
+    field = xarray.DataArray(waves(12, 12), nodes, ["x", "y", "t"], attrs={"dt": DT})
+    known = xarray.DataArray(2 + np.tri(12), nodes)
+    data = {"labelled": field.transpose("t", "y", "x"), "plain": field.values, "file": save(Path("a.h5"), field.values)}
+    for order in [("x", "y"), ("y", "x")]:
+        maps: dict[str, Any] = {"known": {"c2": known.transpose(*order)}, "mask": known.transpose(*order) > 2}
+        loaded = dataset(data[form], **maps, **SPACINGS)
+        np.testing.assert_equal(loaded.mask, known.values > 2)
+        np.testing.assert_equal(loaded.given["c2"][loaded.mask], known.values[loaded.mask])
+
+
+def test_a_map_follows_the_fields_coordinates() -> None:
+    nodes = {"x": DX * np.arange(12), "y": DY * np.arange(12)}
+    field = xarray.DataArray(waves(12, 12), nodes, ["x", "y", "t"], attrs={"dt": DT})
+    known = xarray.DataArray(2 + np.tri(12), nodes)
+    loaded = dataset(field, known={"c2": known[3:, ::-1]})
+    np.testing.assert_equal(loaded.given["c2"], np.where(np.arange(12)[:, None] < 3, np.nan, known))
