@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 
 namespace sdpinn {
 namespace {
@@ -94,27 +95,54 @@ std::unique_lock<std::mutex> lock_fftw_planner() {
   return std::unique_lock(mutex);
 }
 
+struct RealFft::Plans {
+  fftw_plan forward = nullptr, backward = nullptr;
+
+  Plans() = default;
+  Plans(const Plans&) = delete;
+  Plans& operator=(const Plans&) = delete;
+  ~Plans() {
+    const auto lock = lock_fftw_planner();
+    fftw_destroy_plan(forward);
+    fftw_destroy_plan(backward);
+  }
+};
+
+std::shared_ptr<const RealFft::Plans> RealFft::plans_for(RealFft& first_user) {
+  constexpr std::size_t most_kept = 32;
+  using Kept = std::map<std::size_t, std::shared_ptr<const Plans>>;
+  Kept dropped;  // they take the lock as they go, so they must outlive it
+  const auto lock = lock_fftw_planner();
+  static Kept kept;
+  if (const auto found = kept.find(first_user.length_); found != kept.end()) return found->second;
+  if (kept.size() == most_kept) dropped.swap(kept);
+  const int length = static_cast<int>(first_user.length_);
+  double* samples = first_user.samples_.get();
+  auto* bins = reinterpret_cast<fftw_complex*>(first_user.bins_.get());
+  const auto plans = std::make_shared<Plans>();
+  // FFTW_ESTIMATE picks the same plan every time, so results repeat to the last bit.
+  plans->forward = fftw_plan_dft_r2c_1d(length, samples, bins, FFTW_ESTIMATE);
+  plans->backward = fftw_plan_dft_c2r_1d(length, bins, samples, FFTW_ESTIMATE);
+  return kept[first_user.length_] = plans;
+}
+
 RealFft::RealFft(std::size_t length)
     : length_(length),
       samples_(fftw_alloc_real(length)),
       bins_(reinterpret_cast<std::complex<double>*>(fftw_alloc_complex(length / 2 + 1))) {
   if (!samples_ || !bins_) throw std::bad_alloc();
-  auto* bins = reinterpret_cast<fftw_complex*>(bins_.get());
-  const auto lock = lock_fftw_planner();
-  // FFTW_ESTIMATE picks the same plan every time, so results repeat to the last bit.
-  forward_.reset(fftw_plan_dft_r2c_1d(static_cast<int>(length), samples_.get(), bins, FFTW_ESTIMATE));
-  backward_.reset(fftw_plan_dft_c2r_1d(static_cast<int>(length), bins, samples_.get(), FFTW_ESTIMATE));
+  plans_ = plans_for(*this);
 }
 
-void RealFft::forward() { fftw_execute(forward_.get()); }
+// FFTW aligns all of its buffers alike, so a plan serves any of them, also from several threads.
+void RealFft::forward() {
+  fftw_execute_dft_r2c(plans_->forward, samples_.get(), reinterpret_cast<fftw_complex*>(bins_.get()));
+}
 
-void RealFft::backward() { fftw_execute(backward_.get()); }
+void RealFft::backward() {
+  fftw_execute_dft_c2r(plans_->backward, reinterpret_cast<fftw_complex*>(bins_.get()), samples_.get());
+}
 
 void RealFft::Release::operator()(void* buffer) const { fftw_free(buffer); }
-
-void RealFft::Release::operator()(fftw_plan_s* plan) const {
-  const auto lock = lock_fftw_planner();
-  fftw_destroy_plan(plan);
-}
 
 }  // namespace sdpinn

@@ -9,8 +9,6 @@
 
 #include "sdpinn/data.hpp"
 
-struct fftw_plan_s;
-
 namespace sdpinn {
 
 inline std::span<const double> trace_at(const Observation& observation, std::size_t location) {
@@ -51,12 +49,15 @@ class RealFft {
  private:
   struct Release {
     void operator()(void* buffer) const;
-    void operator()(fftw_plan_s* plan) const;
   };
+  struct Plans;
+  // Planning takes far longer than a short transform, so the plans of the last lengths are kept.
+  static std::shared_ptr<const Plans> plans_for(RealFft& first_user);
+
   std::size_t length_;
   std::unique_ptr<double, Release> samples_;
   std::unique_ptr<std::complex<double>, Release> bins_;
-  std::unique_ptr<fftw_plan_s, Release> forward_, backward_;
+  std::shared_ptr<const Plans> plans_;
 };
 
 // FFTW's planner is not thread-safe: hold this while making or destroying any plan.
