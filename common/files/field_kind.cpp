@@ -30,15 +30,14 @@ bool has_letter(const Clues& clues, char letter) {
 }
 
 bool speaks_of_time(const Clues& clues) {
-  return has_letter(clues, 't') || clues.options.dt || clues.coordinates('t') || clues.spacing('t') ||
-         clues.other_spacing('t');
+  return has_letter(clues, 't') || clues.options.dt || clues.coordinates('t') || clues.spacing('t');
 }
 
 // A record of a line whose dt was forgotten must not pass for it, so it takes a word of y too.
 bool is_one_real_frame(const Clues& clues) {
   if (has_letter(clues, 't') || has_letter(clues, 'f') || clues.frequency() == 0) return false;
   if (!clues.options.axes.empty()) return true;
-  if (speaks_of_time(clues)) return false;
+  if (speaks_of_time(clues) || clues.other_spacing('t')) return false;
   const Shape shape = clues.field.squeezed_shape();
   if (has_letter(clues, 'x') && has_letter(clues, 'y'))
     return shape.size() == (has_letter(clues, 'z') ? 3 : 2);
@@ -121,7 +120,8 @@ FieldKind kind_of(const Clues& clues, const std::string& amplitude) {
   if (!clues.field.variable.is_complex) {
     const bool is_stated = !options.amplitude.empty() || (!options.phase_unit.empty() && !is_denied);
     if (!is_stated && amplitude.empty()) return {is_one_real_frame(clues)};
-    const bool is_steady = !has_axis_of_time(clues, true) && (is_stated || !speaks_of_time(clues));
+    const bool is_steady =
+        !has_axis_of_time(clues, true) && (is_stated || !(speaks_of_time(clues) || clues.other_spacing('t')));
     return {is_steady, false, is_stated || is_steady, amplitude};
   }
   // A standing wave's one frame may well be real.
