@@ -127,7 +127,7 @@ void apply_unit(const Variable& variable, char letter, Coordinates& found) {
   if (text.empty() ||
       std::ranges::count(words_of("1 - none a.u. index pixel pixels px"), lower_case(text)) > 0)
     return;
-  const Unit unit = unit_named(text).value_or(Unit{});
+  const Unit unit = unit_in_any_case(text);
   const std::string_view base = letter == 't' ? "s" : letter == 'f' ? "Hz" : "m";
   if (unit.base != base) {
     found.doubt =

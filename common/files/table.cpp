@@ -31,6 +31,10 @@ std::string plain_text(std::string_view bytes) {
   }
   std::string text = replace_all(decode_text(bytes), "\u2212", "-");
   for (const char* space : {"\u00A0", "\u202F", "\u2009"}) text = replace_all(std::move(text), space, " ");
+  // East Asian keyboards give these brackets round a unit.
+  for (const auto& [wide, plain] :
+       {std::pair("\uFF08", "("), {"\uFF09", ")"}, {"\uFF3B", "["}, {"\uFF3D", "]"}})
+    text = replace_all(std::move(text), wide, plain);
   return replace_all(std::move(text), "\u200B", "");
 }
 

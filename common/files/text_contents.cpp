@@ -153,7 +153,8 @@ struct Levels {
       const Values& values = find_axis(table, axis)->values;
       for (std::size_t row = 0; row < rows.size(); ++row) {
         if (!std::isfinite(values[row]))
-          throw InputError(fmt::format("line {} has no {}", table.lines[row], axis));
+          throw InputError(
+              fmt::format("line {} has no {}; fill it in, or delete the line", table.lines[row], axis));
         rows[row].push_back(values[row]);
       }
     }
@@ -184,8 +185,7 @@ Variable coordinates_along(char axis, Values values, const Table& table) {
     const std::string& heading = find_axis(table, letter)->heading;
     return letter == 't' ? "" : split_heading(heading).unit;
   };
-  const Unit own = unit_named(unit_along(axis)).value_or(Unit{}),
-             first = unit_named(unit_along('x')).value_or(Unit{});
+  const Unit own = unit_in_any_case(unit_along(axis)), first = unit_in_any_case(unit_along('x'));
   if (own.base == "m" && first.base == "m")
     std::ranges::for_each(values, [&](double& value) { value *= own.factor / first.factor; });
   const Shape shape{values.size()};

@@ -84,6 +84,10 @@ std::optional<Unit> unit_named(std::string_view text) {
   return std::nullopt;
 }
 
+Unit unit_in_any_case(std::string_view text) {
+  return unit_named(text).value_or(unit_named(lower_case(text)).value_or(Unit{}));
+}
+
 std::optional<double> turn_in(std::string_view unit) {
   const std::string word = lower_case(trim(unit));
   if (word == "deg" || word == "degs" || word == "\u00B0" || word.starts_with("degree")) return 360;

@@ -16,6 +16,8 @@ struct Unit {
 
 // Of "ms", "microseconds", "days since 2000-01-01", "mm", ...
 std::optional<Unit> unit_named(std::string_view text);
+// The same where it can only be a unit, so that "MM" and "S" are known too.
+Unit unit_in_any_case(std::string_view text);
 // So many of an angle's unit make a whole turn.
 std::optional<double> turn_in(std::string_view unit);
 // "mm" for 1e-3, and so on. Empty for a length that has no symbol here.

@@ -23,7 +23,9 @@ def labelled(**axes: tuple[Array, str]) -> str:
 
 def long_table(header: str, x: Array, y: Array) -> str:
     columns = np.broadcast_arrays(x[..., None], y[..., None], TIMES, waves())
-    np.savetxt("a.csv", np.stack(columns, -1).reshape(-1, 4), delimiter=",", header=header, comments="")
+    np.savetxt(
+        "a.csv", np.stack(columns, -1).reshape(-1, 4), delimiter=",", header=header, comments="", encoding="utf-8"
+    )
     return "a.csv"
 
 
@@ -33,6 +35,11 @@ def test_each_axis_is_converted_by_its_own_unit(unit: str, metres: float) -> Non
     reading.check(waves())
     assert reading.stored["@dx_units"] == "m"
     read(long_table(f"x (m),y ({unit}),t,u", X, Y / metres)).check(waves())
+
+
+@pytest.mark.parametrize("header", ["X (M),Y (MM),T,U", "x \uff08m\uff09,y\uff08mm\uff09,t,u", "x_m,y_mm,t,u"])
+def test_a_headings_unit_is_known_as_people_type_it(header: str) -> None:
+    read(long_table(header, X, 1e3 * Y)).check(waves())
 
 
 def test_the_units_of_points_are_converted_too() -> None:
@@ -90,7 +97,8 @@ def test_a_missing_coordinate_array_names_its_own_flag() -> None:
 def test_dropped_frames_become_missing_samples(share: float, stated: str) -> None:
     kept = np.random.default_rng(1).uniform(size=64) > share
     kept[[0, 1, -1]] = True
-    np.savez("a.npz", u=waves()[..., kept], t=TIMES[kept], dx=DX, dy=DY, **({"dt": DT} if stated == "file" else {}))
+    step: dict[str, Any] = {"dt": DT} if stated == "file" else {}
+    np.savez("a.npz", u=waves()[..., kept], t=TIMES[kept], dx=DX, dy=DY, **step)
     reading = read("a.npz", *(["--dt", DT] if stated == "flag" else []))
     reading.check(np.where(kept, waves(), np.nan))
     assert f"{np.sum(~kept)} of 64 frames were dropped" in reading.echo
