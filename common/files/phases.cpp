@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <numbers>
+#include <utility>
 
 #include "common/files/arrangement.hpp"
 #include "common/files/side_array.hpp"
@@ -208,8 +209,12 @@ bool PhaseReader::unwrap(Observation& observation) {
   if (!kind_.amplitude.empty()) read_magnitude(grid.locations());
   if (observation.mask.empty()) add_mask(observation, coherence);
   blank_outside_mask(observation);
+  // The sensors of an uneven grid are listed, but are neighbours all the same. They can have no mask.
+  std::vector<Position> positions = std::exchange(observation.positions, {});
+  const double torn = unwrap_phases(observation, *turn);
+  observation.positions = std::move(positions);
   if (!observation.positions.empty()) observation.mask.clear();
-  if (const double torn = unwrap_phases(observation, *turn); torn > most_torn)
+  if (torn > most_torn)
     warnings_.push_back(fmt::format(
         "the phase could not be unwrapped smoothly at {:.2g}% of the object, where it is noise or "
         "turns too fast; the maps may be wrong there, so leave it out with {}",

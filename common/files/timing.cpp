@@ -99,7 +99,7 @@ class Timing {
   Period find_period() const {
     Observation record = liveliest(observation_);
     const Period plain = period_in(record);
-    if (!is_phase_ && !grid_.is_volume()) return plain;
+    if (!is_phase_ && !grid_.is_volume() && !clues_.contents.is_stored_dataset) return plain;
     remove_slice_offsets(record);
     const Period centred = period_in(record);
     return centred.share > plain.share ? centred : plain;
@@ -128,8 +128,9 @@ class Timing {
           "its {} frames are taken for the phases of one period, of frequency {:.6g}", grid_.nt, frequency));
   }
 
+  // It is refused unless more than the shape of the array says that these are frames.
   void doubt_period(const Period& period) const {
-    if (is_phase_ || layout_.stored.has('f') || (clues_.contents.is_stored_dataset && grid_.is_volume())) {
+    if (is_phase_ || layout_.stored.has('f') || clues_.contents.is_stored_dataset) {
       warnings_.push_back(
           fmt::format("only {:.0f}% of the motion in its {} frames is one cycle of a wave; check that "
                       "they are the phases of one period, and {}",

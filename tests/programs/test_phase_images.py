@@ -1,6 +1,7 @@
 """Phases: wrapped images of MR elastography, and the amplitude and phase of a steady wave."""
 
 from pathlib import Path
+from typing import Any
 
 import nibabel
 import numpy as np
@@ -12,7 +13,7 @@ from support import DX, Array, Reading, read, refusal
 SHAPE = (30, 28, 4)
 X, Y, Z = np.indices(SHAPE)
 INSIDE = np.hypot(X - 14, Y - 14) < 11.5 - 0.5 * Z
-FILE = {"dx": DX, "frequency": 60}
+FILE: dict[str, Any] = {"dx": DX, "frequency": 60}
 
 
 def motion(count: int, size: float) -> Array:
@@ -64,8 +65,8 @@ def test_the_magnitude_gives_the_mask(how: str) -> None:
     np.save("m.npy", np.abs(z).mean(-1))
     np.savez("complex.npz", z=z, **FILE)
     for name, values in [("p.nii", np.angle(z)), ("m.nii", np.abs(z))]:
-        image = nibabel.Nifti1Image(values, np.eye(4))  # type: ignore[no-untyped-call]
-        image.header.set_zooms((1, 1, 1, 1.5))  # type: ignore[no-untyped-call]
+        image = nibabel.Nifti1Image(values, np.eye(4))
+        image.header.set_zooms((1, 1, 1, 1.5))
         nibabel.save(image, name)
     arguments = {
         "option": "option.npz --amplitude m",
@@ -92,6 +93,16 @@ def test_a_wave_that_turns_by_more_than_half_between_pixels_is_followed() -> Non
     assert np.abs(np.diff(np.diff(u, axis=0), axis=2)).max() > 1.2 * np.pi
     np.savez("a.npz", u=np.angle(np.exp(1j * u)), **FILE)
     np.testing.assert_allclose(read("a.npz", "--axes", "xyt", "--phase-unit", "radians").u, u, atol=1e-9)
+
+
+def test_a_plane_is_stored_and_read_back_and_its_grid_may_be_uneven() -> None:
+    u = motion(4, 3)
+    phase = np.angle(images(u))[:, :, 0]
+    np.savez("a.npz", u=phase, **FILE)
+    plane = read("a.npz", "--axes", "xyt").u
+    np.testing.assert_equal(read(Path("as-read.h5").rename("stored.h5")).u, plane)
+    np.savez("b.npz", u=phase, x=np.arange(30) ** 1.1, y=np.arange(28), frequency=60)
+    np.testing.assert_equal(read("b.npz", "--axes", "xyt").u, plane.reshape(-1, 4))
 
 
 def test_noise_within_a_given_mask_is_named() -> None:

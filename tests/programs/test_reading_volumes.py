@@ -15,7 +15,7 @@ from support import DT, DX, DY, Array, Reading, outside, read, refusal, run, wav
 
 DZ = 0.2
 SHAPE = (7, 6, 5)
-SPACINGS = {"dx": DX, "dy": DY, "dz": DZ}
+SPACINGS: dict[str, Any] = {"dx": DX, "dy": DY, "dz": DZ}
 FREQUENCIES = np.array([40.0, 60.0])
 AFFINE = np.array([[0, -3.0, 0, 10], [1.6, 0, -2.4, -20], [1.2, 0, 3.2, 30], [0, 0, 0, 1]])
 
@@ -52,8 +52,8 @@ def save_as(kind: str, arrays: dict[str, Any]) -> str:
 
 
 def save_nifti(name: str, values: Array, affine: Array = AFFINE) -> str:
-    image = nibabel.Nifti1Image(values, affine)  # type: ignore[no-untyped-call]
-    image.header.set_xyzt_units("mm")  # type: ignore[no-untyped-call]
+    image = nibabel.Nifti1Image(values, affine)
+    image.header.set_xyzt_units("mm")
     nibabel.save(image, name)
     return name
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <thread>
 
+#include "common/observation.hpp"
 #include "common/signal/traces.hpp"
 #include "tests/common/samples.hpp"
 
@@ -175,6 +176,28 @@ TEST_CASE("traces that the wave never reached, and fixed edges, are data") {
     CHECK(dataset.observation.u == observation.u);
     CHECK(notes.warnings.empty());
   }
+}
+
+TEST_CASE("a volume of components is stored whole, and methods that stay in 2D name the way out") {
+  Observation volume = sampled({5, 12, 9, 0.1, 0.2, 0.05},
+                               [](double x, double y, double t) { return std::sin(3 * x + 2 * y - 9 * t); });
+  volume.grid = {5, 4, 9, 0.1, 0.2, 0.05, 3, 0.3};
+  volume.components = 2;
+  CHECK_THAT(refusal([&] { check_observation(volume); }), Contains("2 recordings in a row"));
+  volume.more_recordings.emplace_back(volume.u.rbegin(), volume.u.rend());
+  volume.z = {1, 1.3, 1.6};
+  volume.orientation = Orientation{{0, 1, 0, 5, -1, 0, 0, 6, 0, 0, 1, 7}, 2};
+  check_observation(volume);
+  const Observation back = reread(volume).dataset.observation;
+  CHECK((back.grid == volume.grid && back.components == 2 && back.u == volume.u &&
+         back.more_recordings == volume.more_recordings));
+  CHECK_THAT(back.z, Catch::Approx(volume.z));
+  REQUIRE(back.orientation);
+  CHECK(back.orientation->space == 2);
+  for (std::size_t k = 0; k < 12; ++k)
+    CHECK(back.orientation->to_world[k] == Approx(volume.orientation->to_world[k]).margin(1e-12));
+  CHECK_THAT(refusal([&] { require_one_gridded_record(volume, "the method"); }),
+             Contains("stays in 2D") && Contains("--var"));
 }
 
 TEST_CASE("several threads can read and write at once") {
