@@ -44,6 +44,7 @@ sdpinn_sources(sdpinn_common files 1
 sdpinn_sources(sdpinn_common fields 1
   files/arrangement.cpp
   files/axes.cpp
+  files/axis_orders.cpp
   files/clues.cpp
   files/coordinates.cpp
   files/echo.cpp

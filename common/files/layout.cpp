@@ -114,8 +114,8 @@ class LayoutFinder {
   }
 
   Axis further_axis(char letter, char first, bool may_be_like_x) {
-    const Axis like_x{length_of(letter), 0, std::abs(layout_.x.step) / stride_of(first) * stride_of(letter),
-                      "as dx"};
+    Axis like_x{length_of(letter), 0, std::abs(layout_.x.step) / stride_of(first) * stride_of(letter),
+                "as dx"};
     // A plane of x and z takes the flag of either of its names.
     const bool takes_dy = letter == 'z' && !options_.dz && !stored_.has('y');
     std::optional<Axis> own = spacings_.stated(letter, takes_dy ? options_.dy : flag_for(letter));
