@@ -17,6 +17,10 @@ constexpr double least_smoothing = 0.5, most_smoothing = 5, smoothing_factor = 1
 // Noise shortens the wave that is found. The smoothing is enough once more lengthens it by under this share
 // of k^2.
 constexpr double tolerated_bias = 0.01;
+// Smoothing a varied medium lengthens it too, but step after step alike, where the noise's part dwindles. So
+// a change under the first share that is at least the second share of the one before is no longer the
+// noise's.
+constexpr double largest_drift = 0.04, least_persistence = 0.6;
 constexpr double median_window = 1.5;  // in that side too
 // An edge in the medium passes for a loss or a gain, so the loss has a window that is wider by this factor.
 constexpr double loss_widening = 3;
@@ -115,6 +119,7 @@ void VolumeInversion::choose_smoothing() {
   const double side = shortest_side(frames_.grid);
   smoothing_ = least_smoothing * side;
   products_ = products_at(smoothing_);
+  double last_change = INFINITY;
   while (smoothing_ * smoothing_factor < most_smoothing * side) {
     std::vector<Products> next = products_at(smoothing_ * smoothing_factor);
     // Each frequency counts as it does in the estimate, by the power that outlasts the smoothing.
@@ -126,7 +131,10 @@ void VolumeInversion::choose_smoothing() {
       before += weight * products_[k].usual.real();
       after += weight * next[k].usual.real();
     }
-    if (before <= (1 + tolerated_bias) * after) return;
+    const double change = after > 0 ? before / after - 1 : 0;
+    if (change < tolerated_bias || (change < largest_drift && change > least_persistence * last_change))
+      return;
+    last_change = change;
     smoothing_ *= smoothing_factor;
     products_ = std::move(next);
   }

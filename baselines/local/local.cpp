@@ -62,10 +62,10 @@ double choose_window(const local::Frames& frames, const Estimator& estimator, do
 }
 
 // In a volume the window is twice as wide as the smoothing that the noise has called for. A narrow one may
-// still leave wild values at the medium's edges. It is widened while that changes one voxel in a thousand
+// still leave wild values at the medium's edges. It is widened while that changes one voxel in five thousand
 // twofold.
 double steady_window(const local::Frames& frames, const local::VolumeInversion& inversion) {
-  constexpr double over_smoothing = 2, wild_change = 2, wild_share = 1e-3;
+  constexpr double over_smoothing = 2, wild_change = 2, wild_share = 2e-4;
   const auto slowness_under = [&](double window) {
     return bounded(inversion.estimate(window * frames.wavelength())).slowness;
   };
