@@ -120,8 +120,7 @@ Figure comparison(const Dataset& dataset, const std::string& name, const std::ve
   figure.rows.push_back({error_maps(dataset, name, maps)});
   while (!sigmas.empty() && sigmas.back().values.empty()) sigmas.pop_back();
   if (!sigmas.empty()) {
-    figure.rows.push_back(
-        {maps_on(dataset.observation.grid, "σ of " + symbol(name), Palette::magnitude, sigmas)});
+    figure.rows.push_back({maps_on(dataset.observation, "σ of " + symbol(name), Palette::magnitude, sigmas)});
   }
   return figure;
 }
@@ -276,7 +275,7 @@ std::vector<NamedFigure> input_figures(const Results& results, const Table& tabl
     }
     const std::string label =
         (axes.empty() ? "" : rows[0]->medium + ": ") + frame_label(dataset.observation, frame);
-    frames.push_back(maps_on(dataset.observation.grid, label, Palette::diverging, panels));
+    frames.push_back(maps_on(dataset.observation, label, Palette::diverging, panels));
     if (given_panels.empty()) continue;
     MapGroup group = value_maps(dataset, name, given_panels);
     group.panels[0].title = rows[0]->medium;
@@ -327,8 +326,7 @@ std::vector<NamedFigure> row_figures(const Results& results, const Table& table,
   const int frame = shown_frame(observation);
   std::vector<Recovery> recoveries;
   std::vector<Panel> fields{{"measured", measured_frame(observation, frame)}};
-  MapGroup field_maps =
-      maps_on(observation.grid, frame_label(observation, frame), Palette::diverging, fields);
+  MapGroup field_maps = maps_on(observation, frame_label(observation, frame), Palette::diverging, fields);
   field_maps.range = colour_range(field_maps);
   std::vector<Block> losses;
   for (const auto& method : row.methods) {

@@ -149,7 +149,8 @@ std::string common_conditions(const Study& study, const Table& table) {
   std::string text = label_of(first, fixed);
   if (!text.empty())
     text = "In every row: " + std::string(fixed[0] == "medium" ? "medium " : "") + text + ". ";
-  if (std::ranges::all_of(table.rows, [&](const Row& row) { return row.equation == first.equation; })) {
+  if (std::ranges::all_of(table.rows,
+                          [&](const Row& row) { return row.equation == first.equation && !row.is_body; })) {
     text += "Equation: " + to_text(load_equation(first.equation)) + ". ";
   }
   static const Settings meanings{
