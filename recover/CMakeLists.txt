@@ -47,6 +47,7 @@ sdpinn_sources(sdpinn_recover spectral default
 sdpinn_sources(sdpinn_recover survey default
   algebra/box.cpp
   algebra/box_fft.cpp
+  algebra/line_fft.cpp
   algebra/roughness.cpp
   slices/guide.cpp
   slices/wave_bands.cpp

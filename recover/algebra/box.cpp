@@ -13,10 +13,25 @@ constexpr int smoothing_passes = 2;
 // `at(i)` gives the values at index i of the axis.
 template <class At>
 void average_both_ways(int length, float keep, const At& at) {
-  at(0) *= 1 - keep;
-  for (int i = 1; i < length; ++i) at(i) += keep * (at(i - 1) - at(i));
-  at(length - 1) /= 1 + keep;
-  for (int i = length - 2; i >= 0; --i) at(i) += keep * (at(i + 1) - at(i));
+  for (int pass = 0; pass < smoothing_passes; ++pass) {
+    at(0) *= 1 - keep;
+    for (int i = 1; i < length; ++i) at(i) += keep * (at(i - 1) - at(i));
+    at(length - 1) /= 1 + keep;
+    for (int i = length - 2; i >= 0; --i) at(i) += keep * (at(i + 1) - at(i));
+  }
+}
+
+// The same along the last axis, for which a few lines at a time are laid across the registers.
+void average_lines(Values& values, int length, float keep) {
+  constexpr int together = 16;
+  Eigen::Map<Eigen::ArrayXXf> lines(values.data(), length, values.size() / length);
+  Eigen::Array<float, together, Eigen::Dynamic> across = Eigen::ArrayXXf::Zero(together, length);
+  for (Eigen::Index first = 0; first < lines.cols(); first += together) {
+    auto some = lines.middleCols(first, std::min<Eigen::Index>(together, lines.cols() - first));
+    across.topRows(some.cols()) = some.transpose();
+    average_both_ways(length, keep, [&](int i) { return across.col(i); });
+    some = across.topRows(some.cols()).transpose();
+  }
 }
 
 // Each value becomes the least of those within `reach` nodes along the axis, plus cost(how many nodes away).
@@ -39,10 +54,22 @@ Values least_along(const Box& box, const Values& values, int axis, int reach, co
 float Box::longest_side() const { return std::max({side(0), side(1), side(2)}); }
 
 Values indices_along(const Box& box, int axis) {
-  return Values::NullaryExpr(box.nodes(),
-                             [stride = box.stride(axis), length = box.shape[axis]](Eigen::Index i) {
-                               return static_cast<float>(static_cast<int>(i) / stride % length);
-                             });
+  Values indices(box.nodes());
+  const int stride = box.stride(axis), slab = stride * box.shape[axis];
+  for (int i = 0; i < box.shape[axis]; ++i) indices.segment(i * stride, stride) = static_cast<float>(i);
+  for (int first = slab; first < box.nodes(); first += slab)
+    indices.segment(first, slab) = indices.head(slab);
+  return indices;
+}
+
+Extent extent_of(const Box& box, const Flags& flagged) {
+  Extent extent;
+  for (int axis = 0; axis < box.axes && flagged.any(); ++axis) {
+    const Values indices = indices_along(box, axis);
+    extent.first[axis] = static_cast<int>(flagged.select(indices, INFINITY).minCoeff());
+    extent.count[axis] = static_cast<int>(flagged.select(indices, 0).maxCoeff()) + 1 - extent.first[axis];
+  }
+  return extent;
 }
 
 Values smoothed(const Box& box, Values values, float width) {
@@ -50,15 +77,12 @@ Values smoothed(const Box& box, Values values, float width) {
     const float variance = std::pow(width / box.step[axis], 2.0F) / smoothing_passes;
     const float keep = variance / (1 + variance + std::sqrt(1 + 2 * variance));
     const int length = box.shape[axis], inner = box.stride(axis);
-    for (int pass = 0; pass < smoothing_passes; ++pass) {
-      if (inner == 1) {
-        Eigen::Map<Eigen::ArrayXXf> lines(values.data(), length, box.nodes() / length);
-        average_both_ways(length, keep, [&](int i) { return lines.row(i); });
-        continue;
-      }
-      for (int first = 0; first < box.nodes(); first += length * inner)
-        average_both_ways(length, keep, [&](int i) { return values.segment(first + i * inner, inner); });
+    if (inner == 1) {
+      average_lines(values, length, keep);
+      continue;
     }
+    for (int first = 0; first < box.nodes(); first += length * inner)
+      average_both_ways(length, keep, [&](int i) { return values.segment(first + i * inner, inner); });
   }
   return values;
 }
@@ -100,13 +124,21 @@ Flags inner_part(const Box& box, const Flags& flagged) {
 }
 
 Values fading_window(const Box& box, const Flags& flagged, float depth) {
-  return (distances_to(box, !flagged, depth) * (std::numbers::pi_v<float> / 2 / depth)).sin().square();
+  const Values depths = distances_to(box, !flagged, depth);
+  // A slab of a few slices is nowhere that deep.
+  if (box.axes == 3) depth = std::max(depths.maxCoeff(), 1e-3F);
+  return (depths * (std::numbers::pi_v<float> / 2 / depth)).sin().square();
 }
 
 Amplitudes three_point(const Box& box, const Amplitudes& values, int axis, float side, float centre) {
-  const int shift = box.stride(axis), count = box.nodes() - 2 * shift;
-  Amplitudes sums = centre * values;
-  sums.segment(shift, count) += side * (values.head(count) + values.tail(count));
+  const int shift = 2 * box.stride(axis), count = 2 * box.nodes() - 2 * shift;
+  Amplitudes sums(box.nodes());
+  const auto from = parts_of(values);
+  auto to = parts_of(sums);
+  to.head(shift) = centre * from.head(shift);
+  to.tail(shift) = centre * from.tail(shift);
+  to.segment(shift, count) =
+      centre * from.segment(shift, count) + side * (from.head(count) + from.tail(count));
   return sums;
 }
 

@@ -11,6 +11,19 @@ using Values = Eigen::ArrayXf;
 using Amplitudes = Eigen::ArrayXcf;
 using Flags = Eigen::Array<bool, Eigen::Dynamic, 1>;
 
+// The real and imaginary parts in turn, as one array.
+inline Eigen::Map<Values> parts_of(Amplitudes& values) {
+  return {reinterpret_cast<float*>(values.data()), 2 * values.size()};
+}
+inline Eigen::Map<const Values> parts_of(const Amplitudes& values) {
+  return {reinterpret_cast<const float*>(values.data()), 2 * values.size()};
+}
+
+// The real part of conj(a) b.
+inline Values real_products(const Amplitudes& a, const Amplitudes& b) {
+  return a.real() * b.real() + a.imag() * b.imag();
+}
+
 // Lengths are in units of the largest spacing.
 struct Box {
   int axes = 1;
@@ -26,6 +39,12 @@ struct Box {
 
 // Each node's index along an axis.
 Values indices_along(const Box& box, int axis);
+
+// The smallest box round the flagged nodes. If there are none, it is the first node.
+struct Extent {
+  std::array<int, 3> first{}, count{1, 1, 1};
+};
+Extent extent_of(const Box& box, const Flags& flagged);
 
 // Under a bell of sum 1 with this standard deviation. Beyond the rim the values count as 0.
 Values smoothed(const Box& box, Values values, float width);

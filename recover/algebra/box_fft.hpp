@@ -1,12 +1,8 @@
 // Fourier transforms of values on a box, which is padded with zeros so that filters do not wrap round.
 #pragma once
 
-#include <functional>
-#include <memory>
-
 #include "recover/algebra/box.hpp"
-
-struct fftwf_plan_s;
+#include "recover/algebra/line_fft.hpp"
 
 namespace sdpinn {
 
@@ -19,6 +15,8 @@ class BoxFft {
   const Box& bins() const { return bins_; }
   // Of each bin, in radians a node.
   Values turns_along(int axis) const;
+  // A function of those, which is computed only once for each turn.
+  Values over_turns(int axis, float (*function)(float)) const;
 
   Amplitudes forward(const Amplitudes& on_nodes) const;
   // Its inverse.
@@ -28,12 +26,13 @@ class BoxFft {
   Values convolved(const Values& first, const Values& second) const;
 
  private:
-  Amplitudes run(fftwf_plan_s* plan, Amplitudes in) const;
-  // Calls copy(first node, first bin, length) for each of the box's lines along its last axis.
-  void for_each_line(const std::function<void(int, int, int)>& copy) const;
+  // Along all axes but the first. The slabs are laid out as the bins are, with one for each node along that.
+  void forward_across(const Box& nodes, const Amplitudes& on_nodes, Amplitudes& slabs) const;
+  Amplitudes backward_across(const Box& nodes, Amplitudes& slabs) const;
+  Amplitudes forward_from(const Box& nodes, const Amplitudes& on_nodes) const;
 
   Box box_, bins_;
-  std::shared_ptr<fftwf_plan_s> forward_, backward_;
+  std::array<LineFft, 3> along_;
 };
 
 }  // namespace sdpinn

@@ -25,16 +25,23 @@ Values Roughness::taken(const Difference& difference, Values map) const {
 }
 
 Values Roughness::times(const Values& map) const {
-  Values sum = Values::Zero(map.size());
-  for (const Difference& difference : differences_) {
-    const int count = box_.nodes() - box_.stride(difference.axis);
-    Values pull = difference.scale * difference.weights * taken(difference, map);
-    for (int k = 0; k < difference.order; ++k) {
-      Values spread = -pull;
-      spread.tail(count) += pull.head(count);
-      pull = std::move(spread);
+  Values sum = Values::Zero(map.size()), pulls(map.size());
+  for (const auto& [axis, order, scale, weights] : differences_) {
+    const int stride = box_.stride(axis), count = std::max(box_.nodes() - order * stride, 0);
+    const auto tap = [&](auto& values, int k) {
+      return values.segment(std::min(k * stride, box_.nodes()), count);
+    };
+    auto pull = pulls.head(count);
+    if (order == 1) {
+      pull = scale * scale * tap(weights, 0) * (tap(map, 1) - tap(map, 0));
+      tap(sum, 0) -= pull;
+      tap(sum, 1) += pull;
+    } else {
+      pull = scale * scale * tap(weights, 0) * ((tap(map, 2) - tap(map, 1)) - (tap(map, 1) - tap(map, 0)));
+      tap(sum, 0) += pull;
+      tap(sum, 1) -= 2 * pull;
+      tap(sum, 2) += pull;
     }
-    sum += pull;
   }
   return sum;
 }
@@ -63,7 +70,7 @@ Values Roughness::stiffness() const {
 Values Roughness::symbol(const BoxFft& fft) const {
   Values sum = Values::Zero(fft.bins().nodes());
   for (const auto& [axis, order, scale, weights] : differences_) {
-    const Values first = 2 - 2 * fft.turns_along(axis).cos();
+    const Values first = fft.over_turns(axis, [](float turn) { return 2 - 2 * std::cos(turn); });
     sum += scale * scale * (order == 1 ? first : first.square().eval());
   }
   return sum;

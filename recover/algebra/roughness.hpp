@@ -9,7 +9,8 @@ namespace sdpinn {
 
 class Roughness {
  public:
-  // Differences up to this order are taken over `length`. One that is larger than `edge` counts as an edge.
+  // Differences up to this order, 1 or 2, are taken over `length`. One that is larger than `edge` counts as
+  // an edge.
   Roughness(const Box& box, const Values& map, int order, float length, float edge);
 
   // Multiplies its strength by a factor at each node.

@@ -1,13 +1,10 @@
 #include "recover/survey/stencils.hpp"
 
 namespace sdpinn::survey {
-namespace {
 
 Amplitudes mass_along(const Box& box, const Amplitudes& u, int axis) {
   return three_point(box, u, axis, 1.0F / 12, 10.0F / 12);
 }
-
-}  // namespace
 
 Amplitudes mass_of(const Box& box, Amplitudes u) {
   for (int axis = 0; axis < box.axes; ++axis) u = mass_along(box, u, axis);
@@ -29,15 +26,22 @@ Amplitudes stiffness_of(const Box& box, const Amplitudes& u) {
   return sum;
 }
 
+Amplitudes slope_along(const Box& box, const Amplitudes& u, int axis) {
+  const int shift = box.stride(axis), count = box.nodes() - 2 * shift;
+  Amplitudes slopes = Amplitudes::Zero(u.size());
+  slopes.segment(shift, count) = (u.tail(count) - u.head(count)) * (0.5F / box.step[axis]);
+  return slopes;
+}
+
 Values symbol_along(const BoxFft& fft, int axis) {
-  const Values cosines = fft.turns_along(axis).cos();
-  return 12 * (1 - cosines) / (5 + cosines) / std::pow(fft.box().step[axis], 2.0F);
+  return fft.over_turns(axis, [](float turn) { return 12 * (1 - std::cos(turn)) / (5 + std::cos(turn)); }) /
+         std::pow(fft.box().step[axis], 2.0F);
 }
 
 Symbols::Symbols(const BoxFft& fft)
     : mass(Values::Ones(fft.bins().nodes())), squared_wavenumber(Values::Zero(mass.size())) {
   for (int axis = 0; axis < fft.box().axes; ++axis) {
-    mass *= (5 + fft.turns_along(axis).cos()) / 6;
+    mass *= fft.over_turns(axis, [](float turn) { return (5 + std::cos(turn)) / 6; });
     squared_wavenumber += symbol_along(fft, axis);
   }
 }

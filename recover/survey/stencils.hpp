@@ -9,9 +9,12 @@ namespace sdpinn::survey {
 constexpr float largest_wavenumber = 2.2F;
 
 // These mean nothing on the rim.
+Amplitudes mass_along(const Box& box, const Amplitudes& u, int axis);
 Amplitudes mass_of(const Box& box, Amplitudes u);
 Amplitudes stiffness_of(const Box& box, const Amplitudes& u);
 Amplitudes stiffness_along(const Box& box, const Amplitudes& u, int axis);
+// The central difference, which is of the second order.
+Amplitudes slope_along(const Box& box, const Amplitudes& u, int axis);
 
 // The factors of M, and of -L over M, on each Fourier component.
 struct Symbols {
