@@ -8,8 +8,8 @@
 #endif
 
 #include "common/figures/recording_report.hpp"
-#include "common/files/stored/export.hpp"
 #include "common/program/command.hpp"
+#include "common/program/map_outputs.hpp"
 #include "common/program/ranks.hpp"
 #include "common/program/terminal.hpp"
 #include "recover/identity.hpp"
@@ -23,38 +23,29 @@ using namespace sdpinn;
 struct Arguments {
   RecoverOptions recover;
   ReadOptions read;
-  std::string report, picture, checkpoint;
-  std::vector<std::string> exports;
+  std::string report, checkpoint;
+  MapOutputs maps;
   bool resume = false, mpi = true;
 };
 
 OptionTable describe_all(Arguments& arguments) {
   OptionTable table = describe(arguments.recover);
-  const OptionTable read = describe(arguments.read);
-  table.insert(table.end(), read.begin(), read.end());
-  table.insert(table.end(),
-               {{"run.report", &arguments.report, "Also write a self-contained HTML report"},
-                {"run.picture", &arguments.picture, "Also draw the maps, as .png, .pdf or .svg"},
-                {"run.export", &arguments.exports,
-                 "Also write the maps with their coordinates and units, as .csv or .nc"},
-                {"run.checkpoint", &arguments.checkpoint,
-                 "The folder that keeps an unfinished run; by default OUTPUT.checkpoint"},
-                {"run.resume", &arguments.resume, "Go on from the checkpoint, if there is one"},
-                {"run.mpi", &arguments.mpi, "Under mpirun or srun, share the job with the other ranks"}});
+  const auto add = [&](const OptionTable& more) { table.insert(table.end(), more.begin(), more.end()); };
+  add(describe(arguments.read));
+  add({{"run.report", &arguments.report, "Also write a self-contained HTML report"}});
+  add(describe(arguments.maps));
+  add({{"run.checkpoint", &arguments.checkpoint,
+        "The folder that keeps an unfinished run; by default OUTPUT.checkpoint"},
+       {"run.resume", &arguments.resume, "Go on from the checkpoint, if there is one"},
+       {"run.mpi", &arguments.mpi, "Under mpirun or srun, share the job with the other ranks"}});
   return table;
-}
-
-std::vector<std::filesystem::path> outputs_of(const Arguments& arguments, const CommandPaths& paths) {
-  std::vector<std::filesystem::path> outputs{paths.output, arguments.report, arguments.picture};
-  outputs.insert(outputs.end(), arguments.exports.begin(), arguments.exports.end());
-  return outputs;
 }
 
 std::string job_of(const Arguments& arguments, const CommandPaths& paths, const Observation& observation) {
   std::string job = fmt::format("{} {} {}", place_of(paths.output).string(),
                                 place_of(arguments.checkpoint).string(), arguments.resume);
-  for (const std::string& output : {arguments.report, arguments.picture}) job += " " + output;
-  for (const std::string& output : arguments.exports) job += " " + output;
+  for (const std::string& output : {arguments.report, arguments.maps.picture}) job += " " + output;
+  for (const std::string& output : arguments.maps.exports) job += " " + output;
   for (const auto& [key, value] : identity_of(observation, arguments.recover).settings)
     job += fmt::format(" {}={}", key, value);
   return job;
@@ -80,9 +71,8 @@ void run(Arguments& arguments, const CommandPaths& paths) {
   arguments.read.for_medium = !arguments.recover.medium.kind.empty();
   const Dataset dataset =
       leads ? read_and_echo(paths.inputs, arguments.read) : read_recordings(paths.inputs, arguments.read);
-  check_outputs(outputs_of(arguments, paths), paths.input, arguments.checkpoint);
-  if (!arguments.picture.empty()) check_figure_name(arguments.picture);
-  for (const std::string& path : arguments.exports) check_export_name(path);
+  check_outputs(with_map_outputs({paths.output, arguments.report}, arguments.maps), paths.input,
+                arguments.checkpoint);
   if (ranks.size() > 1) ranks.check_same_job(job_of(arguments, paths, dataset.observation));
 
   const RunControl control{leads ? terminal_progress() : nullptr,
@@ -111,8 +101,7 @@ void run(Arguments& arguments, const CommandPaths& paths) {
   print_summary(recovery, dataset,
                 std::chrono::duration<double>(std::chrono::steady_clock::now() - started).count());
   fmt::print("seconds: {}\n", finished.times);
-  for (const std::string& path : arguments.exports) export_maps(path, recovery);
-  if (!arguments.picture.empty()) write_picture(arguments.picture, recovery, dataset);
+  write_map_outputs(arguments.maps, recovery, dataset);
   if (!arguments.report.empty())
     write_report(arguments.report, paths.input.filename().string(), recovery, dataset);
 }
@@ -122,14 +111,14 @@ void run(Arguments& arguments, const CommandPaths& paths) {
 int main(int argc, char** argv) {
   keep_freed_memory();
   Arguments arguments;
-  const Command command{
-      "sdpinn-recover",
-      "Recovers maps of the medium from a recorded wavefield.",
-      "sdpinn-recover scan.npy --dx 0.001 --dt 1e-6 -o result.h5 --report result.html",
-      "RECORDING",
-      "HDF5, NetCDF, MAT, NumPy, SEG-Y, SU, SEG-2, UFF, TIFF or text; several are recordings of one medium",
-      "The result, an HDF5 file",
-      describe_all(arguments),
-      true};
+  const Command command{"sdpinn-recover",
+                        "Recovers maps of the medium from a recorded wavefield.",
+                        "sdpinn-recover scan.npy --dx 0.001 --dt 1e-6 -o result.h5 --report result.html",
+                        "RECORDING",
+                        "HDF5, NetCDF, MAT, NumPy, NIfTI, SEG-Y, SU, SEG-2, UFF, TIFF, text, or a folder of "
+                        "frames; several are recordings of one medium",
+                        "The result, an HDF5 file",
+                        describe_all(arguments),
+                        true};
   return run_command(argc, argv, command, [&](const CommandPaths& paths) { run(arguments, paths); });
 }
