@@ -6,6 +6,16 @@
 #include "recover/direct/direct.hpp"
 
 namespace sdpinn {
+namespace {
+
+// The median of alpha / omega.
+double usual_loss(const Recovery& result, double frequency) {
+  return result.maps.contains("alpha")
+             ? median_of(result.maps.at("alpha")) / (2 * std::numbers::pi * frequency)
+             : 0;
+}
+
+}  // namespace
 
 std::pair<Recovery, DirectReport> run_direct(const Job& job) {
   const auto on_round = [&](int round, int rounds) {
@@ -15,12 +25,6 @@ std::pair<Recovery, DirectReport> run_direct(const Job& job) {
   return direct::recover(
       job.observation, job.equation,
       {{job.options.frequency, job.options.condense}, job.options.anisotropic, on_round, job.medium});
-}
-
-double usual_loss(const Recovery& result, double frequency) {
-  return result.maps.contains("alpha")
-             ? median_of(result.maps.at("alpha")) / (2 * std::numbers::pi * frequency)
-             : 0;
 }
 
 Guide guide_from(const Recovery& direct, const DirectReport& report) {

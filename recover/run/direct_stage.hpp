@@ -11,9 +11,6 @@ namespace sdpinn {
 // The result has no words.
 std::pair<Recovery, DirectReport> run_direct(const Job& job);
 
-// The median of alpha / omega.
-double usual_loss(const Recovery& result, double frequency);
-
 // It must have found a wave.
 Guide guide_from(const Recovery& direct, const DirectReport& report);
 
