@@ -68,8 +68,19 @@ sdpinn_sources(sdpinn_recover direct default
   direct/dispersion.cpp
   direct/frame_equation.cpp
   direct/map_posterior.cpp
-  direct/misfit.cpp
-  direct/rounds.cpp)
+  direct/rounds.cpp
+  direct/scalar_misfit.cpp
+  direct/unknowns.cpp
+  direct/whitening.cpp)
+sdpinn_sources(sdpinn_recover shear default
+  direct/shear_equation.cpp
+  direct/shear_misfit.cpp
+  volume/curl.cpp)
+sdpinn_sources(sdpinn_recover volume 1
+  volume/body.cpp
+  volume/components.cpp
+  volume/slice_jumps.cpp
+  volume/volume_survey.cpp)
 sdpinn_sources(sdpinn_recover networks default
   algebra/decompositions.cpp
   algebra/lbfgs.cpp
@@ -109,6 +120,7 @@ sdpinn_sources(sdpinn_recover run 1
   plan.cpp
   recover.cpp
   stages.cpp
+  volume_check.cpp
   algebra/threads.cpp
   algebra/tiles.cpp
   network/torch_plugin.cpp
@@ -134,6 +146,7 @@ sdpinn_sources(sdpinn_recover run 1
   verdict/departures.cpp
   verdict/finding_words.cpp
   verdict/verdict.cpp
+  verdict/volume_words.cpp
   verdict/warnings.cpp
   verdict/words.cpp)
 # Each is compiled once for each instruction set.

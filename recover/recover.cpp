@@ -16,12 +16,14 @@
 #include "recover/options.hpp"
 #include "recover/run_job.hpp"
 #include "recover/verdict/words.hpp"
+#include "recover/volume_check.hpp"
 
 namespace sdpinn {
 
 void check_job(const Observation& observation, const RecoverOptions& options) {
   const Equation equation = load_equation(options.equation);
   check_recover_options(options, equation);
+  if (observation.grid.is_volume()) check_volume(observation, options, equation);
   check_observation(observation);
   check_axes_of(equation, observation.grid);
   const bool needs_record = is_in_time_domain(options);

@@ -25,7 +25,7 @@ DataKind kind_of(const Observation& observation, const RecoverOptions& options) 
 Task task_of(const Job& job) {
   const RecoverOptions& options = job.options;
   const RefinementOptions& own = options.refinement;
-  const Method method = method_named(options.method);
+  const Method method = job.observation.grid.is_volume() ? Method::direct : method_named(options.method);
   const bool may_be_spectral = method == Method::spectral || method == Method::refined;
   return {.method = method,
           .data = may_be_spectral ? kind_of(job.observation, options) : DataKind::record,

@@ -7,7 +7,9 @@
 #include "common/laws/quantity_maps.hpp"
 #include "common/mask.hpp"
 #include "recover/direct/dispersion.hpp"
-#include "recover/survey/cleanest.hpp"
+#include "recover/direct/scalar_misfit.hpp"
+#include "recover/direct/shear_misfit.hpp"
+#include "recover/volume/volume_survey.hpp"
 
 namespace sdpinn::direct {
 namespace {
@@ -108,7 +110,8 @@ void report_fit(const survey::Survey& survey, const FitOptions& options, const F
   report.given_miss = quantile_where((options.given_map - survey.first.map).abs(), given, 0.5);
   report.points_per_wavelength =
       radians_per_cycle * std::exp((quantile_where(fit.map, supported, 0.05) - law.curve(law.centre())) / 2);
-  if (options.has_loss && survey.first.loss_power != 0) report.damping_exponent = survey.first.loss_power;
+  if (options.has_loss && fit.loss_power != 0 && (survey.bands.size() > 1 || !report.volume))
+    report.damping_exponent = fit.loss_power;
   if (!options.divergence && fit.divergence > slight_divergence) report.divergence_form = fit.divergence;
   const double eccentricity = std::hypot(fit.stretch, fit.shear);
   if (options.is_anisotropic)
@@ -123,6 +126,23 @@ laws::FoundMedium adopt(const laws::StatedMedium& stated, const Observation& obs
   return medium;
 }
 
+// With the frames for the equation of shear, if that is to be fitted.
+std::pair<survey::Surveyed, std::vector<WaveFrame>> survey_for(const Observation& observation,
+                                                               const BandOptions& options,
+                                                               DirectReport& report) {
+  if (!observation.grid.is_volume())
+    return {survey::cleanest_survey(observation, options, report.seconds), std::vector<WaveFrame>()};
+  volume::SurveyedVolume found = volume::survey_volume(observation, options, report.seconds);
+  report.volume = found.report;
+  return {std::move(found.surveyed), std::move(found.displacements)};
+}
+
+std::unique_ptr<Misfit> misfit_of(const survey::Survey& survey, const std::vector<WaveFrame>& displacements,
+                                  const DirectReport& report, const FitOptions& options) {
+  if (displacements.empty()) return std::make_unique<ScalarMisfit>(survey, options.is_anisotropic);
+  return std::make_unique<ShearMisfit>(survey, displacements, report.volume->offset_jumps > 0);
+}
+
 }  // namespace
 
 bool takes(const Equation& equation) { return wave_terms(equation).has_value(); }
@@ -134,7 +154,7 @@ std::pair<Recovery, DirectReport> recover(const Observation& observation, const 
   Recovery result = without_maps(observation, equation);
   DirectReport report;
   report.main_map = c2->name;
-  survey::Surveyed surveyed = survey::cleanest_survey(observation, options.bands, report.seconds);
+  auto [surveyed, displacements] = survey_for(observation, options.bands, report);
   const WaveBands& bands = surveyed.bands;
   std::optional<survey::Survey>& survey = surveyed.survey;
   report_cleaning(bands, report);
@@ -154,20 +174,21 @@ std::pair<Recovery, DirectReport> recover(const Observation& observation, const 
   Units units(survey->first.law, survey->first.loss_power, bands.spacing, level);
   // The other sign convention shows only as a wave that grows.
   const bool is_conjugate = !observation.phasors.empty() && usual_loss < 0;
-  const double alpha_unit = is_conjugate ? -units.alpha : units.alpha;
+  const double sign_of_loss = is_conjugate ? -1 : 1;
   const FitOptions wanted{
       alpha != nullptr,
       options.is_anisotropic && survey->box.axes == 2,
       terms.has_divergence_form ? std::optional(1.0F) : std::nullopt,
       ((given_of(given, c2, result.grid) / units.c2).log() / units.sensitivity).cast<float>(),
-      (given_of(given, alpha, result.grid) / alpha_unit).cast<float>(),
+      (given_of(given, alpha, result.grid) / (sign_of_loss * units.alpha)).cast<float>(),
       options.on_round};
-  const Fit found = fit(*survey, wanted);
+  const Fit found =
+      fit(*survey, *misfit_of(*survey, std::exchange(displacements, {}), report, wanted), wanted);
   report.seconds[Phase::direct_fit] = watch.lap();
   // A wave that dies out within a few nodes is past single precision.
   if (!(found.map + found.map_sigma + found.loss + found.loss_sigma + found.support).allFinite())
     return {result, report};
-  units = {found.law, survey->first.loss_power, bands.spacing, level};
+  units = {found.law, found.loss_power, bands.spacing, level};
   report_survey(*survey, found.law, level, report);
   report_fit(*survey, wanted, found, bands.object, report);
 
@@ -177,7 +198,7 @@ std::pair<Recovery, DirectReport> recover(const Observation& observation, const 
   add_coefficient(given, *c2, squares, squares * units.sensitivity * widened(found.map_sigma), result);
   if (alpha != nullptr) {
     const double least = alpha->sign == Sign::non_negative ? 0 : -HUGE_VAL;
-    add_coefficient(given, *alpha, (alpha_unit * found.loss.cast<double>()).max(least),
+    add_coefficient(given, *alpha, (sign_of_loss * units.alpha * found.loss.cast<double>()).max(least),
                     units.alpha * widened(found.loss_sigma), result);
   }
   result.support = as_map(found.support.cast<double>());

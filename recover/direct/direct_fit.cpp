@@ -21,8 +21,8 @@ float usual_impurity(const survey::Survey& survey, const Values& impurity) {
   return quantile_where(impurity, survey.inner, 0.5);
 }
 
-Fit after_rounds(const survey::Survey& survey, const FitOptions& options) {
-  Rounds rounds(survey, options);
+Fit after_rounds(const survey::Survey& survey, Misfit& misfit, const FitOptions& options) {
+  Rounds rounds(survey, misfit, options);
   bool has_settled = false;
   for (int round = 0; round < most_rounds && !has_settled; ++round) {
     if (options.on_round) options.on_round(round, most_rounds);
@@ -58,12 +58,12 @@ void carry_over(const Box& box, const Values& support, Values& map, Values& sigm
 
 }  // namespace
 
-Fit fit(const survey::Survey& survey, const FitOptions& options) {
+Fit fit(const survey::Survey& survey, Misfit& misfit, const FitOptions& options) {
   const Values& of_survey = survey.first.impurity;
-  Fit result = after_rounds(survey, options);
+  Fit result = after_rounds(survey, misfit, options);
   if (!(usual_impurity(survey, result.impurity) <=
         std::max(runaway * usual_impurity(survey, of_survey), taut_leash))) {
-    result = Rounds(survey, options).result();
+    result = Rounds(survey, misfit, options).result();
     result.stop = Stop::ran_away;
   }
   result.impurity = result.impurity.max(of_survey / most_excused);

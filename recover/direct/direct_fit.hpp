@@ -4,6 +4,7 @@
 #include <functional>
 #include <optional>
 
+#include "recover/direct/misfit.hpp"
 #include "recover/direct/report.hpp"
 #include "recover/survey/survey.hpp"
 
@@ -22,11 +23,13 @@ struct Fit {
   survey::BoxLaw law;
   Values map, loss, map_sigma, loss_sigma;
   Values impurity, support;
-  float divergence = 0, stretch = 0, shear = 0;
+  float divergence = 0;
+  double loss_power = 0;
+  float stretch = 0, shear = 0;
   int frames = 0;
   Stop stop = Stop::settled;
 };
 
-Fit fit(const survey::Survey& survey, const FitOptions& options);
+Fit fit(const survey::Survey& survey, Misfit& misfit, const FitOptions& options);
 
 }  // namespace sdpinn::direct

@@ -4,28 +4,11 @@
 
 #include <functional>
 
+#include "recover/direct/unknowns.hpp"
 #include "recover/survey/common_motion.hpp"
 #include "recover/survey/survey.hpp"
 
 namespace sdpinn::direct {
-
-// The unknowns, or a change of them, as one array: two maps and then a few numbers.
-using Unknowns = Eigen::ArrayXf;
-enum Number {
-  divergence,  // 0 is the Laplacian, and 1 divergence form
-  slope,
-  bend,
-  tilt,  // corrections to the survey's law
-  stretch,
-  shear,  // the ellipse of speeds, on a plane
-  number_count
-};
-
-inline Eigen::Index nodes_in(const Unknowns& x) { return (x.size() - number_count) / 2; }
-auto map_in(auto& x) { return x.head(nodes_in(x)); }
-auto loss_in(auto& x) { return x.segment(nodes_in(x), nodes_in(x)); }
-auto numbers_in(auto& x) { return x.tail(number_count); }
-auto ellipse_in(auto& x) { return x.tail(2); }
 
 class FrameEquation {
  public:
@@ -54,21 +37,15 @@ class FrameEquation {
   Unknowns adjoint_of_noise(const Amplitudes& correlation) const;
 
  private:
-  // The change of the map that does at this frequency what a unit of a correction to the law does.
-  Values as_map(Number correction) const;
   // grad(map) . grad(u), times a weight for each axis.
   Amplitudes across(const Values& map, const std::array<float, 3>& weights) const;
 
   Box box_;
-  survey::BoxLaw law_;
-  double level_;
-  float sensitivity_;
+  FrameLaw law_;
   std::complex<float> loss_phase_;
   Amplitudes u_, stiffness_, inertia_, velocity_;
   std::array<Amplitudes, number_count> number_factors_;  // empty: that number stays 0
 
-  float stretch_of_map_ = 1;  // by the tilt
-  Values map_, squared_wavenumbers_, sensitivities_;
   std::array<float, 3> across_weights_{};
   Amplitudes residual_, map_factors_, loss_factors_, complex_wavenumbers_;
 };

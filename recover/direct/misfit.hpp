@@ -1,10 +1,8 @@
-// The frames' residuals, windowed and divided by their own spectra. That one rule stands for white and
-// coloured noise, other modes, clutter and model error: what is left over at a wavenumber makes it count
-// less.
+// What the optimiser needs of the data under some equation: half the weighted squares of its residuals.
 #pragma once
 
-#include "recover/direct/frame_equation.hpp"
-#include "recover/survey/stencils.hpp"
+#include "recover/algebra/box_fft.hpp"
+#include "recover/direct/unknowns.hpp"
 
 namespace sdpinn::direct {
 
@@ -14,49 +12,38 @@ struct LocalHessian {
   Values symbol;    // on each Fourier component, as a share of that
 };
 
+struct Gradient {
+  Unknowns net;
+  Unknowns of_noise;  // what has been taken off it, as the pull of the noise in the data
+};
+
+// How the optimiser treats an equation. The priors' strengths are learnt, from these and within these bounds.
+struct Schedule {
+  float first_strength = 0, least_strength = 0, most_strength = INFINITY;  // of the map's prior
+  float caution = 1;                                                       // a factor on its learnt strength
+  float first_loss_strength = 0;
+  bool follows_survey = false;  // the map may change more where the survey's does
+  bool shares_edges = false;    // the loss may jump where the map does
+  int iterations = 0;           // of conjugate gradients, in a round
+  double settled_share = 0.5;   // of the nodes, at which the map must have come to rest
+};
+
 class Misfit {
  public:
-  Misfit(const survey::Survey& survey, bool is_anisotropic);
+  virtual ~Misfit() = default;
 
-  const BoxFft& fft() const { return fft_; }
-  int frames() const { return static_cast<int>(frames_.size()); }
+  virtual const BoxFft& fft() const = 0;
+  virtual int frames() const = 0;
+  // Whether its equation has that number.
+  virtual bool knows(Number number) const = 0;
+  virtual Schedule schedule() const = 0;
 
   // Learns the weights anew at this place, where the functions below then hold.
-  void linearise(const Unknowns& x);
-  const Unknowns& gradient() const { return gradient_; }
-  // What has been taken off that, as the pull of the noise in the data.
-  const Unknowns& pull_of_noise() const { return pull_of_noise_; }
-  Unknowns hessian_times(const Unknowns& change) const;
-  std::pair<LocalHessian, LocalHessian> hessians_of_map_and_loss() const;
+  virtual Gradient linearise(const Unknowns& x) = 0;
+  virtual Unknowns hessian_times(const Unknowns& change) const = 0;
+  virtual std::pair<LocalHessian, LocalHessian> hessians_of_map_and_loss() const = 0;
   // As the survey's, but of the medium that varies.
-  Values impurity() const;
-
- private:
-  // They follow the ellipse of speeds.
-  void draw_rings(const Unknowns& x);
-  // Of the power round each ring of wavenumbers, at each bin.
-  Values ring_means(const Values& power) const;
-  Values whitening_of(const Amplitudes& windowed, const Values& weights) const;
-  void weigh_places();
-  Amplitudes weighted(int frame, const Amplitudes& residual) const;
-  // Sets the frame's gains and its instrument. Returns the pull of the noise that is left in that.
-  Unknowns learn_noise(int frame, const Unknowns& x);
-
-  float reach_;
-  BoxFft fft_;
-  survey::Symbols symbols_;
-  std::vector<Values> ellipse_symbols_;  // of stretch and shear, if they are fitted
-  Values stiffness_symbol_;
-  Values window_, weights_;
-  survey::CommonMotion common_;
-  Eigen::ArrayXi ring_of_bin_;
-  std::vector<FrameEquation> frames_;
-  // The same without most of their noise, for the derivatives. Noise that stood in both a derivative and the
-  // residual would pull the map towards media that amplify it less.
-  std::vector<FrameEquation> instruments_;
-  std::vector<Values> gains_;
-  float scale_ = 1;  // lowers the frames' weight by what they have in common
-  Unknowns gradient_, pull_of_noise_;
+  virtual Values impurity() const = 0;
 };
 
 }  // namespace sdpinn::direct

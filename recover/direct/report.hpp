@@ -7,6 +7,7 @@
 #include "common/laws/identify.hpp"
 #include "recover/algebra/stopwatch.hpp"
 #include "recover/slices/clutter.hpp"
+#include "recover/volume/report.hpp"
 
 namespace sdpinn {
 
@@ -20,6 +21,7 @@ struct DirectReport {
   bool has_wave = false;  // without one, nothing else is known
   bool is_one_period = false;
   std::string main_map;
+  std::optional<VolumeReport> volume;
 
   // What was fitted. Frequencies are in cycles.
   double frequency = 0;

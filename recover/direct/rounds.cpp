@@ -10,14 +10,13 @@ namespace {
 constexpr float longest_step = 0.5F, greatest_stretch = 0.55F;
 constexpr float settled_step = 0.15F, settled_ellipse = 0.002F;  // the first is a share of sigma
 constexpr float number_precision = 4;
-// Of the priors. A round changes one by at most the last factor.
-constexpr float first_strength = 300, first_loss_strength = 3000, least_strength = 30, strength_step = 4;
-// Factors on the learnt strengths. The map would take up model error, and the loss lags behind its data.
-constexpr float map_caution = 1.5F, loss_caution = 0.6F;
+constexpr float strength_step = 4;    // the most by which a round changes a prior's strength
+constexpr float loss_caution = 0.6F;  // a factor on its learnt strength, since the loss lags behind its data
+constexpr double usual_tolerance = 0.03;
 // The noise's pull is known only roughly, so this share of its effect counts as uncertain.
 constexpr float doubted_pull = 0.5F;
 // Under waves from one side, the ellipse and the map's level are nearly the same unknown.
-constexpr Patience usual_patience{15, 0.03}, patience_for_ellipse{40, 0.003};
+constexpr Patience patience_for_ellipse{40, 0.003};
 
 float next_strength(float present, float learnt, float least) {
   return std::max(std::clamp(learnt, present / strength_step, present * strength_step), least);
@@ -25,15 +24,16 @@ float next_strength(float present, float learnt, float least) {
 
 }  // namespace
 
-Rounds::Rounds(const survey::Survey& survey, const FitOptions& options)
+Rounds::Rounds(const survey::Survey& survey, Misfit& misfit, const FitOptions& options)
     : survey_(survey),
       options_(options),
-      misfit_(survey, options.is_anisotropic),
+      misfit_(misfit),
       x_(Unknowns::Zero(2 * survey.box.nodes() + number_count)),
       is_free_(Unknowns::Ones(x_.size())),
-      holds_(holds_of(survey)),
-      map_strength_(first_strength),
-      loss_strength_(first_loss_strength) {
+      schedule_(misfit.schedule()),
+      holds_(schedule_.follows_survey ? holds_of(survey) : Values::Ones(survey.box.nodes())),
+      map_strength_(schedule_.first_strength),
+      loss_strength_(schedule_.first_loss_strength) {
   const survey::FirstMap& first = survey.first;
   map_in(x_) = options.given_map.isNaN().select(first.map, options.given_map);
   map_in(is_free_) = options.given_map.isNaN().cast<float>();
@@ -44,7 +44,10 @@ Rounds::Rounds(const survey::Survey& survey, const FitOptions& options)
   const double slowing = laws::plain_power - first.law.power(first.law.centre());
   numbers_in(x_)(divergence) = options.divergence.value_or(std::clamp(slowing, 0.0, 1.0));
   if (options.divergence) numbers_in(is_free_)(divergence) = 0;
-  if (!options.is_anisotropic) ellipse_in(is_free_) = 0;
+  for (int number = 0; number < number_count; ++number) {
+    if (!misfit.knows(static_cast<Number>(number))) numbers_in(is_free_)(number) = 0;
+  }
+  if (survey.bands.size() < 2) numbers_in(is_free_)(loss_slope) = 0;
   if (survey.bands.size() < 2 || !first.law.is_learnt()) numbers_in(is_free_).segment(slope, 3) = 0;
   first_numbers_ = numbers_in(x_);
   linearise();
@@ -52,11 +55,11 @@ Rounds::Rounds(const survey::Survey& survey, const FitOptions& options)
 }
 
 void Rounds::linearise() {
-  misfit_.linearise(x_);
+  gradient_ = misfit_.linearise(x_);
   auto [of_map, of_loss] = misfit_.hessians_of_map_and_loss();
   map_.emplace(misfit_.fft(), map_in(x_), holds_, std::move(of_map), survey_.first.reach, map_strength_);
-  loss_.emplace(misfit_.fft(), loss_in(x_), Values::Ones(holds_.size()), std::move(of_loss),
-                survey_.first.reach, loss_strength_);
+  loss_.emplace(misfit_.fft(), schedule_.shares_edges ? Values(map_in(x_)) : loss_in(x_),
+                Values::Ones(holds_.size()), std::move(of_loss), survey_.first.reach, loss_strength_);
 }
 
 Unknowns Rounds::prior_times(const Unknowns& v) const {
@@ -86,31 +89,33 @@ Unknowns Rounds::solve(const Unknowns& right) const {
     out << map_->precondition(map_in(v)), loss_->precondition(loss_in(v)), number_scales_ * numbers_in(v);
     return Unknowns(is_free_ * out);
   };
-  return conjugate_gradients(Unknowns(is_free_ * right), times, precondition,
-                             options_.is_anisotropic ? patience_for_ellipse : usual_patience);
+  return conjugate_gradients(
+      Unknowns(is_free_ * right), times, precondition,
+      options_.is_anisotropic ? patience_for_ellipse : Patience{schedule_.iterations, usual_tolerance});
 }
 
 bool Rounds::step() {
   Unknowns offset = x_;
   numbers_in(offset) -= first_numbers_;
-  const Unknowns change = solve(-misfit_.gradient() - prior_times(offset));
+  const Unknowns change = solve(-gradient_.net - prior_times(offset));
   if (!change.allFinite()) return true;
   x_ += change.max(-longest_step).min(longest_step);
   numbers_in(x_)(divergence) = std::clamp(numbers_in(x_)(divergence), 0.0F, 1.0F);
   ellipse_in(x_) = ellipse_in(x_).max(-greatest_stretch).min(greatest_stretch);
-  map_strength_ =
-      next_strength(map_strength_, map_caution * map_->learnt_strength(map_in(x_)), least_strength);
+  map_strength_ = next_strength(map_strength_, schedule_.caution * map_->learnt_strength(map_in(x_)),
+                                schedule_.least_strength);
+  map_strength_ = std::min(map_strength_, schedule_.most_strength);
   // A rough loss would only hide the map's errors.
   loss_strength_ =
       next_strength(loss_strength_, loss_caution * loss_->learnt_strength(loss_in(x_)), map_strength_);
   linearise();
   const Values moved = map_in(change).abs() / map_->variances().sqrt();
-  return quantile_where(moved, survey_.inner, 0.5) < settled_step &&
+  return quantile_where(moved, survey_.inner, schedule_.settled_share) < settled_step &&
          ellipse_in(change).abs().maxCoeff() < settled_ellipse;
 }
 
 Fit Rounds::result() const {
-  const Unknowns doubt = doubted_pull * solve(misfit_.pull_of_noise());
+  const Unknowns doubt = doubted_pull * solve(gradient_.of_noise);
   return {
       .law = survey_.first.law.corrected(numbers_in(x_)(slope), numbers_in(x_)(bend), numbers_in(x_)(tilt)),
       .map = map_in(x_),
@@ -120,6 +125,7 @@ Fit Rounds::result() const {
       .impurity = misfit_.impurity(),
       .support = {},
       .divergence = numbers_in(x_)(divergence),
+      .loss_power = survey_.first.loss_power + numbers_in(x_)(loss_slope),
       .stretch = numbers_in(x_)(stretch),
       .shear = numbers_in(x_)(shear),
       .frames = misfit_.frames()};

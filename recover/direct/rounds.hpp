@@ -9,7 +9,7 @@ namespace sdpinn::direct {
 class Rounds {
  public:
   // At the survey's map.
-  Rounds(const survey::Survey& survey, const FitOptions& options);
+  Rounds(const survey::Survey& survey, Misfit& misfit, const FitOptions& options);
 
   // Returns whether the maps have settled.
   bool step();
@@ -25,8 +25,10 @@ class Rounds {
 
   const survey::Survey& survey_;
   const FitOptions& options_;
-  Misfit misfit_;
+  Misfit& misfit_;
+  Gradient gradient_;
   Unknowns x_, is_free_;
+  Schedule schedule_;
   Values holds_, first_numbers_, number_scales_;
   float map_strength_, loss_strength_;
   std::optional<MapPosterior> map_, loss_;

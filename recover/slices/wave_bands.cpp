@@ -167,10 +167,18 @@ std::vector<WaveBand> in_bands(std::vector<ScaledFrame> frames, std::size_t room
   return bands;
 }
 
+// From `count` arrays in a row, of which `at` gives each.
+template <class At>
+auto joined(std::size_t first, int count, const At& at) {
+  auto all = at(first);
+  for (int k = 1; k < count; ++k) all.insert(all.end(), at(first + k).begin(), at(first + k).end());
+  return all;
+}
+
 }  // namespace
 
 Amplitudes WaveFrame::for_power(float power) const {
-  if (parts.size() == 1) return u();
+  if (is_steady()) return u();
   return u() + power * parts[1] + power * (power - 1) / 2 * parts[2];
 }
 
@@ -179,25 +187,44 @@ Band WaveBand::edges() const {
   return {std::exp(index * band_width) / full_turn, std::exp((index + 1) * band_width) / full_turn};
 }
 
+std::vector<WaveFrame*> frames_in(std::vector<WaveBand>& bands) {
+  std::vector<WaveFrame*> frames;
+  for (WaveBand& band : bands) {
+    for (WaveFrame& frame : band.frames) frames.push_back(&frame);
+  }
+  return frames;
+}
+
 WaveBands wave_bands_of(const Observation& observation, const BandOptions& options) {
   const Grid& grid = observation.grid;
   WaveBands bands;
-  bands.spacing = grid.is_line() ? grid.dx : std::max(grid.dx, grid.dy);
-  const auto step = [&](double spacing) { return static_cast<float>(spacing / bands.spacing); };
-  bands.box = {
-      grid.is_line() ? 1 : 2, {grid.nx, grid.ny, 1}, {step(grid.dx), grid.is_line() ? 1 : step(grid.dy), 1}};
+  const std::array spacings{grid.dx, grid.dy, grid.dz};
+  bands.box = {grid.is_volume() ? 3 : grid.is_line() ? 1 : 2, {grid.nx, grid.ny, grid.nz}};
+  bands.spacing = *std::max_element(spacings.begin(), spacings.begin() + bands.box.axes);
+  for (int axis = 0; axis < bands.box.axes; ++axis)
+    bands.box.step[axis] = static_cast<float>(spacings[axis] / bands.spacing);
+  const int components = bands.components = options.as_vectors ? observation.components : 1;
   bands.object =
       Flags::NullaryExpr(bands.box.nodes(), [&](Eigen::Index i) { return is_in_mask(observation, i); });
   std::vector<ScaledFrame> frames;
   const auto records = recordings_of(observation);
-  for (const Field* u : records)
-    add_recording({grid, *u, {}, observation.band, observation.noise_sd}, options, bands, frames);
-  for (const Phasor& phasor : observation.phasors) {
-    add_steady_frame(Eigen::Map<const Frame>(phasor.u.data(), std::ssize(phasor.u)),
-                     full_turn * frequency_of(phasor, observation, options.frequency), frames);
+  // Traces are cleaned and transformed as a plane's, so a volume's columns are laid side by side.
+  const Grid traces = grid.is_volume()
+                          ? Grid{components * grid.nx * grid.ny, grid.nz, grid.nt, grid.dy, grid.dz, grid.dt}
+                          : grid;
+  for (std::size_t r = 0; r < records.size(); r += components) {
+    Field u = joined(r, components, [&](std::size_t k) -> const Field& { return *records[k]; });
+    add_recording({traces, std::move(u), {}, observation.band, observation.noise_sd}, options, bands, frames);
   }
-  bands.all =
-      in_bands(std::move(frames), room_in_band(grid.locations()) * std::max<std::size_t>(records.size(), 1));
+  const std::vector<Phasor>& phasors = observation.phasors;
+  for (std::size_t p = 0; p < phasors.size(); p += components) {
+    const auto u = joined(
+        p, components, [&](std::size_t k) -> const auto& { return phasors[k].u; });
+    add_steady_frame(Eigen::Map<const Frame>(u.data(), std::ssize(u)),
+                     full_turn * frequency_of(phasors[p], observation, options.frequency), frames);
+  }
+  bands.all = in_bands(std::move(frames), room_in_band(grid.locations()) *
+                                              std::max<std::size_t>(records.size() / components, 1));
   return bands;
 }
 

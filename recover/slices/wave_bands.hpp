@@ -17,6 +17,7 @@ struct WaveFrame {
   Flags measured;
 
   const Amplitudes& u() const { return parts.front(); }
+  bool is_steady() const { return parts.size() == 1; }
   // What stands for u in a term that goes as this power of the frequency. It is exact for 0, 1 and 2.
   Amplitudes for_power(float power) const;
 };
@@ -31,19 +32,23 @@ struct WaveBand {
   Band edges() const;
 };
 
+std::vector<WaveFrame*> frames_in(std::vector<WaveBand>& bands);
+
 struct WaveBands {
   Box box;
   double spacing = 1;         // the box's unit of length, in the recording's
   std::vector<WaveBand> all;  // by rising frequency
   Flags object;               // within the mask
-  Cleaning cleaning;
+  Cleaning cleaning = {};
   bool is_one_period = false;
+  int components = 1;  // that follow one another in each frame
 };
 
 struct BandOptions {
   std::optional<double> frequency;  // in cycles: of complex data, or of one period
   bool condense = true;
   std::vector<Clutter> clutter = {};  // to take out
+  bool as_vectors = false;            // keeps a vector field's components in one frame
 };
 
 WaveBands wave_bands_of(const Observation& observation, const BandOptions& options);

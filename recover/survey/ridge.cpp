@@ -25,10 +25,12 @@ constexpr double least_slope = 0.25, greatest_slope = 2.3;
 // Boxes of about equal size, over which a ring's sums are added up.
 class Patches {
  public:
-  Patches(const Box& box, float side) : of_node_(Eigen::ArrayXi::Zero(box.nodes())) {
+  Patches(const Box& box, const Extent& extent, float side) : of_node_(Eigen::ArrayXi::Zero(box.nodes())) {
     for (int axis = 0; axis < box.axes; ++axis) {
-      const int parts = std::max(static_cast<int>(box.side(axis) / side), 1);
-      of_node_ = of_node_ * parts + indices_along(box, axis).cast<int>() * parts / box.shape[axis];
+      const int length = extent.count[axis];
+      const int parts = std::max(static_cast<int>(static_cast<float>(length) * box.step[axis] / side), 1);
+      const Eigen::ArrayXi indices = indices_along(box, axis).cast<int>() - extent.first[axis];
+      of_node_ = of_node_ * parts + indices.max(0).min(length - 1) * parts / length;
       count_ *= parts;
     }
   }
@@ -45,6 +47,13 @@ class Patches {
 
 // Noise with so many independent values seldom seems purer than this.
 Values chance_impurity(const Values& samples) { return 0.5F * (-7 / (samples - 1).max(0.1F)).exp(); }
+
+// How many values of a ring are independent, for each node. However thin a slab is, it has one across.
+float density_in(const Ring& ring, const Box& box, const Extent& extent) {
+  if (box.axes < 3) return ring.share;
+  const float apart = std::cbrt(box.cell_size() / ring.share);
+  return ring.share * std::max(apart / (box.step[2] * static_cast<float>(extent.count[2])), 1.0F);
+}
 
 float trial_wavenumber(const std::vector<Ring>& rings, int trial) {
   const float offset = (static_cast<float>(trial % trials_per_ring) + 0.5F) / trials_per_ring - 0.5F;
@@ -64,16 +73,19 @@ Trials trials_of(const std::vector<Sides>& frames, const std::vector<Ring>& ring
   for (const Sides& frame : frames) density += frame.inertia.abs2();
   density /= symbols.mass.square();
   const float floor = quantile_where(density, density >= 0, 0.3);
+  // A body is often much smaller than its volume.
+  const Extent extent = box.axes == 3 ? extent_of(box, window > 0) : Extent{{}, box.shape};
   Values purities = Values::Zero(std::ssize(rings) * trials_per_ring), powers = purities;
   for (int r = 0; r < std::ssize(rings); ++r) {
     const Ring& ring = rings[r];
     if (!((density * ring.gains.square()).sum() > least_over_floor * floor * ring.gains.square().sum()))
       continue;
-    const Patches over_patches(box,
+    const Patches over_patches(box, extent,
                                patch_side * widening_for(frames.size(), box.axes) / std::sqrt(ring.centre));
     const RingSums sums = each_of(sums_in(ring, frames, fft), over_patches);
     const Values areas = over_patches(window);
-    const Values chance = chance_impurity(areas * ring.share * static_cast<float>(frames.size()));
+    const Values chance =
+        chance_impurity(areas * density_in(ring, box, extent) * static_cast<float>(frames.size()));
     for (int trial = r * trials_per_ring; trial < (r + 1) * trials_per_ring; ++trial) {
       const Values impurity =
           sums.impurity(Values::Constant(areas.size(), std::pow(trial_wavenumber(rings, trial), 2.0F)),

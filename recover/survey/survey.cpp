@@ -24,10 +24,7 @@ constexpr double least_information = 0.05;  // as a share of the best band's
 
 template <class Work>
 void for_each_frame(std::vector<WaveBand>& bands, const Work& work) {
-  std::vector<WaveFrame*> frames;
-  for (WaveBand& band : bands) {
-    for (WaveFrame& frame : band.frames) frames.push_back(&frame);
-  }
+  const std::vector<WaveFrame*> frames = frames_in(bands);
   parallel_for(static_cast<int>(frames.size()), [&](int k) { work(*frames[k]); });
 }
 

@@ -21,6 +21,8 @@ constexpr double lost_sigma = 0.4, doubted_given = 0.1;  // of the main map's lo
 
 // For the direct fit: the survey's median impurity, and the share of the object that is named as unsupported.
 constexpr double loose_impurity = 0.03, failed_impurity = 0.2, unsupported_area = 0.05;
+// Of a volume's components, as a share of what unrelated ones would have.
+constexpr double most_divergence = 0.25;
 
 // For a fit that is judged by its field. What it misses beyond the noise, as a share of the signal:
 constexpr double slight_miss = 0.03, failed_prediction = 0.2, failed_fit = 0.25, failed_place = 0.2;
@@ -32,7 +34,7 @@ Verdict settled(Verdict verdict) {
     verdict.aliased_speeds.clear();
   std::erase_if(verdict.open_maps, [](const Verdict::OpenMap& map) { return !(map.share > open_area); });
   const bool is_doubted = verdict.aliased_at || verdict.few_sensors || verdict.given_miss ||
-                          verdict.is_extrapolated || verdict.hints_at_anisotropy ||
+                          verdict.is_extrapolated || verdict.hints_at_anisotropy || verdict.is_compressed ||
                           !verdict.poor_places.empty();
   if (is_doubted && verdict.status == Status::explained) verdict.status = Status::partly_explained;
   return verdict;
@@ -94,6 +96,7 @@ Verdict judge(const DirectReport& report) {
                        : Status::explained;
   verdict.aliased_at = report.points_per_wavelength;
   verdict.is_extrapolated = report.is_extrapolated;
+  verdict.is_compressed = report.volume && report.volume->divergence > most_divergence;
   if (report.supported_nodes < fewest_sensors) verdict.few_sensors = static_cast<int>(report.supported_nodes);
   if (1 - report.supported_share > unsupported_area) verdict.unsupported_share = 1 - report.supported_share;
   if (report.given_miss > doubted_given) verdict.given_miss = std::expm1(report.given_miss);

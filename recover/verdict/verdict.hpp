@@ -29,6 +29,7 @@ struct Verdict {
   std::optional<int> few_sensors;
   std::vector<double> aliased_speeds;  // if the sensors are few or coarse, and several waves suit them
   bool is_extrapolated = false, hints_at_anisotropy = false;
+  bool is_compressed = false;          // a volume's three components have a divergence
   std::vector<PoorPlace> poor_places;  // the worst first
 
   // What is limited to a place, and shows there.

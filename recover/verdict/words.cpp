@@ -10,6 +10,7 @@
 #include "common/text.hpp"
 #include "recover/verdict/departures.hpp"
 #include "recover/verdict/finding_words.hpp"
+#include "recover/verdict/volume_words.hpp"
 #include "recover/verdict/warnings.hpp"
 
 namespace sdpinn {
@@ -169,9 +170,16 @@ void put_in_words(const Reports& reports, const Choice& choice, const Observatio
   auto [verdict, account, subject] =
       judgement_of(reports, choice.source, equation, observation.grid.is_line());
   if (has_guide(reports)) verdict.unsupported_share = judge(*reports.direct).unsupported_share;
+  const std::optional<VolumeReport> volume = reports.direct ? reports.direct->volume : std::nullopt;
+  if (volume) add_volume(*volume, account);
   result.status = verdict.status;
   result.verdict = verdict_in_words(verdict, subject.name(), account);
   result.warnings = warnings_of(verdict, subject);
+  if (volume) {
+    const bool is_tissue =
+        reports.quantity && reports.quantity->medium.stated.kind == laws::StatedMedium::Kind::tissue;
+    std::ranges::copy(warnings_of(*volume, verdict, is_tissue), std::back_inserter(result.warnings));
+  }
   result.findings = account.findings;
   if (choice.reason == Reason::equation_holds && reports.spectral->uniform_speed)
     result.findings["uniform speed"] = speed_in_words(*reports.spectral->uniform_speed);

@@ -6,7 +6,7 @@ from pathlib import Path
 from support import ROOT
 
 METHODS = ["direct", "spectral", "network", "waveform"]
-FLOORS = [["."], ["plan"], ["run"], ["verdict"], METHODS, ["survey"], ["slices", "scaled"], ["algebra"]]
+FLOORS = [["."], ["plan"], ["run"], ["verdict"], METHODS, ["volume"], ["survey"], ["slices", "scaled"], ["algebra"]]
 DEPTHS = {part: depth for depth, floor in enumerate(FLOORS) for part in floor}
 
 

@@ -22,3 +22,8 @@ target_compile_definitions(test_recover PRIVATE EIGEN_DONT_PARALLELIZE)
 # Empty in a build without MPI.
 get_property(mpiexec GLOBAL PROPERTY SDPINN_MPIEXEC)
 target_compile_definitions(test_recover PRIVATE SDPINN_MPIEXEC="${mpiexec}")
+
+sdpinn_tests(volume
+  SOURCES volume/shear_equation_test.cpp volume/volume_test.cpp
+  LIBRARIES sdpinn::recover Eigen3::Eigen)
+target_compile_definitions(test_volume PRIVATE EIGEN_DONT_PARALLELIZE)

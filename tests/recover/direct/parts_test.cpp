@@ -5,7 +5,7 @@
 #include "common/random.hpp"
 #include "recover/algebra/roughness.hpp"
 #include "recover/direct/direct_fit.hpp"
-#include "recover/direct/frame_equation.hpp"
+#include "recover/direct/scalar_misfit.hpp"
 #include "recover/slices/trace_model.hpp"
 #include "recover/survey/stencils.hpp"
 #include "tests/recover/closed_forms.hpp"
@@ -144,7 +144,8 @@ TEST_CASE("the survey and the direct fit find the wavenumber in a volume") {
   const auto survey = survey::survey_of(bands);
   REQUIRE(survey);
   const Values unknown = Values::Constant(survey->box.nodes(), NAN);
-  const direct::Fit fit = direct::fit(*survey, {true, false, {}, unknown, unknown, {}});
+  direct::ScalarMisfit misfit(*survey, false);
+  const direct::Fit fit = direct::fit(*survey, misfit, {true, false, {}, unknown, unknown, {}});
   const Values found = ((static_cast<float>(survey->first.law.curve(0)) - fit.map) / 2).exp();
   CHECK((found / k - 1).abs().maxCoeff() < 0.01);
   CHECK((fit.support > 0.5F).all());

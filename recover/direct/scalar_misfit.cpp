@@ -1,0 +1,151 @@
+#include "recover/direct/scalar_misfit.hpp"
+
+#include <algorithm>
+
+#include "recover/algebra/threads.hpp"
+
+namespace sdpinn::direct {
+namespace {
+
+// Of a large scan, so many values are fitted.
+constexpr int most_values = 300000, fewest_fitted = 6, most_fitted = 40;
+constexpr float fade_depth = 1.5F;  // over k
+// Near k the equation leaves no noise to measure, so its factor counts as at least this share of k^4.
+constexpr float least_symbol = 0.1F;
+
+// Those that have most of the information in their bands.
+std::vector<const WaveFrame*> most_telling(const survey::Survey& survey) {
+  std::vector<std::pair<double, const WaveFrame*>> ranked;
+  for (std::size_t b = 0; b < survey.bands.size(); ++b) {
+    const std::vector<WaveFrame>& frames = survey.bands[b].frames;
+    double total = 0;
+    for (const WaveFrame& frame : frames) total += frame.u().abs2().sum();
+    for (const WaveFrame& frame : frames)
+      ranked.emplace_back(survey.first.information[b] * frame.u().abs2().sum() / total, &frame);
+  }
+  std::ranges::stable_sort(ranked, std::greater(), [](const auto& entry) { return entry.first; });
+  const auto room =
+      static_cast<std::size_t>(std::clamp(most_values / survey.box.nodes(), fewest_fitted, most_fitted));
+  std::vector<const WaveFrame*> frames;
+  for (const auto& [information, frame] : ranked) {
+    if (frames.size() < room && information > 0.01 * ranked.front().first) frames.push_back(frame);
+  }
+  return frames;
+}
+
+}  // namespace
+
+ScalarMisfit::ScalarMisfit(const survey::Survey& survey, bool is_anisotropic)
+    : whitening_(survey, std::max(fade_depth * survey.first.reach, 2.0F)),
+      common_(survey.box, whitening_.window(), 1 / survey.first.reach) {
+  if (is_anisotropic) {
+    const Box& box = survey.box;
+    const Values x = fft().turns_along(0), y = fft().turns_along(1);
+    ellipse_symbols_ = {survey::symbol_along(fft(), 0) - survey::symbol_along(fft(), 1),
+                        2 * x.sin() * y.sin() / (box.step[0] * box.step[1] * whitening_.symbols().mass)};
+  }
+  for (const WaveFrame* frame : most_telling(survey))
+    frames_.emplace_back(survey.box, *frame, survey.first, is_anisotropic);
+  gains_.resize(frames_.size());
+  instruments_ = frames_;
+}
+
+bool ScalarMisfit::knows(Number number) const {
+  return number == stretch || number == shear ? !ellipse_symbols_.empty() : number != loss_slope;
+}
+
+Schedule ScalarMisfit::schedule() const {
+  return {.first_strength = 300,
+          .least_strength = 30,
+          .caution = 1.5F,  // since the map would take up model error
+          .first_loss_strength = 3000,
+          .follows_survey = true,
+          .iterations = 15};
+}
+
+Unknowns ScalarMisfit::learn_noise(int frame, const Unknowns& x) {
+  const FrameEquation& equation = frames_[frame];
+  const Values& weights = whitening_.weights();
+  const Values& gains = gains_[frame] = whitening_.gains_for(equation.residual());
+  const Amplitudes& k2 = equation.complex_wavenumbers();
+  const Values shares = weights.square() / weights.square().sum(),
+               masses = whitening_.symbols().mass.square();
+  const std::complex<float> mean = (k2 * shares).sum();
+  const float spread = ((k2 - mean).abs2() * shares).sum();
+  // What the equation makes of white noise, and so the noise that would leave this residual.
+  const Values of_white = whitening_.ring_means(masses * ((stiffness_symbol_ - mean).abs2() + spread));
+  const Values variances = 1 / (gains * (of_white + least_symbol * std::norm(mean)) + 1e-30F);
+  // Wiener's filter.
+  const Values kept =
+      (1 - variances * whitening_.ring_means(masses) * whitening_.gains_for(equation.inertia())).max(0);
+  const Values unweight = weights / (weights.square() + 0.01F);
+  instruments_[frame] = equation.filtered(
+      [&](const Amplitudes& data) { return Amplitudes(fft().filtered(data * weights, kept) * unweight); });
+  instruments_[frame].linearise(x);
+
+  const Values passed = gains * masses * kept * variances;
+  Unknowns pull = equation.adjoint_of_noise(((passed * stiffness_symbol_).mean() - passed.mean() * k2) *
+                                            weights.square());
+  for (int k = 0; k < std::ssize(ellipse_symbols_); ++k)
+    numbers_in(pull)(stretch + k) =
+        (passed * ellipse_symbols_[k] * (stiffness_symbol_ - mean.real())).mean() * weights.square().sum();
+  return pull;
+}
+
+Values ScalarMisfit::impurity() const {
+  return whitening_.impurity(frames(), [&](int j) {
+    return Whitening::Sides{frames_[j].inertia(), frames_[j].residual(),
+                            frames_[j].complex_wavenumbers().real()};
+  });
+}
+
+Gradient ScalarMisfit::linearise(const Unknowns& x) {
+  parallel_for(frames(), [&](int j) {
+    frames_[j].linearise(x);
+    frames_[j].remove(common_);
+    frames_[j].linearise(x);
+  });
+  // The rings follow the ellipse of speeds.
+  stiffness_symbol_ = whitening_.symbols().squared_wavenumber;
+  for (int k = 0; k < std::ssize(ellipse_symbols_); ++k)
+    stiffness_symbol_ += numbers_in(x)(stretch + k) * ellipse_symbols_[k];
+  whitening_.draw_rings(stiffness_symbol_);
+  whitening_.weigh_places(frames(), [&](int j) -> const Amplitudes& { return frames_[j].residual(); });
+  std::vector<float> own_squares(frames());
+  const Values both = sum_over(frames(), [&](int j) {
+    const Unknowns of_noise = learn_noise(j, x);
+    const Unknowns pull =
+        instruments_[j].adjoint(whitening_.weighted(frames_[j].residual(), gains_[j])) - of_noise;
+    own_squares[j] = pull.head(2 * nodes_in(pull)).square().sum();
+    return (Values(2 * x.size()) << pull, of_noise).finished();
+  });
+  scale_ = 2 / overlap_of(both.head(2 * nodes_in(x)).square().sum(), own_squares);
+  return {scale_ * both.head(x.size()), scale_ * both.tail(x.size())};
+}
+
+Unknowns ScalarMisfit::hessian_times(const Unknowns& change) const {
+  return scale_ * sum_over(frames(), [&](int j) {
+           return instruments_[j].adjoint(whitening_.weighted(instruments_[j].times(change), gains_[j]));
+         });
+}
+
+std::pair<LocalHessian, LocalHessian> ScalarMisfit::hessians_of_map_and_loss() const {
+  const int nodes = fft().box().nodes(), bins = fft().bins().nodes();
+  const Values sums = sum_over(frames(), [&](int j) {
+    const Amplitudes factors = instruments_[j].map_factors() * whitening_.weights();
+    const Values symbol = fft().convolved(fft().forward(factors).abs2(), gains_[j]).max(0);
+    const float share = symbol(0) / (factors.abs2().sum() + 1e-30F);
+    Values parts(bins + 2 * nodes);
+    parts << symbol, share * factors.abs2(),
+        share * (instruments_[j].loss_factors() * whitening_.weights()).abs2();
+    return parts;
+  });
+  const Values symbol = sums.head(bins) / (sums(0) + 1e-30F);
+  const auto strength = [&](int first) {
+    return Values(scale_ *
+                  smoothed(fft().box(), sums.segment(first, nodes), std::max(whitening_.reach(), 1.0F)));
+  };
+  return {{strength(bins), symbol}, {strength(bins + nodes), symbol}};
+}
+
+}  // namespace sdpinn::direct

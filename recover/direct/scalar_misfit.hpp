@@ -1,0 +1,40 @@
+// The misfit of frames that each obey the scalar wave equation.
+#pragma once
+
+#include "recover/direct/frame_equation.hpp"
+#include "recover/direct/misfit.hpp"
+#include "recover/direct/whitening.hpp"
+
+namespace sdpinn::direct {
+
+class ScalarMisfit final : public Misfit {
+ public:
+  ScalarMisfit(const survey::Survey& survey, bool is_anisotropic);
+
+  const BoxFft& fft() const override { return whitening_.fft(); }
+  int frames() const override { return static_cast<int>(frames_.size()); }
+  bool knows(Number number) const override;
+  Schedule schedule() const override;
+
+  Gradient linearise(const Unknowns& x) override;
+  Unknowns hessian_times(const Unknowns& change) const override;
+  std::pair<LocalHessian, LocalHessian> hessians_of_map_and_loss() const override;
+  Values impurity() const override;
+
+ private:
+  // Sets the frame's gains and its instrument. Returns the pull of the noise that is left in that.
+  Unknowns learn_noise(int frame, const Unknowns& x);
+
+  Whitening whitening_;
+  std::vector<Values> ellipse_symbols_;  // of stretch and shear, if they are fitted
+  Values stiffness_symbol_;
+  survey::CommonMotion common_;
+  std::vector<FrameEquation> frames_;
+  // The same without most of their noise, for the derivatives. Noise that stood in both a derivative and the
+  // residual would pull the map towards media that amplify it less.
+  std::vector<FrameEquation> instruments_;
+  std::vector<Values> gains_;
+  float scale_ = 1;  // lowers the frames' weight by what they have in common
+};
+
+}  // namespace sdpinn::direct

@@ -1,0 +1,205 @@
+#include "recover/direct/shear_misfit.hpp"
+
+#include "common/random.hpp"
+#include "recover/algebra/streams.hpp"
+#include "recover/algebra/threads.hpp"
+
+namespace sdpinn::direct {
+namespace {
+
+// In cells. A deeper window would lose what lies just under the surface.
+constexpr float fade_depth = 1.5F;
+// The noise's pull is averaged over this, in units of 1 / k, and reaches this far past the window, in cells.
+constexpr float pull_width = 3, pull_reach = 1;
+// A scattered wave has any direction, and the curl keeps about this share of its power.
+constexpr float kept_by_curl = 0.6F;
+
+Amplitudes white_noise(int count) {
+  Random random(0, stream::probes);
+  Amplitudes noise(count);
+  for (float& part : parts_of(noise)) part = random.uniform() < 0.5 ? -std::sqrt(0.5F) : std::sqrt(0.5F);
+  return noise;
+}
+
+// Work on each component, on as many threads as there are left.
+template <class Work>
+auto each_component(const Work& work) {
+  std::array<decltype(work(0)), 3> results;
+  parallel_for(3, [&](int component) { results[component] = work(component); });
+  return results;
+}
+
+}  // namespace
+
+ShearMisfit::ShearMisfit(const survey::Survey& survey, const std::vector<WaveFrame>& displacements,
+                         bool has_offsets)
+    : whitening_(survey, fade_depth),
+      has_offsets_(has_offsets),
+      noise_(displacement_of({1, {white_noise(3 * survey.box.nodes())}, {}})) {
+  whitening_.draw_rings(whitening_.symbols().squared_wavenumber);
+  for (const WaveFrame& frame : displacements) {
+    frames_.push_back({displacement_of(frame), {survey.box, survey.first, frame.omega}});
+  }
+}
+
+bool ShearMisfit::knows(Number number) const {
+  return number == slope || number == bend || number == loss_slope;
+}
+
+// An inclusion that the map lacks passes for noise, and counts little. So the prior starts weak, and stays
+// too weak to wear one away; under its least strength the map gets speckles. These are for a cube of the side
+// 1 / k, and were chosen on simulated bodies with their true maps in view.
+Schedule ShearMisfit::schedule() const {
+  const float cubes = fft().box().cell_size() / std::pow(whitening_.reach(), 3.0F);
+  return {.first_strength = 50 * cubes,
+          .least_strength = 100 * cubes,
+          .most_strength = 600 * cubes,
+          .first_loss_strength = 1000 * cubes,
+          .shares_edges = true,
+          .iterations = 8,
+          .settled_share = 0.99};
+}
+
+ShearMisfit::Displacement ShearMisfit::displacement_of(const WaveFrame& frame) const {
+  const Box& box = fft().box();
+  VectorField masses = volume::split_components(frame.for_power(laws::plain_power));
+  for (Amplitudes& part : masses) part = survey::mass_of(box, std::move(part));
+  return {{box, volume::split_components(frame.u())},
+          each_component([&](int c) { return volume::curl_of(box, masses, c); })};
+}
+
+Amplitudes ShearMisfit::without_offsets(Amplitudes values) const {
+  if (!has_offsets_) return values;
+  const int slices = fft().box().shape[2];
+  const auto in_slices = [&](const auto& nodes) { return nodes.reshaped(slices, Eigen::AutoSize); };
+  const Values weights = whitening_.window().square();
+  const Amplitudes weighted = values * weights;
+  const Amplitudes means = in_slices(weighted).rowwise().sum() / (in_slices(weights).rowwise().sum() + 1e-9F);
+  values.reshaped(slices, Eigen::AutoSize).colwise() -= means;
+  return values;
+}
+
+VectorField ShearMisfit::curl_of_force(const Strains& strains, const Faces& moduli) const {
+  const VectorField forces = each_component([&](int c) { return strains.force(c, moduli); });
+  return each_component([&](int c) { return without_offsets(volume::curl_of(fft().box(), forces, c)); });
+}
+
+VectorField ShearMisfit::residual_of(const Displacement& displacement, const Moduli& moduli) const {
+  VectorField residual = curl_of_force(displacement.strains, moduli.on_faces());
+  for (int c = 0; c < 3; ++c) residual[c] += without_offsets(displacement.inertia[c]);
+  return residual;
+}
+
+Amplitudes ShearMisfit::pull_of(const Strains& strains, const Moduli& moduli, const VectorField& residual,
+                                const VectorField& change, const std::array<Values, 3>& gains) const {
+  const VectorField weighted = each_component([&](int c) {
+    Amplitudes own = whitening_.weighted(change[c], gains[c]);
+    if (!has_offsets_) return own;
+    // The adjoint of taking a weighted mean off.
+    const Values weights = whitening_.window().square();
+    return Amplitudes(without_offsets(own / (weights + 1e-20F)) * weights);
+  });
+  const VectorField forces =
+      each_component([&](int c) { return volume::adjoint_curl_of(fft().box(), weighted, c); });
+  Faces pulls = each_component([&](int axis) { return strains.adjoint(axis, forces); });
+  moduli.add_pull_of_gain(-real_products(residual[0], weighted[0]) - real_products(residual[1], weighted[1]) -
+                              real_products(residual[2], weighted[2]),
+                          pulls);
+  return moduli.pull_of_faces(pulls);
+}
+
+Amplitudes ShearMisfit::pull_of_noise(const Frame& frame) const {
+  const Box& box = fft().box();
+  const VectorField residual = residual_of(noise_, frame.moduli);
+  const std::array<Values, 3> gains = each_component([&](int c) {
+    // Of the noise that would leave the data's residual. Where that is more than usual, the equation errs.
+    const Values variances = whitening_.gains_for(residual[c]) / frame.gains[c];
+    const float usual = quantile_where(variances, variances > 0, 0.5);
+    return Values(frame.gains[c] * variances.min(usual));
+  });
+  const Amplitudes pull = pull_of(noise_.strains, frame.moduli, residual, residual, gains);
+  // One draw of noise gives its mean only over a region, within which it goes as this.
+  const Values scale =
+      smoothed(box, whitening_.weights().square(), pull_reach) / frame.moduli.squared_wavenumbers().abs2();
+  const float width = pull_width * whitening_.reach();
+  const Values shares = scale / (smoothed(box, scale, width) + 1e-20F);
+  Amplitudes mean(box.nodes());
+  mean.real() = shares * smoothed(box, pull.real(), width);
+  mean.imag() = shares * smoothed(box, pull.imag(), width);
+  return mean;
+}
+
+Gradient ShearMisfit::linearise(const Unknowns& x) {
+  parallel_for(frames(), [&](int j) {
+    frames_[j].moduli.linearise(x);
+    frames_[j].residual = residual_of(frames_[j].data, frames_[j].moduli);
+  });
+  whitening_.weigh_places(3 * frames(),
+                          [&](int k) -> const Amplitudes& { return frames_[k / 3].residual[k % 3]; });
+  std::vector<float> own_squares(frames());
+  const Values both = sum_over(frames(), [&](int j) {
+    Frame& frame = frames_[j];
+    frame.gains = each_component([&](int c) { return whitening_.gains_for(frame.residual[c]); });
+    const Unknowns of_noise = frame.moduli.pull_on_unknowns(pull_of_noise(frame));
+    const Unknowns pull =
+        frame.moduli.pull_on_unknowns(
+            pull_of(frame.data.strains, frame.moduli, frame.residual, frame.residual, frame.gains)) -
+        of_noise;
+    own_squares[j] = pull.head(2 * nodes_in(pull)).square().sum();
+    return (Values(2 * x.size()) << pull, of_noise).finished();
+  });
+  // A curl has no divergence, so two of its three components say all.
+  scale_ = 2 * (2.0F / 3) / overlap_of(both.head(2 * nodes_in(x)).square().sum(), own_squares);
+  return {scale_ * both.head(x.size()), scale_ * both.tail(x.size())};
+}
+
+Unknowns ShearMisfit::hessian_times(const Unknowns& change) const {
+  return scale_ * sum_over(frames(), [&](int j) {
+           const auto& [data, moduli, residual, gains] = frames_[j];
+           const Faces on_faces = moduli.change_on_faces(moduli.change_on_nodes(change));
+           VectorField image = curl_of_force(data.strains, on_faces);
+           const Values of_gain = moduli.change_of_gain(on_faces);
+           for (int c = 0; c < 3; ++c) image[c] -= residual[c] * of_gain;
+           return moduli.pull_on_unknowns(pull_of(data.strains, moduli, residual, image, gains));
+         });
+}
+
+// A change of the map scatters the wave, and the equation takes two derivatives of what it scatters.
+std::pair<LocalHessian, LocalHessian> ShearMisfit::hessians_of_map_and_loss() const {
+  const Box& box = fft().box();
+  const int nodes = box.nodes(), bins = fft().bins().nodes();
+  const Values& squares = whitening_.symbols().squared_wavenumber;
+  Values of_curl = Values::Zero(bins);
+  for (int axis = 0; axis < 3; ++axis)
+    of_curl += (fft().over_turns(axis, [](float turn) { return std::sin(turn); }) / box.step[axis]).square();
+  const Values derivatives = whitening_.ring_means(of_curl * squares * whitening_.symbols().mass.square());
+  const Values sums = sum_over(3 * frames(), [&](int k) {
+    const Frame& frame = frames_[k / 3];
+    // The stress, but for a factor of k^2.
+    const Amplitudes stress =
+        frame.data.inertia[k % 3] * whitening_.weights() * frame.moduli.squared_wavenumbers().abs2().rsqrt();
+    const Values symbol =
+        fft().convolved(fft().forward(stress).abs2(), frame.gains[k % 3] * derivatives).max(0);
+    const Values strength = symbol(0) / (stress.abs2().sum() + 1e-30F) * stress.abs2();
+    Values parts(bins + 2 * nodes);
+    parts << symbol, strength * frame.moduli.map_factors().square(),
+        strength * frame.moduli.loss_factors().abs2();
+    return parts;
+  });
+  const Values symbol = sums.head(bins) / (sums(0) + 1e-30F);
+  const auto strength = [&](int first) {
+    return Values(kept_by_curl * scale_ *
+                  smoothed(box, sums.segment(first, nodes), std::max(whitening_.reach(), 1.0F)));
+  };
+  return {{strength(bins), symbol}, {strength(bins + nodes), symbol}};
+}
+
+Values ShearMisfit::impurity() const {
+  return whitening_.impurity(3 * frames(), [&](int k) {
+    const Frame& frame = frames_[k / 3];
+    const Amplitudes& squares = frame.moduli.squared_wavenumbers();
+    return Whitening::Sides{frame.data.inertia[k % 3], frame.residual[k % 3] * squares, squares.real()};
+  });
+}
+
+}  // namespace sdpinn::direct

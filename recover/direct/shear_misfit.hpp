@@ -1,0 +1,57 @@
+// The misfit of a volume's three components under the equation of shear. The residuals are divided by the
+// moduli's gain, or a soft medium would win for amplifying the data's errors less.
+#pragma once
+
+#include "recover/direct/misfit.hpp"
+#include "recover/direct/shear_equation.hpp"
+#include "recover/direct/whitening.hpp"
+
+namespace sdpinn::direct {
+
+class ShearMisfit final : public Misfit {
+ public:
+  // The survey is of the displacements' curl. With `has_offsets`, each slice may hold a constant of its own.
+  ShearMisfit(const survey::Survey& survey, const std::vector<WaveFrame>& displacements, bool has_offsets);
+
+  const BoxFft& fft() const override { return whitening_.fft(); }
+  int frames() const override { return static_cast<int>(frames_.size()); }
+  bool knows(Number number) const override;
+  Schedule schedule() const override;
+
+  Gradient linearise(const Unknowns& x) override;
+  Unknowns hessian_times(const Unknowns& change) const override;
+  std::pair<LocalHessian, LocalHessian> hessians_of_map_and_loss() const override;
+  Values impurity() const override;
+
+ private:
+  struct Displacement {
+    Strains strains;
+    VectorField inertia;  // the curl of M u
+  };
+  struct Frame {
+    Displacement data;
+    Moduli moduli;
+    VectorField residual = {};
+    std::array<Values, 3> gains = {};
+  };
+
+  Displacement displacement_of(const WaveFrame& frame) const;
+  Amplitudes without_offsets(Amplitudes values) const;
+  // The curl of the elastic force.
+  VectorField curl_of_force(const Strains& strains, const Faces& moduli) const;
+  VectorField residual_of(const Displacement& displacement, const Moduli& moduli) const;
+  // The adjoint of a weighted change of the residual, as far as the logarithm of k^2.
+  Amplitudes pull_of(const Strains& strains, const Moduli& moduli, const VectorField& residual,
+                     const VectorField& change, const std::array<Values, 3>& gains) const;
+  Amplitudes pull_of_noise(const Frame& frame) const;
+
+  Whitening whitening_;
+  bool has_offsets_;
+  std::vector<Frame> frames_;
+  // White noise. Noise that stands in both the derivative and the residual still pulls the map a little. That
+  // pull is measured on this, and taken off.
+  Displacement noise_;
+  float scale_ = 1;  // lowers the weight by what the frames, and the curl's components, have in common
+};
+
+}  // namespace sdpinn::direct

@@ -1,0 +1,59 @@
+// What the direct fit moves, and the wavenumbers that follow from it at one frequency.
+#pragma once
+
+#include "recover/survey/first_map.hpp"
+
+namespace sdpinn::direct {
+
+// The unknowns, or a change of them, as one array: two maps and then a few numbers.
+using Unknowns = Eigen::ArrayXf;
+enum Number {
+  divergence,  // 0 is the Laplacian, and 1 divergence form
+  slope,
+  bend,
+  tilt,        // corrections to the survey's law
+  loss_slope,  // and, for shear, to the power of the frequency in its damping
+  stretch,
+  shear,  // the ellipse of speeds, on a plane
+  number_count
+};
+
+inline Eigen::Index nodes_in(const Unknowns& x) { return (x.size() - number_count) / 2; }
+auto map_in(auto& x) { return x.head(nodes_in(x)); }
+auto loss_in(auto& x) { return x.segment(nodes_in(x), nodes_in(x)); }
+auto numbers_in(auto& x) { return x.tail(number_count); }
+auto ellipse_in(auto& x) { return x.tail(2); }
+
+// The survey's law at one frequency, with the corrections that are among the unknowns.
+class FrameLaw {
+ public:
+  FrameLaw(const Box& box, const survey::FirstMap& first, double omega);
+
+  float lever() const { return static_cast<float>(level_ - law_.centre()); }
+  // Of the usual medium: k^2, its power of the frequency, and the slope of log c2 by the map.
+  float usual_square() const { return static_cast<float>(std::exp(law_.curve(level_))); }
+  float power() const { return static_cast<float>(law_.power(level_)); }
+  float sensitivity() const { return sensitivity_; }
+  // The factor on the loss in k^2 (1 + this * loss).
+  std::complex<float> loss_phase(float correction = 0) const;
+
+  // The functions below hold at this place.
+  void move_to(const Unknowns& x);
+  const Values& map() const { return map_; }
+  const Values& squared_wavenumbers() const { return squared_wavenumbers_; }
+  // The slope of log c2 by the map: as the stencils see it, and under the law alone.
+  const Values& slopes() const { return slopes_; }
+  const Values& sensitivities() const { return sensitivities_; }
+  // The change of the map that does here what a unit of the map does, or of a correction to the law.
+  float stretch_of_map() const { return stretch_of_map_; }
+  Values as_map(Number correction) const;
+
+ private:
+  Box box_;
+  survey::BoxLaw law_;
+  double level_, loss_power_;
+  float sensitivity_, stretch_of_map_ = 1;
+  Values map_, squared_wavenumbers_, slopes_, sensitivities_;
+};
+
+}  // namespace sdpinn::direct

@@ -1,0 +1,58 @@
+// The weights of residuals: each is windowed, and divided by its own spectrum and by its size round each
+// place. That one rule stands for white and coloured noise, other modes, clutter and model error: what is
+// left over at a wavenumber makes it count less.
+#pragma once
+
+#include <functional>
+
+#include "recover/survey/stencils.hpp"
+#include "recover/survey/survey.hpp"
+
+namespace sdpinn::direct {
+
+class Whitening {
+ public:
+  // The window fades in over this depth, in cells.
+  Whitening(const survey::Survey& survey, float fade_depth);
+
+  const BoxFft& fft() const { return fft_; }
+  const survey::Symbols& symbols() const { return symbols_; }
+  float reach() const { return reach_; }
+  const Values& window() const { return window_; }
+  const Values& weights() const { return weights_; }
+
+  // Bins with about the same value of this lie on one ring.
+  void draw_rings(const Values& squared_wavenumbers);
+  // Of the power round each ring, at each bin.
+  Values ring_means(const Values& power) const;
+
+  void weigh_places(int count, const std::function<const Amplitudes&(int)>& residual);
+  // The inverse of its spectrum, under those weights.
+  Values gains_for(const Amplitudes& residual) const { return gains_under(weights_, residual); }
+  Amplitudes weighted(const Amplitudes& residual, const Values& gains) const;
+
+  // A frame's residual, as that of -L u = k^2 M u.
+  struct Sides {
+    Amplitudes inertia, residual;
+    Values squared_wavenumbers;
+  };
+  Values impurity(int count, const std::function<Sides(int)>& sides) const;
+
+ private:
+  Values gains_under(const Values& weights, const Amplitudes& residual) const;
+
+  float reach_;
+  BoxFft fft_;
+  survey::Symbols symbols_;
+  Values window_, weights_;
+  Eigen::ArrayXi ring_of_bin_;
+};
+
+// The sum of part(0) ... part(count - 1), which repeats to the bit on any number of threads.
+Values sum_over(int count, const std::function<Values(int)>& part);
+
+// A sensor's error is the same at every frequency, so the frames' pulls on the maps add up by more than
+// chance. This is by how much, from the squares of their sum and the sum of their squares.
+float overlap_of(float of_sum, const std::vector<float>& own_squares);
+
+}  // namespace sdpinn::direct

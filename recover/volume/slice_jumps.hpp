@@ -1,0 +1,18 @@
+// A scanner takes a volume slice by slice. So each slice's wave may be late by a phase of its own, and have a
+// constant of its own added. Both are found as what lets the slices obey the wave equation together and, if
+// they are of three components, have no divergence.
+#pragma once
+
+#include "recover/slices/wave_bands.hpp"
+
+namespace sdpinn::volume {
+
+// The RMS of each kind: in radians, and as a share of the field. 0: it has none.
+struct SliceJumps {
+  double phases = 0, offsets = 0;
+};
+
+// The slices lie across z. The frame is of a steady wave, with one component or three.
+SliceJumps remove_slice_jumps(const Box& box, const Flags& object, WaveFrame& frame);
+
+}  // namespace sdpinn::volume

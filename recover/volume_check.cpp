@@ -1,0 +1,53 @@
+#include "recover/volume_check.hpp"
+
+#include <fmt/format.h>
+
+#include "common/files/array.hpp"
+#include "common/observation.hpp"
+#include "common/wording.hpp"
+#include "recover/direct/direct.hpp"
+
+namespace sdpinn {
+
+namespace {
+
+// Measured: a voxel takes the first, and the second for each frequency, of which a record gives up to the
+// last.
+constexpr double bytes_of_voxel = 600, bytes_of_frequency = 500;
+constexpr std::size_t most_frequencies = 14;
+
+void check_memory(const Observation& observation) {
+  const Grid& grid = observation.grid;
+  const std::size_t frequencies =
+      grid.nt > most_phases ? most_frequencies
+                            : std::max<std::size_t>(observation.phasors.size() / observation.components, 1);
+  const double needed = static_cast<double>(grid.locations()) *
+                        (bytes_of_voxel + bytes_of_frequency * static_cast<double>(frequencies));
+  if (const double memory = memory_limit(); memory > 0 && needed > memory) {
+    throw InputError(fmt::format(
+        "the volume is too large: fitting its {} x {} x {} voxels takes about {:.1f} GB, and {:.1f} may be "
+        "used here; fit a part of it with {}, or every second voxel with an index in {}",
+        grid.nx, grid.ny, grid.nz, needed / 1e9, memory / 1e9, flag("crop"), flag("var")));
+  }
+}
+
+}  // namespace
+
+void check_volume(const Observation& observation, const RecoverOptions& options, const Equation& equation) {
+  const std::string one_slice = fmt::format("take one slice with an index in {}", flag("var"));
+  if (options.method != "direct" && options.method != "refined") {
+    throw InputError(fmt::format("{} stays in 2D, and this is a volume; leave {} out, or {}",
+                                 flag("method", options.method), flag("method"), one_slice));
+  }
+  if (!direct::takes(equation)) {
+    throw InputError(fmt::format("a volume is fitted only by the wave equation; leave {} out, or {}",
+                                 flag("equation"), one_slice));
+  }
+  if (options.anisotropic) {
+    throw InputError(fmt::format("{} stays in 2D, and this is a volume; leave it out, or {}",
+                                 flag_turned("anisotropic"), one_slice));
+  }
+  check_memory(observation);
+}
+
+}  // namespace sdpinn
