@@ -5,7 +5,7 @@ import html
 import os
 import tempfile
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -27,12 +27,7 @@ class Score(NamedTuple):
     not_given: int
 
 
-class Feature(NamedTuple):
-    """A region that stands out in a result's leading map: its centre, its area, and its most extreme value.
-
-    On a line `area` is a length, and in a volume a volume.
-    """
-
+class _FeatureFields(NamedTuple):
     x: float
     y: float
     area: float
@@ -41,7 +36,21 @@ class Feature(NamedTuple):
     surroundings: float
     significance: float
     text: str
-    z: float = 0.0
+
+
+class Feature(_FeatureFields):
+    """A region that stands out in a result's leading map: its centre, its area, and its most extreme value.
+
+    On a line `area` is a length, and in a volume a volume.
+    """
+
+    z: float = 0.0  # no field of the tuple, since programs unpack those eight
+
+
+def _feature(row: tuple[Any, ...]) -> Feature:
+    feature = Feature(*row[:-1])
+    feature.z = row[-1]
+    return feature
 
 
 def _curve(columns: dict[str, list[float]]) -> dict[str, Array]:
@@ -99,7 +108,7 @@ class Result:
         self._crossing: tuple[int, int, int] = parts["crossing"]
         self.quantity: str = parts["quantity"]
         self.units: dict[str, str] = parts["units"]
-        self.features: list[Feature] = [Feature(*row) for row in parts["features"]]
+        self.features: list[Feature] = [_feature(row) for row in parts["features"]]
         self.method: str = parts["method"]
         self.status: str = parts["status"]
         self.verdict: str = parts["verdict"]
