@@ -179,7 +179,6 @@ FoundMedium identify(const StatedMedium& stated, const DispersionCurve& curve,
   found.speed = curve.speed[points.size() / 2] * found.metres;
   const Trial trial = best_trial(stated, points);
   found.misfit = trial.misfit;
-  found.covers_band = std::isfinite(trial.misfit);
   found.mode = trial.mode;
   found.speeds = trial.speeds;
   judge(points, median_of(sigmas), found);

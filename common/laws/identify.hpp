@@ -1,6 +1,8 @@
 // Holds a stated medium against the dispersion curve of the data, and settles what it leaves open.
 #pragma once
 
+#include <cmath>
+
 #include "common/laws/band_law.hpp"
 #include "common/laws/medium.hpp"
 
@@ -27,10 +29,11 @@ struct FoundMedium {
   std::optional<BulkSpeeds> speeds = {};
 
   Agreement agreement = Agreement::sound;
-  double misfit = 0;  // the RMS distance of the logarithms of the law's and the data's speeds
-  bool covers_band = true;
+  double misfit = 0;                // the RMS distance of the logarithms of the law's and the data's speeds
   double speed = 0, frequency = 0;  // of the curve's middle, in SI units
   std::optional<Remedy> remedy = {};
+
+  bool covers_band() const { return std::isfinite(misfit); }
 };
 
 // `curve` is that of the usual medium, in the observation's units, and owes nothing to the law.

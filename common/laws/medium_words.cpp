@@ -72,7 +72,7 @@ std::string disagreement_in_words(const FoundMedium& medium, const std::string& 
   const std::string wave = fmt::format("The wave has {:.4g} m/s at {:.3g}{}", medium.speed,
                                        hertz.factor * medium.frequency, hertz.suffix());
   const std::string gap =
-      !medium.covers_band ? "which lies outside the table's frequencies"
+      !medium.covers_band() ? "which lies outside the table's frequencies"
       : medium.misfit > out_of_reach
           ? fmt::format("and no {} brings the law near it", quantity)
           : fmt::format("and its dispersion lies {:.2g}% from the law's at best", 100 * medium.misfit);
