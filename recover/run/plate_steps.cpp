@@ -14,8 +14,8 @@ constexpr double blur = 0.55, plateau_distance = 2.4, ringing_distance = 4;
 // A ramp counts as a step between these slopes, in shares of its height over 1 / k, and these heights.
 constexpr double gentle_slope = 0.18, steep_slope = 0.24, low_step = 0.06, high_step = 0.12;
 // A step's own rise takes up this share of the ramp's height. The dead corner lowers its place on the ramp
-// from a half, by the second for each 1 / k that it is high. That figure suits the steps of
-// simulate/scenes/lamb.toml.
+// from a half, by the second for each 1 / k that it is high. These constants were chosen with the true maps
+// in view, of three plates like simulate/scenes/lamb.toml and of the outside case nature/plate.npz.
 constexpr double rise = 0.4, dead_corner = 0.125;
 // The equation fails between these slacks, if that is also so many times the usual one.
 constexpr double sound_slack = 0.04, failed_slack = 0.08, over_usual_slack = 3;
@@ -135,6 +135,7 @@ std::optional<BendingWave> bending_wave_in(const SpectralReport& report, const G
 
 void mend_steps(const Grid& grid, BendingWave wave, const Map& slack, const Map& other, Map& c2, Map& sigma) {
   const Map failure = failure_near(grid, wave.reach, slack);
+  if (std::ranges::none_of(failure, [](double share) { return share > 0; })) return;
   if (!other.empty()) {
     const Map nearness = blurred(
         grid, extremes(grid, steps_in(grid, wave.reach, other).share, ringing_distance * wave.reach, 1),
