@@ -172,8 +172,8 @@ std::pair<Recovery, DirectReport> recover(const Observation& observation, const 
         laws::given_for_fit(*report.medium, given, std::exp(level) / radians_per_cycle, std::abs(usual_loss));
   }
   Units units(survey->first.law, survey->first.loss_power, bands.spacing, level);
-  // The other sign convention shows only as a wave that grows.
-  const bool is_conjugate = !observation.phasors.empty() && usual_loss < 0;
+  // The other sign convention, or phases that run backwards, shows only as a wave that grows.
+  const bool is_conjugate = (!observation.phasors.empty() || bands.is_one_period) && usual_loss < 0;
   const double sign_of_loss = is_conjugate ? -1 : 1;
   const FitOptions wanted{
       alpha != nullptr,

@@ -95,6 +95,12 @@ TEST_CASE("the phases of a period and a record in time give what complex frames 
   CHECK(storage_miss(result) < 0.02);
 }
 
+TEST_CASE("phases that run backwards give the same loss") {
+  Observation observation = in_time(volume_of(uneven_voxels, shear_waves, {60}, 0.01), 4, -1.0 / 240);
+  observation.grid.dt *= -1;
+  CHECK(miss_of(recover(observation, tissue_at(60)).maps.at("loss_modulus"), modulus_at(60).imag()) < 0.06);
+}
+
 TEST_CASE("five slices are enough for the curl, and three for each component alone") {
   Grid grid = uneven_voxels;
   grid.nx = grid.ny = 32;
@@ -132,8 +138,8 @@ TEST_CASE("a motion that keeps its volume in no order is not explained") {
 }
 
 TEST_CASE("jumps from slice to slice are taken out") {
-  const auto [phases, offsets, components] =
-      GENERATE(table<double, double, int>({{0.2, 0, 3}, {3, 0, 3}, {0, 1, 3}, {0.5, 1, 3}, {0.5, 1, 1}}));
+  const auto [phases, offsets, components] = GENERATE(
+      table<double, double, int>({{0.2, 0, 3}, {3, 0, 3}, {0, 1, 3}, {0, 30, 3}, {0.5, 1, 3}, {0.5, 1, 1}}));
   CAPTURE(phases, offsets, components);
   Observation observation = volume_of(uneven_voxels, shear_waves, {60}, 0.02);
   observation.phasors.resize(observation.components = components);
