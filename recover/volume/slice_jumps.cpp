@@ -125,20 +125,24 @@ class SliceEquations {
     return median_of(over_within) > believed_offsets && median_of(over_smooth) > 1;
   }
 
-  Eigen::VectorXcd offsets(int component, const Guess& guess) const {
+  // The equations cannot tell an offset from a plane wave along z, so that much stays as in `first`.
+  Eigen::VectorXcd offsets(int component, const Guess& guess, const Eigen::VectorXcd& first) const {
     const Stack& wave = waves_[component];
-    Eigen::MatrixXcd taps = Eigen::MatrixXcd::Zero(slices(), slices());
-    Eigen::VectorXcd residuals = Eigen::VectorXcd::Zero(slices());
+    Eigen::MatrixXcd taps = Eigen::MatrixXcd::Zero(2 * slices(), slices());
+    Eigen::VectorXcd residuals = Eigen::VectorXcd::Zero(2 * slices());
     std::vector<double> usual;
     for (int z = 1; z + 1 < slices(); ++z) {
       if (wave[z].count == 0) continue;
       taps.row(z).segment<3>(z - 1) = wave_taps(guess, z).tail<3>();
       residuals(z) = mean_residual(wave, guess, z);
       usual.push_back(guess.squared_wavenumbers(z));
+      if (component != 2 || !has_divergence()) continue;
+      taps.row(slices() + z).segment<3>(z - 1) = divergence_taps().tail<3>();
+      residuals(slices() + z) = turned(divergence_taps(), guess, z).cwiseProduct(divergence_[z].means).sum();
     }
     Eigen::MatrixXcd normal = taps.adjoint() * taps;
     normal.diagonal().array() += std::pow(kept_waves * median_of(usual), 2) + 1e-9;
-    return normal.ldlt().solve(taps.adjoint() * residuals);
+    return first + normal.ldlt().solve(taps.adjoint() * (residuals - taps * first));
   }
 
  private:
@@ -211,6 +215,22 @@ SliceEquations::Guess best_guess(const SliceEquations& equations) {
   return best;
 }
 
+// The slices' means, unless the offsets are too small to outweigh what the wave has in them. Then it is 0.
+Eigen::VectorXcd first_offsets(const Box& box, const Flags& object, const Amplitudes& u) {
+  constexpr double small_offsets = 0.05;  // as a share of the power within the slices
+  const int slices = box.shape[2];
+  const auto sums = [&](const auto& values) {
+    return object.select(values, 0).eval().reshaped(slices, Eigen::AutoSize).rowwise().sum().eval();
+  };
+  const Values counts = sums(Values::Ones(u.size()));
+  const Amplitudes means = sums(u) / counts.max(1);
+  const float within = sums((u - means.replicate(u.size() / slices, 1)).abs2()).sum() / counts.sum();
+  const float rough =
+      (means.head(slices - 2) - 2.0F * means.segment(1, slices - 2) + means.tail(slices - 2)).abs2().mean() /
+      6;
+  return means.cast<Number>() * (rough > small_offsets * within ? 1.0 : 0.0);
+}
+
 }  // namespace
 
 SliceJumps remove_slice_jumps(const Box& box, const Flags& object, WaveFrame& frame) {
@@ -227,8 +247,9 @@ SliceJumps remove_slice_jumps(const Box& box, const Flags& object, WaveFrame& fr
   if (!equations.has_offsets(guess)) return jumps;
   double removed = 0, left = 0;
   for (int component = 0; component * box.nodes() < u.size(); ++component) {
-    const Eigen::ArrayXcf offsets = equations.offsets(component, guess).cast<std::complex<float>>();
     auto own = u.segment(component * box.nodes(), box.nodes());
+    const Amplitudes offsets =
+        equations.offsets(component, guess, first_offsets(box, object, own)).cast<std::complex<float>>();
     own.reshaped(slices, columns).colwise() -= offsets;
     removed += (offsets.abs2() * shares).sum();
     left += object.select(own.abs2(), 0).sum() / object.count();
