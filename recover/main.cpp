@@ -8,6 +8,7 @@
 #endif
 
 #include "common/figures/recording_report.hpp"
+#include "common/files/recording.hpp"
 #include "common/program/command.hpp"
 #include "common/program/map_outputs.hpp"
 #include "common/program/ranks.hpp"
@@ -15,6 +16,7 @@
 #include "recover/identity.hpp"
 #include "recover/options.hpp"
 #include "recover/run_job.hpp"
+#include "recover/volume_check.hpp"
 
 namespace {
 
@@ -69,8 +71,10 @@ void run(Arguments& arguments, const CommandPaths& paths) {
   if (arguments.checkpoint.empty()) arguments.checkpoint = paths.output.string() + ".checkpoint";
   arguments.read.frequency = arguments.recover.frequency;
   arguments.read.for_medium = !arguments.recover.medium.kind.empty();
-  const Dataset dataset =
-      leads ? read_and_echo(paths.inputs, arguments.read) : read_recordings(paths.inputs, arguments.read);
+  // What is left after a crop is checked with the job.
+  const SizeCheck check_size = arguments.read.crop.empty() ? SizeCheck(check_memory_for) : nullptr;
+  const Dataset dataset = leads ? read_and_echo(paths.inputs, arguments.read, check_size)
+                                : read_checked(paths.inputs, arguments.read, nullptr, check_size);
   check_outputs(with_map_outputs({paths.output, arguments.report}, arguments.maps), paths.input,
                 arguments.checkpoint);
   if (ranks.size() > 1) ranks.check_same_job(job_of(arguments, paths, dataset.observation));

@@ -16,11 +16,11 @@ namespace {
 constexpr double bytes_of_voxel = 600, bytes_of_frequency = 500;
 constexpr std::size_t most_frequencies = 14;
 
-void check_memory(const Observation& observation) {
-  const Grid& grid = observation.grid;
-  const std::size_t frequencies =
-      grid.nt > most_phases ? most_frequencies
-                            : std::max<std::size_t>(observation.phasors.size() / observation.components, 1);
+}  // namespace
+
+void check_memory_for(const Grid& grid, std::size_t frequencies) {
+  if (!grid.is_volume()) return;
+  frequencies = grid.nt > most_phases ? most_frequencies : std::max<std::size_t>(frequencies, 1);
   const double needed = static_cast<double>(grid.locations()) *
                         (bytes_of_voxel + bytes_of_frequency * static_cast<double>(frequencies));
   if (const double memory = memory_limit(); memory > 0 && needed > memory) {
@@ -30,8 +30,6 @@ void check_memory(const Observation& observation) {
         grid.nx, grid.ny, grid.nz, needed / 1e9, memory / 1e9, flag("crop"), flag("var")));
   }
 }
-
-}  // namespace
 
 void check_volume(const Observation& observation, const RecoverOptions& options, const Equation& equation) {
   const std::string one_slice = fmt::format("take one slice with an index in {}", flag("var"));
@@ -47,7 +45,11 @@ void check_volume(const Observation& observation, const RecoverOptions& options,
     throw InputError(fmt::format("{} stays in 2D, and this is a volume; leave it out, or {}",
                                  flag_turned("anisotropic"), one_slice));
   }
-  check_memory(observation);
+  if (options.medium.kind == "plate" || options.medium.kind == "water") {
+    throw InputError(fmt::format("{} is for waves along a surface, and this is a volume; {}",
+                                 flag("medium", options.medium.kind), one_slice));
+  }
+  check_memory_for(observation.grid, observation.phasors.size() / std::max(observation.components, 1));
 }
 
 }  // namespace sdpinn

@@ -6,7 +6,8 @@
 
 namespace sdpinn {
 
-// Throws InputError.
+// Both throw InputError. The first passes any line or plane.
+void check_memory_for(const Grid& grid, std::size_t frequencies);
 void check_volume(const Observation& observation, const RecoverOptions& options, const Equation& equation);
 
 }  // namespace sdpinn

@@ -175,8 +175,8 @@ void refuse_one_amplitude(const ReadOptions& options, const Observation& one_of_
 
 class FileReader {
  public:
-  FileReader(const std::vector<fs::path>& paths, ReadOptions options)
-      : paths_(paths), options_(std::move(options)) {}
+  FileReader(const std::vector<fs::path>& paths, ReadOptions options, const SizeCheck& check_size)
+      : paths_(paths), options_(std::move(options)), context_{check_size} {}
 
   void add(const Contents& opened) {
     const bool is_first = parts_.empty(), is_alone = paths_.size() == 1;
@@ -190,7 +190,7 @@ class FileReader {
     }
     const std::size_t echoed = notes_.summary.size();
     notes_.summary += fmt::format("{}read {}: ", is_first ? "" : "\n", paths_[parts_.size()].string());
-    parts_.push_back(read_recording(contents, options_, notes_, &latitude_));
+    parts_.push_back(read_recording(contents, options_, notes_, context_));
     if (paths_.size() > most_files_echoed && !is_first) notes_.summary.resize(echoed);
     if (!is_alone && !are_components_)
       parts_.back().shot = shot_in(contents, choose_view(contents, options_.var).variable);
@@ -220,20 +220,20 @@ class FileReader {
   ReadOptions options_;
   ReadNotes notes_;
   std::vector<Recording> parts_;
-  std::optional<double> latitude_;
+  ReadContext context_;
   bool are_components_ = false;
 };
 
 }  // namespace
 
 Dataset read_contents(const std::vector<fs::path>& paths, const std::function<Contents(std::size_t)>& open,
-                      const ReadOptions& options, ReadNotes* notes) {
+                      const ReadOptions& options, ReadNotes* notes, const SizeCheck& check_size) {
   if (paths.empty()) throw InputError("no file was named");
   if (paths.size() > most_files)
     throw InputError(
         fmt::format("{}: it is one of {} files, which is above the limit of {}; name fewer at a time",
                     paths.front().string(), paths.size(), most_files));
-  FileReader reader(paths, options);
+  FileReader reader(paths, options, check_size);
   for (std::size_t k = 0; k < paths.size(); ++k) naming_file(paths[k], options, [&] { reader.add(open(k)); });
   Dataset dataset = naming_file(paths.front(), options, [&] { return reader.finish(); });
   if (notes != nullptr) {
@@ -244,12 +244,18 @@ Dataset read_contents(const std::vector<fs::path>& paths, const std::function<Co
   return dataset;
 }
 
-Dataset read_recordings(const std::vector<fs::path>& paths, const ReadOptions& options, ReadNotes* notes) {
+Dataset read_checked(const std::vector<fs::path>& paths, const ReadOptions& options, ReadNotes* notes,
+                     const SizeCheck& check_size) {
   if (are_frames(paths, options.axes))
     return read_contents(
-        {name_of_frames(paths)}, [&](std::size_t) { return frames_contents(paths); }, options, notes);
+        {name_of_frames(paths)}, [&](std::size_t) { return frames_contents(paths); }, options, notes,
+        check_size);
   return read_contents(
-      paths, [&](std::size_t k) { return open_contents(paths[k]); }, options, notes);
+      paths, [&](std::size_t k) { return open_contents(paths[k]); }, options, notes, check_size);
+}
+
+Dataset read_recordings(const std::vector<fs::path>& paths, const ReadOptions& options, ReadNotes* notes) {
+  return read_checked(paths, options, notes, {});
 }
 
 Dataset read_dataset(const fs::path& path, const ReadOptions& options, ReadNotes* notes) {

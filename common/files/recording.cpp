@@ -157,7 +157,7 @@ void add_maps(const Clues& clues, const Layout& layout, const MapReader& maps, D
 }  // namespace
 
 Recording read_recording(const Contents& contents, const ReadOptions& options, ReadNotes& notes,
-                         std::optional<double>* latitude) {
+                         ReadContext& context) {
   std::vector<std::string>& warnings = notes.warnings;
   std::ranges::copy(contents.warnings, std::back_inserter(warnings));
   if (contents.variables.empty() && !contents.booleans.empty())
@@ -165,8 +165,7 @@ Recording read_recording(const Contents& contents, const ReadOptions& options, R
   const ChosenField chosen = choose_field_and_amplitude(contents, options);
   const View& field = chosen.view;
   checked_size(field.shape(), in_quotes(field.variable.name), field.variable.is_complex);
-  std::optional<double> own_latitude;
-  const Clues clues(contents, field, options, latitude != nullptr ? *latitude : own_latitude);
+  const Clues clues(contents, field, options, context.latitude);
   const FieldKind kind = kind_of(clues, chosen.amplitude);
   Layout layout = find_layout(clues, kind.is_steady, warnings);
   if (kind.is_steady && !options.frames.empty())
@@ -179,6 +178,7 @@ Recording read_recording(const Contents& contents, const ReadOptions& options, R
 
   Recording recording;
   Observation& observation = recording.dataset.observation = on_grid_of(layout);
+  if (context.check_size) context.check_size(observation.grid, layout.frequencies.size() * layout.recordings);
   observation.orientation = orientation_of(contents, field, layout);
   const std::optional<MapReader> stored_grid = take_stored_grid(contents, observation);
   recording.is_list = !layout.points.empty() && !stored_grid;

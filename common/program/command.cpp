@@ -12,6 +12,7 @@
 #include "common/files/atomic_file.hpp"
 #include "common/files/hdf5_file.hpp"
 #include "common/files/input_log.hpp"
+#include "common/files/recording.hpp"
 #include "common/program/toml_file.hpp"
 #include "common/text.hpp"
 
@@ -213,9 +214,10 @@ void check_outputs(const std::vector<std::filesystem::path>& outputs, const std:
   }
 }
 
-Dataset read_and_echo(const std::vector<std::filesystem::path>& paths, const ReadOptions& options) {
+Dataset read_and_echo(const std::vector<std::filesystem::path>& paths, const ReadOptions& options,
+                      const std::function<void(const Grid&, std::size_t)>& check_size) {
   ReadNotes notes;
-  Dataset dataset = read_recordings(paths, options, &notes);
+  Dataset dataset = read_checked(paths, options, &notes, check_size);
   fmt::print(stderr, "{}\n", notes.summary);
   for (const std::string& warning : notes.warnings) fmt::print(stderr, "warning: {}\n", warning);
   return dataset;

@@ -42,6 +42,8 @@ void check_outputs(const std::vector<std::filesystem::path>& outputs, const std:
 std::filesystem::path place_of(const std::filesystem::path& path);
 
 // read_recordings, with its notes echoed on standard error.
-Dataset read_and_echo(const std::vector<std::filesystem::path>& paths, const ReadOptions& options);
+// `check_size` is as for read_checked.
+Dataset read_and_echo(const std::vector<std::filesystem::path>& paths, const ReadOptions& options,
+                      const std::function<void(const Grid&, std::size_t)>& check_size = {});
 
 }  // namespace sdpinn
