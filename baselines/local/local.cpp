@@ -205,8 +205,7 @@ OptionTable describe(LocalOptions& options) {
   OptionTable table{
       {"estimator", &options.estimator,
        "The peak of a windowed spatial spectrum, or a smoothed inversion of Helmholtz's equation for the "
-       "field "
-       "or for its curl; auto: curl for a volume of three components, and otherwise helmholtz",
+       "field or for its curl; auto: curl for a volume of three components, and otherwise helmholtz",
        Rule::one_of({"auto", "wavenumber", "helmholtz", "curl"})},
       {"window", &options.window,
        "The Gaussian window's standard deviation, in wavelengths; auto: from the data",

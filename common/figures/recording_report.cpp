@@ -23,8 +23,7 @@ const std::string grey_note =
     "it.";
 const std::string cuts_note =
     " Each map is cut three ways through one voxel, which the red marks point to: the strongest feature's, "
-    "or else the "
-    "middle one.";
+    "or else the middle one.";
 
 void add_maps(Page& page, const Recovery& recovery, const Dataset& dataset) {
   page.section("Maps");
@@ -175,8 +174,7 @@ void add_dispersion(Page& page, const Recovery& recovery, const Observation& obs
   if (curve.frequency.size() > 1) row.emplace_back(dispersion_plot(recovery, !observation.phasors.empty()));
   page.figure({{row}},
               "The measured f-k spectrum, scaled at each frequency, with the fitted wave on it, for the "
-              "medium's median. "
-              "Other ridges are other modes, or regions of another speed.");
+              "medium's median. Other ridges are other modes, or regions of another speed.");
   if (recovery.local_dispersion.frequency.size() > 1)
     page.figure(cut_alike({{{local_speed_maps(recovery, observation)}}}, recovery),
                 "The speed in some of the bands, with no law assumed. Grey: the band holds no wave there.");

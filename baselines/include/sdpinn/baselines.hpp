@@ -35,9 +35,9 @@ struct SvtOptions {
 Recovery baseline_svt(const Observation& observation, const SvtOptions& options = {});
 
 struct LocalOptions {
-  std::string estimator =
-      "auto";                    // "helmholtz", "wavenumber" or "curl"; auto: curl if it can, else helmholtz
-  std::optional<double> window;  // its standard deviation in wavelengths; empty: from the data
+  // "helmholtz", "wavenumber" or "curl". With "auto" it is the curl if the data allow, and else the first.
+  std::string estimator = "auto";
+  std::optional<double> window;     // its standard deviation in wavelengths; empty: from the data
   std::optional<double> frequency;  // as in RecoverOptions
   std::string equation = "wave";    // or "lossless-wave"
   bool dispersion = true;           // whether to correct for it

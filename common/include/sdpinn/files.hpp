@@ -49,7 +49,7 @@ void write_dataset(const std::filesystem::path& path, const Dataset& dataset);
 
 Recovery read_result(const std::filesystem::path& path);
 void write_result(const std::filesystem::path& path, const Recovery& recovery);
-// The maps with their coordinates and units, for other programs. The name ends in .csv or .nc.
+// The maps with their coordinates and units, for other programs. The name ends in .csv, .nc or .nii.
 void export_maps(const std::filesystem::path& path, const Recovery& recovery);
 
 }  // namespace sdpinn
