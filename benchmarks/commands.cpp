@@ -38,12 +38,48 @@ Dataset complex_frame() {
   return dataset;
 }
 
+// Shear waves from six sides at three frequencies, in an ellipsoid of tissue. Each is polarised along an axis
+// and runs across it, so the modulus is uniform: the fit's work hardly depends on what it finds.
+Dataset volume(int nx, int ny, int nz) {
+  constexpr double voxel = 2.5e-3, storage = 3000, density = 1000, time_constant = 1e-4, noise = 0.03;
+  Dataset dataset{{{nx, ny, 0, voxel, voxel, 1, nz, voxel}, {}, {}, {}, {}}, {}, 60};
+  Observation& observation = dataset.observation;
+  observation.components = 3;
+  const auto place_of = [&](int node) {
+    return std::array{node / nz / ny - nx / 2.0, node / nz % ny - ny / 2.0, node % nz - nz / 2.0};
+  };
+  const auto voxels = static_cast<int>(observation.grid.locations());
+  Random random(1);
+  for (const double frequency : {40, 60, 80}) {
+    const double omega = 2 * std::numbers::pi * frequency;
+    const auto k = omega * voxel * std::sqrt(density / storage / std::complex(1.0, omega * time_constant));
+    for (int c = 0; c < 3; ++c) {
+      Phasor& phasor = observation.phasors.emplace_back(Phasor{frequency, {}});
+      for (int node = 0; node < voxels; ++node) {
+        const auto place = place_of(node);
+        std::complex u{noise * random.normal(), noise * random.normal()};
+        for (const double angle : {0.5 + c, 3.0 + c})
+          u += std::exp(std::complex(0.0, -1.0) * k *
+                        (std::cos(angle) * place[(c + 1) % 3] + std::sin(angle) * place[(c + 2) % 3]));
+        phasor.u.push_back(u);
+      }
+    }
+  }
+  for (int node = 0; node < voxels; ++node) {
+    const auto [x, y, z] = place_of(node);
+    observation.mask.push_back(std::hypot(x / nx, y / ny, z / nz) < 0.5 ? 1 : 0);
+  }
+  return dataset;
+}
+
 // As it is measured, and clean.
 std::pair<Dataset, Observation> make_recording(const std::string& name) {
   if (name == "frame") return {complex_frame(), {}};
+  if (name == "volume") return {volume(128, 128, 48), {}};
   static const std::map<std::string, std::pair<const char*, double>> scenes_and_noise{
       {"30", {"paper-alpha5", 0.1}}, {"96", {"large-96", 0.02}},       {"200", {"large-200", 0.02}},
-      {"burst", {"burst", 0.05}},    {"plate", {"large-plate", 0.05}}, {"flawed", {"large-plate", 0.05}}};
+      {"burst", {"burst", 0.05}},    {"plate", {"large-plate", 0.05}}, {"flawed", {"large-plate", 0.05}},
+      {"body", {"body", 0.02}}};
   const auto [scene, noise] = scenes_and_noise.at(name);
   ObserveOptions options = name == "30" || name == "96" ? half_of_the_sensors() : ObserveOptions{};
   options.noise = noise;
@@ -173,6 +209,10 @@ BENCHMARK_CAPTURE(command, refined_200_plate, "refined", "plate")->Apply(timed<1
 BENCHMARK_CAPTURE(command, local_200_plate, "local", "plate")->Apply(timed<1>);
 BENCHMARK_CAPTURE(command, refined_200_flawed, "refined", "flawed")->Apply(timed<1>);
 BENCHMARK_CAPTURE(command, local_200_flawed, "local", "flawed")->Apply(timed<1>);
+BENCHMARK_CAPTURE(command, refined_body, "refined", "body")->Apply(timed<2>);
+BENCHMARK_CAPTURE(command, local_body, "local", "body")->Apply(timed<2>);
+BENCHMARK_CAPTURE(command, refined_volume, "refined", "volume")->Apply(timed<1>);
+BENCHMARK_CAPTURE(command, local_volume, "local", "volume")->Apply(timed<1>);
 
 }  // namespace
 }  // namespace sdpinn

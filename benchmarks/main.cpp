@@ -68,6 +68,8 @@ constexpr Budget budgets[] = {
     {"spectral, the plate without them", "command/spectral_200_plate", "command/local_200_plate", "15"},
     {"direct, the same", "command/direct_200_plate", "command/local_200_plate", "2"},
     {"spectral, one complex frame of 281 x 309", "command/spectral_frame", "command/local_frame", "4"},
+    {"the default, a body of 46 x 38 x 30", "command/refined_body", "command/local_body", "2"},
+    {"the default, a volume of 128 x 128 x 48", "command/refined_volume", "command/local_volume", "25"},
 };
 
 void print_budgets(const std::map<std::string, double>& seconds) {

@@ -31,6 +31,7 @@ class Case:
     path: Path
     flags: list[str]
     judge: Judge
+    has_curl: bool = False  # whether direct inversion of the curl is its classical estimate
 
 
 def array(values: object) -> Array:
@@ -168,6 +169,21 @@ def moduli(path: Path, result: h5py.File) -> str:
     return "medians {:.0f} and {:.0f} Pa".format(*medians)
 
 
+def body(path: Path, result: h5py.File) -> str:
+    stored = np.load(path)
+    inside = stored["mask"]
+    truth, found = stored["storage_modulus"][inside], array(result["storage_modulus"])[inside]
+    balls = [np.median(found[truth == value]) / value - 1 for value in [truth.max(), truth.min()]]
+    true_loss = np.median(truth) * 2 * np.pi * 60 * stored["tau"]
+    loss = np.median(array(result["loss_modulus"])[inside]) / true_loss - 1
+    figures = f"{100 * rms(found / truth - 1):.1f}% RMS; balls {balls[0]:+.1%} and {balls[1]:+.1%}; loss {loss:+.1%}"
+    if "sigma/storage_modulus" not in result:
+        return figures
+    sigma = array(result["sigma/storage_modulus"])[inside]
+    within = np.mean(np.abs(found - truth) <= 2 * sigma)
+    return f"{figures}; {within:.0%} within 2σ; σ / RMSE {np.median(sigma) / rms(found - truth):.2f}"
+
+
 def in_organ(path: Path, result: h5py.File) -> str:
     return f"{100 * rms(speed_of(result)[np.load(path.parent / 'organ.npy')] / 1.6 - 1):.2f}% RMS in the organ"
 
@@ -259,8 +275,12 @@ def unforeseen(shared: Path) -> Iterator[Case]:
         ("cases/hard/mre_bulk3.npz", phases, in_organ),
         ("cases/hard/mre_air.npz", phases, in_organ),
         ("cases/hard/deep_real.npz", "", against_truth),
-        ("cases/hard/arfi.mat", "--x axial --y lat", uniform(2)),
+        ("cases/hard/arfi.mat", "", uniform(2)),
         ("cases/hard/ir_freeze_only.npz", "--equation heat", range_of("kappa")),
+        ("cases/misread/ir_uneven.npz", "--equation heat", range_of("kappa")),
+        ("cases/misread/strobe.npz", "--frequency 150", against_uniform(0.411)),
+        ("cases/misread/serpentine.npz", "--serpentine x", against_uniform(1734)),
+        ("cases/misread/topography.sg2", "", against_uniform(200)),
         ("data/field/lit8_line.npz", "--equation heat", range_of("kappa")),
         ("data/field/beam_0209.npy", "--dx 1e-3 --dt 1e-6", uniform()),
         ("cases/hard/beam_frf.npz", "", uniform()),
@@ -291,12 +311,28 @@ def with_a_medium(shared: Path) -> Iterator[Case]:
         yield Case(f"{Path(name).stem} --medium {flags}", shared / name, ["--medium", *flags.split()], judge)
 
 
+def volumes(path: Path, scratch: Path, programs: Path) -> Iterator[Case]:
+    if not path.exists():
+        return
+    reading, medium = "--var u --axes xyzcf", ["--medium", "tissue", "--frequency", "60"]
+
+    def judge(_: Path, result: h5py.File) -> str:
+        return body(path, result)
+
+    yield Case("body", path, [*reading.split(), "--mask", "mask", *medium], judge, has_curl=True)
+    yield Case("body, no mask", path, [*reading.split(), *medium], judge)
+    troubles = {"5% more noise": "--noise 0.05", "jumps": "--slice-jumps 0.5 --slice-offsets 0.5"}
+    for name, flags in troubles.items():
+        seen = made(programs / "sdpinn-observe", path, f"{reading} --mask mask {flags}", scratch / f"{name}.h5")
+        yield Case(f"body, {name}", seen, medium, judge, has_curl=True)
+
+
 def classical(case: Case, programs: Path, output: Path) -> str:
     """The error of each local estimate, where there is a true map and a grid."""
-    if case.judge is not against_truth:
+    if case.judge is not against_truth and not case.has_curl:
         return ""
     errors = []
-    for estimator in ["helmholtz", "wavenumber"]:
+    for estimator in ["curl"] if case.has_curl else ["helmholtz", "wavenumber"]:
         flags = " ".join(["--estimator", estimator, *(flag for flag in case.flags if flag != "--anisotropic")])
         with h5py.File(made(programs / "sdpinn-baseline-local", case.path, flags, output)) as result:
             errors.append(case.judge(case.path, result).removesuffix(" RMS"))
@@ -334,8 +370,9 @@ def main() -> None:
             *from_files(shared),
             *unforeseen(shared),
             *with_a_medium(shared),
+            *volumes(shared / "cases/nature/body.npz", scratch, arguments.programs),
         ]
-        print("| recording | result | status | maps from | seconds | helmholtz, wavenumber |\n" + "|---" * 6 + "|")
+        print("| recording | result | status | maps from | seconds | classical |\n" + "|---" * 6 + "|")
         for case in filter(lambda case: case.path.exists() and re.search(arguments.only, case.name), cases):
             output = (arguments.keep or scratch) / (re.sub(r"\W+", "-", case.name) + "-result.h5")
             print(run(case, arguments.programs, arguments.method, output), flush=True)
