@@ -152,8 +152,7 @@ int components_among(std::size_t files, const Grid& grid) {
   if (grid.is_volume() && files % 3 == 0) return 3;
   throw InputError(
       fmt::format("by the c in {} each file is one component, but {} files are named; name those along x, y "
-                  "and z, or leave the "
-                  "c out to take them for recordings",
+                  "and z, or leave the c out to take them for recordings",
                   flag("axes"), files));
 }
 
@@ -209,7 +208,7 @@ class FileReader {
       notes_.summary +=
           fmt::format("\n  the files are the components along {}{}",
                       components == 2 ? "x and y" : "x, y and z", paths_.size() > 3 ? ", in turn" : "");
-    Recording whole = joined(std::move(parts_), components, notes_.warnings);
+    Recording whole = joined(std::move(parts_), components, options_.cell.has_value(), notes_.warnings);
     return finish_reading(std::move(whole), options_, notes_);
   }
 

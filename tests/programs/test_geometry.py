@@ -142,6 +142,14 @@ def test_one_signal_twice_is_averaged_and_two_signals_are_recordings() -> None:
     np.testing.assert_allclose(by_sensor(different), places[:, :2], atol=1e-9)
 
 
+def test_an_l_shaped_array_is_a_line_unless_a_cell_keeps_it_a_plane() -> None:
+    name = save_points(np.array([[max(k, 0), max(-k, 0), 0] for k in range(-8, 9)], float))
+    line = read(name)
+    assert line.u.shape[:-1] == (17,)
+    assert "--cell keeps it a plane" in line.echo
+    assert len(read(name, "--cell", 1).stored["grid/y"]) == 9
+
+
 def test_a_cell_wider_than_the_survey_is_named() -> None:
     assert "--cell 1e+300 is more than" in refusal(save_points(PLANES["scattered"]), "--axes", "pt", "--cell", 1e300)
 

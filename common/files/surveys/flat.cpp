@@ -40,6 +40,11 @@ class Cloud {
 
   bool is_a_point() const { return length_ == 0; }
 
+  // As an L-shaped array does, which waves may cross and not follow.
+  bool bends_on_level_ground() const {
+    return width_ > flat_depth * length_ && box_[2] <= flat_depth * width_;
+  }
+
   std::size_t index_of(const Place& place) const {
     return std::ranges::lower_bound(places_, place) - places_.begin();
   }
@@ -132,8 +137,11 @@ class Cloud {
         norm(chord) > straight * length
             ? "its points lie on a slanting line, so x is the distance along that"
             : fmt::format("its points lie along a curve, so x is the distance along that: it is "
-                          "{:.4g} long, and its ends are {:.4g} apart",
-                          length, norm(chord)));
+                          "{:.4g} long, and its ends are {:.4g} apart{}",
+                          length, norm(chord),
+                          bends_on_level_ground()
+                              ? fmt::format("; if waves cross it, {} keeps it a plane", flag("cell"))
+                              : ""));
     const double origin =
         std::abs(chord[axis]) > straight * norm(chord) ? std::min(first[axis], last[axis]) : 0;
     for (double& distance : distances) distance = origin + std::abs(distance - start);
@@ -149,12 +157,14 @@ class Cloud {
 
 }  // namespace
 
-std::vector<Position> laid_flat(const std::vector<Place>& places, std::vector<std::string>& warnings) {
+std::vector<Position> laid_flat(const std::vector<Place>& places, bool keeps_plane,
+                                std::vector<std::string>& warnings) {
   const Cloud cloud(places);
   if (cloud.is_a_point())
     throw InputError(
         fmt::format("all of its points have the same coordinates; check {} and {}", flag("x"), flag("y")));
-  std::optional<std::vector<Position>> distinct = cloud.as_line(warnings);
+  std::optional<std::vector<Position>> distinct =
+      keeps_plane && cloud.bends_on_level_ground() ? std::nullopt : cloud.as_line(warnings);
   if (!distinct) distinct = cloud.as_plane(warnings);
   std::vector<Position> positions;
   for (const Place& place : places) positions.push_back((*distinct)[cloud.index_of(place)]);

@@ -272,8 +272,7 @@ void match_first(const Recording& first, Recording& more) {
   if (!share_an_orientation(a, b))
     throw InputError(
         "its header places it elsewhere in the scanner's frame than the first file; resample it to that "
-        "file's "
-        "voxels");
+        "file's voxels");
   const auto is_placed = [](const Observation& own) {
     return !own.grid.is_volume() && (!own.positions.empty() || !own.x.empty());
   };
@@ -286,7 +285,7 @@ void match_first(const Recording& first, Recording& more) {
       a.grid.is_volume() || b.grid.is_volume() ? ", with the same coordinates" : ", or coordinates"));
 }
 
-Recording joined(Parts parts, int components, std::vector<std::string>& warnings) {
+Recording joined(Parts parts, int components, bool keeps_plane, std::vector<std::string>& warnings) {
   piece_shots_together(parts, warnings);
   const bool are_alike =
       std::ranges::all_of(parts, [&](const Recording& part) { return share_their_sensors(parts[0], part); });
@@ -314,7 +313,7 @@ Recording joined(Parts parts, int components, std::vector<std::string>& warnings
   observation.grid.dt = longest.dt;
   observation.components *= components;
   if (!places.empty()) observation.positions.clear();
-  if (is_in_space) observation.positions = laid_flat(places, warnings);
+  if (is_in_space) observation.positions = laid_flat(places, keeps_plane, warnings);
   for (std::size_t i = observation.positions.size(); i < places.size(); ++i)
     observation.positions.push_back({places[i].x, places[i].y});
   for (std::size_t k = 0; k < parts.size(); ++k) {
