@@ -13,6 +13,7 @@ sdpinn_sources(sdpinn_recover spectral default
   slices/trace_model.cpp
   slices/frequencies.cpp
   slices/lattice.cpp
+  slices/recordings.cpp
   slices/scatter.cpp
   slices/slice.cpp
   slices/slicing.cpp

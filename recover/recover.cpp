@@ -15,6 +15,8 @@
 #include "recover/network/torch_plugin.hpp"
 #include "recover/options.hpp"
 #include "recover/run_job.hpp"
+#include "recover/slices/recordings.hpp"
+#include "recover/verdict/warnings.hpp"
 #include "recover/verdict/words.hpp"
 #include "recover/volume_check.hpp"
 
@@ -53,7 +55,8 @@ void check_job(const Observation& observation, const RecoverOptions& options) {
 FinishedJob run_job(const Job& job) {
   const ThreadScope threads(job.options.threads);
   FinishedJob finished;
-  finished.result = within_mask(job.observation, [&](const Observation& observation) {
+  const std::optional<Observation> fewer = with_fewer_recordings(job.observation);
+  finished.result = within_mask(fewer ? *fewer : job.observation, [&](const Observation& observation) {
     const Job inside{observation, job.options, job.control, job.checkpoint, job.equation, job.medium};
     Stages stages = run_stages(inside);
     Recovery result = assemble(inside, stages);
@@ -61,6 +64,9 @@ FinishedJob run_job(const Job& job) {
     finished.times = times_in_words(stages.reports);
     return result;
   });
+  if (fewer)
+    finished.result.warnings.push_back(
+        warning_of_left_recordings(count_recordings(*fewer), count_recordings(job.observation)));
   finished.result.features = find_features(finished.result);
   return finished;
 }

@@ -130,4 +130,11 @@ std::vector<std::string> warnings_of(const Verdict& verdict, const Subject& subj
   return warnings;
 }
 
+std::string warning_of_left_recordings(std::size_t fitted, std::size_t all) {
+  return fmt::format(
+      "Only {} of the {} recordings were fitted, spread from the first to the last. If they repeat one "
+      "shot, average them first, which lowers the noise.",
+      fitted, all);
+}
+
 }  // namespace sdpinn

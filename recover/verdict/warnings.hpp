@@ -23,4 +23,6 @@ struct Subject {
 
 std::vector<std::string> warnings_of(const Verdict& verdict, const Subject& subject);
 
+std::string warning_of_left_recordings(std::size_t fitted, std::size_t all);
+
 }  // namespace sdpinn

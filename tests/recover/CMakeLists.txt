@@ -3,6 +3,7 @@ sdpinn_tests(recover
     command_test.cpp
     host_test.cpp
     plan_test.cpp
+    recordings_test.cpp
     recover_test.cpp
     algebra/algebra_test.cpp
     direct/direct_test.cpp
