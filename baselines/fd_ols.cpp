@@ -104,8 +104,7 @@ void check_fd_ols(const Observation& observation, const Equation& equation) {
   if (grid.nx < 3 || (grid.ny < 3 && !grid.is_line()) || grid.nt < frames) {
     throw InputError(
         fmt::format("the field is {} x {} with {} frames; centred differences need 3 locations along each "
-                    "axis and, for the "
-                    "equation '{}', {} frames",
+                    "axis and, for the equation '{}', {} frames",
                     grid.nx, grid.ny, grid.nt, equation.name, frames));
   }
   const auto fits = [&](const auto& map) { return map.second.size() == grid.locations(); };

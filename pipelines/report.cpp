@@ -42,8 +42,7 @@ void add_overview(Page& page, const Results& results) {
   const auto targets = target_overview(results);
   page.paragraph(
       fmt::format("Each RMSE is taken over the locations without given coefficients, and shown as the {}. "
-                  "Every method gets "
-                  "the same observation for a seed, and one core.{}",
+                  "Every method gets the same observation for a seed, and one core.{}",
                   study.statistic == "median" ? "median over seeds, with their range"
                                               : "mean ± standard deviation over seeds",
                   targets.rows.empty() ? "" : " ✓ meets its target, and ✗ misses it."));

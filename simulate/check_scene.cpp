@@ -344,8 +344,7 @@ Maps true_maps(const Scene& scene) {
   if (std::ranges::min(along_x) < 0 || std::ranges::min(along_y) < 0) {
     throw InputError(
         "what multiplies u_xx or u_yy is negative in places, so the field would grow without bound; check "
-        "the "
-        "media and the terms' factors");
+        "the media and the terms' factors");
   }
   return maps;
 }

@@ -264,8 +264,7 @@ Dataset simulate(const Scene& scene, const ProgressCallback& progress, Simulatio
     if (own_peak == 0) {
       throw InputError(
           "the field is zero in every recorded frame; check the sources' amplitudes, delays and positions, "
-          "or "
-          "record later with grid.first_frame");
+          "or record later with grid.first_frame");
     }
     peak = std::max(peak, own_peak);
   }

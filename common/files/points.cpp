@@ -151,8 +151,7 @@ void turn_to_rows(Lattice& lattice, const std::vector<Position>& positions,
                        std::complex(turned.x->origin, turned.y->origin) * std::polar(1.0, angle);
     warnings.push_back(
         fmt::format("its points lie on a grid that is turned by {:.4g} degrees, so the maps' x and y are "
-                    "measured along its rows, "
-                    "from ({:.9g}, {:.9g}); {} keeps the file's own",
+                    "measured along its rows, from ({:.9g}, {:.9g}); {} keeps the file's own",
                     angle * 180 / std::numbers::pi, first.real(), first.imag(), flag("cell")));
     for (double& x : turned.xs) x -= turned.x->origin;
     for (double& y : turned.ys) y -= turned.y->origin;

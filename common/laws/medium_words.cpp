@@ -139,11 +139,10 @@ void add_words(const QuantityReport& report, Recovery& result) {
   }
   warn_of_open_places(report, quantity, result.warnings);
   if (medium.stated.kind == StatedMedium::Kind::tissue && !result.grid.is_volume()) {
-    result.warnings.push_back(
-        fmt::format("This is a single {0}. A wave that crosses it looks longer than it is, so the moduli may "
-                    "be too large "
-                    "by more than their sigma says. A volume of three components has no such bias.",
-                    result.grid.is_line() ? "line" : "slice"));
+    result.warnings.push_back(fmt::format(
+        "This is a single {0}. A wave that crosses it looks longer than it is, so the moduli may "
+        "be too large by more than their sigma says. A volume of three components has no such bias.",
+        result.grid.is_line() ? "line" : "slice"));
   }
   const double unfixed = report.lower_bound_share + report.upper_bound_share + report.open_share;
   if (unfixed > most_open) lower(result.status, Status::partly_explained);

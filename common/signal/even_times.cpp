@@ -134,8 +134,7 @@ void put_on_even_times(Observation& observation, const std::vector<double>& time
   if (!is_on_steps) {
     warnings.push_back(fmt::format(
         "its times are uneven, with steps from {:.6g} to {:.6g}, so its {} frames are interpolated to {} "
-        "even ones{}; "
-        "if the times are only rounded, give {}",
+        "even ones{}; if the times are only rounded, give {}",
         least, most, times.size(), frames,
         missing > 0 ? fmt::format(", of which {} have no frame near and are missing", missing) : "",
         flag("dt")));

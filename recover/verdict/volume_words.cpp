@@ -50,8 +50,7 @@ std::vector<std::string> warnings_of(const VolumeReport& report, const Verdict& 
   if (verdict.is_compressed) {
     warnings.push_back(fmt::format(
         "In no order of its components does the motion keep its volume, as that of soft tissue does, so the "
-        "maps "
-        "may be wrong. Check {}, and that the three have one unit and lie along the voxels' axes.",
+        "maps may be wrong. Check {}, and that the three have one unit and lie along the voxels' axes.",
         flag("dz")));
   }
   const char* cost =

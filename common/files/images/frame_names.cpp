@@ -127,8 +127,7 @@ FramePaths in_natural_order(const FramePaths& paths, std::vector<std::string>& w
   if (ordered.size() > 1 && counter_of(ordered).empty())
     warnings.push_back(
         fmt::format("the frames' names differ in more than one number; they are taken as one film in the "
-                    "order of their names, from "
-                    "{} and {} to {}",
+                    "order of their names, from {} and {} to {}",
                     quoted_name(ordered[0]), quoted_name(ordered[1]), quoted_name(ordered.back())));
   return ordered;
 }
@@ -151,8 +150,7 @@ std::vector<std::size_t> places_in_time(const FramePaths& ordered, std::vector<s
           places.back() + count < 1.5 * ordered.size())) {
       warnings.push_back(
           fmt::format("the numbers in the frames' names are uneven, as from {} to {}, but the frames are "
-                      "taken as evenly spaced "
-                      "unless {} gives their times",
+                      "taken as evenly spaced unless {} gives their times",
                       quoted_name(ordered[k]), quoted_name(ordered[k + 1]), flag("t")));
       return in_a_row;
     }
@@ -162,8 +160,7 @@ std::vector<std::size_t> places_in_time(const FramePaths& ordered, std::vector<s
   if (const std::size_t dropped = places.back() + 1 - places.size(); dropped > 0)
     warnings.push_back(fmt::format(
         "the names' numbers skip {} frame{}, first after {}, which count as missing; if none was dropped, or "
-        "{} lists the "
-        "files' times, give {}",
+        "{} lists the files' times, give {}",
         dropped, dropped > 1 ? "s" : "", quoted_name(ordered[first_gap]), flag("t"), flag("var", "files")));
   return places;
 }

@@ -36,8 +36,7 @@ void add_imagej_spacings(const TiffFile& file, StackPlan& plan) {
     plan.add_spacing("dt", 1 / number("fps"), "");
     plan.warnings.push_back(
         fmt::format("it states no frame interval, but only fps = {:.6g}, which is ImageJ's rate of playback "
-                    "and need not be the "
-                    "camera's; dt is taken from that unless you give {}",
+                    "and need not be the camera's; dt is taken from that unless you give {}",
                     number("fps"), flag("dt")));
   }
   // Function 0 is a straight line, which changes no wave.

@@ -80,8 +80,7 @@ bool are_one_field(const Gather& gather, const Numbering& shots, std::vector<std
   if (are_spreads && (!has_one_source || lie_along_a_line(each(gather, &GatherTrace::place)))) return false;
   warnings.push_back(
       fmt::format("the traces of {} come from several {}, and each has a place of its own, so they are taken "
-                  "for one field; that "
-                  "holds only if the same wave was repeated",
+                  "for one field; that holds only if the same wave was repeated",
                   in_quotes(gather.name), has_one_source ? "records" : "sources"));
   return true;
 }
@@ -99,8 +98,7 @@ Numbering recordings_in(const Gather& gather, const Numbering& shots, const Numb
   if (arrivals.size() < traces)
     warnings.push_back(fmt::format(
         "{} traces of {} repeat a place, with nothing in their headers to tell them apart, and are taken for "
-        "further "
-        "recordings; if they are components, choose one with an index, as in {}",
+        "further recordings; if they are components, choose one with an index, as in {}",
         traces - arrivals.size(), in_quotes(gather.name),
         flag("var",
              in_quotes(gather.name + (shots.count > 1 ? fmt::format("[0:{}]", shots.count) : "[0]")))));
