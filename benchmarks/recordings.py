@@ -185,7 +185,9 @@ def body(path: Path, result: h5py.File) -> str:
 
 
 def in_organ(path: Path, result: h5py.File) -> str:
-    return f"{100 * rms(speed_of(result)[np.load(path.parent / 'organ.npy')] / 1.6 - 1):.2f}% RMS in the organ"
+    speeds = speed_of(result)[np.load(path.parent / "organ.npy")]
+    mapped = np.isfinite(speeds)
+    return f"{100 * rms(speeds[mapped] / 1.6 - 1):.2f}% RMS in the {mapped.mean():.0%} of the organ that has a map"
 
 
 def uniform_where_supported(speed: float | None = None) -> Judge:
