@@ -10,7 +10,8 @@ namespace sdpinn::volume {
 namespace {
 
 using Number = std::complex<double>;
-using Six = Eigen::Vector<Number, 6>;
+template <int Fields>
+using Taps = Eigen::Vector<Number, 3 * Fields>;
 
 constexpr int phase_rounds = 25;
 // The equations' own errors are the same over much of a slice, which so counts as this many samples.
@@ -20,26 +21,30 @@ constexpr double believed_phases = 0.7;
 constexpr double believed_offsets = 0.25;  // of their power, over the rest of the residual's
 constexpr double kept_waves = 0.3;         // an offset is left if its residual is under this share of its k^2
 
-// Two fields on the three slices round one, in the order below, on and above it.
+// Some fields on the three slices round one, in the order below, on and above it.
+template <int Fields>
 struct SliceSums {
-  Eigen::Matrix<Number, 6, 6> products = Eigen::Matrix<Number, 6, 6>::Zero();  // about their means
-  Six means = Six::Zero();
+  using Products = Eigen::Matrix<Number, 3 * Fields, 3 * Fields>;
+  Products products = Products::Zero();  // about their means
+  Taps<Fields> means = Taps<Fields>::Zero();
   int count = 0;
 };
-using Stack = std::vector<SliceSums>;
+template <int Fields>
+using Stack = std::vector<SliceSums<Fields>>;
 
-Stack sums_of(const Box& box, const Flags& inner, const Amplitudes& first, const Amplitudes& second) {
-  Stack stack(box.shape[2]);
+template <int Fields>
+Stack<Fields> sums_of(const Box& box, const Flags& inner, const std::array<Amplitudes, Fields>& fields) {
+  Stack<Fields> stack(box.shape[2]);
   for (int node = 0; node < box.nodes(); ++node) {
     if (!inner(node)) continue;
-    SliceSums& sums = stack[node % box.shape[2]];
-    Six values;
-    values << first.segment<3>(node - 1).cast<Number>(), second.segment<3>(node - 1).cast<Number>();
+    SliceSums<Fields>& sums = stack[node % box.shape[2]];
+    Taps<Fields> values;
+    for (int k = 0; k < values.size(); ++k) values(k) = fields[k / 3](node - 1 + k % 3);
     sums.products.noalias() += values.conjugate() * values.transpose();
     sums.means += values;
     ++sums.count;
   }
-  for (SliceSums& sums : stack) {
+  for (SliceSums<Fields>& sums : stack) {
     sums.means /= std::max(sums.count, 1);
     sums.products -= static_cast<double>(sums.count) * sums.means.conjugate() * sums.means.transpose();
   }
@@ -50,8 +55,13 @@ Stack sums_of(const Box& box, const Flags& inner, const Amplitudes& first, const
 class SliceEquations {
  public:
   struct Guess {
-    Eigen::VectorXd phases, squared_wavenumbers;  // of each slice, since the medium may be layered
-    double loss = 0;                              // the imaginary part of them all
+    Eigen::MatrixXd phases;               // of each slice: one column for all components, or one for each
+    Eigen::VectorXd squared_wavenumbers;  // of each slice, since the medium may be layered
+    double loss = 0;                      // the imaginary part of them all
+
+    Eigen::Index phase_index(int component, int z) const {
+      return component % phases.cols() * phases.rows() + z;
+    }
   };
 
   SliceEquations(const Box& box, const Flags& object, const Amplitudes& stacked) : step_(box.step[2]) {
@@ -61,31 +71,35 @@ class SliceEquations {
     for (Eigen::Index first = 0; first < stacked.size(); first += box.nodes()) {
       const Amplitudes own = stacked.segment(first, box.nodes());
       u.push_back(three_point(box, three_point(box, own, 0, 0.25F, 0.5F), 1, 0.25F, 0.5F));
-      waves_.push_back(
-          sums_of(box, inner, survey::stiffness_of(in_slice, u.back()), survey::mass_of(in_slice, u.back())));
+      waves_.push_back(sums_of<2>(
+          box, inner, {survey::stiffness_of(in_slice, u.back()), survey::mass_of(in_slice, u.back())}));
     }
     if (u.size() < 3) return;
-    const Amplitudes within = survey::slope_along(box, simpson_along(box, u[0], 1), 0) +
-                              survey::slope_along(box, simpson_along(box, u[1], 0), 1);
-    divergence_ = sums_of(box, inner, within, simpson_along(box, simpson_along(box, u[2], 0), 1));
+    divergence_ = sums_of<3>(box, inner,
+                             {survey::slope_along(box, simpson_along(box, u[0], 1), 0),
+                              survey::slope_along(box, simpson_along(box, u[1], 0), 1),
+                              simpson_along(box, simpson_along(box, u[2], 0), 1)});
   }
 
   bool has_divergence() const { return !divergence_.empty(); }
   int slices() const { return static_cast<int>(waves_.front().size()); }
 
+  int components() const { return static_cast<int>(waves_.size()); }
+
   // The phases that make each slice most like the last.
-  Eigen::VectorXd aligning_phases() const {
-    Eigen::VectorXd phases = Eigen::VectorXd::Zero(slices());
+  Eigen::MatrixXd aligning_phases(int columns) const {
+    Eigen::MatrixXd phases = Eigen::MatrixXd::Zero(slices(), columns);
     for (int z = 1; z < slices(); ++z) {
-      Number shared = 0;
-      for (const Stack& wave : waves_) shared += wave[z].products(3, 4) + wave[z - 1].products(4, 5);
-      phases(z) = phases(z - 1) - std::arg(shared);
+      Eigen::RowVectorXcd shared = Eigen::RowVectorXcd::Zero(columns);
+      for (int c = 0; c < components(); ++c)
+        shared(c % columns) += waves_[c][z].products(3, 4) + waves_[c][z - 1].products(4, 5);
+      phases.row(z) = phases.row(z - 1).array() - shared.array().arg();
     }
     return phases;
   }
 
   // Gauss-Newton steps from these phases, which `moves` or else keeps.
-  Guess fitted(const Eigen::VectorXd& phases, bool moves) const {
+  Guess fitted(const Eigen::MatrixXd& phases, bool moves) const {
     Guess guess{phases, Eigen::VectorXd::Zero(slices())};
     step(false, guess);
     for (int round = 0; round < phase_rounds && moves; ++round) step(true, guess);
@@ -94,8 +108,8 @@ class SliceEquations {
 
   double wave_power(const Guess& guess) const {
     double sum = 1e-30;
-    for (const Stack& wave : waves_) {
-      for (int z = 1; z + 1 < slices(); ++z) sum += power_of(wave[z], turned(wave_taps(guess, z), guess, z));
+    for (int c = 0; c < components(); ++c) {
+      for (int z = 1; z + 1 < slices(); ++z) sum += wave_power(guess, c, z);
     }
     return sum;
   }
@@ -103,7 +117,7 @@ class SliceEquations {
   double divergence_power(const Guess& guess) const {
     double sum = 1e-30;
     for (int z = 1; z + 1 < std::ssize(divergence_); ++z)
-      sum += power_of(divergence_[z], turned(divergence_taps(), guess, z));
+      sum += power_of(divergence_[z], turned<3>(divergence_taps(), guess, {0, 1, 2}, z));
     return sum;
   }
 
@@ -113,11 +127,11 @@ class SliceEquations {
     std::vector<double> over_within, over_smooth;
     for (int z = 2; z + 1 < slices(); ++z) {
       double rough = 0, smooth = 0, within = 0;
-      for (const Stack& wave : waves_) {
-        const Number own = mean_residual(wave, guess, z), last = mean_residual(wave, guess, z - 1);
+      for (int c = 0; c < components(); ++c) {
+        const Number own = mean_residual(guess, c, z), last = mean_residual(guess, c, z - 1);
         rough += std::norm(own - last) / 2;
         smooth += std::norm(own + last) / 2;
-        within += power_of(wave[z], turned(wave_taps(guess, z), guess, z)) / wave[z].count;
+        within += wave_power(guess, c, z) / waves_[c][z].count;
       }
       over_within.push_back(rough / within);
       over_smooth.push_back(rough / smooth);
@@ -127,18 +141,19 @@ class SliceEquations {
 
   // The equations cannot tell an offset from a plane wave along z, so that much stays as in `first`.
   Eigen::VectorXcd offsets(int component, const Guess& guess, const Eigen::VectorXcd& first) const {
-    const Stack& wave = waves_[component];
+    const Stack<2>& wave = waves_[component];
     Eigen::MatrixXcd taps = Eigen::MatrixXcd::Zero(2 * slices(), slices());
     Eigen::VectorXcd residuals = Eigen::VectorXcd::Zero(2 * slices());
     std::vector<double> usual;
     for (int z = 1; z + 1 < slices(); ++z) {
       if (wave[z].count == 0) continue;
       taps.row(z).segment<3>(z - 1) = wave_taps(guess, z).tail<3>();
-      residuals(z) = mean_residual(wave, guess, z);
+      residuals(z) = mean_residual(guess, component, z);
       usual.push_back(guess.squared_wavenumbers(z));
       if (component != 2 || !has_divergence()) continue;
       taps.row(slices() + z).segment<3>(z - 1) = divergence_taps().tail<3>();
-      residuals(slices() + z) = turned(divergence_taps(), guess, z).cwiseProduct(divergence_[z].means).sum();
+      residuals(slices() + z) =
+          turned<3>(divergence_taps(), guess, {0, 1, 2}, z).cwiseProduct(divergence_[z].means).sum();
     }
     Eigen::MatrixXcd normal = taps.adjoint() * taps;
     normal.diagonal().array() += std::pow(kept_waves * median_of(usual), 2) + 1e-9;
@@ -146,73 +161,100 @@ class SliceEquations {
   }
 
  private:
-  static Six mass_taps() { return Six(0, 0, 0, 1, 10, 1) / 12; }
-  Six wave_taps(const Guess& guess, int z) const {
-    return Six(1, 10, 1, 0, 0, 0) / 12 + Six(0, 0, 0, -1, 2, -1) / (step_ * step_) -
+  static Taps<2> mass_taps() { return Taps<2>(0, 0, 0, 1, 10, 1) / 12; }
+  Taps<2> wave_taps(const Guess& guess, int z) const {
+    return Taps<2>(1, 10, 1, 0, 0, 0) / 12 + Taps<2>(0, 0, 0, -1, 2, -1) / (step_ * step_) -
            Number(guess.squared_wavenumbers(z), guess.loss) * mass_taps();
   }
-  Six divergence_taps() const { return Six(1, 4, 1, 0, 0, 0) / 6 + Six(0, 0, 0, -1, 0, 1) / (2 * step_); }
+  Taps<3> divergence_taps() const {
+    return Taps<3>(1, 4, 1, 1, 4, 1, 0, 0, 0) / 6 + Taps<3>(0, 0, 0, 0, 0, 0, -1, 0, 1) / (2 * step_);
+  }
 
-  static Six turned(Six taps, const Guess& guess, int z) {
-    for (int k = 0; k < 6; ++k) taps(k) *= std::polar(1.0, guess.phases(z - 1 + k % 3));
+  // Each field is made from the component that `of` names.
+  template <int Fields>
+  static Taps<Fields> turned(Taps<Fields> taps, const Guess& guess, std::array<int, Fields> of, int z) {
+    for (int k = 0; k < taps.size(); ++k)
+      taps(k) *= std::polar(1.0, guess.phases(guess.phase_index(of[k / 3], z - 1 + k % 3)));
     return taps;
   }
-  static double power_of(const SliceSums& sums, const Six& taps) {
+  template <int Fields>
+  static double power_of(const SliceSums<Fields>& sums, const Taps<Fields>& taps) {
     return taps.dot(sums.products * taps).real();
   }
-  Number mean_residual(const Stack& wave, const Guess& guess, int z) const {
-    return turned(wave_taps(guess, z), guess, z).cwiseProduct(wave[z].means).sum();
+  double wave_power(const Guess& guess, int c, int z) const {
+    return power_of(waves_[c][z], turned<2>(wave_taps(guess, z), guess, {c, c}, z));
+  }
+  Number mean_residual(const Guess& guess, int c, int z) const {
+    return turned<2>(wave_taps(guess, z), guess, {c, c}, z).cwiseProduct(waves_[c][z].means).sum();
   }
 
   void step(bool moves_phases, Guess& guess) const {
-    const int count = slices();
+    const Eigen::Index phases = guess.phases.size(), loss = phases + slices();
     // The unknowns are the phases, under a prior of a radian, the wavenumbers and the loss.
-    Eigen::VectorXd precisions = Eigen::VectorXd::Constant(2 * count + 1, 1e-6), pull = 0 * precisions;
-    precisions.head(count).setOnes();
+    Eigen::VectorXd precisions = Eigen::VectorXd::Constant(loss + 1, 1e-6), pull = 0 * precisions;
+    precisions.head(phases).setOnes();
     Eigen::MatrixXd normal = precisions.asDiagonal();
-    if (moves_phases) pull.head(count) = guess.phases.array().sin();
-    const auto add = [&](const SliceSums& sums, const Six& taps, const Six& by_wavenumber, int z,
-                         double weight) {
-      Eigen::Matrix<Number, 6, 5> slopes = Eigen::Matrix<Number, 6, 5>::Zero();
-      for (int k = 0; k < 6 && moves_phases; ++k) slopes(k, k % 3) = Number(0, 1) * taps(k);
-      slopes.rightCols<2>() << by_wavenumber, Number(0, 1) * by_wavenumber;
-      const std::array unknowns{z - 1, z, z + 1, count + z, 2 * count};
-      const Eigen::Matrix<Number, 5, 6> weighted = weight * slopes.adjoint() * sums.products;
-      normal(unknowns, unknowns) += (weighted * slopes).real();
-      pull(unknowns) += (weighted * taps).real();
+    if (moves_phases) pull.head(phases) = guess.phases.reshaped().array().sin();
+    const auto add = [&]<int Fields>(const SliceSums<Fields>& sums, Taps<Fields> taps,
+                                     Taps<Fields> by_wavenumber, const auto& of, int z, double weight) {
+      constexpr int count = 3 * Fields;
+      taps = turned<Fields>(taps, guess, of, z);
+      by_wavenumber = turned<Fields>(by_wavenumber, guess, of, z);
+      Eigen::MatrixXcd slopes(count, count + 2);
+      slopes << Eigen::MatrixXcd((Number(0, moves_phases ? 1 : 0) * taps).asDiagonal()), by_wavenumber,
+          Number(0, 1) * by_wavenumber;
+      std::array<Eigen::Index, count + 2> unknowns{};
+      for (int k = 0; k < count; ++k) unknowns[k] = guess.phase_index(of[k / 3], z - 1 + k % 3);
+      unknowns[count] = phases + z;
+      unknowns[count + 1] = loss;
+      const Eigen::MatrixXcd weighted = weight * slopes.adjoint().lazyProduct(sums.products);
+      const Eigen::MatrixXd block = weighted.lazyProduct(slopes).real();
+      const Eigen::VectorXd own_pull = weighted.lazyProduct(taps).real();
+      // An unknown may stand several times in the list.
+      for (int k = 0; k < count + 2; ++k) {
+        pull(unknowns[k]) += own_pull(k);
+        for (int l = 0; l < count + 2; ++l) normal(unknowns[k], unknowns[l]) += block(k, l);
+      }
     };
-    const double samples = samples_in_slice * count;
+    const double samples = samples_in_slice * slices();
     const double of_waves = samples / wave_power(guess), of_divergence = samples / divergence_power(guess);
-    for (int z = 1; z + 1 < count; ++z) {
-      for (const Stack& wave : waves_)
-        add(wave[z], turned(wave_taps(guess, z), guess, z), turned(-mass_taps(), guess, z), z, of_waves);
+    for (int z = 1; z + 1 < slices(); ++z) {
+      for (int c = 0; c < components(); ++c)
+        add(waves_[c][z], wave_taps(guess, z), -mass_taps(), std::array{c, c}, z, of_waves);
       if (has_divergence())
-        add(divergence_[z], turned(divergence_taps(), guess, z), Six::Zero(), z, of_divergence);
+        add(divergence_[z], divergence_taps(), Taps<3>::Zero(), std::array{0, 1, 2}, z, of_divergence);
     }
     const Eigen::VectorXd change = normal.ldlt().solve(pull);
-    guess.phases -= change.head(count);
-    guess.squared_wavenumbers -= change.segment(count, count);
-    guess.loss -= change(2 * count);
+    guess.phases.reshaped() -= change.head(phases);
+    guess.squared_wavenumbers -= change.segment(phases, slices());
+    guess.loss -= change(loss);
   }
 
   double step_;
-  std::vector<Stack> waves_;  // of each component: its stiffness and its mass within the slice
-  Stack divergence_;          // its part within the slice, and the component across
+  std::vector<Stack<2>> waves_;  // of each component: its stiffness and its mass within the slice
+  Stack<3> divergence_;          // each component's part in it
 };
 
-// Without jumps, unless they explain much.
+// Without jumps, unless they explain much, and with the same for all components, unless their own do.
 SliceEquations::Guess best_guess(const SliceEquations& equations) {
-  const auto power = [&](const SliceEquations::Guess& guess) {
+  using Guess = SliceEquations::Guess;
+  const auto power = [&](const Guess& guess) {
     return equations.wave_power(guess) * (equations.has_divergence() ? equations.divergence_power(guess) : 1);
   };
-  const Eigen::VectorXd none = Eigen::VectorXd::Zero(equations.slices());
-  SliceEquations::Guess best = equations.fitted(none, false);
-  // Small jumps are found from the first, and the second has lost what the wave itself does along z.
-  for (const Eigen::VectorXd& start : {none, equations.aligning_phases()}) {
-    SliceEquations::Guess other = equations.fitted(start, true);
-    if (power(other) < believed_phases * power(best)) best = std::move(other);
-  }
-  return best;
+  // Small jumps are found from the first start, and the second has lost what the wave itself does along z.
+  const auto improved = [&](Guess best, int columns) {
+    const Eigen::MatrixXd first = best.phases.replicate(1, columns);
+    for (const Eigen::MatrixXd& start : {first, equations.aligning_phases(columns)}) {
+      Guess other = equations.fitted(start, true);
+      if (power(other) < believed_phases * power(best)) best = std::move(other);
+    }
+    return best;
+  };
+  Guess shared = improved(equations.fitted(Eigen::VectorXd::Zero(equations.slices()), false), 1);
+  if (!equations.has_divergence()) return shared;
+  // The divergence has no say here, or a component of the wrong sign would pass for a late one.
+  Guess apart = improved(shared, equations.components());
+  return equations.wave_power(apart) < believed_phases * equations.wave_power(shared) ? apart : shared;
 }
 
 // The slices' means, unless the offsets are too small to outweigh what the wave has in them. Then it is 0.
@@ -238,12 +280,16 @@ SliceJumps remove_slice_jumps(const Box& box, const Flags& object, WaveFrame& fr
   const SliceEquations equations(box, object, u);
   const SliceEquations::Guess guess = best_guess(equations);
   const int slices = box.shape[2], columns = box.nodes() / slices;
-  const Eigen::ArrayXcf turns = (Number(0, 1) * guess.phases.array()).exp().cast<std::complex<float>>();
-  u.reshaped(slices, Eigen::AutoSize).colwise() *= turns;
-
   const Values shares = object.cast<float>().reshaped(slices, columns).rowwise().sum() / object.count();
-  const Values departures = (turns * std::conj((turns * shares).sum())).arg();
-  SliceJumps jumps{std::sqrt((departures.square() * shares).sum())};
+  double squares = 0;
+  for (int c = 0; c < equations.components(); ++c) {
+    const Eigen::ArrayXcf turns =
+        (Number(0, 1) * guess.phases.col(c % guess.phases.cols()).array()).exp().cast<std::complex<float>>();
+    u.segment(Eigen::Index{c} * box.nodes(), box.nodes()).reshaped(slices, columns).colwise() *= turns;
+    const Values departures = (turns * std::conj((turns * shares).sum())).arg();
+    squares += (departures.square() * shares).sum();
+  }
+  SliceJumps jumps{std::sqrt(squares / equations.components())};
   if (!equations.has_offsets(guess)) return jumps;
   double removed = 0, left = 0;
   for (int component = 0; component * box.nodes() < u.size(); ++component) {

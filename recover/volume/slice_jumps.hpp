@@ -1,6 +1,6 @@
-// A scanner takes a volume slice by slice. So each slice's wave may be late by a phase of its own, and have a
-// constant of its own added. Both are found as what lets the slices obey the wave equation together and, if
-// they are of three components, have no divergence.
+// A scanner takes a volume slice by slice. So each slice's wave may be late by a phase of its own, in all
+// components or in each apart, and have a constant of its own added. Both are found as what lets the slices
+// obey the wave equation together and, if they are of three components, have no divergence.
 #pragma once
 
 #include "recover/slices/wave_bands.hpp"

@@ -158,6 +158,21 @@ TEST_CASE("jumps from slice to slice are taken out") {
   CHECK(result.findings.contains("slices' offsets") == (offsets > 0));
 }
 
+TEST_CASE("jumps that differ between the components are taken out too") {
+  const double phases = GENERATE(0.2, 3.0);
+  Observation observation = volume_of(uneven_voxels, shear_waves, {60}, 0.02);
+  Random random(5);
+  for (Phasor& phasor : observation.phasors) {
+    for (int z = 0; z < uneven_voxels.nz; ++z) {
+      const std::complex<double> turn = std::polar(1.0, phases * random.normal());
+      for (std::size_t i = z; i < phasor.u.size(); i += uneven_voxels.nz) phasor.u[i] *= turn;
+    }
+  }
+  const Recovery result = recover(observation, tissue_at(60));
+  CHECK(storage_miss(result) < 0.025);
+  CHECK(result.findings.contains("slices' phases"));
+}
+
 TEST_CASE("air round a body, quiet or loud, is found without a mask") {
   const double loudness = GENERATE(0.0, 3.0);
   Random random(6);
