@@ -46,7 +46,8 @@ Dataset volume(int nx, int ny, int nz) {
   Observation& observation = dataset.observation;
   observation.components = 3;
   const auto place_of = [&](int node) {
-    return std::array{node / nz / ny - nx / 2.0, node / nz % ny - ny / 2.0, node % nz - nz / 2.0};
+    const int x = node / nz / ny, y = node / nz % ny, z = node % nz;
+    return std::array{x - nx / 2.0, y - ny / 2.0, z - nz / 2.0};
   };
   const auto voxels = static_cast<int>(observation.grid.locations());
   Random random(1);
