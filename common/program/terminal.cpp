@@ -106,28 +106,31 @@ class ProgressDisplay {
   Clock::time_point started_, shown_;
 };
 
-Map finite_sorted(Map values) {
+Map finite_among(Map values) {
   std::erase_if(values, [](double value) { return !std::isfinite(value); });
-  std::sort(values.begin(), values.end());
   return values;
 }
 
-double median_of_sorted(const Map& values) {
-  return (values[(values.size() - 1) / 2] + values[values.size() / 2]) / 2;
+// Of an even number, the mean of the two in the middle.
+double middle_of(Map values) {
+  const auto upper = values.begin() + std::ssize(values) / 2;
+  std::ranges::nth_element(values, upper);
+  return values.size() % 2 == 1 ? *upper : (*std::max_element(values.begin(), upper) + *upper) / 2;
 }
 
 void print_map(const Quantity& quantity, const Recovery& recovery) {
   const ShownUnit unit = shown_unit(quantity);
-  const Map values = finite_sorted(where_supported(quantity.values, recovery)),
-            sigma = finite_sorted(where_supported(quantity.sigma, recovery));
-  std::string text = values.empty() ? "no value anywhere"
-                                    : fmt::format("median {:.4g}{}, from {:.4g} to {:.4g}",
-                                                  unit.factor * median_of_sorted(values), unit.suffix(),
-                                                  unit.factor * values.front(), unit.factor * values.back());
+  const Map values = finite_among(where_supported(quantity.values, recovery)),
+            sigma = finite_among(where_supported(quantity.sigma, recovery));
+  std::string text =
+      values.empty() ? "no value anywhere"
+                     : fmt::format("median {:.4g}{}, from {:.4g} to {:.4g}", unit.factor * middle_of(values),
+                                   unit.suffix(), unit.factor * std::ranges::min(values),
+                                   unit.factor * std::ranges::max(values));
   if (!values.empty() && values.size() < quantity.values.size())
     text += fmt::format(", at {} of {} {}", values.size(), quantity.values.size(),
                         recovery.grid.is_volume() ? "voxels" : "locations");
-  if (!sigma.empty()) text += fmt::format("; median sigma {:.3g}", unit.factor * median_of_sorted(sigma));
+  if (!sigma.empty()) text += fmt::format("; median sigma {:.3g}", unit.factor * middle_of(sigma));
   fmt::print("  {:<6} {}\n", quantity.name, text);
 }
 

@@ -29,10 +29,11 @@ std::vector<double> frame_energy(const Observation& observation, Window level) {
     const auto trace = trace_at(observation, location);
     const Moments rest = moments_of(trace.subspan(level.begin, level.length()));
     if (rest.count == 0) continue;
+#pragma omp simd
     for (std::size_t t = 0; t < trace.size(); ++t) {
-      if (std::isnan(trace[t])) continue;
-      energy[t] += (trace[t] - rest.mean) * (trace[t] - rest.mean);
-      ++counts[t];
+      const double square = (trace[t] - rest.mean) * (trace[t] - rest.mean);
+      energy[t] += std::isnan(square) ? 0 : square;
+      counts[t] += std::isnan(square) ? 0.0 : 1.0;
     }
   }
   for (std::size_t t = 0; t < energy.size(); ++t) energy[t] /= std::max(1.0, counts[t]);
@@ -101,11 +102,11 @@ double phase_per_step(const Observation& observation, int step, const SpectrumSu
   double sum = 0, count = 0;
   for (std::size_t location = 0; location < observation.grid.locations(); ++location) {
     const auto trace = trace_at(observation, location);
+#pragma omp simd reduction(+ : sum, count)
     for (std::size_t t = step; t < trace.size(); ++t) {
-      const double change = trace[t] - trace[t - step];
-      if (std::isnan(change)) continue;
-      sum += change * change;
-      ++count;
+      const double square = (trace[t] - trace[t - step]) * (trace[t] - trace[t - step]);
+      sum += std::isnan(square) ? 0 : square;
+      count += std::isnan(square) ? 0.0 : 1.0;
     }
   }
   // Band-passed noise changes as slowly as the signal; the margin is for the error in a white floor.
@@ -145,9 +146,9 @@ void keep(Condensed& condensed, Window window) {
   condensed.first_frame += window.begin * condensed.frame_step;
 }
 
-void decimate_if_oversampled(Condensed& condensed, const CondenseOptions& options) {
+void decimate_if_oversampled(Condensed& condensed, const SpectrumSummary& spectrum,
+                             const CondenseOptions& options) {
   const Observation& observation = condensed.observation;
-  const SpectrumSummary spectrum = summarise_spectrum(observation);
   const int step = decimation_step(observation, spectrum, options);
   if (step == 1) return;
   Observation coarse = decimate(observation, step, spectrum.noise_variance);
@@ -157,11 +158,13 @@ void decimate_if_oversampled(Condensed& condensed, const CondenseOptions& option
 
 }  // namespace
 
-Condensed condense(const Observation& observation, const CondenseOptions& options) {
-  Condensed condensed{observation};
+Condensed condense(Observation record, const CondenseOptions& options) {
+  Condensed condensed{std::move(record)};
+  const Observation& observation = condensed.observation;
   const int nt = observation.grid.nt;
+  std::optional<SpectrumSummary> of_whole;
   if (nt > fewest_kept_frames + 1) {
-    const SpectrumSummary spectrum = summarise_spectrum(observation);
+    const SpectrumSummary& spectrum = of_whole.emplace(summarise_spectrum(observation));
     Window window = audible_frames(observation, spectrum.noise_variance);
     if (observation.band) {
       const Window valid = unspoilt_frames(observation, *observation.band, spectrum);
@@ -171,7 +174,9 @@ Condensed condense(const Observation& observation, const CondenseOptions& option
     if (observation.band || nt > options.short_frames || 2 * window.length() < nt) keep(condensed, window);
   }
   const int& left = condensed.observation.grid.nt;
-  if (left > options.short_frames) decimate_if_oversampled(condensed, options);
+  if (left > options.short_frames)
+    decimate_if_oversampled(condensed, of_whole && left == nt ? *of_whole : summarise_spectrum(observation),
+                            options);
   if (left > options.max_frames) keep(condensed, loudest_window(condensed.observation, options.max_frames));
   return condensed;
 }

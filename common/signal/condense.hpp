@@ -19,6 +19,6 @@ struct Condensed {
 
 // Drops silent starts and ends and the frames that a band-pass has spoilt, decimates, and keeps the most
 // energetic window. A short record that is neither band-passed nor mostly silent comes back untouched.
-Condensed condense(const Observation& observation, const CondenseOptions& options = {});
+Condensed condense(Observation record, const CondenseOptions& options = {});
 
 }  // namespace sdpinn

@@ -1,5 +1,6 @@
 #include "common/signal/decimate.hpp"
 
+#include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
 #include <numbers>
@@ -46,17 +47,18 @@ Observation decimate(const Observation& observation, int step, double noise_vari
     result.noise_sd =
         std::sqrt(noise_variance * std::inner_product(taps.begin(), taps.end(), taps.begin(), 0.0));
   }
+  using Samples = Eigen::Map<const Eigen::VectorXd>;
+  const Samples weights(taps.data(), std::ssize(taps));
   std::vector<double> filled(observation.grid.nt);
   for (std::size_t location = 0; location < result.grid.locations(); ++location) {
     const auto trace = trace_at(observation, location);
     const Moments moments = moments_of(trace);
     if (moments.count == 0) continue;
     copy_centred_and_filled(trace, filled);
-    reopen_long_gaps(trace, filled, step);
+    if (moments.count < trace.size()) reopen_long_gaps(trace, filled, step);
     const auto coarse = trace_at(result, location);
-    for (std::size_t k = 0; k < coarse.size(); ++k) {
-      coarse[k] = moments.mean + std::inner_product(taps.begin(), taps.end(), filled.begin() + k * step, 0.0);
-    }
+    for (std::size_t k = 0; k < coarse.size(); ++k)
+      coarse[k] = moments.mean + weights.dot(Samples(&filled[k * step], weights.size()));
   }
   return result;
 }

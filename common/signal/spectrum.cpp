@@ -15,9 +15,9 @@ namespace {
 constexpr double power_outside_band = 1e-4;
 
 // The traces with the most samples: those with many gaps count only where there are few others.
-std::vector<std::size_t> fullest_traces(const Observation& observation) {
-  std::vector<std::size_t> counts(observation.grid.locations()), chosen;
-  for (std::size_t i = 0; i < counts.size(); ++i) counts[i] = moments_of(trace_at(observation, i)).count;
+std::vector<std::size_t> fullest_traces(const std::vector<Moments>& moments) {
+  std::vector<std::size_t> counts(moments.size()), chosen;
+  std::ranges::transform(moments, counts.begin(), &Moments::count);
   std::vector<std::size_t> sorted = counts;
   std::erase_if(sorted, [](std::size_t count) { return count < 2; });
   if (sorted.empty()) return chosen;
@@ -90,10 +90,15 @@ void describe_power(const std::vector<double>& power, double resolution, Spectru
   summary.dominant_frequency = resolution * peak_of(power);
 }
 
-double mean_variance(const Observation& observation) {
+std::vector<Moments> moments_of_traces(const Observation& observation) {
+  std::vector<Moments> moments(observation.grid.locations());
+  for (std::size_t i = 0; i < moments.size(); ++i) moments[i] = moments_of(trace_at(observation, i));
+  return moments;
+}
+
+double mean_variance(const std::vector<Moments>& of_traces) {
   double sum = 0, count = 0;
-  for (std::size_t location = 0; location < observation.grid.locations(); ++location) {
-    const Moments moments = moments_of(trace_at(observation, location));
+  for (const Moments& moments : of_traces) {
     sum += moments.variance * moments.count;
     count += moments.count;
   }
@@ -107,15 +112,18 @@ std::vector<double> mean_power(int nt, std::size_t traces, const TraceSource& tr
   for (int t = 0; t < nt; ++t) window[t] = std::pow(std::sin(std::numbers::pi * (t + 0.5) / nt), 2);
   const double scale = traces * std::inner_product(window.begin(), window.end(), window.begin(), 0.0);
   RealFft fft(nt);
+  const std::span samples = fft.samples();
+  const std::span bins = fft.bins();
   for (std::size_t i = 0; i < traces; ++i) {
-    copy_centred_and_filled(trace(i), fft.samples());
-    for (int t = 0; t < nt; ++t) fft.samples()[t] *= window[t];
+    copy_centred_and_filled(trace(i), samples);
+#pragma omp simd
+    for (int t = 0; t < nt; ++t) samples[t] *= window[t];
     fft.forward();
-    for (std::size_t k = 0; k < power.size(); ++k) {
-      const std::complex<double> bin = fft.bins()[k];
-      power[k] += (bin.real() * bin.real() + bin.imag() * bin.imag()) / scale;
-    }
+#pragma omp simd
+    for (std::size_t k = 0; k < power.size(); ++k)
+      power[k] += bins[k].real() * bins[k].real() + bins[k].imag() * bins[k].imag();
   }
+  for (double& sum : power) sum /= std::max(scale, 1e-300);
   return power;
 }
 
@@ -124,10 +132,7 @@ std::vector<double> mean_power(int nt, std::size_t traces, const TraceSource& tr
 void undo_gap_colouring(const Observation& observation, const std::vector<std::size_t>& locations,
                         std::vector<double>& power) {
   const int nt = observation.grid.nt, bins = static_cast<int>(power.size());
-  const auto has_gaps = [&](std::size_t i) {
-    return std::cmp_less(moments_of(trace_at(observation, i)).count, nt);
-  };
-  if (bins < 4 || std::none_of(locations.begin(), locations.end(), has_gaps)) return;
+  if (bins < 4) return;
   Random random(1);
   std::vector<double> noise(nt);
   const std::size_t traces = std::max<std::size_t>(locations.size(), 200'000 / nt);
@@ -146,23 +151,30 @@ void undo_gap_colouring(const Observation& observation, const std::vector<std::s
   }
 }
 
-}  // namespace
-
-Spectrum mean_spectrum(const Observation& observation) {
+Spectrum spectrum_of(const Observation& observation, const std::vector<Moments>& moments) {
   const Grid& grid = observation.grid;
-  const std::vector<std::size_t> locations = fullest_traces(observation);
+  const std::vector<std::size_t> locations = fullest_traces(moments);
   std::vector<double> power = mean_power(grid.nt, locations.size(),
                                          [&](std::size_t i) { return trace_at(observation, locations[i]); });
-  if (!observation.band) undo_gap_colouring(observation, locations, power);
+  const auto has_gaps = [&](std::size_t i) { return std::cmp_less(moments[i].count, grid.nt); };
+  if (!observation.band && std::ranges::any_of(locations, has_gaps))
+    undo_gap_colouring(observation, locations, power);
   return {1 / (grid.nt * grid.dt), std::move(power), locations.size()};
 }
 
+}  // namespace
+
+Spectrum mean_spectrum(const Observation& observation) {
+  return spectrum_of(observation, moments_of_traces(observation));
+}
+
 SpectrumSummary summarise_spectrum(const Observation& observation) {
-  Spectrum spectrum = mean_spectrum(observation);
+  const std::vector<Moments> moments = moments_of_traces(observation);
+  Spectrum spectrum = spectrum_of(observation, moments);
   spectrum.traces = std::max<std::size_t>(spectrum.traces, 1);
   SpectrumSummary summary;
   summary.noise_variance = observation.noise_sd ? std::pow(*observation.noise_sd, 2) : white_floor(spectrum);
-  summary.signal_variance = std::max(0.0, mean_variance(observation) - summary.noise_variance);
+  summary.signal_variance = std::max(0.0, mean_variance(moments) - summary.noise_variance);
   const std::vector<double> excess = power_above_noise(spectrum, observation, summary.noise_variance);
   summary.has_signal = std::any_of(excess.begin(), excess.end(), [](double power) { return power > 0; });
   describe_power(summary.has_signal ? excess : spectrum.power, spectrum.resolution, summary);

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 #include <map>
 
 namespace sdpinn {
@@ -42,13 +43,12 @@ void fill_gaps(std::span<double> trace) {
 
 void keep_frames(Observation& observation, int begin, int end) {
   if (end - begin == observation.grid.nt) return;
-  Field kept;
-  kept.reserve(observation.grid.locations() * (end - begin));
-  for (std::size_t location = 0; location < observation.grid.locations(); ++location) {
-    const auto trace = trace_at(observation, location);
-    kept.insert(kept.end(), trace.begin() + begin, trace.begin() + end);
-  }
-  observation.u = std::move(kept);
+  const std::size_t frames = end - begin;
+  for (std::size_t location = 0; location < observation.grid.locations(); ++location)
+    std::memmove(observation.u.data() + location * frames, trace_at(observation, location).data() + begin,
+                 frames * sizeof(double));
+  observation.u.resize(observation.grid.locations() * frames);
+  if (2 * observation.u.size() < observation.u.capacity()) observation.u.shrink_to_fit();
   observation.grid.nt = end - begin;
 }
 
@@ -86,6 +86,7 @@ Moments moments_of(std::span<const double> trace) {
 
 void copy_centred_and_filled(std::span<const double> trace, std::span<double> copy) {
   const Moments moments = moments_of(trace);
+#pragma omp simd
   for (std::size_t t = 0; t < trace.size(); ++t) copy[t] = trace[t] - moments.mean;
   if (moments.count < trace.size()) fill_gaps(copy.first(trace.size()));
 }

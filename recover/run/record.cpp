@@ -36,7 +36,7 @@ Record record_of(const Observation& observation, const RecoverOptions& options) 
   Observation first = first_recording(observation);
   first.given = observation.given;
   if (options.refinement.noise_sd) first.noise_sd = options.refinement.noise_sd;
-  Record record{options.condense ? condense(first) : Condensed{std::move(first)}, {}};
+  Record record{options.condense ? condense(std::move(first)) : Condensed{std::move(first)}, {}};
   record.tiles = plan_tiles(record.observation, options.tile);
   return record;
 }

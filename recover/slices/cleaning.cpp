@@ -1,5 +1,6 @@
 #include "recover/slices/cleaning.hpp"
 
+#include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -28,6 +29,14 @@ constexpr double least_share_of_samples = 0.25;
 
 // That all sensors share, and that may still be bridged.
 int longest_gap(int nt) { return std::max(3, nt / 100); }
+
+// On all threads.
+void for_each_location(const Grid& grid, const std::function<void(std::size_t)>& visit) {
+  parallel_for(grid.nx, [&](int x) {
+    for (std::size_t location = grid.voxel(x, 0, 0); location < grid.voxel(x + 1, 0, 0); ++location)
+      visit(location);
+  });
+}
 
 std::vector<std::size_t> neighbours_of(const Grid& grid, std::size_t location) {
   const int x = static_cast<int>(location / grid.ny), y = static_cast<int>(location % grid.ny);
@@ -70,7 +79,25 @@ bool is_shared(const Observation& record, std::size_t location, int t, double ki
   return kink < spike_over_surroundings * quantile_of(theirs, 0.6);
 }
 
+// Quickly clears most whole traces, since it needs no median.
+bool may_have_spikes(std::span<const double> trace) {
+  const auto inner = std::ssize(trace) - 2 * kink_reach;
+  const Moments moments = moments_of(trace);
+  if (moments.count < trace.size() || inner < 1) return moments.count > 0;
+  const auto tap = [&](int k) { return Eigen::Map<const Eigen::ArrayXd>(&trace[k], inner); };
+  Eigen::ArrayXd kinks(trace.size());
+  kinks.segment(kink_reach, inner) = (tap(2) - (4 * (tap(1) + tap(3)) - tap(0) - tap(4)) * (1.0 / 6)).abs();
+  for (int t = 0; t < kink_reach; ++t) {
+    kinks(t) = kink_at(trace, t);
+    kinks(kinks.size() - 1 - t) = kink_at(trace, static_cast<int>(kinks.size()) - 1 - t);
+  }
+  const double largest = kinks.maxCoeff();
+  return largest > smallest_spike * std::sqrt(moments.variance) &&
+         2 * (kinks < largest / spike_over_median).count() >= kinks.size();
+}
+
 std::vector<int> spikes_in(const Observation& record, std::size_t location) {
+  if (!may_have_spikes(trace_at(record, location))) return {};
   std::vector<double> trace(trace_at(record, location).begin(), trace_at(record, location).end());
   const int nt = record.grid.nt;
   std::vector<double> filled(nt), kinks(nt);
@@ -103,10 +130,10 @@ std::vector<int> spikes_in(const Observation& record, std::size_t location) {
 
 std::vector<std::size_t> wild_traces(const Observation& record) {
   std::vector<double> variances(record.grid.locations());
-  for (std::size_t location = 0; location < variances.size(); ++location) {
+  for_each_location(record.grid, [&](std::size_t location) {
     const Moments moments = moments_of(trace_at(record, location));
     variances[location] = moments.count > 1 ? moments.variance : NAN;
-  }
+  });
   const double usual = quantile_of(variances, 0.9);
   std::vector<std::size_t> wild;
   for (std::size_t location = 0; location < variances.size(); ++location) {
@@ -155,9 +182,10 @@ std::size_t remove_frozen_frames(Observation& record) {
   std::vector<double> changes(nt), repeats(nt);
   for (std::size_t location = 0; location < record.grid.locations(); ++location) {
     const auto trace = trace_at(record, location);
+#pragma omp simd
     for (int t = 1; t < nt; ++t) {
-      changes[t] += std::abs(trace[t] - trace[t - 1]) > 0 ? 1 : 0;
-      repeats[t] += trace[t] == trace[t - 1] ? 1 : 0;
+      changes[t] += std::abs(trace[t] - trace[t - 1]) > 0 ? 1.0 : 0.0;
+      repeats[t] += trace[t] == trace[t - 1] ? 1.0 : 0.0;
     }
   }
   std::size_t removed = 0;
@@ -202,10 +230,8 @@ Cleaning remove_outliers(Observation& record, const std::vector<Clutter>& clutte
   cleaning.glitches += remove_glitches(record);
   for (const Clutter kind : clutter) cleaning.cluttered += remove_clutter(kind, record);
   std::vector<std::vector<int>> spikes(record.grid.locations());
-  parallel_for(record.grid.nx, [&](int x) {
-    for (int y = 0; y < record.grid.ny; ++y)
-      spikes[record.grid.location(x, y)] = spikes_in(record, record.grid.location(x, y));
-  });
+  for_each_location(record.grid,
+                    [&](std::size_t location) { spikes[location] = spikes_in(record, location); });
   for (std::size_t location = 0; location < spikes.size(); ++location) {
     for (const int t : spikes[location]) trace_at(record, location)[t] = NAN;
     cleaning.spikes += spikes[location].size();
@@ -217,12 +243,13 @@ Cleaning remove_outliers(Observation& record, const std::vector<Clutter>& clutte
 
 std::vector<FrameRun> runs_of_frames(const Observation& record) {
   const int nt = record.grid.nt;
-  std::vector<int> counts(nt);
+  std::vector<double> counts(nt);
   for (std::size_t location = 0; location < record.grid.locations(); ++location) {
     const auto trace = trace_at(record, location);
-    for (int t = 0; t < nt; ++t) counts[t] += std::isnan(trace[t]) ? 0 : 1;
+#pragma omp simd
+    for (int t = 0; t < nt; ++t) counts[t] += std::isnan(trace[t]) ? 0.0 : 1.0;
   }
-  const int enough = std::ranges::max(counts) / 4;
+  const double enough = std::floor(std::ranges::max(counts) / 4);
   const auto runs_across = [&](double gap) {
     std::vector<FrameRun> runs;
     for (int t = 0; t < nt; ++t) {
@@ -239,18 +266,18 @@ std::vector<FrameRun> runs_of_frames(const Observation& record) {
 }
 
 void fill_traces(Observation& record) {
-  std::vector<double> filled(record.grid.nt);
-  for (std::size_t location = 0; location < record.grid.locations(); ++location) {
+  for_each_location(record.grid, [&](std::size_t location) {
     const auto trace = trace_at(record, location);
     const Moments moments = moments_of(trace);
-    if (moments.count == trace.size()) continue;
+    if (moments.count == trace.size()) return;
     if (moments.count < std::max(least_share_of_samples * record.grid.nt, 3.0)) {
       std::ranges::fill(trace, NAN);
-      continue;
+      return;
     }
+    std::vector<double> filled(trace.size());
     copy_centred_and_filled(trace, filled);
     std::ranges::transform(filled, trace.begin(), [&](double value) { return value + moments.mean; });
-  }
+  });
 }
 
 void bridge_gaps(Observation& record) {

@@ -81,11 +81,11 @@ FrequencySlice one_period(const Observation& record) {
   return steady_slice(u, two_pi / (nt * record.grid.dt));
 }
 
-void add_tapered(const Observation& record, const SlicingOptions& options, const BinChoice& choice,
-                 FrequencySlices& slices) {
+void add_tapered(const Observation& record, double noise_variance, const SlicingOptions& options,
+                 const BinChoice& choice, FrequencySlices& slices) {
   const int nt = record.grid.nt;
   const double resolution = two_pi / ((nt - 1) * record.grid.dt);
-  Taper taper = taper_for_changes(record);
+  Taper taper = taper_for_changes(record, noise_variance);
   std::vector<int> bins = choose_bins(record, taper[0], choice);
   std::vector<FrequencySlice> found(bins.size());
   const auto find_strongest = [&] {
@@ -136,12 +136,13 @@ void add_record(Observation record, const SlicingOptions& options, const BinChoi
   const int nt_before = record.grid.nt;
   if (nt_before < fewest_frames) return;
   if (options.condense && nt_before > CondenseOptions().short_frames) {
-    record = condense(record, {.max_frames = longest_record}).observation;
+    record = condense(std::move(record), {.max_frames = longest_record}).observation;
     bridge_gaps(record);
   }
-  result.is_white = result.is_white && !summarise_spectrum(record).has_signal;
+  const SpectrumSummary spectrum = summarise_spectrum(record);
+  result.is_white = result.is_white && !spectrum.has_signal;
   const std::size_t first = result.slices.all.size();
-  add_tapered(record, options, choice, result.slices);
+  add_tapered(record, spectrum.noise_variance, options, choice, result.slices);
   // A band-pass has left all of the noise in the band.
   const double band_share = record.band ? band_noise_gain(*record.band, record.grid.dt) : 1;
   for (std::size_t j = first; options.noise_sd && j < result.slices.all.size(); ++j)

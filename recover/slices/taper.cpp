@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <numbers>
 
-#include "common/signal/spectrum.hpp"
 #include "common/signal/traces.hpp"
 
 namespace sdpinn {
@@ -40,9 +39,9 @@ Taper flat_taper(int frames, int frames_of_record) {
   return make_taper(frames, rise, rise);
 }
 
-Taper taper_for_changes(const Observation& record) {
+Taper taper_for_changes(const Observation& record, double noise_variance) {
   const int frames = record.grid.nt - 1, end = static_cast<int>(end_share * frames) + 1;
-  const double of_noise = 2 * summarise_spectrum(record).noise_variance;
+  const double of_noise = 2 * noise_variance;
   Eigen::ArrayXd power = Eigen::ArrayXd::Zero(frames);
   for (std::size_t location = 0; location < record.grid.locations(); ++location) {
     const Eigen::Map<const Eigen::ArrayXd> trace(trace_at(record, location).data(), frames + 1);

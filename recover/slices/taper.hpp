@@ -18,7 +18,7 @@ Taper flat_taper(int frames, int frames_of_record);
 
 // For the changes from frame to frame. It is steep at an end where the record is silent, and gentle where the
 // wave is cut off.
-Taper taper_for_changes(const Observation& record);
+Taper taper_for_changes(const Observation& record, double noise_variance);
 
 // `omega` is in radians a frame.
 TestFunction test_function(const Taper& taper, double omega);

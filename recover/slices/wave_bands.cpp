@@ -45,17 +45,31 @@ Taper taper_round_gaps(const Observation& record) {
   return taper;
 }
 
+// A length with a large prime factor takes up to twenty times as long as one that is padded to the next
+// without.
+int padded_length(int length) {
+  for (;; ++length) {
+    int rest = length;
+    for (const int factor : {2, 3, 5, 7, 11, 13}) {
+      while (rest % factor == 0) rest /= factor;
+    }
+    if (rest == 1) return length;
+  }
+}
+
 // Calls visit(chunk, location, the spectrum) with each measured trace's changes under these weights.
 template <class Visit>
 void for_each_spectrum(const Observation& record, const Reals& weights, int chunks, const Visit& visit) {
   const std::size_t locations = record.grid.locations();
   parallel_for(chunks, [&](int chunk) {
-    RealFft fft(weights.size());
+    RealFft fft(padded_length(static_cast<int>(weights.size())));
+    Eigen::Map<Reals> samples(fft.samples().data(), std::ssize(fft.samples()));
+    samples.setZero();
     for (std::size_t i = chunk * locations / chunks; i < (chunk + 1) * locations / chunks; ++i) {
-      const auto trace = trace_at(record, i);
-      if (std::isnan(trace[0])) continue;
-      for (Eigen::Index t = 0; t < weights.size(); ++t)
-        fft.samples()[t] = weights(t) * (trace[t + 1] - trace[t]);
+      const Eigen::Map<const Reals> trace(trace_at(record, i).data(), record.grid.nt);
+      if (std::isnan(trace(0))) continue;
+      samples.head(weights.size()) =
+          weights.cwiseProduct(trace.tail(weights.size()) - trace.head(weights.size()));
       fft.forward();
       visit(chunk, i, fft.bins());
     }
@@ -81,19 +95,20 @@ std::vector<int> loudest_in_each_band(const Reals& sizes, double omega_of_bin, s
 
 void add_tapered_frames(const Observation& record, const Taper& taper, std::vector<ScaledFrame>& frames) {
   constexpr int chunks = 8;
-  const int changes = record.grid.nt - 1;
+  const int length = padded_length(record.grid.nt - 1);
   const auto nodes = static_cast<Eigen::Index>(record.grid.locations());
-  Dense<double> powers = Dense<double>::Zero(changes / 2 + 1, chunks);
+  Dense<double> powers = Dense<double>::Zero(length / 2 + 1, chunks);
   for_each_spectrum(record, taper[0], chunks, [&](int chunk, std::size_t, auto spectrum) {
     for (Eigen::Index bin = 0; bin < powers.rows(); ++bin) powers(bin, chunk) += std::norm(spectrum[bin]);
   });
   const Reals sizes = (powers.rowwise().sum() / nodes).cwiseSqrt();
-  const double turn = full_turn / changes;
+  const double turn = full_turn / length;
   const std::vector<int> bins = loudest_in_each_band(sizes, turn / record.grid.dt, room_in_band(nodes));
-  std::vector<WaveFrame> found;
+  std::vector<WaveFrame> found(bins.size());
   const Flags measured = measured_traces(record);
-  for (const int bin : bins)
-    found.push_back({bin * turn / record.grid.dt, {3, Amplitudes::Zero(nodes)}, measured});
+  parallel_for(static_cast<int>(bins.size()), [&](int k) {
+    found[k] = {bins[k] * turn / record.grid.dt, {3, Amplitudes::Zero(nodes)}, measured};
+  });
   for (int order = 0; order < 3; ++order) {
     std::vector<Complex> factors;
     for (const int bin : bins) factors.push_back(std::pow(Complex(0, 1 / (bin * turn)), order) / sizes(bin));
@@ -137,7 +152,7 @@ void add_recording(Observation record, const BandOptions& options, WaveBands& ba
   }
   bands.cleaning.add(remove_outliers(record, options.clutter));
   if (options.condense && record.grid.nt > longest_kept)
-    record = condense(record, {.max_frames = longest_kept}).observation;
+    record = condense(std::move(record), {.max_frames = longest_kept}).observation;
   const Taper taper = taper_round_gaps(record);
   fill_traces(record);
   add_tapered_frames(record, taper, frames);
