@@ -72,10 +72,11 @@ class Detector {
   Marks marks_in(const Reals& trace) const {
     if (trace.size() == 0 || !(model_.variance() > 0)) return {};
     const Eigen::ArrayXd values = kind_ == Clutter::loud ? Reals(trace.cwiseAbs()) : squared_surprises(trace);
-    const double limit = kind_ == Clutter::loud
-                             ? loud_over_peak * usual_peak_
-                             : std::max(over_usual_surprise * std::max(usual_surprise_, median_of(values)),
-                                        share_of_variance * model_.variance());
+    double limit = kind_ == Clutter::loud ? loud_over_peak * usual_peak_
+                                          : std::max(over_usual_surprise * usual_surprise_,
+                                                     share_of_variance * model_.variance());
+    if (!(values.maxCoeff() > limit)) return {};
+    if (kind_ == Clutter::sudden) limit = std::max(limit, over_usual_surprise * median_of(values));
     Eigen::Array<bool, Eigen::Dynamic, 1> marks = values > limit;
     if (kind_ == Clutter::sudden && marks.any())
       marks = marks && values > share_of_own_power * smoothed(trace.cwiseAbs2(), long_width).array();
@@ -86,8 +87,9 @@ class Detector {
   Reals clutter_in(const Reals& trace, const Marks& marks) const {
     Reals squares = kind_ == Clutter::loud ? Reals(trace.cwiseAbs2()) : squared_surprises(trace), clutter;
     for (Eigen::Index t = 0; t < squares.size(); ++t) squares(t) *= marks[t] ? 1 : 0;
+    const Reals surprises = model_.surprises(trace);
     for (int round = 0; round < reweightings; ++round) {
-      clutter = model_.disturbance(trace, inflation * smoothed(squares, short_width));
+      clutter = model_.disturbance(surprises, inflation * smoothed(squares, short_width));
       squares = (clutter.array().square() - model_.noise_variance()).max(0);
     }
     return clutter;

@@ -48,42 +48,48 @@ Reals whitening_filter(const Reals& covariances) {
 TraceModel::TraceModel(const Dense<double>& traces) {
   const Eigen::Index nt = traces.rows(), order = std::min(usual_order, nt / 4);
   const Reals covariances = median_covariances(traces, order), filter = whitening_filter(covariances);
-  precision_ = Dense<double>::Zero(order + 1, nt);
+  precision_ = Dense<double>::Zero(nt, order + 1);
   if (filter.size() == 0) return;
   variance_ = covariances(0);
   usual_precision_ = filter.squaredNorm();
   // Forwards and backwards in time, so that both ends are predicted.
   for (Eigen::Index lag = 0; lag <= order; ++lag) {
     for (Eigen::Index tap = 0; tap + lag <= order; ++tap) {
-      precision_.row(lag).segment(tap, nt - order).array() +=
+      precision_.col(lag).segment(tap, nt - order).array() +=
           (filter(tap) * filter(tap + lag) + filter(order - tap) * filter(order - tap - lag)) / 2;
     }
   }
 }
 
 Reals TraceModel::precision_times(const Reals& trace) const {
-  Reals product = precision_.row(0).transpose().cwiseProduct(trace);
-  for (Eigen::Index lag = 1; lag < precision_.rows(); ++lag) {
+  Reals product = precision_.col(0).cwiseProduct(trace);
+  for (Eigen::Index lag = 1; lag < precision_.cols(); ++lag) {
     const Eigen::Index count = trace.size() - lag;
-    const Reals band = precision_.row(lag).head(count);
-    product.head(count) += band.cwiseProduct(trace.tail(count));
-    product.tail(count) += band.cwiseProduct(trace.head(count));
+    product.head(count) += precision_.col(lag).head(count).cwiseProduct(trace.tail(count));
+    product.tail(count) += precision_.col(lag).head(count).cwiseProduct(trace.head(count));
   }
   return product;
 }
 
-Reals TraceModel::disturbance(const Reals& trace, const Reals& variances) const {
-  constexpr double held = 1e-6;  // of the noise's variance, where there is no disturbance
-  const auto nt = static_cast<int>(trace.size()), order = static_cast<int>(precision_.rows()) - 1;
-  Banded matrix(nt, order);
-  for (int t = 0; t < nt; ++t) {
-    for (int lag = 0; lag <= order && t + lag < nt; ++lag) matrix.lower(t + lag, t) = precision_(lag, t);
-    matrix.lower(t, t) += 1 / (variances(t) + held * noise_variance());
+Reals TraceModel::disturbance(const Reals& surprises, const Reals& variances) const {
+  constexpr double negligible = 1e-6;  // of the noise's variance
+  std::vector<int> frames;
+  for (int t = 0; t < variances.size(); ++t) {
+    if (variances(t) > negligible * noise_variance()) frames.push_back(t);
   }
-  if (!matrix.factorise()) return Reals::Zero(nt);
-  Frame solution = precision_times(trace);
+  const auto count = static_cast<int>(frames.size()), order = static_cast<int>(precision_.cols()) - 1;
+  Banded matrix(count, order);
+  for (int col = 0; col < count; ++col) {
+    for (int row = col; row < count && frames[row] - frames[col] <= order; ++row)
+      matrix.lower(row, col) = precision_(frames[col], frames[row] - frames[col]);
+    matrix.lower(col, col) += 1 / variances(frames[col]);
+  }
+  Reals whole = Reals::Zero(variances.size());
+  if (count == 0 || !matrix.factorise()) return whole;
+  Frame solution = usual_precision_ * surprises(frames);
   matrix.solve(solution);
-  return solution.real();
+  whole(frames) = solution.real();
+  return whole;
 }
 
 }  // namespace sdpinn

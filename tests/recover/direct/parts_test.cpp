@@ -165,7 +165,8 @@ TEST_CASE("a trace's model is that of the process which made it, and gives a los
   trace(100) = 50;
   const double predicted = memory * (trace(99) + trace(101)) / both_sides;
   CHECK(model.surprises(trace)(100) == Approx(50 - predicted).margin(0.2));
-  CHECK(model.disturbance(trace, 1e6 * Reals::Unit(300, 100))(100) == Approx(50 - predicted).margin(0.2));
+  CHECK(model.disturbance(model.surprises(trace), 1e6 * Reals::Unit(300, 100))(100) ==
+        Approx(50 - predicted).margin(0.2));
 }
 
 }  // namespace sdpinn::test
