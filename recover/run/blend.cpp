@@ -1,11 +1,14 @@
 #include "recover/run/blend.hpp"
 
+#include "common/median.hpp"
+
 namespace sdpinn {
 namespace {
 
 // Tiles that differ in their level would leave a step. It is spread over about this many nodes.
 constexpr double seam_spreading = 8;
-// Steps much larger than this share of a map's unit are edges, which the tiles have placed differently.
+// Steps much larger than this share of a map's unit, and than its usual sigma, are edges, which the tiles
+// have placed differently.
 constexpr double largest_seam = 0.004;
 constexpr int most_seam_iterations = 400;
 constexpr double seam_tolerance = 1e-7;
@@ -61,11 +64,13 @@ Eigen::VectorXd Blend::without_seams(Eigen::Index map, double unit) const {
     return out;
   };
   Eigen::VectorXd values = sums_.maps.row(map);
+  const double largest =
+      std::fmax(largest_seam * unit, map < sums_.sigmas.rows() ? median_of(sums_.sigmas.row(map)) : 0);
   // Conjugate gradients.
   Eigen::VectorXd residual = divergence([&](int node, int axis) {
     const double excess = steps_[axis].sums(map, node) / steps_[axis].weights(node) -
                           (values(node + strides[axis]) - values(node));
-    return excess / (1 + std::pow(excess / (largest_seam * unit), 2));
+    return excess / (1 + std::pow(excess / largest, 2));
   });
   Eigen::VectorXd direction = residual;
   const double goal = seam_tolerance * seam_tolerance * residual.squaredNorm();

@@ -44,6 +44,17 @@ TEST_CASE(
   for (int x = 1; x < 28; ++x) CHECK(map(x) - map(x - 1) == Approx(1).margin(offset / 6 + 1e-12));
 }
 
+TEST_CASE("a step that is within the tiles' sigma is a seam, however large it is") {
+  const std::vector<Tile> tiles = split_into_tiles(28, 1, 16, 16);
+  constexpr double offset = 0.04;
+  Blend blend(28, 1, 0);
+  for (int k = 0; k < 2; ++k)
+    blend.add(tiles[k],
+              {Dense<double>::Constant(1, 16, k * offset), Dense<double>::Constant(1, 16, offset), {}});
+  const Dense<double> map = std::move(blend).finish(Eigen::VectorXd::Ones(1)).maps;
+  for (int x = 1; x < 28; ++x) CHECK(std::abs(map(x) - map(x - 1)) < offset / 6);
+}
+
 TEST_CASE("a fit without a value at most locations is not the surer one") {
   CHECK(sigma_ratio({1, 2, 3}, {4, 4, 4}) == 0.5);
   CHECK(sigma_ratio({1, NAN, NAN}, {4, 4, 4}) > 1);
