@@ -34,6 +34,7 @@ sdpinn_sources(sdpinn_recover spectral default
   spectral/result.cpp
   spectral/scan.cpp
   spectral/solver/field.cpp
+  spectral/solver/lessons.cpp
   spectral/solver/linearisation.cpp
   spectral/solver/newton.cpp
   spectral/solver/off_lattice.cpp
@@ -41,6 +42,7 @@ sdpinn_sources(sdpinn_recover spectral default
   spectral/solver/tile_fit.cpp
   spectral/solver/uniform.cpp
   spectral/solver/variance_learning.cpp
+  spectral/solver/weighting.cpp
   spectral/summary.cpp
   spectral/unknowns/medium.cpp
   spectral/unknowns/sensors.cpp

@@ -38,15 +38,16 @@ void Banded::solve_one(Eigen::Ref<Eigen::VectorXcd> column) const {
   column = x.head(size());
 }
 
-void Banded::substitute_back(Strips x, int end) const {
+template <class Real>
+void Banded::substitute_back(const Dense<std::complex<Real>>& entries, Strips<Real> x, int end) const {
   for (int col = end - 1; col >= 0; --col)
-    subtract_strips(&x(0, col) + strip_length, strip_length, &lower(col, col) + 1, reach(col), &x(0, col));
+    subtract_strips(&x(0, col) + strip_length, strip_length, &entries(1, col), reach(col), &x(0, col));
 }
 
 void Banded::solve(Eigen::Ref<Dense<Complex>> columns) const {
   if (columns.cols() == 1) return solve_one(columns.col(0));
-  const StripBuffer buffer(size());
-  Strips x = buffer.strips(0, size());
+  const StripBuffer<double> buffer(size());
+  Strips<double> x = buffer.strips(0, size());
   // Gathered once for all strips.
   Dense<Complex> rows(width_ + 1, size());
   for (int row = 0; row < size(); ++row) {
@@ -62,7 +63,7 @@ void Banded::solve(Eigen::Ref<Dense<Complex>> columns) const {
       subtract_strips(&x(0, from), strip_length, &rows(0, row), row - from, &x(0, row));
     }
     for (int row = 0; row < size(); ++row) x.col(row) *= 1 / lower(row, row).real();
-    substitute_back(x, size());
+    substitute_back(entries_, x, size());
     part = x.topRows(part.cols()).adjoint();
   }
 }
@@ -92,7 +93,9 @@ Banded Banded::inverse_in_band() const {
   return inverse;
 }
 
-void Banded::invert(const Dense<Complex>& less, HermitianHalf& half) const {
+template <class Real>
+void Banded::invert(const Dense<Complex>& less, HermitianHalf<Real>& half) const {
+  using Number = std::complex<Real>;
   // Each panel starts from its entries near the diagonal, which needs a band of at least a strip.
   if (width_ < strip_length) {
     Banded wider(size(), strip_length);
@@ -100,26 +103,30 @@ void Banded::invert(const Dense<Complex>& less, HermitianHalf& half) const {
     return wider.invert(less, half);
   }
   const Banded near = inverse_in_band();
-  const Dense<Complex> less_adjoint = less.adjoint();
-  const StripBuffer work(size() + strip_length), less_buffer(less.cols());
+  const Dense<Number> entries = entries_.cast<Number>(), less_adjoint = less.adjoint().cast<Number>();
+  const StripBuffer<Real> work(size() + strip_length), less_buffer(less.cols());
   for (int index = 0; index < half.panels(); ++index) {
     const int top = index * strip_length, height = std::min(strip_length, size() - top);
-    Strips x = work.strips(0, std::min(top + width_, size() + strip_length));
-    x.setZero();
+    Strips<Real> x = work.strips(0, std::min(top + width_, size() + strip_length));
+    std::fill_n(reinterpret_cast<Real*>(x.data()), 2 * x.size(), 0);
     for (int col = top; col < std::min(top + width_, size()); ++col) {
       for (int row = top; row < top + height; ++row)
-        x(row - top, col) = row >= col ? near.lower(row, col) : std::conj(near.lower(col, row));
+        x(row - top, col) =
+            static_cast<Number>(row >= col ? near.lower(row, col) : std::conj(near.lower(col, row)));
     }
-    substitute_back(x, top);
-    Strips own = less_buffer.strips(0, less.cols());
+    substitute_back(entries, x, top);
+    Strips<Real> own = less_buffer.strips(0, less.cols());
     own.setZero();
-    own.topRows(height) = less.middleRows(top, height);
+    own.topRows(height) = less.middleRows(top, height).cast<Number>();
     for (int col = 0; col < top + height && less.cols() > 0; ++col)
       subtract_strips(own.data(), strip_length, &less_adjoint(0, col), static_cast<int>(less.cols()),
                       &x(0, col));
-    x.middleCols(top, strip_length) *= 0.5;
-    half.panel(index) = x.leftCols(top + strip_length);
+    x.middleCols(top, strip_length) *= Real{0.5};
+    std::copy_n(x.data(), (top + strip_length) * strip_length, half.panel(index).data());
   }
 }
+
+template void Banded::invert(const Dense<Complex>&, HermitianHalf<float>&) const;
+template void Banded::invert(const Dense<Complex>&, HermitianHalf<double>&) const;
 
 }  // namespace sdpinn

@@ -24,14 +24,17 @@ class Banded {
   void solve(Eigen::Ref<Dense<Complex>> columns) const;
   // The entries of the inverse that lie in the band (Takahashi's recursion).
   Banded inverse_in_band() const;
-  // The whole inverse, less `less` times its adjoint. `half` comes with its size.
-  void invert(const Dense<Complex>& less, HermitianHalf& half) const;
+  // The whole inverse, less `less` times its adjoint. `half` comes with its size. In single
+  // precision it takes half the time.
+  template <class Real>
+  void invert(const Dense<Complex>& less, HermitianHalf<Real>& half) const;
 
  private:
   int reach(int col) const { return std::min(width_, size() - 1 - col); }
   void solve_one(Eigen::Ref<Eigen::VectorXcd> column) const;
-  // x = x * inverse(L), in the columns before `end`.
-  void substitute_back(Strips x, int end) const;
+  // x = x * inverse(L), in the columns before `end`. `entries` are this matrix's, perhaps rounded.
+  template <class Real>
+  void substitute_back(const Dense<std::complex<Real>>& entries, Strips<Real> x, int end) const;
 
   int width_ = 0;
   Dense<Complex> entries_;  // with zeros below the band, so that a strip may run past it

@@ -1,7 +1,6 @@
 // The real part of adjoint(J) Z J, for a sparse Jacobian J and a dense Hermitian weight Z.
 #pragma once
 
-#include <span>
 #include <vector>
 
 #include "recover/algebra/strips.hpp"
@@ -26,12 +25,14 @@ struct SparseColumns {
   Eigen::VectorXd project(const Eigen::Ref<const Eigen::VectorXcd>& v) const;
 };
 
+template <class Real>
 struct Congruence {
   const SparseColumns* jacobian = nullptr;
-  const HermitianHalf* weight = nullptr;
+  const HermitianHalf<Real>* weight = nullptr;
 };
 
 // Adds an X to `sum` for which X + transpose(X) is the sum of the terms. All have as many columns.
-void add_half_congruences(std::span<const Congruence> terms, Eigen::Ref<Dense<double>> sum);
+template <class Real>
+void add_half_congruences(const std::vector<Congruence<Real>>& terms, Eigen::Ref<Dense<double>> sum);
 
 }  // namespace sdpinn

@@ -2,7 +2,9 @@
 
 #include <cblas.h>
 #include <lapacke.h>
+#include <sys/mman.h>
 
+#include <memory>
 #include <stdexcept>
 #include <type_traits>
 
@@ -82,6 +84,19 @@ void multiply_by_triangle(CBLAS_SIDE side, T scale, const typename Blas<T>::In& 
 }
 
 }  // namespace
+
+Dense<double> large_zeros(Eigen::Index size) {
+  Dense<double> matrix(size, size);
+#ifdef MADV_HUGEPAGE
+  constexpr std::size_t huge_page = 2 << 20;
+  void* first = matrix.data();
+  std::size_t bytes = matrix.size() * sizeof(double);
+  if (std::align(huge_page, huge_page, first, bytes) != nullptr)
+    madvise(first, bytes / huge_page * huge_page, MADV_HUGEPAGE);
+#endif
+  matrix.setZero();
+  return matrix;
+}
 
 template <class T>
 void Blas<T>::multiply(const In& a, As form_a, const In& b, As form_b, Out out, double scale, double keep) {

@@ -10,6 +10,10 @@ using Complex = std::complex<double>;
 template <class T>
 using Dense = Eigen::Matrix<T, Eigen::Dynamic, Eigen::Dynamic>;
 
+// A square of zeros, in huge pages where the system has them. Faulting in small ones takes longer than
+// filling the matrix does.
+Dense<double> large_zeros(Eigen::Index size);
+
 enum class As { is, adjoint };
 
 // Triangular and Hermitian matrices are their lower triangles.

@@ -9,10 +9,14 @@ namespace sdpinn {
 constexpr int strip_length = 16;
 
 // out -= the sum over k < count of weights[k] * the strip at first + k * stride.
+void subtract_strips(const std::complex<float>* first, std::ptrdiff_t stride,
+                     const std::complex<float>* weights, int count, std::complex<float>* out);
 void subtract_strips(const std::complex<double>* first, std::ptrdiff_t stride,
                      const std::complex<double>* weights, int count, std::complex<double>* out);
 
 // out = the sum over k < count of weights[k] * the strip at first + picks[k] * stride.
+void combine_strips(const std::complex<float>* first, std::ptrdiff_t stride, const int* picks,
+                    const std::complex<float>* weights, int count, std::complex<float>* out);
 void combine_strips(const std::complex<double>* first, std::ptrdiff_t stride, const int* picks,
                     const std::complex<double>* weights, int count, std::complex<double>* out);
 
@@ -21,6 +25,8 @@ std::complex<double> dot_product(const std::complex<double>* a, const std::compl
 
 // out [columns, strip_length] += the real part of adjoint(sparse) * panel. Each row of `panel` is a strip's
 // real parts and then its imaginary ones. The rows before `top` count as zero, and are not read.
+void project_panel(const int* starts, const int* rows, const std::complex<float>* values, int columns,
+                   int top, const float* panel, float* out);
 void project_panel(const int* starts, const int* rows, const std::complex<double>* values, int columns,
                    int top, const double* panel, double* out);
 

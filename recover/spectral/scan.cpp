@@ -16,8 +16,10 @@ namespace {
 
 // A tile's time grows with the cube of its nodes.
 constexpr int most_untiled = 1200, tile_side = 32, line_side = 200, start_side = 48;
-// Once the physics is known, the weaker frequencies add little to a map, unless the sensors have flaws.
+// Once the physics is known, the weaker frequencies add little to a map, unless a tile has to find its
+// sensors' flaws for itself.
 constexpr int most_following = 5, most_following_with_flaws = 8;
+constexpr std::size_t fewest_for_economy = 16;  // tiles
 constexpr int most_pilots = 4, fewest_sensors = 4;
 // Blocks leave the shortest wave at least this many nodes, and an axis at least a tile.
 constexpr double fewest_per_block_wavelength = 7;
@@ -95,8 +97,16 @@ std::vector<int> choose_pilots(const Scan& scan) {
   std::iota(pilots.begin(), pilots.end(), 0);
   std::erase_if(pilots, [&](int i) { return !(signal[i] > 0); });
   std::ranges::stable_sort(pilots, std::greater(), [&](int i) { return signal[i]; });
-  pilots.resize(std::min<std::size_t>(pilots.size(), most_pilots));
   if (pilots.empty()) throw NoFit(Obstacle::no_tile);
+  // Two that lie apart see more of a large scan than four neighbours do.
+  const Tile& first = scan.tiles[pilots.front()];
+  const auto apart = std::ranges::find_if(pilots, [&](int i) {
+    const Tile& tile = scan.tiles[i];
+    return std::abs(tile.x.first - first.x.first) >= first.x.count ||
+           std::abs(tile.y.first - first.y.first) >= first.y.count;
+  });
+  if (scan.options.is_economical && apart != pilots.end()) return {pilots.front(), *apart};
+  pilots.resize(std::min<std::size_t>(pilots.size(), most_pilots));
   return pilots;
 }
 
@@ -105,7 +115,13 @@ int following_slices(const Scan& scan) {
   const bool has_flaws = std::ranges::any_of(scan.pilots, [](const auto& pilot) {
     return pilot.second.figures.segment(figure::flaw_sds, flaw_kinds).any();
   });
-  return has_flaws ? most_following_with_flaws : most_following;
+  return has_flaws && !scan.lessons ? most_following_with_flaws : most_following;
+}
+
+// A line's rounds cost next to nothing, and the readings of sensors off the lattice need them all to settle.
+bool wants_economy(const Scan& scan) {
+  return scan.tiles.size() >= fewest_for_economy && scan.model.is_wave && !scan.lattice().is_line() &&
+         scan.record.slices.all.front().places.empty();
 }
 
 void conjugate(FrequencySlices& slices) {
@@ -188,9 +204,13 @@ Scan plan_scan(const Observation& observation, const Equation& equation, const R
   set_given(observation.given, scan);
   if (guide && guide->medium) adopt(*guide->medium, observation.given, guide->usual_loss, scan);
   if (guide) scan.guide = guide_map_of(*guide, scan);
-  scan.options = {
-      options.anisotropic && !observation.grid.is_line(), observation.phasors.empty(), options.seed, {}};
+  scan.options = {options.anisotropic && !observation.grid.is_line(),
+                  observation.phasors.empty(),
+                  options.seed,
+                  false,
+                  {}};
   scan.tiles = tiles_of(scan.lattice(), options.tile);
+  scan.options.is_economical = wants_economy(scan);
   scan.has_shots = !observation.more_recordings.empty();
   return scan;
 }
@@ -239,6 +259,10 @@ void fit_pilots(Scan& scan, const std::function<void(int, int)>& report) {
     scan.pilots[pilots[i]] = fits[i]->summary();
     if (scan.other_modes.empty()) scan.other_modes = fits[i]->other_modes();
   }
+  if (!scan.options.is_economical) return;
+  std::vector<Lessons> lessons;
+  for (const auto& fit : fits) lessons.push_back(fit->lessons());
+  scan.lessons = plainest_of(lessons);
 }
 
 Summary fit_tile(const Scan& scan, int tile, const std::function<void()>& poll) {
@@ -248,10 +272,18 @@ Summary fit_tile(const Scan& scan, int tile, const std::function<void()>& poll) 
   options.on_round = [&](int, int) { poll(); };
   const std::vector<int> kept = most_telling(data, following_slices(scan));
   Uniform start = scan.start;
-  for (Mode& mode : start.modes) mode = {mode.wavenumber(kept), mode.variance(kept), mode.spread};
-  TileFit fit(scan.model, only(std::move(data), kept), start, leash_in(scan, tile), options, scan.shared);
-  fit.run();
-  return fit.summary();
+  start.modes = modes_at(start.modes, kept);
+  data = only(std::move(data), kept);
+  const std::optional<Leash> leash = leash_in(scan, tile);
+  if (scan.lessons) {
+    TileFit pupil(scan.model, data, start, leash, options, scan.shared,
+                  Lessons{scan.lessons->errors.only(kept), scan.lessons->roughness});
+    pupil.run();
+    if (!pupil.has_given_up()) return pupil.summary();
+  }
+  TileFit follower(scan.model, std::move(data), start, leash, options, scan.shared);
+  follower.run();
+  return follower.summary();
 }
 
 Dense<double> on_own_nodes(const Scan& scan, const Dense<double>& layers) {

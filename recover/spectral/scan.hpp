@@ -36,8 +36,9 @@ struct Scan {
   PhysicsEvidence evidence;
   PhysicsPrior prior;
   SharedPhysics shared;
-  std::map<int, Summary> pilots;  // by tile
-  std::vector<Mode> other_modes;  // of the pilot with most signal that has any
+  std::optional<Lessons> lessons;  // in a large scan
+  std::map<int, Summary> pilots;   // by tile
+  std::vector<Mode> other_modes;   // of the pilot with most signal that has any
 
   const Lattice& lattice() const { return record.slices.lattice; }
   double times_covered() const { return 1.0 * tiles.size() * tiles.front().nodes() / lattice().nodes(); }

@@ -28,6 +28,23 @@ Dense<Complex> as_strips(const Dense<Complex>& columns) {
   return strips;
 }
 
+// At each node, the sum over the columns of the squares of the operator's adjoint on them.
+Reals squares_of_adjoint(const Lattice& lattice, const Taps& taps, const Dense<Complex>& columns) {
+  if (columns.cols() == 1) return apply_adjoint(lattice, taps, columns.col(0)).cwiseAbs2();
+  const Dense<Complex> strips = as_strips(columns);
+  Reals squares = Reals::Zero(lattice.nodes());
+  Eigen::Vector<Complex, strip_length> strip;
+  for (int node = 0; node < lattice.nodes(); ++node) {
+    const Column column(lattice, taps, node);
+    for (Eigen::Index first = 0; first < strips.rows(); first += strip_length) {
+      combine_strips(&strips(first, 0), strips.rows(), column.rows.data(), column.entries.data(),
+                     column.count, strip.data());
+      squares(node) += strip.squaredNorm();
+    }
+  }
+  return squares;
+}
+
 Banded covariance_of_residual(const Lattice& lattice, const FieldTask& task) {
   // Rows share a node if they are at most two apart along each axis.
   Banded covariance(lattice.rows(), 2 * (lattice.rows_along_y() + lattice.rim_y()));
@@ -67,7 +84,7 @@ Dense<Complex> apply_to_each(const Lattice& lattice, const Taps& taps, const Den
 bool Field::absorb_others() {
   const Dense<Complex> residuals = apply_to_each(lattice_, task.equation.taps, task.others);
   absorbed_ = residuals;
-  factor_.solve(absorbed_);
+  if (!residuals.isZero(0)) factor_.solve(absorbed_);
   core_root_ = ComplexBlas::product(residuals, As::adjoint, absorbed_, As::is);
   core_root_.diagonal().array() += 1;
   if (!ComplexBlas::cholesky(core_root_)) return false;
@@ -116,17 +133,15 @@ void Field::weigh(Eigen::Ref<Dense<Complex>> columns) const {
 
 Precisions Field::precisions() const {
   Banded inverse = factor_.inverse_in_band();
-  Precisions result{-absorbed_.rowwise().squaredNorm(), Reals::Zero(lattice_.nodes())};
-  for (int row = 0; row < lattice_.rows(); ++row) result.of_rows(row) += inverse.lower(row, row).real();
-  const Dense<Complex> absorbed = as_strips(absorbed_);
-  Eigen::Vector<Complex, strip_length> strip;
+  Precisions result{-absorbed_.rowwise().squaredNorm(),
+                    -squares_of_adjoint(lattice_, task.equation.taps, absorbed_)};
+  for (int row = 0; row < lattice_.rows(); ++row) {
+    result.of_rows(row) += inverse.lower(row, row).real();
+    result.condition =
+        std::max(result.condition, inverse.lower(row, row).real() * factor_.lower(row, row).real());
+  }
   for (int node = 0; node < lattice_.nodes(); ++node) {
     const Column column(lattice_, task.equation.taps, node);
-    for (Eigen::Index first = 0; first < absorbed.rows(); first += strip_length) {
-      combine_strips(&absorbed(first, 0), absorbed.rows(), column.rows.data(), column.entries.data(),
-                     column.count, strip.data());
-      result.of_nodes(node) -= strip.squaredNorm();
-    }
     for (int b = 0; b < column.count; ++b) {
       const Complex* below = &inverse.lower(column.rows[b], column.rows[b]);
       Complex sum = std::conj(column.entries[b]) * below[0].real() / 2.0;
@@ -135,7 +150,7 @@ Precisions Field::precisions() const {
       result.of_nodes(node) += 2 * (sum * column.entries[b]).real();
     }
   }
-  return {result.of_rows.cwiseMax(0), result.of_nodes.cwiseMax(0)};
+  return {result.of_rows.cwiseMax(0), result.of_nodes.cwiseMax(0), result.condition};
 }
 
 }  // namespace sdpinn::spectral

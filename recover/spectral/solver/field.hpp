@@ -24,6 +24,7 @@ struct FieldTask {
 // The diagonals of Z and of adjoint(A) Z A: the precision with which the rest predicts each row and node.
 struct Precisions {
   Reals of_rows, of_nodes;
+  double condition = 1;  // about the factor by which rounding grows in Z
 };
 
 class Field {
@@ -44,7 +45,10 @@ class Field {
   // How `u` would change with the data.
   Frame response_to(const Frame& change) const;
   Precisions precisions() const;
-  void fill(HermitianHalf& z) const { factor_.invert(absorbed_, z); }
+  template <class Real>
+  void fill(HermitianHalf<Real>& z) const {
+    factor_.invert(absorbed_, z);
+  }
 
  private:
   bool absorb_others();

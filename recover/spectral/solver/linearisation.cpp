@@ -37,7 +37,7 @@ void add_knots(const Lattice& lattice, const Basis& basis, const Taps& by_node, 
   }
 }
 
-// The lower triangle of matrix + transpose(matrix), by squares that stay in the cache.
+// scale * (matrix + transpose(matrix)), by squares that stay in the cache.
 void fold(Eigen::Ref<Dense<double>> matrix, double scale) {
   constexpr Eigen::Index side = 32;
   const Eigen::Index size = matrix.rows();
@@ -47,6 +47,7 @@ void fold(Eigen::Ref<Dense<double>> matrix, double scale) {
       const Eigen::Index height = std::min(side, size - row);
       auto lower = matrix.block(row, col, height, width);
       lower = (scale * (lower + matrix.block(col, row, width, height).transpose())).eval();
+      if (row > col) matrix.block(col, row, width, height) = lower.transpose();
     }
   });
 }
@@ -98,14 +99,15 @@ Reals gradient_of(const Jacobians& jacobians, const Fields& fields) {
   return gradient;
 }
 
+template <class Real>
 Dense<double> hessian_of(const Jacobians& jacobians, const Fields& fields) {
   const int local = jacobians[0].local.count(), count = static_cast<int>(fields.size());
-  Dense<double> hessian = Dense<double>::Zero(local + physics::count, local + physics::count);
-  std::vector<HermitianHalf> halves;
+  Dense<double> hessian = large_zeros(local + physics::count);
+  std::vector<HermitianHalf<Real>> halves;
   for (int b = 0; b < std::min(batch, count); ++b) halves.emplace_back(fields[0].multipliers.size());
   std::array<Dense<double>, batch> physics_rows;
   for (int first = 0; first < count; first += batch) {
-    std::vector<Congruence> terms(std::min(batch, count - first));
+    std::vector<Congruence<Real>> terms(std::min(batch, count - first));
     parallel_for(static_cast<int>(terms.size()), [&](int b) {
       const Field& field = fields[first + b];
       const Jacobian& jacobian = jacobians[first + b];
@@ -122,5 +124,8 @@ Dense<double> hessian_of(const Jacobians& jacobians, const Fields& fields) {
   fold(hessian.topLeftCorner(local, local), 2);
   return hessian;
 }
+
+template Dense<double> hessian_of<float>(const Jacobians&, const Fields&);
+template Dense<double> hessian_of<double>(const Jacobians&, const Fields&);
 
 }  // namespace sdpinn::spectral

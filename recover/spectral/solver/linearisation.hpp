@@ -22,7 +22,9 @@ Jacobians linearise(const TileProblem& problem, const State& state, const Fields
 
 Reals gradient_of(const Jacobians& jacobians, const Fields& fields);
 
-// Gauss and Newton's. Only the lower triangle is meant.
+// Gauss and Newton's. Of the physics' rows and columns, only the rows are filled. `Real` is the
+// precision of its largest products.
+template <class Real>
 Dense<double> hessian_of(const Jacobians& jacobians, const Fields& fields);
 
 }  // namespace sdpinn::spectral

@@ -37,9 +37,11 @@ Newton::Newton(Dense<double> hessian, const Reals& sensor_variances)
   if (sensors_ == 0) return;
   auto own = system_.topLeftCorner(sensors_, sensors_);
   own.diagonal() += sensor_variances.cwiseInverse();
-  const Dense<double> kept = own;
+  const Reals diagonal = own.diagonal();
   factorise_with_care(own, [&](bool again) {
-    if (again) own = kept;
+    if (!again) return;
+    own.triangularView<Eigen::StrictlyLower>() = own.transpose();
+    own.diagonal() = diagonal;
   });
   RealBlas::solve_from_right(own, system_.bottomLeftCorner(medium_, sensors_));
   RealBlas::subtract_square(system_.bottomLeftCorner(medium_, sensors_),

@@ -12,10 +12,12 @@ Reals gradient_of(const Penalties& penalties, const Reals& values);
 
 class Newton {
  public:
-  // `hessian` is the misfit's, with the sensors first. They have independent priors.
+  // `hessian` is the misfit's, with the sensors first and both triangles of their block. They have
+  // independent priors.
   Newton(Dense<double> hessian, const Reals& sensor_variances);
 
   void set_priors(const Penalties& penalties);
+  bool has_priors() const { return medium_factor_.size() > 0; }
 
   // These need the priors. A gradient is that of the whole objective.
   Reals step(const Reals& gradient) const;

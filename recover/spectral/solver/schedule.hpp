@@ -13,13 +13,15 @@ enum class Round {
   loosening,  // the maps have had the first try at a sharp feature, and the equation may give way round it
 };
 
-// A pilot finds the physics. A follower has been told it, and so needs fewer steps.
-enum class Role { pilot, follower };
+// A pilot finds the physics. A follower has been told it, and so needs fewer steps. A pupil is a follower
+// that also starts from a pilot's variances, and so skips the plain round.
+enum class Role { pilot, follower, pupil };
 
 struct Effort {
   int fewest_rounds, most_descents;
   double settled_move;      // of the maps in a round: the RMS, in standard deviations
   double settled_variance;  // a change in its logarithm
+  double stale_curvature;   // the distance between two Weightings at which a Hessian is made anew
 };
 
 class Schedule {
@@ -27,13 +29,17 @@ class Schedule {
   // A line's rounds cost next to nothing, so it gets this many times as many.
   static constexpr int line_factor = 2;
 
-  Schedule(Role role, bool is_line)
+  Schedule(Role role, bool is_line, bool is_economical)
       : role_(role),
         fewest_(effort().fewest_rounds * (is_line ? line_factor : 1)),
-        most_(usual_most * (is_line ? line_factor : 1)) {}
+        most_((is_economical ? economical_most : usual_most) * (is_line ? line_factor : 1)),
+        done_(role == Role::pupil ? 1 : 0) {}
 
   Role role() const { return role_; }
-  Effort effort() const { return role_ == Role::follower ? Effort{3, 2, 1, 1} : Effort{4, 3, 0.5, 0.3}; }
+  Effort effort() const {
+    return role_ == Role::pilot ? Effort{4, 3, 0.5, 0.3, 0}
+                                : Effort{3, 2, 1, 1, role_ == Role::pupil ? 1 : 0.3};
+  }
   int done() const { return done_; }
   int most() const { return most_; }
   Round round() const { return static_cast<Round>(std::min(done_, static_cast<int>(Round::loosening))); }
@@ -56,10 +62,10 @@ class Schedule {
   }
 
  private:
-  static constexpr int usual_most = 9, after_change = 2;
+  static constexpr int usual_most = 9, economical_most = 6, after_change = 2;
 
   Role role_;
-  int fewest_, most_, done_ = 0;
+  int fewest_, most_, done_;
   bool has_settled_ = false;
 };
 

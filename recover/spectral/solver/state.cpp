@@ -52,9 +52,27 @@ void cache_slopes(const Lattice& lattice, const Frame& u, const SensorEffects& s
                2;
 }
 
-}  // namespace
+// `power` is the field's, round each node.
+void cache_equation(const TileProblem& problem, const Medium& medium, int j, Reals power, Leakage leakages,
+                    State& state) {
+  const FrequencySlice& slice = problem.data.all[j];
+  const Lattice& lattice = problem.lattice();
+  SliceCache& cache = state.caches[j];
+  cache.setting.tuning = tune_stencils(problem.model, medium, slice);
+  const double rate = std::max(std::abs(slice.rate[problem.model.time_order]), smallest_rate);
+  if (leakages == Leakage::renewed) cache_leakage(problem, state, medium, j, cache);
+  power = rate * rate * (power.array() + quiet_power);
+  if (const Frame& leakage = cache.setting.leakage[problem.model.time_order]; leakage.size() > 0)
+    power += window_means(lattice, leakage.cwiseAbs2(), Reals::Ones(leakage.size()), power_window);
+  cache.model_error_shape = on_rows(lattice, power);
+}
 
-State first_state(const TileProblem& problem, const Reals& values) {
+Reals squared_sizes(const TileProblem& problem) {
+  return Reals::NullaryExpr(problem.count(),
+                            [&](Eigen::Index j) { return std::pow(problem.data.all[j].size, 2); });
+}
+
+State without_caches(const TileProblem& problem, const Reals& values) {
   const Reals zeros = Reals::Zero(problem.lattice().nodes());
   State state;
   state.unknowns.medium = values;
@@ -75,8 +93,43 @@ State first_state(const TileProblem& problem, const Reals& values) {
                                 ? find_heaters(problem.data, problem.model.wavenumber)
                                 : Reals::Zero(problem.lattice().rows());
   state.caches.resize(problem.count());
-  renew_caches(problem, {}, state);
+  for (SliceCache& cache : state.caches) cache.excess = zeros;
   return state;
+}
+
+}  // namespace
+
+State first_state(const TileProblem& problem, const Reals& values) {
+  State state = without_caches(problem, values);
+  const Medium medium = problem.parameters.medium(values);
+  parallel_for(problem.count(), [&](int j) {
+    cache_equation(problem, medium, j, Reals::Ones(problem.lattice().nodes()), Leakage::renewed, state);
+  });
+  return state;
+}
+
+State first_state(const TileProblem& problem, const Reals& values, const UsualErrors& errors) {
+  State state = without_caches(problem, values);
+  const Reals sizes = squared_sizes(problem).cwiseMax(1e-300);
+  state.variances.noise = errors.noise.cwiseQuotient(sizes).cwiseMax(least_noise).cwiseMin(most_variance);
+  state.variances.model_error = errors.model_error;
+  state.variances.flaws = errors.flaws;
+  state.variances.modes = errors.modes;
+  const Medium medium = problem.parameters.medium(values);
+  parallel_for(problem.count(), [&](int j) {
+    // The readings stand in for the field.
+    const FrequencySlice& slice = problem.data.all[j];
+    const Reals power =
+        window_means(problem.lattice(), slice.u.cwiseAbs2(), slice.sensors.cwiseMin(1), power_window);
+    cache_equation(problem, medium, j, power, Leakage::renewed, state);
+    cache_slopes(problem.lattice(), slice.u, state.unknowns.sensors, state.caches[j]);
+  });
+  return state;
+}
+
+UsualErrors errors_of(const TileProblem& problem, const State& state) {
+  const Variances& own = state.variances;
+  return {own.noise.cwiseProduct(squared_sizes(problem)), own.model_error, own.flaws, own.modes};
 }
 
 Frame gains_at(const SensorEffects& sensors, double frequency) {
@@ -125,22 +178,11 @@ void renew_caches(const TileProblem& problem, const Fields& fields, State& state
   parallel_for(problem.count(), [&](int j) {
     const FrequencySlice& slice = problem.data.all[j];
     SliceCache& cache = state.caches[j];
-    cache.setting.tuning = tune_stencils(problem.model, medium, slice);
-    Reals power = Reals::Ones(lattice.nodes());
-    if (fields.empty()) {
-      cache.excess = Frame::Zero(lattice.nodes());
-    } else {
-      if (!slice.places.empty())
-        cache.excess = settled_excess(lattice, slice.places, fields[j], cache.excess);
-      power = window_means(lattice, fields[j].u.cwiseAbs2(), power, power_window);
-      cache_slopes(lattice, fields[j].u, state.unknowns.sensors, cache);
-    }
-    const double rate = std::max(std::abs(slice.rate[problem.model.time_order]), smallest_rate);
-    if (leakages == Leakage::renewed) cache_leakage(problem, state, medium, j, cache);
-    power = rate * rate * (power.array() + quiet_power);
-    if (const Frame& leakage = cache.setting.leakage[problem.model.time_order]; leakage.size() > 0)
-      power += window_means(lattice, leakage.cwiseAbs2(), Reals::Ones(leakage.size()), power_window);
-    cache.model_error_shape = on_rows(lattice, power);
+    if (!slice.places.empty()) cache.excess = settled_excess(lattice, slice.places, fields[j], cache.excess);
+    cache_slopes(lattice, fields[j].u, state.unknowns.sensors, cache);
+    const Reals everywhere = Reals::Ones(lattice.nodes());
+    cache_equation(problem, medium, j,
+                   window_means(lattice, fields[j].u.cwiseAbs2(), everywhere, power_window), leakages, state);
   });
 }
 

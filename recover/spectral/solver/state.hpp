@@ -29,7 +29,11 @@ struct State {
   std::vector<SliceCache> caches;
 };
 
+// With a wide model error.
 State first_state(const TileProblem& problem, const Reals& values);
+// With the errors of another tile.
+State first_state(const TileProblem& problem, const Reals& values, const UsualErrors& errors);
+UsualErrors errors_of(const TileProblem& problem, const State& state);
 
 Frame gains_at(const SensorEffects& sensors, double frequency);
 // The variance of each node's reading, before its gain is undone; 0 where it has none.
@@ -50,7 +54,7 @@ double misfit_of(const Fields& fields);
 
 enum class Leakage { renewed, kept };
 
-// Renews the caches, from the present medium and, unless there are none yet, its fields.
+// Renews the caches, from the present medium and its fields.
 void renew_caches(const TileProblem& problem, const Fields& fields, State& state,
                   Leakage leakages = Leakage::renewed);
 

@@ -1,6 +1,7 @@
 #include "recover/spectral/solver/tile_fit.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "recover/algebra/streams.hpp"
 #include "recover/spectral/physics/modes.hpp"
@@ -13,6 +14,11 @@ constexpr int most_variance_steps = 4;
 constexpr int slices_for_level = 2;  // where the physics is known
 constexpr int probes = 4;
 constexpr int most_modes = 2;
+constexpr int pupils_first_descents = 4, most_prior_steps = 4;
+// Logarithms of the factor by which a pupil's map is rougher than its prior.
+constexpr double settled_roughness = 0.7, foreign_roughness = 4;
+// Rounding then changes the Hessian by under a hundredth, also in its weakest directions.
+constexpr double most_condition_for_floats = 3000;
 constexpr double least_mode_share = 2e-4;
 constexpr double negligible_gain = 3;  // in the logarithm of the probability
 constexpr double longest_step = 1.5;   // of any unknown
@@ -32,12 +38,17 @@ Penalties given_penalties(const TileProblem& problem, int k) {
 }  // namespace
 
 TileFit::TileFit(const Model& model, FrequencySlices data, const Uniform& start,
-                 const std::optional<Leash>& leash, TileOptions options, std::optional<SharedPhysics> shared)
+                 const std::optional<Leash>& leash, TileOptions options, std::optional<SharedPhysics> shared,
+                 std::optional<Lessons> lessons)
     : data_(std::move(data)),
       problem_{model, data_, Parametrisation(model, data_.lattice)},
       options_(std::move(options)),
       shared_(std::move(shared)),
-      schedule_(shared_ ? Role::follower : Role::pilot, data_.lattice.is_line()),
+      lessons_(std::move(lessons)),
+      schedule_(lessons_  ? Role::pupil
+                : shared_ ? Role::follower
+                          : Role::pilot,
+                data_.lattice.is_line(), options_.is_economical),
       physics_(physics_for_round()),
       absorbed_{Reals::Zero(problem_.count()), Reals::Zero(problem_.count())},
       random_(options_.seed, stream::probes) {
@@ -50,22 +61,29 @@ TileFit::TileFit(const Model& model, FrequencySlices data, const Uniform& start,
         only(data_, most_telling(data_, shared_ ? slices_for_level : problem_.count()));
     uniform = fit_uniform({model, few, problem_.parameters}, physics_, uniform);
   }
-  state_ = first_state(problem_, problem_.parameters.uniform(uniform.levels, uniform.physics));
-  state_.variances.modes = start.modes;
-  solve();
-  if (!data_.all.front().places.empty()) {
-    renew_caches(problem_, fields_, state_);
-    solve();
-  }
+  uniform.modes = start.modes;
+  start_from(uniform, leash);
   for (int k = 0; k < uniform.levels.size(); ++k) {
     const Basis& basis = problem_.parameters.bases()[k];
     smoothness_.emplace_back(basis, leash && k == model.main ? *leash : loose_leash(basis, uniform.levels(k)),
                              model.wavenumber / basis.per_x, given_penalties(problem_, k), k == model.main);
+    if (lessons_) smoothness_.back().tighten_to(lessons_->roughness[k]);
   }
 }
 
+void TileFit::start_from(const Uniform& uniform, const std::optional<Leash>& leash) {
+  const Reals medium = problem_.parameters.uniform(uniform.levels, uniform.physics);
+  state_ = lessons_ ? state_from(*lessons_, problem_, medium, leash) : first_state(problem_, medium);
+  if (!lessons_) state_.variances.modes = uniform.modes;
+  solve();
+  if (data_.all.front().places.empty()) return;
+  renew_caches(problem_, fields_, state_);
+  solve();
+}
+
 void TileFit::run() {
-  while (!schedule_.is_over()) {
+  if (lessons_) run_pupils_first_round();
+  while (!schedule_.is_over() && !has_given_up_) {
     if (options_.on_round) options_.on_round(schedule_.done(), schedule_.most());
     schedule_.end_round(run_round());
   }
@@ -76,21 +94,32 @@ void TileFit::share(const SharedPhysics& shared) {
   schedule_.start_following();
 }
 
+// It learns nothing, since its residuals are those of the start.
+void TileFit::run_pupils_first_round() {
+  renew_curvature(false);
+  set_priors();
+  descend_and_learn(pupils_first_descents);
+  schedule_.end_round(false);
+}
+
 bool TileFit::run_round() {
   const Reals before = state_.unknowns.medium;
   learn_errors();
   look_for_modes();
   look_for_sources();
-  choose_sensors();
-  jacobians_ = linearise(problem_, state_, fields_, sensors_);
-  Newton newton(hessian_of(jacobians_, fields_), sensor_variances_);
-  learn_priors(newton);
-  std::vector<Reals> draws(probes *
-                           (data_.lattice.is_line() ? Schedule::line_factor * Schedule::line_factor : 1));
-  for (Reals& draw : draws) draw = newton.draw(random_);
-  absorbed_ = absorbed_by(problem_, state_, fields_, precisions_, jacobians_, draws);
-  descend(newton);
-  learn_flaw_variances(problem_, sensors_, draws, state_);
+  has_given_up_ = lessons_ && !lessons_->hold_in(state_);
+  if (has_given_up_) return false;
+  const int descents = schedule_.effort().most_descents;
+  const bool keeps_curvature = curvature_holds();
+  keeps_curvature ? relinearise() : renew_curvature(may_add_flaws());
+  if (keeps_curvature && !sensors_.empty()) {
+    // An old Hessian would pass some of the sensors' step on to the maps, and make them seem rough.
+    descend(descents);
+    jacobians_ = linearise(problem_, state_, fields_, sensors_);
+  }
+  learn_priors();
+  if (has_given_up_) return false;
+  keeps_curvature ? descend(descents) : descend_and_learn(descents);
   const Basis& basis = problem_.parameters.bases()[std::max(problem_.model.main, 0)];
   const Reals variances =
       covariance_.root.middleCols(basis.first, basis.knots.nodes()).colwise().squaredNorm();
@@ -102,18 +131,19 @@ void TileFit::learn_errors() {
   const Loosening loosening = schedule_.round() < Round::freeing     ? Loosening::never
                               : schedule_.round() < Round::loosening ? Loosening::beyond_maps
                                                                      : Loosening::any;
-  precisions_ = precisions_of(fields_);
   for (int step = 0; step < most_variance_steps; ++step) {
+    precisions_ = precisions_of(fields_);
     const double change = learn_variances(problem_, fields_, precisions_, absorbed_, loosening, state_);
     const std::vector<double> shares = mode_shares(problem_, state_, fields_);
     learn_others(problem_, fields_, state_);
     for (std::size_t m = shares.size(); m-- > 0;) {
       if (shares[m] < least_mode_share) state_.variances.modes.erase(state_.variances.modes.begin() + m);
     }
-    const bool keeps_leakage = schedule_.role() == Role::follower && schedule_.done() % 2 == 0;
+    // A pupil's was made in nearly the right medium, though perhaps not with the right gains.
+    const bool keeps_leakage =
+        lessons_ ? sensors_.empty() : schedule_.role() == Role::follower && schedule_.done() % 2 == 0;
     if (step == 0) renew_caches(problem_, fields_, state_, keeps_leakage ? Leakage::kept : Leakage::renewed);
     solve();
-    precisions_ = precisions_of(fields_);
     if (change < schedule_.effort().settled_variance) break;
   }
 }
@@ -121,6 +151,7 @@ void TileFit::learn_errors() {
 void TileFit::look_for_modes() {
   const bool is_due = schedule_.round() == Round::judging;
   if (!problem_.model.is_wave || !is_due || state_.variances.modes.size() == most_modes) return;
+  if (lessons_ && lessons_->leave_no_mode_to_find(problem_, state_)) return;
   std::optional<Mode> mode = find_mode(problem_, state_, fields_);
   if (!mode) return;
   state_.variances.modes.push_back(std::move(*mode));
@@ -140,24 +171,54 @@ void TileFit::look_for_sources() {
   learn_errors();
 }
 
-void TileFit::choose_sensors() {
-  const FlawVariances before = state_.variances.flaws;
-  const bool had_any = !sensors_.empty();
+bool TileFit::may_add_flaws() const {
   // They come before the maps can mimic them. A line's few sensors would take up the medium instead, and the
   // readings of sensors off the lattice have yet to settle.
   const Round first_round = !data_.all.front().places.empty() ? Round::judging
                             : data_.lattice.is_line()         ? Round::freeing
                                                               : Round::plain;
-  sensors_ = choose_sensor_unknowns(problem_, fields_, precisions_,
-                                    schedule_.round() >= first_round && !schedule_.is_last_round(), state_);
+  return schedule_.round() >= first_round && !schedule_.is_last_round();
+}
+
+void TileFit::choose_sensors(bool may_add) {
+  const FlawVariances before = state_.variances.flaws;
+  const bool had_any = !sensors_.empty();
+  sensors_ = choose_sensor_unknowns(problem_, fields_, precisions_, may_add, state_);
   for (int flaw = 0; flaw < flaw_kinds; ++flaw) {
     if (before[flaw] == 0 && state_.variances.flaws[flaw] > 0) schedule_.note_finding();
   }
   if (had_any) solve();
-  sensor_tilt_ = tilt_of(problem_, fields_, sensors_);
   sensor_variances_.resize(std::ssize(sensors_));
   for (int i = 0; i < sensor_variances_.size(); ++i)
     sensor_variances_(i) = state_.variances.flaws[sensors_[i].flaw];
+}
+
+void TileFit::relinearise() {
+  sensor_tilt_ = tilt_of(problem_, fields_, sensors_);
+  jacobians_ = linearise(problem_, state_, fields_, sensors_);
+}
+
+bool TileFit::curvature_holds() const {
+  if (!options_.is_economical || !curvature_) return false;
+  State with_flaws = state_;
+  choose_sensor_unknowns(problem_, fields_, precisions_, may_add_flaws(), with_flaws);
+  return curvature_->weighting.distance_to({problem_, with_flaws, fields_}) <
+         schedule_.effort().stale_curvature;
+}
+
+void TileFit::renew_curvature(bool may_add_flaws) {
+  precisions_ = precisions_of(fields_);
+  choose_sensors(may_add_flaws);
+  relinearise();
+  const double of_flaws = noise_of_flaws(problem_, state_.variances.flaws).maxCoeff();
+  const bool floats_do =
+      options_.is_economical && std::ranges::all_of(precisions_, [&](const Precisions& own) {
+        return std::max(own.condition, of_flaws * own.of_nodes.maxCoeff()) < most_condition_for_floats;
+      });
+  curvature_.reset();  // so that two are never held at once
+  curvature_ = {
+      Newton((floats_do ? hessian_of<float> : hessian_of<double>)(jacobians_, fields_), sensor_variances_),
+      {problem_, state_, fields_}};
 }
 
 PhysicsPrior TileFit::physics_for_round() const {
@@ -175,26 +236,38 @@ PhysicsPrior TileFit::physics_for_round() const {
   return prior;
 }
 
+void TileFit::set_priors() {
+  penalties_.clear();
+  for (const Smoothness& smoothness : smoothness_) smoothness.add_penalties(penalties_);
+  for (int k = 0; k < physics::count; ++k)
+    penalties_.push_back({{{problem_.parameters.knots() + k, 1}}, physics_.mean(k), physics_.variance(k)});
+  curvature_->newton.set_priors(penalties_);
+}
+
 // On the quadratic model, which needs no field to be solved again.
-void TileFit::learn_priors(Newton& newton) {
+void TileFit::learn_priors() {
+  const Newton& newton = curvature_->newton;
   const Reals gradient = gradient_of(jacobians_, fields_);
-  const auto set_priors = [&] {
-    penalties_.clear();
-    for (const Smoothness& smoothness : smoothness_) smoothness.add_penalties(penalties_);
-    for (int k = 0; k < physics::count; ++k)
-      penalties_.push_back({{{problem_.parameters.knots() + k, 1}}, physics_.mean(k), physics_.variance(k)});
-    newton.set_priors(penalties_);
-  };
-  physics_ = physics_for_round();
-  set_priors();
-  covariance_ = newton.medium_covariance();
-  const Reals values =
-      state_.unknowns.medium + newton.step(with_priors(gradient)).tail(state_.unknowns.medium.size());
-  for (Smoothness& smoothness : smoothness_)
-    smoothness.learn(values, covariance_, schedule_.round() >= Round::freeing);
-  evidence_ = evidence_of(values.tail(physics::count), newton.physics_precision(), physics_);
-  physics_ = physics_for_round();
-  set_priors();
+  const PhysicsPrior earlier = std::exchange(physics_, physics_for_round());
+  if (!newton.has_priors() || earlier.mean != physics_.mean || earlier.variance != physics_.variance)
+    set_priors();
+  for (int step = 0; step < most_prior_steps; ++step) {
+    covariance_ = newton.medium_covariance();
+    const Reals values =
+        state_.unknowns.medium + newton.step(with_priors(gradient)).tail(state_.unknowns.medium.size());
+    double excess = 0;
+    for (int k = 0; k < std::ssize(smoothness_); ++k) {
+      const double own = smoothness_[k].learn(values, covariance_, schedule_.round() >= Round::freeing);
+      if (k == problem_.model.main) excess = own;
+    }
+    has_given_up_ = lessons_ && excess > foreign_roughness;
+    if (has_given_up_) return;
+    evidence_ = evidence_of(values.tail(physics::count), newton.physics_precision(), physics_);
+    physics_ = physics_for_round();
+    set_priors();
+    // Only a pupil starts from priors that may be too tight.
+    if (!lessons_ || excess < settled_roughness) return;
+  }
 }
 
 Reals TileFit::with_priors(Reals gradient) const {
@@ -225,14 +298,24 @@ bool TileFit::try_step(const Reals& step, double length) {
 }
 
 // All steps of a round share its curvature.
-void TileFit::descend(const Newton& newton) {
-  for (int iteration = 0; iteration < schedule_.effort().most_descents; ++iteration) {
+void TileFit::descend(int most_steps) {
+  const Newton& newton = curvature_->newton;
+  for (int iteration = 0; iteration < most_steps; ++iteration) {
     if (iteration > 0) jacobians_ = linearise(problem_, state_, fields_, sensors_);
     const Reals gradient = with_priors(gradient_of(jacobians_, fields_)), step = newton.step(gradient);
     if (iteration > 0 && -gradient.dot(step) / 2 < negligible_gain) return;
     const double length = std::min(1.0, longest_step / step.cwiseAbs().maxCoeff());
     if (!try_step(step, length) && !try_step(step, length / 3) && !try_step(step, length / 10)) return;
   }
+}
+
+void TileFit::descend_and_learn(int most_steps) {
+  std::vector<Reals> draws(probes *
+                           (data_.lattice.is_line() ? Schedule::line_factor * Schedule::line_factor : 1));
+  for (Reals& draw : draws) draw = curvature_->newton.draw(random_);
+  absorbed_ = absorbed_by(problem_, state_, fields_, precisions_, jacobians_, draws);
+  descend(most_steps);
+  learn_flaw_variances(problem_, sensors_, draws, state_);
 }
 
 Summary TileFit::summary() const {

@@ -4,11 +4,13 @@
 #include <cstdint>
 #include <functional>
 
+#include "recover/spectral/solver/lessons.hpp"
 #include "recover/spectral/solver/linearisation.hpp"
 #include "recover/spectral/solver/newton.hpp"
 #include "recover/spectral/solver/schedule.hpp"
 #include "recover/spectral/solver/uniform.hpp"
 #include "recover/spectral/solver/variance_learning.hpp"
+#include "recover/spectral/solver/weighting.hpp"
 #include "recover/spectral/summary.hpp"
 
 namespace sdpinn::spectral {
@@ -17,6 +19,9 @@ struct TileOptions {
   bool anisotropic = false;
   bool knows_sign = true;  // false for complex data, whose damping may have either sign
   std::uint64_t seed = 1;
+  // In a large scan: fewer rounds, and a Hessian that is kept while it holds, if possible in single
+  // precision.
+  bool is_economical = false;
   std::function<void(int round, int most)> on_round;  // may throw
 };
 
@@ -29,9 +34,9 @@ struct SharedPhysics {
 class TileFit {
  public:
   // `model` must outlive it. Without `shared`, the tile finds its own physics, and without a leash on the
-  // main map its own level.
+  // main map its own level. With `lessons`, which need `shared`, it is a pupil.
   TileFit(const Model& model, FrequencySlices data, const Uniform& start, const std::optional<Leash>& leash,
-          TileOptions options, std::optional<SharedPhysics> shared = {});
+          TileOptions options, std::optional<SharedPhysics> shared = {}, std::optional<Lessons> lessons = {});
   TileFit(const TileFit&) = delete;
   TileFit& operator=(const TileFit&) = delete;
   ~TileFit() = default;
@@ -41,21 +46,39 @@ class TileFit {
   // The next run uses this physics.
   void share(const SharedPhysics& shared);
 
+  // Whether a pupil has found that the lessons do not hold. It then has no result.
+  bool has_given_up() const { return has_given_up_; }
   // These need a run.
   const PhysicsEvidence& evidence() const { return evidence_; }
   const std::vector<Mode>& other_modes() const { return state_.variances.modes; }
+  Lessons lessons() const { return lessons_of(problem_, state_, smoothness_); }
   Summary summary() const;
 
  private:
+  // A Hessian, with what it was made for.
+  struct Curvature {
+    Newton newton;
+    Weighting weighting;
+  };
+
+  void start_from(const Uniform& uniform, const std::optional<Leash>& leash);
+  void run_pupils_first_round();
   bool run_round();
   void solve() { fields_ = fields_of(problem_, state_); }
   void learn_errors();
   void look_for_modes();
   void look_for_sources();
-  void choose_sensors();
+  bool may_add_flaws() const;
+  void choose_sensors(bool may_add);
+  void relinearise();
+  bool curvature_holds() const;
+  void renew_curvature(bool may_add_flaws);
   PhysicsPrior physics_for_round() const;
-  void learn_priors(Newton& newton);
-  void descend(const Newton& newton);
+  void set_priors();
+  void learn_priors();
+  void descend(int most_steps);
+  // The same with a new Hessian, whose draws also show how much of each error the unknowns take up.
+  void descend_and_learn(int most_steps);
   bool try_step(const Reals& step, double length);
   Reals with_priors(Reals gradient) const;
   double objective(const State& state, const Fields& fields) const;
@@ -64,7 +87,9 @@ class TileFit {
   const TileProblem problem_;
   const TileOptions options_;
   std::optional<SharedPhysics> shared_;
+  const std::optional<Lessons> lessons_;
   Schedule schedule_;
+  bool has_given_up_ = false;
   PhysicsEvidence evidence_;
   PhysicsPrior physics_;
   std::vector<Smoothness> smoothness_;
@@ -77,6 +102,7 @@ class TileFit {
   SensorUnknowns sensors_;
   Reals sensor_variances_, sensor_tilt_;
   Jacobians jacobians_;
+  std::optional<Curvature> curvature_;
   Penalties penalties_;
   Covariance covariance_;
 };

@@ -157,6 +157,33 @@ SensorEffects effects_of(const SensorUnknowns& unknowns, const Reals& values, in
   return sensors;
 }
 
+SensorEffects guess_flaws(const TileProblem& problem, const Fields& fields, const Variances& variances) {
+  const Reals zeros = Reals::Zero(problem.lattice().nodes());
+  Eigen::ArrayXcd products = zeros;
+  Eigen::ArrayXd power = zeros, frequencies = zeros;
+  for (int j = 0; j < problem.count(); ++j) {
+    const FrequencySlice& slice = problem.data.all[j];
+    const Eigen::ArrayXcd expected = fields[j].u + fields[j].other;
+    const Eigen::ArrayXd weights = 2 * slice.sensors / variances.noise(j);
+    products += weights * slice.u.array() * expected.conjugate();
+    power += weights * expected.abs2();
+    frequencies += slice.frequency * weights * expected.abs2();
+  }
+  // Each is drawn to 0 as its prior would draw it.
+  const Eigen::ArrayXcd logs = ((products + 1e-30) / (power + 1e-30)).log();
+  const Eigen::ArrayXd of_gain = variances.flaws[gain] * power,
+                       of_delay = variances.flaws[delay] * frequencies.square() / (power + 1e-30);
+  return {logs.real().max(-largest_effect).min(largest_effect) * of_gain / (1 + of_gain),
+          -logs.imag() * variances.flaws[delay] * frequencies / (1 + of_delay), zeros, zeros};
+}
+
+Reals noise_of_flaws(const TileProblem& problem, const FlawVariances& flaws) {
+  return Reals::NullaryExpr(problem.count(), [&](Eigen::Index j) {
+    return flaws[gain] + flaws[delay] * std::pow(problem.data.all[j].frequency, 2) +
+           flaws[shift] * std::pow(effect_of(problem, shift), 2);
+  });
+}
+
 void learn_flaw_variances(const TileProblem& problem, const SensorUnknowns& unknowns,
                           const std::vector<Reals>& draws, State& state) {
   const Reals values = values_of(unknowns, state.unknowns.sensors);

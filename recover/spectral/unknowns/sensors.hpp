@@ -24,6 +24,13 @@ Reals tilt_of(const TileProblem& problem, const Fields& fields, const SensorUnkn
 Reals values_of(const SensorUnknowns& unknowns, const SensorEffects& sensors);
 SensorEffects effects_of(const SensorUnknowns& unknowns, const Reals& values, int nodes);
 
+// Gains and delays by each reading's ratio to the fields, which must have taken the flaws for noise. It finds
+// all of them but the part that looks like a wave.
+SensorEffects guess_flaws(const TileProblem& problem, const Fields& fields, const Variances& variances);
+
+// The variance that the flaws add to each slice's readings.
+Reals noise_of_flaws(const TileProblem& problem, const FlawVariances& flaws);
+
 // From draws of the posterior, less its mean. A negligible flaw is dropped.
 void learn_flaw_variances(const TileProblem& problem, const SensorUnknowns& unknowns,
                           const std::vector<Reals>& draws, State& state);

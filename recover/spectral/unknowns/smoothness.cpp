@@ -150,11 +150,16 @@ void Smoothness::learn_given(const Reals& values, const Covariance& covariance) 
   if (freedom > 0) given_variance_ = std::clamp(squares / freedom, least_given_variance, most_roughness);
 }
 
-void Smoothness::learn(const Reals& values, const Covariance& covariance, bool locally) {
+void Smoothness::tighten_to(const ByOrder& variances) {
+  for (int order = 0; order < orders; ++order)
+    variances_[order] = std::min(variances_[order], variances[order]);
+}
+
+double Smoothness::learn(const Reals& values, const Covariance& covariance, bool locally) {
   learn_given(values, covariance);
   const Reals without_data = variances_without_data();
   const Dense<double> band = covariance.band(first_, knots_.nodes(), orders * knots_.ny);
-  std::array<double, orders> squares{}, freedom{};
+  ByOrder squares{}, freedom{};
   Reals local_squares = Reals::Zero(knots_.nodes()), local_freedom = local_squares;
   for (int d = 0; d < without_data.size(); ++d) {
     const Difference& difference = differences_[d];
@@ -180,10 +185,11 @@ void Smoothness::learn(const Reals& values, const Covariance& covariance, bool l
   }
   for (int order = orders - 2; order >= 0; --order)
     variances_[order] = std::min(variances_[order], largest_order_ratio * variances_[order + 1]);
-  if (!locally) return;
+  if (!locally) return std::log(common);
   local_ = (window_sums(knots_, local_squares.cwiseProduct(local_) / common, local_window).array() +
             usual_freedom) /
            (window_sums(knots_, local_freedom.cwiseMax(0), local_window).array() + usual_freedom);
+  return std::log(common);
 }
 
 }  // namespace sdpinn::spectral

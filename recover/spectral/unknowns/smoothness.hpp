@@ -31,18 +31,25 @@ Leash loose_leash(const Basis& basis, double level);
 
 class Smoothness {
  public:
+  static constexpr int orders = 3;
+  using ByOrder = std::array<double, orders>;
+
   // `given` has its targets in the map's own units. `wavenumber` is per knot.
   Smoothness(const Basis& basis, Leash leash, double wavenumber, Penalties given, bool is_main);
 
   void add_penalties(Penalties& penalties) const;
-  // One step for each variance, from the posterior of all unknowns.
-  void learn(const Reals& values, const Covariance& covariance, bool locally);
+  // One step for each variance, from the posterior of all unknowns. Returns the logarithm of the factor by
+  // which the map is rougher than was believed.
+  double learn(const Reals& values, const Covariance& covariance, bool locally);
+
+  const ByOrder& variances() const { return variances_; }
+  // Takes another tile's, where they are the smaller.
+  void tighten_to(const ByOrder& variances);
 
   // The RMS distance of the given values from what the data say.
   double given_miss() const { return std::sqrt(given_variance_); }
 
  private:
-  static constexpr int orders = 3;
   struct Difference {
     Shares shares;  // of knots
     Shares place;   // the knots round its centre
@@ -58,7 +65,7 @@ class Smoothness {
   int first_;
   Leash leash_;
   std::vector<Difference> differences_;
-  std::array<double, orders> variances_{};
+  ByOrder variances_{};
   Reals local_;  // a factor on them at each knot
   Penalties given_;
   double given_variance_;

@@ -13,6 +13,11 @@ struct Mode {
   double spread = 0.1;  // the share of the variance that lies off that wavenumber
 };
 
+inline std::vector<Mode> modes_at(std::vector<Mode> modes, const std::vector<int>& slices) {
+  for (Mode& mode : modes) mode = {mode.wavenumber(slices), mode.variance(slices), mode.spread};
+  return modes;
+}
+
 // Of a slice whose own is 1. Below the first two, the stencils' own error would show.
 constexpr double least_noise = 1e-8, least_model_error = 1e-9, most_variance = 10;
 
@@ -23,6 +28,18 @@ struct Variances {
   Reals sources;                  // 1 at the rows where a source leaves the equation no say
   FlawVariances flaws{};
   std::vector<Mode> modes;
+};
+
+// Those variances of one tile that may hold in another.
+struct UsualErrors {
+  Reals noise;  // in the recording's units
+  Reals model_error;
+  FlawVariances flaws{};
+  std::vector<Mode> modes;
+
+  UsualErrors only(const std::vector<int>& slices) const {
+    return {noise(slices), model_error(slices), flaws, modes_at(modes, slices)};
+  }
 };
 
 }  // namespace sdpinn::spectral

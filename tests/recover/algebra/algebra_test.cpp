@@ -18,10 +18,11 @@ Dense<Complex> times(const Dense<Complex>& a, const Dense<Complex>& b, As form_o
   return ComplexBlas::product(a, form_of_a, b, As::is);
 }
 
-Dense<Complex> whole_of(const HermitianHalf& half) {
+template <class Real>
+Dense<Complex> whole_of(const HermitianHalf<Real>& half) {
   Dense<Complex> h = Dense<Complex>::Zero(half.size(), half.size());
   for (int row = 0; row < half.size(); ++row) {
-    const Strips panel = half.panel(row / strip_length);
+    const Strips<Real> panel = half.panel(row / strip_length);
     for (int col = 0; col < std::min<int>(panel.cols(), half.size()); ++col)
       h(row, col) = panel(row % strip_length, col);
   }
@@ -71,9 +72,12 @@ TEST_CASE("a banded matrix's solves and inverses undo it, at any size and width"
       }
       CHECK(error < 1e-12);
       const Dense<Complex> less = random_matrix(size, 3, random);
-      HermitianHalf half(size);
+      HermitianHalf<double> half(size);
       banded.invert(less, half);
       CHECK((whole_of(half) + times(less, less.adjoint()) - inverse).norm() < 1e-11);
+      HermitianHalf<float> rounded(size);
+      banded.invert(less, rounded);
+      CHECK((whole_of(rounded) - whole_of(half)).norm() < 1e-6 * whole_of(half).norm());
     }
   });
 }
@@ -85,13 +89,13 @@ TEST_CASE("a matrix that is not positive definite is not factorised") {
   CHECK_FALSE(matrix.factorise());
 }
 
-TEST_CASE("a congruence with a sparse Jacobian equals the dense product") {
+TEMPLATE_TEST_CASE("a congruence with a sparse Jacobian equals the dense product", "", float, double) {
   on_each_simd_target([] {
     constexpr int rows = 45, cols = 29;
     Random random(2);
     Banded banded = RandomBand(rows, 7, random).banded;
     REQUIRE(banded.factorise());
-    HermitianHalf weight(rows);
+    HermitianHalf<TestType> weight(rows);
     banded.invert(Dense<Complex>(rows, 0), weight);
     Dense<Complex> dense = random_matrix(rows, cols, random);
     SparseColumns jacobian;
@@ -103,10 +107,10 @@ TEST_CASE("a congruence with a sparse Jacobian equals the dense product") {
       jacobian.end_column();
     }
     Dense<double> half = Dense<double>::Zero(cols, cols);
-    const std::array twice{Congruence{&jacobian, &weight}, Congruence{&jacobian, &weight}};
-    add_half_congruences(twice, half);
+    add_half_congruences<TestType>({{&jacobian, &weight}, {&jacobian, &weight}}, half);
     const Dense<double> expected = 2 * times(dense, times(whole_of(weight), dense), As::adjoint).real();
-    CHECK((half + half.transpose() - expected).norm() < 1e-12 * expected.norm());
+    CHECK((half + half.transpose() - expected).norm() <
+          100 * std::numeric_limits<TestType>::epsilon() * expected.norm());
   });
 }
 

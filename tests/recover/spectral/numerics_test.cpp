@@ -115,7 +115,7 @@ TEST_CASE("the spectral fit's gradient matches finite differences, and its curva
     CHECK(gradient(k) == Approx(change / 2e-6).margin(1e-6 * gradient.norm()));
   }
 
-  const Dense<double> hessian = hessian_of(jacobians, fields).selfadjointView<Eigen::Lower>();
+  const Dense<double> hessian = hessian_of<double>(jacobians, fields).selfadjointView<Eigen::Lower>();
   double curvature = 0;
   for (std::size_t j = 0; j < fields.size(); ++j) {
     Frame weighted = jacobians[j].times(at);
@@ -123,6 +123,8 @@ TEST_CASE("the spectral fit's gradient matches finite differences, and its curva
     curvature += 2 * jacobians[j].times(at).dot(weighted).real();
   }
   CHECK(at.dot(RealBlas::product(hessian, As::is, at, As::is).col(0)) == Approx(curvature).epsilon(1e-9));
+  const Dense<double> rounded = hessian_of<float>(jacobians, fields).selfadjointView<Eigen::Lower>();
+  CHECK((rounded - hessian).norm() < 1e-4 * hessian.norm());
 }
 
 }  // namespace sdpinn::spectral

@@ -1,0 +1,25 @@
+// What the Hessian of a tile depends on, in brief. The Hessian takes most of a round's time, so it is kept
+// for as long as this stays much the same.
+#pragma once
+
+#include "recover/spectral/solver/state.hpp"
+
+namespace sdpinn::spectral {
+
+class Weighting {
+ public:
+  Weighting(const TileProblem& problem, const State& state, const Fields& fields);
+
+  // About the logarithm of the factor by which the two Hessians differ.
+  double distance_to(const Weighting& other) const;
+
+ private:
+  Reals of_long_scales_;  // the logarithm of each row's weight for the scales of the whole tile
+  Reals noise_;           // by slice, as a logarithm
+  Reals main_map_;
+  FlawVariances flaws_;
+  double divergence_, wavenumber_times_radius_;
+  std::size_t modes_;
+};
+
+}  // namespace sdpinn::spectral
