@@ -26,15 +26,19 @@ Observation cleaned(Observation record, const SpectralFit& fit) {
 Field wave_of_piece(const Job& job, const Observation& piece, double noise_variance, const SpectralFit& fit) {
   const TimeBasis basis(piece, noise_variance);
   const spectral::FittedWave wave(fit.scan, fit.whole, basis);
-  const std::vector<Tile> tiles = wave.tiles();
+  const std::vector<std::vector<Tile>> rows = wave.rows_of_tiles();
   Blend blend(piece.grid.nx, piece.grid.ny, 0);
-  TileLoop<Dense<Complex>> loop{.title = "fitted wave", .count = static_cast<int>(tiles.size())};
-  loop.fit = [&](int tile, const GoOn&) { return wave.amplitudes(tiles[tile]); };
-  loop.collect = [&](int tile, const Dense<Complex>& part) {
-    if (part.size() == 0) return;
-    Dense<double> parts(2 * part.rows(), part.cols());
-    parts << part.real(), part.imag();
-    blend.add(tiles[tile], {{}, {}, parts});
+  using Row = std::vector<Dense<Complex>>;
+  TileLoop<Row> loop{.title = "fitted wave", .count = static_cast<int>(rows.size())};
+  loop.fit = [&](int row, const GoOn&) { return wave.amplitudes(rows[row]); };
+  loop.collect = [&](int row, const Row& amplitudes) {
+    for (std::size_t k = 0; k < amplitudes.size(); ++k) {
+      const Dense<Complex>& part = amplitudes[k];
+      if (part.size() == 0) continue;
+      Dense<double> parts(2 * part.rows(), part.cols());
+      parts << part.real(), part.imag();
+      blend.add(rows[row][k], {{}, {}, parts});
+    }
   };
   run_tiles(job, std::move(loop));
   if (blend.is_empty()) return Field(piece.u.size(), NAN);

@@ -14,7 +14,10 @@ constexpr int wave_tile_side = 24, wave_line_side = 400;
 constexpr int wave_margin = 3;
 // The wave depends little on the variances, so they need not settle closely.
 constexpr int most_wave_steps = 3;
-constexpr double settled_for_wave = 0.7;
+constexpr double settled_for_wave = 0.7, slight_looseness = 10;
+constexpr double like_precedent = 0.3;  // in the logarithm of its squares
+// From this model error the next tile can reach any that it needs within those steps.
+constexpr double least_passed_error = 1e-6;
 
 // The same equation on a lattice that has so many nodes for each of the model's, with the maps at every one.
 Model on_finer_lattice(Model model, double nodes_per_step) {
@@ -45,6 +48,45 @@ FrequencySlices padded(const Grid& grid, const std::vector<FrequencySlice>& slic
   return wide;
 }
 
+// The sums of the squares of the model's errors and of the noise, each over its variance.
+Eigen::Array2d squares_in(const TileProblem& problem, const Fields& fields) {
+  Eigen::Array2d sums = Eigen::Array2d::Zero();
+  for (int j = 0; j < problem.count(); ++j) {
+    const Field& field = fields[j];
+    sums(0) += field.task.model_error.dot(field.multipliers.cwiseAbs2());
+    sums(1) += field.task.noise.cwiseProduct(problem.data.all[j].sensors).dot(field.pulls.cwiseAbs2());
+  }
+  return sums;
+}
+
+// Learns the variances as far as they differ from the precedent's, and leaves the next precedent.
+std::optional<Fields> settled_fields(const TileProblem& problem, State& state,
+                                     std::optional<Precedent>& precedent) {
+  std::optional<Fields> fields = solve_fields(problem, state);
+  // A shift acts through the field's slopes, which only a first solve gives.
+  const SensorEffects& sensors = state.unknowns.sensors;
+  const bool may_stand = fields && precedent && !sensors.shift_x.any() && !sensors.shift_y.any();
+  if (may_stand && ((squares_in(problem, *fields) / precedent->squares).log().abs() < like_precedent).all())
+    return fields;
+  const Absorbed nothing{Reals::Zero(problem.count()), Reals::Zero(problem.count())};
+  for (int step = 0; fields && step < most_wave_steps; ++step) {
+    const double change =
+        learn_variances(problem, *fields, precisions_of(*fields), nothing, Loosening::any, state);
+    // The fit has named the faulty sensors already; here the loudest would pass for them.
+    state.variances.faultiness.setOnes();
+    if (may_stand && step == 0 && change < settled_for_wave &&
+        state.variances.looseness.maxCoeff() < slight_looseness)
+      break;
+    renew_caches(problem, *fields, state);
+    fields = solve_fields(problem, state);
+    if (change < settled_for_wave) break;
+  }
+  if (!fields) return fields;
+  precedent = {errors_of(problem, state), squares_in(problem, *fields)};
+  precedent->errors.model_error = precedent->errors.model_error.cwiseMax(least_passed_error);
+  return fields;
+}
+
 }  // namespace
 
 FittedWave::FittedWave(const Scan& scan, const Summary& whole, const TimeBasis& basis)
@@ -57,9 +99,21 @@ FittedWave::FittedWave(const Scan& scan, const Summary& whole, const TimeBasis& 
   physics_(physics::divergence) = whole.figures(figure::divergence);
 }
 
-std::vector<Tile> FittedWave::tiles() const {
+std::vector<std::vector<Tile>> FittedWave::rows_of_tiles() const {
   const int side = grid_.is_line() ? wave_line_side : wave_tile_side;
-  return split_into_tiles(grid_.nx, grid_.ny, side, side);
+  std::vector<std::vector<Tile>> rows;
+  for (const Tile& tile : split_into_tiles(grid_.nx, grid_.ny, side, side)) {
+    if (tile.y.first == 0) rows.emplace_back();
+    rows.back().push_back(tile);
+  }
+  return rows;
+}
+
+std::vector<Dense<Complex>> FittedWave::amplitudes(const std::vector<Tile>& row) const {
+  std::vector<Dense<Complex>> parts;
+  std::optional<Precedent> precedent;
+  for (const Tile& tile : row) parts.push_back(amplitudes(tile, precedent));
+  return parts;
 }
 
 FrequencySlices FittedWave::data_of(const Tile& tile) const {
@@ -79,13 +133,13 @@ Reals FittedWave::layer_of(const Tile& tile, int which) const {
   return values.array().isNaN().select(std::isnan(usual) && which < layer::maps ? 0 : usual, values);
 }
 
-Dense<Complex> FittedWave::amplitudes(const Tile& tile) const {
+Dense<Complex> FittedWave::amplitudes(const Tile& tile, std::optional<Precedent>& precedent) const {
   const Reals sensors = data_of(tile).all.front().sensors;
   if (!sensors.any()) return {};
   const int margin_x = sensors.all() ? 0 : wave_margin, margin_y = grid_.is_line() ? 0 : margin_x;
   const Tile wide{{tile.x.first - margin_x, tile.x.count + 2 * margin_x},
                   {tile.y.first - margin_y, tile.y.count + 2 * margin_y}};
-  const Dense<Complex> all = solve(wide);
+  const Dense<Complex> all = solve(wide, precedent);
   Dense<Complex> inner(all.rows(), all.size() == 0 ? 0 : tile.nodes());
   const Tile within{{margin_x, tile.x.count}, {margin_y, tile.y.count}};
   for (int own = 0; own < inner.cols(); ++own)
@@ -93,7 +147,7 @@ Dense<Complex> FittedWave::amplitudes(const Tile& tile) const {
   return inner;
 }
 
-Dense<Complex> FittedWave::solve(const Tile& tile) const {
+Dense<Complex> FittedWave::solve(const Tile& tile, std::optional<Precedent>& precedent) const {
   const FrequencySlices data = data_of(tile);
   const TileProblem problem{model_, data, Parametrisation(model_, data.lattice)};
   Reals medium(problem.parameters.size());
@@ -102,24 +156,14 @@ Dense<Complex> FittedWave::solve(const Tile& tile) const {
   medium.tail(physics::count) = physics_;
   if (!medium.allFinite()) return {};
 
-  State state = first_state(problem, medium);
+  State state = precedent ? first_state(problem, medium, precedent->errors) : first_state(problem, medium);
   state.unknowns.sensors = {layer_of(tile, layer::gain), layer_of(tile, layer::delay),
                             nodes_per_step_ * layer_of(tile, layer::shift_x),
                             nodes_per_step_ * layer_of(tile, layer::shift_y)};
   state.variances.sources = on_rows(data.lattice, (layer_of(tile, layer::source).array() > 0).cast<double>());
   // Across one tile a hum could not be told from a long mode, and would take much of it.
   state.variances.hum.setZero();
-  const Absorbed nothing{Reals::Zero(problem.count()), Reals::Zero(problem.count())};
-  std::optional<Fields> fields = solve_fields(problem, state);
-  for (int step = 0; fields && step < most_wave_steps; ++step) {
-    const double change =
-        learn_variances(problem, *fields, precisions_of(*fields), nothing, Loosening::any, state);
-    // The fit has named the faulty sensors already; here the loudest would pass for them.
-    state.variances.faultiness.setOnes();
-    renew_caches(problem, *fields, state);
-    fields = solve_fields(problem, state);
-    if (change < settled_for_wave) break;
-  }
+  const std::optional<Fields> fields = settled_fields(problem, state, precedent);
   if (!fields) return {};
   Dense<Complex> amplitudes(problem.count(), tile.nodes());
   for (int j = 0; j < problem.count(); ++j) amplitudes.row(j) = data.all[j].size * (*fields)[j].u.transpose();

@@ -6,21 +6,29 @@
 
 namespace sdpinn::spectral {
 
+// The last tile whose variances were learnt, and the sums of squares that it left.
+struct Precedent {
+  UsualErrors errors;
+  Eigen::Array2d squares;
+};
+
 class FittedWave {
  public:
   // `whole` is on the nodes of `basis`, and must outlive this.
   FittedWave(const Scan& scan, const Summary& whole, const TimeBasis& basis);
 
-  std::vector<Tile> tiles() const;
-  // [slices, the tile's nodes]; empty if it has no sensors or no maps. Other modes and a hum stay in;
+  // Within a row, each tile starts from the variances of the one before.
+  std::vector<std::vector<Tile>> rows_of_tiles() const;
+  // For each tile [slices, its nodes]; empty if it has no sensors or no maps. Other modes and a hum stay in;
   // the noise and the sensors' flaws do not.
-  Dense<Complex> amplitudes(const Tile& tile) const;
+  std::vector<Dense<Complex>> amplitudes(const std::vector<Tile>& row) const;
 
  private:
+  Dense<Complex> amplitudes(const Tile& tile, std::optional<Precedent>& precedent) const;
   // These take tiles that reach a little beyond the scan.
   FrequencySlices data_of(const Tile& tile) const;
   Reals layer_of(const Tile& tile, int which) const;
-  Dense<Complex> solve(const Tile& tile) const;
+  Dense<Complex> solve(const Tile& tile, std::optional<Precedent>& precedent) const;
 
   const Summary& whole_;
   Model model_;
