@@ -52,6 +52,7 @@ sdpinn_sources(sdpinn_recover survey default
   algebra/box_fft.cpp
   algebra/line_fft.cpp
   algebra/roughness.cpp
+  slices/blocks.cpp
   slices/guide.cpp
   slices/wave_bands.cpp
   survey/band_moments.cpp

@@ -72,8 +72,8 @@ void report_cleaning(const WaveBands& bands, DirectReport& report) {
   report.faulty_sensors = bands.cleaning.wild.size();
 }
 
-void report_survey(const survey::Survey& survey, const survey::BoxLaw& law, double level,
-                   DirectReport& report) {
+void report_survey(const survey::Survey& survey, const Blocks& blocks, const survey::BoxLaw& law,
+                   double level, DirectReport& report) {
   report.has_wave = true;
   report.frequency = std::exp(level) / radians_per_cycle;
   report.band = {INFINITY, 0};
@@ -84,8 +84,9 @@ void report_survey(const survey::Survey& survey, const survey::BoxLaw& law, doub
       report.band = {std::min(report.band.low, frequency), std::max(report.band.high, frequency)};
     }
   }
-  for (Eigen::Index node = 0; node < survey.foreign.size(); ++node) {
-    if (survey.foreign(node)) report.foreign.push_back(node);
+  const Doubles foreign = blocks.on_nodes(survey.foreign.cast<double>());
+  for (Eigen::Index node = 0; node < foreign.size(); ++node) {
+    if (foreign(node) > 0.5) report.foreign.push_back(node);
   }
   report.faulty_sensors += survey.wild_sensors;
   const double exponent = (laws::plain_power - law.power(level)) / 2;
@@ -95,21 +96,23 @@ void report_survey(const survey::Survey& survey, const survey::BoxLaw& law, doub
       report.frequency < report.band.low / beyond_band || report.frequency > report.band.high * beyond_band;
 }
 
-void report_fit(const survey::Survey& survey, const FitOptions& options, const Fit& fit, const Flags& object,
-                DirectReport& report) {
+void report_fit(const survey::Survey& survey, const FitOptions& options, const Fit& fit,
+                const WaveBands& bands, DirectReport& report) {
+  const Flags& object = bands.object;
   const Flags supported = supported_in(fit) && object, given = supported && !options.given_map.isNaN();
   const survey::BoxLaw& law = fit.law;
   report.frames = fit.frames;
   report.stop = fit.stop;
   report.impurity = quantile_where(fit.impurity, supported, 0.5);
-  report.supported_nodes = supported.count();
+  report.supported_nodes = supported.count() * bands.blocks.nodes_in_one();
   const Flags sensors = object && survey.bands.front().frames.front().measured;
   report.supported_share =
       static_cast<double>((supported && sensors).count()) / static_cast<double>(sensors.count());
   report.median_sigma = sigma_widening * quantile_where(fit.map_sigma, supported, 0.5);
   report.given_miss = quantile_where((options.given_map - survey.first.map).abs(), given, 0.5);
   report.points_per_wavelength =
-      radians_per_cycle * std::exp((quantile_where(fit.map, supported, 0.05) - law.curve(law.centre())) / 2);
+      bands.blocks.nodes_per_step() * radians_per_cycle *
+      std::exp((quantile_where(fit.map, supported, 0.05) - law.curve(law.centre())) / 2);
   if (options.has_loss && fit.loss_power != 0 && (survey.bands.size() > 1 || !report.volume))
     report.damping_exponent = fit.loss_power;
   if (!options.divergence && fit.divergence > slight_divergence) report.divergence_form = fit.divergence;
@@ -175,6 +178,7 @@ std::pair<Recovery, DirectReport> recover(const Observation& observation, const 
   // The other sign convention, or phases that run backwards, shows only as a wave that grows.
   const bool is_conjugate = (!observation.phasors.empty() || bands.is_one_period) && usual_loss < 0;
   const double sign_of_loss = is_conjugate ? -1 : 1;
+  const Blocks& blocks = bands.blocks;
   const FitOptions wanted{
       alpha != nullptr,
       options.is_anisotropic && survey->box.axes == 2,
@@ -189,21 +193,28 @@ std::pair<Recovery, DirectReport> recover(const Observation& observation, const 
   if (!(found.map + found.map_sigma + found.loss + found.loss_sigma + found.support).allFinite())
     return {result, report};
   units = {found.law, found.loss_power, bands.spacing, level};
-  report_survey(*survey, found.law, level, report);
-  report_fit(*survey, wanted, found, bands.object, report);
+  report_survey(*survey, blocks, found.law, level, report);
+  report_fit(*survey, wanted, found, bands, report);
 
   // c2 is the geometric mean of the ellipse's axes.
   const double scale = std::sqrt(1 - found.stretch * found.stretch - found.shear * found.shear);
-  const Doubles squares = scale * units.c2 * (units.sensitivity * found.map.cast<double>()).exp();
-  add_coefficient(given, *c2, squares, squares * units.sensitivity * widened(found.map_sigma), result);
+  const Doubles squares =
+      scale * units.c2 * (units.sensitivity * blocks.on_nodes(found.map.cast<double>())).exp();
+  add_coefficient(given, *c2, squares,
+                  squares * units.sensitivity * blocks.on_nodes(widened(found.map_sigma)), result);
   if (alpha != nullptr) {
     const double least = alpha->sign == Sign::non_negative ? 0 : -HUGE_VAL;
-    add_coefficient(given, *alpha, (sign_of_loss * units.alpha * found.loss.cast<double>()).max(least),
-                    units.alpha * widened(found.loss_sigma), result);
+    add_coefficient(given, *alpha,
+                    (sign_of_loss * units.alpha * blocks.on_nodes(found.loss.cast<double>())).max(least),
+                    units.alpha * blocks.on_nodes(widened(found.loss_sigma)), result);
   }
-  result.support = as_map(found.support.cast<double>());
+  result.support = as_map(blocks.on_nodes(found.support.cast<double>()));
   result.dispersion = curve_of(*survey, found, bands.spacing, scale);
   result.local_dispersion = local_dispersion_of(*survey, found, bands.spacing);
+  for (std::vector<Map>* maps : {&result.local_dispersion.speed, &result.local_dispersion.sigma}) {
+    for (Map& map : *maps)
+      map = as_map(blocks.on_nodes(Eigen::Map<const Doubles>(map.data(), std::ssize(map))));
+  }
   result.other_modes = other_modes_of(*survey, bands.spacing);
   return {result, report};
 }

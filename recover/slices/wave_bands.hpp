@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "recover/algebra/box.hpp"
+#include "recover/slices/blocks.hpp"
 #include "recover/slices/cleaning.hpp"
 
 namespace sdpinn {
@@ -42,6 +43,7 @@ struct WaveBands {
   Cleaning cleaning = {};
   bool is_one_period = false;
   int components = 1;  // that follow one another in each frame
+  Blocks blocks = {};  // of the observation's nodes, which the box's nodes stand for
 };
 
 struct BandOptions {

@@ -11,6 +11,7 @@ float worthwhile_share(Clutter kind) { return kind == Clutter::loud ? 0.85F : 0.
 Surveyed surveyed(const Observation& observation, const BandOptions& options, PhaseSeconds& seconds) {
   Stopwatch watch;
   WaveBands bands = wave_bands_of(observation, options);
+  move_to_blocks(bands);
   seconds[Phase::slicing] += watch.lap();
   std::optional<Survey> survey = survey_of(bands);
   bands.all.clear();

@@ -6,6 +6,7 @@ sdpinn_tests(recover
     recordings_test.cpp
     recover_test.cpp
     algebra/algebra_test.cpp
+    direct/blocks_test.cpp
     direct/direct_test.cpp
     direct/parts_test.cpp
     network/network_test.cpp

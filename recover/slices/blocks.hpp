@@ -1,0 +1,37 @@
+// A very large plane is surveyed and fitted on the means of blocks of its nodes, as far as its waves allow.
+#pragma once
+
+#include "recover/algebra/box.hpp"
+
+namespace sdpinn {
+
+struct WaveBands;
+
+// They are centred in the box, so a few nodes at its rim may belong to none.
+class Blocks {
+ public:
+  Blocks() = default;
+  Blocks(const Box& nodes, std::array<int, 2> size) : nodes_(nodes), size_(size) {}
+
+  int nodes_in_one() const { return size_[0] * size_[1]; }
+  // The largest spacing of the blocks, over that of the nodes.
+  float nodes_per_step() const { return std::max(box().step[0], box().step[1]); }
+  // Its steps are in units of the nodes' largest one.
+  Box box() const;
+
+  // NaN counts for nothing, and is the mean of a block that has nothing else.
+  Eigen::ArrayXd means_of(const Eigen::ArrayXd& on_nodes) const;
+  // Bilinear. Beside NaN, a node has the value of its own block.
+  Eigen::ArrayXd on_nodes(const Eigen::ArrayXd& on_blocks) const;
+
+ private:
+  int margin(int axis) const { return nodes_.shape[axis] % size_[axis] / 2; }
+
+  Box nodes_;
+  std::array<int, 2> size_{1, 1};
+};
+
+// Moves the bands to the largest blocks that lose none of their waves, if that is worth while.
+void move_to_blocks(WaveBands& bands);
+
+}  // namespace sdpinn
