@@ -50,6 +50,7 @@ sdpinn_sources(sdpinn_recover spectral default
 sdpinn_sources(sdpinn_recover survey default
   algebra/box.cpp
   algebra/box_fft.cpp
+  algebra/crew.cpp
   algebra/line_fft.cpp
   algebra/roughness.cpp
   slices/blocks.cpp
@@ -72,6 +73,7 @@ sdpinn_sources(sdpinn_recover direct default
   direct/dispersion.cpp
   direct/frame_equation.cpp
   direct/map_posterior.cpp
+  direct/misfit.cpp
   direct/rounds.cpp
   direct/scalar_misfit.cpp
   direct/unknowns.cpp

@@ -3,6 +3,7 @@
 #include <fcntl.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <chrono>
 #include <cstdlib>
 #include <exception>
@@ -72,17 +73,15 @@ void check_first_in_launch() {
 
 }  // namespace
 
-void Ranks::check_same_job([[maybe_unused]] const std::string& job) const {
+void Ranks::check_same_job(const std::string& job) const {
   if (size_ == 1) return;
-#ifdef SDPINN_HAS_MPI
   std::string leaders = job;
   int length = static_cast<int>(job.size());
   all(true);
-  MPI_Bcast(&length, 1, MPI_INT, 0, MPI_COMM_WORLD);
+  broadcast(std::as_writable_bytes(std::span(&length, 1)), 0);
   leaders.resize(length);
-  MPI_Bcast(leaders.data(), length, MPI_CHAR, 0, MPI_COMM_WORLD);
+  broadcast(std::as_writable_bytes(std::span(leaders)), 0);
   if (all(leaders == job)) return;
-#endif
   throw InputError(
       "the ranks of this launch differ in their input, options or output, so they cannot share one job; to "
       "run them apart, give --no-mpi");
@@ -126,6 +125,14 @@ bool Ranks::all(bool ok) const {
   return least == 1;
 }
 
+void Ranks::broadcast(std::span<std::byte> bytes, int from) const {
+  // MPI counts in an int.
+  constexpr std::size_t most = 1U << 30U;
+  for (std::size_t first = 0; first < bytes.size() && size_ > 1; first += most)
+    MPI_Bcast(&bytes[first], static_cast<int>(std::min(most, bytes.size() - first)), MPI_BYTE, from,
+              MPI_COMM_WORLD);
+}
+
 #else
 
 Ranks::Ranks(bool may_join) {
@@ -139,6 +146,8 @@ Ranks::Ranks(bool may_join) {
 Ranks::~Ranks() = default;
 
 bool Ranks::all(bool ok) const { return ok; }
+
+void Ranks::broadcast(std::span<std::byte> /*bytes*/, int /*from*/) const {}
 
 #endif
 

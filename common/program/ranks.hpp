@@ -1,6 +1,8 @@
-// The processes of an MPI job. They only meet here; they share their work through files on a shared folder.
+// The processes of an MPI job. They share most of their work through files on a shared folder.
 #pragma once
 
+#include <cstddef>
+#include <span>
 #include <string>
 
 namespace sdpinn {
@@ -21,6 +23,9 @@ class Ranks {
   // A barrier that sleeps while it waits. True if every rank passed true. A rank that fails should pass
   // false before it throws; one that throws past this object while others wait ends the whole job.
   bool all(bool ok) const;
+
+  // Every rank passes as many bytes, and gets those of the rank `from`.
+  void broadcast(std::span<std::byte> bytes, int from) const;
 
   // Throws InputError on every rank, unless all pass the same description of their job.
   void check_same_job(const std::string& job) const;

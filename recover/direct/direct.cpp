@@ -141,9 +141,10 @@ std::pair<survey::Surveyed, std::vector<WaveFrame>> survey_for(const Observation
 }
 
 std::unique_ptr<Misfit> misfit_of(const survey::Survey& survey, const std::vector<WaveFrame>& displacements,
-                                  const DirectReport& report, const FitOptions& options) {
-  if (displacements.empty()) return std::make_unique<ScalarMisfit>(survey, options.is_anisotropic);
-  return std::make_unique<ShearMisfit>(survey, displacements, report.volume->offset_jumps > 0);
+                                  const DirectReport& report, const FitOptions& options, Crew crew) {
+  if (!crew.agrees_on(survey.first.map)) crew = {};
+  if (displacements.empty()) return std::make_unique<ScalarMisfit>(survey, options.is_anisotropic, crew);
+  return std::make_unique<ShearMisfit>(survey, displacements, report.volume->offset_jumps > 0, crew);
 }
 
 }  // namespace
@@ -183,11 +184,13 @@ std::pair<Recovery, DirectReport> recover(const Observation& observation, const 
       alpha != nullptr,
       options.is_anisotropic && survey->box.axes == 2,
       terms.has_divergence_form ? std::optional(1.0F) : std::nullopt,
-      ((given_of(given, c2, result.grid) / units.c2).log() / units.sensitivity).cast<float>(),
-      (given_of(given, alpha, result.grid) / (sign_of_loss * units.alpha)).cast<float>(),
-      options.on_round};
-  const Fit found =
-      fit(*survey, *misfit_of(*survey, std::exchange(displacements, {}), report, wanted), wanted);
+      (blocks.means_of((given_of(given, c2, result.grid) / units.c2).log()) / units.sensitivity)
+          .cast<float>(),
+      (blocks.means_of(given_of(given, alpha, result.grid)) / (sign_of_loss * units.alpha)).cast<float>(),
+      options.on_round,
+      options.steps};
+  const Fit found = fit(
+      *survey, *misfit_of(*survey, std::exchange(displacements, {}), report, wanted, options.crew), wanted);
   report.seconds[Phase::direct_fit] = watch.lap();
   // A wave that dies out within a few nodes is past single precision.
   if (!(found.map + found.map_sigma + found.loss + found.loss_sigma + found.support).allFinite())

@@ -3,7 +3,7 @@
 
 #include <functional>
 
-#include "recover/direct/report.hpp"
+#include "recover/direct/direct_fit.hpp"
 #include "recover/slices/wave_bands.hpp"
 #include "sdpinn/equation.hpp"
 
@@ -17,6 +17,8 @@ struct Options {
   bool is_anisotropic = false;
   std::function<void(int round, int rounds)> on_round;  // may throw
   std::optional<laws::StatedMedium> medium = {};
+  StepSource steps = {};
+  Crew crew = {};
 };
 
 // The sensors must be on a grid. The result has its maps, sigma, support and dispersion. Under a medium's

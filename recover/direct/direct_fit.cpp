@@ -26,7 +26,7 @@ Fit after_rounds(const survey::Survey& survey, Misfit& misfit, const FitOptions&
   bool has_settled = false;
   for (int round = 0; round < most_rounds && !has_settled; ++round) {
     if (options.on_round) options.on_round(round, most_rounds);
-    has_settled = rounds.step();
+    has_settled = rounds.step(round);
   }
   if (options.on_round) options.on_round(most_rounds, most_rounds);
   Fit result = rounds.result();

@@ -10,11 +10,15 @@
 
 namespace sdpinn::direct {
 
+// Gives a round's step. It may call `solve`, or know the step from a run that was stopped.
+using StepSource = std::function<Unknowns(int round, const std::function<Unknowns()>& solve)>;
+
 struct FitOptions {
   bool has_loss = true, is_anisotropic = false;
   std::optional<float> divergence;  // empty: it is learnt
   Values given_map, given_loss;     // as the unknowns are; NaN where not known
   std::function<void(int round, int rounds)> on_round;
+  StepSource steps = {};  // empty: each is solved
 };
 
 using Stop = DirectReport::Stop;

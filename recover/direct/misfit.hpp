@@ -2,6 +2,7 @@
 #pragma once
 
 #include "recover/algebra/box_fft.hpp"
+#include "recover/algebra/crew.hpp"
 #include "recover/direct/unknowns.hpp"
 
 namespace sdpinn::direct {
@@ -45,5 +46,22 @@ class Misfit {
   // As the survey's, but of the medium that varies.
   virtual Values impurity() const = 0;
 };
+
+// The frames' pulls on the unknowns, added up. A sensor's error is the same at every frequency, so they add
+// up by more than chance: `overlap` is by how much.
+struct SummedPulls {
+  Gradient sum;
+  float overlap = 1;
+};
+SummedPulls sum_pulls(const Crew& crew, int frames, const std::function<Gradient(int frame)>& pull);
+
+// What one frame, or one of its components, adds to the two Hessians, which share their symbol.
+struct HessianTerm {
+  Values symbol, of_map, of_loss;
+};
+// Their strengths are smoothed over `reach`, and multiplied by `scale`. `terms` is how many each frame has.
+std::pair<LocalHessian, LocalHessian> sum_hessians(const Crew& crew, int frames, int terms,
+                                                   const std::function<HessianTerm(int)>& term,
+                                                   const Box& box, float reach, float scale);
 
 }  // namespace sdpinn::direct

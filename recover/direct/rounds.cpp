@@ -94,10 +94,11 @@ Unknowns Rounds::solve(const Unknowns& right) const {
       options_.is_anisotropic ? patience_for_ellipse : Patience{schedule_.iterations, usual_tolerance});
 }
 
-bool Rounds::step() {
+bool Rounds::step(int round) {
   Unknowns offset = x_;
   numbers_in(offset) -= first_numbers_;
-  const Unknowns change = solve(-gradient_.net - prior_times(offset));
+  const auto solve_step = [&] { return solve(-gradient_.net - prior_times(offset)); };
+  const Unknowns change = options_.steps ? options_.steps(round, solve_step) : solve_step();
   if (!change.allFinite()) return true;
   x_ += change.max(-longest_step).min(longest_step);
   numbers_in(x_)(divergence) = std::clamp(numbers_in(x_)(divergence), 0.0F, 1.0F);

@@ -12,7 +12,7 @@ class Rounds {
   Rounds(const survey::Survey& survey, Misfit& misfit, const FitOptions& options);
 
   // Returns whether the maps have settled.
-  bool step();
+  bool step(int round);
   // Without the support.
   Fit result() const;
 

@@ -35,8 +35,9 @@ std::vector<const WaveFrame*> most_telling(const survey::Survey& survey) {
 
 }  // namespace
 
-ScalarMisfit::ScalarMisfit(const survey::Survey& survey, bool is_anisotropic)
-    : whitening_(survey, std::max(fade_depth * survey.first.reach, 2.0F)),
+ScalarMisfit::ScalarMisfit(const survey::Survey& survey, bool is_anisotropic, Crew crew)
+    : crew_(std::move(crew)),
+      whitening_(survey, std::max(fade_depth * survey.first.reach, 2.0F)),
       common_(survey.box, whitening_.window(), 1 / survey.first.reach) {
   if (is_anisotropic) {
     const Box& box = survey.box;
@@ -111,41 +112,31 @@ Gradient ScalarMisfit::linearise(const Unknowns& x) {
     stiffness_symbol_ += numbers_in(x)(stretch + k) * ellipse_symbols_[k];
   whitening_.draw_rings(stiffness_symbol_);
   whitening_.weigh_places(frames(), [&](int j) -> const Amplitudes& { return frames_[j].residual(); });
-  std::vector<float> own_squares(frames());
-  const Values both = sum_over(frames(), [&](int j) {
+  const auto [sum, overlap] = sum_pulls(crew_, frames(), [&](int j) {
     const Unknowns of_noise = learn_noise(j, x);
-    const Unknowns pull =
-        instruments_[j].adjoint(whitening_.weighted(frames_[j].residual(), gains_[j])) - of_noise;
-    own_squares[j] = pull.head(2 * nodes_in(pull)).square().sum();
-    return (Values(2 * x.size()) << pull, of_noise).finished();
+    return Gradient{instruments_[j].adjoint(whitening_.weighted(frames_[j].residual(), gains_[j])) - of_noise,
+                    of_noise};
   });
-  scale_ = 2 / overlap_of(both.head(2 * nodes_in(x)).square().sum(), own_squares);
-  return {scale_ * both.head(x.size()), scale_ * both.tail(x.size())};
+  scale_ = 2 / overlap;
+  return {scale_ * sum.net, scale_ * sum.of_noise};
 }
 
 Unknowns ScalarMisfit::hessian_times(const Unknowns& change) const {
-  return scale_ * sum_over(frames(), [&](int j) {
-           return instruments_[j].adjoint(whitening_.weighted(instruments_[j].times(change), gains_[j]));
-         });
+  const auto of_frame = [&](int j) {
+    return instruments_[j].adjoint(whitening_.weighted(instruments_[j].times(change), gains_[j]));
+  };
+  return scale_ * sum_over(frames(), of_frame, crew_);
 }
 
 std::pair<LocalHessian, LocalHessian> ScalarMisfit::hessians_of_map_and_loss() const {
-  const int nodes = fft().box().nodes(), bins = fft().bins().nodes();
-  const Values sums = sum_over(frames(), [&](int j) {
+  const auto term = [&](int j) {
     const Amplitudes factors = instruments_[j].map_factors() * whitening_.weights();
     const Values symbol = fft().convolved(fft().forward(factors).abs2(), gains_[j]).max(0);
     const float share = symbol(0) / (factors.abs2().sum() + 1e-30F);
-    Values parts(bins + 2 * nodes);
-    parts << symbol, share * factors.abs2(),
-        share * (instruments_[j].loss_factors() * whitening_.weights()).abs2();
-    return parts;
-  });
-  const Values symbol = sums.head(bins) / (sums(0) + 1e-30F);
-  const auto strength = [&](int first) {
-    return Values(scale_ *
-                  smoothed(fft().box(), sums.segment(first, nodes), std::max(whitening_.reach(), 1.0F)));
+    return HessianTerm{symbol, share * factors.abs2(),
+                       share * (instruments_[j].loss_factors() * whitening_.weights()).abs2()};
   };
-  return {{strength(bins), symbol}, {strength(bins + nodes), symbol}};
+  return sum_hessians(crew_, frames(), 1, term, fft().box(), whitening_.reach(), scale_);
 }
 
 }  // namespace sdpinn::direct

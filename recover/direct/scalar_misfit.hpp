@@ -9,7 +9,7 @@ namespace sdpinn::direct {
 
 class ScalarMisfit final : public Misfit {
  public:
-  ScalarMisfit(const survey::Survey& survey, bool is_anisotropic);
+  ScalarMisfit(const survey::Survey& survey, bool is_anisotropic, Crew crew = {});
 
   const BoxFft& fft() const override { return whitening_.fft(); }
   int frames() const override { return static_cast<int>(frames_.size()); }
@@ -25,6 +25,7 @@ class ScalarMisfit final : public Misfit {
   // Sets the frame's gains and its instrument. Returns the pull of the noise that is left in that.
   Unknowns learn_noise(int frame, const Unknowns& x);
 
+  Crew crew_;  // only the process that sums a frame has its instrument and its gains
   Whitening whitening_;
   std::vector<Values> ellipse_symbols_;  // of stretch and shear, if they are fitted
   Values stiffness_symbol_;

@@ -32,8 +32,9 @@ auto each_component(const Work& work) {
 }  // namespace
 
 ShearMisfit::ShearMisfit(const survey::Survey& survey, const std::vector<WaveFrame>& displacements,
-                         bool has_offsets)
-    : whitening_(survey, fade_depth),
+                         bool has_offsets, Crew crew)
+    : crew_(std::move(crew)),
+      whitening_(survey, fade_depth),
       has_offsets_(has_offsets),
       noise_(displacement_of({1, {white_noise(3 * survey.box.nodes())}, {}})) {
   whitening_.draw_rings(whitening_.symbols().squared_wavenumber);
@@ -136,8 +137,7 @@ Gradient ShearMisfit::linearise(const Unknowns& x) {
   });
   whitening_.weigh_places(3 * frames(),
                           [&](int k) -> const Amplitudes& { return frames_[k / 3].residual[k % 3]; });
-  std::vector<float> own_squares(frames());
-  const Values both = sum_over(frames(), [&](int j) {
+  const auto [sum, overlap] = sum_pulls(crew_, frames(), [&](int j) {
     Frame& frame = frames_[j];
     frame.gains = each_component([&](int c) { return whitening_.gains_for(frame.residual[c]); });
     const Unknowns of_noise = frame.moduli.pull_on_unknowns(pull_of_noise(frame));
@@ -145,35 +145,34 @@ Gradient ShearMisfit::linearise(const Unknowns& x) {
         frame.moduli.pull_on_unknowns(
             pull_of(frame.data.strains, frame.moduli, frame.residual, frame.residual, frame.gains)) -
         of_noise;
-    own_squares[j] = pull.head(2 * nodes_in(pull)).square().sum();
-    return (Values(2 * x.size()) << pull, of_noise).finished();
+    return Gradient{pull, of_noise};
   });
   // A curl has no divergence, so two of its three components say all.
-  scale_ = 2 * (2.0F / 3) / overlap_of(both.head(2 * nodes_in(x)).square().sum(), own_squares);
-  return {scale_ * both.head(x.size()), scale_ * both.tail(x.size())};
+  scale_ = 2 * (2.0F / 3) / overlap;
+  return {scale_ * sum.net, scale_ * sum.of_noise};
 }
 
 Unknowns ShearMisfit::hessian_times(const Unknowns& change) const {
-  return scale_ * sum_over(frames(), [&](int j) {
-           const auto& [data, moduli, residual, gains] = frames_[j];
-           const Faces on_faces = moduli.change_on_faces(moduli.change_on_nodes(change));
-           VectorField image = curl_of_force(data.strains, on_faces);
-           const Values of_gain = moduli.change_of_gain(on_faces);
-           for (int c = 0; c < 3; ++c) image[c] -= residual[c] * of_gain;
-           return moduli.pull_on_unknowns(pull_of(data.strains, moduli, residual, image, gains));
-         });
+  const auto of_frame = [&](int j) {
+    const auto& [data, moduli, residual, gains] = frames_[j];
+    const Faces on_faces = moduli.change_on_faces(moduli.change_on_nodes(change));
+    VectorField image = curl_of_force(data.strains, on_faces);
+    const Values of_gain = moduli.change_of_gain(on_faces);
+    for (int c = 0; c < 3; ++c) image[c] -= residual[c] * of_gain;
+    return moduli.pull_on_unknowns(pull_of(data.strains, moduli, residual, image, gains));
+  };
+  return scale_ * sum_over(frames(), of_frame, crew_);
 }
 
 // A change of the map scatters the wave, and the equation takes two derivatives of what it scatters.
 std::pair<LocalHessian, LocalHessian> ShearMisfit::hessians_of_map_and_loss() const {
   const Box& box = fft().box();
-  const int nodes = box.nodes(), bins = fft().bins().nodes();
   const Values& squares = whitening_.symbols().squared_wavenumber;
-  Values of_curl = Values::Zero(bins);
+  Values of_curl = Values::Zero(squares.size());
   for (int axis = 0; axis < 3; ++axis)
     of_curl += (fft().over_turns(axis, [](float turn) { return std::sin(turn); }) / box.step[axis]).square();
   const Values derivatives = whitening_.ring_means(of_curl * squares * whitening_.symbols().mass.square());
-  const Values sums = sum_over(3 * frames(), [&](int k) {
+  const auto term = [&](int k) {
     const Frame& frame = frames_[k / 3];
     // The stress, but for a factor of k^2.
     const Amplitudes stress =
@@ -181,17 +180,10 @@ std::pair<LocalHessian, LocalHessian> ShearMisfit::hessians_of_map_and_loss() co
     const Values symbol =
         fft().convolved(fft().forward(stress).abs2(), frame.gains[k % 3] * derivatives).max(0);
     const Values strength = symbol(0) / (stress.abs2().sum() + 1e-30F) * stress.abs2();
-    Values parts(bins + 2 * nodes);
-    parts << symbol, strength * frame.moduli.map_factors().square(),
-        strength * frame.moduli.loss_factors().abs2();
-    return parts;
-  });
-  const Values symbol = sums.head(bins) / (sums(0) + 1e-30F);
-  const auto strength = [&](int first) {
-    return Values(kept_by_curl * scale_ *
-                  smoothed(box, sums.segment(first, nodes), std::max(whitening_.reach(), 1.0F)));
+    return HessianTerm{symbol, strength * frame.moduli.map_factors().square(),
+                       strength * frame.moduli.loss_factors().abs2()};
   };
-  return {{strength(bins), symbol}, {strength(bins + nodes), symbol}};
+  return sum_hessians(crew_, frames(), 3, term, box, whitening_.reach(), kept_by_curl * scale_);
 }
 
 Values ShearMisfit::impurity() const {

@@ -11,7 +11,8 @@ namespace sdpinn::direct {
 class ShearMisfit final : public Misfit {
  public:
   // The survey is of the displacements' curl. With `has_offsets`, each slice may hold a constant of its own.
-  ShearMisfit(const survey::Survey& survey, const std::vector<WaveFrame>& displacements, bool has_offsets);
+  ShearMisfit(const survey::Survey& survey, const std::vector<WaveFrame>& displacements, bool has_offsets,
+              Crew crew = {});
 
   const BoxFft& fft() const override { return whitening_.fft(); }
   int frames() const override { return static_cast<int>(frames_.size()); }
@@ -45,6 +46,7 @@ class ShearMisfit final : public Misfit {
                      const VectorField& change, const std::array<Values, 3>& gains) const;
   Amplitudes pull_of_noise(const Frame& frame) const;
 
+  Crew crew_;  // only the process that sums a frame has its gains
   Whitening whitening_;
   bool has_offsets_;
   std::vector<Frame> frames_;

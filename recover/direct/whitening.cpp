@@ -2,9 +2,8 @@
 
 #include <algorithm>
 #include <numbers>
-#include <numeric>
 
-#include "recover/algebra/threads.hpp"
+#include "recover/algebra/crew.hpp"
 #include "recover/survey/rings.hpp"
 
 namespace sdpinn::direct {
@@ -93,18 +92,6 @@ Values Whitening::impurity(int count, const std::function<Sides(int)>& sides) co
   for (int first = 0; first < sums.size(); first += 2 * nodes)
     least = least.min(smooth(first) / smooth(first + nodes));
   return least.max(survey::least_impurity);
-}
-
-Values sum_over(int count, const std::function<Values(int)>& part) {
-  std::vector<Values> parts(count);
-  parallel_for(count, [&](int k) { parts[k] = part(k); });
-  for (int k = 1; k < count; ++k) parts[0] += parts[k];
-  return std::move(parts[0]);
-}
-
-float overlap_of(float of_sum, const std::vector<float>& own_squares) {
-  return std::clamp(of_sum / (std::accumulate(own_squares.begin(), own_squares.end(), 1e-30F)), 1.0F,
-                    static_cast<float>(own_squares.size()));
 }
 
 }  // namespace sdpinn::direct

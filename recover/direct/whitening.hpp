@@ -48,11 +48,4 @@ class Whitening {
   Eigen::ArrayXi ring_of_bin_;
 };
 
-// The sum of part(0) ... part(count - 1), which repeats to the bit on any number of threads.
-Values sum_over(int count, const std::function<Values(int)>& part);
-
-// A sensor's error is the same at every frequency, so the frames' pulls on the maps add up by more than
-// chance. This is by how much, from the squares of their sum and the sum of their squares.
-float overlap_of(float of_sum, const std::vector<float>& own_squares);
-
 }  // namespace sdpinn::direct

@@ -90,7 +90,8 @@ struct Checkpoint::Place {
   }
 
   std::vector<CheckpointFile> work() const {
-    constexpr std::array patterns{"training-[0-9]*.h5", "tile-[0-9]*.h5", "spectral-[0-9]*.h5"};
+    constexpr std::array patterns{"training-[0-9]*.h5", "tile-[0-9]*.h5", "spectral-[0-9]*.h5",
+                                  "direct-[0-9]*.h5"};
     std::vector<CheckpointFile> files;
     for (const fs::path& entry : entries_of(folder)) {
       const auto matches = [&](const char* pattern) {

@@ -25,7 +25,7 @@ class Checkpoint {
   Checkpoint& operator=(const Checkpoint&) = delete;
   ~Checkpoint();
 
-  // `kind` is "training", "tile" or "spectral".
+  // `kind` is "training", "tile", "spectral" or "direct".
   CheckpointFile file(const std::string& kind, int tile) const;
   // Those of this kind that the run has written so far.
   std::vector<CheckpointFile> files(const std::string& kind) const;

@@ -1,9 +1,13 @@
 #include "recover/run/direct_stage.hpp"
 
+#include <fmt/format.h>
+
 #include <numbers>
 
 #include "common/median.hpp"
+#include "common/wording.hpp"
 #include "recover/direct/direct.hpp"
+#include "recover/run/team.hpp"
 
 namespace sdpinn {
 namespace {
@@ -15,16 +19,57 @@ double usual_loss(const Recovery& result, double frequency) {
              : 0;
 }
 
+// A run that goes on repeats the survey, and takes the steps that were kept without solving for them.
+direct::StepSource kept_steps(const Job& job) {
+  return [&job](int round, const std::function<direct::Unknowns()>& solve) -> direct::Unknowns {
+    const CheckpointFile file = job.checkpoint.file("direct", round);
+    const std::size_t count = 2 * job.observation.grid.locations() + direct::number_count;
+    std::vector<double> kept;
+    together(job.control.team, [&] {
+      if (!file.exists()) return;
+      kept = file.open().read<double>("/step").values;
+      if (kept.size() != count)
+        throw InputError(fmt::format("{}: this step is of another fit; delete it, or run without {}",
+                                     file.path.string(), flag_turned("resume")));
+    });
+    if (!kept.empty()) return Eigen::Map<const Eigen::ArrayXd>(kept.data(), std::ssize(kept)).cast<float>();
+    direct::Unknowns step = solve();
+    together(job.control.team, [&] {
+      if (job.control.team.rank != 0 || !file.is_kept()) return;
+      file.write(
+          [&](Hdf5File& open) { open.write("/step", std::span<const float>(step.data(), count), {count}); });
+    });
+    return step;
+  };
+}
+
+Crew crew_of(const Team& team) {
+  if (!team.broadcast) return {};
+  return {team.rank, team.size, [&team](const std::function<void()>& work) { together(team, work); },
+          team.broadcast};
+}
+
 }  // namespace
 
 std::pair<Recovery, DirectReport> run_direct(const Job& job) {
-  const auto on_round = [&](int round, int rounds) {
-    if (job.control.progress && !job.control.progress({"direct fit", round, rounds, {}}))
-      throw Interrupted("stopped in the direct fit");
+  const auto show = [&](const Progress& progress) {
+    together(job.control.team, [&] {
+      if (job.control.progress && !job.control.progress(progress))
+        throw Interrupted("stopped in the direct fit");
+    });
   };
-  return direct::recover(
-      job.observation, job.equation,
-      {{job.options.frequency, job.options.condense}, job.options.anisotropic, on_round, job.medium});
+  direct::Options options{{job.options.frequency, job.options.condense},
+                          job.options.anisotropic,
+                          [&](int round, int rounds) {
+                            show({"direct fit", round, rounds, {}});
+                          },
+                          job.medium};
+  if (job.observation.grid.is_volume()) {
+    show({"survey", 0, 0, {}});
+    options.steps = kept_steps(job);
+    options.crew = crew_of(job.control.team);
+  }
+  return direct::recover(job.observation, job.equation, options);
 }
 
 Guide guide_from(const Recovery& direct, const DirectReport& report) {

@@ -6,9 +6,10 @@ import shutil
 import subprocess
 from pathlib import Path
 
+import numpy as np
 import pytest
 
-from support import QUICK, command, save, waves
+from support import QUICK, command, contents, run, save, waves
 
 ON_THIS_MACHINE = {
     "OMPI_ALLOW_RUN_AS_ROOT": "1",
@@ -19,12 +20,12 @@ ON_THIS_MACHINE = {
 }
 
 
-def launch(ranks: int, *runs: str) -> subprocess.CompletedProcess[str]:
+def launch(ranks: int, *runs: str, options: list[str] = QUICK) -> subprocess.CompletedProcess[str]:
     if not shutil.which("mpirun"):
         pytest.skip("there is no mpirun")
     for rank in range(ranks):
         save(Path(f"in-{rank}.h5"), waves(14 + rank))
-    program = shlex.join(command("recover", *QUICK))
+    program = shlex.join(command("recover", *options))
     script = " && ".join(["r=$OMPI_COMM_WORLD_RANK", *(f"{program} {arguments}" for arguments in runs)])
     line = ["mpirun", "-n", str(ranks), "sh", "-c", script]
     return subprocess.run(line, env=os.environ | ON_THIS_MACHINE, capture_output=True, text=True, check=False)
@@ -48,6 +49,23 @@ def test_a_second_shared_run_in_one_launch_gets_a_message() -> None:
     finished = launch(2, "in-0.h5 -o first.h5", "in-0.h5 -o second.h5")
     assert "only once in a launch" in finished.stderr
     assert Path("first.h5").exists()
+
+
+@pytest.mark.parametrize("components", ["xyzcf", "xyzf"])
+def test_two_ranks_fit_a_volume_as_one_process_does(components: str) -> None:
+    x, y, z = np.meshgrid(np.arange(18), np.arange(16), np.arange(14), indexing="ij")
+    # Each is polarised along an axis, and runs across it.
+    ways = np.stack([0.8 * y + 0.6 * z, 0.6 * z - 0.8 * x, 0.8 * x + 0.6 * y], axis=-1)
+    u = np.exp(1j * ways[..., None] * np.array([0.5, 0.65, 0.8])) + 0.02 * np.random.default_rng(1).normal(
+        size=(*ways.shape, 3)
+    )
+    np.savez("volume.npz", u=u if "c" in components else u[..., 0, :], f=[50.0, 65.0, 80.0], dx=1e-3)
+    reading = ["volume.npz", "--axes", components, "--threads", "1"]
+    finished = launch(2, shlex.join([*reading, "--method", "direct", "-o", "shared.h5"]), options=[])
+    assert finished.returncode == 0, finished.stderr
+    run("recover", *reading, "--method", "direct", "-o", "alone.h5")
+    assert np.isfinite(contents(Path("alone.h5"))["c2"]).all()
+    assert Path("shared.h5").read_bytes() == Path("alone.h5").read_bytes()
 
 
 def in_a_step_of_four(variables: str, *, on_terminal: bool) -> subprocess.CompletedProcess[str]:

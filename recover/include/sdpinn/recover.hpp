@@ -2,10 +2,12 @@
 // An empty optional, or "auto", leaves the choice to the method; the result records what it chose.
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <filesystem>
 #include <functional>
 #include <optional>
+#include <span>
 #include <string>
 
 #include "sdpinn/data.hpp"
@@ -76,6 +78,8 @@ struct RecoverOptions {
 struct Team {
   int rank = 0, size = 1;
   std::function<bool(bool)> all;  // a barrier; true if every process passed true
+  // Gives every process the bytes of the rank `from`. Without it, each fits a volume alone.
+  std::function<void(std::span<std::byte>, int from)> broadcast = {};
 };
 
 // How a run is watched, kept and shared. Nothing here changes its result.

@@ -3,6 +3,7 @@
 
 #include "common/mask.hpp"
 #include "tests/recover/volume/shear_waves.hpp"
+#include "tests/support.hpp"
 
 namespace sdpinn::test {
 namespace {
@@ -46,6 +47,17 @@ Observation in_time(Observation steady, int frames, double dt) {
 }
 
 }  // namespace
+
+TEST_CASE("a volume's fit goes on from the rounds that it had kept") {
+  const Observation observation = volume_of(uneven_voxels, waves_and_pressure, {50, 70}, 0.02);
+  const ScratchFolder folder;
+  RunControl control{[](const Progress& progress) { return progress.done < 1; }, folder / "run", true, {}};
+  CHECK_THROWS_AS(recover(observation, tissue_at(60), control), Interrupted);
+  const auto written = std::filesystem::last_write_time(folder / "run/direct-0.h5");
+  control.progress = {};
+  CHECK(recover(observation, tissue_at(60), control).maps == recover(observation, tissue_at(60)).maps);
+  CHECK(std::filesystem::last_write_time(folder / "run/direct-0.h5") == written);
+}
 
 TEST_CASE("three components give both moduli, whatever the pressure does, in either sign convention") {
   Observation observation = volume_of(uneven_voxels, waves_and_pressure, {50, 70}, 0.02);

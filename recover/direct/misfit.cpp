@@ -1,0 +1,40 @@
+#include "recover/direct/misfit.hpp"
+
+#include <algorithm>
+
+namespace sdpinn::direct {
+
+SummedPulls sum_pulls(const Crew& crew, int frames, const std::function<Gradient(int)>& pull) {
+  const auto squares_on_maps = [](const Unknowns& net) { return net.head(2 * nodes_in(net)).square().sum(); };
+  const Values sums = sum_over(
+      frames,
+      [&](int frame) {
+        const auto [net, of_noise] = pull(frame);
+        return (Values(2 * net.size() + 1) << net, of_noise, squares_on_maps(net)).finished();
+      },
+      crew);
+  const Eigen::Index size = sums.size() / 2;
+  const Gradient sum{sums.head(size), sums.segment(size, size)};
+  return {sum,
+          std::clamp(squares_on_maps(sum.net) / (sums(2 * size) + 1e-30F), 1.0F, static_cast<float>(frames))};
+}
+
+std::pair<LocalHessian, LocalHessian> sum_hessians(const Crew& crew, int frames, int terms,
+                                                   const std::function<HessianTerm(int)>& term,
+                                                   const Box& box, float reach, float scale) {
+  const int nodes = box.nodes();
+  const Values sums = sum_over(
+      frames * terms,
+      [&](int k) {
+        const auto [symbol, of_map, of_loss] = term(k);
+        return (Values(2 * nodes + symbol.size()) << of_map, of_loss, symbol).finished();
+      },
+      crew, terms);
+  const Values symbol = sums.tail(sums.size() - 2 * nodes) / (sums(2 * nodes) + 1e-30F);
+  const auto strength = [&](int first) {
+    return Values(scale * smoothed(box, sums.segment(first, nodes), std::max(reach, 1.0F)));
+  };
+  return {{strength(0), symbol}, {strength(nodes), symbol}};
+}
+
+}  // namespace sdpinn::direct
