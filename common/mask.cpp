@@ -51,6 +51,12 @@ Recovery within_mask(const Observation& observation,
   Observation inside = observation;
   blank_outside_mask(inside);
   Recovery result = method(inside);
+  blank_outside_mask(observation, result);
+  return result;
+}
+
+void blank_outside_mask(const Observation& observation, Recovery& result) {
+  if (observation.mask.empty()) return;
   std::vector<Maps*> groups{&result.maps, &result.sigma, &result.sensors};
   for (auto& [stage, maps] : result.stages) groups.push_back(&maps);
   for (Maps* maps : groups) {
@@ -63,7 +69,6 @@ Recovery within_mask(const Observation& observation,
   fill_outside(observation, result.bound, 0);
   fill_outside(observation, result.slack);
   fill_outside(observation, result.support, 0);
-  return result;
 }
 
 Map where_supported(Map map, const Recovery& recovery) {

@@ -15,6 +15,7 @@ void check_mask(const Observation& observation);
 
 // Makes the data outside the mask missing.
 void blank_outside_mask(Observation& observation);
+void blank_outside_mask(const Observation& observation, Recovery& result);
 
 // Runs a method on the data within the mask, and makes its maps NaN outside.
 Recovery within_mask(const Observation& observation,

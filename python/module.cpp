@@ -1,5 +1,6 @@
 // The methods, and the tables of their options. None of them calls back into Python.
 #include <mutex>
+#include <utility>
 
 #include "baselines/options.hpp"
 #include "common/observation.hpp"
@@ -26,6 +27,14 @@ class Watch {
     const std::lock_guard lock(mutex_);
     return {latest_.stage, latest_.done, latest_.total};
   }
+  void set_first_look(const Recovery& recovery) {
+    const std::lock_guard lock(mutex_);
+    first_look_ = recovery;
+  }
+  std::optional<Recovery> take_first_look() {
+    const std::lock_guard lock(mutex_);
+    return std::exchange(first_look_, std::nullopt);
+  }
   void stop() {
     const std::lock_guard lock(mutex_);
     goes_on_ = false;
@@ -34,6 +43,7 @@ class Watch {
  private:
   std::mutex mutex_;
   Progress latest_;
+  std::optional<Recovery> first_look_;
   bool goes_on_ = true;
 };
 
@@ -69,7 +79,9 @@ Recovery baseline(const Dataset& dataset, const Stated& stated, const Stated& re
 
 Recovery watched_recover(const Dataset& dataset, const Stated& stated, const Stated& reading,
                          const std::string& checkpoint, bool resume, Watch& watch) {
-  const RunControl control{watch.callback(), checkpoint, resume, {}};
+  const RunControl control{watch.callback(), checkpoint, resume, {}, [&](const Recovery& direct) {
+                             watch.set_first_look(direct);
+                           }};
   return with_reading(recover(dataset.observation, options_from<RecoverOptions>(stated), control), dataset,
                       reading);
 }
@@ -89,6 +101,7 @@ void bind_methods(nb::module_& module) {
   nb::class_<Watch>(module, "Watch")
       .def(nb::init())
       .def("progress", &Watch::progress)
+      .def("take_first_look", &Watch::take_first_look)
       .def("stop", &Watch::stop);
   module.def("options", [] {
     return std::map<std::string, decltype(listing<ReadOptions>())>{

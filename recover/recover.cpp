@@ -21,6 +21,26 @@
 #include "recover/volume_check.hpp"
 
 namespace sdpinn {
+namespace {
+
+Recovery result_of(const Job& job, Stages& stages) {
+  Recovery result = assemble(job, stages);
+  put_in_words(stages.reports, stages.choice, job.observation, job.equation, result);
+  return result;
+}
+
+std::function<void(Stages)> first_look_of(const Job& job) {
+  if (!job.control.first_look) return {};
+  return [&job](Stages stages) {
+    Recovery result = result_of(job, stages);
+    result.method = "direct";
+    blank_outside_mask(job.observation, result);
+    result.features = find_features(result);
+    job.control.first_look(result);
+  };
+}
+
+}  // namespace
 
 void check_job(const Observation& observation, const RecoverOptions& options) {
   const Equation equation = load_equation(options.equation);
@@ -58,11 +78,9 @@ FinishedJob run_job(const Job& job) {
   const std::optional<Observation> fewer = with_fewer_recordings(job.observation);
   finished.result = within_mask(fewer ? *fewer : job.observation, [&](const Observation& observation) {
     const Job inside{observation, job.options, job.control, job.checkpoint, job.equation, job.medium};
-    Stages stages = run_stages(inside);
-    Recovery result = assemble(inside, stages);
-    put_in_words(stages.reports, stages.choice, observation, job.equation, result);
+    Stages stages = run_stages(inside, first_look_of(inside));
     finished.times = times_in_words(stages.reports);
-    return result;
+    return result_of(inside, stages);
   });
   if (fewer)
     finished.result.warnings.push_back(

@@ -7,6 +7,9 @@
 namespace sdpinn {
 namespace {
 
+// A smaller scan is done within seconds anyway.
+constexpr std::size_t fewest_for_first_look = 2000;
+
 Method method_named(const std::string& name) {
   using enum Method;
   static const std::map<std::string, Method> methods{{"paper", paper},       {"separable", separable},
@@ -56,7 +59,7 @@ void run_part_of_spectral(Stage stage, const Job& job, Stages& done) {
 
 }  // namespace
 
-Stages run_stages(const Job& job) {
+Stages run_stages(const Job& job, const std::function<void(Stages)>& first_look) {
   Stages done;
   Reports& reports = done.reports;
   Task task = task_of(job);
@@ -72,6 +75,9 @@ Stages run_stages(const Job& job) {
     switch (std::get<Stage>(decision)) {
       case Stage::direct:
         std::tie(done.direct, reports.direct) = run_direct(job);
+        if (first_look && task.method != Method::direct && has_guide(reports) &&
+            job.observation.grid.locations() >= fewest_for_first_look)
+          first_look({reports, {MapSource::direct}, {}, done.direct, {}, {}, {}, {}});
         break;
       case Stage::pilots:
       case Stage::spectral:

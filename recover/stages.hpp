@@ -19,6 +19,7 @@ struct Stages {
   Estimate network, waveform;
 };
 
-Stages run_stages(const Job& job);
+// `first_look` gets the stages so far, if the direct fit has found a wave and slow ones are to follow.
+Stages run_stages(const Job& job, const std::function<void(Stages)>& first_look);
 
 }  // namespace sdpinn

@@ -35,7 +35,8 @@ def recover(
         data: A real array [x, y, t] or [x, t], a complex one [x, y], an `xarray.DataArray`, a path, or a `Dataset`.
             For a volume or a vector field, `axes` or a DataArray names the axes z and c. A list of arrays or paths
             holds recordings of one medium, or a film's frames. NaN and masked values were not measured.
-        progress: Whether to show a bar in a terminal or a notebook.
+        progress: Whether to show a bar in a terminal or a notebook. On a large scan, a notebook also shows the direct
+            fit's maps while the slower stages run.
         checkpoint: A folder that keeps the run's state, for `resume`. It stays when the run has ended.
         resume: Go on from the checkpoint.
         known: Maps of given coefficients by name, with NaN where they are not known. A DataArray is laid out by

@@ -1,9 +1,7 @@
 """What a method gives."""
 
-import base64
 import html
 import os
-import tempfile
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -12,6 +10,7 @@ import numpy as np
 from . import _native
 from ._dataset import Array, Dataset, affine, shaped
 from ._messages import python_errors
+from ._picture import picture_html
 
 if TYPE_CHECKING:
     import matplotlib.figure
@@ -210,11 +209,7 @@ class Result:
         return f"<sdpinn.Result of {self.method}: {', '.join(self.maps)}. {self.verdict}>"
 
     def _repr_html_(self) -> str:
-        with tempfile.TemporaryDirectory() as folder:
-            picture = Path(folder) / "maps.png"
-            _native.write_picture(picture, self._native, self._dataset._native if self._dataset else None)
-            image = base64.b64encode(picture.read_bytes()).decode()
         texts = [self.verdict or self.method, *(f"Warning: {warning}" for warning in self.warnings)]
         texts += [feature.text for feature in self.features]
         paragraphs = "".join(f"<p>{html.escape(text)}</p>" for text in texts)
-        return f'{paragraphs}<img alt="The maps" style="max-width: 100%" src="data:image/png;base64,{image}">'
+        return paragraphs + picture_html(self._native, self._dataset._native if self._dataset else None)

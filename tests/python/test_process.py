@@ -8,6 +8,7 @@ import subprocess
 import sys
 import threading
 import types
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -37,23 +38,37 @@ def test_ctrl_c_stops_a_run_whose_progress_shows_in_a_terminal() -> None:
     os.close(ours)
 
 
-def test_progress_shows_in_a_notebook_while_the_work_holds_no_lock(monkeypatch: pytest.MonkeyPatch) -> None:
+def notebook(monkeypatch: pytest.MonkeyPatch, has_seen_enough: Callable[[list[str]], bool]) -> list[str]:
+    """Stands in for one, and presses its stop button. Returns all that it is given to show."""
     shown: list[str] = []
 
     def display(bundle: dict[str, str], **_: Any) -> Any:
         assert threading.current_thread() is threading.main_thread()
         shown.append(bundle["text/html"])
-        if len(set(shown)) == 3 and shown[-1]:
+        if shown[-1] and has_seen_enough(shown):
             raise KeyboardInterrupt
         return types.SimpleNamespace(update=display)
 
     shell = types.SimpleNamespace(kernel=None)
     monkeypatch.setitem(sys.modules, "IPython", types.SimpleNamespace(get_ipython=lambda: shell))
     monkeypatch.setitem(sys.modules, "IPython.display", types.SimpleNamespace(display=display))
+    return shown
+
+
+def test_progress_shows_in_a_notebook_while_the_work_holds_no_lock(monkeypatch: pytest.MonkeyPatch) -> None:
+    shown = notebook(monkeypatch, lambda shown: len(set(shown)) == 3)
     with pytest.raises(KeyboardInterrupt):
         sdpinn.recover(waves(), dx=DX, dt=DT, method="separable", steps=1000000)
     assert "<progress" in shown[0]
     assert shown[-1] == ""
+
+
+def test_a_notebook_shows_a_first_look_at_a_large_scan_and_clears_it(monkeypatch: pytest.MonkeyPatch) -> None:
+    shown = notebook(monkeypatch, lambda shown: any("<img" in text for text in shown[:-1]))
+    with pytest.raises(KeyboardInterrupt):
+        sdpinn.recover(waves(46, 46), dx=DX, dt=DT, steps=1000000)
+    assert any("first look" in text and "data:image/png" in text for text in shown)
+    assert shown[-2:] == ["", ""]
 
 
 USES = {

@@ -13,6 +13,7 @@ sdpinn_tests(recover
     run/blend_test.cpp
     run/plate_steps_test.cpp
     spectral/findings_test.cpp
+    spectral/large_scan_test.cpp
     spectral/numerics_test.cpp
     spectral/robustness_test.cpp
     verdict/verdict_test.cpp

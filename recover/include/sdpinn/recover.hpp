@@ -88,6 +88,8 @@ struct RunControl {
   std::filesystem::path checkpoint;  // a folder; empty: keep none
   bool resume = false;
   Team team;
+  // Gets the direct fit's result while the slower stages of a large scan are still to come.
+  std::function<void(const Recovery&)> first_look = {};
 };
 
 // Throws InputError for bad options or data, Interrupted when asked to stop, and std::runtime_error when

@@ -1,0 +1,93 @@
+// Scans of many tiles, most of which start from what two pilots have learnt.
+#include <catch2/catch.hpp>
+
+#include "recover/run/direct_stage.hpp"
+#include "recover/run/spectral_stage.hpp"
+#include "sdpinn/simulate.hpp"
+#include "tests/recover/closed_forms.hpp"
+
+namespace sdpinn::test {
+namespace {
+
+constexpr Lens large_lens{{52, 52, 120, 0.06, 0.06, 0.025}};
+
+RecoverOptions in_sixteen_tiles() {
+  RecoverOptions options = quick("spectral");
+  options.tile = 16;
+  return options;
+}
+
+// Waves that meet a half with this c2 at x = edge, head on and aslant.
+Observation waves_at_step(const Grid& grid, double edge, double beyond) {
+  return sampled(grid, [&](double x, double y, double t) {
+    const std::complex<double> i(0, 1);
+    std::complex<double> sum = 0;
+    for (const auto& [omega, angle] :
+         {std::array{11.0, 0.1}, std::array{14.0, 0.6}, std::array{17.0, -0.5}}) {
+      const double k = omega / std::sqrt(true_c2), along = k * std::sin(angle), before = k * std::cos(angle),
+                   after = std::sqrt(omega * omega / beyond - along * along),
+                   reflected = (before - after) / (before + after), depth = x - edge;
+      sum += std::exp(i * (along * y - omega * t)) *
+             (depth < 0 ? std::exp(i * before * depth) + reflected * std::exp(-i * before * depth)
+                        : (1 + reflected) * std::exp(i * after * depth));
+    }
+    return sum.real();
+  });
+}
+
+}  // namespace
+
+TEST_CASE("tiles that start from the pilots' lessons are as right as those that do not") {
+  const auto [measured, flaws] =
+      GENERATE(table<double, Flaws>({{1, {}}, {0.5, {}}, {1, {.gains = 0.1, .timing = 0.01}}}));
+  CAPTURE(measured, flaws.gains);
+  const Observation observation =
+      observe({large_lens.waves(), {}}, {0.02, measured, "none", {}, 1, 0, flaws}).observation;
+  const RecoverOptions options = in_sixteen_tiles();
+  const RunControl control;
+  const Checkpoint checkpoint(control, {});
+  const Job job{observation, options, control, checkpoint};
+  std::optional<Guide> guide;
+  if (measured == 1) guide = std::apply(guide_from, run_direct(job));
+  spectral::Scan scan = run_pilots(job, guide).first;
+  REQUIRE(scan.lessons);
+  CHECK(scan.pilots.size() == 2);
+  CHECK((scan.lessons->errors.flaws[spectral::gain] > 0) == (flaws.gains > 0));
+  const double of_pupils =
+      relative_error(run_spectral(job, scan).first.result.maps.at("c2"), large_lens.c2());
+  scan.lessons.reset();
+  CHECK(of_pupils <
+        1.1 * relative_error(run_spectral(job, scan).first.result.maps.at("c2"), large_lens.c2()));
+  CHECK(of_pupils < (flaws.gains > 0 ? 0.04 : 0.01));
+}
+
+TEST_CASE("an edge that the pilots have not seen is not smoothed away by their lessons") {
+  const Grid& grid = large_lens.grid;
+  constexpr int last_before = 32;
+  constexpr double beyond = 0.7 * true_c2;
+  const Observation observation =
+      degraded(waves_at_step(grid, (last_before + 0.5) * grid.dx, beyond), 0.02, 1);
+  const Map c2 = recover(observation, in_sixteen_tiles()).maps.at("c2");
+  const auto row = [&](int x) { return Map(&c2[grid.location(x, 2)], &c2[grid.location(x, grid.ny - 2)]); };
+  CHECK(rms_error(row(last_before - 1), true_c2) < 0.03 * true_c2);
+  CHECK(rms_error(row(last_before + 2), beyond) < 0.03 * beyond);
+}
+
+TEST_CASE("the first look is the direct fit's result, and comes before the spectral fit") {
+  Observation observation = degraded(large_lens.waves(), 0.02, 1);
+  observation.mask.assign(observation.grid.locations(), 1);
+  observation.mask.back() = 0;
+  std::optional<Recovery> first;
+  RunControl control;
+  control.first_look = [&](const Recovery& direct) { first = direct; };
+  control.progress = [](const Progress& progress) { return progress.stage == "direct fit"; };
+  CHECK_THROWS_AS(recover(observation, quick("refined"), control), Interrupted);
+  REQUIRE(first);
+  const Recovery direct = recover(observation, quick("direct"));
+  CHECK(std::isnan(first->maps.at("c2").back()));
+  CHECK(
+      std::equal(direct.maps.at("c2").begin(), direct.maps.at("c2").end() - 1, first->maps.at("c2").begin()));
+  CHECK(first->status == direct.status);
+}
+
+}  // namespace sdpinn::test
