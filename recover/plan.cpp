@@ -77,6 +77,12 @@ bool strays(double discord, double residual) {
   return discord > std::max(most_discord - discord_per_residual * residual, least_discord);
 }
 
+// Where the equation gives way the spectral fit's maps get false details, which only a far smaller sigma is
+// worth.
+bool gains_little(double residual, double sigma_over_direct) {
+  return residual > close_residual && sigma_over_direct > worthwhile_sigma;
+}
+
 // The other tiles will not gain on the direct fit if the best ones let the equation give way, and either
 // leave its map or fix it hardly better.
 std::optional<Reason> pilots_against_spectral(const Task& task, const Reports& reports) {
@@ -84,8 +90,7 @@ std::optional<Reason> pilots_against_spectral(const Task& task, const Reports& r
   if (task.method != Method::refined || !pilots || pilots->are_all_tiles) return std::nullopt;
   if (pilots->residual > loose_residual && strays(pilots->discord, pilots->residual))
     return Reason::spectral_strays;
-  if (pilots->residual > close_residual && pilots->sigma_over_direct > worthwhile_sigma)
-    return Reason::spectral_gains_little;
+  if (gains_little(pilots->residual, pilots->sigma_over_direct)) return Reason::spectral_gains_little;
   return std::nullopt;
 }
 
@@ -106,8 +111,8 @@ bool has_strayed(const Reports& reports) {
 bool has_gained_little(const Reports& reports) {
   if (!survey_can_judge(reports) || reports.pilots->are_all_tiles) return false;
   const SpectralReport& spectral = *reports.spectral;
-  return spectral.residual > loose_residual && spectral.main &&
-         spectral.main->median_sigma > worthwhile_sigma * reports.direct->median_sigma;
+  return spectral.main &&
+         gains_little(spectral.residual, spectral.main->median_sigma / reports.direct->median_sigma);
 }
 
 // The choice that holds unless a later report overturns it.

@@ -204,12 +204,12 @@ TEST_CASE("a large scan keeps the direct fit's maps if the spectral fit is loose
   World world;
   world.of_pilots.are_all_tiles = false;
   world.discord = 0.7;
-  world.of_spectral.residual = 0.05;
+  world.of_spectral.residual = 0.03;
   world.of_direct.median_sigma = 0.03;
   world.of_spectral.main = {"c2", 0.027};
   world.check(task, {direct_fit, spectral_fit}, MapSource::direct, Reason::spectral_gains_little);
   SECTION("it is surer") { world.of_spectral.main->median_sigma = 0.01; }
-  SECTION("its equation holds") { world.of_spectral.residual = 0.03; }
+  SECTION("its equation holds") { world.of_spectral.residual = 0.015; }
   world.check(task, {direct_fit, spectral_fit}, by_spectral, Reason::complex_data);
 }
 
