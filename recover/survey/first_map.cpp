@@ -22,20 +22,21 @@ constexpr double least_sigma = 0.01, tilt_sigma = 0.5;
 Values purest_map(const Box& box, const std::vector<BandMoments>& moments, const BoxLaw& law,
                   const Flags& inner, float reach) {
   const Values trials = Values::LinSpaced(start_trials, -widest_map, widest_map);
+  const Values counts = inner.cast<float>();
+  const Values per_count =
+      1 / (static_cast<float>(moments.size()) * (smoothed(box, counts, 2 * reach) + 1e-30F));
   Eigen::ArrayXXf costs(box.nodes(), start_trials);
   parallel_for(start_trials, [&](int trial) {
     Values cost = Values::Zero(box.nodes());
     for (const BandMoments& band : moments)
       cost += band.impurity_at(law.squared_wavenumbers(box, band.level(), trials.segment(trial, 1))(0)).log();
     costs.col(trial) =
-        local_means(box, cost / static_cast<float>(moments.size()), inner.cast<float>(), 2 * reach) +
-        cost_of_straying * std::abs(trials(trial));
+        smoothed(box, cost * counts, 2 * reach) * per_count + cost_of_straying * std::abs(trials(trial));
   });
-  Values map(box.nodes());
-  for (int node = 0; node < box.nodes(); ++node) {
-    int best = 0;
-    costs.row(node).minCoeff(&best);
-    map(node) = trials(best);
+  Values map = Values::Constant(box.nodes(), trials(0)), least = costs.col(0);
+  for (int trial = 1; trial < start_trials; ++trial) {
+    map = (costs.col(trial) < least).select(trials(trial), map);
+    least = least.min(costs.col(trial));
   }
   return local_means(box, map, Values::Ones(box.nodes()), reach);
 }
@@ -134,8 +135,8 @@ BandMap band_map(const Box& box, const BandReading& reading, const FirstMap& fir
 
 }  // namespace
 
-FirstMap first_map(const Box& box, const std::vector<WaveBand>& bands, const Flags& inner,
-                   const BoxLaw& law) {
+FirstMap first_map(const Box& box, const std::vector<WaveBand>& bands, const Flags& inner, const BoxLaw& law,
+                   BandMaps band_maps) {
   const auto count = static_cast<int>(bands.size());
   std::vector<BandMoments> moments(count);
   parallel_for(count, [&](int b) { moments[b] = BandMoments(box, bands[b], inner, law); });
@@ -154,6 +155,7 @@ FirstMap first_map(const Box& box, const std::vector<WaveBand>& bands, const Fla
   add_loss(box, readings, first);
   first.impurity = purest_impurity(readings);
   for (const BandReading& reading : readings) first.information.push_back(reading.information());
+  if (band_maps == BandMaps::not_wanted) return first;
   first.bands.resize(count);
   parallel_for(count,
                [&](int b) { first.bands[b] = band_map(box, moments[b].read(first.law, first.map), first); });

@@ -23,7 +23,10 @@ struct FirstMap {
   std::vector<BandMap> bands = {};
 };
 
+enum class BandMaps { wanted, not_wanted };
+
 // There is a point of the law for each band. The equation holds at the `inner` nodes.
-FirstMap first_map(const Box& box, const std::vector<WaveBand>& bands, const Flags& inner, const BoxLaw& law);
+FirstMap first_map(const Box& box, const std::vector<WaveBand>& bands, const Flags& inner, const BoxLaw& law,
+                   BandMaps band_maps);
 
 }  // namespace sdpinn::survey

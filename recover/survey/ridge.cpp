@@ -25,24 +25,34 @@ constexpr double least_slope = 0.25, greatest_slope = 2.3;
 // Boxes of about equal size, over which a ring's sums are added up.
 class Patches {
  public:
-  Patches(const Box& box, const Extent& extent, float side) : of_node_(Eigen::ArrayXi::Zero(box.nodes())) {
+  Patches(const Box& box, const Extent& extent, float side) : box_(box) {
     for (int axis = 0; axis < box.axes; ++axis) {
       const int length = extent.count[axis];
-      const int parts = std::max(static_cast<int>(static_cast<float>(length) * box.step[axis] / side), 1);
-      const Eigen::ArrayXi indices = indices_along(box, axis).cast<int>() - extent.first[axis];
-      of_node_ = of_node_ * parts + indices.max(0).min(length - 1) * parts / length;
-      count_ *= parts;
+      parts_[axis] = std::max(static_cast<int>(static_cast<float>(length) * box.step[axis] / side), 1);
+      for (int index = 0; index < box.shape[axis]; ++index)
+        part_at_[axis].push_back(std::clamp(index - extent.first[axis], 0, length - 1) * parts_[axis] /
+                                 length);
     }
   }
-  Values operator()(const Values& values) const {
-    Values sums = Values::Zero(count_);
-    for (Eigen::Index i = 0; i < values.size(); ++i) sums(of_node_(i)) += values(i);
-    return sums;
+  // One axis at a time, so that the first, which has most of the work, adds whole slabs.
+  Values operator()(Values values) const {
+    for (int axis = 0, before = 1; axis < box_.axes; before *= parts_[axis++]) {
+      const int stride = box_.stride(axis), length = box_.shape[axis];
+      Values sums = Values::Zero(before * parts_[axis] * stride);
+      for (int line = 0; line < before; ++line) {
+        for (int index = 0; index < length; ++index)
+          sums.segment((line * parts_[axis] + part_at_[axis][index]) * stride, stride) +=
+              values.segment((line * length + index) * stride, stride);
+      }
+      values = std::move(sums);
+    }
+    return values;
   }
 
  private:
-  Eigen::ArrayXi of_node_;
-  int count_ = 1;
+  Box box_;
+  std::array<int, 3> parts_{};
+  std::array<std::vector<int>, 3> part_at_;
 };
 
 // Noise with so many independent values seldom seems purer than this.

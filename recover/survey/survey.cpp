@@ -148,21 +148,21 @@ std::optional<Survey> survey_of(WaveBands& bands) {
   const auto reach = static_cast<float>(std::exp(-law.curve(law.centre()) / 2));
   survey.inner = inner_nodes(box, survey.bands, bands.object, std::max(filled_cells, filled_reach * reach));
   fill_gaps(survey, law, Values::Zero(box.nodes()));
-  survey.first = first_map(box, survey.bands, survey.inner, law);
+  survey.first = first_map(box, survey.bands, survey.inner, law, BandMaps::not_wanted);
 
   // Again, with the law that was learnt and without what was found to be foreign.
   leave_out_faint_bands(survey);
   leave_out_foreign(survey);
   if (!survey.inner.any()) return std::nullopt;
   fill_gaps(survey, survey.first.law, survey.first.map);
-  survey.first = first_map(box, survey.bands, survey.inner, survey.first.law);
+  survey.first = first_map(box, survey.bands, survey.inner, survey.first.law, BandMaps::wanted);
   if (!(support_of(survey, survey.first.impurity) >= least_support).any()) return std::nullopt;
   return survey;
 }
 
 void map_under(const BoxLaw& law, Survey& survey) {
   std::vector<BandMap> free_of_law = std::move(survey.first.bands);
-  survey.first = first_map(survey.box, survey.bands, survey.inner, law);
+  survey.first = first_map(survey.box, survey.bands, survey.inner, law, BandMaps::not_wanted);
   survey.first.bands = std::move(free_of_law);
   fill_gaps(survey, law, survey.first.map);
 }

@@ -19,11 +19,11 @@ constexpr double worthwhile_share = 0.4;
 // Of the derivatives of each component along each axis, with the axis fastest.
 Products products_of_slopes(const WaveBands& bands) {
   const Box& box = bands.box;
+  const Values inner = inner_part(box, bands.object).cast<float>();
   Products products = Products::Zero();
   for (const WaveBand& band : bands.all) {
     const WaveFrame& frame = band.frames.front();
     const VectorField u = split_components(frame.u());
-    const Values inner = inner_part(box, bands.object).cast<float>();
     Eigen::MatrixXf slopes(2 * box.nodes(), 9);
     for (int k = 0; k < 9; ++k) {
       const int axis = k % 3;
