@@ -156,7 +156,7 @@ sdpinn_sources(sdpinn_recover run 1
   verdict/warnings.cpp
   verdict/words.cpp)
 # Each is compiled once for each instruction set.
-foreach(kernels algebra/strip_kernels.cpp network/jet_kernels.cpp waveform/kernels.cpp)
+foreach(kernels algebra/amplitude_kernels.cpp algebra/strip_kernels.cpp network/jet_kernels.cpp waveform/kernels.cpp)
   sdpinn_sources(sdpinn_recover kernels 3 ${kernels})
 endforeach()
 target_include_directories(sdpinn_recover SYSTEM PRIVATE ${DNNL_INCLUDE_DIR})

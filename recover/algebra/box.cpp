@@ -4,6 +4,8 @@
 #include <numbers>
 #include <vector>
 
+#include "recover/algebra/amplitude_kernels.hpp"
+
 namespace sdpinn {
 namespace {
 
@@ -50,6 +52,22 @@ Values least_along(const Box& box, const Values& values, int axis, int reach, co
 }
 
 }  // namespace
+
+Values real_products(const Amplitudes& a, const Amplitudes& b) {
+  Values products(a.size());
+  multiply_amplitudes(a.data(), b.data(), a.size(), products.data());
+  return products;
+}
+
+Amplitudes scaled(const Amplitudes& amplitudes, const Values& factors) {
+  Amplitudes products(amplitudes.size());
+  scale_amplitudes(nullptr, amplitudes.data(), factors.data(), amplitudes.size(), products.data());
+  return products;
+}
+
+void add_scaled(const Amplitudes& amplitudes, const Values& factors, Amplitudes& sums) {
+  scale_amplitudes(sums.data(), amplitudes.data(), factors.data(), amplitudes.size(), sums.data());
+}
 
 float Box::longest_side() const { return std::max({side(0), side(1), side(2)}); }
 

@@ -20,9 +20,10 @@ inline Eigen::Map<const Values> parts_of(const Amplitudes& values) {
 }
 
 // The real part of conj(a) b.
-inline Values real_products(const Amplitudes& a, const Amplitudes& b) {
-  return a.real() * b.real() + a.imag() * b.imag();
-}
+Values real_products(const Amplitudes& a, const Amplitudes& b);
+// These are quicker than Eigen's own products.
+Amplitudes scaled(const Amplitudes& amplitudes, const Values& factors);
+void add_scaled(const Amplitudes& amplitudes, const Values& factors, Amplitudes& sums);
 
 // Lengths are in units of the largest spacing.
 struct Box {

@@ -47,7 +47,7 @@ Amplitudes FrameEquation::across(const Values& map, const std::array<float, 3>& 
     const int count = box_.nodes() - box_.stride(axis);
     const float scale = weights[axis] * law_.sensitivity() / (2 * box_.step[axis] * box_.step[axis]);
     const Amplitudes between =
-        (u_.tail(count) - u_.head(count)) * (scale * (map.tail(count) - map.head(count)));
+        scaled(u_.tail(count) - u_.head(count), scale * (map.tail(count) - map.head(count)));
     sum.head(count) += between;
     sum.tail(count) += between;
   }
@@ -76,10 +76,13 @@ void FrameEquation::linearise(const Unknowns& x) {
 }
 
 Amplitudes FrameEquation::times(const Unknowns& change) const {
-  Amplitudes sum = map_factors_ * map_in(change) + loss_factors_ * loss_in(change) -
-                   across(map_in(change), across_weights_);
+  const Values map = map_in(change);
+  Amplitudes sum = across(-map, across_weights_);
+  add_scaled(map_factors_, map, sum);
+  add_scaled(loss_factors_, loss_in(change), sum);
   for (int number = 0; number < number_count; ++number) {
-    if (number_factors_[number].size() > 0) sum += numbers_in(change)(number) * number_factors_[number];
+    if (number_factors_[number].size() > 0)
+      parts_of(sum) += numbers_in(change)(number) * parts_of(number_factors_[number]);
   }
   return sum;
 }
@@ -98,7 +101,7 @@ Unknowns FrameEquation::adjoint(const Amplitudes& residual) const {
   }
   for (int number = 0; number < number_count; ++number) {
     const Amplitudes& factors = number_factors_[number];
-    numbers_in(pull)(number) = factors.size() > 0 ? factors.matrix().dot(residual.matrix()).real() : 0;
+    numbers_in(pull)(number) = factors.size() > 0 ? (parts_of(factors) * parts_of(residual)).sum() : 0;
   }
   return pull;
 }

@@ -81,7 +81,7 @@ Unknowns ScalarMisfit::learn_noise(int frame, const Unknowns& x) {
       (1 - variances * whitening_.ring_means(masses) * whitening_.gains_for(equation.inertia())).max(0);
   const Values unweight = weights / (weights.square() + 0.01F);
   instruments_[frame] = equation.filtered(
-      [&](const Amplitudes& data) { return Amplitudes(fft().filtered(data * weights, kept) * unweight); });
+      [&](const Amplitudes& data) { return scaled(fft().filtered(scaled(data, weights), kept), unweight); });
   instruments_[frame].linearise(x);
 
   const Values passed = gains * masses * kept * variances;

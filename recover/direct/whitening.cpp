@@ -45,13 +45,14 @@ Values Whitening::ring_means(const Values& power) const {
 }
 
 Values Whitening::gains_under(const Values& weights, const Amplitudes& residual) const {
-  const Values means = ring_means(fft_.forward(residual * weights).abs2());
+  const Values means = ring_means(fft_.forward(scaled(residual, weights)).abs2());
   return weights.square().sum() / (means + 1e-8F * means.maxCoeff() + 1e-20F);
 }
 
 void Whitening::weigh_places(int count, const std::function<const Amplitudes&(int)>& residual) {
   const Values white = sum_over(count, [&](int j) {
-    return Values(fft_.filtered(residual(j) * window_, gains_under(window_, residual(j)).sqrt()).abs2());
+    return Values(
+        fft_.filtered(scaled(residual(j), window_), gains_under(window_, residual(j)).sqrt()).abs2());
   });
   const Box& box = fft_.box();
   const Values level = smoothed(box, white, place_width * reach_) /
@@ -61,7 +62,7 @@ void Whitening::weigh_places(int count, const std::function<const Amplitudes&(in
 }
 
 Amplitudes Whitening::weighted(const Amplitudes& residual, const Values& gains) const {
-  return fft_.filtered(residual * weights_, gains) * weights_;
+  return scaled(fft_.filtered(scaled(residual, weights_), gains), weights_);
 }
 
 Values Whitening::impurity(int count, const std::function<Sides(int)>& sides) const {
@@ -77,9 +78,10 @@ Values Whitening::impurity(int count, const std::function<Sides(int)>& sides) co
     Values powers(2 * factors.size() * nodes);
     for (int first = 0; const float factor : factors) {
       const survey::Ring ring(symbols_, box.axes, std::min(factor * usual, survey::largest_wavenumber));
-      const Values left = fft_.backward(residual * ring.gains).abs2() / ring.spread;
+      const Values left = fft_.backward(scaled(residual, ring.gains)).abs2() / ring.spread;
       const float size = left.mean() + 1e-30F;
-      powers.segment(first, 2 * nodes) << left / size, fft_.backward(inertia * ring.gains).abs2() / size;
+      powers.segment(first, 2 * nodes) << left / size,
+          fft_.backward(scaled(inertia, ring.gains)).abs2() / size;
       first += 2 * nodes;
     }
     return powers;

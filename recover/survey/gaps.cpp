@@ -22,8 +22,9 @@ void fill_with_wave(const Box& box, const Flags& inner, const Values& squared_wa
   const Values rows = inner.cast<float>(), gaps = (!frame.measured).cast<float>();
   // L and M are symmetric, and the rows keep off the rim, where they are not.
   const auto normal = [&](const Amplitudes& u) {
-    const Amplitudes residual = (stiffness_of(box, u) - squared_wavenumber * mass_of(box, u)) * rows;
-    return Amplitudes((stiffness_of(box, residual) - mass_of(box, squared_wavenumber * residual)) * gaps);
+    const Amplitudes residual =
+        scaled(stiffness_of(box, u) - scaled(mass_of(box, u), squared_wavenumber), rows);
+    return scaled(stiffness_of(box, residual) - mass_of(box, scaled(residual, squared_wavenumber)), gaps);
   };
   for (Amplitudes& part : frame.parts)
     part -= conjugate_gradients(normal(part), normal, [](const Amplitudes& v) { return v; }, {40, 3e-3});

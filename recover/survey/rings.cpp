@@ -1,5 +1,7 @@
 #include "recover/survey/rings.hpp"
 
+#include "recover/algebra/amplitude_kernels.hpp"
+
 namespace sdpinn::survey {
 
 // The third power of k keeps out what is much longer than the wave, with a filter that is still short.
@@ -30,7 +32,7 @@ std::vector<Sides> sides_of(const WaveBand& band, const BoxFft& fft, const Value
                             const CommonMotion& common, double power) {
   // The same is done to both sides, so their ratio stays.
   const auto spectrum_of = [&](const Amplitudes& side) {
-    return fft.forward((side - common.in(side)) * window);
+    return fft.forward(scaled(side - common.in(side), window));
   };
   std::vector<Sides> sides;
   for (const WaveFrame& frame : band.frames) {
@@ -52,15 +54,10 @@ RingSums sums_in(const Ring& ring, const std::vector<Sides>& frames, const BoxFf
   const Values zero = Values::Zero(fft.box().nodes());
   RingSums sums{zero, zero, zero, zero};
   for (const Sides& frame : frames) {
-    const Amplitudes a = fft.backward(frame.inertia * ring.gains),
-                     b = fft.backward(frame.stiffness * ring.gains);
-    for (Eigen::Index i = 0; i < a.size(); ++i) {
-      const std::complex<float> product = std::conj(a(i)) * b(i);
-      sums.power(i) += a(i).real() * a(i).real() + a(i).imag() * a(i).imag();
-      sums.stiffness(i) += b(i).real() * b(i).real() + b(i).imag() * b(i).imag();
-      sums.real(i) += product.real();
-      sums.imaginary(i) += product.imag();
-    }
+    const Amplitudes a = fft.backward(scaled(frame.inertia, ring.gains)),
+                     b = fft.backward(scaled(frame.stiffness, ring.gains));
+    add_moments(a.data(), b.data(), a.size(),
+                {sums.power.data(), sums.stiffness.data(), sums.real.data(), sums.imaginary.data()});
   }
   return sums;
 }

@@ -9,7 +9,7 @@ namespace {
 
 // Two plane waves of the frequency 1, on cells of the side 1.
 Observation large_frame(double wavelength) {
-  Observation observation{{401, 60, 0, 1, 1}, {}, {}, {}, {}};
+  Observation observation{{401, 200, 0, 1, 1}, {}, {}, {}, {}};
   Phasor& phasor = observation.phasors.emplace_back(Phasor{1, {}});
   const double k = 2 * std::numbers::pi / wavelength;
   Random random(1);
@@ -37,7 +37,7 @@ TEST_CASE("a plane's blocks give it back, but at the rim") {
 }
 
 TEST_CASE("only a wave with points to spare is moved to blocks, and its speed stays") {
-  const auto [wavelength, nodes_in_block] = GENERATE(table<double, int>({{36, 2}, {12, 1}}));
+  const auto [wavelength, nodes_in_block] = GENERATE(table<double, int>({{28, 2}, {12, 1}}));
   const Observation observation = large_frame(wavelength);
   WaveBands bands = wave_bands_of(observation, {});
   move_to_blocks(bands);

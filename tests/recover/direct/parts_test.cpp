@@ -3,12 +3,14 @@
 #include <numbers>
 
 #include "common/random.hpp"
+#include "recover/algebra/amplitude_kernels.hpp"
 #include "recover/algebra/roughness.hpp"
 #include "recover/direct/direct_fit.hpp"
 #include "recover/direct/scalar_misfit.hpp"
 #include "recover/slices/trace_model.hpp"
 #include "recover/survey/stencils.hpp"
 #include "tests/recover/closed_forms.hpp"
+#include "tests/simd_targets.hpp"
 
 namespace sdpinn::test {
 namespace {
@@ -149,6 +151,24 @@ TEST_CASE("the survey and the direct fit find the wavenumber in a volume") {
   const Values found = ((static_cast<float>(survey->first.law.curve(0)) - fit.map) / 2).exp();
   CHECK((found / k - 1).abs().maxCoeff() < 0.01);
   CHECK((fit.support > 0.5F).all());
+}
+
+TEST_CASE("the kernels on amplitudes give what Eigen's products do, at any length") {
+  on_each_simd_target([] {
+    Random random(4);
+    const Box box{1, {37, 1, 1}};
+    const Amplitudes a = random_amplitudes(box, random), b = random_amplitudes(box, random);
+    const Values factors = b.real();
+    Amplitudes sums = b;
+    add_scaled(a, factors, sums);
+    CHECK(sums.isApprox(b + a * factors));
+    CHECK(scaled(a, factors).isApprox(a * factors));
+    CHECK(real_products(a, b).isApprox((a.conjugate() * b).real()));
+    Eigen::ArrayXXf moments = Eigen::ArrayXXf::Ones(37, 4), expected = moments;
+    add_moments(a.data(), b.data(), 37, {&moments(0, 0), &moments(0, 1), &moments(0, 2), &moments(0, 3)});
+    expected << a.abs2(), b.abs2(), (a.conjugate() * b).real(), (a.conjugate() * b).imag();
+    CHECK(moments.isApprox(expected + 1));
+  });
 }
 
 TEST_CASE("a trace's model is that of the process which made it, and gives a lost sample back") {
