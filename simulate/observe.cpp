@@ -180,11 +180,7 @@ void check_shapes(const Dataset& dataset) {
                                  grid.ny, grid.nt));
   }
   check_mask(observation);
-  const std::size_t components = observation.components;
-  if (observation.components < 1 || recordings_of(observation).size() % components != 0 ||
-      observation.phasors.size() % components != 0)
-    throw InputError(fmt::format("the dataset's recordings do not come in sets of its {} components",
-                                 observation.components));
+  check_components(observation);
 }
 
 }  // namespace
