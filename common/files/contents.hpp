@@ -65,7 +65,7 @@ struct Variable {
   std::vector<std::string> scales = {};      // and the variables that hold their coordinates
   std::string units = {};
   Packing packing = {};
-  std::function<Gaps()> gaps = {};
+  std::function<Gaps(const Slices& part)> gaps = {};
   bool is_alias = false;  // a link to an array that has another name too
   bool is_attribute = false;
   bool is_boolean = false;

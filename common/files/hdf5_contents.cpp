@@ -132,7 +132,7 @@ class Describer {
     variable.load = [file = file_, name, elapsed](const Slices& box, Part part) {
       return file->read_box(name, box, part, elapsed);
     };
-    variable.gaps = [file = file_, name] { return file->gaps(name); };
+    variable.gaps = [file = file_, name](const Slices& part) { return file->gaps(name, part); };
     if (variable.shape.size() > 1) add_dimensions(name, variable);
     contents_.variables.push_back(std::move(variable));
   }

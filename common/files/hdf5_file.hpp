@@ -69,7 +69,7 @@ class Hdf5File {
   int integer_bits(const std::string& name) const;                  // 0 for floating point
   std::optional<double> fill_value(const std::string& name) const;  // if its writer has set one
   // Chunks that were never written, and what a virtual array's sources do not supply.
-  Gaps gaps(const std::string& name) const;
+  Gaps gaps(const std::string& name, const Slices& part) const;
   // What an array of references points to. With `attribute`, the first of each list in that attribute.
   std::vector<Identity> references(const std::string& name, const std::string& attribute = {}) const;
 

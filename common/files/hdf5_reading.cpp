@@ -71,7 +71,8 @@ bool was_never_written(hid_t dataset) {
          H5Pget_external_count(creation) == 0;
 }
 
-Gaps unwritten_chunks(hid_t dataset, hid_t creation, const Shape& shape) {
+// Of those that reach into `part`, which has no steps.
+Gaps unwritten_chunks(hid_t dataset, hid_t creation, const Shape& shape, const Slices& part) {
   Gaps gaps{{}, "was never written"};
   Lengths chunk(shape.size()), corner(shape.size());
   H5Pget_chunk(creation, static_cast<int>(chunk.size()), chunk.data());
@@ -82,6 +83,8 @@ Gaps unwritten_chunks(hid_t dataset, hid_t creation, const Shape& shape) {
   if (H5Dget_num_chunks(dataset, Hdf5Handle(H5Dget_space(dataset)), &written) < 0 ||
       static_cast<double>(written) >= all)
     return gaps;
+  const auto first_corner = [&](std::size_t k) { return part[k].first / chunk[k] * chunk[k]; };
+  for (std::size_t k = 0; k < shape.size(); ++k) corner[k] = first_corner(k);
   for (bool more = true; more;) {
     if (hsize_t bytes = 0; H5Dget_chunk_storage_size(dataset, corner.data(), &bytes) < 0 || bytes == 0) {
       Slices& box = gaps.boxes.emplace_back();
@@ -90,8 +93,8 @@ Gaps unwritten_chunks(hid_t dataset, hid_t creation, const Shape& shape) {
     }
     more = false;
     for (std::size_t k = shape.size(); !more && k-- > 0;) {
-      more = (corner[k] += chunk[k]) < shape[k];
-      if (!more) corner[k] = 0;
+      more = (corner[k] += chunk[k]) < part[k].first + part[k].count;
+      if (!more) corner[k] = first_corner(k);
     }
   }
   return gaps;
@@ -269,11 +272,11 @@ std::optional<double> Hdf5File::fill_value(const std::string& name) const {
   return value;
 }
 
-Gaps Hdf5File::gaps(const std::string& name) const {
+Gaps Hdf5File::gaps(const std::string& name, const Slices& part) const {
   const Hdf5Lock lock;
   const Hdf5Handle dataset(H5Dopen2(id_, name.c_str(), H5P_DEFAULT)), creation(H5Dget_create_plist(dataset));
   if (was_never_written(dataset)) return {{whole(shape(name))}, "was never written"};
-  if (H5Pget_layout(creation) == H5D_CHUNKED) return unwritten_chunks(dataset, creation, shape(name));
+  if (H5Pget_layout(creation) == H5D_CHUNKED) return unwritten_chunks(dataset, creation, shape(name), part);
   return H5Pget_layout(creation) == H5D_VIRTUAL ? unsupplied(dataset, creation, shape(name)) : Gaps{};
 }
 

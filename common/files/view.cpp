@@ -82,9 +82,9 @@ std::size_t mark_missing(const Slices& box, const Slices& slices, std::vector<do
   return places.size();
 }
 
-void mark_gaps(const Variable& variable, const Slices& slices, std::vector<double>& values,
-               std::vector<std::string>& warnings) {
-  const Gaps gaps = variable.gaps();
+void mark_gaps(const Variable& variable, const Slices& slices, const Slices& round_them,
+               std::vector<double>& values, std::vector<std::string>& warnings) {
+  const Gaps gaps = variable.gaps(round_them);
   std::size_t count = 0;
   Slices hull;
   for (const Slices& box : gaps.boxes) count += mark_missing(box, slices, values, hull);
@@ -162,7 +162,7 @@ std::vector<double> View::values(Part part, std::vector<std::string>* warnings) 
                                     ? variable.load(slices, part)
                                     : sliced({counts_of(box), variable.load(box, part)}, within);
   variable.packing.unpack(numbers);
-  if (warnings != nullptr && variable.gaps) mark_gaps(variable, slices, numbers, *warnings);
+  if (warnings != nullptr && variable.gaps) mark_gaps(variable, slices, box, numbers, *warnings);
   return numbers;
 }
 

@@ -196,7 +196,7 @@ def test_slices_are_not_taken_to_be_like_pixels_that_differ() -> None:
 
 def test_a_huge_volume_is_refused_unread_and_a_part_of_it_is_read() -> None:
     with h5py.File("a.h5", "w") as file:
-        huge = file.create_dataset("u", (2048, 2048, 2048, 3), "c8", chunks=(64, 64, 64, 3))
+        huge = file.create_dataset("u", (2048, 2048, 2048, 3), "c8", chunks=(4, 4, 4, 3))
         huge[:7, :6, :5] = np.moveaxis(frames()[0], 0, -1)
         file.attrs.update(SPACINGS, f=60)
     assert "2048 x 2048 x 2048 x 3" in refusal("a.h5", "--axes", "xyzc")

@@ -113,7 +113,7 @@ Variable film_variable(const std::shared_ptr<Film>& film, const std::string& nam
   // One picture may be a line's record in either order.
   if (files.size() > 1) variable.dimensions = {"time", "y", "x"};
   variable.loads_steps = true;
-  variable.gaps = [film, frames = files.size()] { return film->gaps(frames); };
+  variable.gaps = [film, frames = files.size()](const Slices& /*part*/) { return film->gaps(frames); };
   return variable;
 }
 
