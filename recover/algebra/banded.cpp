@@ -22,10 +22,15 @@ bool Banded::factorise() {
   return true;
 }
 
-void Banded::solve_one(Eigen::Ref<Eigen::VectorXcd> column) const {
+double Banded::scale_at(int row, Sweeps sweeps) const {
+  const double pivot = lower(row, row).real();
+  return 1 / (sweeps == Sweeps::both ? pivot : std::sqrt(pivot));
+}
+
+void Banded::substitute_one(Eigen::Ref<Eigen::VectorXcd> column, Sweeps sweeps) const {
   Eigen::VectorXcd x = Eigen::VectorXcd::Zero(size() + width_ + strip_length);
   x.head(size()) = column;
-  for (int top = 0; top < size(); top += strip_length) {
+  for (int top = 0; top < size() && sweeps != Sweeps::backward; top += strip_length) {
     const int from = std::max(top - width_, 0), end = std::min(top + strip_length, size());
     subtract_strips(&lower(top, from), entries_.rows() - 1, &x(from), top - from, &x(top));
     for (int col = top; col < end; ++col) {
@@ -33,8 +38,9 @@ void Banded::solve_one(Eigen::Ref<Eigen::VectorXcd> column) const {
       x.segment(col + 1, count) -= x(col) * entries_.col(col).segment(1, count);
     }
   }
-  for (int col = size() - 1; col >= 0; --col)
-    x(col) = x(col) / lower(col, col).real() - dot_product(&lower(col, col) + 1, &x(col + 1), width_);
+  for (int row = 0; row < size(); ++row) x(row) *= scale_at(row, sweeps);
+  for (int col = size() - 1; col >= 0 && sweeps != Sweeps::forward; --col)
+    x(col) -= dot_product(&lower(col, col) + 1, &x(col + 1), width_);
   column = x.head(size());
 }
 
@@ -44,13 +50,13 @@ void Banded::substitute_back(const Dense<std::complex<Real>>& entries, Strips<Re
     subtract_strips(&x(0, col) + strip_length, strip_length, &entries(1, col), reach(col), &x(0, col));
 }
 
-void Banded::solve(Eigen::Ref<Dense<Complex>> columns) const {
-  if (columns.cols() == 1) return solve_one(columns.col(0));
+void Banded::substitute(Eigen::Ref<Dense<Complex>>& columns, Sweeps sweeps) const {
+  if (columns.cols() == 1) return substitute_one(columns.col(0), sweeps);
   const StripBuffer<double> buffer(size());
   Strips<double> x = buffer.strips(0, size());
   // Gathered once for all strips.
-  Dense<Complex> rows(width_ + 1, size());
-  for (int row = 0; row < size(); ++row) {
+  Dense<Complex> rows(width_ + 1, sweeps == Sweeps::backward ? 0 : size());
+  for (int row = 0; row < rows.cols(); ++row) {
     const int from = std::max(row - width_, 0);
     for (int k = from; k < row; ++k) rows(k - from, row) = std::conj(lower(row, k));
   }
@@ -58,12 +64,12 @@ void Banded::solve(Eigen::Ref<Dense<Complex>> columns) const {
     auto part = columns.middleCols(first, std::min<Eigen::Index>(strip_length, columns.cols() - first));
     x.bottomRows(strip_length - part.cols()).setZero();
     x.topRows(part.cols()) = part.adjoint();
-    for (int row = 0; row < size(); ++row) {
+    for (int row = 0; row < rows.cols(); ++row) {
       const int from = std::max(row - width_, 0);
       subtract_strips(&x(0, from), strip_length, &rows(0, row), row - from, &x(0, row));
     }
-    for (int row = 0; row < size(); ++row) x.col(row) *= 1 / lower(row, row).real();
-    substitute_back(entries_, x, size());
+    for (int row = 0; row < size(); ++row) x.col(row) *= scale_at(row, sweeps);
+    if (sweeps != Sweeps::forward) substitute_back(entries_, x, size());
     part = x.topRows(part.cols()).adjoint();
   }
 }

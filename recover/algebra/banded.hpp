@@ -21,7 +21,10 @@ class Banded {
   bool factorise();
 
   // These need the factors.
-  void solve(Eigen::Ref<Dense<Complex>> columns) const;
+  void solve(Eigen::Ref<Dense<Complex>> columns) const { substitute(columns, Sweeps::both); }
+  // The same in two halves, of which the second is the adjoint of the first.
+  void whiten(Eigen::Ref<Dense<Complex>> columns) const { substitute(columns, Sweeps::forward); }
+  void unwhiten(Eigen::Ref<Dense<Complex>> columns) const { substitute(columns, Sweeps::backward); }
   // The entries of the inverse that lie in the band (Takahashi's recursion).
   Banded inverse_in_band() const;
   // The whole inverse, less `less` times its adjoint. `half` comes with its size. In single
@@ -30,8 +33,13 @@ class Banded {
   void invert(const Dense<Complex>& less, HermitianHalf<Real>& half) const;
 
  private:
+  enum class Sweeps { forward, backward, both };
+
   int reach(int col) const { return std::min(width_, size() - 1 - col); }
-  void solve_one(Eigen::Ref<Eigen::VectorXcd> column) const;
+  // The factor between the two sweeps, or the half of it that goes with one.
+  double scale_at(int row, Sweeps sweeps) const;
+  void substitute(Eigen::Ref<Dense<Complex>>& columns, Sweeps sweeps) const;
+  void substitute_one(Eigen::Ref<Eigen::VectorXcd> column, Sweeps sweeps) const;
   // x = x * inverse(L), in the columns before `end`. `entries` are this matrix's, perhaps rounded.
   template <class Real>
   void substitute_back(const Dense<std::complex<Real>>& entries, Strips<Real> x, int end) const;

@@ -82,16 +82,20 @@ Dense<Complex> apply_to_each(const Lattice& lattice, const Taps& taps, const Den
 
 // Woodbury's identity.
 bool Field::absorb_others() {
-  const Dense<Complex> residuals = apply_to_each(lattice_, task.equation.taps, task.others);
-  absorbed_ = residuals;
-  if (!residuals.isZero(0)) factor_.solve(absorbed_);
-  core_root_ = ComplexBlas::product(residuals, As::adjoint, absorbed_, As::is);
+  whitened_ = apply_to_each(lattice_, task.equation.taps, task.others);
+  if (!whitened_.isZero(0)) factor_.whiten(whitened_);
+  core_root_ = ComplexBlas::product(whitened_, As::adjoint, whitened_, As::is);
   core_root_.diagonal().array() += 1;
   if (!ComplexBlas::cholesky(core_root_)) return false;
   ComplexBlas::invert_triangle(core_root_);
-  absorbed_ = ComplexBlas::product(absorbed_, As::is, core_root_, As::adjoint);
   freedom_of_amplitudes = 1 - core_root_.colwise().squaredNorm().array();
   return true;
+}
+
+Dense<Complex> Field::absorbed() const {
+  Dense<Complex> columns = ComplexBlas::product(whitened_, As::is, core_root_, As::adjoint);
+  if (!columns.isZero(0)) factor_.unwhiten(columns);
+  return columns;
 }
 
 std::optional<Field> Field::solve(const Lattice& lattice, FieldTask task) {
@@ -102,39 +106,36 @@ std::optional<Field> Field::solve(const Lattice& lattice, FieldTask task) {
   field.task = std::move(task);
   if (!field.factor_.factorise() || !field.absorb_others()) return std::nullopt;
   field.multipliers = residual;
-  field.weigh(field.multipliers);
+  field.amplitudes = field.weigh(field.multipliers);
   field.misfit = residual.dot(field.multipliers).real();
   if (!std::isfinite(field.misfit)) return std::nullopt;
   field.pulls = apply_adjoint(lattice, field.task.equation.taps, field.multipliers);
-  field.amplitudes = field.amplitudes_for(residual);
   field.other = ComplexBlas::product(field.task.others, As::is, field.amplitudes, As::is);
   field.u = field.task.data - field.other - field.task.noise.cwiseProduct(field.pulls);
   return field;
 }
 
-Frame Field::amplitudes_for(const Frame& residual) const {
-  return ComplexBlas::product(core_root_, As::adjoint,
-                              ComplexBlas::product(absorbed_, As::adjoint, residual, As::is), As::is);
-}
-
 Frame Field::response_to(const Frame& change) const {
   Frame residual = apply(lattice_, task.equation.taps, change);
-  const Frame of_others = ComplexBlas::product(task.others, As::is, amplitudes_for(residual), As::is);
-  weigh(residual);
+  const Frame of_others = ComplexBlas::product(task.others, As::is, weigh(residual), As::is);
   return change - of_others - task.noise.cwiseProduct(apply_adjoint(lattice_, task.equation.taps, residual));
 }
 
 // NOLINTNEXTLINE(performance-unnecessary-value-param): a Ref is a view, and is written through
-void Field::weigh(Eigen::Ref<Dense<Complex>> columns) const {
-  const Dense<Complex> taken = ComplexBlas::product(absorbed_, As::adjoint, columns, As::is);
-  factor_.solve(columns);
-  ComplexBlas::multiply(absorbed_, As::is, taken, As::is, columns, -1, 1);
+Dense<Complex> Field::weigh(Eigen::Ref<Dense<Complex>> columns) const {
+  factor_.whiten(columns);
+  const Dense<Complex> pulls_on_others = ComplexBlas::product(whitened_, As::adjoint, columns, As::is);
+  Dense<Complex> taken = ComplexBlas::product(
+      core_root_, As::adjoint, ComplexBlas::product(core_root_, As::is, pulls_on_others, As::is), As::is);
+  ComplexBlas::multiply(whitened_, As::is, taken, As::is, columns, -1, 1);
+  factor_.unwhiten(columns);
+  return taken;
 }
 
 Precisions Field::precisions() const {
   Banded inverse = factor_.inverse_in_band();
-  Precisions result{-absorbed_.rowwise().squaredNorm(),
-                    -squares_of_adjoint(lattice_, task.equation.taps, absorbed_)};
+  const Dense<Complex> less = absorbed();
+  Precisions result{-less.rowwise().squaredNorm(), -squares_of_adjoint(lattice_, task.equation.taps, less)};
   for (int row = 0; row < lattice_.rows(); ++row) {
     result.of_rows(row) += inverse.lower(row, row).real();
     result.condition =

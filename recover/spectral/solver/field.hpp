@@ -40,23 +40,24 @@ class Field {
   Reals freedom_of_amplitudes;
   double misfit = 0;  // minus the logarithm of the likelihood, but for a constant
 
-  // Multiplies by Z.
-  void weigh(Eigen::Ref<Dense<Complex>> columns) const;
+  // Multiplies residuals by Z. Returns the amplitudes of task.others that each calls for.
+  Dense<Complex> weigh(Eigen::Ref<Dense<Complex>> columns) const;
   // How `u` would change with the data.
   Frame response_to(const Frame& change) const;
   Precisions precisions() const;
   template <class Real>
   void fill(HermitianHalf<Real>& z) const {
-    factor_.invert(absorbed_, z);
+    factor_.invert(absorbed(), z);
   }
 
  private:
   bool absorb_others();
-  Frame amplitudes_for(const Frame& residual) const;
+  // Z is the factor's inverse, less this times its adjoint.
+  Dense<Complex> absorbed() const;
 
   Lattice lattice_;
   Banded factor_;
-  Dense<Complex> absorbed_;  // Z is the factor's inverse less absorbed * adjoint(absorbed)
+  Dense<Complex> whitened_;  // the residuals of task.others
   Dense<Complex> core_root_;
 };
 

@@ -61,6 +61,11 @@ TEST_CASE("a banded matrix's solves and inverses undo it, at any size and width"
         Dense<Complex> solution = right;
         banded.solve(solution);
         CHECK((times(dense, solution) - right).norm() < 1e-12 * right.norm());
+        Dense<Complex> in_halves = right;
+        banded.whiten(in_halves);
+        CHECK(in_halves.squaredNorm() == Approx(times(right, solution, As::adjoint).trace().real()));
+        banded.unwhiten(in_halves);
+        CHECK((in_halves - solution).norm() < 1e-12 * solution.norm());
       }
       Dense<Complex> inverse = Dense<Complex>::Identity(size, size);
       banded.solve(inverse);
