@@ -13,7 +13,7 @@ namespace {
 
 // Measured: a voxel takes the first, and the second for each frequency, of which a record gives up to the
 // last.
-constexpr double bytes_of_voxel = 700, bytes_of_frequency = 600;
+constexpr double bytes_of_voxel = 850, bytes_of_frequency = 600;
 constexpr std::size_t most_frequencies = 14;
 
 }  // namespace
