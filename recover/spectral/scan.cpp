@@ -276,8 +276,11 @@ Summary fit_tile(const Scan& scan, int tile, const std::function<void()>& poll) 
   data = only(std::move(data), kept);
   const std::optional<Leash> leash = leash_in(scan, tile);
   if (scan.lessons) {
-    TileFit pupil(scan.model, data, start, leash, options, scan.shared,
-                  Lessons{scan.lessons->errors.only(kept), scan.lessons->roughness});
+    Lessons lessons = *scan.lessons;
+    lessons.errors = lessons.errors.only(kept);
+    Model model = scan.model;
+    model.maps[model.main].knot_spacing = lessons.knot_spacing;
+    TileFit pupil(model, data, start, leash, options, scan.shared, std::move(lessons));
     pupil.run();
     if (!pupil.has_given_up()) return pupil.summary();
   }

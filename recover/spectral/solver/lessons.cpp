@@ -11,6 +11,25 @@ namespace {
 // that of a tile with a step in thickness by 6 to 200.
 constexpr double unusual_error = 1.5, foreign_error = 5, foreign_looseness = 10;
 
+// The main map's knots may be two nodes apart, if lines between them miss it by under this share of its
+// sigma.
+constexpr double slight_miss = 0.125;
+
+int knot_spacing_for(const TileProblem& problem, const State& state, const Covariance& covariance) {
+  const Basis& basis = problem.parameters.bases()[problem.model.main];
+  const auto [nx, ny, aspect] = basis.knots;
+  const Dense<double> map = state.unknowns.medium.segment(basis.first, nx * ny).reshaped(ny, nx);
+  const auto squared_miss = [](const Dense<double>& values) {
+    const Eigen::Index inner = values.rows() - 2;
+    return ((values.topRows(inner) + values.bottomRows(inner)) / 2 - values.middleRows(1, inner))
+        .cwiseAbs2()
+        .mean();
+  };
+  const Reals variances = covariance.root.middleCols(basis.first, nx * ny).colwise().squaredNorm();
+  const double squares = (squared_miss(map) + squared_miss(map.transpose())) / 2;
+  return squares < slight_miss * slight_miss * median_of(variances) ? 2 : 1;
+}
+
 }  // namespace
 
 bool Lessons::leave_no_mode_to_find(const TileProblem& problem, const State& state) const {
@@ -25,9 +44,9 @@ bool Lessons::hold_in(const State& state) const {
          own.model_error.sum() < foreign_error * errors.model_error.sum();
 }
 
-Lessons lessons_of(const TileProblem& problem, const State& state,
-                   const std::vector<Smoothness>& smoothness) {
-  Lessons lessons{errors_of(problem, state), {}};
+Lessons lessons_of(const TileProblem& problem, const State& state, const std::vector<Smoothness>& smoothness,
+                   const Covariance& covariance) {
+  Lessons lessons{errors_of(problem, state), {}, knot_spacing_for(problem, state, covariance)};
   // A flaw that is under the noise is not worth its unknowns in every tile.
   for (int flaw = 0; flaw < flaw_kinds; ++flaw) {
     FlawVariances alone{};
@@ -35,6 +54,9 @@ Lessons lessons_of(const TileProblem& problem, const State& state,
     if (noise_of_flaws(problem, alone).sum() < state.variances.noise.sum()) lessons.errors.flaws[flaw] = 0;
   }
   for (const Smoothness& own : smoothness) lessons.roughness.push_back(own.variances());
+  // The same prior on wider knots: a difference grows with its order, and there are fewer.
+  for (int order = 0; order < Smoothness::orders; ++order)
+    lessons.roughness[problem.model.main][order] *= std::pow(lessons.knot_spacing, 2 * order);
   return lessons;
 }
 
@@ -45,9 +67,9 @@ Lessons plainest_of(const std::vector<Lessons>& all) {
 State state_from(const Lessons& lessons, const TileProblem& problem, Reals medium,
                  const std::optional<Leash>& leash) {
   if (leash) {
-    const Reals everywhere = Reals::Ones(leash->levels.size());
-    medium.segment(problem.parameters.bases()[problem.model.main].first, everywhere.size()) =
-        window_means(problem.lattice(), leash->levels, everywhere, 1 / problem.model.wavenumber);
+    const Basis& basis = problem.parameters.bases()[problem.model.main];
+    medium.segment(basis.first, basis.knots.nodes()) = window_means(
+        basis.knots, leash->levels, Reals::Ones(basis.knots.nodes()), basis.per_x / problem.model.wavenumber);
   }
   State state = first_state(problem, medium, lessons.errors);
   // Flaws act as factors, so one Hessian could not take them up from 0.

@@ -9,7 +9,8 @@ namespace sdpinn::spectral {
 
 struct Lessons {
   UsualErrors errors;
-  std::vector<Smoothness::ByOrder> roughness;  // of each map
+  std::vector<Smoothness::ByOrder> roughness;  // of each map, for its knots
+  int knot_spacing = 1;                        // that the main map needs
 
   // These compare a tile's state with them.
   bool leave_no_mode_to_find(const TileProblem& problem, const State& state) const;
@@ -17,7 +18,8 @@ struct Lessons {
   bool hold_in(const State& state) const;
 };
 
-Lessons lessons_of(const TileProblem& problem, const State& state, const std::vector<Smoothness>& smoothness);
+Lessons lessons_of(const TileProblem& problem, const State& state, const std::vector<Smoothness>& smoothness,
+                   const Covariance& covariance);
 
 // A pilot may hold a source or a defect, so these are the ones with the least model error.
 Lessons plainest_of(const std::vector<Lessons>& all);

@@ -14,7 +14,7 @@ constexpr int most_variance_steps = 4;
 constexpr int slices_for_level = 2;  // where the physics is known
 constexpr int probes = 4;
 constexpr int most_modes = 2;
-constexpr int pupils_first_descents = 4, most_prior_steps = 4;
+constexpr int descents_to_settle = 4, most_prior_steps = 4;
 // Logarithms of the factor by which a pupil's map is rougher than its prior.
 constexpr double settled_roughness = 0.7, foreign_roughness = 4;
 // Rounding then changes the Hessian by under a hundredth, also in its weakest directions.
@@ -37,9 +37,8 @@ Penalties given_penalties(const TileProblem& problem, int k) {
 
 }  // namespace
 
-TileFit::TileFit(const Model& model, FrequencySlices data, const Uniform& start,
-                 const std::optional<Leash>& leash, TileOptions options, std::optional<SharedPhysics> shared,
-                 std::optional<Lessons> lessons)
+TileFit::TileFit(const Model& model, FrequencySlices data, const Uniform& start, std::optional<Leash> leash,
+                 TileOptions options, std::optional<SharedPhysics> shared, std::optional<Lessons> lessons)
     : data_(std::move(data)),
       problem_{model, data_, Parametrisation(model, data_.lattice)},
       options_(std::move(options)),
@@ -54,6 +53,7 @@ TileFit::TileFit(const Model& model, FrequencySlices data, const Uniform& start,
       random_(options_.seed, stream::probes) {
   Uniform uniform{start.levels, shared_ ? physics_.mean : start.physics};
   if (leash) {
+    leash = on_knots(problem_.parameters.bases()[model.main], *leash);
     // Its details would outlast the rounds, and the false ones with them.
     uniform.levels(model.main) = leash->levels.mean();
   } else {
@@ -98,7 +98,7 @@ void TileFit::share(const SharedPhysics& shared) {
 void TileFit::run_pupils_first_round() {
   renew_curvature(false);
   set_priors();
-  descend_and_learn(pupils_first_descents);
+  descend_and_learn(descents_to_settle);
   schedule_.end_round(false);
 }
 
@@ -110,16 +110,19 @@ bool TileFit::run_round() {
   has_given_up_ = lessons_ && !lessons_->hold_in(state_);
   if (has_given_up_) return false;
   const int descents = schedule_.effort().most_descents;
-  const bool keeps_curvature = curvature_holds();
-  keeps_curvature ? relinearise() : renew_curvature(may_add_flaws());
-  if (keeps_curvature && !sensors_.empty()) {
-    // An old Hessian would pass some of the sensors' step on to the maps, and make them seem rough.
-    descend(descents);
-    jacobians_ = linearise(problem_, state_, fields_, sensors_);
-  }
+  bool keeps_curvature = curvature_holds();
+  if (keeps_curvature) relinearise();
+  // An old Hessian would pass some of the sensors' step on to the maps, and make them seem rough. So that
+  // step comes first, and has to succeed.
+  if (keeps_curvature && !sensors_.empty()) keeps_curvature = descend(descents_to_settle);
+  if (!keeps_curvature) renew_curvature(may_add_flaws());
   learn_priors();
   if (has_given_up_) return false;
-  keeps_curvature ? descend(descents) : descend_and_learn(descents);
+  if (keeps_curvature) {
+    descend(descents);
+  } else {
+    descend_and_learn(descents);
+  }
   const Basis& basis = problem_.parameters.bases()[std::max(problem_.model.main, 0)];
   const Reals variances =
       covariance_.root.middleCols(basis.first, basis.knots.nodes()).colwise().squaredNorm();
@@ -298,15 +301,16 @@ bool TileFit::try_step(const Reals& step, double length) {
 }
 
 // All steps of a round share its curvature.
-void TileFit::descend(int most_steps) {
+bool TileFit::descend(int most_steps) {
   const Newton& newton = curvature_->newton;
   for (int iteration = 0; iteration < most_steps; ++iteration) {
     if (iteration > 0) jacobians_ = linearise(problem_, state_, fields_, sensors_);
     const Reals gradient = with_priors(gradient_of(jacobians_, fields_)), step = newton.step(gradient);
-    if (iteration > 0 && -gradient.dot(step) / 2 < negligible_gain) return;
+    if (iteration > 0 && -gradient.dot(step) / 2 < negligible_gain) return true;
     const double length = std::min(1.0, longest_step / step.cwiseAbs().maxCoeff());
-    if (!try_step(step, length) && !try_step(step, length / 3) && !try_step(step, length / 10)) return;
+    if (!try_step(step, length) && !try_step(step, length / 3) && !try_step(step, length / 10)) return false;
   }
+  return false;
 }
 
 void TileFit::descend_and_learn(int most_steps) {

@@ -35,7 +35,7 @@ class TileFit {
  public:
   // `model` must outlive it. Without `shared`, the tile finds its own physics, and without a leash on the
   // main map its own level. With `lessons`, which need `shared`, it is a pupil.
-  TileFit(const Model& model, FrequencySlices data, const Uniform& start, const std::optional<Leash>& leash,
+  TileFit(const Model& model, FrequencySlices data, const Uniform& start, std::optional<Leash> leash,
           TileOptions options, std::optional<SharedPhysics> shared = {}, std::optional<Lessons> lessons = {});
   TileFit(const TileFit&) = delete;
   TileFit& operator=(const TileFit&) = delete;
@@ -51,7 +51,7 @@ class TileFit {
   // These need a run.
   const PhysicsEvidence& evidence() const { return evidence_; }
   const std::vector<Mode>& other_modes() const { return state_.variances.modes; }
-  Lessons lessons() const { return lessons_of(problem_, state_, smoothness_); }
+  Lessons lessons() const { return lessons_of(problem_, state_, smoothness_, covariance_); }
   Summary summary() const;
 
  private:
@@ -76,7 +76,8 @@ class TileFit {
   PhysicsPrior physics_for_round() const;
   void set_priors();
   void learn_priors();
-  void descend(int most_steps);
+  // Returns whether it has reached the bottom.
+  bool descend(int most_steps);
   // The same with a new Hessian, whose draws also show how much of each error the unknowns take up.
   void descend_and_learn(int most_steps);
   bool try_step(const Reals& step, double length);

@@ -67,6 +67,18 @@ Leash loose_leash(const Basis& basis, double level) {
   return {Reals::Constant(knots, level), Reals::Constant(knots, mean_variance * knots)};
 }
 
+Leash on_knots(const Basis& basis, const Leash& on_nodes) {
+  if (basis.knots.nodes() == on_nodes.levels.size()) return on_nodes;
+  const Reals precisions = on_nodes.variances.cwiseInverse(),
+              pulls = precisions.cwiseProduct(on_nodes.levels);
+  Leash leash{Reals(basis.knots.nodes()), Reals(basis.knots.nodes())};
+  for (int knot = 0; knot < basis.knots.nodes(); ++knot) {
+    leash.variances(knot) = 1 / combined(basis.of_knot[knot], precisions);
+    leash.levels(knot) = leash.variances(knot) * combined(basis.of_knot[knot], pulls);
+  }
+  return leash;
+}
+
 Smoothness::Smoothness(const Basis& basis, Leash leash, double wavenumber, Penalties given, bool is_main)
     : knots_(basis.knots),
       first_(basis.first),

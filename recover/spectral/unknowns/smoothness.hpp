@@ -29,6 +29,9 @@ struct Covariance {
 // It holds only the map's mean, and loosely.
 Leash loose_leash(const Basis& basis, double level);
 
+// The same hold on wider knots, from that on each node.
+Leash on_knots(const Basis& basis, const Leash& on_nodes);
+
 class Smoothness {
  public:
   static constexpr int orders = 3;
