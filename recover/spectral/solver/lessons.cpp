@@ -11,6 +11,8 @@ namespace {
 // that of a tile with a step in thickness by 6 to 200.
 constexpr double unusual_error = 1.5, foreign_error = 5, foreign_looseness = 10;
 
+// A pupil's data say too little of the other maps to loosen a prior that is too tight, so theirs is wider.
+constexpr double minor_leeway = 10;
 // The main map's knots may be two nodes apart, if lines between them miss it by under this share of its
 // sigma.
 constexpr double slight_miss = 0.125;
@@ -53,10 +55,12 @@ Lessons lessons_of(const TileProblem& problem, const State& state, const std::ve
     alone[flaw] = lessons.errors.flaws[flaw];
     if (noise_of_flaws(problem, alone).sum() < state.variances.noise.sum()) lessons.errors.flaws[flaw] = 0;
   }
-  for (const Smoothness& own : smoothness) lessons.roughness.push_back(own.variances());
-  // The same prior on wider knots: a difference grows with its order, and there are fewer.
-  for (int order = 0; order < Smoothness::orders; ++order)
-    lessons.roughness[problem.model.main][order] *= std::pow(lessons.knot_spacing, 2 * order);
+  for (int k = 0; k < std::ssize(smoothness); ++k) {
+    Smoothness::ByOrder& variances = lessons.roughness.emplace_back(smoothness[k].variances());
+    // The same prior on wider knots: a difference grows with its order, and there are fewer.
+    for (int order = 0; order < Smoothness::orders; ++order)
+      variances[order] *= k == problem.model.main ? std::pow(lessons.knot_spacing, 2 * order) : minor_leeway;
+  }
   return lessons;
 }
 

@@ -15,8 +15,8 @@ constexpr int slices_for_level = 2;  // where the physics is known
 constexpr int probes = 4;
 constexpr int most_modes = 2;
 constexpr int descents_to_settle = 4, most_prior_steps = 4;
-// Logarithms of the factor by which a pupil's map is rougher than its prior.
-constexpr double settled_roughness = 0.7, foreign_roughness = 4;
+// Of a pupil's map. Under a pilot's prior a small defect would be flattened, but it still stands out.
+constexpr double settled_roughness = 2, foreign_roughness = 50, foreign_prominence = 10;
 // Rounding then changes the Hessian by under a hundredth, also in its weakest directions.
 constexpr double most_condition_for_floats = 3000;
 constexpr double least_mode_share = 2e-4;
@@ -258,18 +258,19 @@ void TileFit::learn_priors() {
     covariance_ = newton.medium_covariance();
     const Reals values =
         state_.unknowns.medium + newton.step(with_priors(gradient)).tail(state_.unknowns.medium.size());
-    double excess = 0;
+    Smoothness::Surprise surprise;
     for (int k = 0; k < std::ssize(smoothness_); ++k) {
-      const double own = smoothness_[k].learn(values, covariance_, schedule_.round() >= Round::freeing);
-      if (k == problem_.model.main) excess = own;
+      const auto own = smoothness_[k].learn(values, covariance_, schedule_.round() >= Round::freeing);
+      if (k == problem_.model.main) surprise = own;
     }
-    has_given_up_ = lessons_ && excess > foreign_roughness;
+    has_given_up_ =
+        lessons_ && (surprise.roughness > foreign_roughness || surprise.prominence > foreign_prominence);
     if (has_given_up_) return;
     evidence_ = evidence_of(values.tail(physics::count), newton.physics_precision(), physics_);
     physics_ = physics_for_round();
     set_priors();
     // Only a pupil starts from priors that may be too tight.
-    if (!lessons_ || excess < settled_roughness) return;
+    if (!lessons_ || surprise.roughness < settled_roughness) return;
   }
 }
 

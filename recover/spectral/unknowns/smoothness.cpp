@@ -167,7 +167,7 @@ void Smoothness::tighten_to(const ByOrder& variances) {
     variances_[order] = std::min(variances_[order], variances[order]);
 }
 
-double Smoothness::learn(const Reals& values, const Covariance& covariance, bool locally) {
+Smoothness::Surprise Smoothness::learn(const Reals& values, const Covariance& covariance, bool locally) {
   learn_given(values, covariance);
   const Reals without_data = variances_without_data();
   const Dense<double> band = covariance.band(first_, knots_.nodes(), orders * knots_.ny);
@@ -197,11 +197,14 @@ double Smoothness::learn(const Reals& values, const Covariance& covariance, bool
   }
   for (int order = orders - 2; order >= 0; --order)
     variances_[order] = std::min(variances_[order], largest_order_ratio * variances_[order + 1]);
-  if (!locally) return std::log(common);
+  const Reals freedoms = local_freedom.cwiseMax(0);
+  const Reals ratios = local_squares.array() / (freedoms.array() + 0.1 * freedoms.mean() + 1e-300);
+  const Surprise surprise{common, ratios.maxCoeff() / std::max(median_of(ratios), 1.0)};
+  if (!locally) return surprise;
   local_ = (window_sums(knots_, local_squares.cwiseProduct(local_) / common, local_window).array() +
             usual_freedom) /
-           (window_sums(knots_, local_freedom.cwiseMax(0), local_window).array() + usual_freedom);
-  return std::log(common);
+           (window_sums(knots_, freedoms, local_window).array() + usual_freedom);
+  return surprise;
 }
 
 }  // namespace sdpinn::spectral

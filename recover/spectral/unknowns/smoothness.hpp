@@ -41,9 +41,13 @@ class Smoothness {
   Smoothness(const Basis& basis, Leash leash, double wavenumber, Penalties given, bool is_main);
 
   void add_penalties(Penalties& penalties) const;
-  // One step for each variance, from the posterior of all unknowns. Returns the logarithm of the factor by
-  // which the map is rougher than was believed.
-  double learn(const Reals& values, const Covariance& covariance, bool locally);
+  // How a map differs from what was believed of it.
+  struct Surprise {
+    double roughness = 1;   // the factor on the squares of its differences, over the whole tile
+    double prominence = 1;  // the same at the roughest place, over that at the usual one
+  };
+  // One step for each variance, from the posterior of all unknowns.
+  Surprise learn(const Reals& values, const Covariance& covariance, bool locally);
 
   const ByOrder& variances() const { return variances_; }
   // Takes another tile's, where they are the smaller.

@@ -5,6 +5,7 @@
 #include "recover/run/spectral_stage.hpp"
 #include "sdpinn/simulate.hpp"
 #include "tests/recover/closed_forms.hpp"
+#include "tests/support.hpp"
 
 namespace sdpinn::test {
 namespace {
@@ -71,6 +72,32 @@ TEST_CASE("an edge that the pilots have not seen is not smoothed away by their l
   const auto row = [&](int x) { return Map(&c2[grid.location(x, 2)], &c2[grid.location(x, grid.ny - 2)]); };
   CHECK(rms_error(row(last_before - 1), true_c2) < 0.03 * true_c2);
   CHECK(rms_error(row(last_before + 2), beyond) < 0.03 * beyond);
+}
+
+TEST_CASE("a small defect is as deep under the pilots' lessons as without them") {
+  const ScratchFolder folder;
+  write_bytes(folder / "scene.toml", R"(peak = 1
+grid = { nx = 52, ny = 52, nt = 160, dx = 0.1, dt = 0.02, first_frame = 300 }
+solver = { refine = 2 }
+source = [{ kind = "tone", x = -1, y = 0.5, frequency = 1.4 }, { kind = "tone", x = 0.8, y = -1, frequency = 2 }]
+[medium]
+alpha = { kind = "constant", value = 0.3 }
+c2 = [{ kind = "constant", value = 3 }, { kind = "inclusion", x = 3.2, y = 3.2, radius = 0.15, value = 2.7 }]
+)");
+  const Observation observation = degraded(simulate(load_scene(folder / "scene.toml")).observation, 0.005, 1);
+  const RecoverOptions options = in_sixteen_tiles();
+  const RunControl control;
+  const Checkpoint checkpoint(control, {});
+  const Job job{observation, options, control, checkpoint};
+  spectral::Scan scan = run_pilots(job, std::apply(guide_from, run_direct(job))).first;
+  const auto depth = [&] {
+    return 3 - run_spectral(job, scan).first.result.maps.at("c2")[observation.grid.location(32, 32)];
+  };
+  REQUIRE(scan.lessons);
+  const double with_lessons = depth();
+  scan.lessons.reset();
+  CHECK(with_lessons > 0.1);
+  CHECK(with_lessons > 0.9 * depth());
 }
 
 TEST_CASE("the first look is the direct fit's result, and comes before the spectral fit") {
