@@ -280,9 +280,12 @@ Summary fit_tile(const Scan& scan, int tile, const std::function<void()>& poll) 
     lessons.errors = lessons.errors.only(kept);
     Model model = scan.model;
     model.maps[model.main].knot_spacing = lessons.knot_spacing;
-    TileFit pupil(model, data, start, leash, options, scan.shared, std::move(lessons));
-    pupil.run();
-    if (!pupil.has_given_up()) return pupil.summary();
+    try {
+      TileFit pupil(model, data, start, leash, options, scan.shared, std::move(lessons));
+      pupil.run();
+      if (!pupil.has_given_up()) return pupil.summary();
+    } catch (const NoFit&) {  // NOLINT(bugprone-empty-catch): a follower's wide variances may still succeed
+    }
   }
   TileFit follower(scan.model, std::move(data), start, leash, options, scan.shared);
   follower.run();

@@ -111,7 +111,9 @@ State first_state(const TileProblem& problem, const Reals& values) {
 State first_state(const TileProblem& problem, const Reals& values, const UsualErrors& errors) {
   State state = without_caches(problem, values);
   const Reals sizes = squared_sizes(problem).cwiseMax(1e-300);
-  state.variances.noise = errors.noise.cwiseQuotient(sizes).cwiseMax(least_noise).cwiseMin(most_variance);
+  const Reals noise = errors.noise.cwiseQuotient(sizes).cwiseMax(least_noise).cwiseMin(most_variance);
+  // A recording may not have reached the other tile.
+  state.variances.noise = (errors.noise.array() > 0).select(noise, state.variances.noise);
   state.variances.model_error = errors.model_error;
   state.variances.flaws = errors.flaws;
   state.variances.modes = errors.modes;
