@@ -18,7 +18,7 @@ void load_small_arrays(const sdpinn::Contents& contents) {
     if (size > most_values) continue;
     if (variable.load(sdpinn::whole(variable.shape), sdpinn::Part::real).size() != size)
       throw std::logic_error("the values do not fit the shape");
-    if (variable.gaps) variable.gaps(whole(variable.shape));
+    if (variable.gaps) variable.gaps(sdpinn::whole(variable.shape));
   }
 }
 
