@@ -15,7 +15,6 @@ sdpinn_sources(sdpinn_common samples 2
   signal/traces.cpp
   signal/wave_spectrum.cpp
   signal/wavenumber.cpp)
-sdpinn_sources(sdpinn_common even_times 1 signal/even_times.cpp)
 sdpinn_sources(sdpinn_common phases 2 signal/phase_signs.cpp signal/unwrap.cpp)
 # The readers wait for the disk, so they are built for a short compile time.
 sdpinn_sources(sdpinn_common files 1

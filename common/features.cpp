@@ -1,12 +1,12 @@
 #include "common/features.hpp"
 
 #include <fmt/format.h>
-#include <Eigen/Cholesky>
 
 #include <algorithm>
 #include <cmath>
 #include <numbers>
 
+#include "common/linear_system.hpp"
 #include "common/mask.hpp"
 #include "common/median.hpp"
 #include "common/quantity.hpp"
@@ -59,7 +59,7 @@ Map departures_from_trend(const Map& map, const Grid& grid) {
       normal += weight * own * own.transpose();
       pull += weight * departures[i] * own;
     }
-    plane += normal.ldlt().solve(pull);
+    plane += solve_symmetric(normal, pull);
   }
 }
 

@@ -1,9 +1,9 @@
 #include "common/laws/learnt_curve.hpp"
 
-#include <Eigen/Cholesky>
-
 #include <algorithm>
 #include <cmath>
+
+#include "common/linear_system.hpp"
 
 namespace sdpinn::laws {
 namespace {
@@ -20,7 +20,7 @@ LearntCurve::LearntCurve(std::vector<Point> points, double centre, double tilt)
   Eigen::MatrixXd system = Eigen::MatrixXd::Zero(count, count);
   Eigen::VectorXd right = Eigen::VectorXd::Zero(count);
   const auto add = [&](const Eigen::VectorXd& row, double value, double variance) {
-    system += row * row.transpose() / variance;
+    system += row.lazyProduct(row.transpose()) / variance;
     right += row * value / variance;
   };
   const auto unit = [&](Eigen::Index i) { return Eigen::VectorXd::Unit(count, i).eval(); };
@@ -31,7 +31,7 @@ LearntCurve::LearntCurve(std::vector<Point> points, double centre, double tilt)
     if (i > 0) add(slope(i), plain_power, power_variance / gap(i));
     if (i > 1) add(slope(i) - slope(i - 1), 0, bend_variance * (gap(i) + gap(i - 1)) / 2);
   }
-  const Eigen::VectorXd values = system.ldlt().solve(right);
+  const Eigen::VectorXd values = solve_symmetric(system, right);
   for (Eigen::Index i = 0; i < count; ++i) points_[i].value = values(i);
 }
 

@@ -1,6 +1,7 @@
-# A medium's laws, and what follows from them.
+# A medium's laws, what follows from them, and whatever else solves small linear systems.
 sdpinn_sources(sdpinn_common laws 1
   features.cpp
+  linear_system.cpp
   quantity.cpp
   laws/band_law.cpp
   laws/identify.cpp
@@ -12,4 +13,5 @@ sdpinn_sources(sdpinn_common laws 1
   laws/quantity_maps.cpp
   laws/tabulated.cpp
   laws/water.cpp
+  signal/even_times.cpp
   signal/group_speed.cpp)

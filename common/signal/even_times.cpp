@@ -2,11 +2,11 @@
 
 #include <fmt/format.h>
 
-#include <Eigen/Cholesky>
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 
+#include "common/linear_system.hpp"
 #include "common/median.hpp"
 #include "common/observation.hpp"
 #include "common/signal/traces.hpp"
@@ -55,7 +55,7 @@ std::vector<double> weights_from(const std::vector<double>& offsets) {
       among(i, j) = likeness(offsets[i], offsets[j]) + (i == j ? noise : 0);
     weights[i] = likeness(offsets[i], 0);
   }
-  among.ldlt().solveInPlace(weights);
+  weights = solve_symmetric(among, weights);
   weights /= weights.sum();
   return {weights.begin(), weights.end()};
 }

@@ -1,8 +1,8 @@
 #include "common/signal/group_speed.hpp"
 
-#include <Eigen/Cholesky>
-
 #include <cmath>
+
+#include "common/linear_system.hpp"
 
 namespace sdpinn {
 
@@ -23,7 +23,7 @@ void add_group_speed(DispersionCurve& curve) {
       normal += weight * terms * terms.transpose();
       pull += weight * std::log(curve.speed[k]) * terms;
     }
-    const Eigen::Vector3d parabola = normal.ldlt().solve(pull);
+    const Eigen::Vector3d parabola = solve_symmetric(normal, pull);
     curve.group_speed.push_back(curve.speed[at] / (1 - parabola(1)));
   }
 }

@@ -1,9 +1,8 @@
 #include "recover/volume/components.hpp"
 
-#include <Eigen/Eigenvalues>
-
 #include <algorithm>
 
+#include "recover/algebra/dense.hpp"
 #include "recover/survey/stencils.hpp"
 #include "recover/volume/curl.hpp"
 
@@ -24,17 +23,17 @@ Products products_of_slopes(const WaveBands& bands) {
   for (const WaveBand& band : bands.all) {
     const WaveFrame& frame = band.frames.front();
     const VectorField u = split_components(frame.u());
-    Eigen::MatrixXf slopes(2 * box.nodes(), 9);
+    Dense<double> slopes(2 * box.nodes(), 9);
     for (int k = 0; k < 9; ++k) {
       const int axis = k % 3;
       const Amplitudes smooth =
           simpson_along(box, simpson_along(box, u[k / 3], (axis + 1) % 3), (axis + 2) % 3);
       const Amplitudes slope = survey::slope_along(box, smooth, axis) * inner;
-      slopes.col(k) = parts_of(slope);
+      slopes.col(k) = parts_of(slope).cast<double>();
     }
     // Of a record in time, most bands hold only noise.
     const double share = band.size / std::ranges::max_element(bands.all, {}, &WaveBand::size)->size;
-    products += share * share * (slopes.transpose() * slopes).cast<double>();
+    RealBlas::multiply(slopes, As::adjoint, slopes, As::is, products, share * share, 1);
   }
   return products;
 }
@@ -42,16 +41,15 @@ Products products_of_slopes(const WaveBands& bands) {
 double divergence_power(const Products& products, const Components& components) {
   Eigen::Vector<double, 9> terms = Eigen::Vector<double, 9>::Zero();
   for (int axis = 0; axis < 3; ++axis) terms(3 * components.order[axis] + axis) = components.signs[axis];
-  return terms.dot(products * terms);
+  return terms.dot(products.lazyProduct(terms));
 }
 
 // What noise adds to any arrangement's. However the components are mixed, some sum of slopes holds only that.
 double divergence_of_noise(const Products& products, const Box& box) {
   const Eigen::Vector3d steps = Eigen::Vector3f(box.step.data()).cast<double>();
   const Eigen::VectorXd scales = steps.replicate(3, 1);
-  const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(
-      scales.asDiagonal() * products * scales.asDiagonal(), Eigen::EigenvaluesOnly);
-  return solver.eigenvalues()(0) * steps.cwiseInverse().squaredNorm();
+  Products scaled = scales.asDiagonal() * products * scales.asDiagonal();
+  return RealBlas::diagonalise(scaled)(0) * steps.cwiseInverse().squaredNorm();
 }
 
 // To change all three signs changes nothing, so at most one is negative. The fewest changes come first.

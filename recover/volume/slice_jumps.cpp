@@ -1,8 +1,8 @@
 #include "recover/volume/slice_jumps.hpp"
 
-#include <Eigen/Cholesky>
-
+#include "common/linear_system.hpp"
 #include "common/median.hpp"
+#include "recover/algebra/dense.hpp"
 #include "recover/survey/stencils.hpp"
 #include "recover/volume/curl.hpp"
 
@@ -155,9 +155,14 @@ class SliceEquations {
       residuals(slices() + z) =
           turned<3>(divergence_taps(), guess, {0, 1, 2}, z).cwiseProduct(divergence_[z].means).sum();
     }
-    Eigen::MatrixXcd normal = taps.adjoint() * taps;
+    Eigen::MatrixXcd normal = ComplexBlas::product(taps, As::adjoint, taps, As::is);
     normal.diagonal().array() += std::pow(kept_waves * median_of(usual), 2) + 1e-9;
-    return first + normal.ldlt().solve(taps.adjoint() * (residuals - taps * first));
+    if (!ComplexBlas::cholesky(normal)) return first;
+    ComplexBlas::multiply(taps, As::is, first, As::is, residuals, -1, 1);
+    Eigen::VectorXcd change = ComplexBlas::product(taps, As::adjoint, residuals, As::is);
+    ComplexBlas::solve(normal, As::is, change);
+    ComplexBlas::solve(normal, As::adjoint, change);
+    return first + change;
   }
 
  private:
@@ -179,7 +184,7 @@ class SliceEquations {
   }
   template <int Fields>
   static double power_of(const SliceSums<Fields>& sums, const Taps<Fields>& taps) {
-    return taps.dot(sums.products * taps).real();
+    return taps.dot(sums.products.lazyProduct(taps)).real();
   }
   double wave_power(const Guess& guess, int c, int z) const {
     return power_of(waves_[c][z], turned<2>(wave_taps(guess, z), guess, {c, c}, z));
@@ -224,7 +229,7 @@ class SliceEquations {
       if (has_divergence())
         add(divergence_[z], divergence_taps(), Taps<3>::Zero(), std::array{0, 1, 2}, z, of_divergence);
     }
-    const Eigen::VectorXd change = normal.ldlt().solve(pull);
+    const Eigen::VectorXd change = solve_symmetric(normal, pull);
     guess.phases.reshaped() -= change.head(phases);
     guess.squared_wavenumbers -= change.segment(phases, slices());
     guess.loss -= change(loss);
