@@ -17,6 +17,7 @@ class Random {
 
   double uniform() { return static_cast<double>(engine_() >> 11U) * 0x1p-53; }
   double uniform(double low, double high) { return low + (high - low) * uniform(); }
+  float sign() { return uniform() < 0.5 ? -1 : 1; }
   std::size_t below(std::size_t count) { return static_cast<std::size_t>(uniform() * count); }
 
   double normal() {

@@ -1,8 +1,6 @@
 #include "recover/algebra/decompositions.hpp"
 
-#include <Eigen/Cholesky>
-#include <Eigen/Eigenvalues>
-#include <Eigen/QR>
+#include "recover/algebra/dense.hpp"
 
 namespace sdpinn {
 namespace {
@@ -16,13 +14,14 @@ void for_each_strip(Eigen::Index size, const Visit& visit) {
     visit(first, std::min(triangle_strip, size - first));
 }
 
-// By halves, so that nearly all the work is oneDNN's: Eigen's own products are built for the oldest CPU.
+// By halves, so that nearly all the work is oneDNN's.
 bool invert_cholesky_block(Eigen::Ref<Matrix> a) {
   const Eigen::Index n = a.rows();
   if (n <= 32) {
-    const Eigen::LLT<Eigen::MatrixXd> factor(a.cast<double>());
-    if (factor.info() != Eigen::Success) return false;
-    a = factor.matrixL().solve(Eigen::MatrixXd::Identity(n, n)).cast<float>();
+    Dense<double> factor = a.cast<double>();
+    if (!RealBlas::cholesky(factor)) return false;
+    RealBlas::invert_triangle(factor);
+    a = factor.cast<float>();
     return a.allFinite();
   }
   const Eigen::Index head = (n / 2 + 15) / 16 * 16, tail = n - head;
@@ -53,32 +52,49 @@ bool invert_cholesky_block(Eigen::Ref<Matrix> a) {
 }  // namespace
 
 Eigenpairs eigenpairs(const Matrix& symmetric) {
-  const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(Eigen::MatrixXd(symmetric.cast<double>()));
-  return {solver.eigenvalues().reverse().cast<float>(),
-          solver.eigenvectors().rowwise().reverse().cast<float>()};
+  // A fit that has diverged says so itself.
+  if (!symmetric.allFinite()) return {Vector::Constant(symmetric.rows(), NAN), symmetric * NAN};
+  Dense<double> vectors = symmetric.cast<double>();
+  const Vector values = RealBlas::diagonalise(vectors).cast<float>();
+  return {values.reverse(), vectors.rowwise().reverse().cast<float>()};
 }
 
 Matrix orthonormalised(const Matrix& square) {
-  const Eigen::HouseholderQR<Eigen::MatrixXf> qr{Eigen::MatrixXf(square)};
-  // All reflections at once, as I - V T V' with the inverse of T known in closed form, make Q from products.
-  const Matrix v = qr.matrixQR().triangularView<Eigen::UnitLower>();
-  Eigen::MatrixXf inverse_t = product(transposed(v), v), scaled = v.transpose();
-  for (Eigen::Index k = 0; k < v.cols(); ++k) {
-    const float tau = qr.hCoeffs()(k);
-    inverse_t.row(k) *= tau;
-    scaled.row(k) *= tau;
-  }
-  inverse_t.triangularView<Eigen::UnitUpper>().solveInPlace(scaled);
-  Matrix q = Matrix::Identity(v.rows(), v.rows());
-  multiply(v, Matrix(scaled), q, -1, 1);
-  return q;
+  Dense<double> columns = square.cast<double>();
+  orthonormalise(columns);
+  return columns.cast<float>();
 }
 
 Matrix ridge_solve(const Matrix& a, const Matrix& b, double ridge) {
-  Eigen::MatrixXd normal = product(transposed(a), a).cast<double>();
+  Dense<double> normal = product(transposed(a), a).cast<double>();
   normal.diagonal().array() += ridge * normal.diagonal().mean() + 1e-30;
-  const Eigen::MatrixXd right = product(transposed(a), b).cast<double>();
-  return Eigen::MatrixXd(Eigen::LLT<Eigen::MatrixXd>(normal).solve(right)).cast<float>();
+  if (!RealBlas::cholesky(normal)) return Matrix::Zero(a.cols(), b.cols());
+  Dense<double> solution = product(transposed(a), b).cast<double>();
+  RealBlas::solve(normal, As::is, solution);
+  RealBlas::solve(normal, As::adjoint, solution);
+  return solution.cast<float>();
+}
+
+// Left of the diagonal block, a row of X meets each entry of H twice.
+double trace_through(const Matrix& x, const Matrix& h) {
+  double trace = 0;
+  for_each_strip(x.rows(), [&](Eigen::Index at, Eigen::Index count) {
+    const Eigen::Index rows = x.rows() - at;
+    Matrix sums = product(x.block(at, at, rows, count), h.block(at, at, count, count));
+    multiply(x.block(at, 0, rows, at), h.block(0, at, at, count), sums, 2, 1);
+    trace += sums.cwiseProduct(x.block(at, at, rows, count)).sum();
+  });
+  return trace;
+}
+
+Matrix gram_matrix(const Matrix& a) {
+  Matrix gram(a.cols(), a.cols());
+  for_each_strip(a.cols(), [&](Eigen::Index at, Eigen::Index count) {
+    multiply(transposed(a.middleCols(at, count)), a.leftCols(at + count),
+             gram.block(at, 0, count, at + count));
+    gram.block(0, at, at, count) = gram.block(at, 0, count, at).transpose();
+  });
+  return gram;
 }
 
 bool invert_cholesky(Matrix& symmetric) { return invert_cholesky_block(symmetric); }

@@ -1,4 +1,4 @@
-// Eigen's decompositions, compiled once.
+// Decompositions of single-precision matrices, and products that use their symmetry.
 #pragma once
 
 #include "recover/algebra/matrix.hpp"
@@ -18,6 +18,12 @@ Matrix orthonormalised(const Matrix& square);
 
 // The x that minimises |a x - b|^2 + ridge * (the mean square norm of a's columns) * |x|^2.
 Matrix ridge_solve(const Matrix& a, const Matrix& b, double ridge);
+
+// trace(X H X') for a lower triangular X and a symmetric H.
+double trace_through(const Matrix& x, const Matrix& h);
+
+// a' a
+Matrix gram_matrix(const Matrix& a);
 
 // Replaces a symmetric positive definite matrix by the lower triangular X with inverse = X' X.
 // Returns false, leaving rubbish, if it is not positive definite to single precision.

@@ -98,6 +98,18 @@ Dense<double> large_zeros(Eigen::Index size) {
   return matrix;
 }
 
+void orthonormalise(Dense<double>& square) {
+  constexpr int block = 32;
+  const Extent extent(square);
+  const int side = extent.rows, room = block * extent.stride;
+  Eigen::VectorXd scales(side), work(room);
+  const ThreadScope alone(1);
+  LAPACKE_dgeqrf_work(LAPACK_COL_MAJOR, side, side, square.data(), extent.stride, scales.data(), work.data(),
+                      room);
+  LAPACKE_dorgqr_work(LAPACK_COL_MAJOR, side, side, side, square.data(), extent.stride, scales.data(),
+                      work.data(), room);
+}
+
 template <class T>
 void Blas<T>::multiply(const In& a, As form_a, const In& b, As form_b, Out out, double scale, double keep) {
   if (out.size() == 0) return;

@@ -14,6 +14,9 @@ using Dense = Eigen::Matrix<T, Eigen::Dynamic, Eigen::Dynamic>;
 // filling the matrix does.
 Dense<double> large_zeros(Eigen::Index size);
 
+// Replaces a square matrix by Q of its QR decomposition.
+void orthonormalise(Dense<double>& square);
+
 enum class As { is, adjoint };
 
 // Triangular and Hermitian matrices are their lower triangles.

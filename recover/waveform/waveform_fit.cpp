@@ -50,18 +50,6 @@ Vector group_sums(const std::vector<int>& groups, const Vector& values) {
   return sums(groups);
 }
 
-// trace(X H X') for a lower triangular X, by strips that leave out most of its zeros.
-double trace_through(const Matrix& x, const Matrix& h) {
-  constexpr Eigen::Index strip = 128;
-  double trace = 0;
-  for (Eigen::Index first = 0; first < x.rows(); first += strip) {
-    const Eigen::Index rows = std::min(strip, x.rows() - first), cols = first + rows;
-    const auto part = x.block(first, 0, rows, cols);
-    trace += product(part, h.topLeftCorner(cols, cols)).cwiseProduct(part).sum();
-  }
-  return trace;
-}
-
 // Whether its curvature depends on the map.
 bool moves_with_map(const MapPrior& prior) { return !is_gaussian(prior.kind) || prior.rank > 0; }
 
@@ -170,13 +158,17 @@ void WaveformFitter::estimate_state_curvature() {
   const StateBasis basis(domain_, first_scheme_.substeps, top_frequency_);
   Random random(0, stream::probes);
   WaveData noise = data_;
+  for (float& value : noise.frames.reshaped<Eigen::RowMajor>()) {
+    if (!std::isnan(value)) value = random.sign();
+  }
   WaveState by_state;
   Vector gradient(basis.size()), unused(problem_->u.rows());
   state_curvature_ = Vector::Zero(basis.size());
   for (int probe = 0; probe < probes; ++probe) {
-    for (float& value : noise.frames.reshaped<Eigen::RowMajor>()) {
-      if (!std::isnan(value)) value = random.uniform() < 0.5 ? -1 : 1;
-    }
+    // New signs for each frame and each sensor make the noise new, with far fewer draws.
+    Vector by_slot(noise.frames.cols());
+    for (float& sign : by_slot) sign = random.sign();
+    for (auto frame : noise.frames.rowwise()) frame.array() *= random.sign() * by_slot.transpose().array();
     solver.misfit(noise);
     solver.gradient(noise, by_state, unused.data(), unused.data());
     basis.expand_transposed(by_state, gradient.data());

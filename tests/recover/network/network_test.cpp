@@ -216,6 +216,15 @@ TEST_CASE("Adam's first step is the rate, and SOAP solves an ill-conditioned pro
   CHECK((after(4, 300) - target).norm() < 0.2 * (after(0, 300) - target).norm());
 }
 
+TEST_CASE("the products that use a symmetry equal the plain ones, over one strip or several") {
+  Random random(5);
+  const int n = GENERATE(1, 128, 300);
+  const Matrix a = normal_matrix(20, n, 1, random), gram = product(transposed(a), a);
+  CHECK((gram_matrix(a) - gram).norm() < 1e-5 * gram.norm());
+  const Matrix x = normal_matrix(n, n, 1, random).triangularView<Eigen::Lower>();
+  CHECK(trace_through(x, gram) == Approx(product(a, transposed(x)).squaredNorm()).epsilon(1e-4));
+}
+
 TEST_CASE("the decompositions invert and orthonormalise") {
   Random random(4);
   const int n = GENERATE(1, 7, 33, 100);
