@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numbers>
 
+#include "recover/algebra/decompositions.hpp"
 #include "recover/algebra/streams.hpp"
 #include "recover/algebra/threads.hpp"
 
@@ -10,16 +11,17 @@ namespace sdpinn {
 namespace {
 
 using std::numbers::pi;
-constexpr std::size_t max_sensors = 512, max_bands = 4;
+constexpr std::size_t max_runs = 128, max_bands = 4;
 
 // Complex matrices hold their real rows above their imaginary ones.
 auto real_part(const Matrix& m) { return m.topRows(m.rows() / 2); }
 auto imaginary_part(const Matrix& m) { return m.bottomRows(m.rows() / 2); }
 
 struct Gram {
-  explicit Gram(const Matrix& m) : real(product(transposed(m), m)) {
-    const Matrix half = product(transposed(real_part(m)), imaginary_part(m));
-    imaginary = half - half.transpose();
+  explicit Gram(const Matrix& m) {
+    const Matrix half = product(transposed(real_part(m)), imaginary_part(m)), other_half = half.transpose();
+    real = gram_matrix(real_part(m) + imaginary_part(m)) - half - other_half;
+    imaginary = half - other_half;
   }
   Matrix real, imaginary;
 };
@@ -110,13 +112,17 @@ std::vector<FrequencyBand> choose_bands(const SourceSpectra& spectra) {
   return bands;
 }
 
-// For each band, complex [sensors, locations]. By reciprocity, one run from each sensor gives its row.
+// For each band, complex [runs, locations]. By reciprocity, a run from a sensor gives its row. Sensors share
+// runs, with random signs, which leaves the mean of the rows' Gram matrix as it is.
 Matrices greens_functions(const Problem& problem, const Domain& domain, const Scheme& scheme,
                           const WaveMedium& medium, const std::vector<FrequencyBand>& bands) {
   std::vector<int> sensors = problem.sensors;
-  Random(0, stream::probes).shuffle(sensors);
-  sensors.resize(std::min(sensors.size(), max_sensors));
-  const auto count = static_cast<int>(sensors.size()), band_count = static_cast<int>(bands.size());
+  Random random(0, stream::probes);
+  random.shuffle(sensors);
+  std::vector<std::vector<Impulse>> runs(std::min(sensors.size(), max_runs));
+  for (std::size_t s = 0; s < sensors.size(); ++s)
+    runs[s % runs.size()].push_back({domain.locations[sensors[s]], random.sign()});
+  const auto count = static_cast<int>(runs.size()), band_count = static_cast<int>(bands.size());
   const double traces = static_cast<double>(problem.u.array().isFinite().count()) / problem.grid.nt;
 
   const double dt = problem.grid.dt / scheme.substeps;
@@ -129,8 +135,8 @@ Matrices greens_functions(const Problem& problem, const Domain& domain, const Sc
   omegas.reserve(bands.size());
   for (const FrequencyBand& band : bands) omegas.push_back(band.omega);
   // A late response is cut off by the record's end more often than an early one.
-  const Matrix transform =
-      fourier_rows(omegas, Vector::LinSpaced(levels, static_cast<float>(std::sqrt(traces / count)), 0), dt);
+  const Matrix transform = fourier_rows(
+      omegas, Vector::LinSpaced(levels, static_cast<float>(std::sqrt(traces / sensors.size())), 0), dt);
 
   Matrices greens(bands.size(), Matrix(2 * count, problem.u.rows()));
   const int workers = thread_count();
@@ -138,7 +144,7 @@ Matrices greens_functions(const Problem& problem, const Domain& domain, const Sc
     WaveSolver solver(domain, scheme);
     solver.set_medium(medium);
     for (int s = worker; s < count; s += workers) {
-      solver.run_impulse(domain.locations[sensors[s]], levels);
+      solver.run_impulses(runs[s], levels);
       const Matrix response =
           product(transform, solver.history().topRows(levels))(Eigen::all, domain.locations);
       for (int b = 0; b < band_count; ++b) {

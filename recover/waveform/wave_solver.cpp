@@ -95,9 +95,9 @@ void WaveSolver::run(const WaveState& state) {
   }
 }
 
-void WaveSolver::run_impulse(int slot, int levels) {
+void WaveSolver::run_impulses(std::span<const Impulse> impulses, int levels) {
   std::fill_n(level(0), 2 * domain_.size, 0.0F);
-  level(1)[slot] = gain_[slot];
+  for (const auto [slot, size] : impulses) level(1)[slot] = size * gain_[slot];
   for (int t = 1; t + 1 < levels; ++t) step(level(t - 1), level(t), level(t + 1));
 }
 

@@ -4,6 +4,8 @@
 
 #include <hwy/aligned_allocator.h>
 
+#include <span>
+
 #include "common/stepper.hpp"
 #include "recover/waveform/domain.hpp"
 
@@ -38,6 +40,12 @@ struct WaveData {
   Vector inverse_counts;  // of each slot's samples
 };
 
+// A forcing at the first level alone.
+struct Impulse {
+  int slot = 0;
+  float size = 1;
+};
+
 class WaveSolver {
  public:
   WaveSolver(const Domain& domain, const Scheme& scheme);
@@ -50,8 +58,8 @@ class WaveSolver {
   void set_maps(const float* alpha, const float* c2);
 
   void run(const WaveState& state);
-  // The first `levels` of the response to a unit forcing at one slot.
-  void run_impulse(int slot, int levels);
+  // The first `levels` of the response.
+  void run_impulses(std::span<const Impulse> impulses, int levels);
 
   // Half the sum of squares by which the last run misses the data.
   double misfit(const WaveData& data);
