@@ -140,10 +140,11 @@ class Tuner {
     settle(min_variance);
     for (std::size_t k = 0; k < shared.size(); ++k) {
       const double ratio = strain_of(task_.problem, fit_, k) / shared[k].strain;
-      if (ratio > unlike_strain || ratio < 1 / unlike_strain) {
+      // A map that is too smooth for a smooth prior needs no other kind.
+      if (ratio > unlike_strain || (ratio < 1 / unlike_strain && !is_gaussian(shared[k].kind))) {
         choose_kind(k);
       } else if (!asked_scale(k)) {
-        fit_.priors[k].scale *= std::sqrt(ratio);
+        fit_.priors[k].scale *= std::max(std::sqrt(ratio), 1 / scale_step);
       }
     }
     place_edges();
@@ -264,6 +265,7 @@ class Tuner {
     }
     for (int round = 0; round < most_trail_steps && !asked_scale(k); ++round) advance(k, trails, round == 0);
     fit_ = std::ranges::min(trails, {}, [](const Trail& trail) { return score_of(trail.fit); }).fit;
+    if (fit_.priors[k].kind == PriorKind::smooth && trails.size() > 1) try_smoother(k);
     next_stage();
   }
 
@@ -304,6 +306,14 @@ class Tuner {
     improve_all(trials, trial_iterations());
     const auto best = std::ranges::min_element(trials, {}, score_of);
     if (best != trials.end() && score_of(*best) < score_of(fit_) - margin) fit_ = std::move(*best);
+  }
+
+  // The stiffest prior is slow to shed a rough start, and may have been left behind for that alone.
+  void try_smoother(std::size_t k) {
+    std::vector<MapPrior> priors(asked_scale(k) ? 1 : 2, fit_.priors[k]);
+    for (MapPrior& prior : priors) prior.kind = PriorKind::very_smooth;
+    if (!asked_scale(k)) priors.back().scale /= scale_step;
+    try_priors(k, priors, 0);
   }
 
   // Tries the two lowest ranks that the map is already near.
