@@ -9,6 +9,8 @@ namespace {
 // An edge has a step of this share of the map's standard deviation, and of the second share of its whole
 // jump.
 constexpr float least_edge_step = 0.25F, least_sharpness = 0.35F;
+// In the problem's units. The steps of a flat map are only rounding, and would get endless weights.
+constexpr float least_jump = 1e-3F;
 // A plateau's steps are under this share of the edge's, and it has at least this weight in the window.
 constexpr float plateau_step = 0.12F, least_plateau = 0.1F;
 // The widths of bells, in nodes.
@@ -106,7 +108,9 @@ std::optional<Edges::Node> Edges::node_at(int x, int y) const {
         {map_(other), bell(square, plateau_window) / (unevenness * unevenness), other});
   });
   const auto low = weighted_median(sides[0]), high = weighted_median(sides[1]);
-  if (!low || !high || step < least_sharpness * (map_(*high) - map_(*low))) return std::nullopt;
+  if (!low || !high) return std::nullopt;
+  if (const float jump = map_(*high) - map_(*low); jump < least_jump || step < least_sharpness * jump)
+    return std::nullopt;
   Node node{x, y, *low, *high};
 
   // Two like values across the edge are a narrow plateau of their own.

@@ -60,6 +60,15 @@ TEST_CASE("an edge's width is measured, and one that is wider than a cell is not
   CHECK(sharpened(map).first == map);
 }
 
+TEST_CASE("a step at the level of rounding is no edge") {
+  Matrix map = Matrix::Ones(16, 16);
+  map.topRows(8).array() += 1e-6F;
+  CHECK(Edges(map, map).empty());
+  map.topRows(8).array() += 0.01F;
+  CHECK_FALSE(Edges(map, map).empty());
+  CHECK(Edges(map, map).band().weight.allFinite());
+}
+
 TEST_CASE("a block keeps its corners, and a smooth map is left alone") {
   const Matrix block =
       at_nodes([](double x, double y) { return x > 6.5 && x < 17.5 && y > 9.5 && y < 20.5; });
