@@ -5,6 +5,7 @@
 #include <memory>
 #include <numbers>
 #include <numeric>
+#include <utility>
 
 #include "common/equation.hpp"
 #include "common/laws/quantity_maps.hpp"
@@ -20,7 +21,7 @@ constexpr int most_untiled = 1200, tile_side = 32, line_side = 200, start_side =
 // sensors' flaws for itself.
 constexpr int most_following = 5, most_following_with_flaws = 8;
 constexpr std::size_t fewest_for_economy = 16;  // tiles
-constexpr int most_pilots = 4, fewest_sensors = 4;
+constexpr int most_pilots = 4, economical_pilots = 2, fewest_sensors = 4;
 // Blocks leave the shortest wave at least this many nodes, and an axis at least a tile.
 constexpr double fewest_per_block_wavelength = 7;
 constexpr double least_share_for_blocks = 0.8;
@@ -105,9 +106,29 @@ std::vector<int> choose_pilots(const Scan& scan) {
     return std::abs(tile.x.first - first.x.first) >= first.x.count ||
            std::abs(tile.y.first - first.y.first) >= first.y.count;
   });
-  if (scan.options.is_economical && apart != pilots.end()) return {pilots.front(), *apart};
+  if (scan.options.is_economical && apart != pilots.end()) std::rotate(pilots.begin() + 1, apart, apart + 1);
   pilots.resize(std::min<std::size_t>(pilots.size(), most_pilots));
   return pilots;
+}
+
+using Pilots = std::vector<std::unique_ptr<TileFit>>;
+
+bool has_source(const std::unique_ptr<TileFit>& pilot) { return pilot->has_source(); }
+
+// A source's near field passes for dispersion. So where pilots stand for a plane's other tiles, those without
+// one decide.
+PhysicsEvidence pooled_evidence(const Scan& scan, const Pilots& pilots) {
+  const bool shuns_sources = pilots.size() < scan.tiles.size() && !scan.lattice().is_line() &&
+                             !std::ranges::all_of(pilots, has_source);
+  // Tiles overlap, so their sum would count some nodes twice.
+  const double share = 1 / scan.times_covered();
+  PhysicsEvidence evidence;
+  for (const auto& pilot : pilots) {
+    if (shuns_sources && pilot->has_source()) continue;
+    evidence.precision += share * pilot->evidence().precision;
+    evidence.pull += share * pilot->evidence().pull;
+  }
+  return evidence;
 }
 
 int following_slices(const Scan& scan) {
@@ -217,31 +238,29 @@ Scan plan_scan(const Observation& observation, const Equation& equation, const R
 
 void fit_pilots(Scan& scan, const std::function<void(int, int)>& report) {
   const std::vector<int> pilots = choose_pilots(scan);
-  const auto count = static_cast<int>(pilots.size());
+  auto count = static_cast<int>(pilots.size());
+  if (scan.options.is_economical) count = std::min(count, economical_pilots);
   choose_start(scan, pilots.front());
   std::atomic<int> rounds = 0;
   TileOptions options = scan.options;
   options.on_round = [&](int /*round*/, int most) {
     report(std::min(rounds++, count * most - 1), count * most);
   };
-  std::vector<std::unique_ptr<TileFit>> fits(count);
-  const auto for_each_pilot = [&](const std::function<void(int)>& work) {
+  Pilots fits;
+  const auto for_pilots_from = [&](int first, const std::function<void(int)>& work) {
+    fits.resize(count);
     // A lone one shares its own work among the threads.
-    count == 1 ? work(0) : parallel_for(count, work);
+    count - first == 1 ? work(first) : parallel_for(count - first, [&](int i) { work(first + i); });
   };
-  for_each_pilot([&](int i) {
+  const auto fit = [&](int i) {
     fits[i] = std::make_unique<TileFit>(scan.model, data_of(scan, pilots[i]), scan.start,
                                         leash_in(scan, pilots[i]), options);
     fits[i]->run();
-  });
+  };
+  for_pilots_from(0, fit);
+  if (std::ranges::any_of(fits, has_source)) for_pilots_from(std::exchange(count, pilots.size()), fit);
 
-  // Tiles overlap, so their sum would count some nodes twice.
-  const double share =
-      1.0 * scan.lattice().nodes() / (static_cast<double>(scan.tiles.size()) * scan.tiles.front().nodes());
-  for (const auto& fit : fits) {
-    scan.evidence.precision += share * fit->evidence().precision;
-    scan.evidence.pull += share * fit->evidence().pull;
-  }
+  scan.evidence = pooled_evidence(scan, fits);
   scan.prior = select_physics(scan.model, scan.options.anisotropic, scan.evidence);
   const PhysicsPosterior posterior = posterior_of(scan.evidence, scan.prior);
   const PhysicsPosterior open =
@@ -250,7 +269,7 @@ void fit_pilots(Scan& scan, const std::function<void(int, int)>& report) {
                                          open.covariance(physics::divergence, physics::divergence) <
                                              settled_form_sd * settled_form_sd};
   if (count > 1) {
-    for_each_pilot([&](int i) {
+    for_pilots_from(0, [&](int i) {
       fits[i]->share(scan.shared);
       fits[i]->run();
     });
@@ -261,7 +280,7 @@ void fit_pilots(Scan& scan, const std::function<void(int, int)>& report) {
   }
   if (!scan.options.is_economical) return;
   std::vector<Lessons> lessons;
-  for (const auto& fit : fits) lessons.push_back(fit->lessons());
+  for (const auto& pilot : fits) lessons.push_back(pilot->lessons());
   scan.lessons = plainest_of(lessons);
 }
 

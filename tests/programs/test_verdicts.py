@@ -15,7 +15,7 @@ def fit(*arguments: object) -> dict[str, Any]:
     return contents(Path("result.h5"))
 
 
-def observe(scene: str, *flaws: object, seed: int = 101) -> dict[str, Any]:
+def observe(scene: str | Path, *flaws: object, seed: int = 101) -> dict[str, Any]:
     run("simulate", ROOT / scene, "--seed", seed, "-o", "field.h5")
     run("observe", "field.h5", *flaws, "-o", "seen.h5")
     return contents(Path("seen.h5"))
@@ -35,6 +35,20 @@ def test_a_plate_with_a_small_defect_is_not_called_uniform(size: str, seed: int,
     result = fit("seen.h5", "--frequency", 65e3)
     assert "dispersive" in result["@verdict"]
     assert "uniform" not in result["@verdict"]
+
+
+def test_a_source_in_the_loudest_tile_of_a_large_scan_passes_for_no_dispersion() -> None:
+    tones = [(-1.5, 3.0, 1.3), (11.8, 6.5, 1.8), (6.0, -1.5, 1.55), (3.5, 7.3, 2.05)]
+    Path("scene.toml").write_text(
+        "grid = { nx = 104, ny = 104, nt = 200, dx = 0.1, dt = 0.01, first_frame = 640 }\n"
+        'medium = { c2 = { kind = "smooth", range = [2, 4], length = 6 }, alpha = 0.1 }\n'
+        "peak = 1\nsolver = { refine = 2 }\n"
+        + "".join(f'[[source]]\nkind = "tone"\nx = {x}\ny = {y}\nfrequency = {f}\n' for x, y, f in tones)
+    )
+    observe(Path("scene.toml").resolve(), "--noise", 0.05, "--measured", 0.9, seed=22)
+    result = fit("seen.h5")
+    assert "findings@sources" in result
+    assert np.ptp(result["dispersion/speed"]) < 5e-4 * result["dispersion/speed"].mean()
 
 
 def test_the_loudest_corner_of_the_measured_plate_is_flat() -> None:

@@ -82,7 +82,7 @@ void TileFit::start_from(const Uniform& uniform, const std::optional<Leash>& lea
 }
 
 void TileFit::run() {
-  if (lessons_) run_pupils_first_round();
+  if (is_pupil()) run_pupils_first_round();
   while (!schedule_.is_over() && !has_given_up_) {
     if (options_.on_round) options_.on_round(schedule_.done(), schedule_.most());
     schedule_.end_round(run_round());
@@ -144,7 +144,7 @@ void TileFit::learn_errors() {
     }
     // A pupil's was made in nearly the right medium, though perhaps not with the right gains.
     const bool keeps_leakage =
-        lessons_ ? sensors_.empty() : schedule_.role() == Role::follower && schedule_.done() % 2 == 0;
+        is_pupil() ? sensors_.empty() : schedule_.role() == Role::follower && schedule_.done() % 2 == 0;
     if (step == 0) renew_caches(problem_, fields_, state_, keeps_leakage ? Leakage::kept : Leakage::renewed);
     solve();
     if (change < schedule_.effort().settled_variance) break;
@@ -264,13 +264,13 @@ void TileFit::learn_priors() {
       if (k == problem_.model.main) surprise = own;
     }
     has_given_up_ =
-        lessons_ && (surprise.roughness > foreign_roughness || surprise.prominence > foreign_prominence);
+        is_pupil() && (surprise.roughness > foreign_roughness || surprise.prominence > foreign_prominence);
     if (has_given_up_) return;
     evidence_ = evidence_of(values.tail(physics::count), newton.physics_precision(), physics_);
     physics_ = physics_for_round();
     set_priors();
     // Only a pupil starts from priors that may be too tight.
-    if (!lessons_ || surprise.roughness < settled_roughness) return;
+    if (!is_pupil() || surprise.roughness < settled_roughness) return;
   }
 }
 

@@ -50,6 +50,7 @@ class TileFit {
   bool has_given_up() const { return has_given_up_; }
   // These need a run.
   const PhysicsEvidence& evidence() const { return evidence_; }
+  bool has_source() const { return state_.variances.sources.any(); }
   const std::vector<Mode>& other_modes() const { return state_.variances.modes; }
   Lessons lessons() const { return lessons_of(problem_, state_, smoothness_, covariance_); }
   Summary summary() const;
@@ -61,6 +62,7 @@ class TileFit {
     Weighting weighting;
   };
 
+  bool is_pupil() const { return schedule_.role() == Role::pupil; }
   void start_from(const Uniform& uniform, const std::optional<Leash>& leash);
   void run_pupils_first_round();
   bool run_round();
