@@ -16,6 +16,8 @@ constexpr int wave_margin = 3;
 constexpr int most_wave_steps = 3;
 constexpr double settled_for_wave = 0.7, slight_looseness = 10;
 constexpr double like_precedent = 0.3;  // in the logarithm of its squares
+// With fewer, to learn a first precedent for all of them would save no time.
+constexpr std::size_t fewest_rows_to_share = 5;
 // From this model error the next tile can reach any that it needs within those steps.
 constexpr double least_passed_error = 1e-6;
 
@@ -97,6 +99,10 @@ FittedWave::FittedWave(const Scan& scan, const Summary& whole, const TimeBasis& 
       grid_(scan.grid),
       slices_(padded(grid_, basis.slices(), scan.record.slices.frequency)) {
   physics_(physics::divergence) = whole.figures(figure::divergence);
+  const std::vector<std::vector<Tile>> rows = rows_of_tiles();
+  if (rows.size() < fewest_rows_to_share) return;
+  const std::vector<Tile>& middle = rows[rows.size() / 2];
+  amplitudes(middle[middle.size() / 2], first_precedent_);
 }
 
 std::vector<std::vector<Tile>> FittedWave::rows_of_tiles() const {
@@ -111,7 +117,7 @@ std::vector<std::vector<Tile>> FittedWave::rows_of_tiles() const {
 
 std::vector<Dense<Complex>> FittedWave::amplitudes(const std::vector<Tile>& row) const {
   std::vector<Dense<Complex>> parts;
-  std::optional<Precedent> precedent;
+  std::optional<Precedent> precedent = first_precedent_;
   for (const Tile& tile : row) parts.push_back(amplitudes(tile, precedent));
   return parts;
 }
@@ -156,7 +162,8 @@ Dense<Complex> FittedWave::solve(const Tile& tile, std::optional<Precedent>& pre
   medium.tail(physics::count) = physics_;
   if (!medium.allFinite()) return {};
 
-  State state = precedent ? first_state(problem, medium, precedent->errors) : first_state(problem, medium);
+  State state =
+      precedent ? state_with_errors(problem, medium, precedent->errors) : first_state(problem, medium);
   state.unknowns.sensors = {layer_of(tile, layer::gain), layer_of(tile, layer::delay),
                             nodes_per_step_ * layer_of(tile, layer::shift_x),
                             nodes_per_step_ * layer_of(tile, layer::shift_y)};

@@ -35,7 +35,8 @@ class FittedWave {
   Reals physics_;
   double nodes_per_step_;  // of the fit's own lattice
   Grid grid_;
-  FrequencySlices slices_;  // with a margin
+  FrequencySlices slices_;                    // with a margin
+  std::optional<Precedent> first_precedent_;  // of every row
 };
 
 }  // namespace sdpinn::spectral

@@ -75,7 +75,7 @@ State state_from(const Lessons& lessons, const TileProblem& problem, Reals mediu
     medium.segment(basis.first, basis.knots.nodes()) = window_means(
         basis.knots, leash->levels, Reals::Ones(basis.knots.nodes()), basis.per_x / problem.model.wavenumber);
   }
-  State state = first_state(problem, medium, lessons.errors);
+  State state = state_with_errors(problem, medium, lessons.errors);
   // Flaws act as factors, so one Hessian could not take them up from 0.
   if (const Reals of_flaws = noise_of_flaws(problem, state.variances.flaws); of_flaws.any()) {
     State noisy = state;

@@ -108,7 +108,7 @@ State first_state(const TileProblem& problem, const Reals& values) {
   return state;
 }
 
-State first_state(const TileProblem& problem, const Reals& values, const UsualErrors& errors) {
+State state_with_errors(const TileProblem& problem, const Reals& values, const UsualErrors& errors) {
   State state = without_caches(problem, values);
   const Reals sizes = squared_sizes(problem).cwiseMax(1e-300);
   const Reals noise = errors.noise.cwiseQuotient(sizes).cwiseMax(least_noise).cwiseMin(most_variance);

@@ -32,7 +32,7 @@ struct State {
 // With a wide model error.
 State first_state(const TileProblem& problem, const Reals& values);
 // With the errors of another tile.
-State first_state(const TileProblem& problem, const Reals& values, const UsualErrors& errors);
+State state_with_errors(const TileProblem& problem, const Reals& values, const UsualErrors& errors);
 UsualErrors errors_of(const TileProblem& problem, const State& state);
 
 Frame gains_at(const SensorEffects& sensors, double frequency);
