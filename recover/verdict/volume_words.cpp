@@ -23,6 +23,7 @@ std::string components_in_words(const VolumeReport::Components& components) {
 void add_volume(const VolumeReport& report, Account& account) {
   auto& [findings, figures, phrases] = account;
   if (report.physics == Physics::shear) {
+    findings["equation"] = "u_tt = div(G (grad u + grad u^T)) / density - grad p, with div u = 0";
     findings["physics"] = "nearly incompressible elasticity, of three components";
     findings["divergence"] =
         fmt::format("{:.0f}% of what unrelated components would have", 100 * report.divergence);

@@ -183,7 +183,7 @@ void put_in_words(const Reports& reports, const Choice& choice, const Observatio
   result.findings = account.findings;
   if (choice.reason == Reason::equation_holds && reports.spectral->uniform_speed)
     result.findings["uniform speed"] = speed_in_words(*reports.spectral->uniform_speed);
-  result.findings["equation"] = to_text(equation);
+  result.findings.try_emplace("equation", to_text(equation));
   add_choice(reports, choice, result.findings);
   add_record(reports, observation, result);
   add_unused_given(observation.given, equation, result);

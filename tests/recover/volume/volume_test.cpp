@@ -121,6 +121,7 @@ TEST_CASE("five slices are enough for the curl, and three for each component alo
   const Recovery result = recover(volume_of(grid, shear_waves, {60}, 0.01), tissue_at(60));
   CHECK(storage_miss(result) < 0.025);
   CHECK(result.findings.contains("physics") == (grid.nz >= 5));
+  CHECK(result.findings.at("equation").ends_with("div u = 0") == (grid.nz >= 5));
   CHECK(warns_of(result, "The curl needs 5 slices") == (grid.nz < 5));
 }
 
