@@ -47,7 +47,7 @@ sdpinn_sources(sdpinn_recover spectral default
   spectral/unknowns/medium.cpp
   spectral/unknowns/sensors.cpp
   spectral/unknowns/smoothness.cpp)
-sdpinn_sources(sdpinn_recover survey default
+sdpinn_sources(sdpinn_recover direct default
   algebra/box.cpp
   algebra/box_fft.cpp
   algebra/crew.cpp
@@ -66,8 +66,7 @@ sdpinn_sources(sdpinn_recover survey default
   survey/ridge.cpp
   survey/rings.cpp
   survey/stencils.cpp
-  survey/survey.cpp)
-sdpinn_sources(sdpinn_recover direct default
+  survey/survey.cpp
   direct/direct.cpp
   direct/direct_fit.cpp
   direct/dispersion.cpp
@@ -77,8 +76,7 @@ sdpinn_sources(sdpinn_recover direct default
   direct/rounds.cpp
   direct/scalar_misfit.cpp
   direct/unknowns.cpp
-  direct/whitening.cpp)
-sdpinn_sources(sdpinn_recover shear default
+  direct/whitening.cpp
   direct/shear_equation.cpp
   direct/shear_misfit.cpp
   volume/curl.cpp)

@@ -8,7 +8,7 @@ namespace sdpinn::direct {
 namespace {
 
 // In cells. A deeper window would lose what lies just under the surface.
-constexpr float fade_depth = 1.5F;
+constexpr float fade_cells = 1.5F;
 // The noise's pull is averaged over this, in units of 1 / k, and reaches this far past the window, in cells.
 constexpr float pull_width = 3, pull_reach = 1;
 // A scattered wave has any direction, and the curl keeps about this share of its power.
@@ -34,7 +34,7 @@ auto each_component(const Work& work) {
 ShearMisfit::ShearMisfit(const survey::Survey& survey, const std::vector<WaveFrame>& displacements,
                          bool has_offsets, Crew crew)
     : crew_(std::move(crew)),
-      whitening_(survey, fade_depth),
+      whitening_(survey, fade_cells),
       has_offsets_(has_offsets),
       noise_(displacement_of({1, {white_noise(3 * survey.box.nodes())}, {}})) {
   whitening_.draw_rings(whitening_.symbols().squared_wavenumber);
