@@ -10,6 +10,7 @@ namespace sdpinn {
 template <class Range>
 double median_of(const Range& values) {
   std::vector<double> known;
+  known.reserve(std::size(values));
   for (const double value : values) {
     if (!std::isnan(value)) known.push_back(value);
   }

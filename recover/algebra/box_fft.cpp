@@ -3,20 +3,16 @@
 #include <numbers>
 
 namespace sdpinn {
-namespace {
 
-// The first multiple of `unit` that has only small factors, for which FFTW is quickest.
-int quick_length(int least, int unit) {
+int length_with_factors(int least, int unit, std::initializer_list<int> factors) {
   for (int length = (least + unit - 1) / unit * unit;; length += unit) {
     int rest = length;
-    for (const int factor : {2, 3, 5}) {
+    for (const int factor : factors) {
       while (rest % factor == 0) rest /= factor;
     }
     if (rest == 1) return length;
   }
 }
-
-}  // namespace
 
 BoxFft::BoxFft(const Box& box, float padding) : box_(box), bins_(box) {
   // Padding costs a volume most, and gains it least: a filter is short there, and a body seldom fills its
@@ -26,7 +22,7 @@ BoxFft::BoxFft(const Box& box, float padding) : box_(box), bins_(box) {
     const int least =
         box.shape[axis] + std::min(static_cast<int>(std::ceil(padding / box.step[axis])), box.shape[axis]);
     // A multiple of 8 takes half the time.
-    bins_.shape[axis] = quick_length(least, box.axes < 3 ? 2 : least > 20 ? 8 : 2);
+    bins_.shape[axis] = length_with_factors(least, box.axes == 3 && least > 20 ? 8 : 2, {2, 3, 5});
     along_[axis] = LineFft(bins_.shape[axis], box.axes > 1);
   }
 }

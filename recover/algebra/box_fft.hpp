@@ -6,6 +6,9 @@
 
 namespace sdpinn {
 
+// The first multiple of `unit` that has only these prime factors. FFTW is quickest with small ones.
+int length_with_factors(int least, int unit, std::initializer_list<int> factors);
+
 // Several threads may use one at once.
 class BoxFft {
  public:

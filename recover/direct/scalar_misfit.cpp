@@ -14,7 +14,7 @@ constexpr float fade_depth = 1.5F;  // over k
 constexpr float least_symbol = 0.1F;
 
 // Those that have most of the information in their bands.
-std::vector<const WaveFrame*> most_telling(const survey::Survey& survey) {
+std::vector<const WaveFrame*> frames_to_fit(const survey::Survey& survey) {
   std::vector<std::pair<double, const WaveFrame*>> ranked;
   for (std::size_t b = 0; b < survey.bands.size(); ++b) {
     const std::vector<WaveFrame>& frames = survey.bands[b].frames;
@@ -45,7 +45,7 @@ ScalarMisfit::ScalarMisfit(const survey::Survey& survey, bool is_anisotropic, Cr
     ellipse_symbols_ = {survey::symbol_along(fft(), 0) - survey::symbol_along(fft(), 1),
                         2 * x.sin() * y.sin() / (box.step[0] * box.step[1] * whitening_.symbols().mass)};
   }
-  for (const WaveFrame* frame : most_telling(survey))
+  for (const WaveFrame* frame : frames_to_fit(survey))
     frames_.emplace_back(survey.box, *frame, survey.first, is_anisotropic);
   gains_.resize(frames_.size());
   instruments_ = frames_;

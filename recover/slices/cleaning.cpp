@@ -49,6 +49,9 @@ std::vector<std::size_t> neighbours_of(const Grid& grid, std::size_t location) {
   return found;
 }
 
+// For numbers or arrays: `at(k)` is the sample k frames later.
+auto off_the_cubic(const auto& at) { return at(0) - (4 * (at(-1) + at(1)) - at(-2) - at(2)) * (1.0 / 6); }
+
 // How far a sample lies from the cubic through its neighbours in time, or at the ends from their line.
 double kink_at(std::span<const double> u, int t) {
   const int last = static_cast<int>(u.size()) - 1;
@@ -56,7 +59,7 @@ double kink_at(std::span<const double> u, int t) {
   if (t == 0) return std::abs(u[0] - 2 * u[1] + u[2]) * 0.6;
   if (t == last) return std::abs(u[last] - 2 * u[last - 1] + u[last - 2]) * 0.6;
   if (t == 1 || t == last - 1) return std::abs(u[t] - (u[t - 1] + u[t + 1]) / 2) * 0.8;
-  return std::abs(u[t] - (4 * (u[t - 1] + u[t + 1]) - u[t - 2] - u[t + 2]) / 6);
+  return std::abs(off_the_cubic([&](int k) { return u[t + k]; }));
 }
 
 double quantile_of(std::vector<double> values, double share) {
@@ -84,9 +87,9 @@ bool may_have_spikes(std::span<const double> trace) {
   const auto inner = std::ssize(trace) - 2 * kink_reach;
   const Moments moments = moments_of(trace);
   if (moments.count < trace.size() || inner < 1) return moments.count > 0;
-  const auto tap = [&](int k) { return Eigen::Map<const Eigen::ArrayXd>(&trace[k], inner); };
+  const auto tap = [&](int k) { return Eigen::Map<const Eigen::ArrayXd>(&trace[kink_reach + k], inner); };
   Eigen::ArrayXd kinks(trace.size());
-  kinks.segment(kink_reach, inner) = (tap(2) - (4 * (tap(1) + tap(3)) - tap(0) - tap(4)) * (1.0 / 6)).abs();
+  kinks.segment(kink_reach, inner) = off_the_cubic(tap).abs();
   for (int t = 0; t < kink_reach; ++t) {
     kinks(t) = kink_at(trace, t);
     kinks(kinks.size() - 1 - t) = kink_at(trace, static_cast<int>(kinks.size()) - 1 - t);

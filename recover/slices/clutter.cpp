@@ -85,9 +85,9 @@ class Detector {
 
   // It starts at the marks, and grows as far as the disturbance does.
   Reals clutter_in(const Reals& trace, const Marks& marks) const {
-    Reals squares = kind_ == Clutter::loud ? Reals(trace.cwiseAbs2()) : squared_surprises(trace), clutter;
-    for (Eigen::Index t = 0; t < squares.size(); ++t) squares(t) *= marks[t] ? 1 : 0;
     const Reals surprises = model_.surprises(trace);
+    Reals squares = kind_ == Clutter::loud ? Reals(trace.cwiseAbs2()) : local_squares(surprises), clutter;
+    for (Eigen::Index t = 0; t < squares.size(); ++t) squares(t) *= marks[t] ? 1 : 0;
     for (int round = 0; round < reweightings; ++round) {
       clutter = model_.disturbance(surprises, inflation * smoothed(squares, short_width));
       squares = (clutter.array().square() - model_.noise_variance()).max(0);
@@ -96,9 +96,8 @@ class Detector {
   }
 
  private:
-  Reals squared_surprises(const Reals& trace) const {
-    return smoothed(model_.surprises(trace).cwiseAbs2(), short_width);
-  }
+  static Reals local_squares(const Reals& values) { return smoothed(values.cwiseAbs2(), short_width); }
+  Reals squared_surprises(const Reals& trace) const { return local_squares(model_.surprises(trace)); }
 
   Clutter kind_;
   TraceModel model_;

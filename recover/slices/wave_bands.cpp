@@ -9,6 +9,7 @@
 #include "common/observation.hpp"
 #include "common/signal/condense.hpp"
 #include "common/signal/traces.hpp"
+#include "recover/algebra/box_fft.hpp"
 #include "recover/algebra/threads.hpp"
 #include "recover/slices/slicing.hpp"
 #include "recover/slices/taper.hpp"
@@ -47,15 +48,7 @@ Taper taper_round_gaps(const Observation& record) {
 
 // A length with a large prime factor takes up to twenty times as long as one that is padded to the next
 // without.
-int padded_length(int length) {
-  for (;; ++length) {
-    int rest = length;
-    for (const int factor : {2, 3, 5, 7, 11, 13}) {
-      while (rest % factor == 0) rest /= factor;
-    }
-    if (rest == 1) return length;
-  }
-}
+int padded_length(int length) { return length_with_factors(length, 1, {2, 3, 5, 7, 11, 13}); }
 
 // Calls visit(chunk, location, the spectrum) with each measured trace's changes under these weights.
 template <class Visit>

@@ -98,7 +98,7 @@ std::vector<WaveBand> curls_of(const WaveBands& bands, const Flags& inner) {
 }
 
 // Those that have most of the information in the bands that the survey has kept.
-std::vector<WaveFrame> most_telling(std::vector<WaveBand> bands, const survey::Survey& survey) {
+std::vector<WaveFrame> displacements_to_fit(std::vector<WaveBand> bands, const survey::Survey& survey) {
   std::vector<std::pair<double, WaveFrame*>> ranked;
   for (std::size_t b = 0; b < survey.bands.size(); ++b) {
     std::vector<WaveFrame>& frames =
@@ -134,7 +134,7 @@ void survey_shear(WaveBands& bands, SurveyedVolume& found) {
   first.law = without_dispersion(first.law);
   first.loss.setConstant(quantile_where(first.loss, survey->inner, 0.5));
   first.loss_power = first_loss_power;
-  found.displacements = most_telling(std::move(bands.all), *survey);
+  found.displacements = displacements_to_fit(std::move(bands.all), *survey);
   for (WaveFrame& frame : found.displacements)
     fill_components(box, bands.object, first.law.squared_wavenumbers(box, std::log(frame.omega), first.map),
                     frame);

@@ -7,6 +7,8 @@
 #include <queue>
 #include <set>
 
+#include "common/median.hpp"
+
 namespace sdpinn {
 namespace {
 
@@ -143,12 +145,6 @@ std::vector<double> lengths_along(const Polyline& line) {
   return lengths;
 }
 
-double middle_of(std::vector<double> values) {
-  const auto middle = values.begin() + std::ssize(values) / 2;
-  std::ranges::nth_element(values, middle);
-  return *middle;
-}
-
 // Of the angle by which the line turns at a point, between the chords to the points `reach` before and after
 // it.
 double cosine_of_turn(const Polyline& line, std::size_t k, std::size_t reach) {
@@ -210,7 +206,7 @@ double scatter_across(const Polyline& line) {
   std::vector<double> sizes;
   for (const Place& bend : bends) sizes.push_back(norm(bend));
   constexpr double median_of_normal = 0.6745;
-  return middle_of(sizes) / median_of_normal / std::sqrt(gain);
+  return median_of(sizes) / median_of_normal / std::sqrt(gain);
 }
 
 // The points that are no detour. One or two sensors that were set aside, as for a tree, do not lengthen the
