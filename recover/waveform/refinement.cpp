@@ -34,7 +34,7 @@ struct Trial {
 Trial tuned_trial(const RefinementTask& task, const SchemeChoice& choice, const Matrix& first_field,
                   WaveformFitter& fitter) {
   const auto try_with = [&](const RecoverOptions& options) {
-    fitter.linearise(task.start.maps, first_field);
+    fitter.linearise(task.start.maps, first_field, Detail::rough);
     const TuningTask tuning{task.problem, task.fitted.sensors, task.left_out, choice.schemes,
                             options,      task.progress};
     Trial trial{

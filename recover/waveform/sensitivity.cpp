@@ -11,7 +11,7 @@ namespace sdpinn {
 namespace {
 
 using std::numbers::pi;
-constexpr std::size_t max_runs = 128, max_bands = 4;
+constexpr std::size_t rough_runs = 128, fine_runs = 512, max_bands = 4;
 
 // Complex matrices hold their real rows above their imaginary ones.
 auto real_part(const Matrix& m) { return m.topRows(m.rows() / 2); }
@@ -115,11 +115,12 @@ std::vector<FrequencyBand> choose_bands(const SourceSpectra& spectra) {
 // For each band, complex [runs, locations]. By reciprocity, a run from a sensor gives its row. Sensors share
 // runs, with random signs, which leaves the mean of the rows' Gram matrix as it is.
 Matrices greens_functions(const Problem& problem, const Domain& domain, const Scheme& scheme,
-                          const WaveMedium& medium, const std::vector<FrequencyBand>& bands) {
+                          const WaveMedium& medium, const std::vector<FrequencyBand>& bands, Detail detail) {
   std::vector<int> sensors = problem.sensors;
   Random random(0, stream::probes);
   random.shuffle(sensors);
-  std::vector<std::vector<Impulse>> runs(std::min(sensors.size(), max_runs));
+  std::vector<std::vector<Impulse>> runs(
+      std::min(sensors.size(), detail == Detail::rough ? rough_runs : fine_runs));
   for (std::size_t s = 0; s < sensors.size(); ++s)
     runs[s % runs.size()].push_back({domain.locations[sensors[s]], random.sign()});
   const auto count = static_cast<int>(runs.size()), band_count = static_cast<int>(bands.size());
@@ -159,10 +160,10 @@ Matrices greens_functions(const Problem& problem, const Domain& domain, const Sc
 }  // namespace
 
 Sensitivity estimate_sensitivity(const Problem& problem, const Domain& domain, const Scheme& scheme,
-                                 const WaveMedium& medium, const Matrix& field) {
+                                 const WaveMedium& medium, const Matrix& field, Detail detail) {
   const SourceSpectra spectra = source_spectra(problem, domain, medium, field);
   const std::vector<FrequencyBand> bands = choose_bands(spectra);
-  const Matrices greens = greens_functions(problem, domain, scheme, medium, bands);
+  const Matrices greens = greens_functions(problem, domain, scheme, medium, bands, detail);
   Sensitivity sensitivity{Matrix::Zero(field.rows(), field.rows()), Matrix::Zero(field.rows(), field.rows())};
   for (std::size_t b = 0; b < bands.size(); ++b) {
     const Gram reach(greens[b]);

@@ -11,6 +11,9 @@
 
 namespace sdpinn {
 
+// A rough estimate takes a quarter of the time. It serves a fit, but blurs the comparison of priors.
+enum class Detail { rough, fine };
+
 // Each [locations, locations].
 struct Sensitivity {
   Matrix alpha, c2;
@@ -18,6 +21,6 @@ struct Sensitivity {
 
 // `field` is [locations, nt], as the solver gives it for this medium.
 Sensitivity estimate_sensitivity(const Problem& problem, const Domain& domain, const Scheme& scheme,
-                                 const WaveMedium& medium, const Matrix& field);
+                                 const WaveMedium& medium, const Matrix& field, Detail detail);
 
 }  // namespace sdpinn

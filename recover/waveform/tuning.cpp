@@ -112,7 +112,7 @@ class Tuner {
     choose_scheme(2, early_gain_factor * clear_gain, early_gain_share);
     next_stage();
     learn();
-    fitter_.linearise(fit_.maps, fitter_.field(fit_));
+    fitter_.linearise(fit_.maps, fitter_.field(fit_), Detail::fine);
     settle(first_variance);
     next_stage();
     std::vector<std::size_t> order(fit_.maps.size());

@@ -9,7 +9,6 @@
 #include "recover/algebra/streams.hpp"
 #include "recover/algebra/threads.hpp"
 #include "recover/waveform/objective.hpp"
-#include "recover/waveform/sensitivity.hpp"
 
 namespace sdpinn {
 namespace {
@@ -119,9 +118,10 @@ WaveMedium WaveformFitter::medium_of(const Matrices& maps) const {
   return medium;
 }
 
-void WaveformFitter::linearise(const Matrices& maps, const Matrix& field) {
+void WaveformFitter::linearise(const Matrices& maps, const Matrix& field, Detail detail) {
   ++revision_;
-  Sensitivity sensitivity = estimate_sensitivity(*problem_, domain_, first_scheme_, medium_of(maps), field);
+  Sensitivity sensitivity =
+      estimate_sensitivity(*problem_, domain_, first_scheme_, medium_of(maps), field, detail);
   sensitivities_.resize(maps.size());
   sensitivities_[terms_.c2] = std::move(sensitivity.c2);
   if (terms_.alpha) sensitivities_[*terms_.alpha] = sensitivity.alpha * (alpha_gain_ * alpha_gain_);

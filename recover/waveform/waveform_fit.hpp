@@ -8,6 +8,7 @@
 #include "common/equation.hpp"
 #include "recover/waveform/map_prior.hpp"
 #include "recover/waveform/preconditioner.hpp"
+#include "recover/waveform/sensitivity.hpp"
 #include "recover/waveform/state_basis.hpp"
 
 namespace sdpinn {
@@ -51,7 +52,7 @@ class WaveformFitter {
   // These may come in any order: improve() renews the posteriors that they outdate.
   void use_data(const Problem& problem);
   void set_variance(double variance);
-  void linearise(const Matrices& maps, const Matrix& field);
+  void linearise(const Matrices& maps, const Matrix& field, Detail detail);
   // Takes from a fit how large the state's amplitudes are, and how the medium goes on into the margin.
   void learn_from(const Fit& fit);
 

@@ -161,7 +161,8 @@ TEST_CASE("the sensitivity is near the true change of the field, for changes of 
     state.forcing.row(level).head(domain.cols).setConstant(std::sin(static_cast<float>(level * solver.dt())));
   solver.run(state);
   const Matrix field = solver.field();
-  const Sensitivity sensitivity = estimate_sensitivity(problem, domain, scheme, medium, field);
+  const Sensitivity sensitivity =
+      estimate_sensitivity(problem, domain, scheme, medium, field, GENERATE(Detail::rough, Detail::fine));
 
   Matrix change = Matrix::Zero(14, 12);
   const int side = GENERATE(1, 3, 8);
