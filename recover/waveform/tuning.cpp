@@ -37,7 +37,7 @@ constexpr double jump_share = 0.1, freedom_per_jump = 0.15;
 constexpr double far_behind = 50, least_trail_gain = 2;
 // A loosening prior gains this share of its last gain with the next step, at best.
 constexpr double fading_gain = 0.3;
-constexpr int most_trail_steps = 4, most_settling_rounds = 4, edge_rounds = 3;
+constexpr int most_trail_steps = 4, most_settling_rounds = 4, edge_rounds = 3, rank_rounds = 3;
 // The misfit replaces the white noise where it is this many times as large.
 constexpr double misfit_over_white = 1.3;
 // A map is near a rank if what lies beyond it is under this share of the spread.
@@ -298,14 +298,19 @@ class Tuner {
     }
   }
 
-  // Keeps the best of the present prior and these, if it gains more than `margin`.
-  void try_priors(std::size_t k, const std::vector<MapPrior>& priors, double margin) {
+  // Keeps the best of the present prior and these, if it gains more than `margin`. Trials that are
+  // still moving get further rounds, until one does.
+  void try_priors(std::size_t k, const std::vector<MapPrior>& priors, double margin, int most_rounds = 1) {
     std::vector<Fit> trials;
     trials.reserve(priors.size());
     for (const MapPrior& prior : priors) trials.push_back(fit_.with_prior(k, prior));
-    improve_all(trials, trial_iterations());
+    const auto wins = [&](const Fit& trial) { return score_of(trial) < score_of(fit_) - margin; };
+    for (int round = 0; round < most_rounds; ++round) {
+      improve_all(trials, trial_iterations());
+      if (std::ranges::any_of(trials, wins) || std::ranges::all_of(trials, &Fit::has_converged)) break;
+    }
     const auto best = std::ranges::min_element(trials, {}, score_of);
-    if (best != trials.end() && score_of(*best) < score_of(fit_) - margin) fit_ = std::move(*best);
+    if (best != trials.end() && wins(*best)) fit_ = std::move(*best);
   }
 
   // The stiffest prior is slow to shed a rough start, and may have been left behind for that alone.
@@ -330,7 +335,8 @@ class Tuner {
       priors.push_back(fit_.priors[k]);
       priors.back().rank = rank;
     }
-    try_priors(k, priors, gain_for_rank);
+    // A rank is a stiff penalty, under which a fit moves slowly.
+    try_priors(k, priors, gain_for_rank, rank_rounds);
   }
 
   // A prior on steps moves an edge to the nearest line between nodes, or blurs it. So the edges are smoothed
