@@ -118,6 +118,7 @@ bool TileFit::run_round() {
   if (!keeps_curvature) renew_curvature(may_add_flaws());
   learn_priors();
   if (has_given_up_) return false;
+  enter_physics_prior();
   if (keeps_curvature) {
     descend(descents);
   } else {
@@ -272,6 +273,18 @@ void TileFit::learn_priors() {
     // Only a pupil starts from priors that may be too tight.
     if (!is_pupil() || surprise.roughness < settled_roughness) return;
   }
+}
+
+// A number that has just been pinned elsewhere costs so much that any step towards the pin would pass for a
+// gain, whatever it did to the maps.
+void TileFit::enter_physics_prior() {
+  auto numbers = state_.unknowns.medium.tail(physics::count).array();
+  const Eigen::Array<bool, Eigen::Dynamic, 1> is_outside =
+      (numbers - physics_.mean.array()).square() / physics_.variance.array() / 2 > misfit_of(fields_);
+  if (!is_outside.any()) return;
+  numbers = is_outside.select(physics_.mean, numbers);
+  solve();
+  relinearise();
 }
 
 Reals TileFit::with_priors(Reals gradient) const {

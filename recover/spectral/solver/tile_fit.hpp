@@ -78,6 +78,7 @@ class TileFit {
   PhysicsPrior physics_for_round() const;
   void set_priors();
   void learn_priors();
+  void enter_physics_prior();
   // Returns whether it has reached the bottom.
   bool descend(int most_steps);
   // The same with a new Hessian, whose draws also show how much of each error the unknowns take up.

@@ -4,7 +4,10 @@
 #include "recover/run/direct_stage.hpp"
 #include "recover/run/wave_stage.hpp"
 #include "recover/spectral/aliases.hpp"
+#include "recover/spectral/guidance.hpp"
+#include "sdpinn/simulate.hpp"
 #include "tests/recover/direct/troubled_lens.hpp"
+#include "tests/support.hpp"
 
 namespace sdpinn::test {
 
@@ -37,6 +40,37 @@ TEST_CASE("where the direct fit's map stands in for the tiles, there is still a 
   const SpectralFit fit = run_stand_in(job, std::move(scan)).first;
   CHECK(relative_error(fit.result.maps.at("c2"), direct.maps.at("c2")) < 0.005);
   CHECK(relative_error(run_wave(job, observation, fit).first, wide_lens.waves().u) < 0.03);
+}
+
+TEST_CASE("dropping a number of the physics does not throw a tile's fit off") {
+  const ScratchFolder folder;
+  write_bytes(folder / "scene.toml", R"(peak = 1
+grid = { nx = 24, ny = 24, nt = 200, dx = 1.3e-3, dt = 0.7e-6, first_frame = 10 }
+solver = { refine = 1 }
+physics = { model = "plate", plate_speed = 5400, second_speed = 2200 }
+medium = { thickness = { kind = "constant", value = 1e-3 } }
+source = [{ kind = "tone", x = -12e-3, y = 16e-3, frequency = 65e3, duration = 45e-6 }]
+)");
+  // A flat map leaves the form of the equation open, so its number wanders far before it is dropped.
+  const Observation observation =
+      observe(simulate(load_scene(folder / "scene.toml")),
+              {0.01, 1, "none", {}, GENERATE(2U, 3U), 0, {.gains = 0.1, .timing = 0.02}})
+          .observation;
+  const RecoverOptions options = quick("spectral");
+  const RunControl control;
+  const Checkpoint checkpoint(control, {});
+  const Job job{observation, options, control, checkpoint};
+  const spectral::Scan scan = run_pilots(job, std::apply(guide_from, run_direct(job))).first;
+  std::optional<spectral::TileFit> fit;
+  std::vector<double> model_errors;
+  spectral::TileOptions watched = scan.options;
+  watched.on_round = [&](int round, int) {
+    if (round > 0) model_errors.push_back(fit->lessons().errors.model_error.sum());
+  };
+  fit.emplace(scan.model, scan.record.slices, scan.start, spectral::leash_in(scan, 0), watched).run();
+  REQUIRE(model_errors.size() > 3);
+  for (std::size_t round = 1; round < model_errors.size(); ++round)
+    CHECK(model_errors[round] < 3 * model_errors[round - 1]);
 }
 
 TEST_CASE("frozen frames are bridged, for the heat equation too") {
