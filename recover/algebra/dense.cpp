@@ -14,7 +14,7 @@ namespace sdpinn {
 namespace {
 
 template <class T>
-constexpr bool is_real = std::is_same_v<T, double>;
+constexpr bool is_real = std::is_floating_point_v<T>;
 
 constexpr auto by_columns = CblasColMajor;
 
@@ -31,14 +31,17 @@ auto scalar(const T& value) {
 }
 
 template <class T>
-auto routine(auto real, auto complex) {
-  if constexpr (is_real<T>) {
+auto routine(auto single, auto real, auto complex) {
+  if constexpr (std::is_same_v<T, float>) {
+    return single;
+  } else if constexpr (is_real<T>) {
     return real;
   } else {
     return complex;
   }
 }
 
+float* for_lapack(float* values) { return values; }
 double* for_lapack(double* values) { return values; }
 lapack_complex_double* for_lapack(Complex* values) {
   return reinterpret_cast<lapack_complex_double*>(values);
@@ -78,19 +81,20 @@ void multiply_by_triangle(CBLAS_SIDE side, T scale, const typename Blas<T>::In& 
                           typename Blas<T>::Out b) {
   const Extent of_triangle(triangle), of_b(b);
   const ThreadScope alone(1);
-  routine<T>(cblas_dtrmm, cblas_ztrmm)(by_columns, side, CblasLower, CblasNoTrans, CblasNonUnit, of_b.rows,
-                                       of_b.cols, scalar(scale), triangle.data(), of_triangle.stride,
-                                       b.data(), of_b.stride);
+  routine<T>(cblas_strmm, cblas_dtrmm, cblas_ztrmm)(by_columns, side, CblasLower, CblasNoTrans, CblasNonUnit,
+                                                    of_b.rows, of_b.cols, scalar(scale), triangle.data(),
+                                                    of_triangle.stride, b.data(), of_b.stride);
 }
 
 }  // namespace
 
-Dense<double> large_zeros(Eigen::Index size) {
-  Dense<double> matrix(size, size);
+template <class Real>
+Dense<Real> large_zeros(Eigen::Index size) {
+  Dense<Real> matrix(size, size);
 #ifdef MADV_HUGEPAGE
   constexpr std::size_t huge_page = 2 << 20;
   void* first = matrix.data();
-  std::size_t bytes = matrix.size() * sizeof(double);
+  std::size_t bytes = matrix.size() * sizeof(Real);
   if (std::align(huge_page, huge_page, first, bytes) != nullptr)
     madvise(first, bytes / huge_page * huge_page, MADV_HUGEPAGE);
 #endif
@@ -114,17 +118,18 @@ template <class T>
 void Blas<T>::multiply(const In& a, As form_a, const In& b, As form_b, Out out, double scale, double keep) {
   if (out.size() == 0) return;
   const Extent of_a(a), of_b(b), of_out(out);
-  const T alpha = scale, beta = keep;
+  const auto alpha = static_cast<T>(scale), beta = static_cast<T>(keep);
   const int inner = form_a == As::is ? of_a.cols : of_a.rows;
   const ThreadScope alone(1);
   if (of_out.cols == 1 && form_b == As::is && inner > 0) {
-    routine<T>(cblas_dgemv, cblas_zgemv)(by_columns, flag_of(form_a), of_a.rows, of_a.cols, scalar(alpha),
-                                         a.data(), of_a.stride, b.data(), 1, scalar(beta), out.data(), 1);
+    routine<T>(cblas_sgemv, cblas_dgemv, cblas_zgemv)(by_columns, flag_of(form_a), of_a.rows, of_a.cols,
+                                                      scalar(alpha), a.data(), of_a.stride, b.data(), 1,
+                                                      scalar(beta), out.data(), 1);
     return;
   }
-  routine<T>(cblas_dgemm, cblas_zgemm)(by_columns, flag_of(form_a), flag_of(form_b), of_out.rows, of_out.cols,
-                                       inner, scalar(alpha), a.data(), of_a.stride, b.data(), of_b.stride,
-                                       scalar(beta), out.data(), of_out.stride);
+  routine<T>(cblas_sgemm, cblas_dgemm, cblas_zgemm)(
+      by_columns, flag_of(form_a), flag_of(form_b), of_out.rows, of_out.cols, inner, scalar(alpha), a.data(),
+      of_a.stride, b.data(), of_b.stride, scalar(beta), out.data(), of_out.stride);
 }
 
 template <class T>
@@ -152,8 +157,9 @@ void Blas<T>::subtract_square(const In& a, Out hermitian) {
   }
   const Extent of_a(a), of_out(hermitian);
   const ThreadScope alone(1);
-  routine<T>(cblas_dsyrk, cblas_zherk)(by_columns, CblasLower, CblasNoTrans, of_a.rows, of_a.cols, -1,
-                                       a.data(), of_a.stride, 1, hermitian.data(), of_out.stride);
+  routine<T>(cblas_ssyrk, cblas_dsyrk, cblas_zherk)(by_columns, CblasLower, CblasNoTrans, of_a.rows,
+                                                    of_a.cols, -1, a.data(), of_a.stride, 1, hermitian.data(),
+                                                    of_out.stride);
 }
 
 template <class T>
@@ -167,19 +173,19 @@ bool Blas<T>::cholesky(Out hermitian) {
   }
   const Extent extent(hermitian);
   const ThreadScope alone(1);
-  const lapack_int failure = routine<T>(LAPACKE_dpotrf_work, LAPACKE_zpotrf_work)(
+  const lapack_int failure = routine<T>(LAPACKE_spotrf_work, LAPACKE_dpotrf_work, LAPACKE_zpotrf_work)(
       LAPACK_COL_MAJOR, 'L', extent.rows, for_lapack(hermitian.data()), extent.stride);
   return failure == 0 && hermitian.diagonal().allFinite();
 }
 
 template <class T>
-Eigen::VectorXd Blas<T>::diagonalise(Out hermitian) {
+Eigen::VectorX<typename Eigen::NumTraits<T>::Real> Blas<T>::diagonalise(Out hermitian) {
   const Extent extent(hermitian);
-  Eigen::VectorXd values(extent.rows);
+  Eigen::VectorX<typename Eigen::NumTraits<T>::Real> values(extent.rows);
   const ThreadScope alone(1);
-  if (extent.rows > 0 && routine<T>(LAPACKE_dsyevd, LAPACKE_zheevd)(LAPACK_COL_MAJOR, 'V', 'L', extent.rows,
-                                                                    for_lapack(hermitian.data()),
-                                                                    extent.stride, values.data()) != 0)
+  if (extent.rows > 0 && routine<T>(LAPACKE_ssyevd, LAPACKE_dsyevd, LAPACKE_zheevd)(
+                             LAPACK_COL_MAJOR, 'V', 'L', extent.rows, for_lapack(hermitian.data()),
+                             extent.stride, values.data()) != 0)
     throw std::runtime_error("an eigenvalue problem did not converge");
   return values;
 }
@@ -203,8 +209,8 @@ void Blas<T>::invert_triangle(Out triangle) {
   }
   const Extent extent(triangle);
   const ThreadScope alone(1);
-  routine<T>(LAPACKE_dtrtri_work, LAPACKE_ztrtri_work)(LAPACK_COL_MAJOR, 'L', 'N', extent.rows,
-                                                       for_lapack(triangle.data()), extent.stride);
+  routine<T>(LAPACKE_strtri_work, LAPACKE_dtrtri_work, LAPACKE_ztrtri_work)(
+      LAPACK_COL_MAJOR, 'L', 'N', extent.rows, for_lapack(triangle.data()), extent.stride);
   triangle.template triangularView<Eigen::StrictlyUpper>().setZero();
 }
 
@@ -215,12 +221,13 @@ void Blas<T>::solve(const In& triangle, As form, Out b) {
   const T one = 1;
   const ThreadScope alone(1);
   if (of_b.cols == 1) {
-    return routine<T>(cblas_dtrsv, cblas_ztrsv)(by_columns, CblasLower, flag_of(form), CblasNonUnit,
-                                                of_b.rows, triangle.data(), of_triangle.stride, b.data(), 1);
+    return routine<T>(cblas_strsv, cblas_dtrsv, cblas_ztrsv)(by_columns, CblasLower, flag_of(form),
+                                                             CblasNonUnit, of_b.rows, triangle.data(),
+                                                             of_triangle.stride, b.data(), 1);
   }
-  routine<T>(cblas_dtrsm, cblas_ztrsm)(by_columns, CblasLeft, CblasLower, flag_of(form), CblasNonUnit,
-                                       of_b.rows, of_b.cols, scalar(one), triangle.data(), of_triangle.stride,
-                                       b.data(), of_b.stride);
+  routine<T>(cblas_strsm, cblas_dtrsm, cblas_ztrsm)(
+      by_columns, CblasLeft, CblasLower, flag_of(form), CblasNonUnit, of_b.rows, of_b.cols, scalar(one),
+      triangle.data(), of_triangle.stride, b.data(), of_b.stride);
 }
 
 template <class T>
@@ -241,11 +248,14 @@ void Blas<T>::solve_from_right(const In& triangle, Out b) {
   const Extent of_triangle(triangle), of_b(b);
   const T one = 1;
   const ThreadScope alone(1);
-  routine<T>(cblas_dtrsm, cblas_ztrsm)(by_columns, CblasRight, CblasLower, CblasConjTrans, CblasNonUnit,
-                                       of_b.rows, of_b.cols, scalar(one), triangle.data(), of_triangle.stride,
-                                       b.data(), of_b.stride);
+  routine<T>(cblas_strsm, cblas_dtrsm, cblas_ztrsm)(
+      by_columns, CblasRight, CblasLower, CblasConjTrans, CblasNonUnit, of_b.rows, of_b.cols, scalar(one),
+      triangle.data(), of_triangle.stride, b.data(), of_b.stride);
 }
 
+template Dense<float> large_zeros(Eigen::Index);
+template Dense<double> large_zeros(Eigen::Index);
+template struct Blas<float>;
 template struct Blas<double>;
 template struct Blas<Complex>;
 

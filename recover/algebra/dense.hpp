@@ -1,4 +1,4 @@
-// Column-major matrices in double precision, real or complex, through CBLAS and LAPACKE.
+// Column-major matrices, real or complex, through CBLAS and LAPACKE.
 #pragma once
 
 #include <Eigen/Core>
@@ -12,12 +12,14 @@ using Dense = Eigen::Matrix<T, Eigen::Dynamic, Eigen::Dynamic>;
 
 // A square of zeros, in huge pages where the system has them. Faulting in small ones takes longer than
 // filling the matrix does.
-Dense<double> large_zeros(Eigen::Index size);
+template <class Real>
+Dense<Real> large_zeros(Eigen::Index size);
 
 // Replaces a square matrix by Q of its QR decomposition.
 void orthonormalise(Dense<double>& square);
 
 enum class As { is, adjoint };
+enum class Rounding { to_doubles, to_floats };
 
 // Triangular and Hermitian matrices are their lower triangles.
 template <class T>
@@ -34,7 +36,7 @@ struct Blas {
   // Leaves L, with the matrix = L * adjoint(L). False if it is not positive definite.
   static bool cholesky(Out hermitian);
   // Leaves the eigenvectors, and returns their values in ascending order.
-  static Eigen::VectorXd diagonalise(Out hermitian);
+  static Eigen::VectorX<typename Eigen::NumTraits<T>::Real> diagonalise(Out hermitian);
   // Zeroes the upper triangle too.
   static void invert_triangle(Out triangle);
   // b = inverse(triangle) * b

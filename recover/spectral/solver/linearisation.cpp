@@ -102,7 +102,7 @@ Reals gradient_of(const Jacobians& jacobians, const Fields& fields) {
 template <class Real>
 Dense<double> hessian_of(const Jacobians& jacobians, const Fields& fields) {
   const int local = jacobians[0].local.count(), count = static_cast<int>(fields.size());
-  Dense<double> hessian = large_zeros(local + physics::count);
+  Dense<double> hessian = large_zeros<double>(local + physics::count);
   std::vector<HermitianHalf<Real>> halves;
   for (int b = 0; b < std::min(batch, count); ++b) halves.emplace_back(fields[0].multipliers.size());
   std::array<Dense<double>, batch> physics_rows;

@@ -15,6 +15,20 @@ void factorise_with_care(Eigen::Ref<Dense<double>> matrix, const Fill& fill) {
   throw NoFit(Obstacle::diverged);
 }
 
+// Once the block of the first `head` unknowns holds its factor.
+template <class Real>
+void finish_elimination(Eigen::Index head, Dense<Real>& system) {
+  const Eigen::Index tail = system.rows() - head;
+  Blas<Real>::solve_from_right(system.topLeftCorner(head, head), system.bottomLeftCorner(tail, head));
+  Blas<Real>::subtract_square(system.bottomLeftCorner(tail, head), system.bottomRightCorner(tail, tail));
+}
+
+template <class From, class To>
+void copy_lower(const Dense<From>& from, Dense<To>& to) {
+  for (Eigen::Index col = 0, size = from.rows(); col < size; ++col)
+    to.col(col).tail(size - col) = from.col(col).tail(size - col).template cast<To>();
+}
+
 }  // namespace
 
 double cost_of(const Penalties& penalties, const Reals& values) {
@@ -32,20 +46,31 @@ Reals gradient_of(const Penalties& penalties, const Reals& values) {
   return gradient;
 }
 
-Newton::Newton(Dense<double> hessian, const Reals& sensor_variances)
+Newton::Newton(Dense<double> hessian, const Reals& sensor_variances, Rounding rounding)
     : system_(std::move(hessian)), sensors_(sensor_variances.size()), medium_(system_.rows() - sensors_) {
   if (sensors_ == 0) return;
+  system_.diagonal().head(sensors_) += sensor_variances.cwiseInverse();
+  if (rounding == Rounding::to_doubles || !eliminate_sensors_in_floats()) eliminate_sensors();
+}
+
+bool Newton::eliminate_sensors_in_floats() {
+  Dense<float> rounded = large_zeros<float>(system_.rows());
+  copy_lower(system_, rounded);
+  if (!Blas<float>::cholesky(rounded.topLeftCorner(sensors_, sensors_))) return false;
+  finish_elimination(sensors_, rounded);
+  copy_lower(rounded, system_);
+  return true;
+}
+
+void Newton::eliminate_sensors() {
   auto own = system_.topLeftCorner(sensors_, sensors_);
-  own.diagonal() += sensor_variances.cwiseInverse();
   const Reals diagonal = own.diagonal();
   factorise_with_care(own, [&](bool again) {
     if (!again) return;
     own.triangularView<Eigen::StrictlyLower>() = own.transpose();
     own.diagonal() = diagonal;
   });
-  RealBlas::solve_from_right(own, system_.bottomLeftCorner(medium_, sensors_));
-  RealBlas::subtract_square(system_.bottomLeftCorner(medium_, sensors_),
-                            system_.bottomRightCorner(medium_, medium_));
+  finish_elimination(sensors_, system_);
 }
 
 void Newton::set_priors(const Penalties& penalties) {

@@ -13,8 +13,8 @@ Reals gradient_of(const Penalties& penalties, const Reals& values);
 class Newton {
  public:
   // `hessian` is the misfit's, with the sensors first and both triangles of their block. They have
-  // independent priors.
-  Newton(Dense<double> hessian, const Reals& sensor_variances);
+  // independent priors. Floats eliminate them in half the time, and will do if they did for the Hessian.
+  Newton(Dense<double> hessian, const Reals& sensor_variances, Rounding rounding);
 
   void set_priors(const Penalties& penalties);
   bool has_priors() const { return medium_factor_.size() > 0; }
@@ -26,6 +26,9 @@ class Newton {
   Reals draw(Random& random) const;         // from the posterior, less its mean
 
  private:
+  // False, with nothing changed, if rounding leaves their block short of positive definite.
+  bool eliminate_sensors_in_floats();
+  void eliminate_sensors();
   // Multiplies by the inverse of the transposed factor.
   Reals unwhiten(Reals white) const;
 

@@ -220,9 +220,9 @@ void TileFit::renew_curvature(bool may_add_flaws) {
         return std::max(own.condition, of_flaws * own.of_nodes.maxCoeff()) < most_condition_for_floats;
       });
   curvature_.reset();  // so that two are never held at once
-  curvature_ = {
-      Newton((floats_do ? hessian_of<float> : hessian_of<double>)(jacobians_, fields_), sensor_variances_),
-      {problem_, state_, fields_}};
+  curvature_ = {Newton((floats_do ? hessian_of<float> : hessian_of<double>)(jacobians_, fields_),
+                       sensor_variances_, floats_do ? Rounding::to_floats : Rounding::to_doubles),
+                {problem_, state_, fields_}};
 }
 
 PhysicsPrior TileFit::physics_for_round() const {

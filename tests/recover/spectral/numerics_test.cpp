@@ -2,6 +2,7 @@
 
 #include "common/laws/learnt_curve.hpp"
 #include "recover/spectral/solver/linearisation.hpp"
+#include "recover/spectral/solver/newton.hpp"
 #include "tests/recover/closed_forms.hpp"
 
 namespace sdpinn::spectral {
@@ -125,6 +126,31 @@ TEST_CASE("the spectral fit's gradient matches finite differences, and its curva
   CHECK(at.dot(RealBlas::product(hessian, As::is, at, As::is).col(0)) == Approx(curvature).epsilon(1e-9));
   const Dense<double> rounded = hessian_of<float>(jacobians, fields).selfadjointView<Eigen::Lower>();
   CHECK((rounded - hessian).norm() < 1e-4 * hessian.norm());
+}
+
+TEST_CASE("a Newton step solves the whole system, however its sensors are eliminated") {
+  constexpr int sensors = 130, size = 170;
+  const auto [rounding, tolerance] =
+      GENERATE(table<Rounding, double>({{Rounding::to_doubles, 1e-12}, {Rounding::to_floats, 1e-4}}));
+  Random random(3);
+  Dense<double> jacobian(2 * size, size);
+  for (double& value : jacobian.reshaped()) value = random.normal();
+  Dense<double> hessian = RealBlas::product(jacobian, As::adjoint, jacobian, As::is);
+  Newton newton(hessian, Reals::Constant(sensors, 0.25), rounding);
+  newton.set_priors({{{{0, 1}}, 0, 0.5}});
+  hessian.diagonal().head(sensors).array() += 4;
+  hessian(sensors, sensors) += 2;
+  const Reals gradient = jacobian.row(0);
+  CHECK((RealBlas::product(hessian, As::is, newton.step(gradient), As::is) + gradient).norm() <
+        tolerance * gradient.norm());
+}
+
+TEST_CASE("sensors that floats cannot tell apart are eliminated in doubles") {
+  Dense<double> hessian = Dense<double>::Identity(3, 3);
+  hessian.topLeftCorner(2, 2).setConstant(0x1p40);
+  Newton newton(hessian, Reals::Ones(2), Rounding::to_floats);
+  newton.set_priors({});
+  CHECK(newton.step(Eigen::Vector3d(1, -1, 2)).isApprox(Eigen::Vector3d(-1, 1, -2), 1e-3));
 }
 
 }  // namespace sdpinn::spectral
