@@ -276,15 +276,13 @@ void TileFit::learn_priors() {
 }
 
 // A number that has just been pinned elsewhere costs so much that any step towards the pin would pass for a
-// gain, whatever it did to the maps.
+// gain, whatever it did to the maps. So it goes there alone, first.
 void TileFit::enter_physics_prior() {
-  auto numbers = state_.unknowns.medium.tail(physics::count).array();
-  const Eigen::Array<bool, Eigen::Dynamic, 1> is_outside =
-      (numbers - physics_.mean.array()).square() / physics_.variance.array() / 2 > misfit_of(fields_);
-  if (!is_outside.any()) return;
-  numbers = is_outside.select(physics_.mean, numbers);
-  solve();
-  relinearise();
+  const Eigen::ArrayXd gaps = physics_.mean - state_.unknowns.medium.tail(physics::count);
+  Reals step = Reals::Zero(std::ssize(sensors_) + state_.unknowns.medium.size());
+  step.tail(physics::count) =
+      (gaps.square() / physics_.variance.array() / 2 > misfit_of(fields_)).select(gaps, 0);
+  if (step.any() && try_step(step, 1)) relinearise();
 }
 
 Reals TileFit::with_priors(Reals gradient) const {
