@@ -1,4 +1,4 @@
-"""Maps a corroded plate's thickness, through an instrument with ordinary flaws: plate_defect.py PICTURE"""
+"""Maps a corroded plate's thickness, through an instrument with ordinary flaws: plate_defect.py [PICTURE]"""
 
 import sys
 
@@ -21,4 +21,4 @@ for panel, (name, thickness) in zip(axes, maps.items()):
     panel.set(title=name + f": {error:.2f} mm off" * (name != "true"), xlabel="mm", aspect="equal")
     print(panel.get_title())
 figure.colorbar(image, ax=axes, label="thickness (mm)")
-figure.savefig(sys.argv[1])
+figure.savefig(sys.argv[1] if len(sys.argv) > 1 else "plate.png")
