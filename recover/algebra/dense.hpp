@@ -19,7 +19,6 @@ Dense<Real> large_zeros(Eigen::Index size);
 void orthonormalise(Dense<double>& square);
 
 enum class As { is, adjoint };
-enum class Rounding { to_doubles, to_floats };
 
 // Triangular and Hermitian matrices are their lower triangles.
 template <class T>

@@ -23,12 +23,6 @@ void finish_elimination(Eigen::Index head, Dense<Real>& system) {
   Blas<Real>::subtract_square(system.bottomLeftCorner(tail, head), system.bottomRightCorner(tail, tail));
 }
 
-template <class From, class To>
-void copy_lower(const Dense<From>& from, Dense<To>& to) {
-  for (Eigen::Index col = 0, size = from.rows(); col < size; ++col)
-    to.col(col).tail(size - col) = from.col(col).tail(size - col).template cast<To>();
-}
-
 }  // namespace
 
 double cost_of(const Penalties& penalties, const Reals& values) {
@@ -55,10 +49,10 @@ Newton::Newton(Dense<double> hessian, const Reals& sensor_variances, Rounding ro
 
 bool Newton::eliminate_sensors_in_floats() {
   Dense<float> rounded = large_zeros<float>(system_.rows());
-  copy_lower(system_, rounded);
+  rounded.triangularView<Eigen::Lower>() = system_.cast<float>();
   if (!Blas<float>::cholesky(rounded.topLeftCorner(sensors_, sensors_))) return false;
   finish_elimination(sensors_, rounded);
-  copy_lower(rounded, system_);
+  system_.triangularView<Eigen::Lower>() = rounded.cast<double>();
   return true;
 }
 

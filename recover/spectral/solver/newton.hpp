@@ -10,6 +10,8 @@ namespace sdpinn::spectral {
 double cost_of(const Penalties& penalties, const Reals& values);
 Reals gradient_of(const Penalties& penalties, const Reals& values);
 
+enum class Rounding { to_doubles, to_floats };
+
 class Newton {
  public:
   // `hessian` is the misfit's, with the sensors first and both triangles of their block. They have
