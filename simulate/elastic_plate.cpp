@@ -31,7 +31,7 @@ std::vector<Map> thicknesses_within(const Scene& scene, const Mesh& mesh) {
   std::vector<Map> samples;
   for (const double along_x : {-1.0 / 3, 0.0, 1.0 / 3}) {
     for (const double along_y : {-1.0 / 3, 0.0, 1.0 / 3}) {
-      Lattice lattice = mesh.lattice();
+      SamplePoints lattice = mesh.lattice();
       for (double& x : lattice.x) x += along_x / mesh.refine;
       for (double& y : lattice.y) y += along_y / mesh.refine;
       samples.push_back(sample_medium(scene, "thickness", lattice));

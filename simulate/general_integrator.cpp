@@ -14,7 +14,7 @@ constexpr int first_order_layer = 10, second_order_layer = 40;
 using Taps = std::vector<std::pair<std::ptrdiff_t, double>>;  // offsets and weights
 
 // The centred first difference's weight at distance k is k / 2 times the second's.
-Taps first_difference(const Axis& axis, int order) {
+Taps first_difference(const MeshAxis& axis, int order) {
   Taps taps;
   if (axis.nodes == 1) return taps;
   const Stencil second = line_stencil(order, axis.spacing);
@@ -25,7 +25,7 @@ Taps first_difference(const Axis& axis, int order) {
   return taps;
 }
 
-Taps second_difference(const Axis& axis, int order) {
+Taps second_difference(const MeshAxis& axis, int order) {
   if (axis.nodes == 1) return {};
   const Stencil second = line_stencil(order, axis.spacing);
   Taps taps{{0, second.centre}};
@@ -97,7 +97,7 @@ std::vector<DiscreteTerm> discrete_terms(const Term& term, const Map& medium, co
              term.derivative == t || term.derivative == xt || term.derivative == yt}};
   }
   std::vector<DiscreteTerm> fluxes;
-  for (const Axis* axis : {&mesh.x, &mesh.y}) {
+  for (const MeshAxis* axis : {&mesh.x, &mesh.y}) {
     for (const auto& [offset, weight] : second_difference(*axis, mesh.order)) {
       if (offset == 0) continue;
       fluxes.push_back({{{offset, weight}, {0, -weight}},

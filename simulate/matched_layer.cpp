@@ -14,14 +14,14 @@ constexpr double nominal_reflection = 1e-6;
 
 std::vector<MatchedLayer> MatchedLayer::around(const Mesh& mesh, double speed, double dt) {
   std::vector<MatchedLayer> layers;
-  for (const Axis* axis : {&mesh.x, &mesh.y}) {
+  for (const MeshAxis* axis : {&mesh.x, &mesh.y}) {
     if (axis->layer == 0) continue;
     for (const bool far_end : {false, true}) layers.push_back({mesh, *axis, far_end, speed, dt});
   }
   return layers;
 }
 
-MatchedLayer::MatchedLayer(const Mesh& mesh, const Axis& axis, bool far_end, double speed, double dt)
+MatchedLayer::MatchedLayer(const Mesh& mesh, const MeshAxis& axis, bool far_end, double speed, double dt)
     : stride_(axis.stride),
       mesh_row_stride_(mesh.x.stride),
       second_difference_(line_stencil(mesh.order, axis.spacing).along_row) {

@@ -22,7 +22,7 @@ class MatchedLayer {
   void correct(int row, const double* now, const double* gain, double* next);
 
  private:
-  MatchedLayer(const Mesh& mesh, const Axis& axis, bool far_end, double speed, double dt);
+  MatchedLayer(const Mesh& mesh, const MeshAxis& axis, bool far_end, double speed, double dt);
   std::ptrdiff_t own_index(int row) const { return own_first_ + (row - first_row_) * own_row_stride_; }
   std::ptrdiff_t mesh_index(int row) const { return mesh_first_ + row * mesh_row_stride_; }
 

@@ -62,7 +62,7 @@ Map stretch(Map values, const Map& reference, double low, double high) {
 
 class Painter {
  public:
-  Painter(const Grid& grid, const Lattice& lattice, Random random, Map& map)
+  Painter(const Grid& grid, const SamplePoints& lattice, Random random, Map& map)
       : grid_(grid), lattice_(lattice), random_(random), map_(map) {}
 
   void operator()(const medium::Constant& part) { std::ranges::fill(map_, part.value); }
@@ -117,7 +117,7 @@ class Painter {
   void operator()(const medium::Smooth& part) {
     const double period = part.length > 0 ? part.length : 0.75 * extent();
     const int waves = 2 + part.rank + static_cast<int>(std::min(2 * extent() / period, 1000.0));
-    const Lattice nodes = output_nodes(grid_);
+    const SamplePoints nodes = output_nodes(grid_);
     if (grid_.is_line()) {
       const Curve curve(random_, period, waves);
       map_ = stretch(curve(lattice_.x, grid_.dx), curve(nodes.x, grid_.dx), part.low, part.high);
@@ -179,7 +179,7 @@ class Painter {
 
   // Both bases hold the constant function, so that stretching to a range adds no rank. This and plane_waves
   // draw from a copy of the generator, so that every lattice samples the same function.
-  Map low_rank(const Lattice& lattice, int rank, double period, int waves) const {
+  Map low_rank(const SamplePoints& lattice, int rank, double period, int waves) const {
     Random random = random_;
     std::vector<std::vector<double>> along_x{std::vector(lattice.x.size(), 1.0)};
     std::vector<std::vector<double>> along_y{std::vector(lattice.y.size(), 1.0)};
@@ -195,7 +195,7 @@ class Painter {
   }
 
   // Wavenumbers are log-uniform, and amplitudes fall as their inverse root: a Hurst exponent of 1/2.
-  Map plane_waves(const Lattice& lattice, double shortest_period) const {
+  Map plane_waves(const SamplePoints& lattice, double shortest_period) const {
     constexpr int count = 200;
     Random random = random_;
     const auto cosines = [](std::vector<double> cells, double rate, double phase) {
@@ -218,21 +218,21 @@ class Painter {
   }
 
   const Grid& grid_;
-  const Lattice& lattice_;
+  const SamplePoints& lattice_;
   Random random_;
   Map& map_;
 };
 
 }  // namespace
 
-Lattice output_nodes(const Grid& grid) {
-  Lattice nodes{std::vector<double>(grid.nx), std::vector<double>(grid.ny)};
+SamplePoints output_nodes(const Grid& grid) {
+  SamplePoints nodes{std::vector<double>(grid.nx), std::vector<double>(grid.ny)};
   std::iota(nodes.x.begin(), nodes.x.end(), 0);
   std::iota(nodes.y.begin(), nodes.y.end(), 0);
   return nodes;
 }
 
-Map sample_medium(const Scene& scene, const std::string& name, Lattice lattice) {
+Map sample_medium(const Scene& scene, const std::string& name, SamplePoints lattice) {
   for (double& x : lattice.x) x = std::clamp<double>(x, 0, scene.grid.nx - 1);
   for (double& y : lattice.y) y = std::clamp<double>(y, 0, scene.grid.ny - 1);
   // Streams follow the name, so that a coefficient keeps its map when others come or go.

@@ -9,13 +9,13 @@
 namespace sdpinn {
 
 // The positions (x[i], y[j]), in output cells from the origin.
-struct Lattice {
+struct SamplePoints {
   std::vector<double> x, y;
 };
 
-Lattice output_nodes(const Grid& grid);
+SamplePoints output_nodes(const Grid& grid);
 
 // The coefficient `name` of the scene on a lattice, row-major.
-Map sample_medium(const Scene& scene, const std::string& name, Lattice lattice);
+Map sample_medium(const Scene& scene, const std::string& name, SamplePoints lattice);
 
 }  // namespace sdpinn

@@ -52,14 +52,15 @@ void check_size(double nodes) {
                   nodes, max_nodes));
 }
 
-Axis make_axis(const Scene& scene, double Source::*position, int count, double cell, int refine, int layer) {
+MeshAxis make_axis(const Scene& scene, double Source::*position, int count, double cell, int refine,
+                   int layer) {
   const auto [before, after] = margins(scene, position, count, cell);
   const double nodes = (before + count - 1 + after) * refine + 1 + 2 * layer;
   check_size(nodes);
   return {static_cast<int>(nodes), static_cast<int>(before) * refine + layer, layer, cell / refine, 0};
 }
 
-void mirror_ends(double* u, const Axis& axis, int radius, bool odd) {
+void mirror_ends(double* u, const MeshAxis& axis, int radius, bool odd) {
   double* last = u + (axis.nodes - 1) * axis.stride;
   if (odd) *u = *last = 0;
   for (std::ptrdiff_t k = axis.stride; k <= radius * axis.stride; k += axis.stride) {
@@ -70,13 +71,13 @@ void mirror_ends(double* u, const Axis& axis, int radius, bool odd) {
 
 }  // namespace
 
-double Axis::depth(double node) const {
+double MeshAxis::depth(double node) const {
   if (layer == 0) return 0;
   return std::max({layer - node, node - (nodes - 1 - layer), 0.0}) / layer;
 }
 
-Lattice Mesh::lattice() const {
-  const auto cells = [&](const Axis& axis) {
+SamplePoints Mesh::lattice() const {
+  const auto cells = [&](const MeshAxis& axis) {
     std::vector<double> result(axis.nodes);
     for (int i = 0; i < axis.nodes; ++i) result[i] = static_cast<double>(i - axis.origin) / refine;
     return result;

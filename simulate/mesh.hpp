@@ -21,7 +21,7 @@ struct CacheAligned {
 // One value for each node of a mesh and of its halo.
 using MeshArray = std::vector<double, CacheAligned<double>>;
 
-struct Axis {
+struct MeshAxis {
   int nodes = 1;
   int origin = 0;  // the node of the output's index 0
   int layer = 0;   // absorbing nodes at each end
@@ -35,7 +35,7 @@ struct Axis {
 
 // Rows are contiguous in memory. A plane's rows run along y; a line is a single row.
 struct Mesh {
-  Axis x, y;
+  MeshAxis x, y;
   int refine = 1, order = 2;
   Boundary boundary = Boundary::absorbing;
   std::ptrdiff_t first = 0, size = 0;  // the index of node (0, 0), and the length of a MeshArray
@@ -50,7 +50,7 @@ struct Mesh {
     return index(x.origin + i * refine, y.origin + j * refine);
   }
 
-  Lattice lattice() const;
+  SamplePoints lattice() const;
   MeshArray spread(const Map& on_lattice) const;
   // Fills the halo with the mirror image that a reflecting boundary asks for. An absorbing one leaves it
   // zero.

@@ -82,7 +82,7 @@ class Elements {
                       "the grid, or lower the frequencies",
                       mesh.x.nodes, mesh.y.nodes));
     bands_.resize(rows_ * mesh.nodes());
-    Lattice centres = mesh.lattice();
+    SamplePoints centres = mesh.lattice();
     for (double& x : centres.x) x += 0.5 / mesh.refine;
     for (double& y : centres.y) y += 0.5 / mesh.refine;
     const Map depths = sample_medium(scene, "depth", centres);
@@ -111,7 +111,7 @@ class Elements {
  private:
   void add(int x, int y, LocalWave wave) {
     // In the layer, lengths are complex, so that a wave dies out without an echo.
-    const auto length = [&](const Axis& axis, int element) {
+    const auto length = [&](const MeshAxis& axis, int element) {
       return axis.spacing - Complex(0, 3 * layer_decay / (2 * matched_layer * wave.wavenumber)) *
                                 std::pow(axis.depth(element + 0.5), 2);
     };

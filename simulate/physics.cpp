@@ -70,7 +70,7 @@ MeshArray cell_means(const Scene& scene, const Mesh& mesh, Position shift, const
     }
     return places;
   };
-  const Lattice fine{subdivided(mesh.lattice().x, shift.x), subdivided(mesh.lattice().y, shift.y)};
+  const SamplePoints fine{subdivided(mesh.lattice().x, shift.x), subdivided(mesh.lattice().y, shift.y)};
   const Map main = sample_medium(scene, main_name(*scene.physics), fine);
   const Map density =
       scene.media.contains("density") ? sample_medium(scene, "density", fine) : Map(main.size(), 1);

@@ -54,7 +54,7 @@ double ricker(double periods) {
 
 std::vector<std::pair<std::ptrdiff_t, double>> spot_nodes(const Source& source, const Grid& grid,
                                                           const Mesh& mesh) {
-  const auto profile = [&](const Axis& axis, double centre) {
+  const auto profile = [&](const MeshAxis& axis, double centre) {
     if (axis.nodes == 1) return std::vector<std::pair<int, double>>{{0, 1}};
     // A narrower spot could fall between the nodes.
     const double width = std::max(spot_width(source, grid), 0.4 * axis.spacing);

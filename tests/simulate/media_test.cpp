@@ -9,7 +9,8 @@ namespace {
 
 const Grid map_grid{20, 15, 1, 0.1, 0.2, 1};
 
-Map sample(const Medium& parts, std::uint64_t seed = 1, const Lattice& lattice = output_nodes(map_grid)) {
+Map sample(const Medium& parts, std::uint64_t seed = 1,
+           const SamplePoints& lattice = output_nodes(map_grid)) {
   Scene scene;
   scene.grid = map_grid;
   scene.seed = seed;
