@@ -6,6 +6,7 @@
 #include "baselines/fd_ols.hpp"
 #include "baselines/interpolate.hpp"
 #include "baselines/options.hpp"
+#include "common/files/input_log.hpp"
 #include "common/mask.hpp"
 
 namespace sdpinn {
@@ -84,7 +85,9 @@ OptionTable describe(SplineOptions& options) {
 }
 
 Recovery baseline_spline(const Observation& observation, const SplineOptions& options) {
-  return within_mask(observation, [&](const Observation& inside) { return spline_maps(inside, options); });
+  return with_inputs(observation.inputs, [&] {
+    return within_mask(observation, [&](const Observation& inside) { return spline_maps(inside, options); });
+  });
 }
 
 }  // namespace sdpinn

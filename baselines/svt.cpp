@@ -7,6 +7,7 @@
 #include "baselines/completion.hpp"
 #include "baselines/fd_ols.hpp"
 #include "baselines/options.hpp"
+#include "common/files/input_log.hpp"
 #include "common/mask.hpp"
 #include "common/random.hpp"
 #include "common/text.hpp"
@@ -212,7 +213,9 @@ OptionTable describe(SvtOptions& options) {
 }
 
 Recovery baseline_svt(const Observation& observation, const SvtOptions& options) {
-  return within_mask(observation, [&](const Observation& inside) { return svt_maps(inside, options); });
+  return with_inputs(observation.inputs, [&] {
+    return within_mask(observation, [&](const Observation& inside) { return svt_maps(inside, options); });
+  });
 }
 
 }  // namespace sdpinn

@@ -32,6 +32,9 @@ class Fingerprint {
   Fingerprint& add_file(const std::filesystem::path& path) { return add(read_file(path)); }
 
   std::string hex() const { return fmt::format("{:016x}", state_); }
+  static bool is_hex(std::string_view text) {
+    return text.size() == 16 && text.find_first_not_of("0123456789abcdef") == std::string_view::npos;
+  }
 
  private:
   void add_byte(std::uint64_t byte) { state_ = (state_ ^ byte) * 0x100000001b3ULL; }

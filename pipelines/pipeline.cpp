@@ -180,7 +180,7 @@ void run_pipeline(const fs::path& study_file, const fs::path& folder, const Pipe
   const Sharing sharing{options.jobs.value_or(ranks.size() > 1 ? 1 : omp_get_max_threads()), ranks.rank(),
                         ranks.size(), folder / "claims"};
   if (leads && ranks.size() > 1) {
-    fs::remove_all(sharing.claims);  // those of a killed job
+    remove_claims(sharing);  // those of a killed job
     fs::create_directory(sharing.claims);
   }
   prepare_media(study, inputs, sharing);
@@ -193,7 +193,7 @@ void run_pipeline(const fs::path& study_file, const fs::path& folder, const Pipe
   run_cells(selected, inputs, sharing);
   ranks.all(true);
   if (!leads) return;
-  if (ranks.size() > 1) fs::remove_all(sharing.claims);
+  if (ranks.size() > 1) remove_claims(sharing);
   const Results results = collect_results(study, cells, inputs);
   report(results, inputs, folder, options);
   const auto failed =

@@ -2,11 +2,13 @@
 
 #include <fmt/format.h>
 
+#include <unistd.h>
 #include <algorithm>
 #include <tuple>
 
 #include "common/figures/canvas.hpp"
 #include "common/files/atomic_file.hpp"
+#include "pipelines/fingerprint.hpp"
 #include "pipelines/workers.hpp"
 
 namespace sdpinn::pipeline {
@@ -68,6 +70,17 @@ bool take(const Cell& cell, const Sharing& sharing) {
 }
 
 }  // namespace
+
+void remove_claims(const Sharing& sharing) {
+  // The user may have a folder of that name. A claim is an empty folder with a cell's key for its name.
+  std::error_code ignored;
+  const std::vector<fs::path> entries{fs::directory_iterator(sharing.claims, ignored),
+                                      fs::directory_iterator()};
+  for (const fs::path& entry : entries) {
+    if (Fingerprint::is_hex(entry.filename().string())) rmdir(entry.c_str());
+  }
+  rmdir(sharing.claims.c_str());
+}
 
 void run_cells(std::vector<Cell> cells, Inputs& inputs, const Sharing& sharing) {
   std::erase_if(cells, [](const Cell& cell) { return cell.finished(); });

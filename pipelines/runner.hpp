@@ -15,4 +15,7 @@ struct Sharing {
 // fails leaves its reason for failure_of. Throws Interrupted at SIGINT or SIGTERM.
 void run_cells(std::vector<Cell> cells, Inputs& inputs, const Sharing& sharing);
 
+// Removes the marks by which ranks have taken cells.
+void remove_claims(const Sharing& sharing);
+
 }  // namespace sdpinn::pipeline

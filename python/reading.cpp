@@ -4,6 +4,7 @@
 #include "common/files/formats.hpp"
 #include "common/files/hdf5_file.hpp"
 #include "common/files/images/frames_contents.hpp"
+#include "common/files/input_log.hpp"
 #include "common/files/recording.hpp"
 #include "common/files/stored/stored_format.hpp"
 #include "common/program/command.hpp"
@@ -37,10 +38,9 @@ Variable variable_of(const Named& named) {
 // A recording is a file, or else the arrays of a field with a name for messages.
 using Source = std::pair<std::filesystem::path, std::vector<Named>>;
 
-std::tuple<Dataset, std::string, std::vector<std::string>> read(const std::vector<Source>& sources,
-                                                                const Stated& stated,
-                                                                std::optional<double> frequency,
-                                                                bool for_medium) {
+std::tuple<Dataset, std::string, std::vector<std::string>> read(
+    const std::vector<Source>& sources, const Stated& stated, std::optional<double> frequency,
+    bool for_medium, const std::vector<std::filesystem::path>& files_of_arrays) {
   auto options = options_from<ReadOptions>(stated);
   options.frequency = frequency;
   options.for_medium = for_medium;
@@ -51,6 +51,7 @@ std::tuple<Dataset, std::string, std::vector<std::string>> read(const std::vecto
   };
   const bool is_film = std::ranges::none_of(sources, has_field) && are_frames(paths, options.axes);
   const auto open = [&](std::size_t k) {
+    for (const std::filesystem::path& file : files_of_arrays) InputLog::note(file);
     const bool is_array = has_field(sources[k]);
     Contents contents = is_array ? Contents() : is_film ? frames_contents(paths) : open_contents(paths[k]);
     if (is_array) contents.format = Contents::Format::memory;
@@ -78,7 +79,7 @@ bool is_result(const std::filesystem::path& path) {
 }  // namespace
 
 void bind_reading(nb::module_& module) {
-  module.def("read", read, nb::arg(), nb::arg(), nb::arg().none(), nb::arg(), Unlocked());
+  module.def("read", read, nb::arg(), nb::arg(), nb::arg().none(), nb::arg(), nb::arg(), Unlocked());
   module.def("is_result", is_result, Unlocked());
 }
 

@@ -6,6 +6,7 @@
 
 #include "common/equation.hpp"
 #include "common/features.hpp"
+#include "common/files/input_log.hpp"
 #include "common/mask.hpp"
 #include "common/observation.hpp"
 #include "common/wording.hpp"
@@ -90,11 +91,13 @@ FinishedJob run_job(const Job& job) {
 }
 
 Recovery recover(const Observation& observation, const RecoverOptions& options, const RunControl& control) {
-  check_job(observation, options);
-  Checkpoint checkpoint(control, identity_of(observation, options));
-  Recovery recovery = run_job({observation, options, control, checkpoint}).result;
-  checkpoint.remove_earlier();
-  return recovery;
+  return with_inputs(observation.inputs, [&] {
+    check_job(observation, options);
+    Checkpoint checkpoint(control, identity_of(observation, options));
+    Recovery recovery = run_job({observation, options, control, checkpoint}).result;
+    checkpoint.remove_earlier();
+    return recovery;
+  });
 }
 
 }  // namespace sdpinn

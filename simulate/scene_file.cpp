@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <limits>
 
+#include "common/files/input_log.hpp"
 #include "common/program/toml_file.hpp"
 #include "simulate/body_file.hpp"
 #include "simulate/check_scene.hpp"
@@ -221,10 +222,12 @@ Scene read_flat_scene(const TomlTable& root, const fs::path& data_folder) {
 }  // namespace
 
 Scene load_scene(const fs::path& path, const fs::path& data_folder) {
+  const InputLog log;
   const TomlTable root = TomlTable::load(path);
   Scene scene = root.has("body") ? read_body_scene(root) : read_flat_scene(root, data_folder);
   scene.seed = root.get_or("seed", scene.seed);
   scene.peak = root.find<double>("peak", Rule::positive());
+  scene.inputs = log.files();
   try {
     check_scene(scene);
   } catch (const InputError& error) {

@@ -246,11 +246,7 @@ std::vector<Scene> shots_of(const Scene& scene) {
   return shots;
 }
 
-}  // namespace
-
-Dataset simulate(const Scene& scene, const ProgressCallback& progress, SimulationNotes* notes) {
-  check_scene(scene);
-  if (scene.body) return shake_body(scene, progress, notes);
+Dataset simulate_shots(const Scene& scene, const ProgressCallback& progress, SimulationNotes* notes) {
   Dataset dataset{{}, true_maps(scene)};
   if (scene.physics) dataset.truth_frequency = truth_frequency(scene);
   if (notes != nullptr) *notes = {};
@@ -283,6 +279,15 @@ Dataset simulate(const Scene& scene, const ProgressCallback& progress, Simulatio
     for (std::size_t i = 0; i < fields[k].size(); i += 2)
       phasor.u.emplace_back(fields[k][i], fields[k][i + 1]);
   }
+  return dataset;
+}
+
+}  // namespace
+
+Dataset simulate(const Scene& scene, const ProgressCallback& progress, SimulationNotes* notes) {
+  check_scene(scene);
+  Dataset dataset = (scene.body ? shake_body : simulate_shots)(scene, progress, notes);
+  dataset.observation.inputs = scene.inputs;
   return dataset;
 }
 

@@ -9,6 +9,7 @@
 #include "baselines/local/estimators.hpp"
 #include "baselines/local/inversion.hpp"
 #include "baselines/options.hpp"
+#include "common/files/input_log.hpp"
 #include "common/laws/medium_words.hpp"
 #include "common/mask.hpp"
 #include "common/observation.hpp"
@@ -223,7 +224,9 @@ OptionTable describe(LocalOptions& options) {
 }
 
 Recovery baseline_local(const Observation& observation, const LocalOptions& options) {
-  return within_mask(observation, [&](const Observation& inside) { return local_maps(inside, options); });
+  return with_inputs(observation.inputs, [&] {
+    return within_mask(observation, [&](const Observation& inside) { return local_maps(inside, options); });
+  });
 }
 
 }  // namespace sdpinn

@@ -11,6 +11,7 @@
 #include "common/figures/recording_figures.hpp"
 #include "common/figures/result_figures.hpp"
 #include "common/files/atomic_file.hpp"
+#include "common/files/input_log.hpp"
 #include "common/signal/traces.hpp"
 
 namespace sdpinn {
@@ -267,7 +268,12 @@ std::string recording_text(const Recovery& recovery, const Observation& observat
 void check_figure_name(const std::filesystem::path& path) { format_of(path); }
 
 void write_picture(const std::filesystem::path& path, const Recovery& recovery, const Dataset& dataset) {
+  const InputLog log(recovery.inputs);
   write_figure(path, maps_figure(recovery, dataset));
+}
+
+std::string maps_as_png(const Recovery& recovery, const Dataset& dataset) {
+  return render(maps_figure(recovery, dataset), Format::png).bytes;
 }
 
 void write_report(const std::filesystem::path& path, const std::string& title, const Recovery& recovery,
@@ -292,6 +298,7 @@ void write_report(const std::filesystem::path& path, const std::string& title, c
   page.begin_details("Every option, as resolved");
   page.table(settings_table("option", recovery.options));
   page.end_details();
+  const InputLog log(recovery.inputs);
   write_text(path, page.html());
 }
 

@@ -14,6 +14,8 @@ void check_figure_name(const std::filesystem::path& path);
 // The true, recovered and error maps (without a truth, the recovered ones), and sigma where there is one:
 // of the medium's own quantity first, then of the speed. The extension picks the format.
 void write_picture(const std::filesystem::path& path, const Recovery& recovery, const Dataset& dataset);
+// The bytes of that picture.
+std::string maps_as_png(const Recovery& recovery, const Dataset& dataset);
 
 // One self-contained HTML page: the verdict and warnings, the maps and the speed with their uncertainty,
 // what each stage gave, measured against reconstructed frames, the loss curves and the findings.

@@ -8,6 +8,7 @@
 #include <fstream>
 #include <random>
 
+#include "common/files/input_log.hpp"
 #include "sdpinn/data.hpp"
 
 namespace sdpinn {
@@ -32,6 +33,10 @@ bool sync_to_disk(const fs::path& path) {
 }  // namespace
 
 AtomicFile::AtomicFile(const fs::path& target) : target_(target) {
+  if (const std::optional<fs::path> input = InputLog::find(target)) {
+    throw InputError(fmt::format("the output {} is the input {}; choose another output", target.string(),
+                                 input->string()));
+  }
   std::error_code error;
   const auto status = fs::status(target, error);
   if (!target.has_filename() || is_directory(status)) refuse(target, "it is a folder, not a file");

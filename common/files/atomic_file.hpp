@@ -1,4 +1,5 @@
-// Writing a file whole or not at all: under a temporary name beside it, then renamed.
+// The guard that every output passes. A file is written whole or not at all, under a temporary name beside it
+// and then renamed, and never over one that an InputLog holds.
 #pragma once
 
 #include <filesystem>
@@ -8,7 +9,7 @@ namespace sdpinn {
 
 class AtomicFile {
  public:
-  // Creates the temporary file, empty. Throws InputError if `target` cannot be written.
+  // Creates the temporary file, empty. Throws InputError if `target` cannot be written, or is an input.
   explicit AtomicFile(const std::filesystem::path& target);
   AtomicFile(const AtomicFile&) = delete;
   AtomicFile& operator=(const AtomicFile&) = delete;

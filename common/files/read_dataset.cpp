@@ -7,6 +7,7 @@
 
 #include "common/files/formats.hpp"
 #include "common/files/images/frames_contents.hpp"
+#include "common/files/input_log.hpp"
 #include "common/files/recording.hpp"
 #include "common/files/surveys/gather.hpp"
 #include "common/files/surveys/joining.hpp"
@@ -232,9 +233,11 @@ Dataset read_contents(const std::vector<fs::path>& paths, const std::function<Co
     throw InputError(
         fmt::format("{}: it is one of {} files, which is above the limit of {}; name fewer at a time",
                     paths.front().string(), paths.size(), most_files));
+  const InputLog log;
   FileReader reader(paths, options, check_size);
   for (std::size_t k = 0; k < paths.size(); ++k) naming_file(paths[k], options, [&] { reader.add(open(k)); });
   Dataset dataset = naming_file(paths.front(), options, [&] { return reader.finish(); });
+  dataset.observation.inputs = log.files();
   if (notes != nullptr) {
     *notes = std::move(reader.notes());
     describe_signal(dataset, *notes);

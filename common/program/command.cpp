@@ -136,7 +136,7 @@ int run_command(int argc, const char* const* argv, const Command& command,
     return status;
   };
   skip_hdf5_clean_up();
-  const InputLog log;
+  const InputLog log(InputLog::WholeProcess{});
   try {
     if (const auto paths = parse_arguments(argc, argv, command)) body(*paths);
     return std::fflush(stdout) == 0 ? 0 : fail("cannot write to standard output", status_failure);
@@ -185,11 +185,7 @@ OptionTable describe(ReadOptions& options) {
 }
 
 void check_output(const std::filesystem::path& output, const std::filesystem::path& input) {
-  const std::filesystem::path read = InputLog::find(output).value_or(input);
-  if (std::error_code ignored; std::filesystem::equivalent(output, read, ignored)) {
-    throw InputError(
-        fmt::format("the output {} is the input {}; choose another output", output.string(), read.string()));
-  }
+  InputLog::note(input);
   const AtomicFile trial(output);
 }
 

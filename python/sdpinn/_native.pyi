@@ -24,7 +24,12 @@ class Watch:
 
 def options() -> dict[str, list[tuple[str, str, str, str, str]]]: ...
 def read(
-    sources: Sequence[tuple[_Path, list[_Named]]], stated: _Stated, frequency: float | None, for_medium: bool, /
+    sources: Sequence[tuple[_Path, list[_Named]]],
+    stated: _Stated,
+    frequency: float | None,
+    for_medium: bool,
+    files_of_arrays: Sequence[_Path],
+    /,
 ) -> tuple[Dataset, str, list[str]]: ...
 def is_result(path: _Path, /) -> bool: ...
 def read_result(path: _Path, /) -> Recovery: ...

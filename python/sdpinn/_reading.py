@@ -74,6 +74,12 @@ def _arrays_of(data: Any) -> list[Named]:
     return arrays + [_named(name, data.attrs[name]) for name in _ATTRIBUTES if name in data.attrs.keys() - data.coords]
 
 
+def _file_of(array: object) -> str | None:
+    """That which xarray has opened, or NumPy has mapped. No output may replace it."""
+    file = getattr(array, "encoding", {}).get("source") if _is_labelled(array) else getattr(array, "filename", None)
+    return os.fspath(file) if isinstance(file, str | os.PathLike) else None
+
+
 def read(data: Recording, options: Mapping[str, Any], table: str) -> tuple[Dataset, Stated, Stated]:
     """The dataset, the options of `table`, and those that it was read with."""
     options = dict(options)
@@ -91,12 +97,15 @@ def read(data: Recording, options: Mapping[str, Any], table: str) -> tuple[Datas
         return data, own, reading
     is_several = isinstance(data, list | tuple) and all(map(_is_whole, data))
     sources: list[tuple[str | os.PathLike[str], list[Named]]] = []
+    files = [_file_of(side) for side in sides.values()]
     for one in data if is_several else [data]:  # type: ignore[union-attr]
+        files.append(_file_of(one))
         extras = [_beside(one, name, values) for name, values in sides.items()]
         if isinstance(one, str | os.PathLike):
             sources.append((one, extras))
         else:
             sources.append((f"array {len(sources)}" if is_several else "the array", _arrays_of(one) + extras))
-    native, _, warnings = run(lambda _: _native.read(sources, reading, frequency, bool(options.get("medium"))))
+    for_medium = bool(options.get("medium"))
+    native, _, warnings = run(lambda _: _native.read(sources, reading, frequency, for_medium, [*filter(None, files)]))
     warn(warnings, depth=2)
     return Dataset(native), own, reading

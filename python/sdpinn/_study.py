@@ -61,7 +61,7 @@ def _written(path: Path) -> int | None:
 def _run_cell(method: Method, source: str, target: str) -> str | None:
     """Returns why it failed, if it did."""
     try:
-        dataset = Dataset(_native.read([(source, [])], [], None, False)[0])
+        dataset = Dataset(_native.read([(source, [])], [], None, False, [])[0])
         found = method(dataset)
         if isinstance(found, Result):
             found.save(target)

@@ -10,6 +10,7 @@
 #include <array>
 #include <random>
 
+#include "common/files/input_log.hpp"
 #include "common/text.hpp"
 #include "common/wording.hpp"
 #include "recover/run/team.hpp"
@@ -57,6 +58,7 @@ struct Checkpoint::Place {
 
   // False if it holds no checkpoint.
   bool read_record() {
+    const InputLog::Pause own_files;
     try {
       if (!Hdf5File::open(folder / record_name).text("/run", "input")) return false;
     } catch (const InputError&) {

@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 
 #include "common/files/atomic_file.hpp"
+#include "common/files/input_log.hpp"
+#include "common/text.hpp"
 #include "common/wording.hpp"
 #include "sdpinn/files.hpp"
 
@@ -22,6 +24,7 @@ bool looks_like_checkpoint(const Hdf5File& file) {
 
 // What a kill leaves half written has the mark in its name.
 void write_marked(const CheckpointFile& target, const std::function<void(const fs::path&)>& write) {
+  const InputLog::Pause own_files;
   target.exists();
   const fs::path draft =
       target.path.parent_path() / fmt::format(".{}-{}", target.mark, target.path.filename().string());
@@ -32,6 +35,7 @@ void write_marked(const CheckpointFile& target, const std::function<void(const f
 }  // namespace
 
 bool CheckpointFile::is_ours() const {
+  const InputLog::Pause own_files;
   try {
     if (!is_kept() || !fs::is_regular_file(fs::symlink_status(path))) return false;
     const Hdf5File file = Hdf5File::open(path);
@@ -55,6 +59,7 @@ void CheckpointFile::remove() const {
 }
 
 Hdf5File CheckpointFile::open() const {
+  const InputLog::Pause own_files;
   Hdf5File file = Hdf5File::open(path);
   if (file.integer("/", "format_version").value_or(1) > format_version) {
     throw InputError(fmt::format("{}: a newer sdpinn wrote this checkpoint; use that one, or run without {}",
@@ -76,6 +81,7 @@ void CheckpointFile::write(const std::function<void(Hdf5File&)>& fill) const {
 }
 
 Recovery CheckpointFile::read_part(const Grid& grid) const {
+  const InputLog::Pause own_files;
   Recovery part = read_result(path);
   if (part.grid.nx != grid.nx || part.grid.ny != grid.ny || part.u.size() != grid.samples()) {
     throw InputError(

@@ -11,6 +11,7 @@
 
 #include "common/files/atomic_file.hpp"
 #include "common/files/hdf5_file.hpp"
+#include "common/files/input_log.hpp"
 #include "common/files/stored/export_layers.hpp"
 #include "common/files/stored/export_nifti.hpp"
 #include "common/observation.hpp"
@@ -137,7 +138,7 @@ std::vector<std::filesystem::path> naming_export(const std::filesystem::path& pa
   try {
     return work(export_format_of(path));
   } catch (const InputError& error) {
-    if (std::string_view(error.what()).find(path.string() + ":") != std::string_view::npos) throw;
+    if (std::string_view(error.what()).find(path.string()) != std::string_view::npos) throw;
     throw InputError(path.string() + ": " + error.what());
   }
 }
@@ -152,6 +153,7 @@ std::vector<std::filesystem::path> check_export_name(const std::filesystem::path
 
 std::vector<std::filesystem::path> export_with_companions(const std::filesystem::path& path,
                                                           const Recovery& recovery) {
+  const InputLog log(recovery.inputs);
   return naming_export(path, [&](ExportFormat format) {
     if (format == ExportFormat::nifti) return export_nifti(path, recovery);
     write_text(path, format == ExportFormat::csv ? as_csv(recovery) : as_netcdf(recovery));

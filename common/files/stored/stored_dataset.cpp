@@ -1,6 +1,7 @@
 // Datasets, written. They are read as any other HDF5 file is.
 #include <algorithm>
 
+#include "common/files/input_log.hpp"
 #include "common/files/stored/stored_format.hpp"
 #include "common/observation.hpp"
 #include "sdpinn/files.hpp"
@@ -68,6 +69,15 @@ void write_traces(Hdf5File& file, const Observation& observation, bool with_name
   if (with_names) file.set_texts("/u", "dimensions", names);
 }
 
+bool is_stored_dataset(const std::filesystem::path& path) {
+  const InputLog::Pause probing;
+  try {
+    return is_stored_by_sdpinn(Hdf5File::open(path)) && !is_stored_result(path);
+  } catch (const InputError&) {
+    return false;
+  }
+}
+
 }  // namespace
 
 void write_dataset(const std::filesystem::path& path, const Dataset& dataset) {
@@ -76,6 +86,8 @@ void write_dataset(const std::filesystem::path& path, const Dataset& dataset) {
     throw InputError(path.string() +
                      ": a dataset holds records in time or complex frames; write the two kinds to two files");
   check_components(observation);
+  InputLog log(observation.inputs);
+  if (InputLog::find(path) && is_stored_dataset(path)) log.forget(path);
   const int format = dataset_format_of(observation);
   write_stored(path, format, observation.grid, [&](Hdf5File& file) {
     if (observation.band) {

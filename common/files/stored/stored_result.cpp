@@ -3,6 +3,7 @@
 
 #include <algorithm>
 
+#include "common/files/input_log.hpp"
 #include "common/files/stored/stored_findings.hpp"
 #include "common/files/stored/stored_format.hpp"
 #include "common/observation.hpp"
@@ -142,6 +143,7 @@ void read_diagnostics(const Hdf5File& file, Recovery& recovery) {
 }  // namespace
 
 bool is_stored_result(const fs::path& path) {
+  const InputLog::Pause probing;
   try {
     if (std::error_code ignored; !fs::is_regular_file(path, ignored)) return false;
     const Hdf5File file = Hdf5File::open(path);
@@ -162,6 +164,8 @@ Observation nodes_of(const Recovery& recovery) {
 
 void write_result(const fs::path& path, const Recovery& recovery) {
   const Grid& grid = recovery.grid;
+  InputLog log(recovery.inputs);
+  if (InputLog::find(path) && is_stored_result(path)) log.forget(path);
   write_stored(path, result_format_of(recovery), grid, [&](Hdf5File& file) {
     file.set_text("/", "version", version());
     file.set_text("/", "method", recovery.method);
@@ -192,6 +196,7 @@ void write_result(const fs::path& path, const Recovery& recovery) {
 }
 
 Recovery read_result(const fs::path& path) {
+  const InputLog log;
   const Hdf5File file = Hdf5File::open(path);
   check_format_version(file, path, newest_result_format);
   const Shape shape = shape_of_maps(file, path);
@@ -222,6 +227,11 @@ Recovery read_result(const fs::path& path) {
   read_reconstruction(file, path, recovery);
   read_diagnostics(file, recovery);
   read_findings(file, recovery);
+  // Its options name the law, the mask and the like, though not the recording.
+  for (const auto& [key, value] : recovery.options) {
+    if (fs::path(value).has_extension() && !parse_number(value)) InputLog::note(value);
+  }
+  recovery.inputs = log.files();
   return recovery;
 }
 

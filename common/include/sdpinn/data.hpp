@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <functional>
 #include <map>
+#include <memory>
 #include <optional>
 #include <stdexcept>
 #include <string>
@@ -74,6 +75,9 @@ struct Orientation {
   int space = 1;  // NIfTI's code for the frame: 1 is the scanner's own
 };
 
+// The files that something was made from. No function writes it over one of them.
+struct InputFiles;
+
 // All that a method may see. It has no place for the true maps.
 struct Observation {
   Grid grid;
@@ -94,6 +98,7 @@ struct Observation {
   int components = 1;
   std::vector<double> z = {};  // as x and y, in a volume
   std::optional<Orientation> orientation = {};
+  std::shared_ptr<const InputFiles> inputs = {};
 };
 
 struct Dataset {
@@ -186,6 +191,7 @@ struct Recovery {
   std::vector<DispersionCurve> other_modes = {};  // they have no sigma
   std::vector<double> z = {};                     // as x and y, in a volume
   std::optional<Orientation> orientation = {};    // the observation's
+  std::shared_ptr<const InputFiles> inputs = {};
 };
 
 struct Progress {

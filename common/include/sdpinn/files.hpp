@@ -1,5 +1,7 @@
 // Reading recordings and results, and writing them. Bad files throw InputError; a write replaces its target
-// whole or not at all. All of these may be called from several threads.
+// whole or not at all. It throws InputError if the target is a file that its data were made from, unless a
+// dataset or a result goes back to the file of its own kind that it was read from. All of these may be called
+// from several threads.
 #pragma once
 
 #include <filesystem>

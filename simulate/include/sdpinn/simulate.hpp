@@ -188,6 +188,7 @@ struct Scene {
   std::uint64_t seed = 1;               // draws the random media
   std::optional<Physics> physics = {};  // replaces the equation; the truth is then the squared phase speed
   std::optional<Body> body = {};        // fills a volume, and replaces the equation, media and sources
+  std::shared_ptr<const InputFiles> inputs = {};
 };
 
 // Reads a TOML scene, and the files that it names: from `data_folder` if they are there, else from beside the
