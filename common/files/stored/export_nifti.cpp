@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 #include <list>
 
@@ -31,20 +32,38 @@ std::filesystem::path companion_of(const std::filesystem::path& path, const std:
   return path.parent_path() / name;
 }
 
-bool is_companion(const std::filesystem::path& path) {
+// The name of the map that it holds, if it is a companion of any export.
+std::optional<std::string> map_in_companion(const std::filesystem::path& path) {
   try {
-    return std::filesystem::is_regular_file(path) &&
-           parse_nifti_header(GzipReader(path).read_some(longest_nifti_header))
-               .description.starts_with(companion_mark);
+    if (!std::filesystem::is_regular_file(path)) return std::nullopt;
+    const std::string text = parse_nifti_header(GzipReader(path).read_some(longest_nifti_header)).description;
+    if (!text.starts_with(companion_mark)) return std::nullopt;
+    return text.substr(0, text.find(" (")).substr(companion_mark.size());
   } catch (const InputError&) {
-    return false;
+    return std::nullopt;
   }
+}
+
+// Those of an earlier export to this name. By its name alone, a_b_sigma.nii may as well belong to a_b.nii.
+std::vector<std::filesystem::path> companions_beside(const std::filesystem::path& path) {
+  const std::string name = path.filename().string();
+  const std::string start = name.substr(0, lower_case(name).rfind(".nii")) + "_";
+  std::vector<std::filesystem::path> companions;
+  std::error_code unreadable;
+  for (const auto& entry : std::filesystem::directory_iterator(absolute(path).parent_path(), unreadable)) {
+    const std::filesystem::path file = path.parent_path() / entry.path().filename();
+    const auto map = file.filename().string().starts_with(start) ? map_in_companion(file) : std::nullopt;
+    if (map && (file == companion_of(path, *map) ||
+                (map->starts_with("sigma_") && file == companion_of(path, "sigma"))))
+      companions.push_back(file);
+  }
+  return companions;
 }
 
 void check_replaceable(const std::filesystem::path& companion) {
   if (std::error_code ignored; !std::filesystem::exists(companion, ignored)) return;
   const bool is_input = InputLog::find(companion).has_value();
-  if (is_input || !is_companion(companion))
+  if (is_input || !map_in_companion(companion))
     throw InputError(
         fmt::format("its other maps go beside it, and one would replace {}, which {}; choose another name, "
                     "or move that file",
@@ -105,6 +124,7 @@ std::vector<std::filesystem::path> usual_companions(const std::filesystem::path&
     maps.insert(maps.end(), {name, "sigma_" + name});
   std::vector<std::filesystem::path> companions;
   for (const std::string& map : maps) check_replaceable(companions.emplace_back(companion_of(path, map)));
+  std::ranges::for_each(companions_beside(path), check_replaceable);
   return companions;
 }
 
@@ -125,7 +145,11 @@ std::vector<std::filesystem::path> export_nifti(const std::filesystem::path& pat
     write_gzip(files.emplace_back(leads ? path : companions.back()).temporary(),
                nifti_bytes(shape, layer.values, frame, length_unit, description), has_gzip_name(path));
   }
+  std::vector<std::filesystem::path> outdated = companions_beside(path);
+  std::erase_if(outdated, [&](const auto& file) { return std::ranges::count(companions, file) > 0; });
+  std::ranges::for_each(outdated, check_replaceable);
   for (AtomicFile& file : files) file.commit();
+  for (const std::filesystem::path& file : outdated) std::filesystem::remove(file);
   return companions;
 }
 

@@ -14,7 +14,8 @@ bool has_nifti_name(const std::filesystem::path& path);
 // is no companion of an earlier export.
 std::vector<std::filesystem::path> usual_companions(const std::filesystem::path& path);
 
-// Returns the companions. If one cannot be written, nothing is.
+// Returns the companions, and removes any others that an earlier export to this name has left. If one cannot
+// be written, nothing is.
 std::vector<std::filesystem::path> export_nifti(const std::filesystem::path& path, const Recovery& recovery);
 
 }  // namespace sdpinn
