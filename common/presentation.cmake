@@ -12,6 +12,7 @@ sdpinn_sources(sdpinn_common figures 1
   figures/recording_report.cpp
   figures/result_figures.cpp
   figures/volume_group.cpp
+  program/first_look.cpp
   program/map_outputs.cpp)
 sdpinn_sources(sdpinn_common ranks 0 program/ranks.cpp)
 target_link_libraries(sdpinn_common PRIVATE PkgConfig::CAIRO)

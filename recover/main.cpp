@@ -10,6 +10,7 @@
 #include "common/figures/recording_report.hpp"
 #include "common/files/recording.hpp"
 #include "common/program/command.hpp"
+#include "common/program/first_look.hpp"
 #include "common/program/map_outputs.hpp"
 #include "common/program/ranks.hpp"
 #include "common/program/terminal.hpp"
@@ -68,18 +69,6 @@ Team team_of(const Ranks& ranks) {
           [&](std::span<std::byte> bytes, int from) { ranks.broadcast(bytes, from); }};
 }
 
-// The run does not depend on it, and so goes on if it fails.
-bool draw_first_look(const std::filesystem::path& path, const Recovery& direct, const Dataset& dataset) {
-  try {
-    write_picture(path, direct, dataset);
-  } catch (const std::runtime_error& error) {
-    fmt::print(stderr, "warning: there is no first look: {}\n", error.what());
-    return false;
-  }
-  fmt::print(stderr, "first look: {} shows the direct fit's maps until the run has ended\n", path.string());
-  return true;
-}
-
 void run(Arguments& arguments, const CommandPaths& paths) {
   const auto started = std::chrono::steady_clock::now();
   const Ranks ranks(arguments.mpi);
@@ -98,12 +87,8 @@ void run(Arguments& arguments, const CommandPaths& paths) {
 
   RunControl control{leads ? terminal_progress() : nullptr, arguments.checkpoint, arguments.resume,
                      team_of(ranks)};
-  const std::filesystem::path first_look = paths.output.string() + ".first-look.png";
-  bool has_first_look = false;
-  if (leads)
-    control.first_look = [&](const Recovery& direct) {
-      has_first_look = draw_first_look(first_look, direct, dataset);
-    };
+  const FirstLook first_look(paths.output);
+  if (leads) control.first_look = [&](const Recovery& direct) { first_look.draw(direct, dataset); };
   std::optional<Checkpoint> checkpoint;
   FinishedJob finished;
   Recovery& recovery = finished.result;
@@ -123,7 +108,7 @@ void run(Arguments& arguments, const CommandPaths& paths) {
   recovery.options.merge(option_values(describe(arguments.read)));
   write_result(paths.output, recovery);
   checkpoint->remove();
-  if (std::error_code ignored; has_first_look) std::filesystem::remove(first_look, ignored);
+  first_look.remove();
   print_summary(recovery, dataset,
                 std::chrono::duration<double>(std::chrono::steady_clock::now() - started).count());
   fmt::print("seconds: {}\n", finished.times);
