@@ -54,13 +54,16 @@ struct Checkpoint::Place {
     if (lock >= 0) close(lock);
   }
 
-  CheckpointFile file(const std::string& name) const { return {folder / name, mark, accepts_unmarked}; }
+  CheckpointFile file(const std::string& name) const {
+    return {folder / name, mark, accepts_unmarked, has_checksums};
+  }
 
   // False if it holds no checkpoint.
   bool read_record() {
     const InputLog::Pause own_files;
     try {
-      if (!Hdf5File::open(folder / record_name).text("/run", "input")) return false;
+      if (file(record_name).is_damaged() || !Hdf5File::open(folder / record_name).text("/run", "input"))
+        return false;
     } catch (const InputError&) {
       return false;
     }
@@ -71,7 +74,13 @@ struct Checkpoint::Place {
     accepts_unmarked = !found;
     mark = found.value_or("unmarked");
     made_folder = record.integer("/", "made_folder").value_or(1) != 0;
-    return true;
+    has_checksums = record.integer("/", "has_checksums").value_or(0) != 0;
+    return !file(record_name).is_damaged();
+  }
+
+  // Whether a run has left files here, though read_record() fails.
+  bool has_lost_record() const {
+    return file(record_name).has_checksum() || std::ranges::any_of(work(), &CheckpointFile::has_checksum);
   }
 
   // Empty if it is of this problem. An option that is newer than the checkpoint had its default.
@@ -107,7 +116,7 @@ struct Checkpoint::Place {
   int number, lock = -1;
   fs::path folder;
   std::string mark;
-  bool accepts_unmarked = false, made_folder = false;
+  bool accepts_unmarked = false, made_folder = false, has_checksums = false;
   Settings identity;
 };
 
@@ -138,8 +147,11 @@ void Checkpoint::choose_place(const Identity& identity, bool resume) {
   std::string obstacle;
   for (const int number : place_numbers(folder_)) {
     auto place = std::make_unique<Place>(folder_, number);
-    if (!place->read_record()) continue;
-    if (const std::string difference = place->difference_from(identity); !difference.empty()) {
+    if (!place->read_record()) {
+      if (obstacle.empty() && place->has_lost_record())
+        obstacle = fmt::format("has a damaged {}, or none; restore that file",
+                               (place->folder / record_name).string());
+    } else if (const std::string difference = place->difference_from(identity); !difference.empty()) {
       if (obstacle.empty()) obstacle = fmt::format("has {}; repeat the first command", difference);
     } else if (place->take_lock()) {
       earlier_.push_back(std::move(place));
@@ -153,6 +165,10 @@ void Checkpoint::choose_place(const Identity& identity, bool resume) {
     own_ = std::move(*furthest);
     earlier_.erase(furthest);
     own_->file(record_name).open();
+    // Before any work is done, and also those that this run's choices would pass over.
+    for (const CheckpointFile& file : own_->work()) {
+      if (file.has_checksum()) file.exists();
+    }
   } else if (resume && !obstacle.empty()) {
     throw InputError(fmt::format("{}: this checkpoint {}, or run without {} to start again", folder_.string(),
                                  obstacle, flag_turned("resume")));
@@ -179,8 +195,10 @@ void Checkpoint::start_afresh(const Settings& identity) {
   std::random_device chance;
   own_->mark = fmt::format("{:08x}{:08x}", chance(), chance());
   own_->made_folder = made_folder;
+  own_->has_checksums = true;
   own_->file(record_name).write([&](Hdf5File& file) {
     file.set_integer("/", "made_folder", made_folder ? 1 : 0);
+    file.set_integer("/", "has_checksums", 1);
     for (const auto& [key, value] : identity) file.set_text("/run", key, value);
   });
 }
@@ -198,6 +216,9 @@ CheckpointFile Checkpoint::file(const std::string& kind, int tile) const {
 }
 
 std::string Checkpoint::note() const {
+  if (own_ && !own_->has_checksums)
+    return fmt::format("{} is from a release that kept no checksums, so damage to it may go unnoticed.",
+                       own_->folder.string());
   if (earlier_.empty() || !own_->identity.empty()) return {};
   return fmt::format(
       "{} holds an earlier checkpoint of this problem, from which {} would go on. This run starts afresh, "

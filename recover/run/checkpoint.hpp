@@ -30,7 +30,8 @@ class Checkpoint {
   // Those of this kind that the run has written so far.
   std::vector<CheckpointFile> files(const std::string& kind) const;
 
-  // For the user, if the run starts afresh beside an earlier checkpoint of its problem; else empty.
+  // For the user, if the run starts afresh beside an earlier checkpoint of its problem, or goes on from one
+  // that cannot be checked for damage; else empty.
   std::string note() const;
   void remove_earlier();
   // Removes those and the run's own files, and the folder if a run made it and that leaves it empty.

@@ -1,6 +1,9 @@
 #include "recover/run/checkpoint_file.hpp"
 
 #include <fmt/format.h>
+#include <zlib.h>
+
+#include <fstream>
 
 #include "common/files/atomic_file.hpp"
 #include "common/files/input_log.hpp"
@@ -22,6 +25,23 @@ bool looks_like_checkpoint(const Hdf5File& file) {
          (file.has("/options") && file.text("/", "method") && !file.text("/findings", "equation"));
 }
 
+constexpr std::string_view checksum_title = "\nsdpinn checkpoint, crc32 ";
+constexpr std::size_t checksum_bytes = checksum_title.size() + 8;
+
+std::string checksum_line(std::string_view bytes) {
+  return fmt::format("{}{:08x}", checksum_title,
+                     crc32_z(0, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size()));
+}
+
+// Empty if it has none.
+std::string stored_checksum(const fs::path& path) {
+  if (std::error_code ignored; !fs::is_regular_file(path, ignored)) return {};
+  std::string line(checksum_bytes, '\0');
+  std::ifstream file(path, std::ios::binary);
+  file.seekg(-std::ssize(line), std::ios::end).read(line.data(), std::ssize(line));
+  return line.starts_with(checksum_title) ? line : "";
+}
+
 // What a kill leaves half written has the mark in its name.
 void write_marked(const CheckpointFile& target, const std::function<void(const fs::path&)>& write) {
   const InputLog::Pause own_files;
@@ -29,15 +49,26 @@ void write_marked(const CheckpointFile& target, const std::function<void(const f
   const fs::path draft =
       target.path.parent_path() / fmt::format(".{}-{}", target.mark, target.path.filename().string());
   write(draft);
+  const std::string bytes = read_file(draft);
+  write_text(draft, bytes + checksum_line(bytes));
   fs::rename(draft, target.path);
 }
 
 }  // namespace
 
+bool CheckpointFile::has_checksum() const { return !stored_checksum(path).empty(); }
+
+bool CheckpointFile::is_damaged() const {
+  const InputLog::Pause own_files;
+  const std::string stored = stored_checksum(path);
+  if (stored.empty()) return needs_checksum;
+  return stored != checksum_line(read_file(path, fs::file_size(path) - checksum_bytes));
+}
+
 bool CheckpointFile::is_ours() const {
   const InputLog::Pause own_files;
   try {
-    if (!is_kept() || !fs::is_regular_file(fs::symlink_status(path))) return false;
+    if (!is_kept() || !fs::is_regular_file(fs::symlink_status(path)) || is_damaged()) return false;
     const Hdf5File file = Hdf5File::open(path);
     const std::optional<std::string> found = file.text(mark_group, mark_name);
     return found ? *found == mark : accepts_unmarked && looks_like_checkpoint(file);
@@ -49,9 +80,10 @@ bool CheckpointFile::is_ours() const {
 bool CheckpointFile::exists() const {
   if (!is_kept() || !fs::exists(fs::symlink_status(path))) return false;
   if (is_ours()) return true;
-  throw InputError(fmt::format(
-      "{}: this run did not write that file, or it is damaged; move it out of the checkpoint's folder",
-      path.string()));
+  throw InputError(
+      fmt::format("{}: this run did not write that file, or it is damaged; move it out of the checkpoint's "
+                  "folder, and its part is fitted again",
+                  path.string()));
 }
 
 void CheckpointFile::remove() const {

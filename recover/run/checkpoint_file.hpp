@@ -1,5 +1,5 @@
 // One file of a checkpoint. It bears its run's mark, and a file without that is never read, replaced or
-// removed.
+// removed. A line after its HDF5 data has their checksum.
 #pragma once
 
 #include <filesystem>
@@ -15,10 +15,13 @@ struct CheckpointFile {
   std::filesystem::path path;  // empty: the run keeps none
   std::string mark;
   bool accepts_unmarked = false;  // the run began under a release that marked nothing
+  bool needs_checksum = false;    // it began under one that writes them
 
   bool is_kept() const { return !path.empty(); }
   bool is_ours() const;
-  // Throws InputError if someone else's file has its name.
+  bool has_checksum() const;
+  bool is_damaged() const;
+  // Throws InputError if it is damaged, or someone else's file has its name.
   bool exists() const;
   void remove() const;
 

@@ -74,6 +74,22 @@ def test_a_foreign_tile_in_a_real_checkpoint_is_named() -> None:
     assert Path("out.h5.checkpoint/tile-0.h5").read_bytes() == foreign
 
 
+@pytest.mark.parametrize("name", ["tile-0.h5", "run.h5"])
+def test_a_checkpoint_with_a_zeroed_block_is_named_wherever_that_lies(name: str) -> None:
+    leave_checkpoint(save(Path("in.h5"), waves(26, 26)), *SLOW)
+    file = Path("out.h5.checkpoint") / name
+    sound = file.read_bytes()
+    for start in [0, len(sound) // 2, len(sound) - 4096]:
+        file.write_bytes(sound[:start] + bytes(4096) + sound[start + 4096 :])
+        before = files()
+        message = run("recover", "in.h5", "-o", "out.h5", "--resume", *SLOW, status=2).stderr
+        assert name in message
+        assert "damaged" in message
+        assert before.items() <= files().items()
+    file.write_bytes(sound)
+    assert "warning" not in run("recover", "in.h5", "-o", "out.h5", "--resume", *SLOW).stderr
+
+
 def test_two_runs_that_share_a_checkpoint_keep_apart() -> None:
     save(Path("a.h5"), waves(26, 26))
     save(Path("b.h5"), waves(26, 26, 128)[..., ::2])
