@@ -12,16 +12,18 @@ import pytest
 
 from support import QUICK, ROOT, contents, read, run
 
-FLAWS = {1: "--noise 0.05 --measured 0.8 --given rbd", 2: "--noise 0.05 --gains 0.1 --spikes 0.002"}
+FLAWS = {1: "--noise 0.05 --measured 0.8 --given rbd", 2: "--noise 0.05 --gains 0.1 --spikes 0.002", 3: "--noise 0.02"}
 LOG_OF_C2 = 10  # among the layers of a stored tile
-each_release = pytest.mark.parametrize("version", [1, 2])
+each_release = pytest.mark.parametrize("version", [1, 2, 3])
 
 
 def take_files_of(version: int) -> None:
     shutil.copytree(ROOT / f"tests/released/format-{version}", ".", dirs_exist_ok=True)
 
 
-@pytest.mark.parametrize(("version", "name"), [(1, "dataset"), (2, "dataset"), (2, "complex"), (2, "scattered")])
+@pytest.mark.parametrize(
+    ("version", "name"), [(1, "dataset"), (2, "dataset"), (2, "complex"), (2, "scattered"), (3, "dataset")]
+)
 def test_a_dataset_opens_whole_and_is_written_as_it_was(version: int, name: str) -> None:
     take_files_of(version)
     again = read(f"{name}.h5").stored
@@ -43,14 +45,40 @@ def test_a_scene_and_a_seed_give_the_same_data(version: int) -> None:
             np.testing.assert_allclose(again[name], values, atol=1e-9, err_msg=name)
 
 
-@each_release
-def test_a_default_run_writes_every_name_of_a_released_result(version: int) -> None:
+@pytest.mark.parametrize(
+    ("version", "result", "flags"),
+    [(1, "result", ""), (2, "result", ""), (3, "result", ""), (3, "tissue", "--config config.toml")],
+)
+def test_a_default_run_writes_every_name_of_a_released_result(version: int, result: str, flags: str) -> None:
     take_files_of(version)
-    run("recover", "dataset.h5", "-o", "new.h5", "--threads", 1)
-    new, released = contents(Path("new.h5")), contents(Path("result.h5"))
+    run("recover", "dataset.h5", "-o", "new.h5", "--threads", 1, *flags.split())
+    new, released = contents(Path("new.h5")), contents(Path(f"{result}.h5"))
     assert not released.keys() - new.keys()
     assert all(np.shape(new[name]) == np.shape(released[name]) for name in released if "@" not in name)
-    assert new["@format_version"] == 1
+    assert new["@format_version"] == released["@format_version"]
+
+
+@pytest.mark.parametrize(("version", "name"), [(1, "result"), (2, "result"), (3, "result"), (3, "tissue")])
+def test_a_result_opens_whole(version: int, name: str) -> None:
+    sdpinn = pytest.importorskip("sdpinn")
+    take_files_of(version)
+    sdpinn.load(f"{name}.h5").save("again.h5")
+    again, released = contents(Path("again.h5")), contents(Path(f"{name}.h5"))
+    for key in released.keys() - {"@version"}:
+        np.testing.assert_equal(again[key], released[key], err_msg=key)
+
+
+def test_a_volumes_checkpoint_is_read_and_not_fitted_again() -> None:
+    take_files_of(3)
+    flags = ["dataset.h5", "--config", "config.toml", "--resume"]
+    shutil.copytree("stopped.h5.checkpoint", "marked.h5.checkpoint")
+    with h5py.File("marked.h5.checkpoint/direct-0.h5", "r+") as first_round:
+        first_round["step"][:500] += 0.5
+    for name in ["stopped", "marked"]:
+        assert "no checksums" in run("recover", *flags, "-o", f"{name}.h5").stderr
+    released, stopped, marked = (contents(Path(f"{name}.h5"))["c2"] for name in ["tissue", "stopped", "marked"])
+    np.testing.assert_allclose(stopped, released, rtol=0.02)
+    assert not np.array_equal(marked, stopped, equal_nan=True)
 
 
 def test_a_scan_without_a_network_writes_those_names_too() -> None:
@@ -90,9 +118,10 @@ def test_finished_tiles_without_a_report_are_read(kind: str, flags: str) -> None
     assert result["@status"] in {"explained", "partly-explained"}
 
 
-def test_a_python_program_still_runs() -> None:
+@pytest.mark.parametrize("version", [2, 3])
+def test_a_python_program_still_runs(version: int) -> None:
     pytest.importorskip("sdpinn")
-    take_files_of(2)
+    take_files_of(version)
     finished = subprocess.run([sys.executable, "program.py"], capture_output=True, text=True, check=False)
     assert finished.returncode == 0, finished.stderr
 
