@@ -149,6 +149,7 @@ sdpinn_sources(sdpinn_recover run 1
   slices/no_fit.cpp
   verdict/departures.cpp
   verdict/finding_words.cpp
+  verdict/unused_input.cpp
   verdict/verdict.cpp
   verdict/volume_words.cpp
   verdict/warnings.cpp

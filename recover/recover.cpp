@@ -26,7 +26,7 @@ namespace {
 
 Recovery result_of(const Job& job, Stages& stages) {
   Recovery result = assemble(job, stages);
-  put_in_words(stages.reports, stages.choice, job.observation, job.equation, result);
+  put_in_words(stages.reports, stages.choice, job.observation, job.options, job.equation, result);
   return result;
 }
 

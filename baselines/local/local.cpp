@@ -191,6 +191,8 @@ Recovery local_maps(const Observation& observation, const LocalOptions& options)
   recovery.findings = {{"window", fmt::format("{:.2g} wavelengths", *resolved.window)},
                        {"frequency", fmt::format("{:.6g}", *resolved.frequency)},
                        {"dispersion", fmt::format("the speed goes as f^{:.2f}", 1 - frames.exponent)}};
+  for (const auto& [name, map] : observation.given)
+    recovery.findings["given " + name] = "not used: each window is estimated from the field alone";
   if (inversion)
     recovery.findings["smoothing"] =
         fmt::format("{:.2g} wavelengths", inversion->smoothing() / frames.wavelength());

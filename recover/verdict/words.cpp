@@ -10,6 +10,7 @@
 #include "common/text.hpp"
 #include "recover/verdict/departures.hpp"
 #include "recover/verdict/finding_words.hpp"
+#include "recover/verdict/unused_input.hpp"
 #include "recover/verdict/volume_words.hpp"
 #include "recover/verdict/warnings.hpp"
 
@@ -110,18 +111,6 @@ void add_record(const Reports& reports, const Observation& observation, Recovery
                   result.first_frame + (result.grid.nt - 1) * result.frame_step + 1, result.frame_step);
 }
 
-void add_unused_given(const Maps& given, const Equation& equation, Recovery& result) {
-  const auto is_term = [&](const std::string& name) { return has_term(equation, name); };
-  // The reader gives a speed under its own name and, squared, as c2.
-  const bool takes_speed = given.contains("c2") && std::ranges::any_of(given, [&](const auto& map) {
-                             return is_speed(map.first) && (is_term(map.first) || is_term("c2"));
-                           });
-  for (const auto& [name, map] : given) {
-    const bool is_used = result.maps.contains(name) || (takes_speed && (is_speed(name) || name == "c2"));
-    if (!is_used) result.findings["given " + name] = "not used: the equation has no such coefficient";
-  }
-}
-
 std::string verdict_in_words(const Verdict& verdict, const std::string& subject, const Account& account) {
   if (verdict.status == Status::undetermined) {
     return fmt::format("The data determine no map: {}.",
@@ -166,10 +155,12 @@ Judgement judgement_of(const Reports& reports, MapSource source, const Equation&
 }  // namespace
 
 void put_in_words(const Reports& reports, const Choice& choice, const Observation& observation,
-                  const Equation& equation, Recovery& result) {
+                  const RecoverOptions& options, const Equation& equation, Recovery& result) {
   auto [verdict, account, subject] =
       judgement_of(reports, choice.source, equation, observation.grid.is_line());
   if (has_guide(reports)) verdict.unsupported_share = judge(*reports.direct).unsupported_share;
+  if (drops_input(choice.source, observation, options))
+    verdict.status = std::max(verdict.status, Status::partly_explained);
   const std::optional<VolumeReport> volume = reports.direct ? reports.direct->volume : std::nullopt;
   if (volume) add_volume(*volume, account);
   result.status = verdict.status;
@@ -186,7 +177,7 @@ void put_in_words(const Reports& reports, const Choice& choice, const Observatio
   result.findings.try_emplace("equation", to_text(equation));
   add_choice(reports, choice, result.findings);
   add_record(reports, observation, result);
-  add_unused_given(observation.given, equation, result);
+  add_unused_input(reports, choice.source, observation, options, equation, result);
   if (reports.quantity) laws::add_words(*reports.quantity, result);
 }
 
