@@ -16,7 +16,7 @@ namespace {
 using spectral::Summary;
 namespace layer = spectral::layer;
 
-constexpr const char* guided_mark = "guided";
+constexpr const char *guided_mark = "guided", *diverged_mark = "diverged";
 
 void save_summary(const CheckpointFile& checkpoint, const spectral::Scan& scan, const Summary& summary) {
   checkpoint.write([&](Hdf5File& file) {
@@ -27,6 +27,7 @@ void save_summary(const CheckpointFile& checkpoint, const spectral::Scan& scan, 
     write("/layers", summary.layers);
     write("/figures", summary.figures);
     file.set_integer("/", guided_mark, scan.guide ? 1 : 0);
+    file.set_integer("/", diverged_mark, summary.has_diverged ? 1 : 0);
   });
 }
 
@@ -34,7 +35,7 @@ Summary load_summary(const CheckpointFile& checkpoint, const spectral::Scan& sca
   const Hdf5File file = checkpoint.open();
   const std::vector<double> layers = file.read<double>("/layers").values;
   std::vector<double> figures = file.read<double>("/figures").values;
-  if (layers.empty()) return {};
+  if (layers.empty()) return {{}, {}, file.integer("/", diverged_mark).value_or(0) != 0};
   // Format 2 does not say whether the tile had settled.
   if (figures.size() == spectral::figure::ran_out) figures.push_back(0);
   const int depth = layer::of_map(static_cast<int>(scan.model.maps.size()));
@@ -77,7 +78,8 @@ Summary blended(const Job& job, const spectral::Scan& scan, TileLoop<Summary> lo
              sigmas = Eigen::seqN(layer::of_sigma(0), maps, 2);
   Blend blend(scan.lattice().nx, scan.lattice().ny, std::max(scan.model.main, 0));
   std::vector<Reals> figures;
-  loop.collect = [&](int tile, const Summary& part) {
+  loop.collect = [&, also = loop.collect](int tile, const Summary& part) {
+    if (also) also(tile, part);
     if (part.layers.size() == 0) return;
     const Dense<double> all = part.layers.transpose();
     blend.add(scan.tiles[tile], {all(values, Eigen::all), all(sigmas, Eigen::all), all.topRows(layer::maps)});
@@ -146,8 +148,14 @@ std::pair<spectral::Scan, PilotsReport> run_pilots(const Job& job, const std::op
 
 std::pair<SpectralFit, SpectralReport> run_spectral(const Job& job, spectral::Scan scan) {
   Stopwatch watch;
-  Summary whole = blended(job, scan, loop_over_tiles(scan));
+  std::vector<Tile> diverged;
+  TileLoop<Summary> loop = loop_over_tiles(scan);
+  loop.collect = [&](int tile, const Summary& part) {
+    if (part.has_diverged) diverged.push_back(spectral::on_own_nodes(scan, scan.tiles[tile]));
+  };
+  Summary whole = blended(job, scan, std::move(loop));
   auto [fit, report] = finished(std::move(scan), std::move(whole));
+  report.diverged_tiles = std::move(diverged);
   if (report.tiles > 1) report.seconds[Phase::other_tiles] = watch.lap();
   return {std::move(fit), std::move(report)};
 }

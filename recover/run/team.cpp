@@ -1,15 +1,29 @@
 #include "recover/run/team.hpp"
 
+#include "recover/slices/no_fit.hpp"
+
 namespace sdpinn {
 
 void together(const Team& team, const std::function<void()>& work) {
+  if (team.size == 1) return work();
+  std::exception_ptr failure;
+  std::optional<Obstacle> obstacle;
   try {
     work();
+  } catch (const NoFit& no_fit) {
+    obstacle = no_fit.obstacle();
   } catch (...) {
-    if (team.size > 1) team.all(false);
-    throw;
+    failure = std::current_exception();
   }
-  if (team.size > 1 && !team.all(true)) throw std::runtime_error("another process of this job failed");
+  if (team.all(!failure && !obstacle)) return;
+  // Another method may take over after an obstacle, so all must meet the same one.
+  if (team.all(!failure)) {
+    for (const Obstacle kind : all_obstacles) {
+      if (!team.all(obstacle != kind)) throw NoFit(kind);
+    }
+  }
+  if (failure) std::rethrow_exception(failure);
+  throw std::runtime_error("another process of this job failed");
 }
 
 int leaders_number(const Team& team, int own) {

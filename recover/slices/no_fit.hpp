@@ -1,6 +1,7 @@
 // The data leave a fit in frequency slices nothing to work on, though another method may still take them.
 #pragma once
 
+#include <array>
 #include <string>
 
 #include "sdpinn/data.hpp"
@@ -8,6 +9,8 @@
 namespace sdpinn {
 
 enum class Obstacle { no_run_of_frames, no_change, no_tile, diverged };
+inline constexpr std::array<Obstacle, 4> all_obstacles{Obstacle::no_run_of_frames, Obstacle::no_change,
+                                                       Obstacle::no_tile, Obstacle::diverged};
 
 std::string to_text(Obstacle obstacle);
 

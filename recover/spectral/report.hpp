@@ -7,6 +7,7 @@
 
 #include "common/laws/identify.hpp"
 #include "recover/algebra/stopwatch.hpp"
+#include "recover/algebra/tiles.hpp"
 #include "sdpinn/data.hpp"
 
 namespace sdpinn {
@@ -54,6 +55,7 @@ struct SpectralReport {
 
   // How well, and why it stopped.
   int tiles = 1, unsettled_tiles = 0;  // those ran out of rounds
+  std::vector<Tile> diverged_tiles;    // in the observation's nodes; they have no maps
   double noise_share = 0;              // of the power
   bool is_white = false;               // neither the spectrum nor the neighbours show anything but noise
   double residual = 0;                 // the median, as a share of the equation's largest term

@@ -189,6 +189,17 @@ void choose_start(Scan& scan, int pilot) {
   if (!scan.options.knows_sign) try_change([&] { conjugate(scan.record.slices); });
 }
 
+// Leaves out the pilots round which no uniform medium can be fitted.
+void start_from_one_of(std::vector<int>& pilots, Scan& scan) {
+  for (;; pilots.erase(pilots.begin())) {
+    try {
+      return choose_start(scan, pilots.front());
+    } catch (const NoFit&) {
+      if (pilots.size() == 1) throw;
+    }
+  }
+}
+
 void set_given(Maps given, Scan& scan) {
   scan.record.slices.given = given_values(given, scan.grid, scan.first, scan.record.step);
   scan.given = std::move(given);
@@ -237,20 +248,33 @@ Scan plan_scan(const Observation& observation, const Equation& equation, const R
 }
 
 void fit_pilots(Scan& scan, const std::function<void(int, int)>& report) {
-  const std::vector<int> pilots = choose_pilots(scan);
+  std::vector<int> pilots = choose_pilots(scan);
+  start_from_one_of(pilots, scan);
   auto count = static_cast<int>(pilots.size());
   if (scan.options.is_economical) count = std::min(count, economical_pilots);
-  choose_start(scan, pilots.front());
   std::atomic<int> rounds = 0;
   TileOptions options = scan.options;
   options.on_round = [&](int /*round*/, int most) {
     report(std::min(rounds++, count * most - 1), count * most);
   };
   Pilots fits;
+  // One that diverges is no pilot. It is tried again with the other tiles.
   const auto for_pilots_from = [&](int first, const std::function<void(int)>& work) {
     fits.resize(count);
+    const auto attempt = [&](int i) {
+      try {
+        work(first + i);
+      } catch (const NoFit&) {
+        fits[first + i].reset();
+      }
+    };
     // A lone one shares its own work among the threads.
-    count - first == 1 ? work(first) : parallel_for(count - first, [&](int i) { work(first + i); });
+    count - first == 1 ? attempt(0) : parallel_for(count - first, attempt);
+    for (int i = count - 1; i >= first; --i) {
+      if (!fits[i]) pilots.erase(pilots.begin() + i);
+    }
+    count -= static_cast<int>(std::erase(fits, nullptr));
+    if (pilots.empty()) throw NoFit(Obstacle::diverged);
   };
   const auto fit = [&](int i) {
     fits[i] = std::make_unique<TileFit>(scan.model, data_of(scan, pilots[i]), scan.start,
@@ -258,7 +282,8 @@ void fit_pilots(Scan& scan, const std::function<void(int, int)>& report) {
     fits[i]->run();
   };
   for_pilots_from(0, fit);
-  if (std::ranges::any_of(fits, has_source)) for_pilots_from(std::exchange(count, pilots.size()), fit);
+  if (fits.empty() || std::ranges::any_of(fits, has_source))
+    for_pilots_from(std::exchange(count, pilots.size()), fit);
 
   scan.evidence = pooled_evidence(scan, fits);
   scan.prior = select_physics(scan.model, scan.options.anisotropic, scan.evidence);
@@ -274,6 +299,7 @@ void fit_pilots(Scan& scan, const std::function<void(int, int)>& report) {
       fits[i]->run();
     });
   }
+  if (fits.empty()) throw NoFit(Obstacle::diverged);
   for (int i = 0; i < count; ++i) {
     scan.pilots[pilots[i]] = fits[i]->summary();
     if (scan.other_modes.empty()) scan.other_modes = fits[i]->other_modes();
@@ -306,9 +332,24 @@ Summary fit_tile(const Scan& scan, int tile, const std::function<void()>& poll) 
     } catch (const NoFit&) {  // NOLINT(bugprone-empty-catch): a follower's wide variances may still succeed
     }
   }
-  TileFit follower(scan.model, std::move(data), start, leash, options, scan.shared);
-  follower.run();
-  return follower.summary();
+  try {
+    TileFit follower(scan.model, std::move(data), start, leash, options, scan.shared);
+    follower.run();
+    return follower.summary();
+  } catch (const NoFit&) {
+    return {{}, {}, true};
+  }
+}
+
+Tile on_own_nodes(const Scan& scan, const Tile& tile) {
+  const auto own = [](const Span& span, double first, double step, int nodes) {
+    const auto node = [&](int edge) {
+      return std::clamp(static_cast<int>(std::ceil((edge - 0.5 - first) / step)), 0, nodes);
+    };
+    return Span{node(span.first), node(span.first + span.count) - node(span.first)};
+  };
+  return {own(tile.x, scan.first.x, scan.record.step.x, scan.grid.nx),
+          own(tile.y, scan.first.y, scan.record.step.y, scan.grid.ny)};
 }
 
 Dense<double> on_own_nodes(const Scan& scan, const Dense<double>& layers) {

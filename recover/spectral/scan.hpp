@@ -56,10 +56,11 @@ void adopt(const laws::FoundMedium& medium, const Maps& given, double usual_loss
 // Finds the physics. `report` is called from several threads, and may throw.
 void fit_pilots(Scan& scan, const std::function<void(int done, int total)>& report);
 
-// Empty if the tile has too few sensors. `poll` may throw.
+// Empty if the tile has too few sensors, or its fit diverges. `poll` may throw.
 Summary fit_tile(const Scan& scan, int tile, const std::function<void()>& poll);
 
 // From the lattice of the fit to the observation's nodes.
 Dense<double> on_own_nodes(const Scan& scan, const Dense<double>& layers);
+Tile on_own_nodes(const Scan& scan, const Tile& tile);
 
 }  // namespace sdpinn::spectral

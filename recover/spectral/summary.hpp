@@ -43,6 +43,7 @@ constexpr int sd_of(int flaw) { return flaw_sds + flaw; }
 struct Summary {
   Dense<double> layers;  // [nodes, layer]
   Reals figures;
+  bool has_diverged = false;  // it then has neither
 };
 
 // The figures of a whole scan, whose tiles cover each node so many times.

@@ -35,7 +35,7 @@ Verdict settled(Verdict verdict) {
   std::erase_if(verdict.open_maps, [](const Verdict::OpenMap& map) { return !(map.share > open_area); });
   const bool is_doubted = verdict.aliased_at || verdict.few_sensors || verdict.given_miss ||
                           verdict.is_extrapolated || verdict.hints_at_anisotropy || verdict.is_compressed ||
-                          !verdict.poor_places.empty();
+                          !verdict.poor_places.empty() || !verdict.diverged_tiles.empty();
   if (is_doubted && verdict.status == Status::explained) verdict.status = Status::partly_explained;
   return verdict;
 }
@@ -128,6 +128,7 @@ Verdict judge(const SpectralReport& report) {
   if (report.sensors > 0 && report.sensors < fewest_sensors)
     verdict.few_sensors = static_cast<int>(report.sensors);
   verdict.sources = report.sources;
+  verdict.diverged_tiles = report.diverged_tiles;
   verdict.aliased_speeds = report.aliased_speeds;
   if (const auto& main = report.main) {
     verdict.open_maps = {{main->name, main->open_share, SpectralReport::MainMap::open_sigma, true}};

@@ -31,6 +31,7 @@ struct Verdict {
   bool is_extrapolated = false, hints_at_anisotropy = false;
   bool is_compressed = false;          // a volume's three components have a divergence
   std::vector<PoorPlace> poor_places;  // the worst first
+  std::vector<Tile> diverged_tiles;
 
   // What is limited to a place, and shows there.
   std::optional<double> unsupported_share;

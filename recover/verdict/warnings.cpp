@@ -107,6 +107,10 @@ std::vector<std::string> warnings_of(const Verdict& verdict, const Subject& subj
   warn_of(verdict.silent_tiles,
           "No signal stands above the noise, so the maps are not determined and mean nothing.");
   warn_of(verdict.empty_tiles, "Too few traces are measured, so it gives no maps.");
+  warn_of(verdict.diverged_tiles,
+          "The fit diverged, so there are maps only where other tiles overlap. Look there for wild values, "
+          "and leave them out with " +
+              flag("mask") + ".");
   warn_of_places(verdict, subject.is_line, warnings);
   if (verdict.unsupported_share) {
     warnings.push_back(

@@ -141,10 +141,12 @@ Judgement judgement_of(const Reports& reports, MapSource source, const Equation&
   }
   if (source == MapSource::spectral) {
     const SpectralReport& report = *reports.spectral;
-    return {
-        judge(report),
-        account_of(report),
-        {report.is_heat, is_line, {{report.frequency, report.band, report.main ? report.main->name : ""}}}};
+    return {judge(report),
+            account_of(report),
+            {report.is_heat,
+             is_line,
+             {{report.frequency, report.band, report.main ? report.main->name : ""}},
+             static_cast<std::size_t>(report.tiles)}};
   }
   const RegionsReport& report = source == MapSource::waveform ? *reports.waveform : *reports.network;
   return {judge(report, equation),

@@ -1,8 +1,13 @@
 // Scans of many tiles, most of which start from what two pilots have learnt.
+#include <atomic>
+#include <barrier>
 #include <catch2/catch.hpp>
+#include <future>
 
 #include "recover/run/direct_stage.hpp"
 #include "recover/run/spectral_stage.hpp"
+#include "recover/run/team.hpp"
+#include "recover/verdict/verdict.hpp"
 #include "sdpinn/simulate.hpp"
 #include "tests/recover/closed_forms.hpp"
 #include "tests/support.hpp"
@@ -37,6 +42,58 @@ Observation waves_at_step(const Grid& grid, double edge, double beyond) {
 }
 
 }  // namespace
+
+TEST_CASE("a tile that diverges, pilot or not, costs only its own part of the maps") {
+  const Observation observation = degraded(large_lens.waves(), 0.02, 1);
+  const RecoverOptions options = in_sixteen_tiles();
+  const RunControl control;
+  const Checkpoint checkpoint(control, {});
+  const Job job{observation, options, control, checkpoint};
+  spectral::Scan scan = spectral::plan_scan(observation, job.equation, options);
+  const bool is_pilot = GENERATE(false, true);
+  // No fit survives a NaN, here in the first tile alone. The loudest tile is the first pilot.
+  for (FrequencySlice& slice : scan.record.slices.all) {
+    slice.leakage[1](53) = NAN;
+    for (int x = 0; x < 8; ++x) slice.u.segment(x * 52, 8) *= is_pilot ? 1.5 : 0.9;
+  }
+  spectral::fit_pilots(scan, [](int, int) {});
+  CHECK(!scan.pilots.contains(0));
+  const auto [fit, report] = run_spectral(job, scan);
+  REQUIRE(report.diverged_tiles.size() == 1);
+  CHECK(report.diverged_tiles[0].x.first + report.diverged_tiles[0].y.first == 0);
+  CHECK(judge(report).status == Status::partly_explained);
+  const Map &c2 = fit.result.maps.at("c2"), truth = large_lens.c2();
+  const std::size_t far = observation.grid.location(35, 35);
+  CHECK(std::isnan(c2[0]));
+  CHECK(c2[far] == Approx(truth[far]).epsilon(0.02));
+}
+
+TEST_CASE("where one process of a team meets an obstacle, all do") {
+  std::atomic<int> refusals = 0;
+  std::barrier meeting(2);
+  const auto all = [&](bool is_ok) {
+    refusals += is_ok ? 0 : 1;
+    meeting.arrive_and_wait();
+    const bool all_are_ok = refusals == 0;
+    meeting.arrive_and_wait();
+    refusals -= is_ok ? 0 : 1;
+    meeting.arrive_and_wait();
+    return all_are_ok;
+  };
+  const auto met_by = [&](int rank) -> std::optional<Obstacle> {
+    try {
+      together({rank, 2, all}, [&] {
+        if (rank == 1) throw NoFit(Obstacle::diverged);
+      });
+    } catch (const NoFit& no_fit) {
+      return no_fit.obstacle();
+    }
+    return std::nullopt;
+  };
+  auto second = std::async(std::launch::async, met_by, 1);
+  CHECK(met_by(0) == Obstacle::diverged);
+  CHECK(second.get() == Obstacle::diverged);
+}
 
 TEST_CASE("tiles that start from the pilots' lessons are as right as those that do not") {
   const auto [measured, flaws] =
