@@ -50,11 +50,21 @@ bool is_under_interactive_shell() {
 bool one_of_several() {
   if (!value_of("OMPI_COMM_WORLD_SIZE").empty()) return above_one("OMPI_COMM_WORLD_SIZE");
   if (value_of("SLURM_STEP_NUM_TASKS").empty() || !value_of("MPI_LOCALNRANKS").empty())
-    return above_one("PMI_SIZE");
+    return above_one("PMI_SIZE") || above_one("MPI_LOCALNRANKS") || above_one("MV2_COMM_WORLD_SIZE");
   return above_one("SLURM_STEP_NUM_TASKS") && !is_under_interactive_shell();
 }
 
 #ifdef SDPINN_HAS_MPI
+[[noreturn]] void fail_for_launcher() {
+  std::string library(MPI_MAX_LIBRARY_VERSION_STRING, '\0');
+  int length = 0;
+  MPI_Get_library_version(library.data(), &length);
+  library.resize(library.find_first_of(std::string_view(",\n\0", 3)));
+  throw InputError("this launcher started several tasks that cannot find each other; use the mpirun of " +
+                   library +
+                   ", which this build has, or srun --mpi=pmix, or for runs that are apart, give --no-mpi");
+}
+
 // A second MPI_Init in one launch would abort it. The launcher removes its own folder, and the mark with it.
 void check_first_in_launch() {
   const std::string folder = value_of("PMIX_SERVER_TMPDIR"), launch = value_of("PMIX_NAMESPACE");
@@ -92,17 +102,17 @@ void Ranks::check_same_job(const std::string& job) const {
 Ranks::Ranks(bool may_join) {
   if (!may_join || !one_of_several()) return;
   if (value_of("OMPI_COMM_WORLD_SIZE").empty() && value_of("PMIX_RANK").empty() &&
-      value_of("PMI_RANK").empty()) {
-    throw InputError(
-        "srun started several tasks that cannot find each other; use srun --mpi=pmix or mpirun, or for a run "
-        "that is alone, give --no-mpi");
-  }
+      value_of("PMI_RANK").empty() && value_of("PMI_PORT").empty())
+    fail_for_launcher();
   check_first_in_launch();
   int provided = 0;
   MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
   MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
   MPI_Comm_size(MPI_COMM_WORLD, &size_);
-  if (size_ == 1) MPI_Finalize();
+  if (size_ > 1) return;
+  // Another MPI's launcher has started them, and each would run the whole job.
+  MPI_Finalize();
+  fail_for_launcher();
 }
 
 Ranks::~Ranks() {

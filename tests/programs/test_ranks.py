@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from support import QUICK, command, contents, run, save, waves
+from support import QUICK, ROOT, command, contents, run, save, waves
 
 ON_THIS_MACHINE = {
     "OMPI_ALLOW_RUN_AS_ROOT": "1",
@@ -106,3 +106,24 @@ def test_a_task_of_a_slurm_step_never_runs_alone(variables: str, on_terminal: bo
     assert finished.returncode == 2
     assert "--no-mpi" in finished.stderr
     assert not Path("out.h5").exists()
+
+
+@pytest.mark.parametrize("variables", [{"PMI_SIZE": "2", "PMI_RANK": "1"}, {"MPI_LOCALNRANKS": "2"}])
+def test_a_rank_of_another_mpis_launcher_does_not_run_the_whole_job(variables: dict[str, str]) -> None:
+    fit = command("recover", save(Path("in.h5"), waves()), "-o", "out.h5", *QUICK)
+    environment = os.environ | ON_THIS_MACHINE | variables
+    finished = subprocess.run(fit, env=environment, capture_output=True, text=True, check=False)
+    assert finished.returncode == 2
+    assert "--no-mpi" in finished.stderr
+    assert not Path("out.h5").exists()
+    subprocess.run([*fit, "--no-mpi"], env=environment, capture_output=True, check=True)
+
+
+def test_a_shared_study_leaves_a_users_folder_of_claims() -> None:
+    if not shutil.which("mpirun"):
+        pytest.skip("there is no mpirun")
+    Path("claims").mkdir()
+    Path("claims/mine.txt").write_text("mine")
+    study = command("pipeline", ROOT / "pipelines/studies/tiny.toml", "-o", ".", "--method", "spline")
+    subprocess.run(["mpirun", "-n", "2", *study], env=os.environ | ON_THIS_MACHINE, capture_output=True, check=True)
+    assert os.listdir("claims") == ["mine.txt"]
