@@ -45,7 +45,7 @@ Study load_with_options(const fs::path& file, const PipelineOptions& options) {
                      " is not a folder; give the one that holds the study's files");
   }
   Study study = load_study(file, options.data, options.guests);
-  check_selection(options.methods, study.methods, "method", study);
+  check_selection(study.methods_named(options.methods), study.methods, "method", study);
   check_selection(options.tables, study.tables, "table", study);
   if (options.seeds) {
     for (Table& table : study.tables) table.seeds = first_seeds(*options.seeds);
@@ -70,8 +70,9 @@ std::vector<Cell> selected_cells(std::vector<Cell> cells, const PipelineOptions&
   };
   std::set<fs::path> seen;
   std::erase_if(cells, [&](const Cell& cell) {
-    return !chosen(options.methods, cell.call.method->name) || !chosen(options.tables, cell.table->name) ||
-           !seen.insert(cell.file).second;
+    const Method& method = *cell.call.method;
+    return !(chosen(options.methods, method.name) || chosen(options.methods, method.section)) ||
+           !chosen(options.tables, cell.table->name) || !seen.insert(cell.file).second;
   });
   return cells;
 }

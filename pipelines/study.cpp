@@ -18,6 +18,17 @@ const Table* Study::table(const std::string& name) const {
   return found == tables.end() ? nullptr : &*found;
 }
 
+std::vector<std::string> Study::methods_named(const std::vector<std::string>& names) const {
+  std::vector<std::string> all;
+  for (const std::string& name : names) {
+    if (std::ranges::count(methods, name, &Method::section) == 0) all.push_back(name);
+    for (const Method& method : methods) {
+      if (method.section == name) all.push_back(method.name);
+    }
+  }
+  return all;
+}
+
 Seeds first_seeds(int count) {
   Seeds seeds(count);
   std::iota(seeds.begin(), seeds.end(), 1);

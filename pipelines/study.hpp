@@ -36,7 +36,8 @@ struct MediumSource {
 
 struct Method {
   std::string name;
-  std::string use;  // one of ours; empty for a command
+  std::string section;  // its name under [methods], which lists among its options make several methods of
+  std::string use;      // one of ours; empty for a command
   std::vector<std::pair<std::string, std::string>> options;
   std::vector<std::string> command;
   std::filesystem::path folder;            // where the command runs
@@ -100,6 +101,8 @@ struct Study {
   // Null if there is none of that name.
   const Method* method(const std::string& name) const;
   const Table* table(const std::string& name) const;
+  // These names, with each section that has made several methods replaced by theirs.
+  std::vector<std::string> methods_named(const std::vector<std::string>& names) const;
 };
 
 // `data` is the folder of --data, and `guests` a file of further [methods] for every row; either may be

@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <set>
+#include <utility>
 
 #include "common/laws/medium.hpp"
+#include "common/text.hpp"
 #include "pipelines/methods.hpp"
 #include "pipelines/results.hpp"
 #include "pipelines/study_parts.hpp"
@@ -15,10 +17,11 @@ namespace {
 
 using Names = std::vector<std::string>;
 
+bool is_plain(unsigned char letter) { return std::isalnum(letter) != 0 || letter == '-' || letter == '_'; }
+
 // Names become those of files and folders.
 void check_name(const TomlTable& toml, const std::string& key, const std::string& name) {
-  const auto plain = [](unsigned char c) { return std::isalnum(c) != 0 || c == '-' || c == '_'; };
-  if (name.empty() || name.size() > 60 || !std::ranges::all_of(name, plain) || name == "published") {
+  if (name.empty() || name.size() > 60 || !std::ranges::all_of(name, is_plain) || name == "published") {
     toml.fail(key, "is not a usable name: take up to 60 letters, digits, '-' and '_', and not 'published'");
   }
 }
@@ -48,7 +51,7 @@ Seeds read_seeds(const TomlTable& toml, const Seeds& fallback) {
 Method read_method(const TomlTable& toml, const std::string& name) {
   toml.allow_only({"use", "options", "command", "version", "timeout", "ranked", "seeds", "published_factor"});
   Method method;
-  method.name = name;
+  method.name = method.section = name;
   if (toml.has("command")) {
     if (toml.kind("command") != TomlTable::Kind::array) {
       toml.fail("command", R"(must be a list of arguments, such as ["./mine", "{input}", "{output}"])");
@@ -66,14 +69,6 @@ Method read_method(const TomlTable& toml, const std::string& name) {
       toml.fail("", fmt::format("needs a 'command', or 'use' with one of {}", fmt::join(own_methods, ", ")));
     }
   }
-  for (const TomlEntry& entry : toml.table("options").flatten()) {
-    for (const auto& text : entry.texts) method.options.emplace_back(entry.key, text);
-    try {
-      stated_options(method);
-    } catch (const InputError& error) {
-      throw InputError(fmt::format("{}: method '{}': {}", entry.where, name, error.what()));
-    }
-  }
   method.version = toml.get_or<std::string>("version", "");
   method.timeout = toml.get_or("timeout", 0.0, Rule::positive());
   method.ranked =
@@ -81,6 +76,49 @@ Method read_method(const TomlTable& toml, const std::string& name) {
   method.seeds = read_seeds(toml, {});
   method.published_factor = toml.find<double>("published_factor", Rule::positive());
   return method;
+}
+
+// With one more option. A list gives a method for each of its values, as net-width-32 for net.
+std::vector<Method> with_option(const Method& method, const TomlEntry& entry) {
+  std::vector<Method> methods;
+  if (entry.texts.empty()) throw InputError(in_quotes(entry.key) + " is an empty list; give it a value");
+  for (const std::string& text : entry.texts) {
+    Method& own = methods.emplace_back(method);
+    own.options.emplace_back(entry.key, text);
+    stated_options(own);
+    if (entry.texts.size() == 1) continue;
+    std::string ending = fmt::format("-{}-{}", entry.key.substr(entry.key.rfind('.') + 1), text);
+    std::ranges::replace_if(
+        ending, [](char letter) { return !is_plain(letter) && letter != '.'; }, '_');
+    own.name += ending;
+  }
+  return methods;
+}
+
+// Returns the names of the methods that the section has made.
+Names add_methods(Study& study, const TomlTable& toml, const std::string& section) {
+  constexpr std::size_t most_of_a_section = 1000;
+  std::vector<Method> methods{read_method(toml, section)};
+  for (const TomlEntry& entry : toml.table("options").flatten()) {
+    if (methods.size() * entry.texts.size() > most_of_a_section)
+      toml.fail("options",
+                fmt::format("has lists that make over {} methods; shorten them", most_of_a_section));
+    try {
+      for (const Method& method : std::exchange(methods, {}))
+        std::ranges::move(with_option(method, entry), std::back_inserter(methods));
+    } catch (const InputError& error) {
+      throw InputError(fmt::format("{}: method '{}': {}", entry.where, section, error.what()));
+    }
+  }
+  Names names;
+  for (Method& method : methods) {
+    if (study.method(method.name) != nullptr)
+      toml.fail("", fmt::format("makes the method '{}' a second time; rename one, or leave a value out",
+                                method.name));
+    names.push_back(method.name);
+    study.methods.push_back(std::move(method));
+  }
+  return names;
 }
 
 // One of ours needs no section of its own.
@@ -149,6 +187,7 @@ std::vector<Row> read_rows(Study& study, const TomlTable& table, const TomlTable
   first.observe.holes = source("holes").list<std::string>("holes");
   first.figures = source("figures").get_or("figures", true);
   first.methods = source("methods").has("methods") ? source("methods").list<std::string>("methods") : methods;
+  first.methods = study.methods_named(first.methods);
   if (first.methods.empty() && !study.write_datasets)
     table.fail("", "needs 'methods', as [methods] has none");
   for (const auto& name : first.methods) {
@@ -230,7 +269,10 @@ Settings read_place(const Study& study, const TomlTable& toml) {
 
 Claim read_claim(const Study& study, const TomlTable& toml) {
   toml.allow_only({"text", "table", "methods", "test"});
-  Claim claim{toml.get<std::string>("text"), toml.get<std::string>("table"), texts(toml, "methods"), {}};
+  Claim claim{toml.get<std::string>("text"),
+              toml.get<std::string>("table"),
+              study.methods_named(texts(toml, "methods")),
+              {}};
   const Table* table = study.table(claim.table);
   if (table == nullptr) toml.fail("table", "names no table of this study");
   const auto check_in_table = [&](const TomlTable& where, const std::string& key, const std::string& method) {
@@ -280,11 +322,11 @@ void add_guests(Study& study, const TomlTable& toml) {
   const TomlTable methods = toml.table("methods");
   for (const auto& name : methods.keys()) {
     check_name(methods, name, name);
-    if (study.method(name) != nullptr)
+    if (std::ranges::count(study.methods, name, &Method::section) > 0)
       methods.fail(name, "is a method of the study already; give it another name");
-    study.methods.push_back(read_method(methods.table(name), name));
+    const Names guests = add_methods(study, methods.table(name), name);
     for (Table& table : study.tables) {
-      for (Row& row : table.rows) row.methods.push_back(name);
+      for (Row& row : table.rows) std::ranges::copy(guests, std::back_inserter(row.methods));
     }
   }
 }
@@ -309,7 +351,7 @@ Study load_study(const std::filesystem::path& file, const std::filesystem::path&
   }
   for (const auto& name : methods.keys()) {
     check_name(methods, name, name);
-    study.methods.push_back(read_method(methods.table(name), name));
+    add_methods(study, methods.table(name), name);
   }
   study.flaws["none"] = {};
   for (const auto& name : toml.table("flaws").keys()) {
