@@ -95,6 +95,15 @@ std::vector<Cell> plan_cells(const Study& study, Inputs& inputs, const fs::path&
   };
   Settings methods;
   for (const Method& method : study.methods) methods[method.name] = fingerprint_of(method);
+  std::map<fs::path, std::string> files;  // each is read once, however many cells name it
+  const auto print_of = [&](const MethodCall& call) {
+    std::string print = methods.at(call.method->name);
+    for (const fs::path& file : files_named_by(call)) {
+      if (!files.contains(file)) files[file] = Fingerprint().add_file(file).hex();
+      print += files.at(file);
+    }
+    return print;
+  };
   std::vector<Cell> cells;
   for (const Table& table : study.tables) {
     for (const Row& row : table.rows) {
@@ -109,7 +118,7 @@ std::vector<Cell> plan_cells(const Study& study, Inputs& inputs, const fs::path&
                                 study.media.at(row.medium).anisotropic,
                                 input.frequency,
                                 study.media.at(row.medium).law};
-          const std::string key = key_of(call, methods.at(name), input.print);
+          const std::string key = key_of(call, print_of(call), input.print);
           cells.push_back({&table, &row, call, folder / name / (key + ".h5")});
         }
       }

@@ -9,6 +9,7 @@
 #include <cstring>
 #include <fstream>
 
+#include "common/text.hpp"
 #include "pipelines/methods.hpp"
 #include "pipelines/workers.hpp"
 
@@ -75,13 +76,7 @@ std::string last_line(const fs::path& log) {
   return last;
 }
 
-}  // namespace
-
-Recovery run_command_method(const MethodCall& call, const Observation& observation, const fs::path& scratch,
-                            const fs::path& log) {
-  const fs::path input = fs::absolute(scratch / "observation.h5"),
-                 output = fs::absolute(scratch / "result.h5");
-  write_dataset(input, {observation, {}});
+std::vector<std::string> arguments_of(const MethodCall& call, const fs::path& input, const fs::path& output) {
   const Settings values{{"{input}", input.string()},
                         {"{output}", output.string()},
                         {"{seed}", std::to_string(call.seed)},
@@ -90,7 +85,33 @@ Recovery run_command_method(const MethodCall& call, const Observation& observati
                         {"{rank}", call.rank.empty() ? "auto" : call.rank}};
   std::vector<std::string> arguments = call.method->command;
   for (auto& argument : arguments) argument = filled(argument, values);
-  const int status = run(arguments, call.method->folder, log);
+  return arguments;
+}
+
+}  // namespace
+
+std::set<fs::path> files_named_by(const MethodCall& call) {
+  std::set<fs::path> files;
+  for (const std::string& argument : arguments_of(call, "", "")) {
+    // Also within "--weights=w.pt", or within a line for a shell.
+    std::vector<std::string_view> names = words_of(argument, " \t\n=,;'\"<|&()");
+    names.insert(names.end(), {argument, std::string_view(argument).substr(argument.find('=') + 1)});
+    for (std::size_t k = 0; k < names.size(); ++k) {
+      const bool is_written = k > 0 && names[k - 1].ends_with('>');
+      if (std::error_code not_a_path;
+          !is_written && fs::is_regular_file(call.method->folder / names[k], not_a_path))
+        files.insert(call.method->folder / names[k]);
+    }
+  }
+  return files;
+}
+
+Recovery run_command_method(const MethodCall& call, const Observation& observation, const fs::path& scratch,
+                            const fs::path& log) {
+  const fs::path input = fs::absolute(scratch / "observation.h5"),
+                 output = fs::absolute(scratch / "result.h5");
+  write_dataset(input, {observation, {}});
+  const int status = run(arguments_of(call, input, output), call.method->folder, log);
   if (status != 0) {
     const std::string said = last_line(log);
     throw std::runtime_error("the command " + how_it_ended(status) + (said.empty() ? "" : ": " + said));

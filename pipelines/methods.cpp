@@ -86,13 +86,7 @@ std::string fingerprint_of(const Method& method) {
   Fingerprint print;
   print.add(build_fingerprint()).add(method.name).add(method.use).add(method.version);
   for (const auto& [key, value] : stated_options(method)) print.add(key).add(value);
-  for (const auto& argument : method.command) {
-    print.add(argument);
-    // An edited script is another method.
-    std::error_code not_a_path;
-    if (std::filesystem::is_regular_file(method.folder / argument, not_a_path))
-      print.add_file(method.folder / argument);
-  }
+  for (const auto& argument : method.command) print.add(argument);
   return print.hex();
 }
 

@@ -1,6 +1,8 @@
 // Running a study's methods, ours and the user's own, on an observation.
 #pragma once
 
+#include <set>
+
 #include "pipelines/study.hpp"
 
 namespace sdpinn::pipeline {
@@ -28,6 +30,10 @@ bool mentions(const Method& method, const std::string& placeholder);
 
 // Of the method as the study sets it up, and of the program's version.
 std::string fingerprint_of(const Method& method);
+
+// The files that a command's arguments name, once their placeholders are filled in. An edited script, or
+// other weights, make it another method.
+std::set<std::filesystem::path> files_named_by(const MethodCall& call);
 
 // In rough seconds on the paper's grid. It only orders the cells and estimates the time left.
 double expected_cost(const Method& method);

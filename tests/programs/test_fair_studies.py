@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 from support import PROGRAMS, ROOT, contents, run
 
@@ -47,6 +48,28 @@ def test_another_build_keeps_no_cells() -> None:
     other = Path(shutil.copy(PROGRAMS / "sdpinn-pipeline", "other")).resolve()
     other.write_bytes(other.read_bytes() + b"changed")
     assert "0 kept" in subprocess.check_output([other, "study.toml", "-o", "out", "--dry-run"], text=True)
+
+
+def test_a_list_among_a_methods_options_runs_each_of_its_values() -> None:
+    write_study("methods.local = { use = 'helmholtz', options = { window = [0.3, 0.6], dispersion = [true, false] } }")
+    run("pipeline", "study.toml", "-o", "out", "--method", "local")
+    cells = {path.parent.name: contents(path) for path in Path("out/cells").glob("*/*.h5")}
+    assert {name: (cell["options@window"], cell["options@dispersion"]) for name, cell in cells.items()} == {
+        f"local-window-{window}-dispersion-{switch}": (window, switch)
+        for window in ["0.3", "0.6"]
+        for switch in ["true", "false"]
+    }
+
+
+@pytest.mark.parametrize("argument", ["weights-{seed}.txt", "--weights=weights-{seed}.txt", "cat weights-{seed}.txt"])
+def test_a_cell_is_not_kept_once_a_file_that_its_command_names_has_changed(argument: str) -> None:
+    write_study("seeds = 2\n" + cheat(1).replace("]", f", '{argument}']"))
+    for seed in [1, 2]:
+        Path(f"weights-{seed}.txt").write_text("old")
+    run("pipeline", "study.toml", "-o", "out")
+    assert "2 kept" in run("pipeline", "study.toml", "-o", "out", "--dry-run").stdout
+    Path("weights-2.txt").write_text("new")
+    assert "1 kept" in run("pipeline", "study.toml", "-o", "out", "--dry-run").stdout
 
 
 def test_the_classical_estimate_need_not_take_two_tones_in_an_uneven_medium_for_dispersion() -> None:
