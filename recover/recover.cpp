@@ -27,6 +27,9 @@ namespace {
 Recovery result_of(const Job& job, Stages& stages) {
   Recovery result = assemble(job, stages);
   put_in_words(stages.reports, stages.choice, job.observation, job.options, job.equation, result);
+  blank_outside_mask(job.observation, result);
+  result.features = find_features(result);
+  if (stages.reports.quantity) laws::add_material_spread(stages.reports.quantity->medium, result);
   return result;
 }
 
@@ -35,8 +38,6 @@ std::function<void(Stages)> first_look_of(const Job& job) {
   return [&job](Stages stages) {
     Recovery result = result_of(job, stages);
     result.method = "direct";
-    blank_outside_mask(job.observation, result);
-    result.features = find_features(result);
     job.control.first_look(result);
   };
 }
@@ -86,7 +87,6 @@ FinishedJob run_job(const Job& job) {
   if (fewer)
     finished.result.warnings.push_back(
         warning_of_left_recordings(count_recordings(*fewer), count_recordings(job.observation)));
-  finished.result.features = find_features(finished.result);
   return finished;
 }
 

@@ -63,10 +63,13 @@ Trial best_parameter(std::shared_ptr<const PhysicalLaw> law, const Points& point
   return {std::move(law), best, misfit};
 }
 
+// A plate of a handbook's material that seems thicker has been given in the wrong units.
+double thickest_plate(const StatedMedium& stated) {
+  return stated.material.empty() || stated.material == "ice" ? 100 : 0.3;
+}
+
 Trial best_plate(const StatedMedium& stated, LambMode mode, const Points& points) {
-  // A plate of a handbook's material that seems thicker has been given in the wrong units.
-  const double thickest = stated.material.empty() || stated.material == "ice" ? 100 : 0.3;
-  LambLaw law(mode, stated.speeds.value_or(any_metal), thickest);
+  LambLaw law(mode, stated.speeds.value_or(any_metal), thickest_plate(stated));
   Trial trial;
   if (const std::optional<double> thickness = stated.sound_thickness) {
     const auto factors =
@@ -141,7 +144,7 @@ std::optional<Remedy> other_plate(StatedMedium stated, const Points& points, dou
   }
   if (!stated.speeds) return std::nullopt;
   std::optional<Remedy> remedy;
-  for (const auto& [name, speeds] : materials) {
+  for (const auto& [name, speeds, other_speeds] : materials) {
     stated.material = name;
     stated.speeds = speeds;
     // Many metals are alike, so the earlier and commoner one has to be beaten clearly.
@@ -192,6 +195,11 @@ FoundMedium identify(const StatedMedium& stated, const DispersionCurve& curve,
   const bool is_from_handbook = !stated.material.empty() && !stated.sound_thickness;
   found.map_sigma = std::hypot(is_from_handbook ? with_material * handbook_sigma : 0,
                                found.agreement == Agreement::strained ? 2 * found.misfit : 0);
+  if (is_from_handbook && stated.other_speeds) {
+    found.other_law = std::make_shared<const BandLaw>(
+        std::make_shared<const LambLaw>(*trial.mode, *stated.other_speeds, thickest_plate(stated)), levels,
+        found.metres, trial.parameter);
+  }
   return found;
 }
 

@@ -23,6 +23,8 @@ struct FoundMedium {
   double metres = 1;  // in the recording's unit of length
   // Null for tissue, or if it is contradicted. The fits then keep the learnt curve.
   std::shared_ptr<const BandLaw> law = {};
+  // That of another grade of a stated material, unless a thickness has calibrated it.
+  std::shared_ptr<const BandLaw> other_law = {};
   double usual_map = 0;
   double map_sigma = 0;  // of the whole map, since the law is not exact
   std::optional<LambMode> mode = {};

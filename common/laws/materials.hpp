@@ -10,23 +10,24 @@ namespace sdpinn::laws {
 
 struct Material {
   std::string_view name;
-  BulkSpeeds speeds;  // in m/s, at room temperature but for ice
+  BulkSpeeds speeds;        // in m/s, at room temperature but for ice
+  BulkSpeeds other_speeds;  // of the published grades, the one that lies farthest from those
 };
 
 inline constexpr std::array<Material, 13> materials{{
-    {"aluminium", {6320, 3130}},
-    {"steel", {5890, 3250}},
-    {"stainless-steel", {5680, 3090}},
-    {"titanium", {6170, 3300}},
-    {"copper", {4660, 2260}},
-    {"brass", {4370, 2110}},
-    {"nickel", {5620, 2960}},
-    {"magnesium", {5630, 3060}},
-    {"molybdenum", {6290, 3350}},
-    {"lead", {2160, 700}},
-    {"glass", {5710, 3430}},
-    {"acrylic", {2680, 1260}},
-    {"ice", {3990, 1980}},
+    {"aluminium", {6320, 3130}, {6420, 3040}},
+    {"steel", {5890, 3250}, {5840, 3250}},
+    {"stainless-steel", {5680, 3090}, {5610, 3050}},
+    {"titanium", {6170, 3300}, {6070, 3125}},
+    {"copper", {4660, 2260}, {4750, 2340}},
+    {"brass", {4370, 2110}, {4700, 2110}},
+    {"nickel", {5620, 2960}, {6040, 3000}},
+    {"magnesium", {5630, 3060}, {5460, 3020}},
+    {"molybdenum", {6290, 3350}, {6250, 3350}},
+    {"lead", {2160, 700}, {2160, 810}},
+    {"glass", {5710, 3430}, {5640, 3280}},
+    {"acrylic", {2680, 1260}, {2730, 1430}},
+    {"ice", {3990, 1980}, {3845, 1957}},
 }};
 
 }  // namespace sdpinn::laws

@@ -54,6 +54,7 @@ StatedMedium load_plate(const MediumOptions& options) {
     const Material& material = material_named(options.material);
     medium.material = material.name;
     medium.speeds = material.speeds;
+    medium.other_speeds = material.other_speeds;
   }
   if (!options.bulk_speeds.empty()) medium.speeds = parse_bulk_speeds(options.bulk_speeds);
   medium.sound_thickness = options.thickness;

@@ -22,6 +22,7 @@ struct StatedMedium {
   // Of a plate:
   std::string material = {};
   std::optional<BulkSpeeds> speeds = {};
+  std::optional<BulkSpeeds> other_speeds = {};  // that a plate of this material may have as well
   std::optional<double> sound_thickness = {};
   std::optional<LambMode> mode = {};
   // Of a file:

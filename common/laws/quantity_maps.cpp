@@ -197,6 +197,19 @@ QuantityReport add_quantity(const FoundMedium& medium, const FrequencyDependence
   return report;
 }
 
+void add_material_spread(const FoundMedium& medium, Recovery& result) {
+  if (!medium.other_law || !result.sigma.contains(result.quantity)) return;
+  const auto widen = [&](double value, double& sigma) {
+    // A given value has none, and a bound's is its own size.
+    if (!(sigma > 0 && sigma < value)) return;
+    const double other = medium.other_law->read(medium.law->map_of(value), 0, 0).value;
+    sigma = std::min(std::hypot(sigma, other - value), value);
+  };
+  Map& sigma = result.sigma.at(result.quantity);
+  for (std::size_t i = 0; i < sigma.size(); ++i) widen(result.maps.at(result.quantity)[i], sigma[i]);
+  for (Feature& feature : result.features) widen(feature.value, feature.sigma);
+}
+
 void move_to_frequency(const BandLaw& law, double frequency, Map& c2) {
   move_to_level(law, std::log(omega_of(frequency)), c2, nullptr);
 }

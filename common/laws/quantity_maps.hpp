@@ -31,6 +31,9 @@ QuantityReport add_quantity(const FoundMedium& medium, const FrequencyDependence
                             const Maps& given, Recovery& result);
 // The last of that alone, for an earlier stage's map.
 void move_to_frequency(const BandLaw& law, double frequency, Map& c2);
+// Widens the quantity's sigma by how far another grade of the material would move it. That moves the whole
+// map alike, and hides no defect, so call it once the features are found.
+void add_material_spread(const FoundMedium& medium, Recovery& result);
 // For data in which no wave was found.
 void add_unknown_quantity(const StatedMedium& medium, Recovery& result);
 

@@ -20,14 +20,14 @@ PLATE = ["--medium", "plate", "--material", "aluminium"]
 DIRECT = ["--method", "direct"]
 
 
-def a0(frequency: float, thickness: float = 3e-3) -> float:
-    omega = 2 * np.pi * frequency
+def a0(frequency: float, thickness: float = 3e-3, speeds: tuple[float, float] = (6320, 3130)) -> float:
+    omega, (pressure, shear) = 2 * np.pi * frequency, speeds
 
     def miss(k: float) -> float:
-        p, q = np.sqrt(k**2 - (omega / 6320) ** 2), np.sqrt(k**2 - (omega / 3130) ** 2)
+        p, q = np.sqrt(k**2 - (omega / pressure) ** 2), np.sqrt(k**2 - (omega / shear) ** 2)
         return float((k**2 + q**2) ** 2 * np.tanh(p * thickness / 2) - 4 * k**2 * p * q * np.tanh(q * thickness / 2))
 
-    return float(scipy.optimize.brentq(miss, 1.001 * omega / 3130, 10 * omega / 3130))
+    return float(scipy.optimize.brentq(miss, 1.001 * omega / shear, 10 * omega / shear))
 
 
 def in_water(frequency: float, depth: float) -> float:
@@ -245,3 +245,26 @@ def test_without_a_medium_a_coefficient_called_depth_is_the_users_own() -> None:
     Path("given.csv").write_text("ix,iy,Depth (mm),thickness (mm)\n3,4,-2,0.5\n")
     stored = read(scan(a0, 2e5, 1.25e-3), "--given-csv", "given.csv").stored
     assert (stored["given/Depth"][3, 4], stored["given/thickness"][3, 4]) == (-2, 0.5)
+
+
+@pytest.mark.parametrize(
+    ("material", "speeds", "spread"),
+    [("titanium", (6100, 3120), 0.05), ("acrylic", (2750, 1400), 0.16), ("steel", (5900, 3240), 0.01)],
+)
+def test_sigma_holds_the_spread_of_a_materials_grades(material: str, speeds: tuple[int, int], spread: float) -> None:
+    frequency = 50 * speeds[1]
+    name = scan(lambda own: a0(own, 3e-3, speeds), frequency, 0.7 / a0(frequency, 3e-3, speeds))
+    plate = [name, *DIRECT, "--medium", "plate", "--material", material]
+    result = recovered(*plate)
+    thickness, sigma = np.median(result["thickness"]), np.median(result["sigma/thickness"])
+    assert abs(thickness - 3e-3) < 1.2 * sigma
+    assert 0.8 * spread < sigma / thickness < 1.3 * spread + 0.02
+    assert np.median(recovered(*plate, "--thickness", 3e-3)["sigma/thickness"]) < 0.03 * 3e-3
+
+
+def test_a_materials_spread_hides_no_defect() -> None:
+    run("simulate", ROOT / "pipelines/studies/scenes/defect-18mm.toml", "-o", "field.h5")
+    plate = ["field.h5", *DIRECT, "--medium", "plate"]
+    known, named = recovered(*plate, "--bulk-speeds", "6320:3130"), recovered(*plate, "--material", "aluminium")
+    assert named["features/significance"][0] == pytest.approx(known["features/significance"][0], rel=0.1)
+    assert named["features/sigma"][0] > known["features/sigma"][0]

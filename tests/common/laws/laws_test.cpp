@@ -50,7 +50,7 @@ TEST_CASE("Lamb waves have their published limits") {
 }
 
 TEST_CASE("in every material, S0 passes through Lame's wave, and A0 rises towards it") {
-  for (const auto& [name, speeds] : materials) {
+  for (const auto& [name, speeds, other_speeds] : materials) {
     INFO(name);
     const LambLaw a0(LambMode::a0, speeds, 1), s0(LambMode::s0, speeds, 1);
     CHECK(speed_of(s0, speeds.shear / std::sqrt(2.0) / 2e-3, 2e-3) ==
