@@ -14,6 +14,9 @@ sdpinn_sources(sdpinn_simulate scenes 1
   stored_map.cpp
   troubles.cpp)
 sdpinn_sources(sdpinn_simulate solvers 3
+  damped_leapfrog.cpp
+  flux_integrator.cpp
+  fourier_integrator.cpp
   general_integrator.cpp
   matched_layer.cpp
   physics.cpp

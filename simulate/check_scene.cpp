@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "simulate/flux_integrator.hpp"
 #include "simulate/media.hpp"
 #include "simulate/physics.hpp"
 
@@ -184,10 +185,14 @@ void check_physics(const Scene& scene) {
           physics.plate_speed, "left out, but for the model \"plate\"");
   require(!scene.grid.is_line() || physics.anisotropy == 1, "physics.anisotropy", physics.anisotropy,
           "left out on a line");
-  if (scene.solver.fidelity != Fidelity::fine || scene.solver.boundary != Boundary::absorbing)
+  if (physics.is_pressure && physics.model != Model::divergence)
+    throw InputError("physics.field is for the model \"divergence\"; leave it out");
+  if (scene.solver.fidelity != Fidelity::fine)
+    throw InputError("[physics] is simulated at fine fidelity; leave solver.fidelity out");
+  if (reflecting_sides(scene) > 0 && !has_flux_form(physics))
     throw InputError(
-        "[physics] is simulated at fine fidelity with an absorbing boundary; leave solver.fidelity and "
-        "solver.boundary out");
+        "of [physics], only the isotropic models \"laplacian\" and \"divergence\" have sides that reflect; "
+        "leave solver.boundary out");
   for (const Source& source : scene.sources) {
     if (source.kind == SourceKind::pulse)
       throw InputError("a pulse has no frequency, which [physics] needs; use a ricker source");
@@ -305,6 +310,9 @@ Maps true_phase_speed(const Scene& scene) {
 void check_scene(const Scene& scene) {
   check_grid(scene);
   check_solver(scene.solver);
+  if (scene.grid.is_line() && (scene.solver.sides[2] || scene.solver.sides[3]))
+    throw InputError(
+        "solver.boundary names a side along y, and the grid is a line; leave it out, or set grid.ny");
   if (scene.peak) require_positive("peak", *scene.peak);
   if (scene.body) {
     check_body(scene);

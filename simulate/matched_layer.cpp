@@ -16,7 +16,9 @@ std::vector<MatchedLayer> MatchedLayer::around(const Mesh& mesh, double speed, d
   std::vector<MatchedLayer> layers;
   for (const MeshAxis* axis : {&mesh.x, &mesh.y}) {
     if (axis->layer == 0) continue;
-    for (const bool far_end : {false, true}) layers.push_back({mesh, *axis, far_end, speed, dt});
+    for (const int end : {0, 1}) {
+      if (axis->absorbs(end)) layers.push_back({mesh, *axis, end == 1, speed, dt});
+    }
   }
   return layers;
 }

@@ -8,7 +8,7 @@ namespace sdpinn {
 
 class MatchedLayer {
  public:
-  // Both ends of each of the mesh's axes; none for a reflecting boundary.
+  // One for each side that absorbs.
   static std::vector<MatchedLayer> around(const Mesh& mesh, double speed, double dt);
 
   // If so, a row's `correct` needs `remember` to have been called for the neighbouring rows too.

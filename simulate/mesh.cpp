@@ -16,10 +16,10 @@ constexpr int cache_line = 8;  // in doubles
 static_assert(2 * max_stencil_radius <= cache_line, "rows share the padding between them as their halos");
 
 // In output cells, before and after the region.
-std::array<double, 2> margins(const Scene& scene, double Source::*position, int count, double cell) {
-  const bool absorbing = scene.solver.boundary == Boundary::absorbing;
+std::array<double, 2> margins(const Scene& scene, double Source::*position, const MeshAxis& axis, int count,
+                              double cell) {
   std::array<double, 2> margin{};
-  margin.fill(scene.solver.margin.value_or(absorbing ? 2 : 0));
+  for (const int side : {0, 1}) margin[side] = scene.solver.margin.value_or(axis.absorbs(side) ? 2 : 0);
   for (const Source& source : scene.sources) {
     const double reach = spot_reach * spot_width(source, scene.grid) / cell;
     const double start = source.*position, end = !source.end              ? start
@@ -29,7 +29,7 @@ std::array<double, 2> margins(const Scene& scene, double Source::*position, int 
                                         std::max(start, end) / cell - (count - 1)};
     for (const int side : {0, 1}) {
       if (!scene.solver.margin) {
-        if (absorbing || outside[side] > 1e-9) {
+        if (axis.absorbs(side) || outside[side] > 1e-9) {
           margin[side] = std::max(margin[side], std::ceil(outside[side] + reach));
         }
       } else if (outside[side] > margin[side] + 1e-9) {
@@ -54,18 +54,28 @@ void check_size(double nodes) {
 
 MeshAxis make_axis(const Scene& scene, double Source::*position, int count, double cell, int refine,
                    int layer) {
-  const auto [before, after] = margins(scene, position, count, cell);
-  const double nodes = (before + count - 1 + after) * refine + 1 + 2 * layer;
+  MeshAxis axis{.layer = layer,
+                .spacing = cell / refine,
+                .ends = boundaries_along(scene.solver, position == &Source::x ? 0 : 1)};
+  const auto [before, after] = margins(scene, position, axis, count, cell);
+  const int first_layer = axis.absorbs(0) ? layer : 0, last_layer = axis.absorbs(1) ? layer : 0;
+  const double nodes = (before + count - 1 + after) * refine + 1 + first_layer + last_layer;
   check_size(nodes);
-  return {static_cast<int>(nodes), static_cast<int>(before) * refine + layer, layer, cell / refine, 0};
+  axis.nodes = static_cast<int>(nodes);
+  axis.origin = static_cast<int>(before) * refine + first_layer;
+  return axis;
 }
 
-void mirror_ends(double* u, const MeshAxis& axis, int radius, bool odd) {
-  double* last = u + (axis.nodes - 1) * axis.stride;
-  if (odd) *u = *last = 0;
-  for (std::ptrdiff_t k = axis.stride; k <= radius * axis.stride; k += axis.stride) {
-    u[-k] = odd ? -u[k] : u[k];
-    last[k] = odd ? -last[-k] : last[-k];
+// Of the line along this axis that begins at `u`.
+void mirror_ends(double* u, const MeshAxis& axis, int radius) {
+  for (const int end : {0, 1}) {
+    if (axis.absorbs(end)) continue;
+    double* wall = end == 0 ? u : u + (axis.nodes - 1) * axis.stride;
+    const std::ptrdiff_t outwards = end == 0 ? -axis.stride : axis.stride;
+    const bool is_odd = axis.ends[end] == Boundary::fixed;
+    if (is_odd) *wall = 0;
+    for (int k = 1; k <= radius; ++k)
+      wall[k * outwards] = is_odd ? -wall[-k * outwards] : wall[-k * outwards];
   }
 }
 
@@ -73,7 +83,7 @@ void mirror_ends(double* u, const MeshAxis& axis, int radius, bool odd) {
 
 double MeshAxis::depth(double node) const {
   if (layer == 0) return 0;
-  return std::max({layer - node, node - (nodes - 1 - layer), 0.0}) / layer;
+  return std::max({absorbs(0) ? layer - node : 0, absorbs(1) ? node - (nodes - 1 - layer) : 0, 0.0}) / layer;
 }
 
 SamplePoints Mesh::lattice() const {
@@ -95,12 +105,25 @@ MeshArray Mesh::spread(const Map& on_lattice) const {
 }
 
 void Mesh::mirror(MeshArray& u) const {
-  if (boundary == Boundary::absorbing) return;
-  const bool odd = boundary == Boundary::fixed;
+  if (x.absorbs(0) && x.absorbs(1) && y.absorbs(0) && y.absorbs(1)) return;
   const int radius = order / 2;
-  for (int j = 0; j < y.nodes; ++j) mirror_ends(&u[index(0, j)], x, radius, odd);
+  for (int j = 0; j < y.nodes; ++j) mirror_ends(&u[index(0, j)], x, radius);
   if (is_line()) return;
-  for (int i = -radius; i < x.nodes + radius; ++i) mirror_ends(&u[index(i, 0)], y, radius, odd);
+  for (int i = -radius; i < x.nodes + radius; ++i) mirror_ends(&u[index(i, 0)], y, radius);
+}
+
+std::array<Boundary, 2> boundaries_along(const Solver& solver, std::size_t axis) {
+  return {solver.sides.at(2 * axis).value_or(solver.boundary),
+          solver.sides.at(2 * axis + 1).value_or(solver.boundary)};
+}
+
+int reflecting_sides(const Scene& scene) {
+  int count = 0;
+  for (std::size_t axis = 0; axis < (scene.grid.is_line() ? 1 : 2); ++axis) {
+    for (const Boundary side : boundaries_along(scene.solver, axis))
+      count += side == Boundary::absorbing ? 0 : 1;
+  }
+  return count;
 }
 
 Mesh make_mesh(const Scene& scene, int refine, int layer) {
@@ -108,8 +131,7 @@ Mesh make_mesh(const Scene& scene, int refine, int layer) {
   Mesh mesh;
   mesh.refine = refine;
   mesh.order = scene.solver.fidelity == Fidelity::paper ? 2 : scene.solver.order;
-  mesh.boundary = scene.solver.boundary;
-  if (mesh.boundary != Boundary::absorbing) layer = 0;
+  if (reflecting_sides(scene) == (grid.is_line() ? 2 : 4)) layer = 0;
   mesh.x = make_axis(scene, &Source::x, grid.nx, grid.dx, refine, layer);
   if (grid.is_line()) {
     mesh.x.stride = 1;

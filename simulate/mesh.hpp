@@ -24,10 +24,12 @@ using MeshArray = std::vector<double, CacheAligned<double>>;
 struct MeshAxis {
   int nodes = 1;
   int origin = 0;  // the node of the output's index 0
-  int layer = 0;   // absorbing nodes at each end
+  int layer = 0;   // absorbing nodes at each end that absorbs
   double spacing = 1;
   std::ptrdiff_t stride = 0;
+  std::array<Boundary, 2> ends = {Boundary::absorbing, Boundary::absorbing};
 
+  bool absorbs(int end) const { return ends.at(end) == Boundary::absorbing; }
   double position(int node) const { return (node - origin) * spacing; }
   // How far a place lies in the absorbing layer: 0 outside it, 1 at the boundary.
   double depth(double node) const;
@@ -37,7 +39,6 @@ struct MeshAxis {
 struct Mesh {
   MeshAxis x, y;
   int refine = 1, order = 2;
-  Boundary boundary = Boundary::absorbing;
   std::ptrdiff_t first = 0, size = 0;  // the index of node (0, 0), and the length of a MeshArray
 
   bool is_line() const { return y.nodes == 1; }
@@ -56,6 +57,11 @@ struct Mesh {
   // zero.
   void mirror(MeshArray& u) const;
 };
+
+// Of the axis 0 for x, or 1 for y.
+std::array<Boundary, 2> boundaries_along(const Solver& solver, std::size_t axis);
+// How many of the scene's sides reflect.
+int reflecting_sides(const Scene& scene);
 
 // `layer` is the absorbing layer's thickness in solver cells. Throws InputError if the mesh would be too
 // large.

@@ -1,272 +1,12 @@
 #include "simulate/physics.hpp"
 
-#include <fftw3.h>
-
-#include <algorithm>
 #include <cmath>
 #include <numbers>
 
 #include "common/laws/water.hpp"
-#include "common/signal/traces.hpp"
 #include "simulate/elastic_plate.hpp"
-#include "simulate/sources.hpp"
 
 namespace sdpinn {
-namespace {
-
-using std::numbers::pi;
-using Complex = std::complex<double>;
-using Spectrum = std::vector<Complex, CacheAligned<Complex>>;
-
-// Wavenumbers level off at this share of the mesh's highest. Those beyond carry nothing, and would shorten
-// the step.
-constexpr double saturation = 0.65;
-constexpr int samples_per_node = 3;  // along each axis, so that an edge lies between nodes where it should
-// The layer's depth in wavelengths and in output cells, and its peak damping in speeds over its depth.
-constexpr double plane_layer = 1, line_layer = 6, shallowest_layer = 14, deepest_layer = 40,
-                 layer_damping = 12;
-
-int transform_length(int at_least) {
-  for (int length = at_least;; ++length) {
-    int rest = length;
-    for (const int factor : {2, 3, 5}) {
-      while (rest % factor == 0) rest /= factor;
-    }
-    if (rest == 1 && (length % 2 == 0 || length == 1)) return length;
-  }
-}
-
-double fastest_speed(const Scene& scene, double frequency) {
-  const Physics& physics = *scene.physics;
-  const double main = std::ranges::max(sample_medium(scene, main_name(physics), output_nodes(scene.grid)));
-  return phase_speeds(physics, {main}, frequency).front() *
-         std::pow(std::max(physics.anisotropy, 1 / physics.anisotropy), 0.25);
-}
-
-// It is periodic, and has no halo.
-Mesh periodic_mesh(const Scene& scene, int refine) {
-  const Grid& grid = scene.grid;
-  const double frequency = std::ranges::min(scene.sources, {}, &Source::frequency).frequency;
-  const double wavelength = fastest_speed(scene, frequency) / (frequency * grid.dx);
-  const double layer = grid.is_line() ? std::max(line_layer * wavelength, deepest_layer)
-                                      : std::clamp(plane_layer * wavelength, shallowest_layer, deepest_layer);
-  Mesh mesh = make_mesh(scene, refine, static_cast<int>(std::min(layer, 1e6)) * refine);
-  mesh.x.nodes = transform_length(mesh.x.nodes);
-  mesh.y.nodes = transform_length(mesh.y.nodes);
-  mesh.x.stride = mesh.y.nodes;
-  mesh.first = 0;
-  mesh.size = static_cast<std::ptrdiff_t>(mesh.nodes());
-  return mesh;
-}
-
-// The mean over each node's cell, shifted by these shares of it, of `value`(main map, density).
-template <class Value>
-MeshArray cell_means(const Scene& scene, const Mesh& mesh, Position shift, const Value& value) {
-  const auto subdivided = [&](const std::vector<double>& nodes, double by) {
-    std::vector<double> places;
-    for (const double node : nodes) {
-      for (int k = 0; k < samples_per_node; ++k)
-        places.push_back(node + (by + (k + 0.5) / samples_per_node - 0.5) / mesh.refine);
-    }
-    return places;
-  };
-  const SamplePoints fine{subdivided(mesh.lattice().x, shift.x), subdivided(mesh.lattice().y, shift.y)};
-  const Map main = sample_medium(scene, main_name(*scene.physics), fine);
-  const Map density =
-      scene.media.contains("density") ? sample_medium(scene, "density", fine) : Map(main.size(), 1);
-  MeshArray means(mesh.size);
-  for (std::size_t i = 0; i < main.size(); ++i) {
-    const auto x = static_cast<int>(i / fine.y.size()), y = static_cast<int>(i % fine.y.size());
-    means[mesh.index(x / samples_per_node, y / samples_per_node)] +=
-        value(main[i], density[i]) / (samples_per_node * samples_per_node);
-  }
-  return means;
-}
-
-// The elastic energy is the sum over these of stiffness * (symbol applied to u)^2 / 2, so the force is
-// symmetric.
-struct Strain {
-  Spectrum symbol;
-  MeshArray stiffness;  // empty: 1
-};
-
-struct Body {
-  MeshArray mass;
-  std::vector<Strain> strains;
-};
-
-// Calls symbol(kx, ky, stretched wavenumber) at each of the transform's bins.
-template <class Symbol>
-Spectrum tabulated(const Physics& physics, const Mesh& mesh, const Symbol& symbol) {
-  const double top = saturation * pi / std::max(mesh.x.spacing, mesh.is_line() ? 0 : mesh.y.spacing);
-  const double cosine = std::cos(physics.angle), sine = std::sin(physics.angle),
-               stretch = std::pow(physics.anisotropy, 0.25);
-  const int rows = mesh.rows(), columns = mesh.row_length() / 2 + 1;
-  Spectrum values;
-  for (int row = 0; row < rows; ++row) {
-    for (int column = 0; column < columns; ++column) {
-      const double kx = 2 * pi *
-                        (mesh.is_line()   ? column
-                         : 2 * row > rows ? row - rows
-                                          : row) /
-                        (mesh.x.nodes * mesh.x.spacing);
-      const double ky = mesh.is_line() ? 0 : 2 * pi * column / (mesh.y.nodes * mesh.y.spacing);
-      const double level = std::pow(1 + std::pow(std::hypot(kx, ky) / top, 12), -1.0 / 12);
-      const double along = (cosine * kx + sine * ky) * stretch * level,
-                   across = (cosine * ky - sine * kx) / stretch * level;
-      values.push_back(
-          symbol(kx, ky, Position{cosine * along - sine * across, sine * along + cosine * across}));
-    }
-  }
-  return values;
-}
-
-Body make_body(const Scene& scene, const Mesh& mesh) {
-  const Physics& physics = *scene.physics;
-  const auto table = [&](const auto& symbol) { return tabulated(physics, mesh, symbol); };
-  // Springs in a row add their compliances.
-  const auto stiffness = [&](Position shift, const auto& value) {
-    MeshArray means =
-        cell_means(scene, mesh, shift, [&](double main, double density) { return 1 / value(main, density); });
-    for (double& mean : means) mean = 1 / mean;
-    return means;
-  };
-  if (physics.model == Model::laplacian) {
-    return {cell_means(scene, mesh, {}, [](double c2, double) { return 1 / c2; }),
-            {{table([](double, double, Position k) { return Complex(std::hypot(k.x, k.y)); }), {}}}};
-  }
-  if (physics.model == Model::divergence) {
-    const auto modulus = [](double c2, double density) { return c2 * density; };
-    const auto slope = [](double k, double turn) { return Complex(0, k) * std::polar(1.0, turn / 2); };
-    Body body{cell_means(scene, mesh, {}, [](double, double density) { return density; }), {}};
-    body.strains.push_back(
-        {table([&](double kx, double, Position k) { return slope(k.x, kx * mesh.x.spacing); }),
-         stiffness({0.5, 0}, modulus)});
-    if (mesh.is_line()) return body;
-    body.strains.push_back(
-        {table([&](double, double ky, Position k) { return slope(k.y, ky * mesh.y.spacing); }),
-         stiffness({0, 0.5}, modulus)});
-    return body;
-  }
-  const MeshArray rigidity = stiffness(
-      {}, [&](double h, double) { return physics.plate_speed * physics.plate_speed * h * h * h / 12; });
-  const double mean = mesh.is_line() ? 1 : std::sqrt((1 + physics.poisson) / 2),
-               twist = std::sqrt((1 - physics.poisson) / 2);
-  Body body{cell_means(scene, mesh, {}, [](double h, double) { return h; }),
-            {{table([&](double, double, Position k) { return Complex(mean * (k.x * k.x + k.y * k.y)); }),
-              rigidity}}};
-  if (mesh.is_line()) return body;
-  body.strains.push_back(
-      {table([&](double, double, Position k) { return Complex(twist * (k.x * k.x - k.y * k.y)); }),
-       rigidity});
-  body.strains.push_back(
-      {table([&](double, double, Position k) { return Complex(twist * 2 * k.x * k.y); }), rigidity});
-  return body;
-}
-
-// Leapfrog is stable while rate * dt * (dt + 4 viscosity) < 4, for the highest squared frequency `rate`.
-double longest_step(const Body& body, double viscosity) {
-  Map sums(body.strains[0].symbol.size());
-  for (const Strain& strain : body.strains) {
-    const double stiffest = strain.stiffness.empty() ? 1 : std::ranges::max(strain.stiffness);
-    for (std::size_t k = 0; k < sums.size(); ++k) sums[k] += stiffest * std::norm(strain.symbol[k]);
-  }
-  const double rate = std::ranges::max(sums) / std::ranges::min(body.mass);
-  return 0.95 * 2 * (std::sqrt(viscosity * viscosity + 1 / rate) - viscosity);
-}
-
-class FourierIntegrator : public Integrator {
- public:
-  FourierIntegrator(const Scene& scene, const Mesh& mesh, Body body)
-      : Integrator(scene, mesh, longest_step(body, scene.physics->viscosity)),
-        body_(std::move(body)),
-        forcing_(scene, mesh),
-        viscosity_(scene.physics->viscosity),
-        u_(mesh.size),
-        previous_(u_),
-        earlier_(u_),
-        work_(u_),
-        damping_(scene.media.contains("alpha") ? mesh.spread(sample_medium(scene, "alpha", mesh.lattice()))
-                                               : u_),
-        layer_(u_),
-        spectrum_(body_.strains[0].symbol.size()),
-        part_(spectrum_),
-        force_(spectrum_) {
-    // A bending wave's energy goes twice as fast as its phase.
-    const double peak = (scene.physics->model == Model::plate ? 2 : 1) * layer_damping *
-                        fastest_speed(scene, scene.sources[0].frequency) / (mesh.x.layer * mesh.x.spacing);
-    for (int i = 0; i < mesh.x.nodes; ++i) {
-      for (int j = 0; j < mesh.y.nodes; ++j)
-        layer_[mesh.index(i, j)] = peak * (std::pow(mesh.x.depth(i), 2) + std::pow(mesh.y.depth(j), 2));
-    }
-    const auto lock = lock_fftw_planner();
-    forward_ =
-        fftw_plan_dft_r2c_2d(mesh.rows(), mesh.row_length(), work_.data(), bins_of(part_), FFTW_ESTIMATE);
-    backward_ =
-        fftw_plan_dft_c2r_2d(mesh.rows(), mesh.row_length(), bins_of(part_), work_.data(), FFTW_ESTIMATE);
-  }
-  FourierIntegrator(const FourierIntegrator&) = delete;
-  FourierIntegrator& operator=(const FourierIntegrator&) = delete;
-  ~FourierIntegrator() override {
-    const auto lock = lock_fftw_planner();
-    fftw_destroy_plan(forward_);
-    fftw_destroy_plan(backward_);
-  }
-
-  const MeshArray& field() const override { return u_; }
-
-  void advance_frame() override {
-    [[maybe_unused]] const FlushSubnormals flush;
-    for (int step = 0; step < substeps(); ++step, ++steps_) {
-      find_elastic_force();
-      for (std::size_t i = 0; i < u_.size(); ++i) work_[i] /= body_.mass[i];
-      forcing_.add(static_cast<double>(steps_) * dt(), work_, [](std::ptrdiff_t) { return 1.0; });
-      // In the layer, each time derivative gains the damping.
-      for (std::size_t i = 0; i < u_.size(); ++i) {
-        const double friction = dt() * (damping_[i] / 2 + layer_[i]),
-                     spring = std::pow(dt() * layer_[i], 2) / 2;
-        earlier_[i] = (2 * u_[i] - (1 - friction + spring) * previous_[i] + dt() * dt() * work_[i]) /
-                      (1 + friction + spring);
-      }
-      earlier_.swap(previous_);
-      previous_.swap(u_);
-    }
-  }
-
- private:
-  static fftw_complex* bins_of(Spectrum& spectrum) {
-    return reinterpret_cast<fftw_complex*>(spectrum.data());
-  }
-
-  // Into `work_`.
-  void find_elastic_force() {
-    const double unit = 1 / static_cast<double>(u_.size()), by_rate = viscosity_ / (2 * dt());
-    for (std::size_t i = 0; i < u_.size(); ++i)
-      work_[i] = unit * (u_[i] + by_rate * (3 * u_[i] - 4 * previous_[i] + earlier_[i]));
-    fftw_execute_dft_r2c(forward_, work_.data(), bins_of(spectrum_));
-    std::ranges::fill(force_, 0);
-    for (const Strain& strain : body_.strains) {
-      for (std::size_t k = 0; k < part_.size(); ++k) part_[k] = strain.symbol[k] * spectrum_[k];
-      if (!strain.stiffness.empty()) {
-        fftw_execute(backward_);
-        for (std::size_t i = 0; i < u_.size(); ++i) work_[i] *= unit * strain.stiffness[i];
-        fftw_execute(forward_);
-      }
-      for (std::size_t k = 0; k < part_.size(); ++k) force_[k] -= std::conj(strain.symbol[k]) * part_[k];
-    }
-    fftw_execute_dft_c2r(backward_, bins_of(force_), work_.data());
-  }
-
-  Body body_;
-  Forcing forcing_;
-  double viscosity_;
-  MeshArray u_, previous_, earlier_, work_, damping_, layer_;
-  Spectrum spectrum_, part_, force_;
-  fftw_plan forward_ = nullptr, backward_ = nullptr;
-  std::int64_t steps_ = 0;
-};
-
-}  // namespace
 
 const char* main_name(const Physics& physics) {
   return physics.model == Model::mild_slope                                 ? "depth"
@@ -275,16 +15,16 @@ const char* main_name(const Physics& physics) {
 }
 
 Map phase_speeds(const Physics& physics, Map main_values, double frequency) {
-  const double omega = 2 * pi * frequency;
+  const double omega = 2 * std::numbers::pi * frequency;
   const auto by_law = [&](const laws::Law& law) {
     for (double& value : main_values) value = std::exp(law.log_c2(std::log(omega), value) / 2);
     return main_values;
   };
   if (physics.model == Model::elastic) return by_law(lamb_law_of(physics));
   if (physics.model == Model::mild_slope) return by_law(laws::WaterLaw(1000));
-  const Complex stiffening(1, omega * physics.viscosity);
+  const std::complex<double> stiffening(1, omega * physics.viscosity);
   for (double& value : main_values) {
-    const Complex wavenumber =
+    const std::complex<double> wavenumber =
         physics.model == Model::plate
             ? std::sqrt(omega * std::sqrt(12.0 / stiffening) / (physics.plate_speed * value))
             : omega / std::sqrt(value * stiffening);
@@ -297,9 +37,17 @@ double truth_frequency(const Scene& scene) {
   return scene.physics->frequency.value_or(scene.sources.front().frequency);
 }
 
-std::unique_ptr<Integrator> fourier_integrator(const Scene& scene, int refine) {
-  const Mesh mesh = periodic_mesh(scene, refine);
-  return std::make_unique<FourierIntegrator>(scene, mesh, make_body(scene, mesh));
+double mass_of(const Physics& physics, double c2, double density) {
+  return physics.model == Model::laplacian ? 1 / c2 : physics.is_pressure ? 1 / (density * c2) : density;
+}
+
+double stiffness_of(const Physics& physics, double c2, double density) {
+  return physics.model == Model::laplacian ? 1 : physics.is_pressure ? 1 / density : c2 * density;
+}
+
+Map sample_density(const Scene& scene, const SamplePoints& points) {
+  return scene.media.contains("density") ? sample_medium(scene, "density", points)
+                                         : Map(points.x.size() * points.y.size(), 1);
 }
 
 }  // namespace sdpinn

@@ -18,7 +18,13 @@ Map phase_speeds(const Physics& physics, Map main_values, double frequency);
 
 double truth_frequency(const Scene& scene);
 
-// Leapfrog, with derivatives by Fourier transforms and a damping layer. It shares no stencil with any method.
+// The models laplacian and divergence, as mass u_tt = div(stiffness grad u).
+double mass_of(const Physics& physics, double c2, double density);
+double stiffness_of(const Physics& physics, double c2, double density);
+// It is 1 where the scene has none.
+Map sample_density(const Scene& scene, const SamplePoints& points);
+
+// With derivatives by Fourier transforms. It shares no stencil with any method.
 std::unique_ptr<Integrator> fourier_integrator(const Scene& scene, int refine);
 
 }  // namespace sdpinn

@@ -53,7 +53,7 @@ void read_grid(const TomlTable& table, Scene& scene) {
 Physics read_physics(const TomlTable& table) {
   table.allow_only({"model", "viscosity", "anisotropy", "angle", "plate_speed", "poisson", "frequency",
                     "second_speed", "second_share", "steady", "pressure_speed", "shear_speed", "symmetric",
-                    "shows_slope"});
+                    "shows_slope", "field"});
   Physics physics;
   physics.model = choice<Model>(table, "model", {"laplacian", "divergence", "plate", "elastic", "mild-slope"},
                                 physics.model);
@@ -71,14 +71,31 @@ Physics read_physics(const TomlTable& table) {
   physics.shear_speed = table.get_or("shear_speed", physics.shear_speed);
   physics.symmetric = table.get_or("symmetric", physics.symmetric);
   physics.shows_slope = table.get_or("shows_slope", physics.shows_slope);
+  physics.is_pressure = table.get_or<std::string>("field", "displacement",
+                                                  Rule::one_of({"displacement", "pressure"})) == "pressure";
   return physics;
+}
+
+// One name for all sides, or a table with a name for each that does not absorb.
+void read_boundary(const TomlTable& table, Solver& solver) {
+  const std::vector<std::string> kinds{"absorbing", "fixed", "free"},
+      sides{"x_min", "x_max", "y_min", "y_max"};
+  if (table.kind("boundary") != TomlTable::Kind::table) {
+    solver.boundary = choice<Boundary>(table, "boundary", kinds, solver.boundary);
+    return;
+  }
+  const TomlTable each = table.table("boundary");
+  each.allow_only(sides);
+  for (std::size_t k = 0; k < sides.size(); ++k) {
+    if (each.has(sides[k])) solver.sides.at(k) = choice<Boundary>(each, sides[k], kinds);
+  }
 }
 
 Solver read_solver(const TomlTable& table) {
   table.allow_only({"fidelity", "refine", "order", "substeps", "boundary", "margin"});
   Solver solver;
   solver.fidelity = choice<Fidelity>(table, "fidelity", {"paper", "fine"}, solver.fidelity);
-  solver.boundary = choice<Boundary>(table, "boundary", {"absorbing", "fixed", "free"}, solver.boundary);
+  read_boundary(table, solver);
   solver.refine = table.get_or("refine", solver.refine, Rule::at_least(1));
   solver.order = table.get_or("order", solver.order);
   solver.substeps = table.get_or("substeps", solver.substeps, Rule::at_least(1));

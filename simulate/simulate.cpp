@@ -12,6 +12,7 @@
 
 #include "simulate/check_scene.hpp"
 #include "simulate/elastic_plate.hpp"
+#include "simulate/flux_integrator.hpp"
 #include "simulate/integrator.hpp"
 #include "simulate/mild_slope.hpp"
 #include "simulate/physics.hpp"
@@ -23,7 +24,22 @@ namespace {
 
 constexpr double infinity = std::numeric_limits<double>::infinity();
 
-bool is_elastic(const Scene& scene) { return scene.physics && scene.physics->model == Model::elastic; }
+enum class Scheme { leapfrog, runge_kutta, fourier, fluxes, voxels };
+
+Scheme scheme_for(const Scene& scene) {
+  if (!scene.physics) return is_wave_equation(scene.equation) ? Scheme::leapfrog : Scheme::runge_kutta;
+  if (scene.physics->model == Model::elastic) return Scheme::voxels;
+  // Beyond a step of 2 in the density, Fourier's wave is 1% off; beyond one of 4 it is 4%, and of 10, 13%.
+  constexpr double steepest_for_fourier = 3;
+  const double step = steepest_step_in_density(scene);
+  if (step <= steepest_for_fourier && reflecting_sides(scene) == 0) return Scheme::fourier;
+  if (has_flux_form(*scene.physics)) return Scheme::fluxes;
+  throw InputError(
+      fmt::format("medium.density has a step of a factor {:.3g}, and an anisotropic medium is simulated "
+                  "right only up to {}; "
+                  "leave physics.anisotropy out, or make the step gentler",
+                  step, steepest_for_fourier));
+}
 
 // In output cells; infinite where the equation carries no waves.
 double shortest_wavelength(const Scene& scene, const Maps& truth) {
@@ -49,17 +65,17 @@ double shortest_wavelength(const Scene& scene, const Maps& truth) {
 
 // For an error under 2% in the speed at order 2, and of less at the higher orders.
 // Fourier's derivatives are exact, up to where they are made to level off.
-double points_needed(const Scene& scene) {
+double points_needed(const Scene& scene, Scheme scheme) {
   const int order = scene.solver.fidelity == Fidelity::paper ? 2 : scene.solver.order;
-  if (is_elastic(scene)) return 10;
-  return scene.physics ? 4 : order == 2 ? 10 : order == 4 ? 7 : 5;
+  if (scheme == Scheme::voxels) return 10;
+  return scheme == Scheme::fourier ? 4 : order == 2 ? 10 : order == 4 ? 7 : 5;
 }
 
-int choose_refinement(const Scene& scene, double wavelength) {
+int choose_refinement(const Scene& scene, Scheme scheme, double wavelength) {
   if (scene.solver.fidelity == Fidelity::paper) return 1;
   if (scene.solver.refine > 0) return scene.solver.refine;
-  return static_cast<int>(
-      std::clamp(std::ceil(2 * points_needed(scene) / wavelength), scene.physics ? 2.0 : 3.0, 8.0));
+  return static_cast<int>(std::clamp(std::ceil(2 * points_needed(scene, scheme) / wavelength),
+                                     scheme == Scheme::fourier || scheme == Scheme::voxels ? 2.0 : 3.0, 8.0));
 }
 
 bool forces_the_region(const Source& source, const Grid& grid) {
@@ -78,25 +94,27 @@ bool forces_the_region(const Source& source, const Grid& grid) {
   return false;
 }
 
-SimulationNotes take_notes(const Scene& scene, const Integrator& integrator, double wavelength) {
+SimulationNotes take_notes(const Scene& scene, Scheme scheme, const Integrator& integrator,
+                           double wavelength) {
   const Mesh& mesh = integrator.mesh();
   const bool paper = scene.solver.fidelity == Fidelity::paper;
   SimulationNotes notes;
   notes.summary = fmt::format("solver: {} on {}{} nodes, {} for each output cell; {} step{} a frame",
-                              is_elastic(scene) ? "columns of voxels"
-                              : scene.physics   ? "Fourier"
-                                                : fmt::format("order {}", mesh.order),
+                              scheme == Scheme::voxels    ? "columns of voxels"
+                              : scheme == Scheme::fourier ? "Fourier"
+                                                          : fmt::format("order {}", mesh.order),
                               mesh.x.nodes, mesh.is_line() ? "" : fmt::format(" x {}", mesh.y.nodes),
                               mesh.refine, integrator.substeps(), integrator.substeps() == 1 ? "" : "s");
   if (std::isfinite(wavelength)) {
     notes.summary += fmt::format("; the shortest wavelength is {:.3g} output cells", wavelength);
   }
   const auto warn = [&](std::string text) { notes.warnings.push_back(std::move(text)); };
-  if (wavelength * mesh.refine < points_needed(scene)) {
+  if (wavelength * mesh.refine < points_needed(scene, scheme)) {
     warn(fmt::format(
         "the shortest wavelength has {:.3g} solver points and the scheme needs {}, so short waves "
         "travel too slowly; to approach the continuous equation, {}",
-        wavelength * mesh.refine, points_needed(scene), paper ? "use fine fidelity" : "raise solver.refine"));
+        wavelength * mesh.refine, points_needed(scene, scheme),
+        paper ? "use fine fidelity" : "raise solver.refine"));
   }
   if (wavelength < 2)
     warn("the shortest wavelength is under two output cells: the output is aliased in space");
@@ -148,13 +166,15 @@ class Simulation {
  private:
   std::unique_ptr<Integrator> start(const Scene& scene) {
     const double wavelength = shortest_wavelength(scene, true_maps(scene));
-    const int refine = choose_refinement(scene, wavelength);
-    auto integrator = (is_elastic(scene)                  ? elastic_plate_integrator
-                       : scene.physics                    ? fourier_integrator
-                       : is_wave_equation(scene.equation) ? wave_integrator
-                                                          : general_integrator)(scene, refine);
+    const Scheme scheme = scheme_for(scene);
+    auto integrator = (scheme == Scheme::voxels    ? elastic_plate_integrator
+                       : scheme == Scheme::fourier ? fourier_integrator
+                       : scheme == Scheme::fluxes  ? flux_integrator
+                       : scheme == Scheme::leapfrog
+                           ? wave_integrator
+                           : general_integrator)(scene, choose_refinement(scene, scheme, wavelength));
     if (notes_ == nullptr) return integrator;
-    const SimulationNotes found = take_notes(scene, *integrator, wavelength);
+    const SimulationNotes found = take_notes(scene, scheme, *integrator, wavelength);
     if (notes_->summary.empty()) notes_->summary = found.summary;
     std::ranges::copy_if(found.warnings, std::back_inserter(notes_->warnings),
                          [&](const auto& text) { return std::ranges::count(notes_->warnings, text) == 0; });
@@ -202,8 +222,8 @@ class Simulation {
     const auto integrator = start(scene);
     std::vector<std::complex<double>> answer(scene.grid.locations());
     std::complex<double> wavelet;
-    for (int period = 0, quiet = 0; period < most_periods && (period < fewest_periods || quiet < 2);
-         ++period) {
+    int quiet = 0;
+    for (int period = 0; period < most_periods && (period < fewest_periods || quiet < 2); ++period) {
       const auto before = answer;
       for (int frame = 1; frame <= frames_per_period; ++frame) {
         integrator->advance_frame();
@@ -222,6 +242,10 @@ class Simulation {
                   : 0;
       report(period + 1, 0);
     }
+    if (quiet < 2 && notes_ != nullptr)
+      notes_->warnings.push_back(fmt::format(
+          "the wave still rings after {} periods, so the frame is not steady; give the medium some alpha",
+          most_periods));
     Field parts;
     for (const auto& value : answer)
       parts.insert(parts.end(), {(value / wavelet).real(), (value / wavelet).imag()});

@@ -35,6 +35,30 @@ double reflection_of(const Scene& scene, double wavenumber) {
   return std::abs((u[14] - u[10] / turn) / (u[14] - u[10] * turn));
 }
 
+struct CylinderWave {
+  Amplitude bessel, hankel, bessel_slope, hankel_slope;  // J and H of the second kind
+};
+
+// Off the real axis by the multiplication theorem, which is a series in the orders above.
+CylinderWave cylinder_wave(int order, Amplitude z) {
+  const auto on_axis = [&](int n) {
+    const double sign = n < 0 && n % 2 != 0 ? -1 : 1;
+    return sign *
+           Amplitude(std::cyl_bessel_j(std::abs(n), z.real()), -std::cyl_neumann(std::abs(n), z.real()));
+  };
+  const auto value = [&](int n, bool is_bessel) {
+    const Amplitude lambda = z / z.real();
+    Amplitude sum, factor = std::pow(lambda, n);
+    for (int k = 0; k < 20; ++k) {
+      sum += factor * (is_bessel ? on_axis(n + k).real() : on_axis(n + k));
+      factor *= (1.0 - lambda * lambda) * z.real() / (2.0 * (k + 1));
+    }
+    return sum;
+  };
+  return {value(order, true), value(order, false), (value(order - 1, true) - value(order + 1, true)) / 2.0,
+          (value(order - 1, false) - value(order + 1, false)) / 2.0};
+}
+
 // A plate of thickness 1 then has the wavenumber 2 pi.
 Physics unit_plate() { return {.model = Model::plate, .plate_speed = std::sqrt(12.0) / unit_omega}; }
 
@@ -67,6 +91,84 @@ TEST_CASE("a step reflects by its impedances, and in the Laplacian's form by its
   CHECK(reflection_of(steady_line({.model = Model::divergence},
                                   {{"c2", stepping(1, 2.25)}, {"density", stepping(1, density)}}),
                       unit_omega) == Approx(std::abs(1.5 * density - 1) / (1.5 * density + 1)).margin(0.01));
+}
+
+TEST_CASE(
+    "a step in the density of up to 1000 passes on what its impedances say, of displacement or of pressure") {
+  const auto [density, speed] =
+      GENERATE(table<double, double>({{2, 1}, {10, 1}, {1000, 1}, {1e-3, 1}, {1.2e-3, 0.3}, {830, 4.3}}));
+  const bool is_pressure = GENERATE(false, true);
+  CAPTURE(density, speed, is_pressure);
+  const Scene scene = steady_line({.model = Model::divergence, .is_pressure = is_pressure},
+                                  {{"c2", stepping(1, speed * speed)}, {"density", stepping(1, density)}});
+  const auto u = simulate(scene).observation.phasors.at(0).u;
+  const Amplitude turn = std::polar(1.0, 4 * unit_omega * scene.grid.dx);
+  const double incident = std::abs((u[14] - u[10] * turn) / (turn - 1.0 / turn)), impedance = density * speed;
+  CHECK(reflection_of(scene, unit_omega) == Approx(std::abs(impedance - 1) / (impedance + 1)).margin(0.01));
+  CHECK(std::abs(u[70]) / incident ==
+        Approx(2 * (is_pressure ? impedance : 1) / (1 + impedance)).epsilon(0.012));
+}
+
+TEST_CASE("a disc of a thousandth of the density, or a thousand times it, scatters as Bessel's series says") {
+  constexpr double radius = 0.8, distance = 1.7, alpha = 1.5;
+  const double density = GENERATE(1e-3, 1e3);
+  Scene scene =
+      steady_line({.model = Model::divergence},
+                  {{"c2", {medium::Constant{2.25}}},
+                   {"alpha", {medium::Constant{alpha}}},
+                   {"density", {medium::Constant{1}, medium::Inclusion{1.2, 1.2, radius, density}}}});
+  scene.grid = {17, 17, 1, 0.15, 0.15, 1};
+  scene.sources = {source(SourceKind::tone, 1.2 - distance, 1.2, 1)};
+  const Amplitude k = std::sqrt(Amplitude(unit_omega * unit_omega, -unit_omega * alpha)) / 1.5;
+  const auto exact = [&](double x, double y) {
+    const double r = std::hypot(x, y);
+    Amplitude sum = r > radius ? cylinder_wave(0, k * std::hypot(x + distance, y)).hankel : 0;
+    for (int n = 0; n < 12; ++n) {
+      const CylinderWave rim = cylinder_wave(n, k * radius), here = cylinder_wave(n, k * std::max(r, 1e-3));
+      const Amplitude scattered = (density - 1) * rim.bessel * rim.bessel_slope /
+                                  (rim.hankel_slope * rim.bessel - density * rim.bessel_slope * rim.hankel);
+      sum +=
+          (n == 0 ? 1 : 2) * std::cos(n * std::atan2(y, -x)) * cylinder_wave(n, k * distance).hankel *
+          (r > radius ? scattered * here.hankel : (1.0 + scattered * rim.hankel / rim.bessel) * here.bessel);
+    }
+    return sum;
+  };
+  const auto u = simulate(scene).observation.phasors.at(0).u;
+  Amplitude shared;
+  double own = 0, expected = 0;
+  for (int i = 0; i < 17; ++i) {
+    for (int j = 0; j < 17; ++j) {
+      const Amplitude value = u[scene.grid.location(i, j)], truth = exact(0.15 * (i - 8), 0.15 * (j - 8));
+      shared += value * std::conj(truth);
+      own += std::norm(value);
+      expected += std::norm(truth);
+    }
+  }
+  CHECK(std::sqrt(1 - std::norm(shared) / (own * expected)) < 0.04);
+}
+
+TEST_CASE("an anisotropic medium with a steep step in its density is refused") {
+  Scene scene = steady_line({.model = Model::divergence, .anisotropy = 2},
+                            {{"c2", stepping(1, 1)}, {"density", stepping(1, 100)}});
+  scene.grid.ny = 4;
+  CHECK_THROWS_WITH(simulate(scene), Catch::Contains("medium.density has a step of a factor 100"));
+}
+
+TEST_CASE(
+    "a side that reflects gives the field of an image source, in every solver, while the others absorb") {
+  const Boundary wall = GENERATE(Boundary::fixed, Boundary::free);
+  const int side = GENERATE(0, 3), solver = GENERATE(0, 1, 2);
+  CAPTURE(wall, side, solver);
+  Scene open = uniform_scene({10, 8, 40, 0.1, 0.1, 0.05}, 0.2, 1, source(SourceKind::ricker, 0.4, 0.4, 1.5));
+  open.solver.refine = 2;
+  if (solver == 1) open.physics = Physics{.model = Model::divergence};
+  if (solver == 2) open.equation.terms.back().derivative = Derivative::divergence;
+  Scene walled = open;
+  walled.solver.sides[side] = wall;
+  Source& image = open.sources.emplace_back(open.sources[0]);
+  (side == 0 ? image.x : image.y) = side == 0 ? -0.4 : 1.0;
+  image.amplitude = wall == Boundary::fixed ? -1 : 1;
+  CHECK(relative_error(field_of(walled), field_of(open)) < 0.01);
 }
 
 TEST_CASE("a step in a plate's thickness reflects as Cremer and Heckl give it") {

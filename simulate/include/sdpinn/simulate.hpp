@@ -108,6 +108,8 @@ struct Solver {
   int substeps = 0;  // solver steps per frame, at least; more are taken where stability needs them
   Boundary boundary = Boundary::absorbing;
   std::optional<int> margin;  // output cells from the region to the boundary; empty: enough for the sources
+  // At the lowest x, the highest x, the lowest y and the highest y. An empty one is `boundary`.
+  std::array<std::optional<Boundary>, 4> sides = {};
 };
 
 // Media that no Equation states. Each may also have the map `alpha`.
@@ -130,6 +132,8 @@ struct Physics {
   double pressure_speed = 0, shear_speed = 0;  // of an elastic plate
   bool symmetric = false;                      // its sources pinch it, for S0, and do not bend it, for A0
   bool shows_slope = false;                    // water is seen by its slope along x, as a camera sees it
+  // In divergence form the field is a pressure: u_tt + alpha u_t = density c2 div(grad u / density).
+  bool is_pressure = false;
 };
 
 namespace body {
