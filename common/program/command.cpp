@@ -185,6 +185,7 @@ OptionTable describe(ReadOptions& options) {
 }
 
 void check_output(const std::filesystem::path& output, const std::filesystem::path& input) {
+  const InputLog log;
   InputLog::note(input);
   const AtomicFile trial(output);
 }
