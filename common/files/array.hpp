@@ -18,7 +18,7 @@ struct Array {
 
 constexpr std::size_t max_array_values = 1'000'000'000;
 
-// In bytes: the machine's, or less where a container or a batch job has set a limit.
+// In bytes: the machine's, or less where a container, a batch job or ulimit has set a limit.
 double memory_limit();
 
 // The number of values. Throws InputError, which begins with `what`, if it is above the limit.

@@ -105,8 +105,9 @@ struct Contents {
   };
   Format format = Format::text;
   std::vector<Variable> variables;
-  std::vector<Variable> booleans;  // open_contents moves them here: they can be masks, and nothing else
-  bool is_stored_dataset = false;  // sdpinn wrote it
+  std::vector<Variable> booleans;    // open_contents moves them here: they can be masks, and nothing else
+  bool is_stored_dataset = false;    // sdpinn wrote it
+  bool shows_zero_as_white = false;  // by a tag of TIFF's
   std::vector<std::string> warnings;
   std::vector<std::string> unreadable;     // what is named in the file but cannot be opened, and why
   std::string bad_label;                   // why a table's header gives no coordinates

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "common/files/side_array.hpp"
+#include "common/wording.hpp"
 
 namespace sdpinn {
 namespace {
@@ -41,12 +42,17 @@ Map from_array(const Variable& array, const MapReader& reader) {
 }  // namespace
 
 Map read_mask(const std::string& source, const Contents& contents, const Variable& field,
-              const MapReader& reader, const Grid& grid) {
+              const MapReader& reader, const Grid& grid, std::vector<std::string>& warnings) {
   const bool has_own = contents.is_stored_dataset && contents.named("has_mask") != nullptr &&
                        contents.named("mask") != nullptr;
   if (source.empty()) return has_own ? from_array(*contents.named("mask"), reader) : Map();
   const SideArray mask = side_array("mask", source, contents, field,
                                     [&](const Variable& array) { return reader.read(array).has_value(); });
+  if (mask.shows_zero_as_white)
+    warnings.push_back(fmt::format(
+        "a tag of {} tells viewers to show 0 as white, and writers disagree on it; the object is taken to be "
+        "where it is not 0, which they show black; if that is wrong, save the mask as PNG",
+        flag("mask", source)));
   return mask.is_image ? from_image(mask.variable, grid) : from_array(mask.variable, reader);
 }
 

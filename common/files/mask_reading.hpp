@@ -7,6 +7,6 @@ namespace sdpinn {
 
 // 1 on the object and 0 off it. Without `source` it is the mask that a stored dataset has, or empty.
 Map read_mask(const std::string& source, const Contents& contents, const Variable& field,
-              const MapReader& reader, const Grid& grid);
+              const MapReader& reader, const Grid& grid, std::vector<std::string>& warnings);
 
 }  // namespace sdpinn

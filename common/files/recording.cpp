@@ -139,12 +139,13 @@ Observation on_grid_of(const Layout& layout) {
   return observation;
 }
 
-void add_maps(const Clues& clues, const Layout& layout, const MapReader& maps, Dataset& dataset) {
+void add_maps(const Clues& clues, const Layout& layout, const MapReader& maps, Dataset& dataset,
+              std::vector<std::string>& warnings) {
   const Contents& contents = clues.contents;
   const Variable& field = clues.field.variable;
   Observation& observation = dataset.observation;
   observation.given = read_given(contents, field, maps, observation.grid);
-  observation.mask = read_mask(clues.options.mask, contents, field, maps, observation.grid);
+  observation.mask = read_mask(clues.options.mask, contents, field, maps, observation.grid, warnings);
   dataset.truth = read_truth(contents, field, maps);
   if (const Variable* at = contents.named("truth_frequency"); at != nullptr && at->is_attribute) {
     dataset.truth_frequency = at->values()[0];
@@ -186,7 +187,7 @@ Recording read_recording(const Contents& contents, const ReadOptions& options, R
   const MapReader maps = stored_grid.value_or(
       MapReader{[&](const Variable& map) { return arranged_like(map, field, layout.stored, "xyzp"); },
                 stored_map_shape(layout.stored)});
-  add_maps(clues, layout, maps, recording.dataset);
+  add_maps(clues, layout, maps, recording.dataset, warnings);
   check_mask(observation);
   PhaseReader phases(clues, layout, kind, warnings);
   if (kind.is_steady) {

@@ -48,7 +48,7 @@ SideArray side_array(const std::string& option, const std::string& source, const
       if (is_png(start) || is_jpeg(start)) return {brightness_of(read_picture(source)), true};
       const Contents other = with_booleans(open_contents(source));
       if (other.format == Contents::Format::tiff || other.format == Contents::Format::images)
-        return {other.variables.front(), true};
+        return {other.variables.front(), true, other.shows_zero_as_white};
       const Variable& array = array_in(other, option, fits);
       require_same_voxels(other, array, of_field, field);
       return {array};

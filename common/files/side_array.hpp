@@ -8,6 +8,7 @@ namespace sdpinn {
 struct SideArray {
   Variable variable;
   bool is_image = false;  // as [y, x], or a stack of them
+  bool shows_zero_as_white = false;
 };
 
 // `source` is a name as for --var, or a path. Of a file with several arrays it is the one that is named as

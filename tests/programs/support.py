@@ -22,8 +22,9 @@ def command(program: str, *arguments: object) -> list[str]:
     return [str(PROGRAMS / f"sdpinn-{program}"), *map(str, arguments)]
 
 
-def run(program: str, *arguments: object, status: int = 0) -> subprocess.CompletedProcess[str]:
-    finished = subprocess.run(command(program, *arguments), capture_output=True, text=True, check=False)
+def run(program: str, *arguments: object, status: int = 0, gigabytes: int = 0) -> subprocess.CompletedProcess[str]:
+    limit = ["prlimit", f"--as={gigabytes * 10**9}"] if gigabytes else []
+    finished = subprocess.run(limit + command(program, *arguments), capture_output=True, text=True, check=False)
     assert finished.returncode == status, finished.stderr
     return finished
 

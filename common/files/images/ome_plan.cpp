@@ -8,7 +8,10 @@
 #include <memory>
 
 #include "common/files/images/stack_plan.hpp"
+#include "common/files/units.hpp"
+#include "common/median.hpp"
 #include "common/text.hpp"
+#include "common/wording.hpp"
 
 namespace sdpinn {
 namespace {
@@ -22,6 +25,9 @@ struct XmlElement {
     return attributes.contains(key) ? attributes.at(key) : fallback;
   }
   double number(const std::string& key) const { return parse_number(get(key)).value_or(NAN); }
+  double seconds(const std::string& key) const {
+    return number(key) * unit_in_any_case(get(key + "Unit", "s")).factor;
+  }
   std::size_t index(const std::string& key) const { return number(key) >= 1 ? count_in(get(key)) : 0; }
 };
 
@@ -70,6 +76,7 @@ class OmePlanner {
     if (planes_.empty()) return {};
     lay_out();
     add_spacings();
+    add_times();
     return std::move(plan_);
   }
 
@@ -151,8 +158,7 @@ class OmePlanner {
                                     {"dy", "PhysicalSizeY"},
                                     {"dz", "PhysicalSizeZ"},
                                     {"dt", "TimeIncrement"}}) {
-      plan_.add_spacing(name, pixels.number(key),
-                        pixels.get(key + "Unit", key == "TimeIncrement" ? "s" : "um"));
+      if (key != "TimeIncrement") plan_.add_spacing(name, pixels.number(key), pixels.get(key + "Unit", "um"));
       const auto differs = [&, stated = key](const XmlElement* other) {
         return other->get(stated) != pixels.get(stated);
       };
@@ -160,13 +166,40 @@ class OmePlanner {
         plan_.warnings.push_back(
             fmt::format("its series differ in {}, and {} is the first one's", key, name));
     }
-    const std::size_t axis = 1 + order_.find('T'), frames = plan_.axes[axis].length;
+  }
+
+  // In seconds; none unless each frame has one, and they rise.
+  std::vector<double> recorded_times() const {
+    const std::size_t axis = 1 + order_.find('T');
     std::vector<double> times;
-    for (std::size_t t = first_[axis]; t < first_[axis] + frames && moments_.contains({first_[0], t}); ++t)
-      times.push_back(moments_.at({first_[0], t})->number("DeltaT"));
-    if (frames > 1 && times.size() == frames && !plan_.has_spacing("dt"))
-      plan_.spacings.push_back(
-          in_memory("time", {frames}, times, moments_.at({first_[0], first_[axis]})->get("DeltaTUnit", "s")));
+    for (std::size_t t = first_[axis]; t < first_[axis] + plan_.axes[axis].length; ++t) {
+      if (!moments_.contains({first_[0], t})) return {};
+      times.push_back(moments_.at({first_[0], t})->seconds("DeltaT"));
+    }
+    const bool rise = std::ranges::is_sorted(times) && times.back() > times.front();
+    return rise ? times : std::vector<double>();
+  }
+
+  // TimeIncrement is the interval that was asked for, which a camera may not have kept.
+  void add_times() {
+    const double asked = images_[first_[0]]->seconds("TimeIncrement");
+    const std::vector<double> times = recorded_times();
+    std::vector<double> steps;
+    for (std::size_t t = 1; t < times.size(); ++t) steps.push_back(times[t] - times[t - 1]);
+    // Stamps that jitter keep the mean step, and dropped frames the median.
+    const auto is_asked = [&](double step) { return std::abs(step / asked - 1) <= 0.01; };
+    const double mean =
+        steps.empty() ? asked : (times.back() - times.front()) / static_cast<double>(steps.size());
+    if (is_asked(mean) || is_asked(median_of(steps))) {
+      plan_.add_spacing("dt", asked, "s");
+    } else if (asked > 0) {
+      plan_.warnings.push_back(
+          fmt::format("its TimeIncrement is {:.6g} s, but by their own times its planes lie {:.6g} s apart; "
+                      "those are used unless you give {}",
+                      asked, mean, flag("dt")));
+    }
+    if (!times.empty() && !is_asked(mean))
+      plan_.spacings.push_back(in_memory("time", {times.size()}, times, "s"));
   }
 
   std::size_t pages_, channels_a_page_, listed_ = 0;

@@ -3,8 +3,10 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 
 #include "common/files/images/tiff_file.hpp"
+#include "common/files/units.hpp"
 #include "common/text.hpp"
 #include "common/wording.hpp"
 
@@ -22,14 +24,42 @@ std::string imagej_setting(const std::string& description, const std::string& ke
                      "\\u00B5", "u");
 }
 
+// Programs write a screen's or a printer's dots per inch where they know no scale, and some convert them.
+bool is_of_a_device(double per_inch) {
+  constexpr std::array usual{72, 75, 90, 96, 100, 120, 144, 150, 180, 200, 240, 300, 350, 400, 600, 1200};
+  constexpr double rounding = 5e-4;  // 28.35 and 28.34 stand for 28.346
+  return std::ranges::any_of(usual, [&](int dots) { return std::abs(per_inch / dots - 1) < rounding; });
+}
+
+// `unit` is that of x. The resolution is in pixels to it.
+void add_resolution(const TiffFile& file, const std::string& unit, const std::string& y_unit,
+                    StackPlan& plan) {
+  const std::optional<Unit> known = unit_named(unit);
+  const double inches = known && known->factor >= 0.01 ? known->factor / unit_named("inch")->factor : NAN;
+  if (!plan.has_spacing("dx") && is_of_a_device(file.resolution().x / inches)) {
+    plan.warnings.push_back(fmt::format(
+        "its resolution is a screen's or a printer's, {:.0f} dots per inch, and is not taken for the scene's",
+        file.resolution().x / inches));
+    return;
+  }
+  plan.add_spacing("dx", 1 / file.resolution().x, unit);
+  plan.add_spacing("dy", 1 / file.resolution().y, y_unit);
+}
+
 void add_imagej_spacings(const TiffFile& file, StackPlan& plan) {
   const auto text = [&](const char* key) { return imagej_setting(file.description(), key); };
   const auto number = [&](const char* key) { return parse_number(text(key)).value_or(0); };
   const auto unit_along = [&](const char* key) { return text(key).empty() ? text("unit") : text(key); };
   if (!text("unit").empty() && !text("unit").starts_with("pixel")) {
-    plan.add_spacing("dx", 1 / file.resolution().x, text("unit"));
-    plan.add_spacing("dy", 1 / file.resolution().y, unit_along("yunit"));
+    add_resolution(file, text("unit"), unit_along("yunit"), plan);
     plan.add_spacing("dz", number("spacing"), unit_along("zunit"));
+    // ImageJ leaves out a spacing of exactly 1.
+    plan.is_dz_implied = text("spacing").empty() && number("slices") > 1 && plan.has_spacing("dx");
+    if (plan.is_dz_implied) plan.add_spacing("dz", 1, unit_along("zunit"));
+    if (plan.is_dz_implied && number("frames") > 1)
+      plan.warnings.push_back(fmt::format(
+          "it states no spacing of its slices, by which ImageJ means 1 {}; if they lie otherwise, give {}",
+          in_quotes(unit_along("zunit")), flag("dz")));
   }
   plan.add_spacing("dt", number("finterval"), text("tunit"));
   if (!plan.has_spacing("dt") && number("fps") > 0) {
@@ -107,15 +137,13 @@ bool StackPlan::has_spacing(const std::string& name) const {
 StackPlan plan_of(const TiffFile& file) {
   const std::string& description = file.description();
   std::optional<StackPlan> ome = ome_plan(description, file.pages(), file.form().channels);
-  StackPlan plan = ome ? std::move(*ome)
-                   : description.starts_with("ImageJ=") || description.starts_with("SCIFIO=")
-                       ? imagej_plan(file)
-                       : shaped_plan(file);
+  StackPlan plan = ome ? std::move(*ome) : file.is_from_imagej() ? imagej_plan(file) : shaped_plan(file);
   // Dots per inch are a printer's, and say nothing of the scene.
-  if (file.resolution().is_per_centimetre) {
-    plan.add_spacing("dx", 1 / file.resolution().x, "cm");
-    plan.add_spacing("dy", 1 / file.resolution().y, "cm");
-  }
+  if (file.resolution().is_per_centimetre) add_resolution(file, "cm", "cm", plan);
+  if (file.has_colour_palette() && !file.is_from_imagej())
+    plan.warnings.emplace_back(
+        "its pixels are indices into a palette of colours, and are read as they are; that is right for a "
+        "colour scale, but not for a photograph, which should be saved as grey or RGB");
   std::erase_if(plan.axes, [](const StackAxis& axis) { return axis.length == 1; });
   return plan;
 }

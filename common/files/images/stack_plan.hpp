@@ -19,6 +19,7 @@ struct StackPlan {
   std::vector<StackAxis> axes;     // the slowest first; none: the pages are one plain run
   std::vector<std::size_t> pages;  // of each place along them; empty: in the file's order
   std::vector<Variable> spacings;  // dx, dy, dz, dt or the times
+  bool is_dz_implied = false;      // by the absence of one
   std::vector<std::string> warnings;
 
   // Unless it is not positive, or there is one of that name.

@@ -45,8 +45,8 @@ void find_time(StackPlan& plan) {
                     : plan.axes.size() == 1 ? plan.axes.begin()
                                             : first(Kind::slice);
   if (axis == plan.axes.end() || axis->kind == Kind::series) return;
-  const bool is_in_doubt =
-      axis->kind == Kind::channel || (axis->kind == Kind::slice && plan.has_spacing("dz"));
+  const bool is_in_doubt = axis->kind == Kind::channel ||
+                           (axis->kind == Kind::slice && plan.has_spacing("dz") && !plan.is_dz_implied);
   if (is_in_doubt && !plan.has_spacing("dt"))
     plan.warnings.push_back(
         fmt::format("it has no frames, so its {} {} are taken for frames in time unless {} says otherwise",
@@ -121,6 +121,7 @@ Contents tiff_contents(const std::filesystem::path& path, std::string_view bytes
   contents.variables = std::move(plan.spacings);
   contents.variables.insert(contents.variables.begin(), std::move(stack));
   contents.warnings = std::move(plan.warnings);
+  contents.shows_zero_as_white = file->shows_zero_as_white();
   if (file->is_turned()) contents.warnings.emplace_back(turned_picture_warning);
   return contents;
 }

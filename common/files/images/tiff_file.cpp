@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <cmath>
 
 #include "common/files/bytes.hpp"
 
@@ -30,6 +31,9 @@ TiffFile::TiffFile(const std::filesystem::path& path) : tiff_(nullptr, TIFFClose
   turn_to(0);
   description_ = field<const char*>(TIFFTAG_IMAGEDESCRIPTION, "");
   is_turned_ = field<std::uint16_t>(TIFFTAG_ORIENTATION, ORIENTATION_TOPLEFT) != ORIENTATION_TOPLEFT;
+  shows_zero_as_white_ =
+      field<std::uint16_t>(TIFFTAG_PHOTOMETRIC, PHOTOMETRIC_MINISBLACK) == PHOTOMETRIC_MINISWHITE;
+  has_colour_palette_ = std::ranges::any_of(palette_greys(), [](double grey) { return std::isnan(grey); });
   resolution_ = {field(TIFFTAG_XRESOLUTION, 0.0F), field(TIFFTAG_YRESOLUTION, 0.0F),
                  field<std::uint16_t>(TIFFTAG_RESOLUTIONUNIT, RESUNIT_NONE) == RESUNIT_CENTIMETER};
   if (field<std::uint16_t>(TIFFTAG_COMPRESSION, COMPRESSION_NONE) == COMPRESSION_NONE && form_.bits % 8 == 0)
@@ -58,6 +62,19 @@ char TiffFile::page_kind() const {
          : format == SAMPLEFORMAT_INT  ? 'i'
          : format == SAMPLEFORMAT_UINT ? 'u'
                                        : '?';
+}
+
+std::vector<double> TiffFile::palette_greys() const {
+  const std::uint16_t *red = nullptr, *green = nullptr, *blue = nullptr;
+  if (field<std::uint16_t>(TIFFTAG_PHOTOMETRIC, PHOTOMETRIC_MINISBLACK) != PHOTOMETRIC_PALETTE ||
+      kind_ != 'u' || form_.bits > 16 || form_.channels > 1 ||
+      TIFFGetField(tiff_.get(), TIFFTAG_COLORMAP, &red, &green, &blue) == 0)
+    return {};
+  constexpr double levels_in_one_of_255 = 257;
+  std::vector<double> greys(1U << static_cast<unsigned>(form_.bits));
+  for (std::size_t k = 0; k < greys.size(); ++k)
+    greys[k] = red[k] == green[k] && green[k] == blue[k] ? red[k] / levels_in_one_of_255 : NAN;
+  return greys;
 }
 
 void TiffFile::find_pages() {
@@ -126,9 +143,9 @@ std::vector<double> TiffFile::read_page(std::size_t page) {
   const std::size_t together =
       field<std::uint16_t>(TIFFTAG_PLANARCONFIG, PLANARCONFIG_CONTIG) == PLANARCONFIG_CONTIG ? form_.channels
                                                                                              : 1;
-  if (checked_size({height, width, together}, "a tile") == 0) fail_as_damaged();
+  std::vector<double> values(checked_size({form_.height, form_.width, form_.channels}, "has a page that"));
+  if (checked_size({height, width, together}, "has a tile that") == 0) fail_as_damaged();
   std::string bytes(height * ((width * together * form_.bits + 7) / 8), '\0');
-  std::vector<double> values(checked_size({form_.height, form_.width, form_.channels}, "a page"));
   const std::size_t across = (form_.width - 1) / width + 1, down = (form_.height - 1) / height + 1;
   for (std::size_t tile = 0; tile < across * down * (form_.channels / together); ++tile) {
     if ((is_tiled ? TIFFReadEncodedTile : TIFFReadEncodedStrip)(file, tile, bytes.data(), std::ssize(bytes)) <
@@ -144,6 +161,11 @@ std::vector<double> TiffFile::read_page(std::size_t page) {
       }
     }
   }
+  // ImageJ's palette only says how to show what was measured.
+  const std::vector<double> greys =
+      is_from_imagej() || has_colour_palette_ ? std::vector<double>() : palette_greys();
+  if (!greys.empty())
+    std::ranges::for_each(values, [&](double& value) { value = greys[static_cast<std::size_t>(value)]; });
   return values;
 }
 

@@ -18,12 +18,17 @@ class TiffFile {
 
   std::size_t pages() const { return offsets_.size(); }
   const PictureForm& form() const { return form_; }
-  // [height, width, channels]
+  // [height, width, channels]. A palette's indices become its greys, if it has no colours.
   std::vector<double> read_page(std::size_t page);
 
   // These are the first page's.
   const std::string& description() const { return description_; }
   bool is_turned() const { return is_turned_; }
+  bool is_from_imagej() const {
+    return description_.starts_with("ImageJ=") || description_.starts_with("SCIFIO=");
+  }
+  bool has_colour_palette() const { return has_colour_palette_; }
+  bool shows_zero_as_white() const { return shows_zero_as_white_; }
   struct Resolution {
     double x = 0, y = 0;  // pixels to the unit
     bool is_per_centimetre = false;
@@ -41,6 +46,8 @@ class TiffFile {
   T field(std::uint32_t tag, T fallback) const;
   PictureForm page_form() const;
   char page_kind() const;
+  // Of the current page: the grey of each index, or NaN for a colour. Empty without a palette.
+  std::vector<double> palette_greys() const;
   void find_pages();
   void turn_to(std::size_t page);
   void check_encoding() const;
@@ -51,7 +58,7 @@ class TiffFile {
   PictureForm form_;
   char kind_ = 0;  // as NumberType's
   std::string description_;
-  bool is_turned_ = false;
+  bool is_turned_ = false, has_colour_palette_ = false, shows_zero_as_white_ = false;
   Resolution resolution_;
   std::optional<Raw> raw_;
 };
