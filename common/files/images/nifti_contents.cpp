@@ -61,6 +61,53 @@ std::vector<double> read_voxels(const fs::path& path, const NiftiHeader& header,
   return from_column_major(counts_of(box), std::move(values)).values;
 }
 
+// Each of the voxels' axes as a direction in the world.
+std::array<double, 9> voxel_axes(const VoxelFrame& frame) {
+  std::array<double, 9> axes{};
+  for (std::size_t k = 0; k < axes.size(); ++k) axes[k] = frame.rows[4 * (k % 3) + k / 3] / frame.step(k / 3);
+  return axes;
+}
+
+// A box of a field whose fifth axis holds vectors along the world's axes, with them along the voxels'.
+std::vector<double> read_turned(const fs::path& path, const NiftiHeader& header, const VoxelFrame& frame,
+                                const Slices& box, Part part) {
+  Slices with_all = box;
+  with_all[4] = {0, 3};
+  const std::vector<double> world = read_voxels(path, header, with_all, part);
+  const std::array<double, 9> axes = voxel_axes(frame);
+  const std::size_t stride = strides_of(counts_of(with_all))[4];
+  std::vector<double> turned(world.size());
+  for (std::size_t i = 0; i < world.size(); ++i) {
+    const std::size_t axis = i / stride % 3;
+    for (std::size_t k = 0; k < 3; ++k) {
+      if (axes[3 * axis + k] != 0) turned[i] += axes[3 * axis + k] * world[i - axis * stride + k * stride];
+    }
+  }
+  Slices wanted = whole(counts_of(with_all));
+  wanted[4] = box[4];
+  return sliced({counts_of(with_all), std::move(turned)}, wanted);
+}
+
+void follow_intent(const fs::path& path, const NiftiHeader& header, Contents& contents) {
+  const std::optional<VoxelFrame> frame = header.sform ? header.sform : header.qform;
+  if (!frame || header.shape.size() < 5 || header.shape[4] != 3) return;
+  const std::array<double, 9> axes = voxel_axes(*frame);
+  constexpr double aligned = 0.9999;  // the cosine of under a degree
+  if (header.intent == NiftiHeader::Intent::displacement) {
+    contents.variables.front().load = [=](const Slices& box, Part part) {
+      return read_turned(path, header, *frame, box, part);
+    };
+    if (std::min({axes[0], axes[4], axes[8]}) < aligned)
+      contents.warnings.emplace_back(
+          "by its intent, its displacements lie along the world's axes, so they are turned to the voxels'");
+  } else if (header.intent == NiftiHeader::Intent::vector &&
+             std::min({std::abs(axes[0]), std::abs(axes[4]), std::abs(axes[8])}) < aligned) {
+    contents.warnings.emplace_back(
+        "its voxels' axes are not the world's, and its intent does not say which its vectors follow; they "
+        "are taken to follow the voxels', so if it is the world's, save it with the intent 1006");
+  }
+}
+
 void check_length(const fs::path& path, const NiftiHeader& header) {
   double needed = header.type.width * (header.is_complex ? 2.0 : 1.0);
   for (const std::size_t length : header.shape) needed *= static_cast<double>(length);
@@ -80,7 +127,8 @@ std::vector<std::string> dimensions_of(const NiftiHeader& header) {
   } else if (!header.is_complex && fourth >= fewest_phases) {
     names[3] = "time";
   }
-  if (names.size() > 4 && header.shape[4] <= 3 && (header.is_vector || fourth == 1 || !names[3].empty()))
+  if (names.size() > 4 && header.shape[4] <= 3 &&
+      (header.intent != NiftiHeader::Intent::other || fourth == 1 || !names[3].empty()))
     names[4] = "component";
   return names;
 }
@@ -199,6 +247,7 @@ Contents nifti_contents(const fs::path& path) {
       {"u", header.shape, header.is_complex,
        [=](const Slices& box, Part part) { return read_voxels(*data, header, box, part); }, dimensions,
        std::vector<std::string>(dimensions.size())});
+  follow_intent(*data, header, contents);
   add_geometry(header, contents);
   if (dimensions.size() > 3) add_fourth_axis(header, dimensions[3], contents);
   return contents;

@@ -118,7 +118,8 @@ NiftiHeader parse_stored(std::string_view bytes, int version, bool is_big_endian
   }
   header.description.assign(stored.descrip, strnlen(stored.descrip, sizeof stored.descrip));
   if (is_analyze) return header;
-  header.is_vector = stored.intent_code == NIFTI_INTENT_DISPVECT || stored.intent_code == NIFTI_INTENT_VECTOR;
+  if (stored.intent_code == NIFTI_INTENT_VECTOR) header.intent = NiftiHeader::Intent::vector;
+  if (stored.intent_code == NIFTI_INTENT_DISPVECT) header.intent = NiftiHeader::Intent::displacement;
   header.length_unit = nifti_unit_name(XYZT_TO_SPACE(stored.xyzt_units));
   header.fourth_unit = nifti_unit_name(XYZT_TO_TIME(stored.xyzt_units));
   header.fourth_start = std::isfinite(stored.toffset) ? as_typed(stored.toffset) : 0;

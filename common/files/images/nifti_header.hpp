@@ -24,7 +24,10 @@ struct NiftiHeader {
   Shape shape;                    // the first axis is the fastest
   std::array<double, 4> steps{};  // along x, y, z and the fourth axis
   NumberType type;
-  bool is_complex = false, is_vector = false;
+  bool is_complex = false;
+  // The standard has a displacement along the world's axes. Of another vector it does not say.
+  enum class Intent { other, vector, displacement };
+  Intent intent = Intent::other;
   bool is_pair = false;  // its data are in a file of their own
   std::uint64_t offset = 0;
   double slope = 1, intercept = 0;
