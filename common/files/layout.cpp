@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/files/units.hpp"
 #include "common/observation.hpp"
 #include "common/text.hpp"
 #include "common/wording.hpp"
@@ -33,9 +34,7 @@ class LayoutFinder {
     if (stored_.has('c')) layout_.components = length_of('c');
     if (is_steady_ || stored_.has('f')) add_frequencies();
     is_steady_ ? void(layout_.t.length = 0) : add_time();
-    // A flag's number has no unit.
-    if (!options_.dx && !(options_.dy && layout_.spatial_letters()[0] == 'y'))
-      layout_.length_unit = spacings_.length_unit();
+    if (!are_lengths_from_flags_) layout_.length_unit = spacings_.length_unit();
     if (!options_.dt && !is_steady_) layout_.time_unit = spacings_.time_unit();
     return std::move(layout_);
   }
@@ -85,13 +84,48 @@ class LayoutFinder {
   }
 
   const std::optional<double>& flag_for(char letter) const {
-    return letter == 'x' ? options_.dx : letter == 'y' ? options_.dy : options_.dz;
+    const std::optional<double>& own = letter == 'x'   ? options_.dx
+                                       : letter == 'y' ? options_.dy
+                                                       : options_.dz;
+    if (own) return own;
+    // A plane of x and z, or a line along y, takes the flag of either of its names.
+    if (letter == layout_.spatial_letters()[0]) return options_.dx;
+    return letter == 'z' && !stored_.has('y') ? options_.dy : own;
+  }
+
+  // Flags alone have no unit. Beside spacings that the file states with one they are in metres, unless that
+  // would make a voxel absurdly long and the file's unit would not.
+  void settle_unit_of_flags() {
+    constexpr double longest_voxel = 30;  // over its width; about halfway from 1 to 1000, in the logarithm
+    std::vector<std::string> unheard;
+    Spacings of_file(clues_, stored_, unheard);
+    std::optional<double> flagged;
+    std::optional<Axis> kept;
+    for (const char letter : layout_.spatial_letters()) {
+      if (flag_for(letter)) flagged = flag_for(letter);
+      if (!flag_for(letter) && !kept) kept = of_file.stated(letter, std::nullopt);
+    }
+    if (!flagged) return;
+    const std::string& unit = of_file.length_unit();
+    are_lengths_from_flags_ = unit.empty();
+    if (unit.empty()) return;
+    const auto is_near = [&](double step) {
+      return std::abs(std::log(step / std::abs(kept->step))) < std::log(longest_voxel);
+    };
+    const bool is_in_files_unit = !is_near(*flagged / unit_named(unit)->factor) && is_near(*flagged);
+    spacings_.use_length_unit(is_in_files_unit ? unit : "m");
+    if (is_in_files_unit)
+      warnings_.push_back(
+          fmt::format("the spacing {0:.6g} is taken in {1}, as the file's are, since {0:.6g} m would be out "
+                      "of all proportion to them",
+                      *flagged, unit));
   }
 
   void add_grid() {
     const std::string letters = layout_.spatial_letters();
     const char first = letters[0];
-    std::optional<Axis> x = spacings_.stated(first, flag_for(first) ? flag_for(first) : options_.dx);
+    settle_unit_of_flags();
+    std::optional<Axis> x = spacings_.stated(first, flag_for(first));
     layout_.x = spacings_.required(first, x ? x : spacings_.by_length(first));
     if (letters.size() > 1) layout_.y = further_axis(letters[1], first, layout_.x.uneven.empty());
     if (letters.size() > 2) {
@@ -116,13 +150,11 @@ class LayoutFinder {
   Axis further_axis(char letter, char first, bool may_be_like_x) {
     Axis like_x{length_of(letter), 0, std::abs(layout_.x.step) / stride_of(first) * stride_of(letter),
                 "as dx"};
-    // A plane of x and z takes the flag of either of its names.
-    const bool takes_dy = letter == 'z' && !options_.dz && !stored_.has('y');
-    std::optional<Axis> own = spacings_.stated(letter, takes_dy ? options_.dy : flag_for(letter));
+    std::optional<Axis> own = spacings_.stated(letter, flag_for(letter));
     if (!own && !options_.dx && layout_.x.has_coordinates) own = spacings_.by_length(letter);
     if (!own && may_be_like_x) return like_x;
     Axis axis = spacings_.required(letter, own);
-    if (options_.dx && !flag_for(letter) && !(takes_dy && options_.dy) && std::abs(axis.step) != like_x.step)
+    if (options_.dx && !flag_for(letter) && std::abs(std::abs(axis.step) / like_x.step - 1) > 1e-6)
       warnings_.push_back(fmt::format("{0} leaves the file's d{1} = {2:.6g} as it is; give {3} too",
                                       flag("dx"), letter, axis.step, flag(fmt::format("d{}", letter))));
     return axis;
@@ -204,7 +236,7 @@ class LayoutFinder {
   const Clues& clues_;
   const ReadOptions& options_;
   std::vector<std::string>& warnings_;
-  bool is_steady_;
+  bool is_steady_, are_lengths_from_flags_ = false;
   NamedAxes stored_;
   Spacings spacings_;
   Layout layout_;

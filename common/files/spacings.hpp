@@ -30,6 +30,9 @@ class Spacings {
   // Those of the samples that were taken of the axis `letter`.
   std::vector<double> taken(Coordinates coordinates, char letter);
 
+  // Call it before any length is asked for. Flags are then in this unit, and the file's lengths are brought
+  // to it.
+  void use_length_unit(const std::string& unit) { length_unit_ = unit; }
   // Empty unless the file states them.
   const std::string& length_unit() const { return length_unit_; }
   const std::string& time_unit() const { return time_unit_; }

@@ -183,3 +183,36 @@ def test_a_volume_as_a_table_and_as_netcdf() -> None:
     places = {name: xarray.DataArray(table[:, k]) for k, name in enumerate("xyz")}
     np.testing.assert_allclose(table[:, 3], maps.speed.sel(places, method="nearest"), rtol=1e-7)
     assert len(table) == maps.speed.size
+
+
+@pytest.mark.parametrize(("intent", "is_turned"), [("displacement vector", True), ("vector", False)])
+def test_a_displacement_lies_along_the_worlds_axes(intent: str, is_turned: bool) -> None:
+    axes = Rotation.from_euler("xz", [12, 100], degrees=True).as_matrix() * [1, -1, 1]
+    along_voxels = np.random.default_rng(1).normal(size=(6, 5, 4, 1, 3, 2)).astype("f4").view("c8")[..., 0]
+    stored = (along_voxels @ axes.T).astype("c8") if is_turned else along_voxels
+    image = nibabel.Nifti1Image(stored, nibabel.affines.from_matvec(axes * [2, 2, 3]))
+    image.header.set_intent(intent)
+    image.to_filename("vectors.nii")
+    found = read("vectors.nii")
+    np.testing.assert_allclose(found.u[0], np.moveaxis(along_voxels[..., 0, :], -1, 0), atol=1e-5)
+    assert "its intent" in found.echo
+    np.testing.assert_allclose(read("vectors.nii", "--var", "u[..., 1]").u[0], along_voxels[..., 0, 1], atol=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("flags", "spacings", "unit"),
+    [
+        ("--dz 0.004", [0.002, 0.002, 0.004], "m"),
+        ("--dx 0.001", [0.001, 0.002, 0.003], "m"),
+        ("--dy 0.001 --dz 0.004", [0.002, 0.001, 0.004], "m"),
+        ("--dz 4", [2, 2, 4], "mm"),
+        ("--dx 5 --dy 6 --dz 7", [5, 6, 7], None),
+    ],
+)
+def test_a_flag_for_one_spacing_leaves_the_others_their_size(flags: str, spacings: list[float], unit: str) -> None:
+    image = nibabel.Nifti1Image(np.random.default_rng(1).normal(size=(6, 5, 4)).astype("c8"), np.diag([2, 2, 3, 1]))
+    image.header.set_xyzt_units("mm")
+    image.to_filename("volume.nii")
+    stored = read("volume.nii", *flags.split()).stored
+    assert [stored[f"@d{axis}"] for axis in "xyz"] == pytest.approx(spacings)
+    assert stored.get("@dx_units") == unit
