@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "common/files/points.hpp"
+#include "common/files/table.hpp"
 #include "common/files/units.hpp"
 #include "common/text.hpp"
 #include "common/wording.hpp"
@@ -55,8 +56,21 @@ void Spacings::adopt(Coordinates& coordinates) {
   coordinates.unit = length_unit_;
 }
 
+// Solvers often save the edges of their cells, or the time after their last frame.
+void Spacings::drop_extra_end(char letter, Coordinates& coordinates) {
+  std::vector<double>& values = coordinates.values;
+  if (values.size() != stored_[letter].whole_length + 1 || !is_ramp(values)) return;
+  for (std::size_t i = 0; letter != 't' && i + 1 < values.size(); ++i)
+    values[i] = (values[i] + values[i + 1]) / 2;
+  values.pop_back();
+  warnings_.push_back(fmt::format(
+      "the coordinates {} have one value more than the axis {}, so {}", coordinates.source, letter,
+      letter == 't' ? "the last is left out" : "they are taken for the edges of its cells"));
+}
+
 std::vector<double> Spacings::taken(Coordinates coordinates, char letter) {
   const StoredAxis& axis = stored_[letter];
+  if (letter != 'p' && letter != 'f' && !clues_.options.axes.empty()) drop_extra_end(letter, coordinates);
   if (!coordinates.fits(axis)) {
     throw InputError(fmt::format(
         "the coordinates {} do not fit {} with axes {}, which has {} along {}; check {}{}",

@@ -38,6 +38,7 @@ class Spacings {
   const std::string& time_unit() const { return time_unit_; }
 
  private:
+  void drop_extra_end(char letter, Coordinates& coordinates);
   void adopt(Coordinates& coordinates);
   Axis by_spacing(char letter, Coordinates spacing, const std::optional<Coordinates>& coordinates);
   Axis measured(char letter, Coordinates coordinates);

@@ -178,3 +178,11 @@ def test_rows_of_an_ordinary_scan_raise_no_doubt(wavenumber: float) -> None:
 )
 def test_spacings_of_the_outside_cases(name: str, spacings: list[float]) -> None:
     assert read(outside(f"cases/{name}")).spacings == pytest.approx(spacings, rel=1e-4)
+
+
+def test_coordinates_with_one_value_more_are_a_solvers_last_time_or_its_cells_edges() -> None:
+    np.savez("solved.npz", u=waves(), x=DX * np.arange(15), y=DY * np.arange(12), t=DT * np.arange(65))
+    found = read("solved.npz", "--axes", "xyt")
+    found.check(waves())
+    assert found.stored["x"][0] == pytest.approx(DX / 2)
+    assert found.echo.count("one value more") == 2
