@@ -30,22 +30,40 @@ void check_slices(const Observation& observation) {
     throw InputError("a volume needs sensors on a grid, and these are scattered; put them on one");
 }
 
+// The fits work in single precision, with the squares of such ratios.
+void check_proportions(const Grid& grid) {
+  constexpr double longest_cell = 1e6;  // over its width
+  std::vector<double> steps{grid.dx, grid.dy, grid.dz};
+  steps.resize(grid.is_volume() ? 3 : grid.is_line() ? 1 : 2);
+  if (std::ranges::max(steps) > longest_cell * std::ranges::min(steps))
+    throw InputError(fmt::format(
+        "the spacings {:.6g} differ more than a millionfold, so they cannot be those of one scan; give {}, "
+        "{}{} in one unit",
+        fmt::join(steps, ", "), flag("dx"), flag("dy"), grid.is_volume() ? ", " + flag("dz") : ""));
+}
+
 void check_grid(const Observation& observation) {
   const Grid& grid = observation.grid;
   const bool is_steady = observation.u.empty() && !observation.phasors.empty();
   // Scattered sensors are fitted on a lattice of the method's own.
   const int fewest = observation.positions.empty() ? fewest_nodes_per_axis : 2;
-  if (grid.nx < fewest || (!grid.is_line() && grid.ny < fewest) || (!is_steady && grid.nt < fewest_phases)) {
+  if (grid.nx < fewest || (!grid.is_line() && grid.ny < fewest)) {
+    throw InputError(fmt::format(
+        "the field has {} nodes along {}, which is too few: it takes {}; if that axis counts components or "
+        "recordings, say so in {}",
+        grid.nx < fewest ? grid.nx : grid.ny, grid.nx < fewest ? 'x' : 'y', fewest, flag("axes")));
+  }
+  if (!is_steady && grid.nt < fewest_phases) {
     throw InputError(
-        fmt::format("the field is {} x {} x {} frames, which is too few: it takes {} nodes along each axis, "
-                    "and {} frames or {} phases of one period",
-                    grid.nx, grid.ny, grid.nt, fewest, fewest_frames, fewest_phases));
+        fmt::format("the field has {} frames, which is too few: it takes {}, or {} phases of one period",
+                    grid.nt, fewest_frames, fewest_phases));
   }
   if (!is_spacing(grid.dx) || (!is_steady && !is_spacing(grid.dt)) ||
       (!grid.is_line() && !is_spacing(grid.dy))) {
     throw InputError(fmt::format("the spacings are dx = {}, dy = {} and dt = {}, but must be positive",
                                  grid.dx, grid.dy, grid.dt));
   }
+  check_proportions(grid);
   if ((!observation.x.empty() && std::ssize(observation.x) != grid.nx) ||
       (!observation.y.empty() && std::ssize(observation.y) != grid.ny))
     throw InputError("the coordinates x and y must be empty, or have a value for each node");

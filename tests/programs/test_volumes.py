@@ -41,3 +41,9 @@ def test_a_volume_that_cannot_be_fitted_here_is_refused_before_it_is_read() -> N
     assert "too large" in message
     assert "1000 x 500 x 100" in message
     assert "GB" in message
+
+
+@pytest.mark.parametrize(("width", "dx", "cause"), [(3, 1, "3 nodes along x"), (8, 1e38, "more than a millionfold")])
+def test_a_volume_that_cannot_be_fitted_is_refused_with_its_cause(width: int, dx: float, cause: str) -> None:
+    np.savez("volume.npz", u=np.exp(1j * np.arange(width * 64)).reshape(width, 8, 8), dx=dx, dy=1, dz=1, f=60)
+    assert cause in run("recover", "volume.npz", "--axes", "xyz", "-o", "result.h5", status=2).stderr
