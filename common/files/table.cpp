@@ -150,12 +150,40 @@ bool labels_columns(const Row& row) {
   return names_an_axis(row) || is_ramp(labels);
 }
 
-// Among the lines above the data: the last that spans the table, unless an earlier one names an axis, as it
-// does above a row of units.
+std::string_view without_brackets(std::string_view text) {
+  const bool has_them = text.size() > 1 && ((text.front() == '(' && text.back() == ')') ||
+                                            (text.front() == '[' && text.back() == ']'));
+  return has_them ? trim(text.substr(1, text.size() - 2)) : text;
+}
+
+bool is_known_unit(const Cell& cell) { return !unit_in_any_case(without_brackets(cell.text)).base.empty(); }
+
+// Below a header. Units that are not known may stand among those that are.
+bool is_row_of_units(const Row& row) {
+  const auto known = std::ranges::count_if(row.cells, is_known_unit),
+             none = std::ranges::count(row.cells, "-", &Cell::text);
+  return row.count(Kind::number) == 0 && known > 0 &&
+         2 * static_cast<std::size_t>(known + none) > row.count(Kind::word);
+}
+
+// With the unit that stands below it, unless it has its own.
+std::string heading_in(const std::vector<Row>& rows, const Row* header, std::size_t column) {
+  if (header == nullptr || column >= header->cells.size()) return {};
+  const Cell& cell = header->cells[column];
+  const Row* below = header != &rows.back() && is_row_of_units(header[1]) ? header + 1 : nullptr;
+  const bool takes_unit = below != nullptr && column < below->cells.size() && cell.kind == Kind::word &&
+                          is_known_unit(below->cells[column]) && split_heading(cell.text).unit.empty();
+  return takes_unit ? fmt::format("{} ({})", cell.text, without_brackets(below->cells[column].text))
+                    : std::string(cell.text);
+}
+
+// Among the lines above the data: the last that spans the table, unless that holds units, or an earlier one
+// names an axis.
 const Row* find_header(const std::vector<Row>& rows, std::size_t first_data, const Pattern& pattern) {
   const Row *header = nullptr, *flawed = nullptr;
   for (std::size_t i = 0; i < first_data; ++i) {
     const Row& row = rows[i];
+    if (header != nullptr && header + 1 == &row && is_row_of_units(row)) continue;
     const bool spans = pattern.spans(row) && row.used() >= pattern.width();
     const bool has_numbers = !row.is_comment && row.count(Kind::number) > 0;
     const bool follows_names = header != nullptr && names_an_axis(*header);
@@ -308,8 +336,7 @@ Table parse_table(std::string_view bytes) {
   CommonUnit of_labels(
       header == nullptr || header->used() == 0 ? Unit{} : unit_in(header->cells[header->used() - 1].text));
   for (std::size_t k = 0; k < pattern.cell_count(); ++k) {
-    const std::string_view heading =
-        header != nullptr && k < header->cells.size() ? header->cells[k].text : "";
+    const std::string heading = heading_in(rows, header, k);
     if (pattern.holds_words(k)) {
       table.warnings.push_back(fmt::format("column {} holds words, and was skipped", k + 1));
       continue;
@@ -322,7 +349,8 @@ Table parse_table(std::string_view bytes) {
     column.heading = own.is_time() && heading.empty() ? "t"
                      : own.is_time()                  ? heading.substr(0, bare_heading(heading).size())
                                                       : heading;
-    column.label = heading_label(heading, mark, of_labels);
+    if (header != nullptr && k < header->cells.size())
+      column.label = heading_label(header->cells[k].text, mark, of_labels);
     if (header == nullptr || !column.is_blank || !heading.empty()) table.columns.push_back(std::move(column));
   }
   return table;

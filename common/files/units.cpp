@@ -58,8 +58,8 @@ std::optional<Unit> unit_named(std::string_view text) {
                                            {"nanometre", 1e-9},
                                            {"km", 1e3},
                                            {"cm", 1e-2}}};
-  constexpr std::array<Scale, 5> rates{
-      {{"hz", 1}, {"hertz", 1}, {"khz", 1e3}, {"kilohertz", 1e3}, {"megahertz", 1e6}}};
+  constexpr std::array<Scale, 6> rates{
+      {{"hz", 1}, {"hertz", 1}, {"khz", 1e3}, {"kilohertz", 1e3}, {"mhz", 1e6}, {"megahertz", 1e6}}};
   text = trim(text.substr(0, lower_case(text).find(" since")));
   for (const auto& [prefix, factor] : prefixes) {
     for (const std::string_view base : bases) {

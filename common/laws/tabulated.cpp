@@ -27,12 +27,12 @@ std::vector<double> take_column(Table& table, const std::vector<std::string>& he
   if (column == table.columns.end())
     throw InputError(fmt::format("has no column {}; {}", headings.front(), wanted_columns));
   const std::string stated = split_heading(column->heading).unit;
-  const std::optional<Unit> unit = stated.empty() ? Unit{base} : unit_named(stated);
-  if (!unit || unit->base != base)
+  const Unit unit = stated.empty() ? Unit{base} : unit_in_any_case(stated);
+  if (unit.base != base)
     throw InputError(fmt::format("the unit of {} is not understood; give that column in {}",
                                  in_quotes(column->heading), base));
   std::vector<double> values = std::move(column->values);
-  for (double& value : values) value *= unit->factor;
+  for (double& value : values) value *= unit.factor;
   table.columns.erase(column);
   return values;
 }
@@ -71,12 +71,15 @@ TabulatedLaw::TabulatedLaw(std::string_view bytes) {
   const Table::Column& third = table.columns.front();
   name_ = map_name(third.heading);
   unit_ = split_heading(third.heading).unit;
-  const std::optional<Unit> unit = unit_named(unit_);
-  if (unit) unit_ = unit->base;
+  // In capitals, MPA or MV may be either of two units, but MM and MS are not.
+  const Unit in_any_case = unit_in_any_case(unit_);
+  const bool is_sure =
+      unit_named(unit_) || in_any_case.base == "m" || in_any_case.base == "m/s" || in_any_case.is_time();
+  if (is_sure) unit_ = in_any_case.base;
 
   std::map<double, std::map<double, double>> rows;
   for (std::size_t row = 0; row < speeds.size(); ++row) {
-    const double parameter = third.values[row] * (unit ? unit->factor : 1);
+    const double parameter = third.values[row] * (is_sure ? in_any_case.factor : 1);
     // A dispersion code leaves gaps where it finds no root, and may begin at the frequency 0.
     if (std::isnan(frequencies[row] + speeds[row] + parameter) || frequencies[row] == 0) continue;
     if (!(frequencies[row] > 0 && speeds[row] > 0 &&

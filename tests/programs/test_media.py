@@ -268,3 +268,23 @@ def test_a_materials_spread_hides_no_defect() -> None:
     known, named = recovered(*plate, "--bulk-speeds", "6320:3130"), recovered(*plate, "--material", "aluminium")
     assert named["features/significance"][0] == pytest.approx(known["features/significance"][0], rel=0.1)
     assert named["features/sigma"][0] > known["features/sigma"][0]
+
+
+@pytest.mark.parametrize(
+    ("header", "name"),
+    [
+        ("frequency,speed,thickness\nkHz,m/s,mm", "thickness"),
+        ("frequency (kHz),speed (m/s),thickness (mm)\n-,-,mm", "thickness"),
+        ("f,c,wall\n[kHz],[m/s],[mm]", "wall"),
+        ("FREQUENCY (KHZ),SPEED (M/S),THICKNESS (MM)", "thickness"),
+        ("frequency (kHz),speed (m/s),=1+1 (mm)", "=1+1"),
+    ],
+)
+def test_a_law_is_read_as_spreadsheets_head_it_and_any_name_is_exported(header: str, name: str) -> None:
+    rows = [f"{f},{2e3 * np.pi * f / a0(1e3 * f, 1e-3 * h)},{h}" for h in [2, 2.5, 3.5, 4] for f in range(100, 330, 25)]
+    Path("law.csv").write_text("\n".join([header, *rows]))
+    result = recovered(scan(a0, 2e5, 1.25e-3), "--medium", "law.csv", *DIRECT, "--export", "maps.nc")
+    assert np.median(result[name]) == pytest.approx(3e-3, rel=0.02)
+    with xarray.open_dataset("maps.nc") as exported:
+        maps = {layer.attrs.get("long_name", key): layer for key, layer in exported.items()}
+        np.testing.assert_allclose(maps[name].T, result[name])

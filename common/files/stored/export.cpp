@@ -5,6 +5,7 @@
 #include <netcdf_mem.h>
 
 #include <algorithm>
+#include <cctype>
 #include <cmath>
 #include <memory>
 #include <utility>
@@ -77,8 +78,10 @@ class NetcdfWriter {
 
   int add_variable(Layer layer, const std::vector<int>& dimensions) {
     int variable = 0;
-    check(nc_def_var(id_, layer.name.c_str(), NC_DOUBLE, static_cast<int>(dimensions.size()),
-                     dimensions.data(), &variable));
+    const std::string name = free_netcdf_name(layer.name);
+    check(nc_def_var(id_, name.c_str(), NC_DOUBLE, static_cast<int>(dimensions.size()), dimensions.data(),
+                     &variable));
+    if (name != layer.name) set_text(variable, "long_name", layer.name);
     set_text(variable, "units", layer.unit);
     values_.push_back(std::move(layer.values));
     return variable;
@@ -104,6 +107,19 @@ class NetcdfWriter {
   }
 
  private:
+  // NetCDF's names begin with a letter, a digit or an underscore, and hold no slash and no control character.
+  std::string free_netcdf_name(std::string name) const {
+    for (std::size_t k = 0; k < name.size(); ++k) {
+      const auto letter = static_cast<unsigned char>(name[k]);
+      const bool is_at_end = k == 0 || k + 1 == name.size();
+      if (letter < 128 && (std::iscntrl(letter) != 0 || letter == '/' ||
+                           (k == 0 && std::isalnum(letter) == 0) || (is_at_end && letter == ' ')))
+        name[k] = '_';
+    }
+    for (int taken = 0; nc_inq_varid(id_, name.c_str(), &taken) == NC_NOERR;) name += '_';
+    return name;
+  }
+
   static void check(int status) {
     if (status != NC_NOERR)
       throw InputError(
