@@ -15,7 +15,12 @@ sdpinn_sources(sdpinn_common samples 2
   signal/traces.cpp
   signal/wave_spectrum.cpp
   signal/wavenumber.cpp)
-sdpinn_sources(sdpinn_common phases 2 signal/phase_signs.cpp signal/unwrap.cpp)
+sdpinn_sources(sdpinn_common phases 2
+  signal/period.cpp
+  signal/phase_signs.cpp
+  signal/slice_lag.cpp
+  signal/slopes_to_map.cpp
+  signal/unwrap.cpp)
 # The readers wait for the disk, so they are built for a short compile time.
 sdpinn_sources(sdpinn_common files 1
   files/atomic_file.cpp
@@ -56,8 +61,10 @@ sdpinn_sources(sdpinn_common fields 1
   files/placement.cpp
   files/recording.cpp
   files/serpentine.cpp
+  files/series.cpp
   files/side_array.cpp
   files/spacings.cpp
+  files/stated_axes.cpp
   files/timing.cpp
   files/view.cpp)
 include(files/images/sources.cmake)

@@ -118,6 +118,10 @@ std::optional<std::vector<double>> arranged_like(const Variable& array, const Vi
     if (auto part = part_over(array, whole_axes(field, stored, letters, keeps), true))
       return arranged(stored, letters, std::move(*part));
   }
+  // An amplitude may share its axes out as the field does.
+  if (is_flattened && array.squeezed_shape() == field.squeezed_shape() &&
+      std::ranges::all_of(stored.letters, [&](char letter) { return is_among(letter, letters); }))
+    return arranged(stored, letters, array.values());
   std::vector<Lettered> axes;
   for (const char letter : stored.letters) {
     if (is_among(letter, letters)) axes.push_back({letter, &stored[letter]});

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "common/files/axis_orders.hpp"
+#include "common/files/stated_axes.hpp"
 #include "common/files/table.hpp"
 #include "common/observation.hpp"
 #include "common/text.hpp"
@@ -22,14 +23,19 @@ class AxisFinder {
         field_(clues.field),
         is_steady_(is_steady),
         warnings_(warnings),
-        stated_(lower_case(clues.options.axes)) {
+        groups_(groups_in(clues.options.axes)) {
+    for (const AxisGroup& group : groups_) stated_ += letters_in(group);
     std::ranges::copy_if(field_.axes, std::back_inserter(axes_),
                          [](const StoredAxis& axis) { return !axis.is_dropped; });
   }
 
   NamedAxes find() {
     if (!stated_.empty()) check_letters();
-    if (!unflatten_volume()) unflatten();
+    if (stated_.size() > groups_.size()) {
+      split_shared_axes();
+    } else if (!unflatten_volume()) {
+      unflatten();
+    }
     // A lone frame of a plane must not pass for a line.
     if (stated_.empty() && !is_steady_ && axes_.size() == 3 && long_axes() < 3 &&
         named_letters(axes_) == "???" && (is_documented_array() || axes_[2].length() == 1))
@@ -59,7 +65,7 @@ class AxisFinder {
       throw InputError(fmt::format(
           "{} is {}, but must be a letter for each of the array's axes, in their order: x, y and z, "
           "or p for a list of points; c for components; t for time; r for recordings; f for "
-          "frequencies. Examples are xyt, tyx, tx, rxt and xyzcf",
+          "frequencies. Examples are xyt, tyx, tx, rxt, xyzcf and xyz(ct)",
           flag("axes"), in_quotes(stated_)));
     }
     if (is_steady_ || has(sorted, 't')) return;
@@ -67,6 +73,18 @@ class AxisFinder {
         "{} does not fit {}, which is real: it needs t{}", flag("axes", stated_), field_.described(),
         has(sorted, 'f') ? ", for the phases of a period of each frequency"
                          : ", or if it is one frame of a steady wave, " + flag("frequency")));
+  }
+
+  void split_shared_axes() {
+    std::vector<StoredAxis> lettered = groups_.size() == axes_.size() ? axes_ : field_.axes;
+    if (groups_.size() == long_axes())
+      std::erase_if(lettered, [](const StoredAxis& axis) { return axis.length() == 1; });
+    if (lettered.size() != groups_.size())
+      throw InputError(fmt::format("{} does not fit {}; give a letter or a bracket for each axis",
+                                   flag("axes", text_of(groups_)), field_.described()));
+    axes_.clear();
+    for (std::size_t k = 0; k < groups_.size(); ++k)
+      std::ranges::copy(split_axis(groups_[k], lettered[k], clues_, warnings_), std::back_inserter(axes_));
   }
 
   // An axis of nx * ny * nz values is a volume, x fastest as k-Wave has it.
@@ -237,6 +255,7 @@ class AxisFinder {
   const View& field_;
   bool is_steady_;
   std::vector<std::string>& warnings_;
+  std::vector<AxisGroup> groups_;
   std::string stated_;
   std::vector<StoredAxis> axes_;
 };

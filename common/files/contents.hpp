@@ -84,6 +84,13 @@ Variable in_memory(std::string name, Shape shape, std::vector<double> values, st
 Variable maybe_complex(std::string name, Shape shape,
                        const std::vector<std::complex<double>>& values);  // real, if they all are
 
+// What a converter of DICOM has written beside an MR series.
+struct SeriesNotes {
+  bool is_phase = false;
+  std::optional<double> makers_turn = {};  // of the maker's integers
+  std::vector<double> slice_times = {};    // in seconds
+};
+
 struct Contents {
   enum class Format {
     hdf5,
@@ -112,6 +119,7 @@ struct Contents {
   std::vector<std::string> unreadable;     // what is named in the file but cannot be opened, and why
   std::string bad_label;                   // why a table's header gives no coordinates
   std::optional<Orientation> orientation;  // of the coordinates x, y and z that the file gives
+  SeriesNotes series;
   // Where the format tells recorded signals from other arrays, the field is one of these.
   std::vector<std::string> signals;
   // If its grid has only spacings: the same file as a list of points, which can be placed among other files.

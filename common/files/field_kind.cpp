@@ -119,7 +119,10 @@ FieldKind kind_of(const Clues& clues, const std::string& amplitude) {
                                            : clues.field.described() + " is complex"));
   if (!clues.field.variable.is_complex) {
     const bool is_stated = !options.amplitude.empty() || (!options.phase_unit.empty() && !is_denied);
-    if (!is_stated && amplitude.empty()) return {is_one_real_frame(clues)};
+    if (!is_stated && amplitude.empty()) {
+      const bool is_frame = is_one_real_frame(clues);
+      return {is_frame, false, clues.contents.series.is_phase && !is_frame && !is_denied};
+    }
     const bool is_steady =
         !has_axis_of_time(clues, true) && (is_stated || !(speaks_of_time(clues) || clues.other_spacing('t')));
     return {is_steady, false, is_stated || is_steady, amplitude};

@@ -17,8 +17,8 @@ ChosenField choose_field_and_amplitude(const Contents& contents, const ReadOptio
 struct FieldKind {
   bool is_steady = false;   // it has no axis of time
   bool is_complex = false;  // by more than rounding
-  bool is_phase =
-      false;  // by an option, or by its pair in a file without times; the values of others may show it
+  bool is_phase = false;  // by an option or a sidecar, or by its pair in a file without times; the values of
+                          // others may show it
   std::string amplitude = {};
 };
 

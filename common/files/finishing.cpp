@@ -13,6 +13,7 @@
 #include "common/mask.hpp"
 #include "common/observation.hpp"
 #include "common/signal/band_pass.hpp"
+#include "common/signal/slice_lag.hpp"
 #include "common/wording.hpp"
 
 namespace sdpinn {
@@ -67,6 +68,12 @@ Dataset finish_reading(Recording recording, const ReadOptions& options, ReadNote
   const Grid& grid = observation.grid;
   const std::size_t points = observation.positions.size();
   check_mask(observation);
+  if (const auto lag = recording.may_lag
+                           ? undo_slice_lag(observation, options.frequency.value_or(0), recording.slice_times)
+                           : std::nullopt)
+    notes.warnings.push_back(fmt::format(
+        "its slices lag their neighbours by up to {:.3g} rad, as if taken one after another; that is undone",
+        *lag));
   if (recording.is_list) {
     settle_points(dataset, options.cell, notes.warnings);
   } else if (options.cell && points > 0) {

@@ -2,11 +2,13 @@
 
 #include <fmt/format.h>
 
+#include <unistd.h>
 #include <algorithm>
 #include <array>
 
 #include "common/files/bytes.hpp"
 #include "common/program/shell_words.hpp"
+#include "common/text.hpp"
 #include "common/wording.hpp"
 
 namespace sdpinn {
@@ -70,9 +72,34 @@ bool is_video(std::string_view bytes) {
                   flag("dx"), flag("dt"), for_shell((std::filesystem::path(".") / path).string())));
 }
 
+bool is_dicom(std::string_view bytes) { return has_at(bytes, 128, "DICM"); }
+
+std::string dcm2niix_line(const std::filesystem::path& folder) {
+  return fmt::format("mkdir nifti && dcm2niix -z y -b y -o nifti {}",
+                     for_shell((std::filesystem::path(".") / folder).string()));
+}
+
 }  // namespace
 
-void fail_as_foreign(Foreign format) {
+void refuse_dicom_folder(const std::filesystem::path& folder) {
+  // An export has a folder for each patient, study and series.
+  constexpr int most_looked_at = 200;
+  constexpr std::size_t signature_end = 132;
+  std::error_code error;
+  std::filesystem::recursive_directory_iterator at(
+      folder, std::filesystem::directory_options::skip_permission_denied, error);
+  for (int count = 0; !error && at != end(at) && count < most_looked_at; at.increment(error), ++count) {
+    if (std::error_code ignored; !at->is_regular_file(ignored) || access(at->path().c_str(), R_OK) != 0 ||
+                                 !is_dicom(read_file(at->path(), signature_end)))
+      continue;
+    throw InputError(
+        fmt::format("is a folder of DICOM files, which sdpinn does not read; convert it, and name the NIfTI "
+                    "file of the phases, with its JSON file beside it:\n  {}",
+                    dcm2niix_line(folder)));
+  }
+}
+
+void fail_as_foreign(Foreign format, const std::string& other_way) {
   struct Way {
     const char *name, *package, *line;
   };
@@ -88,13 +115,15 @@ void fail_as_foreign(Foreign format) {
   const Way& way = ways.at(static_cast<std::size_t>(format));
   throw InputError(fmt::format(
       "is {}, which sdpinn does not read; {}convert it in Python:\n  import numpy, {}\n  {}", way.name,
-      format == Foreign::xlsx ? "save the table as CSV, or " : "", way.package, way.line));
+      format == Foreign::xlsx ? "save the table as CSV, or " : other_way, way.package, way.line));
 }
 
 void refuse_foreign(const std::filesystem::path& path, std::string_view bytes) {
   if (is_video(bytes)) fail_as_video(path);
   if (bytes.starts_with("TDSm")) fail_as_foreign(Foreign::tdms);
-  if (has_at(bytes, 128, "DICM")) fail_as_foreign(Foreign::dicom);
+  if (is_dicom(bytes))
+    fail_as_foreign(Foreign::dicom, fmt::format("for an MR series, convert its folder:\n  {}\nor ",
+                                                dcm2niix_line(path.parent_path())));
   if (is_miniseed(bytes)) fail_as_foreign(Foreign::miniseed);
   if (bytes.starts_with("\x1f\x8b")) throw InputError("is compressed with gzip; unpack it first");
   if (bytes.starts_with("version https://git-lfs"))

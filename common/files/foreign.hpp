@@ -8,7 +8,10 @@ namespace sdpinn {
 
 enum class Foreign { tdms, miniseed, dicom, xlsx };
 
-[[noreturn]] void fail_as_foreign(Foreign format);
+[[noreturn]] void fail_as_foreign(Foreign format, const std::string& other_way = {});
+
+// Throws InputError, with the command that converts them, if it holds DICOM files.
+void refuse_dicom_folder(const std::filesystem::path& folder);
 
 // Throws InputError if the bytes are of one of these, of a video, or packed.
 void refuse_foreign(const std::filesystem::path& path, std::string_view bytes);

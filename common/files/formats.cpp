@@ -114,7 +114,10 @@ Contents open_contents(const fs::path& path) {
   if (std::error_code ignored; fs::is_other(path, ignored)) {
     throw InputError("is a pipe or a device; save the data to a file first");
   }
-  if (std::error_code ignored; fs::is_directory(path, ignored)) return folder_contents(path);
+  if (std::error_code ignored; fs::is_directory(path, ignored)) {
+    if (!has_film(path)) refuse_dicom_folder(path);
+    return folder_contents(path);
+  }
   if (read_file(path, 1).empty()) throw InputError("the file is empty");
   const std::size_t size = fs::file_size(path);
   const std::shared_ptr<const char> bytes = map_file(path, size);

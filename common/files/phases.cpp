@@ -71,7 +71,8 @@ std::optional<double> PhaseReader::likely_turn(const ValueRange& range) const {
   if (const auto own = turn_in(field.units)) return own;
   if (const auto named = turn_in(field.name.substr(field.name.rfind('_') + 1))) return named;
   if (std::max(-range.low, range.high) < 1.01 * radians_in_turn) return radians_in_turn;
-  return turn_filled_by(range);
+  const std::optional<double> filled = turn_filled_by(range);
+  return filled || !range.is_whole ? filled : clues_.contents.series.makers_turn;
 }
 
 void PhaseReader::fail_for_unit(const ValueRange& range) const {
@@ -194,9 +195,13 @@ bool PhaseReader::unwrap(Observation& observation) {
   ValueRange range;
   for (const Field* u : recordings_of(observation)) range.take(*u);
   const bool is_named = is_known || !kind_.amplitude.empty();
-  const std::optional<double> turn = kind_.is_complex ? radians_in_turn
-                                     : is_named       ? likely_turn(range)
-                                                      : turn_filled_by(range);
+  std::optional<double> turn = kind_.is_complex ? radians_in_turn
+                               : is_named       ? likely_turn(range)
+                                                : turn_filled_by(range);
+  if (const std::optional<double> own = kind_.is_complex || stated_turn() ? std::nullopt : turn_of_own(range);
+      own && std::abs(*own / turn.value_or(0) - 1) > 0.01 &&
+      wraps_at(observation, range, *own, phase_coherence(observation, *own)))
+    turn = own;
   if (!turn && is_known) fail_for_unit(range);
   if (!turn) return false;
   const Map coherence = phase_coherence(observation, *turn);

@@ -9,8 +9,10 @@
 #include "common/files/images/frames_contents.hpp"
 #include "common/files/input_log.hpp"
 #include "common/files/recording.hpp"
+#include "common/files/series.hpp"
 #include "common/files/surveys/gather.hpp"
 #include "common/files/surveys/joining.hpp"
+#include "common/files/timing.hpp"
 #include "common/files/view.hpp"
 #include "common/observation.hpp"
 #include "common/signal/spectrum.hpp"
@@ -137,16 +139,6 @@ void thin_out(std::vector<std::string>& warnings) {
       fmt::format("{} more warnings are left out; read fewer files to see them", left_out);
 }
 
-// Whether the c in the axes counts the files, since the array has no axis for it, or one of length 1.
-bool is_one_component(const Contents& contents, const ReadOptions& options) {
-  const std::size_t letter = lower_case(options.axes).find('c');
-  if (letter == std::string::npos) return false;
-  const View field = choose_view(contents, options.var);
-  if (options.axes.size() == field.squeezed_shape().size()) return false;
-  const Shape shape = field.shape();
-  return options.axes.size() != shape.size() || shape[letter] == 1 || shape[letter] > 3;
-}
-
 // Of a field whose components are files. More than three files are several recordings of a volume.
 int components_among(std::size_t files, const Grid& grid) {
   if (files <= 3) return static_cast<int>(files);
@@ -175,8 +167,9 @@ void refuse_one_amplitude(const ReadOptions& options, const Observation& one_of_
 
 class FileReader {
  public:
-  FileReader(const std::vector<fs::path>& paths, ReadOptions options, const SizeCheck& check_size)
-      : paths_(paths), options_(std::move(options)), context_{check_size} {}
+  FileReader(const std::vector<fs::path>& paths, ReadOptions options, const SizeCheck& check_size,
+             bool are_components)
+      : paths_(paths), options_(std::move(options)), context_{check_size}, are_components_(are_components) {}
 
   void add(const Contents& opened) {
     const bool is_first = parts_.empty(), is_alone = paths_.size() == 1;
@@ -184,13 +177,9 @@ class FileReader {
     const std::optional<Contents> points =
         !is_alone && opened.as_points ? std::optional(opened.as_points()) : std::nullopt;
     const Contents& contents = points ? *points : opened;
-    if (is_first && !is_alone && is_one_component(contents, options_)) {
-      options_.axes.erase(lower_case(options_.axes).find('c'), 1);
-      are_components_ = true;
-    }
     const std::size_t echoed = notes_.summary.size();
     notes_.summary += fmt::format("{}read {}: ", is_first ? "" : "\n", paths_[parts_.size()].string());
-    parts_.push_back(read_recording(contents, options_, notes_, context_));
+    parts_.push_back(read_one(contents));
     if (paths_.size() > most_files_echoed && !is_first) notes_.summary.resize(echoed);
     if (!is_alone && !are_components_)
       parts_.back().shot = shot_in(contents, choose_view(contents, options_.var).variable);
@@ -216,13 +205,82 @@ class FileReader {
   ReadNotes& notes() { return notes_; }
 
  private:
+  Recording read_one(const Contents& contents) {
+    const std::size_t warned = notes_.warnings.size();
+    try {
+      return read_recording(contents, options_, notes_, context_);
+    } catch (const SharedAxis& shared) {
+      notes_.warnings.resize(warned);
+      notes_.warnings.push_back(fmt::format("{}, so it is read as with {}", shared.what(),
+                                            flag("axes", in_quotes(shared.example()))));
+      options_.axes = shared.example();
+      return read_recording(contents, options_, notes_, context_);
+    }
+  }
+
   const std::vector<fs::path>& paths_;
   ReadOptions options_;
   ReadNotes notes_;
   std::vector<Recording> parts_;
   ReadContext context_;
-  bool are_components_ = false;
+  bool are_components_;
 };
+
+Dataset read_files(const Series& files, const ReadOptions& options, bool are_components, ReadNotes* notes,
+                   const SizeCheck& check_size) {
+  const std::vector<fs::path>& paths = files.paths;
+  FileReader reader(paths, options, check_size, are_components);
+  for (std::size_t k = 0; k < paths.size(); ++k)
+    naming_file(paths[k], options, [&] { reader.add(files.open(k)); });
+  Dataset dataset = naming_file(paths.front(), options, [&] { return reader.finish(); });
+  if (notes != nullptr) {
+    *notes = std::move(reader.notes());
+    describe_signal(dataset, *notes);
+    thin_out(notes->warnings);
+  }
+  return dataset;
+}
+
+// Files that count components, recordings or steady frequencies are each read alone, and may then differ in
+// their sensors. Those that count anything else become one array.
+Dataset read_series(const Series& files, ReadOptions options, ReadNotes* notes, const SizeCheck& check_size) {
+  const auto group =
+      naming_file(files.paths.front(), options, [&] { return group_of_files(files, options); });
+  if (!group) return read_files(files, options, false, notes, check_size);
+  std::vector<AxisGroup> groups = groups_in(options.axes);
+  const AxisGroup counted = groups[*group];
+  if (counted == "c" || counted == "r" ||
+      (counted == "f" && lower_case(options.axes).find('t') == std::string::npos)) {
+    std::erase(groups, counted);
+    options.axes = text_of(groups);
+    return read_files(files, options, counted == "c", notes, check_size);
+  }
+  const fs::path name = name_of_frames(files.paths);
+  const auto open_named = [&](std::size_t k) {
+    return naming_file(files.paths[k], options, [&] { return files.open(k); });
+  };
+  const Contents whole = naming_file(name, options, [&] {
+    return stacked({files.paths, open_named}, *group, options);
+  });
+  Dataset dataset =
+      read_files({{name}, [&](std::size_t) { return whole; }}, options, false, notes, check_size);
+  if (notes != nullptr)
+    notes->summary +=
+        fmt::format("\n  the files count {}, in the natural order of their names", text_of({counted}));
+  return dataset;
+}
+
+// A scanner's converter may write a file for each phase. If they are no period, each is a frame of its own.
+std::optional<Dataset> read_as_phases(const Series& files, ReadOptions options, ReadNotes* notes,
+                                      const SizeCheck& check_size) {
+  try {
+    options.axes = axes_as_phases(files, options).value_or("");
+    if (options.axes.empty()) return std::nullopt;
+    return read_series(files, options, notes, check_size);
+  } catch (const InputError&) {
+    return std::nullopt;
+  }
+}
 
 }  // namespace
 
@@ -234,15 +292,9 @@ Dataset read_contents(const std::vector<fs::path>& paths, const std::function<Co
         fmt::format("{}: it is one of {} files, which is above the limit of {}; name fewer at a time",
                     paths.front().string(), paths.size(), most_files));
   const InputLog log;
-  FileReader reader(paths, options, check_size);
-  for (std::size_t k = 0; k < paths.size(); ++k) naming_file(paths[k], options, [&] { reader.add(open(k)); });
-  Dataset dataset = naming_file(paths.front(), options, [&] { return reader.finish(); });
+  std::optional<Dataset> phases = read_as_phases({paths, open}, options, notes, check_size);
+  Dataset dataset = phases ? std::move(*phases) : read_series({paths, open}, options, notes, check_size);
   dataset.observation.inputs = log.files();
-  if (notes != nullptr) {
-    *notes = std::move(reader.notes());
-    describe_signal(dataset, *notes);
-    thin_out(notes->warnings);
-  }
   return dataset;
 }
 

@@ -38,6 +38,9 @@ struct Recording {
   std::array<std::vector<double>, 3> places = {};
   std::vector<double> shot =
       {};  // what the headers call it; files that agree in it are pieces of one recording
+  // Of a steady wave in a volume, from an MR scanner.
+  bool may_lag = false;
+  std::vector<double> slice_times = {};  // in seconds; empty: not known
 };
 
 }  // namespace sdpinn

@@ -206,7 +206,14 @@ Recording read_recording(const Contents& contents, const ReadOptions& options, R
   const bool is_unwrapped = !kind.is_steady && phases.unwrap(observation);
   blank_outside_mask(observation);
   if (options.serpentine.empty()) notice_serpentine(observation, warnings);
-  if (!kind.is_steady) settle_timing(clues, layout, frames.first, is_unwrapped, observation, warnings);
+  const bool is_steady =
+      kind.is_steady || settle_timing(clues, layout, frames.first, is_unwrapped, observation, warnings);
+  recording.may_lag = is_steady && observation.grid.is_volume() &&
+                      (is_unwrapped || contents.format == Contents::Format::nifti);
+  if (const Map& times = contents.series.slice_times; recording.may_lag &&
+                                                      letter_of(layout.stored['z'].name) == 'z' &&
+                                                      times.size() == layout.stored['z'].whole_length)
+    recording.slice_times = sliced({{times.size()}, times}, {layout.stored['z'].slice});
   notes.summary += fmt::format("{}, {}, axes {}\n  {}", to_text(contents.format), field.described(),
                                layout.stored.letters, layout_text(layout, observation, frames));
   if (!options.serpentine.empty())

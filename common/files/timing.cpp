@@ -7,66 +7,17 @@
 
 #include "common/observation.hpp"
 #include "common/signal/even_times.hpp"
+#include "common/signal/period.hpp"
 #include "common/signal/tone.hpp"
 #include "common/signal/traces.hpp"
+#include "common/text.hpp"
 #include "common/wording.hpp"
 
 namespace sdpinn {
 namespace {
 
-// Of the power in the phases of one period, the share that is at its frequency. Of very few frames, chance
-// gives it much. A longer film has room for harmonics and drift beside its wave.
-constexpr double least_tone = 0.8, least_tone_of_few = 0.95, least_tone_in_film = 0.5;
-
-// A period is often saved with both of its ends.
-bool ends_as_it_began(const Observation& record) {
-  double across = 0, step = 0;
-  for (std::size_t location = 0; location < record.grid.locations(); ++location) {
-    const auto trace = trace_at(record, location);
-    if (!std::isfinite(trace[0] + trace[1] + trace.back())) continue;
-    across += std::pow(trace.back() - trace[0], 2);
-    step += std::pow(trace[1] - trace[0], 2);
-  }
-  return across < step / 4;
-}
-
-// A scanner gives each slice its own offset in each frame.
-void remove_slice_offsets(Observation& record) {
-  const std::size_t count = static_cast<std::size_t>(record.grid.nz) * record.grid.nt;
-  std::vector<double> sums(count), counts(count);
-  for (std::size_t i = 0; i < record.u.size(); ++i) {
-    if (!std::isfinite(record.u[i])) continue;
-    sums[i % count] += record.u[i];
-    ++counts[i % count];
-  }
-  for (std::size_t i = 0; i < record.u.size(); ++i) record.u[i] -= sums[i % count] / counts[i % count];
-}
-
-// Of the first recording's components, the one that moves most.
-Observation liveliest(const Observation& observation) {
-  Observation record{trace_grid(observation), {}, {}, {}, {}};
-  const std::vector<const Field*> fields = recordings_of(observation);
-  const auto motion = [&](const Field* u) {
-    double sum = 0;
-    for (std::size_t first = 0; first < u->size(); first += record.grid.nt)
-      sum += std::fmax(moments_of(std::span(*u).subspan(first, record.grid.nt)).variance, 0);
-    return sum;
-  };
-  record.u = *std::ranges::max(std::span(fields).first(observation.components), {}, motion);
-  return record;
-}
-
-struct Period {
-  int frames = 0;    // without a last one that repeats the first
-  double share = 0;  // of the power
-
-  bool is_clear() const { return share > (frames < fewest_frames ? least_tone_of_few : least_tone); }
-};
-
-Period period_in(const Observation& record) {
-  const int frames = record.grid.nt - (record.grid.nt > fewest_phases && ends_as_it_began(record) ? 1 : 0);
-  return {frames, Tone::one_period(frames).share(record)};
-}
+// A long film has room for harmonics and drift beside its wave, which needs only this share of the power.
+constexpr double least_tone_in_film = 0.5;
 
 class Timing {
  public:
@@ -80,29 +31,52 @@ class Timing {
         grid_(observation.grid),
         warnings_(warnings) {}
 
-  void settle(int first_frame) {
+  bool settle(int first_frame) {
     std::vector<double> times;
     for (int t = 0; t < grid_.nt; ++t)
       times.push_back(layout_.t.at(first_frame + t) - layout_.t.at(first_frame));
     const double step = times.back() / (grid_.nt - 1);
     const double cycles = layout_.is_dt_from_frequency ? 0 : options_.frequency.value_or(0) * step;
+    const bool lacks_step = !options_.dt && (cycles > 0.5 || layout_.is_dt_from_frequency);
+    if (is_from_scanner() &&
+        (lacks_step || (!options_.dt && std::abs(cycles * grid_.nt - 1) > 0.02 && options_.frequency)))
+      find_components();
+    if (lacks_step || std::abs(cycles * grid_.nt - 1) <= 0.02) put_phases_in_order();
     if (cycles > 0.5 ? take_as_one_period() || take_as_filmed_slowly(times)
                      : passes_over_scanner_step(cycles))
-      return;
+      return true;
     if (!layout_.t.uneven.empty()) put_on_even_times(observation_, times, warnings_);
-    if (grid_.nt < fewest_frames || layout_.is_dt_from_frequency) check_one_period();
+    const bool must_be_period = grid_.nt < fewest_frames || layout_.is_dt_from_frequency;
+    if (must_be_period) check_one_period();
     if (layout_.stored.has('f'))
       to_complex_frames(observation_, Tone::one_period(grid_.nt), layout_.frequencies);
+    return must_be_period || (grid_.nt <= most_phases && std::abs(cycles * grid_.nt - 1) <= 0.02);
   }
 
  private:
-  Period find_period() const {
-    Observation record = liveliest(observation_);
-    const Period plain = period_in(record);
-    if (!is_phase_ && !grid_.is_volume() && !clues_.contents.is_stored_dataset) return plain;
-    remove_slice_offsets(record);
-    const Period centred = period_in(record);
-    return centred.share > plain.share ? centred : plain;
+  bool is_from_scanner() const { return clues_.contents.format == Contents::Format::nifti; }
+  bool has_offsets() const { return is_phase_ || grid_.is_volume() || clues_.contents.is_stored_dataset; }
+  Period find_period() const { return period_in(liveliest(observation_), has_offsets()); }
+
+  // A converter writes all of a series along the fourth axis.
+  void find_components() const {
+    if (!options_.axes.empty() || !options_.frames.empty() || !observation_.more_recordings.empty()) return;
+    const std::optional<ComponentOrder> order = components_among_frames(liveliest(observation_));
+    if (!order) return;
+    throw SharedAxis(
+        fmt::format("its {} frames are not one period, but three of {} phases each, as components would be",
+                    grid_.nt, grid_.nt / 3),
+        "input.axes",
+        replace_all(layout_.stored.letters, "t", order == ComponentOrder::slowest ? "(ct)" : "(tc)"));
+  }
+
+  void put_phases_in_order() {
+    if (clues_.contents.is_stored_dataset || grid_.nt > most_phases) return;
+    const auto frames = order_of_phases(liveliest(observation_), has_offsets());
+    if (!frames) return;
+    for_each_recording(observation_, [&](Observation& record) { take_frames(record, *frames); });
+    warnings_.push_back(fmt::format("its frames are one period only in the order {}, and are taken so",
+                                    fmt::join(*frames, ", ")));
   }
 
   void keep(const Period& period) {
@@ -137,7 +111,12 @@ class Timing {
                       100 * period.share, grid_.nt, flag("axes")));
       return;
     }
-    if (grid_.nt < fewest_frames) fail_for_frames(clues_.field, layout_.stored.letters, grid_.nt);
+    if (grid_.nt < fewest_frames)
+      throw InputError(fmt::format(
+          "too few frames: {} with axes {} has {}, and a record needs {}; they are not the phases of one "
+          "period either, since only {:.0f}% of their motion is one cycle; check their order, and {}",
+          clues_.field.described(), layout_.stored.letters, grid_.nt, fewest_frames,
+          100 * std::max(period.share, 0.0), flag("axes")));
     throw NeedsOption(
         fmt::format("the spacing dt is missing, and the frames are not one period of the frequency; give {}",
                     flag("dt")),
@@ -161,8 +140,7 @@ class Timing {
 
   // That time may be short enough to pass for the other. `cycles` would then pass from frame to frame.
   bool passes_over_scanner_step(double cycles) {
-    if (clues_.contents.format != Contents::Format::nifti || options_.dt || layout_.is_dt_from_frequency ||
-        grid_.nt > most_phases + 1)
+    if (!is_from_scanner() || options_.dt || layout_.is_dt_from_frequency || grid_.nt > most_phases + 1)
       return false;
     if (options_.frequency)
       return std::abs(cycles * grid_.nt - 1) > 0.02 && find_period().is_clear() && take_as_one_period();
@@ -191,9 +169,17 @@ class Timing {
         if (own > share) std::tie(slip, share) = std::pair(trial, own);
       }
     }
-    const double alias = std::abs(std::remainder(frequency, rate));
+    const double beside_rate = std::abs(std::remainder(frequency, rate)),
+                 alias = beside_rate > 1e-9 * frequency ? beside_rate : 0;
     const std::string cause = fmt::format("{} is above half its rate of {:.6g} frames in a unit of time",
                                           flag("frequency", frequency), rate);
+    // A scanner repeats after whole periods, so its step says nothing of the phases.
+    if (is_from_scanner() && !options_.dt && alias == 0)
+      throw NeedsOption(
+          fmt::format("its time step is a whole number of periods, and its {} frames are not the phases of "
+                      "one; if components share their axis, give {}, and otherwise the true {}",
+                      grid_.nt, flag("axes", "'xyz(ct)'"), flag("dt")),
+          "input.dt", "1");
     if (!(share > (grid_.nt < fewest_frames ? least_tone_of_few : least_tone_in_film))) {
       warnings_.push_back(fmt::format(
           "{}, and they show no steady wave at {:.6g}, where it would appear; check {}, {} and their units",
@@ -219,9 +205,9 @@ class Timing {
 
 }  // namespace
 
-void settle_timing(const Clues& clues, Layout& layout, int first_frame, bool is_phase,
+bool settle_timing(const Clues& clues, Layout& layout, int first_frame, bool is_phase,
                    Observation& observation, std::vector<std::string>& warnings) {
-  Timing(clues, layout, is_phase, observation, warnings).settle(first_frame);
+  return Timing(clues, layout, is_phase, observation, warnings).settle(first_frame);
 }
 
 }  // namespace sdpinn

@@ -155,7 +155,8 @@ OptionTable describe(ReadOptions& options) {
        "The array that holds the field, perhaps with NumPy's indexing: 'u[:, :, 0, :]'"},
       {"input.axes", &options.axes,
        "The order of its axes, as the program that saved it shows them: xyt, tyx, tx, xyzcf, ...; p: points, "
-       "c: components, r: recordings, f: frequencies"},
+       "c: components, r: recordings, f: frequencies; letters in brackets share one axis, and several files "
+       "count the letter that the arrays lack"},
       {"input.dx", &options.dx, "The spacing along x", Rule::positive()},
       {"input.dy", &options.dy, "The spacing along y; dx if none is known", Rule::positive()},
       {"input.dz", &options.dz, "The spacing along z, from slice to slice", Rule::positive()},

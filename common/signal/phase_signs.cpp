@@ -76,6 +76,12 @@ std::vector<bool> smooth_core(const Grid& grid, const Map& coherence) {
   return core;
 }
 
+bool is_enough(const std::vector<bool>& core) {
+  constexpr double least_core = 0.005;  // of the locations
+  return static_cast<double>(std::count(core.begin(), core.end(), true)) >=
+         least_core * static_cast<double>(core.size());
+}
+
 // A wrap leaves the slope as it is on either side, whereas a wave that is too coarse for its grid jumps back
 // and forth. Only jumps that move count: one that stands still is an offset, and does no harm.
 bool has_smooth_jumps(const Observation& observation, double turn, const std::vector<bool>& core) {
@@ -204,21 +210,33 @@ std::optional<double> turn_filled_by(const ValueRange& range) {
   return std::nullopt;
 }
 
-bool is_wrapped(const Observation& observation, const ValueRange& range, double turn, const Map& coherence) {
-  constexpr double least_core = 0.005;
+std::optional<double> turn_of_own(const ValueRange& range) {
+  constexpr double slack = 0.01;  // of the range, for the extremes of few samples
+  double turn = range.high - range.low;
+  if (!(turn > 0) || std::min(std::abs(range.low), std::abs(range.low + range.high)) > slack * turn)
+    return std::nullopt;
+  // -128 to 127 leaves out one end, which is the same phase as the other.
+  if (range.is_whole && std::fmod(turn, 2) == 1) ++turn;
+  const double digit = std::pow(10, std::floor(std::log10(turn) + slack) - 1),
+               round = digit * std::ceil(turn / digit - 1e-9);
+  return round - turn < 0.002 * turn ? round : turn;
+}
+
+bool wraps_at(const Observation& observation, const ValueRange& range, double turn, const Map& coherence) {
   const std::vector<bool> core = smooth_core(observation.grid, coherence);
-  if (static_cast<double>(std::count(core.begin(), core.end(), true)) <
-      least_core * static_cast<double>(core.size()))
-    return false;
-  const bool lies_in_noise = is_rest_noise(observation, range, coherence);
-  if (lies_in_noise &&
-      is_even({observation, range, [&](std::size_t i) { return coherence[i] < clearly_noise; }}))
-    return true;
   const auto smooth = std::ranges::count_if(coherence, [](double value) { return value > clearly_smooth; }),
              rough = std::ranges::count_if(coherence, [](double value) { return value <= clearly_smooth; });
-  return (smooth > rough || lies_in_noise) && has_smooth_jumps(observation, turn, core) &&
+  return is_enough(core) && (smooth > rough || is_rest_noise(observation, range, coherence)) &&
+         has_smooth_jumps(observation, turn, core) &&
          runs_through_its_ends(
              {observation, range, [&](std::size_t i) { return !std::isnan(coherence[i]); }});
+}
+
+bool is_wrapped(const Observation& observation, const ValueRange& range, double turn, const Map& coherence) {
+  const bool lies_in_even_noise =
+      is_enough(smooth_core(observation.grid, coherence)) && is_rest_noise(observation, range, coherence) &&
+      is_even({observation, range, [&](std::size_t i) { return coherence[i] < clearly_noise; }});
+  return lies_in_even_noise || wraps_at(observation, range, turn, coherence);
 }
 
 Map object_in(const Grid& grid, const Map& coherence, const Map& magnitude) {

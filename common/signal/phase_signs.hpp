@@ -20,8 +20,14 @@ struct ValueRange {
 // integers.
 std::optional<double> turn_filled_by(const ValueRange& range);
 
-// Whether a record that fills such a turn holds phases. Either it jumps by a turn between neighbours where it
-// is smooth but for that, or a smooth part lies in noise that is spread evenly over the turn.
+// The range itself, if it starts at 0 or lies evenly about it. Makers scale their phases as they please, so
+// this is a turn only where wraps_at() finds it.
+std::optional<double> turn_of_own(const ValueRange& range);
+// Whether the record jumps by a turn between neighbours, where it is smooth but for that.
+bool wraps_at(const Observation& observation, const ValueRange& range, double turn, const Map& coherence);
+
+// Whether a record that fills such a turn holds phases. Either it wraps, or a smooth part lies in noise that
+// is spread evenly over the turn.
 bool is_wrapped(const Observation& observation, const ValueRange& range, double turn, const Map& coherence);
 
 // 1 where the phases are no noise. If there is a `magnitude`, that draws the outline, at the level at which

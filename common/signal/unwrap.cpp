@@ -7,10 +7,14 @@
 #include <utility>
 
 #include "common/observation.hpp"
+#include "common/signal/slopes_to_map.hpp"
 #include "common/signal/traces.hpp"
 
 namespace sdpinn {
 namespace {
+
+// The mean square by which a sound pixel misses its guess, in turns. That of noise is a twelfth.
+constexpr double sound_misfit = 0.02;
 
 // In turns, from -1/2 to 1/2.
 double wrapped(double turns) { return turns - std::rint(turns); }
@@ -35,7 +39,8 @@ class SliceSteps {
         count_(static_cast<int>(frames.size()) - 1),
         z_(z),
         steps_(static_cast<std::size_t>(nx_) * ny_ * count_),
-        state_(static_cast<std::size_t>(nx_) * ny_) {
+        state_(static_cast<std::size_t>(nx_) * ny_),
+        patch_(state_.size()) {
     for (int pixel = 0; pixel < nx_ * ny_; ++pixel) {
       const auto trace = trace_at(record, location_of(record.grid, pixel));
       double sum = 0;
@@ -96,6 +101,33 @@ class SliceSteps {
     return torn;
   }
 
+  // Where the phase is noise, whole turns leave cliffs, which any derivative takes for a loud wave. There a
+  // step of over half a turn that the steps before and after it do not bear out gets its wrapped value, and
+  // the pixels are the least-squares fit to their steps. Sound pixels stay as they are.
+  void level_tears() {
+    const std::vector<int> unknowns = numbers_of_unsound();
+    std::vector<Neighbours> pairs;
+    std::vector<double> changes;
+    for (int pixel = 0; pixel < nx_ * ny_; ++pixel) {
+      for (const int way : {1, 3}) {
+        const int next = next_to(pixel, way);
+        if (!is_done(pixel) || !is_done(next) ||
+            std::max(unknowns[pixel], unknowns[next]) == Neighbours::fixed)
+          continue;
+        pairs.push_back({unknowns[pixel], unknowns[next]});
+        for (int t = 0; t < count_; ++t)
+          changes.push_back(is_tear(pixel, way, t) ? -std::rint(at(next, t) - at(pixel, t)) : 0);
+      }
+    }
+    if (std::ranges::count(changes, 0) == std::ssize(changes)) return;
+    const std::vector<double> mends =
+        map_with_differences(std::ranges::max(unknowns) + 1, pairs, changes, count_);
+    for (int pixel = 0; pixel < nx_ * ny_; ++pixel) {
+      for (int t = 0; t < count_ && unknowns[pixel] != Neighbours::fixed; ++t)
+        at(pixel, t) += mends[static_cast<std::size_t>(unknowns[pixel]) * count_ + t];
+    }
+  }
+
   // `turns` are taken off each step.
   void sum_into(Observation& record, const std::vector<int>& frames, const std::vector<double>& turns) const {
     for (int pixel = 0; pixel < nx_ * ny_; ++pixel) {
@@ -135,6 +167,32 @@ class SliceSteps {
     return pixel % ny_ == (way == 2 ? 0 : ny_ - 1) ? -1 : pixel + (way == 2 ? -1 : 1);
   }
 
+  // From 0 on. A pixel is sound, and `fixed`, if it has met its guess, and was guessed from a patch of such
+  // pixels that is too large for chance.
+  std::vector<int> numbers_of_unsound() const {
+    constexpr int smallest_patch = 64;
+    std::vector<int> sizes(state_.size()), numbers(state_.size(), Neighbours::fixed);
+    for (const Island& island : islands_) {
+      for (const int pixel : island) ++sizes[patch_[pixel]];
+    }
+    int count = 0;
+    for (const Island& island : islands_) {
+      for (const int pixel : island) {
+        if (sizes[patch_[pixel]] < smallest_patch) numbers[pixel] = count++;
+      }
+    }
+    return numbers;
+  }
+
+  bool is_tear(int pixel, int way, int t) const {
+    const int next = next_to(pixel, way), before = next_to(pixel, way ^ 1), after = next_to(next, way);
+    const double step = at(next, t) - at(pixel, t);
+    const auto departs_from = [&](int from, int to) {
+      return is_done(from) && is_done(to) && std::abs(at(to, t) - at(from, t) - step) > 0.5;
+    };
+    return std::abs(step) > 0.5 && (departs_from(before, pixel) || departs_from(next, after));
+  }
+
   Guess guess(int pixel, int near, int far) const {
     double misfit = 0;
     for (int t = 0; t < count_; ++t) {
@@ -170,6 +228,7 @@ class SliceSteps {
       for (int t = 0; t < count_; ++t) at(pixel, t) -= std::rint(at(pixel, t) - 2 * at(near, t) + at(far, t));
       state_[pixel] = State::done;
       island.push_back(pixel);
+      patch_[pixel] = pixel != seed && misfit < sound_misfit * count_ ? patch_[near] : pixel;
       for (int way = 0; way < 4; ++way) {
         const int ahead = next_to(pixel, way), behind = next_to(pixel, way ^ 1);
         offer(ahead, pixel, pixel);
@@ -195,6 +254,7 @@ class SliceSteps {
   int nx_, ny_, count_, z_;
   std::vector<double> steps_;
   std::vector<State> state_;
+  std::vector<int> patch_;       // of each pixel, the first of an unbroken run of good guesses that led to it
   std::vector<Island> islands_;  // the largest first
 };
 
@@ -264,9 +324,10 @@ double unwrap_phases(Observation& observation, double turn) {
     for (int z = 0; z < record.grid.nz; ++z) {
       SliceSteps& slice = slices.emplace_back(record, frames, z, turn);
       slice.unwrap();
+      torn += slice.torn_pixels();
+      slice.level_tears();
       slice.align_with(z > 0 ? &slices[z - 1] : nullptr);
       slice.add_to(turns, pixels);
-      torn += slice.torn_pixels();
     }
     // The object as a whole is taken to move by less than half a turn from frame to frame.
     for (double& sum : turns) sum = std::rint(sum / std::max(pixels, 1.0));

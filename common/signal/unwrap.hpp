@@ -12,7 +12,8 @@ namespace sdpinn {
 Map phase_coherence(const Observation& observation, double turn);
 
 // Makes each recording radians about each trace's mean. A trace with a missing sample goes missing. A slice's
-// offset in a frame stays, up to whole turns. Returns the share of the traces at which a tear is left.
+// offset in a frame stays, up to whole turns. Returns the share of the traces at which a tear had to be
+// levelled.
 double unwrap_phases(Observation& observation, double turn);
 
 }  // namespace sdpinn

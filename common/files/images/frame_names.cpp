@@ -118,6 +118,12 @@ FramePaths frames_in(const std::filesystem::path& folder, std::vector<std::strin
   return frames;
 }
 
+bool has_film(const std::filesystem::path& folder) {
+  std::error_code unreadable;
+  return std::count_if(std::filesystem::directory_iterator(folder, unreadable), {},
+                       [](const auto& entry) { return has_picture_name(entry.path()); }) >= fewest_phases;
+}
+
 FramePaths in_natural_order(const FramePaths& paths, std::vector<std::string>& warnings) {
   std::vector<std::pair<decltype(FrameName::key), std::filesystem::path>> keyed;
   for (const auto& path : paths) keyed.emplace_back(FrameName(path.string()).key, path);

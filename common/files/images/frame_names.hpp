@@ -13,6 +13,9 @@ using FramePaths = std::vector<std::filesystem::path>;
 // is none, or if they form several series.
 FramePaths frames_in(const std::filesystem::path& folder, std::vector<std::string>& warnings);
 
+// Whether it has enough pictures for a film.
+bool has_film(const std::filesystem::path& folder);
+
 // In natural order, where frame9 comes before frame10.
 FramePaths in_natural_order(const FramePaths& paths, std::vector<std::string>& warnings);
 

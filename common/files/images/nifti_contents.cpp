@@ -8,7 +8,9 @@
 #include "common/files/formats.hpp"
 #include "common/files/images/gzip_file.hpp"
 #include "common/files/images/nifti_header.hpp"
+#include "common/files/images/sidecar.hpp"
 #include "common/files/input_log.hpp"
+#include "common/files/units.hpp"
 #include "common/observation.hpp"
 #include "common/text.hpp"
 #include "common/wording.hpp"
@@ -194,7 +196,22 @@ void check_frames(const NiftiHeader& header, const std::string& unit, std::vecto
         "sheared, resample it");
 }
 
-void add_geometry(const NiftiHeader& header, Contents& contents) {
+// Some converters write a slice's thickness where its distance from the next belongs.
+double slice_step(double step, const std::string& unit, const Sidecar& sidecar,
+                  std::vector<std::string>& warnings) {
+  const double millimetres = 1e3 * unit_named(unit)->factor;
+  const auto is_step = [&](double length) { return std::abs(length / millimetres / step - 1) < 0.01; };
+  if (!sidecar.slice_spacing || is_step(*sidecar.slice_spacing) ||
+      !is_step(sidecar.slice_thickness.value_or(0)))
+    return step;
+  warnings.push_back(
+      fmt::format("its header has the slices' thickness for dz, but by its JSON file they lie {:.6g} mm "
+                  "apart; that is used unless you give {}",
+                  *sidecar.slice_spacing, flag("dz")));
+  return *sidecar.slice_spacing / millimetres;
+}
+
+void add_geometry(const NiftiHeader& header, const Sidecar& sidecar, Contents& contents) {
   const std::string unit = header.length_unit.empty() ? "mm" : header.length_unit;
   if (header.length_unit.empty())
     contents.warnings.push_back(
@@ -207,9 +224,9 @@ void add_geometry(const NiftiHeader& header, Contents& contents) {
   Orientation orientation{.space = 0};
   if (frame) orientation = {frame->rows, frame->space};
   for (std::size_t axis = 0; axis < 3; ++axis) {
-    const double step =
-        header.steps[axis] == 0 && header.sform ? header.sform->step(axis) : header.steps[axis];
+    double step = header.steps[axis] == 0 && header.sform ? header.sform->step(axis) : header.steps[axis];
     if (step == 0) continue;
+    if (axis == 2) step = slice_step(step, unit, sidecar, contents.warnings);
     for (std::size_t row = 0; row < 3 && frame; ++row) orientation.to_world[4 * row + axis] /= step;
     if (axis >= header.shape.size()) continue;
     const std::string name(1, static_cast<char>('x' + axis));
@@ -248,7 +265,9 @@ Contents nifti_contents(const fs::path& path) {
        [=](const Slices& box, Part part) { return read_voxels(*data, header, box, part); }, dimensions,
        std::vector<std::string>(dimensions.size())});
   follow_intent(*data, header, contents);
-  add_geometry(header, contents);
+  const Sidecar sidecar = read_sidecar(without_gz(path).replace_extension(".json"), contents.warnings);
+  contents.series = sidecar.series;
+  add_geometry(header, sidecar, contents);
   if (dimensions.size() > 3) add_fourth_axis(header, dimensions[3], contents);
   return contents;
 }

@@ -17,3 +17,6 @@ sdpinn_sources(sdpinn_common images 1
 set_property(SOURCE ${CMAKE_CURRENT_BINARY_DIR}/images_group.cpp files/images/nifti_header.cpp APPEND PROPERTY
   COMPILE_OPTIONS -isystem${NIFTI_INCLUDE_DIR})
 target_link_libraries(sdpinn_common PRIVATE ${SDPINN_IMAGE_LIBRARIES})
+# Its parser is slow to compile, and a sidecar is short.
+sdpinn_sources(sdpinn_common sidecar 0 files/images/sidecar.cpp)
+target_link_libraries(sdpinn_common PRIVATE nlohmann_json::nlohmann_json)
