@@ -94,14 +94,16 @@ std::vector<int> strongest_bins(const Field& u, const Grid& grid) {
 
 // The components of a recording share the bins of the loudest.
 std::vector<int> shared_bins(std::span<const Field* const> components, const Grid& grid) {
-  if (grid.nt < fewest_frames) return {1};
   const auto loudness = [](const Field* u) { return moments_of(*u).variance; };
   return strongest_bins(*std::ranges::max(components, {}, loudness), grid);
 }
 
-void add_record(std::span<const Field* const> components, const Grid& grid, std::vector<Frame>& frames) {
-  const bool is_one_period = grid.nt < fewest_frames;
-  for (const int bin : shared_bins(components, grid)) {
+void add_record(std::span<const Field* const> components, const Grid& grid, std::optional<double> frequency,
+                std::vector<Frame>& frames) {
+  // A taper would mix a period's one frequency with its mean and its harmonics.
+  const bool is_one_period =
+      grid.nt < fewest_frames || std::abs(frequency.value_or(0) * grid.nt * grid.dt - 1) < 1e-3;
+  for (const int bin : is_one_period ? std::vector{1} : shared_bins(components, grid)) {
     const double turn = 2 * pi * bin / grid.nt;
     Plane plain(grid.nt), twice(grid.nt);
     for (int t = 0; t < grid.nt; ++t) {
@@ -248,7 +250,7 @@ Frames frames_of(const Observation& observation, std::optional<double> frequency
   const std::vector<const Field*> records = recordings_of(observation);
   const std::size_t components = observation.components;
   for (std::size_t first = 0; first + components <= records.size(); first += components)
-    add_record(std::span(records).subspan(first, components), observation.grid, frames.all);
+    add_record(std::span(records).subspan(first, components), observation.grid, frequency, frames.all);
   for (const Phasor& phasor : observation.phasors) {
     const bool is_stated = phasor.frequency > 0 && (observation.phasors.size() > components || !frequency);
     if (!is_stated && !frequency)

@@ -29,7 +29,7 @@ target_compile_definitions(parsers PRIVATE SDPINN_VERSION="fuzz")
 set_source_files_properties(${root}/common/program/toml_file.cpp PROPERTIES COMPILE_DEFINITIONS NDEBUG)
 target_link_libraries(parsers PUBLIC
   Eigen3::Eigen fmt::fmt PkgConfig::CAIRO PkgConfig::FFTW PkgConfig::MATIO PkgConfig::NETCDF PkgConfig::TIFF ${LZF_LIBRARY}
-  ${SDPINN_IMAGE_LIBRARIES} HDF5::HDF5 ZLIB::ZLIB tomlplusplus::tomlplusplus)
+  ${SDPINN_IMAGE_LIBRARIES} HDF5::HDF5 ZLIB::ZLIB nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus)
 
 file(GLOB harnesses CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} *_fuzz.cpp)
 list(TRANSFORM harnesses REPLACE "_fuzz.cpp" "")

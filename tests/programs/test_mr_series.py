@@ -195,5 +195,8 @@ def test_a_measured_brain_unwraps_as_well_as_by_its_gradients_with_its_lag_undon
     flags = [*scan, "--frequency", 20, "--medium", "tissue", "-o", "result.h5"]
     run("recover", *flags)
     assert int(contents(Path("result.h5"))["findings@divergence"].split("%")[0]) <= 16
-    run("baseline-local", *flags)
+    # As in the reference, each slice's mean is taken off, since the baseline would take it for a wave.
+    u = np.fft.fft(read(*scan, "--frequency", 20).u)[..., 1]
+    np.save("u.npy", u - np.nanmean(u, axis=(1, 2), keepdims=True))
+    run("baseline-local", "u.npy", "--axes", "cxyz", "--dx", 2, "--dz", 4, "--frequency", 20, "-o", "result.h5")
     assert 1000 < np.sqrt(np.nanmedian(contents(Path("result.h5"))["c2"])) < 1400
