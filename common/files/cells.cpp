@@ -37,19 +37,33 @@ std::size_t end_of_number(std::string_view text) {
   return last == npos || last + 1 == text.size() || text[last] == '.' ? npos : last + 1;
 }
 
+bool is_number(std::string_view text, char mark) {
+  return cell_value(text, mark) || complex_cell_value(text, mark);
+}
+
 Cell make_cell(std::string_view text) {
   text = trim(text);
   if (text.size() >= 2 && (text[0] == '"' || text[0] == '\'') && text.back() == text[0]) {
     text = trim(text.substr(1, text.size() - 2));
   }
   if (text.empty()) return {};
-  return {text, cell_value(text, '.') || cell_value(text, ',') ? Cell::Kind::number : Cell::Kind::word};
+  return {text, is_number(text, '.') || is_number(text, ',') ? Cell::Kind::number : Cell::Kind::word};
 }
 
 bool is_spreadsheet_error(std::string_view text) {
   constexpr std::array errors{"#N/A", "#NV", "#REF!", "#DIV/0!", "#VALUE!", "#NUM!", "#NAME?", "#NULL!"};
   return std::any_of(errors.begin(), errors.end(),
                      [&](const char* error) { return text.starts_with(error); });
+}
+
+// Between spaces, how many of the last cells belong to one number with `cell`: "0.05 s" and "1 + 2i" are one.
+std::size_t cells_continued_by(const Cell& cell, const std::vector<Cell>& before) {
+  if (before.empty()) return 0;
+  const Cell& last = before.back();
+  if (last.kind == Cell::Kind::number && unit_named(cell.text) && unit_in(last.text).base.empty()) return 1;
+  const bool follows_sign = before.size() > 1 && (last.text == "+" || last.text == "-");
+  const auto imaginary = follows_sign ? complex_cell_value(cell.text, '.') : std::nullopt;
+  return imaginary && imaginary->real() == 0 ? 2 : 0;
 }
 
 // A space stands for any run of spaces and tabs.
@@ -65,16 +79,17 @@ Row split_line(std::string_view line, char separator) {
     const std::size_t end =
         std::min(line.find_first_of(separators, closing == npos ? begin : closing), line.size());
     const Cell cell = make_cell(line.substr(begin, end - begin));
-    // Between spaces, the units in "time (s)" and "0.05 s" are no columns of their own.
-    if (separator == ' ' && !row.cells.empty() && row.cells.back().kind == Cell::Kind::number &&
-        unit_named(cell.text) && unit_in(row.cells.back().text).base.empty()) {
+    if (const std::size_t earlier = separator == ' ' ? cells_continued_by(cell, row.cells) : 0; earlier > 0) {
+      row.cells.resize(row.cells.size() + 1 - earlier);
       const char* number = row.cells.back().text.data();
       row.cells.back() =
           make_cell({number, static_cast<std::size_t>(cell.text.data() + cell.text.size() - number)});
       begin = end + 1;
       continue;
     }
-    const bool is_unit = !row.cells.empty() && (cell.text.starts_with('(') || cell.text.starts_with('['));
+    // Between spaces, the unit in "time (s)" is no column of its own.
+    const bool is_unit = !row.cells.empty() && cell.kind == Cell::Kind::word &&
+                         (cell.text.starts_with('(') || cell.text.starts_with('['));
     if (separator != ' ' || (end > begin && !is_unit)) row.cells.push_back(cell);
     begin = end + 1;
   }
@@ -140,8 +155,7 @@ char decimal_mark(const std::vector<const Row*>& rows) {
       if (cell.kind != Cell::Kind::number || cell.text.find_first_of(".,") == npos) continue;
       const bool has_comma = cell.text.find(',') != npos;
       if (!has_comma && !point.empty()) continue;
-      const bool by_point = cell_value(cell.text, '.').has_value(),
-                 by_comma = cell_value(cell.text, ',').has_value();
+      const bool by_point = is_number(cell.text, '.'), by_comma = is_number(cell.text, ',');
       if (by_point && by_comma && !has_comma) continue;
       std::string& example = by_point && by_comma ? doubtful : (by_point ? point : comma);
       if (example.empty()) example = fmt::format("{} on line {}", in_quotes(cell.text), row->line);
@@ -185,6 +199,18 @@ std::optional<double> cell_value(std::string_view text, char decimal_mark) {
     if (letter == 'D' || letter == 'd') letter = 'e';  // Fortran's exponent
   }
   return parse_number(plain);
+}
+
+std::optional<std::complex<double>> complex_cell_value(std::string_view text, char decimal_mark) {
+  const bool has_brackets = text.starts_with('(') && text.ends_with(')');
+  const std::string_view inner = has_brackets ? trim(text.substr(1, text.size() - 2)) : text;
+  const bool is_pair = has_brackets && decimal_mark == '.' && inner.find(',') != npos;
+  if (!is_pair && !inner.ends_with('i') && !inner.ends_with('j')) return std::nullopt;
+  if (decimal_mark == ',' && inner.find('.') != npos) return std::nullopt;
+  std::string plain(inner);
+  std::erase(plain, ' ');
+  if (decimal_mark == ',') std::ranges::replace(plain, ',', '.');
+  return parse_complex(replace_all(std::move(plain), "+-", "-"));
 }
 
 }  // namespace sdpinn

@@ -1,6 +1,7 @@
 // The lines of a delimited text as cells, and the cells as numbers.
 #pragma once
 
+#include <complex>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -37,5 +38,8 @@ Unit unit_in(std::string_view text);
 
 // Without its unit. NaN for an empty cell or a mark of missing data.
 std::optional<double> cell_value(std::string_view text, char decimal_mark);
+
+// Of a cell such as 1+2i, (1+2j) or (1,2), and of no real one.
+std::optional<std::complex<double>> complex_cell_value(std::string_view text, char decimal_mark);
 
 }  // namespace sdpinn

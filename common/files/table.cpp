@@ -38,16 +38,9 @@ std::string plain_text(std::string_view bytes) {
   return replace_all(std::move(text), "\u200B", "");
 }
 
-bool looks_complex(const Cell& cell) {
-  const std::size_t last = cell.text.find_last_not_of(')');
-  return cell.kind == Kind::word && last != std::string_view::npos && last > 0 &&
-         (cell.text[last] == 'i' || cell.text[last] == 'j') && cell.text[last - 1] >= '0' &&
-         cell.text[last - 1] <= '9';
-}
-
 // A name or a date, unlike a number in a spelling that is not understood, such as (1.5) or 1.5-.
 bool is_label(const Cell& cell) {
-  return cell.kind == Kind::word && !looks_complex(cell) &&
+  return cell.kind == Kind::word &&
          (cell.text.find_first_not_of("0123456789.,()+- ") != std::string_view::npos ||
           std::ranges::count(cell.text, '-') > 1 || std::ranges::count(cell.text, '.') > 1);
 }
@@ -67,7 +60,9 @@ class Pattern {
     for (const Row& row : rows) {
       if (is_numeric(row)) numbers_by_width[row.cells.size()] += row.count(Kind::number);
     }
-    if (numbers_by_width.empty()) fail_without_numbers(rows);
+    if (numbers_by_width.empty())
+      throw InputError(
+          "holds no table with two or more columns of numbers, and is not HDF5, MAT, .npy or .npz");
     const std::size_t usual =
         std::ranges::max_element(numbers_by_width, {}, [](const auto& entry) { return entry.second; })->first;
     word_excess_.resize(usual);
@@ -120,16 +115,6 @@ class Pattern {
 
  private:
   static bool is_numeric(const Row& row) { return !row.is_comment && row.count(Kind::number) >= 2; }
-
-  [[noreturn]] static void fail_without_numbers(const std::vector<Row>& rows) {
-    for (const Row& row : rows) {
-      if (std::any_of(row.cells.begin(), row.cells.end(), looks_complex)) {
-        throw InputError(fmt::format("line {} holds complex numbers; save their real part", row.line));
-      }
-    }
-    throw InputError(
-        "holds no table with two or more columns of numbers, and is not HDF5, MAT, .npy or .npz");
-  }
 
   std::size_t width_ = 0;
   std::vector<std::ptrdiff_t> word_excess_;  // per column, words less numbers
@@ -270,7 +255,12 @@ Table::Column read_column(const std::vector<const Row*>& data, std::size_t index
   column.values.reserve(data.size());
   for (const Row* row : data) {
     const std::string_view text = index < row->cells.size() ? row->cells[index].text : "";
-    const auto value = in_common(cell_value(text, mark), text);
+    auto value = in_common(cell_value(text, mark), text);
+    if (const auto both = value ? std::nullopt : complex_cell_value(text, mark)) {
+      value = both->real();
+      column.imaginary.resize(data.size());
+      column.imaginary[column.values.size()] = both->imag();
+    }
     if (!value)
       throw InputError(fmt::format("line {}: {} is not a number in the column's kind of unit", row->line,
                                    in_quotes(text)));
@@ -311,7 +301,18 @@ Heading split_heading(std::string_view heading) {
   return {replace_all(std::string(trim(heading.substr(0, end))), " ", "_"), std::string(trim(unit))};
 }
 
+bool Table::is_complex() const {
+  return std::ranges::any_of(columns, [](const Column& column) { return !column.imaginary.empty(); });
+}
+
 Table parse_table(std::string_view bytes) {
+  Table table = parse_complex_table(bytes);
+  if (table.is_complex())
+    throw InputError("holds complex numbers, where only real ones have a meaning; save their real part");
+  return table;
+}
+
+Table parse_complex_table(std::string_view bytes) {
   const std::string text = plain_text(bytes);
   std::vector<Row> rows = split_rows(text);
   mark_unit_dashes(rows);

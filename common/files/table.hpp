@@ -10,10 +10,12 @@ namespace sdpinn {
 
 struct Table {
   struct Column {
-    std::string heading;          // empty without a header
-    std::optional<double> label;  // the heading, if it is a number such as "0.5" or "x=0.5"
-    std::vector<double> values;   // NaN where a cell is empty
-    bool is_blank = true;         // every cell is empty
+    std::string heading;                 // empty without a header
+    std::optional<double> label;         // the heading, if it is a number such as "0.5" or "x=0.5"
+    std::vector<double> values;          // NaN where a cell is empty
+    bool is_blank = true;                // every cell is empty
+    std::vector<double> imaginary = {};  // empty unless a cell is complex
+    bool is_frequency = false;           // of the complex columns beside it
   };
   std::vector<Column> columns;  // those that hold words are left out
   std::vector<int> lines;       // of each row in the file
@@ -21,10 +23,14 @@ struct Table {
   bool has_header = false;
   bool first_cell_is_empty = false;
   std::vector<std::string> warnings;
+
+  bool is_complex() const;
 };
 
 // Title lines, comments and a footer are skipped. Throws InputError, which names the line but not the file.
 Table parse_table(std::string_view bytes);
+// The same for a table that may hold complex numbers.
+Table parse_complex_table(std::string_view bytes);
 
 // Whether three or more values rise or fall evenly, as coordinates do and samples do not.
 bool is_ramp(const std::vector<double>& values);

@@ -17,9 +17,10 @@ namespace {
 
 using Values = std::vector<double>;
 
-// 'x', 'y', 'z' or 't'; '#' for a count of rows; 0 for anything else.
+// 'x', 'y', 'z', 't' or 'f'; '#' for a count of rows; 0 for anything else.
 char axis_of(const Table::Column& column) {
-  if (column.label) return 0;
+  if (column.is_frequency) return 'f';
+  if (column.label || !column.imaginary.empty()) return 0;
   const std::string bare = bare_heading(column.heading), name = bare.substr(0, bare.find('_'));
   // ParaView's.
   if (bare.size() == 8 && bare.starts_with("points") && bare[7] >= '0' && bare[7] <= '2')
@@ -46,8 +47,8 @@ void name_longitude_and_latitude(Table& table) {
   };
   const auto has_axis = [&](char axis) { return std::ranges::count(table.columns, axis, axis_of) > 0; };
   const auto east = among(longitude_names()), north = among(latitude_names());
-  if (east == table.columns.end() || north == table.columns.end() || !has_axis('t') || has_axis('x') ||
-      has_axis('y'))
+  if (east == table.columns.end() || north == table.columns.end() || !(has_axis('t') || table.is_complex()) ||
+      has_axis('x') || has_axis('y'))
     return;
   east->heading = "x (degrees_east)";
   north->heading = "y (degrees_north)";
@@ -61,6 +62,43 @@ void name_longitude_and_latitude(Table& table) {
     for (double& value : longitudes) value += value < middle ? 360 : 0;
     break;
   }
+}
+
+// The heading that has "im" where this one has "re", and what both share: "u" for "Re(u)" and "u_real".
+std::optional<std::pair<std::string, std::string>> imaginary_partner(const std::string& heading) {
+  const std::string lower = lower_case(heading);
+  const auto is_letter_at = [&](std::size_t at) {
+    return at < lower.size() && lower[at] >= 'a' && lower[at] <= 'z';
+  };
+  for (const auto& [real, imaginary] : {std::pair<std::string, std::string>("re", "im"), {"real", "imag"}}) {
+    for (std::size_t at = lower.find(real); at != std::string::npos; at = lower.find(real, at + 1)) {
+      if (is_letter_at(at - 1) || is_letter_at(at + real.size())) continue;
+      const std::string rest = std::string(heading).erase(at, real.size());
+      return std::pair(std::string(lower).replace(at, real.size(), imaginary),
+                       fmt::to_string(fmt::join(words_of(rest, " _()[]{}"), "_")));
+    }
+  }
+  return std::nullopt;
+}
+
+// Without times, columns of real and imaginary parts are steady waves, and one of frequencies is their axis.
+void name_steady_columns(Table& table) {
+  std::vector<Table::Column>& columns = table.columns;
+  if (std::ranges::count(columns, 't', axis_of) > 0) return;
+  for (std::size_t k = 0; k + 1 < columns.size(); ++k) {
+    const auto partner = imaginary_partner(columns[k].heading);
+    if (!partner || partner->first != replace_all(lower_case(columns[k + 1].heading), "imaginary", "imag"))
+      continue;
+    columns[k].heading = partner->second.empty() ? "u" : partner->second;
+    if (partner->second == "x" || partner->second == "y") columns[k].heading.insert(0, "u_");
+    columns[k].imaginary = std::move(columns[k + 1].values);
+    columns.erase(columns.begin() + static_cast<std::ptrdiff_t>(k) + 1);
+  }
+  const auto frequencies = std::ranges::find_if(columns, [](const Table::Column& column) {
+    const std::string name = lower_case(split_heading(column.heading).name);
+    return column.imaginary.empty() && (name == "f" || name == "freq" || name == "frequency");
+  });
+  if (frequencies != columns.end()) frequencies->is_frequency = table.is_complex();
 }
 
 void put_axes_first(Table& table) {
@@ -93,7 +131,10 @@ void keep_rows(Table& table, const std::vector<bool>& kept) {
     }
     items.resize(count);
   };
-  for (Table::Column& column : table.columns) filter(column.values);
+  for (Table::Column& column : table.columns) {
+    filter(column.values);
+    if (!column.imaginary.empty()) filter(column.imaginary);
+  }
   filter(table.lines);
   filter(table.blank);
 }
@@ -170,13 +211,19 @@ struct Levels {
 };
 
 // The groups of columns that make the field's axes. Places that fill little of a grid are a list of points.
-std::vector<std::string> sample_axes(const Table& table) {
+std::vector<std::string> place_axes(const Table& table) {
   constexpr std::size_t most_nodes_per_place = 6;
-  if (find_axis(table, 'y') == nullptr) return {"x", "t"};
-  if (find_axis(table, 'z') != nullptr) return {"xyz", "t"};
+  if (find_axis(table, 'y') == nullptr) return {"x"};
+  if (find_axis(table, 'z') != nullptr) return {"xyz"};
   const bool is_grid = Levels(table, "x").count() * Levels(table, "y").count() <=
                        most_nodes_per_place * Levels(table, "xy").count();
-  return is_grid ? std::vector<std::string>{"x", "y", "t"} : std::vector<std::string>{"xy", "t"};
+  return is_grid ? std::vector<std::string>{"x", "y"} : std::vector<std::string>{"xy"};
+}
+
+bool has_a_sample_a_row(const Table& table) {
+  const auto has = [&](char axis) { return find_axis(table, axis) != nullptr; };
+  const bool has_one_field = std::ranges::count(table.columns, 0, axis_of) == 1;
+  return has('x') && (has('t') || (table.is_complex() && (has('y') || has('f') || has_one_field)));
 }
 
 // Lengths come in the unit of x, which is the user's choice as that of time is. Any other unit is passed on.
@@ -192,12 +239,16 @@ Variable coordinates_along(char axis, Values values, const Table& table) {
   return in_memory({axis}, shape, std::move(values), own.base == "m" ? "" : unit_along(axis));
 }
 
-// Columns x, t and perhaps y give each row's place, and every other column is a field.
+// Columns x and perhaps y, and t or f, give each row's place, and every other column is a field.
 void add_samples(const Table& table, Contents& contents) {
   Shape shape;
   std::vector<std::string> dimensions;
   std::vector<std::size_t> places(table.lines.size());
-  for (const std::string& axes : sample_axes(table)) {
+  std::vector<std::string> groups = place_axes(table);
+  for (const char last : {'t', 'f'}) {
+    if (find_axis(table, last) != nullptr) groups.push_back({last});
+  }
+  for (const std::string& axes : groups) {
     const Levels levels(table, axes);
     for (std::size_t row = 0; row < places.size(); ++row)
       places[row] = places[row] * levels.count() + levels.of_row[row];
@@ -206,7 +257,7 @@ void add_samples(const Table& table, Contents& contents) {
     for (std::size_t k = 0; k < axes.size(); ++k)
       contents.variables.push_back(coordinates_along(axes[k], levels.columns[k], table));
   }
-  note_time_unit(*find_axis(table, 't'), contents);
+  if (const Table::Column* times = find_axis(table, 't')) note_time_unit(*times, contents);
   const std::size_t size = checked_size(shape, "the grid of its coordinates");
   if (size / 100 > places.size())
     throw InputError(
@@ -220,12 +271,14 @@ void add_samples(const Table& table, Contents& contents) {
   }
   for (const Table::Column& column : table.columns) {
     if (axis_of(column) != 0) continue;
-    const auto load = [size, places, samples = column.values](Part) {
+    const auto load = [size, places, column](Part part) {
+      const Values& samples = part == Part::real ? column.values : column.imaginary;
       Values field(size, std::nan(""));
       for (std::size_t row = 0; row < places.size(); ++row) field[places[row]] = samples[row];
       return field;
     };
-    Variable& variable = contents.variables.emplace_back(loaded_whole(column.heading, shape, false, load));
+    Variable& variable =
+        contents.variables.emplace_back(loaded_whole(column.heading, shape, !column.imaginary.empty(), load));
     variable.scales = variable.dimensions = dimensions;
   }
 }
@@ -237,8 +290,15 @@ Values take_row_labels(Table& table, std::string& axes, Contents& contents) {
     const Table::Column& first = table.columns[0];
     const char axis = axis_of(first);
     const bool next_is_named = axis_of(table.columns[1]) != 0;
-    if (axis == 0 && !(is_ramp(first.values) && (next_is_named || !is_ramp(table.columns[1].values)))) break;
-    if (axis == 't' || axis == 'x') axes = axis == 't' ? "tx" : "xt";
+    if (axis == 0 && !(first.imaginary.empty() && is_ramp(first.values) &&
+                       (next_is_named || !is_ramp(table.columns[1].values))))
+      break;
+    if (axis == 't' || axis == 'f') axes = {axis, 'x'};
+    // Complex columns may be places or frequencies.
+    if (axis == 'x' && !table.is_complex()) axes = "xt";
+    if (axis == 'f')
+      contents.variables.push_back(
+          in_memory("f", {first.values.size()}, first.values, split_heading(first.heading).unit));
     if (axis == 't') note_time_unit(first, contents);
     if (axis == 't' || axis == 'x' || !is_count(first.values)) labels = first.values;
     if (axis == 0)
@@ -309,28 +369,42 @@ void add_matrix(Table& table, Contents& contents) {
   const Values top_labels = column_labels(table, axes, contents);
   const Shape shape{table.lines.size(), table.columns.size()};
   // Named columns are channels, when there are more rows than columns.
-  if (axes.empty() && table.has_header && shape[0] > shape[1]) axes = "tx";
-  Values values;
-  for (const Table::Column& column : table.columns)
-    values.insert(values.end(), column.values.begin(), column.values.end());
+  if (axes.empty() && table.has_header && shape[0] > shape[1] && !table.is_complex()) axes = "tx";
+  const auto part_of = [&](Values Table::Column::*part) {
+    Values values;
+    for (const Table::Column& column : table.columns) {
+      const std::size_t end = values.size() + shape[0];
+      values.insert(values.end(), (column.*part).begin(), (column.*part).end());
+      values.resize(end);
+    }
+    return from_column_major(shape, std::move(values)).values;
+  };
   Variable& variable = contents.variables.emplace_back(
-      in_memory("table", shape, from_column_major(shape, std::move(values)).values));
+      table.is_complex() ? loaded_whole("table", shape, true,
+                                        [real = part_of(&Table::Column::values),
+                                         imaginary = part_of(&Table::Column::imaginary)](Part part) {
+                                          return part == Part::real ? real : imaginary;
+                                        })
+                         : in_memory("table", shape, part_of(&Table::Column::values)));
   for (const char letter : axes) variable.dimensions.push_back({letter});
-  variable.scales = {"row labels", "column labels"};
-  if (!row_labels.empty()) contents.variables.push_back(in_memory("row labels", {shape[0]}, row_labels));
+  const bool is_over_frequency = axes == "fx";
+  variable.scales = {is_over_frequency ? "f" : "row labels", "column labels"};
+  if (!row_labels.empty() && !is_over_frequency)
+    contents.variables.push_back(in_memory("row labels", {shape[0]}, row_labels));
   if (!top_labels.empty()) contents.variables.push_back(in_memory("column labels", {shape[1]}, top_labels));
 }
 
 }  // namespace
 
 Contents text_contents(std::string_view bytes) {
-  Table table = parse_table(bytes);
+  Table table = parse_complex_table(bytes);
+  name_steady_columns(table);
   name_longitude_and_latitude(table);
   put_axes_first(table);
   drop_padding(table);
   Contents contents;
   contents.warnings = table.warnings;
-  if (find_axis(table, 'x') != nullptr && find_axis(table, 't') != nullptr) {
+  if (has_a_sample_a_row(table)) {
     add_samples(table, contents);
   } else if (find_axis(table, 'z') != nullptr) {
     throw InputError(

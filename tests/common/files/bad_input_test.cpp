@@ -38,7 +38,6 @@ TEST_CASE("what is no recording is named for what it is") {
   CHECK_THAT(refusal_of("Dear reader,\nno numbers here.\n"), Contains("no table"));
   CHECK_THAT(refusal_of("\x7f\x01\x02\x03\x04\x05"), Contains("none of HDF5"));
   CHECK_THAT(refusal_of("\x1f\x8b\x08"), Contains("gzip"));
-  CHECK_THAT(refusal_of("1+2j,3+4j\n1-2j,0+1j\n"), Contains("complex"));
   CHECK_THAT(refusal(fixture("complex.npy")), Contains("complex"));
   CHECK_THAT(refusal_of(npy_bytes("|O", "4, 9", "")), Contains("objects"));
   CHECK_THAT(refusal_of(npy_bytes("|u1", "20,", std::string(20, 1))), Contains("no field"));
