@@ -174,3 +174,38 @@ def test_the_cases_that_were_misread() -> None:
     polar = read(case("cylindrical")).stored
     angles = np.degrees(np.arctan2(polar["y"], polar["x"]))
     np.testing.assert_allclose(angles, np.tile([0, 10, 20, 30, 40], 6), atol=1e-6)
+
+
+def write_frames(values: Array, abscissa: list[float], analysis: int) -> str:
+    """A dataset 55 for each frequency, which pyuff writes with all three directions."""
+    Path("a.uff").write_text(nodes())
+    for k, frequency in enumerate(abscissa):
+        moving = values[..., k].ravel()
+        frame = {"type": 55, "analysis_type": analysis, "data_ch": 2, "spec_data_type": 8, "load_case": 1}
+        frame |= {"data_type": 5 if np.iscomplexobj(values) else 2, "n_data_per_node": 3}
+        places = {"node_nums": 1 + np.arange(30), "r1": 0 * moving, "r2": 0 * moving, "r3": moving}
+        step = {"freq": frequency, "mode_n": k + 1, "freq_step_n": k + 1, "modal_m": 0, "id2": f"step {k}"}
+        pyuff.UFF("a.uff").write_sets([{**frame, **places, **step}], mode="add")
+    return "a.uff"
+
+
+@pytest.mark.parametrize("frequencies", [[20.0], [30.0, 10.0, 20.0]])
+@pytest.mark.parametrize(("analysis", "values"), [(5, SPECTRA), (2, SPECTRA.real)])
+def test_data_at_nodes_are_frames(frequencies: list[float], analysis: int, values: Array) -> None:
+    found = read(write_frames(values, frequencies, analysis))
+    assert list(found.stored["f"]) == sorted(frequencies)
+    np.testing.assert_allclose(np.moveaxis(found.u, 0, -1), values[..., np.argsort(frequencies)], atol=1e-3)
+
+
+def test_data_at_nodes_that_are_cut_short_are_refused() -> None:
+    lines = Path(write_frames(SPECTRA, [20.0], 5)).read_text().splitlines(keepends=True)
+    Path("a.uff").write_text("".join(lines[:-2] + lines[-1:]))
+    assert "damaged" in refusal("a.uff")
+
+
+def test_a_vibrometers_one_frequency_is_its_response_to_the_reference() -> None:
+    path = outside("data/measured/polytec_55.uff")
+    found = read(path)
+    response = next(one for one in pyuff.UFF(str(path)).read_sets() if "H1" in one.get("id2", ""))
+    assert list(found.stored["f"]) == [2270]
+    np.testing.assert_allclose(np.sort(abs(found.u[np.isfinite(found.u)])), np.sort(abs(response["r3"])), rtol=1e-6)

@@ -7,6 +7,7 @@ sdpinn_sources(sdpinn_common surveys 1
   files/surveys/segy_file.cpp
   files/surveys/seismic.cpp
   files/surveys/uff_contents.cpp
+  files/surveys/uff_frames.cpp
   files/surveys/uff_function.cpp
   files/surveys/uff_nodes.cpp
   files/surveys/uff_text.cpp)

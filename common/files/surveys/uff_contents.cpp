@@ -8,6 +8,7 @@
 
 #include "common/files/formats.hpp"
 #include "common/files/surveys/gather.hpp"
+#include "common/files/surveys/uff_frames.hpp"
 #include "common/files/surveys/uff_function.hpp"
 #include "common/files/surveys/uff_nodes.hpp"
 
@@ -241,16 +242,26 @@ bool is_uff(std::string_view bytes) {
 
 Contents uff_contents(std::string_view bytes) {
   Functions functions;
+  std::vector<std::string_view> frames;
   std::vector<std::pair<long, std::string_view>> others;
   for (UffLines lines(bytes); !lines.at_end();) {
     if (!UffLines::is_delimiter(lines.next()) || lines.at_end()) continue;
     const std::string_view title = lines.next();
     const long dataset = integer_field(title, 0, 6);
-    dataset == 58 ? void(functions.push_back(read_function(title, lines)))
-                  : void(others.emplace_back(dataset, lines.body()));
+    if (dataset == 58) {
+      functions.push_back(read_function(title, lines));
+    } else if (dataset == 55) {
+      frames.push_back(lines.body());
+    } else {
+      others.emplace_back(dataset, lines.body());
+    }
   }
+  const bool is_by_frames = functions.empty();
+  if (is_by_frames) functions = functions_of_frames(frames);
   if (functions.empty())
-    throw InputError("is a UFF file without functions; export the traces or spectra as dataset 58");
+    throw InputError(
+        "is a UFF file without a wavefield; export the traces or spectra as dataset 58, or their frames as "
+        "dataset 55");
   Contents contents;
   contents.format = Contents::Format::uff;
   const UffNodes nodes = read_nodes(others, contents.warnings);
@@ -262,6 +273,10 @@ Contents uff_contents(std::string_view bytes) {
     contents.variables.push_back(abscissa_of(name, group, contents.warnings));
   }
   contents.signals = likely_signals(signals);
+  // A vibrometer scans point by point, so only its response to the reference is sure to share one phase.
+  const auto is_plain = [&](const std::string& name) { return signals.at(name).front().type != 4; };
+  if (is_by_frames && !std::ranges::all_of(contents.signals, is_plain))
+    std::erase_if(contents.signals, is_plain);
   return contents;
 }
 

@@ -11,6 +11,13 @@ std::size_t numbers_per_sample(const UffFunction& function) {
 std::vector<double> column_of(const UffFunction& function, std::size_t which) {
   const std::size_t width = numbers_per_sample(function);
   std::vector<double> values(function.count);
+  if (function.samples) {
+    for (std::size_t i = 0; i < function.count; ++i)
+      values[i] =
+          std::array{(*function.samples)[i], function.ordinates[i].real(), function.ordinates[i].imag()}.at(
+              which);
+    return values;
+  }
   if (!function.binary.is_known()) {
     const std::vector<double> all = fortran_numbers(function.data);
     if (all.size() < function.count * width) fail_as_damaged();

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <memory>
 
 #include "common/files/contents.hpp"
 #include "common/files/numbers.hpp"
@@ -26,6 +27,9 @@ struct UffFunction {
   double first = 0, step = 0;
   std::string_view data;
   NumberType binary;  // unknown for text
+  // In place of `data`, for one that was put together from datasets 55: its abscissa, and its values.
+  std::shared_ptr<const std::vector<double>> samples = {};
+  std::vector<std::complex<double>> ordinates = {};
 
   bool is_over_frequency() const;
   std::vector<double> abscissa() const;
