@@ -241,6 +241,7 @@ void place_nodes(const Observation& observation, Recovery& recovery) {
   recovery.y = grid.is_line() ? Map() : coordinates(observation.y, grid.ny, grid.dy);
   recovery.z = grid.is_volume() ? coordinates(observation.z, grid.nz, grid.dz) : Map();
   recovery.orientation = observation.orientation;
+  recovery.georeference = observation.georeference;
 }
 
 std::string to_text(Status status) {

@@ -70,6 +70,7 @@ struct Variable {
   bool is_attribute = false;
   bool is_boolean = false;
   bool loads_steps = false;  // `load` takes any steps, so a thinned part needs no room for the whole
+  std::optional<Georeference> georeference = {};  // of the coordinates x and y that the file gives it
 
   std::vector<double> values() const;      // refuses complex data
   Shape squeezed_shape() const;            // without the axes of length 1

@@ -58,8 +58,6 @@ std::vector<double> profile_of(const View& view) {
                                view.described(), view.variable.name));
 }
 
-enum class Bearing { none, east, north };
-
 Bearing bearing_by_name(const Variable& variable) {
   const std::string name = lower_case(variable.parts().back());
   return std::ranges::count(longitude_names(), name) > 0  ? Bearing::east
@@ -120,6 +118,7 @@ void onto_the_earth(Coordinates& found, double metres_in_a_degree) {
   for (double& value : found.values) value *= metres_in_a_degree;
   found.conversion = ", from degrees to metres";
   found.unit = "m";
+  found.metres_in_a_degree = metres_in_a_degree;
 }
 
 void apply_unit(const Variable& variable, char letter, Coordinates& found) {
@@ -163,11 +162,10 @@ std::vector<std::string> latitude_names() {
 Coordinates coordinates_in(const View& view, char letter, const Contents& contents,
                            std::optional<double>& latitude) {
   Coordinates found{profile_of(view), view.described()};
-  const Bearing bearing =
-      letter == 't' || letter == 'f' ? Bearing::none : bearing_of(view.variable, contents);
-  if (bearing == Bearing::none) {
+  found.bearing = letter == 't' || letter == 'f' ? Bearing::none : bearing_of(view.variable, contents);
+  if (found.bearing == Bearing::none) {
     apply_unit(view.variable, letter, found);
-  } else if (bearing == Bearing::north) {
+  } else if (found.bearing == Bearing::north) {
     onto_the_earth(found, metres_per_degree);
   } else {
     if (!latitude) latitude = mean_latitude(view.variable, contents);

@@ -7,15 +7,19 @@
 
 namespace sdpinn {
 
+enum class Bearing { none, east, north };
+
 // Times are in seconds, frequencies in hertz, and longitudes and latitudes in metres, where the file says
 // what they are. Other lengths keep their unit.
 struct Coordinates {
   std::vector<double> values;
   std::string source;  // "'time' (64)"
   bool is_from_option = false;
-  std::string unit = {};        // of the values, if it is a known length or time
-  std::string conversion = {};  // ", in seconds"
-  std::string doubt = {};       // a warning for whoever uses them
+  std::string unit = {};            // of the values, if it is a known length or time
+  std::string conversion = {};      // ", in seconds"
+  std::string doubt = {};           // a warning for whoever uses them
+  Bearing bearing = Bearing::none;  // of a longitude or a latitude
+  double metres_in_a_degree = 0;    // likewise
 
   bool fits(const StoredAxis& axis) const {
     return values.size() == axis.whole_length || values.size() == axis.length();

@@ -109,6 +109,15 @@ class Describer {
     }
   }
 
+  std::optional<Georeference> grid_mapping_of(const std::string& array) const {
+    const std::string leaf = text_of(array, {"grid_mapping"});
+    for (const std::string& name : {parent_of(array) + "/" + leaf, "/" + leaf}) {
+      if (!leaf.empty() && file_->has(name))
+        return Georeference{.grid_mapping = attributes_as_text(*file_, name)};
+    }
+    return std::nullopt;
+  }
+
   void add_array(const Entry& entry) {
     const std::string& name = entry.name;
     if (text_of(name, {"NAME"}).starts_with("This is a netCDF dimension but not")) return;
@@ -134,6 +143,8 @@ class Describer {
     };
     variable.gaps = [file = file_, name](const Slices& part) { return file->gaps(name, part); };
     if (variable.shape.size() > 1) add_dimensions(name, variable);
+    variable.georeference =
+        contents_.is_stored_dataset ? read_georeference(*file_, "/georeference") : grid_mapping_of(name);
     contents_.variables.push_back(std::move(variable));
   }
 

@@ -1,5 +1,6 @@
 // Classic NetCDF, through libnetcdf. That sets HDF5 up as well, and is not for several threads, so it has
 // HDF5's lock.
+#include <fmt/format.h>
 #include <netcdf.h>
 #include <netcdf_mem.h>
 
@@ -63,6 +64,22 @@ void add_attributes(const NetcdfFile& file, int owner, const std::string& prefix
   }
 }
 
+std::optional<Georeference> grid_mapping_of(const NetcdfFile& file, int variable) {
+  int owner = 0, count = 0;
+  if (nc_inq_varid(file.id, file.text(variable, "grid_mapping").c_str(), &owner) != NC_NOERR)
+    return std::nullopt;
+  check(nc_inq_varnatts(file.id, owner, &count));
+  Georeference georeference;
+  for (int k = 0; k < count; ++k) {
+    Name name{};
+    check(nc_inq_attname(file.id, owner, k, name.data()));
+    const std::vector<double> numbers = file.numbers(owner, name.data());
+    georeference.grid_mapping[name.data()] =
+        numbers.empty() ? file.text(owner, name.data()) : fmt::to_string(fmt::join(numbers, " "));
+  }
+  return georeference;
+}
+
 Packing packing_of(const NetcdfFile& file, int id, nc_type type) {
   std::size_t width = 0;
   check(nc_inq_type(file.id, type, nullptr, &width));
@@ -112,6 +129,7 @@ Contents netcdf_contents(std::string_view bytes) {
     variable.scales = variable.dimensions;
     variable.units = file->text(id, "units");
     variable.packing = packing_of(*file, id, type);
+    variable.georeference = grid_mapping_of(*file, id);
     const std::string prefix = variable.name + "/";
     contents.variables.push_back(std::move(variable));
     add_attributes(*file, id, prefix, contents);

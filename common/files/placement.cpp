@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/files/georeference.hpp"
 #include "common/files/units.hpp"
 
 namespace sdpinn {
@@ -32,7 +33,7 @@ FileAxis file_axis(const Contents& contents, const View& view, char letter) {
     ruler.origin = values.front();
     if (ruler.length > 1)
       ruler.step = (values.back() - values.front()) / static_cast<double>(ruler.length - 1);
-  } else if (source = contents.named(fmt::format("d{}", letter));
+  } else if (source = contents.companion(view.variable, fmt::format("d{}", letter));
              source != nullptr && source->shape.empty()) {
     ruler.step = source->values()[0];
   }
@@ -55,16 +56,19 @@ double corner_place(const Voxels& voxels, const Orientation& orientation, unsign
   return place;
 }
 
-}  // namespace
+// The file's coordinate `from[k]` is scale[k] times the k-th of the nodes, and shift[from[k]].
+struct NodesInFile {
+  std::vector<std::size_t> from;
+  std::array<double, 3> scale{1, 1, 1}, shift{};
+};
 
-std::optional<Orientation> orientation_of(const Contents& contents, const View& field, const Layout& layout) {
-  if (!contents.orientation || !layout.points.empty()) return std::nullopt;
+// Nothing unless the file names the grid's axes.
+std::optional<NodesInFile> nodes_in_file(const Contents& contents, const View& field, const Layout& layout) {
   const Voxels voxels = voxels_of(contents, field);
   const std::string letters = layout.spatial_letters();
   const std::array<const Axis*, 3> nodes{&layout.x, &layout.y, &layout.z};
-  // The file's coordinate `from[k]` is scale[k] times the k-th of the nodes, and shift[from[k]].
-  std::vector<std::size_t> from;
-  std::array<double, 3> scale{1, 1, 1}, shift{};
+  NodesInFile found;
+  auto& [from, scale, shift] = found;
   for (const StoredAxis& axis : field.axes) {
     const char own = letter_of(axis.name);
     if (own >= 'x') shift[own - 'x'] = voxels[own - 'x'].at(axis.slice.first);
@@ -79,13 +83,53 @@ std::optional<Orientation> orientation_of(const Contents& contents, const View& 
   for (std::size_t other = 0; other < 3; ++other) {
     if (std::ranges::count(from, other) == 0) from.push_back(other);
   }
+  return found;
+}
+
+// If the nodes' x and y were a longitude and a latitude, in either order.
+std::optional<Affine> to_degrees(const Clues& clues, const Layout& layout) {
+  const bool has_places = !layout.places[0].empty();
+  if (!has_places && !(layout.x.has_coordinates && layout.y.has_coordinates)) return std::nullopt;
+  const std::string letters = has_places ? "xy" : layout.spatial_letters();
+  Affine affine{};
+  for (std::size_t k = 0; k < 2; ++k) {
+    const auto found = clues.coordinates(letters[k], has_places ? nullptr : &layout.stored[letters[k]]);
+    if (!found || found->bearing == Bearing::none) return std::nullopt;
+    affine[k + (found->bearing == Bearing::north ? 3 : 0)] = 1 / found->metres_in_a_degree;
+  }
+  return affine[0] * affine[4] != affine[1] * affine[3] ? std::optional(affine) : std::nullopt;
+}
+
+}  // namespace
+
+std::optional<Orientation> orientation_of(const Contents& contents, const View& field, const Layout& layout) {
+  if (!contents.orientation || !layout.points.empty()) return std::nullopt;
+  const std::optional<NodesInFile> nodes = nodes_in_file(contents, field, layout);
+  if (!nodes) return std::nullopt;
   Orientation placed = *contents.orientation;
   for (std::size_t row = 0; row < 12; row += 4) {
     for (std::size_t k = 0; k < 3; ++k) {
-      placed.to_world[row + k] = contents.orientation->to_world[row + from[k]] * scale[k];
-      placed.to_world[row + 3] += contents.orientation->to_world[row + k] * shift[k];
+      placed.to_world[row + k] = contents.orientation->to_world[row + nodes->from[k]] * nodes->scale[k];
+      placed.to_world[row + 3] += contents.orientation->to_world[row + k] * nodes->shift[k];
     }
   }
+  return placed;
+}
+
+std::optional<Georeference> georeference_of(const Clues& clues, const Layout& layout) {
+  std::optional<Georeference> placed = clues.field.variable.georeference;
+  if (const std::optional<Affine> affine = to_degrees(clues, layout)) {
+    // A file may give longitudes and latitudes beside the projection that its mapping describes.
+    const bool names_datum = placed && placed->grid_mapping["grid_mapping_name"] == "latitude_longitude";
+    return Georeference{*affine, true, names_datum ? placed->grid_mapping : Settings()};
+  }
+  if (!placed || !clues.options.x.empty()) return std::nullopt;
+  if (!layout.points.empty()) return placed;
+  const std::optional<NodesInFile> nodes = nodes_in_file(clues.contents, clues.field, layout);
+  if (!nodes || nodes->from[2] != 2) return std::nullopt;
+  Affine to_file{0, 0, nodes->shift[0], 0, 0, nodes->shift[1]};
+  for (std::size_t k = 0; k < 2; ++k) to_file[3 * nodes->from[k] + k] = nodes->scale[k];
+  change_frame(placed, to_file);
   return placed;
 }
 

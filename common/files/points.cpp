@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "common/files/array.hpp"
+#include "common/files/georeference.hpp"
 #include "common/files/rearrange.hpp"
 #include "common/observation.hpp"
 #include "common/signal/spectrum.hpp"
@@ -125,8 +126,8 @@ double bearing_of_row(const std::vector<Position>& positions, const Position& st
 }
 
 // The same points measured along their own rows, if they fill a grid that way much better.
-void turn_to_rows(Lattice& lattice, const std::vector<Position>& positions,
-                  std::vector<std::string>& warnings) {
+void turn_to_rows(Lattice& lattice, Observation& observation, std::vector<std::string>& warnings) {
+  const std::vector<Position>& positions = observation.positions;
   const double needed = std::max(least_filled, 1.5 * lattice.filled);
   if (needed > 1 || extent_of(lattice.ys) == 0) return;
   const double extent = std::max(extent_of(lattice.xs), extent_of(lattice.ys));
@@ -157,6 +158,8 @@ void turn_to_rows(Lattice& lattice, const std::vector<Position>& positions,
     for (double& y : turned.ys) y -= turned.y->origin;
     turned.x->origin = turned.y->origin = 0;
     lattice = std::move(turned);
+    change_frame(observation.georeference, {std::cos(angle), -std::sin(angle), first.real(), std::sin(angle),
+                                            std::cos(angle), first.imag()});
     return;
   }
 }
@@ -211,7 +214,7 @@ void settle_points(Dataset& dataset, std::optional<double> cell, std::vector<std
   Observation& observation = dataset.observation;
   Lattice lattice = lattice_through(column_of(observation.positions, &Position::x),
                                     column_of(observation.positions, &Position::y));
-  if (!cell) turn_to_rows(lattice, observation.positions, warnings);
+  if (!cell) turn_to_rows(lattice, observation, warnings);
   auto& [xs, ys, x, y, filled] = lattice;
   const bool is_grid = filled >= (cell ? 1 : least_filled);
   if (!is_grid) {

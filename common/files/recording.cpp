@@ -181,6 +181,7 @@ Recording read_recording(const Contents& contents, const ReadOptions& options, R
   Observation& observation = recording.dataset.observation = on_grid_of(layout);
   if (context.check_size) context.check_size(observation.grid, layout.frequencies.size() * layout.recordings);
   observation.orientation = orientation_of(contents, field, layout);
+  observation.georeference = georeference_of(clues, layout);
   const std::optional<MapReader> stored_grid = take_stored_grid(contents, observation);
   recording.is_list = !layout.points.empty() && !stored_grid;
   if (!contents.is_stored_dataset) recording.places = std::move(layout.places);

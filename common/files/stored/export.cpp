@@ -11,6 +11,7 @@
 #include <utility>
 
 #include "common/files/atomic_file.hpp"
+#include "common/files/georeference.hpp"
 #include "common/files/hdf5_file.hpp"
 #include "common/files/input_log.hpp"
 #include "common/files/stored/export_layers.hpp"
@@ -41,9 +42,10 @@ std::string heading_of(const Layer& layer) {
 }
 
 std::string as_csv(const Recovery& recovery) {
-  const std::vector<Layer> axes = axes_of(recovery), layers = layers_of(recovery);
+  const std::vector<Layer> axes = axes_of(recovery), layers = layers_of(recovery),
+                           world = world_coordinates_of(recovery);
   std::string text;
-  for (const auto* group : {&axes, &layers}) {
+  for (const auto* group : {&axes, &layers, &world}) {
     for (const Layer& layer : *group) text += (text.empty() ? "" : ",") + heading_of(layer);
   }
   // Row by row, as a GIS reads a grid of points.
@@ -56,6 +58,8 @@ std::string as_csv(const Recovery& recovery) {
     }
     for (const Layer& layer : layers)
       text += std::isnan(layer.values[node]) ? "," : fmt::format(",{:.9g}", layer.values[node]);
+    for (const Layer& layer : world)
+      text += fmt::format(",{:.12g}", layer.values[node % layer.values.size()]);
   }
   return text + "\n";
 }
@@ -89,6 +93,23 @@ class NetcdfWriter {
 
   void set_text(int variable, const char* name, const std::string& text) {
     if (!text.empty()) check(nc_put_att_text(id_, variable, name, text.size(), text.data()));
+  }
+
+  // Text that holds only numbers is written as those.
+  void set_attribute(int variable, const std::string& name, const std::string& text) {
+    Map numbers;
+    for (const std::string_view word : words_of(text)) numbers.push_back(parse_number(word).value_or(NAN));
+    if (numbers.empty() || std::ranges::any_of(numbers, [](double number) { return std::isnan(number); })) {
+      set_text(variable, name.c_str(), text);
+    } else {
+      check(nc_put_att_double(id_, variable, name.c_str(), NC_DOUBLE, numbers.size(), numbers.data()));
+    }
+  }
+
+  std::string name_of(int variable) const {
+    std::array<char, NC_MAX_NAME + 1> name{};
+    check(nc_inq_varname(id_, variable, name.data()));
+    return name.data();
   }
 
   void mark_gaps(int variable) {
@@ -131,17 +152,66 @@ class NetcdfWriter {
   std::vector<Map> values_;
 };
 
+// GDAL's: from a pixel's column and row, counted from the outer corner of the first, to the world.
+std::string geotransform_of(const Affine& to_world, const Map& x, const Map& y) {
+  const double dx = (x.back() - x.front()) / static_cast<double>(x.size() - 1),
+               dy = (y.back() - y.front()) / static_cast<double>(y.size() - 1);
+  const Position corner = applied(to_world, {x.front() - dx / 2, y.front() - dy / 2});
+  return fmt::format("{} {} {} {} {} {}", corner.x, to_world[0] * dx, to_world[1] * dy, corner.y,
+                     to_world[3] * dx, to_world[4] * dy);
+}
+
+// The file's own, or else WGS 84 for degrees, and for lengths a frame that the user can name in a GIS.
+Settings grid_mapping_of(const Georeference& georeference) {
+  Settings attributes = georeference.grid_mapping;
+  std::erase_if(attributes, [](const auto& entry) {
+    return entry.first == "GeoTransform" || entry.first.starts_with('_');
+  });
+  if (!attributes.empty()) return attributes;
+  if (georeference.is_in_degrees) attributes["grid_mapping_name"] = "latitude_longitude";
+  attributes["crs_wkt"] = attributes["spatial_ref"] =
+      georeference.is_in_degrees
+          ? R"(GEOGCS["WGS 84",DATUM["WGS_1984",SPHEROID["WGS 84",6378137,298.257223563]],)"
+            R"(PRIMEM["Greenwich",0],UNIT["degree",0.0174532925199433],AUTHORITY["EPSG","4326"]])"
+          : R"(LOCAL_CS["survey",UNIT["metre",1]])";
+  return attributes;
+}
+
+void add_georeference(const Recovery& recovery, const Georeference& georeference,
+                      const std::vector<int>& dimensions, const std::vector<int>& maps, NetcdfWriter& file) {
+  std::vector<std::string> coordinates;
+  const std::vector<int> of_slice(dimensions.begin() + (recovery.grid.is_volume() ? 1 : 0), dimensions.end());
+  for (const Layer& layer : world_coordinates_of(recovery))
+    coordinates.push_back(file.name_of(file.add_variable(layer, of_slice)));
+  const int mapping = file.add_variable({"crs", "", {0}}, {});
+  for (const auto& [name, text] : grid_mapping_of(georeference)) file.set_attribute(mapping, name, text);
+  if (const std::vector<Layer> axes = axes_of(recovery); !coordinates.empty() && axes.size() > 1)
+    file.set_text(mapping, "GeoTransform",
+                  geotransform_of(georeference.to_world, axes[0].values, axes[1].values));
+  for (const int map : maps) {
+    file.set_text(map, "grid_mapping", file.name_of(mapping));
+    file.set_text(map, "coordinates", fmt::to_string(fmt::join(coordinates, " ")));
+  }
+}
+
 // By the CF conventions, with z before y before x, as a GIS expects.
 std::string as_netcdf(const Recovery& recovery) {
   NetcdfWriter file;
-  std::vector<int> dimensions;
+  std::vector<int> dimensions, maps;
+  const bool are_axes_local = recovery.georeference && recovery.georeference->to_world != identity_affine;
   for (const Layer& axis : axes_of(recovery)) {
     dimensions.insert(dimensions.begin(), file.add_dimension(axis));
     const int variable = file.add_variable(axis, {dimensions.front()});
+    // GDAL would take axes with these names for the world's, and pass the GeoTransform over.
+    if (are_axes_local) continue;
     file.set_text(variable, "axis", axis.name == "x" ? "X" : axis.name == "y" ? "Y" : "Z");
     if (axis.name != "z") file.set_text(variable, "standard_name", "projection_" + axis.name + "_coordinate");
   }
-  for (Layer& layer : layers_of(recovery)) file.mark_gaps(file.add_variable(std::move(layer), dimensions));
+  for (Layer& layer : layers_of(recovery)) {
+    maps.push_back(file.add_variable(std::move(layer), dimensions));
+    file.mark_gaps(maps.back());
+  }
+  if (recovery.georeference) add_georeference(recovery, *recovery.georeference, dimensions, maps, file);
   file.set_text(NC_GLOBAL, "Conventions", "CF-1.8");
   file.set_text(NC_GLOBAL, "source", fmt::format("sdpinn {}, method {}", version(), recovery.method));
   file.set_text(NC_GLOBAL, "status", to_text(recovery.status));

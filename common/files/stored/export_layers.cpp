@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "common/files/array.hpp"
+#include "common/files/georeference.hpp"
 #include "common/files/stored/stored_format.hpp"
 #include "common/observation.hpp"
 #include "common/quantity.hpp"
@@ -36,6 +37,22 @@ std::vector<Layer> axes_of(const Recovery& recovery) {
   std::vector<Layer> axes{{"x", unit, nodes.x}, {"y", unit, nodes.y}, {"z", unit, nodes.z}};
   std::erase_if(axes, [](const Layer& axis) { return axis.values.empty(); });
   return axes;
+}
+
+std::vector<Layer> world_coordinates_of(const Recovery& recovery) {
+  if (!recovery.georeference || recovery.georeference->to_world == identity_affine) return {};
+  const std::vector<Layer> axes = axes_of(recovery);
+  std::vector<Layer> world{{"world_x", "", {}}, {"world_y", "", {}}};
+  if (recovery.georeference->is_in_degrees)
+    world = {{"lon", "degrees_east", {}}, {"lat", "degrees_north", {}}};
+  for (const double y : axes.size() > 1 ? axes[1].values : Map{0}) {
+    for (const double x : axes[0].values) {
+      const Position place = applied(recovery.georeference->to_world, {x, y});
+      world[0].values.push_back(place.x);
+      world[1].values.push_back(place.y);
+    }
+  }
+  return world;
 }
 
 }  // namespace sdpinn

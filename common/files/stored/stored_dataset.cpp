@@ -32,6 +32,7 @@ void write_places(Hdf5File& file, const Observation& observation) {
   write_axis("/y", nodes.y, &Position::y);
   if (!nodes.z.empty() && !starts_at_zero(nodes.z)) write_vector(file, "/z", nodes.z);
   write_orientation(file, "/orientation", observation.orientation);
+  write_georeference(file, "/georeference", observation.georeference);
 }
 
 void write_traces(Hdf5File& file, const Observation& observation, bool with_names) {
@@ -98,7 +99,7 @@ void write_dataset(const std::filesystem::path& path, const Dataset& dataset) {
     if (!observation.time_unit.empty()) file.set_text("/", "dt_units", observation.time_unit);
     if (observation.noise_sd) file.set_number("/", "noise_sd", *observation.noise_sd);
     if (dataset.truth_frequency) file.set_number("/", "truth_frequency", *dataset.truth_frequency);
-    write_traces(file, observation, format > 1 || observation.orientation);
+    write_traces(file, observation, format > 1 || observation.georeference);
     write_places(file, observation);
     if (!observation.mask.empty()) {
       file.set_integer("/", "has_mask", 1);

@@ -99,4 +99,38 @@ std::optional<Orientation> read_orientation(const Hdf5File& file, const std::str
   return orientation;
 }
 
+void write_georeference(Hdf5File& file, const std::string& name,
+                        const std::optional<Georeference>& georeference) {
+  if (!georeference) return;
+  file.write(name, georeference->to_world, {2, 3});
+  Settings attributes = georeference->grid_mapping;
+  attributes["role"] = "georeference";
+  attributes["in_degrees"] = georeference->is_in_degrees ? "true" : "false";
+  for (const auto& [key, value] : attributes) file.set_text(name, key, value);
+}
+
+std::optional<Georeference> read_georeference(const Hdf5File& file, const std::string& name) {
+  Georeference georeference;
+  const std::vector<double> rows = read_values(file, name, georeference.to_world.size());
+  if (rows.empty() || !file.is_text(name, "in_degrees")) return {};
+  std::ranges::copy(rows, georeference.to_world.begin());
+  georeference.is_in_degrees = file.text(name, "in_degrees") == "true";
+  georeference.grid_mapping = attributes_as_text(file, name);
+  georeference.grid_mapping.erase("role");
+  georeference.grid_mapping.erase("in_degrees");
+  return georeference;
+}
+
+Settings attributes_as_text(const Hdf5File& file, const std::string& object) {
+  Settings attributes;
+  for (const std::string& key : file.attributes(object)) {
+    if (file.is_text(object, key)) {
+      attributes[key] = fmt::to_string(fmt::join(file.texts(object, key), " "));
+    } else if (const std::vector<double> numbers = file.numbers(object, key); !numbers.empty()) {
+      attributes[key] = fmt::to_string(fmt::join(numbers, " "));
+    }
+  }
+  return attributes;
+}
+
 }  // namespace sdpinn

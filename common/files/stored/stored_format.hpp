@@ -44,6 +44,14 @@ void write_orientation(Hdf5File& file, const std::string& name,
                        const std::optional<Orientation>& orientation);
 std::optional<Orientation> read_orientation(const Hdf5File& file, const std::string& name);
 
+// As an array of two rows of three, with the attribute `in_degrees`, and those of the grid mapping.
+void write_georeference(Hdf5File& file, const std::string& name,
+                        const std::optional<Georeference>& georeference);
+std::optional<Georeference> read_georeference(const Hdf5File& file, const std::string& name);
+
+// The attributes of an object, with numbers as text.
+Settings attributes_as_text(const Hdf5File& file, const std::string& object);
+
 // The names of stages and losses are free text, but a slash would make a group.
 std::string link_name(const std::string& name);
 std::string free_name(const std::string& link);

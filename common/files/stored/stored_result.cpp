@@ -62,15 +62,6 @@ Maps read_maps(const Hdf5File& file, const std::string& group, const Shape& shap
   return maps;
 }
 
-Settings read_settings(const Hdf5File& file, const std::string& group) {
-  Settings settings;
-  for (const std::string& key : file.attributes(group)) {
-    if (file.is_text(group, key)) settings[key] = file.text(group, key).value_or("");
-    if (file.is_number(group, key)) settings[key] = fmt::to_string(file.number(group, key).value_or(0));
-  }
-  return settings;
-}
-
 LossHistory read_history(const Hdf5File& file) {
   LossHistory history;
   if (!file.has("/history/steps")) return history;
@@ -106,6 +97,7 @@ void write_diagnostics(Hdf5File& file, const Recovery& recovery) {
   if (!recovery.maps.contains("y")) write("/y", recovery.y);
   if (!recovery.maps.contains("z")) write("/z", recovery.z);
   write_orientation(file, place_of("orientation", recovery.maps), recovery.orientation);
+  write_georeference(file, place_of("georeference", recovery.maps), recovery.georeference);
   write_maps(file, place_of("sensors", recovery.maps) + "/", recovery.sensors, recovery.grid);
   if (recovery.status != Status::unknown) file.set_text("/", "status", to_text(recovery.status));
   if (recovery.source != MapSource::unknown) file.set_text("/", "source", to_text(recovery.source));
@@ -124,6 +116,7 @@ void read_diagnostics(const Hdf5File& file, Recovery& recovery) {
   recovery.y = read_values(file, "/y", grid.ny);
   if (grid.is_volume()) recovery.z = read_values(file, "/z", grid.nz);
   recovery.orientation = read_orientation(file, place_of("orientation", recovery.maps));
+  recovery.georeference = read_georeference(file, place_of("georeference", recovery.maps));
   recovery.sensors = read_maps(file, place_of("sensors", recovery.maps) + "/", map_shape(grid));
   recovery.slack = read_values(file, place_of("slack", recovery.maps), grid.locations());
   recovery.support = read_values(file, place_of("support", recovery.maps), grid.locations());
@@ -216,8 +209,8 @@ Recovery read_result(const fs::path& path) {
   recovery.seed = file.integer("/", "seed").value_or(0);
   recovery.verdict = file.text("/", "verdict").value_or("");
   recovery.warnings = file.texts("/", "warnings");
-  recovery.options = read_settings(file, "/options");
-  recovery.findings = read_settings(file, "/findings");
+  recovery.options = attributes_as_text(file, "/options");
+  recovery.findings = attributes_as_text(file, "/findings");
   recovery.maps = read_maps(file, "/", shape);
   recovery.sigma = read_maps(file, "/sigma/", shape);
   for (const std::string& stage : file.children("/stages")) {

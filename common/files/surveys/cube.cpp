@@ -37,9 +37,13 @@ LineAxis line_axis(const std::vector<Bin>& bins, std::size_t which) {
   return axis;
 }
 
-// The spacings, by least squares, if the places are an even grid with right angles whose nodes these are.
+struct BinGrid {
+  Place origin, step_x, step_y;
+};
+
+// By least squares, if the places are an even grid with right angles whose nodes these are.
 // Whole metres are the rule for bins of a few metres, so a place may be a quarter of a step from its node.
-std::optional<std::array<double, 2>> spacings_of(const Gather& gather, const LineAxis& x, const LineAxis& y) {
+std::optional<BinGrid> grid_of_bins(const Gather& gather, const LineAxis& x, const LineAxis& y) {
   const auto count = static_cast<double>(gather.traces.size());
   const auto in_plan = [&](std::size_t k) {
     return across(gather.traces[k].place - gather.traces[0].place, {0, 0, 1});
@@ -65,7 +69,7 @@ std::optional<std::array<double, 2>> spacings_of(const Gather& gather, const Lin
     const Place node = centre + (x.nodes[k] - mean_i) * along_x + (y.nodes[k] - mean_j) * along_y;
     if (!(norm(in_plan(k) - node) <= allowed)) return std::nullopt;
   }
-  return std::array{dx, dy};
+  return BinGrid{gather.traces[0].place + centre - mean_i * along_x - mean_j * along_y, along_x, along_y};
 }
 
 }  // namespace
@@ -90,20 +94,23 @@ bool add_cube(const Gather& gather, const std::vector<Bin>& bins, const std::str
   }
   // One line is better placed by whatever else its headers hold.
   if (offsets.empty() && std::min(x.length, y.length) < 2) return false;
-  std::optional<std::array<double, 2>> spacings;
-  if (has_places(gather)) {
-    spacings = spacings_of(gather, x, y);
-    if (!spacings) return false;
-  }
+  const std::optional<BinGrid> grid = has_places(gather) ? grid_of_bins(gather, x, y) : std::nullopt;
+  if (has_places(gather) && !grid) return false;
   Shape leading{x.length, y.length};
   if (!offsets.empty()) leading.insert(leading.begin(), offsets.size());
   Variable variable = array_of(gather, leading, std::move(slots));
   variable.dimensions = {"x", "y", "time"};
   if (!offsets.empty()) variable.dimensions.insert(variable.dimensions.begin(), "recording");
+  if (grid) {
+    const Place along_x = direction_of(grid->step_x), along_y = direction_of(grid->step_y);
+    variable.georeference =
+        Georeference{{along_x.x, along_y.x, grid->origin.x, along_x.y, along_y.y, grid->origin.y}};
+  }
   contents.variables.push_back(std::move(variable));
-  for (std::size_t axis = 0; spacings && axis < 2; ++axis)
-    contents.variables.push_back(
-        in_memory(prefix + (axis == 0 ? "dx" : "dy"), {}, {(*spacings)[axis]}, gather.units[0]));
+  if (grid) {
+    contents.variables.push_back(in_memory(prefix + "dx", {}, {norm(grid->step_x)}, gather.units[0]));
+    contents.variables.push_back(in_memory(prefix + "dy", {}, {norm(grid->step_y)}, gather.units[0]));
+  }
   return true;
 }
 

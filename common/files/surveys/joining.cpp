@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "common/files/array.hpp"
+#include "common/files/georeference.hpp"
 #include "common/files/surveys/flat.hpp"
 #include "common/files/units.hpp"
 #include "common/observation.hpp"
@@ -313,9 +314,14 @@ Recording joined(Parts parts, int components, bool keeps_plane, std::vector<std:
   observation.grid.dt = longest.dt;
   observation.components *= components;
   if (!places.empty()) observation.positions.clear();
-  if (is_in_space) observation.positions = laid_flat(places, keeps_plane, warnings);
-  for (std::size_t i = observation.positions.size(); i < places.size(); ++i)
-    observation.positions.push_back({places[i].x, places[i].y});
+  for (const Place& place : places) observation.positions.push_back({place.x, place.y});
+  if (is_in_space) {
+    const std::vector<Position> in_plan =
+        std::exchange(observation.positions, laid_flat(places, keeps_plane, warnings));
+    change_frame(observation.georeference, observation.positions, in_plan);
+  } else if (lists_places(whole) && observation.georeference) {
+    change_frame(observation.georeference, {1, 0, 0, 0, 1, whole.places[1][0]});  // a line along x
+  }
   for (std::size_t k = 0; k < parts.size(); ++k) {
     Observation& own = parts[k].dataset.observation;
     if (!keeps_grid && !has_grid_of_maps(parts[k])) fill_in(whole.dataset, parts[k].dataset, moves[k]);

@@ -13,6 +13,7 @@ sdpinn_sources(sdpinn_common surveys 1
   files/surveys/uff_text.cpp)
 # Where sensors stand: their line or plane, and the frame that several files share.
 sdpinn_sources(sdpinn_common geometry 1
+  files/georeference.cpp
   files/surveys/curve.cpp
   files/surveys/flat.cpp
   files/surveys/joining.cpp)

@@ -75,6 +75,15 @@ struct Orientation {
   int space = 1;  // NIfTI's code for the frame: 1 is the scanner's own
 };
 
+// Where the nodes of a line or a plane lie on the Earth, or in a survey's own frame.
+struct Georeference {
+  // Two rows of three, which take a node's (x, y, 1) to that frame.
+  std::array<double, 6> to_world = {1, 0, 0, 0, 1, 0};
+  bool is_in_degrees = false;  // the frame is that of longitude and latitude
+  // The attributes of the frame's CF grid mapping, such as "crs_wkt", if the file has one.
+  std::map<std::string, std::string> grid_mapping = {};
+};
+
 // The files that something was made from. No function writes it over one of them.
 struct InputFiles;
 
@@ -99,6 +108,7 @@ struct Observation {
   std::vector<double> z = {};  // as x and y, in a volume
   std::optional<Orientation> orientation = {};
   std::shared_ptr<const InputFiles> inputs = {};
+  std::optional<Georeference> georeference = {};
 };
 
 struct Dataset {
@@ -192,6 +202,7 @@ struct Recovery {
   std::vector<double> z = {};                     // as x and y, in a volume
   std::optional<Orientation> orientation = {};    // the observation's
   std::shared_ptr<const InputFiles> inputs = {};
+  std::optional<Georeference> georeference = {};  // the observation's
 };
 
 struct Progress {
