@@ -33,9 +33,10 @@ struct Trial {
 
 Trial tuned_trial(const RefinementTask& task, const SchemeChoice& choice, const Matrix& first_field,
                   WaveformFitter& fitter) {
+  std::vector<Scheme> schemes = choice.schemes;
   const auto try_with = [&](const RecoverOptions& options) {
     fitter.linearise(task.start.maps, first_field, Detail::rough);
-    const TuningTask tuning{task.problem, task.fitted.sensors, task.left_out, choice.schemes,
+    const TuningTask tuning{task.problem, task.fitted.sensors, task.left_out, schemes,
                             options,      task.progress};
     Trial trial{
         task.shared.priors.empty() ? tune(fitter, tuning) : follow(fitter, tuning, task.shared.priors), {}};
@@ -45,6 +46,12 @@ Trial tuned_trial(const RefinementTask& task, const SchemeChoice& choice, const 
     return trial;
   };
   Trial trial = try_with(task.options);
+  // The stencil is chosen from unfinished fits, where the 5-point one can be ahead by chance.
+  if (trial.is_behind_start && trial.fit.scheme != schemes.front()) {
+    schemes.resize(1);
+    if (Trial accurate = try_with(task.options); !accurate.is_behind_start) return accurate;
+    schemes = choice.schemes;
+  }
   // Under a prior with edges a map can grow a spike where no fitted sensor sees it, and never shed it.
   const bool hides_spike =
       trial.is_behind_start &&
