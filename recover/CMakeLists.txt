@@ -124,6 +124,7 @@ sdpinn_sources(sdpinn_recover run 1
   plan.cpp
   recover.cpp
   stages.cpp
+  unused_input.cpp
   volume_check.cpp
   algebra/threads.cpp
   algebra/tiles.cpp
@@ -149,7 +150,6 @@ sdpinn_sources(sdpinn_recover run 1
   slices/no_fit.cpp
   verdict/departures.cpp
   verdict/finding_words.cpp
-  verdict/unused_input.cpp
   verdict/verdict.cpp
   verdict/volume_words.cpp
   verdict/warnings.cpp

@@ -17,6 +17,7 @@
 #include "recover/options.hpp"
 #include "recover/run_job.hpp"
 #include "recover/slices/recordings.hpp"
+#include "recover/unused_input.hpp"
 #include "recover/verdict/warnings.hpp"
 #include "recover/verdict/words.hpp"
 #include "recover/volume_check.hpp"
@@ -26,7 +27,10 @@ namespace {
 
 Recovery result_of(const Job& job, Stages& stages) {
   Recovery result = assemble(job, stages);
-  put_in_words(stages.reports, stages.choice, job.observation, job.options, job.equation, result);
+  const MapSource source = stages.choice.source;
+  put_in_words(stages.reports, stages.choice, job.observation, job.equation,
+               drops_input(source, job.observation, job.options), result);
+  add_unused_input(stages.reports, source, job.observation, job.options, job.equation, result);
   blank_outside_mask(job.observation, result);
   result.features = find_features(result);
   if (stages.reports.quantity) laws::add_material_spread(stages.reports.quantity->medium, result);

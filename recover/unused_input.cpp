@@ -1,4 +1,4 @@
-#include "recover/verdict/unused_input.hpp"
+#include "recover/unused_input.hpp"
 
 #include <fmt/format.h>
 
@@ -22,8 +22,7 @@ void add_dropped_input(MapSource source, const Observation& observation, const R
   if (count > 1 && works_in_time(source)) {
     result.warnings.push_back(
         fmt::format("The maps are from the first of the {} {} alone, since the fit that stood in for the "
-                    "spectral one takes no more. "
-                    "Fit the others one by one, and compare their maps.",
+                    "spectral one takes no more. Fit the others one by one, and compare their maps.",
                     count, observation.components > 1 ? "components" : "recordings"));
   } else if (count > 1 && !result.u.empty()) {
     result.findings["recordings"] =
@@ -32,8 +31,7 @@ void add_dropped_input(MapSource source, const Observation& observation, const R
   if (options.anisotropic && works_in_time(source)) {
     result.warnings.push_back(
         fmt::format("{} is not used, since the fit that stood in for the spectral one knows no anisotropy. "
-                    "If the medium has "
-                    "any, the maps have false structure.",
+                    "If the medium has any, the maps have false structure.",
                     flag_turned("anisotropic")));
   }
 }

@@ -7,10 +7,11 @@
 
 namespace sdpinn {
 
-// Adds warnings and findings to a result that has its verdict. Maps that rest on less than was given explain
-// the data in part at best; drops_input() says beforehand whether they do.
+// Adds warnings and findings.
 void add_unused_input(const Reports& reports, MapSource source, const Observation& observation,
                       const RecoverOptions& options, const Equation& equation, Recovery& result);
+
+// Whether the maps rest on fewer recordings than were given, or ignore the anisotropy that was asked for.
 bool drops_input(MapSource source, const Observation& observation, const RecoverOptions& options);
 
 }  // namespace sdpinn

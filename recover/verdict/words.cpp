@@ -10,7 +10,6 @@
 #include "common/text.hpp"
 #include "recover/verdict/departures.hpp"
 #include "recover/verdict/finding_words.hpp"
-#include "recover/verdict/unused_input.hpp"
 #include "recover/verdict/volume_words.hpp"
 #include "recover/verdict/warnings.hpp"
 
@@ -157,12 +156,11 @@ Judgement judgement_of(const Reports& reports, MapSource source, const Equation&
 }  // namespace
 
 void put_in_words(const Reports& reports, const Choice& choice, const Observation& observation,
-                  const RecoverOptions& options, const Equation& equation, Recovery& result) {
+                  const Equation& equation, bool drops_input, Recovery& result) {
   auto [verdict, account, subject] =
       judgement_of(reports, choice.source, equation, observation.grid.is_line());
   if (has_guide(reports)) verdict.unsupported_share = judge(*reports.direct).unsupported_share;
-  if (drops_input(choice.source, observation, options))
-    verdict.status = std::max(verdict.status, Status::partly_explained);
+  if (drops_input) verdict.status = std::max(verdict.status, Status::partly_explained);
   const std::optional<VolumeReport> volume = reports.direct ? reports.direct->volume : std::nullopt;
   if (volume) add_volume(*volume, account);
   result.status = verdict.status;
@@ -179,7 +177,6 @@ void put_in_words(const Reports& reports, const Choice& choice, const Observatio
   result.findings.try_emplace("equation", to_text(equation));
   add_choice(reports, choice, result.findings);
   add_record(reports, observation, result);
-  add_unused_input(reports, choice.source, observation, options, equation, result);
   if (reports.quantity) laws::add_words(*reports.quantity, result);
 }
 

@@ -3,13 +3,13 @@
 
 #include "recover/verdict/reports.hpp"
 #include "sdpinn/equation.hpp"
-#include "sdpinn/recover.hpp"
 
 namespace sdpinn {
 
-// Sets the result's findings, status, verdict and warnings.
+// Sets the result's findings, status, verdict and warnings. Maps that rest on less input than was given
+// explain the data in part at best.
 void put_in_words(const Reports& reports, const Choice& choice, const Observation& observation,
-                  const RecoverOptions& options, const Equation& equation, Recovery& result);
+                  const Equation& equation, bool drops_input, Recovery& result);
 
 // One line. It is no part of a result, which repeats to the bit.
 std::string times_in_words(const Reports& reports);

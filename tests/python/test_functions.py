@@ -29,8 +29,9 @@ def result() -> sdpinn.Result:
 
 @pytest.mark.parametrize("method", ["refined", "spectral"])
 def test_recover_gives_the_commands_result_to_the_bit(method: str) -> None:
-    run("recover", save(Path("in.h5"), NOISY), "-o", "command.h5", "--method", method, "--steps", 100, "--threads", 2)
-    sdpinn.recover(NOISY, method=method, steps=100, threads=2, **SPACINGS).save("python.h5")
+    options: dict[str, Any] = {"method": method, "threads": 2} | ({"steps": 100} if method == "refined" else {})
+    run("recover", save(Path("in.h5"), NOISY), "-o", "command.h5", *(f"--{key}={options[key]}" for key in options))
+    sdpinn.recover(NOISY, **options, **SPACINGS).save("python.h5")
     ours, theirs = contents(Path("python.h5")), contents(Path("command.h5"))
     assert ours.keys() == theirs.keys()
     for name in ours:
