@@ -157,10 +157,14 @@ std::vector<double> View::values(Part part, std::vector<std::string>* warnings) 
     box.push_back({low, high - low + 1});
     within.push_back({slice.first - low, slice.count, slice.step});
   }
-  if (!variable.loads_steps) checked_size(counts_of(box), in_quotes(variable.name));
-  std::vector<double> numbers = variable.loads_steps
-                                    ? variable.load(slices, part)
-                                    : sliced({counts_of(box), variable.load(box, part)}, within);
+  std::vector<double> numbers;
+  if (variable.loads_steps) {
+    numbers = variable.load(slices, part);
+  } else {
+    checked_size(counts_of(box), in_quotes(variable.name));
+    numbers = variable.load(box, part);
+    numbers = sliced({counts_of(box), std::move(numbers)}, within);
+  }
   variable.packing.unpack(numbers);
   if (warnings != nullptr && variable.gaps) mark_gaps(variable, slices, box, numbers, *warnings);
   return numbers;
