@@ -7,6 +7,7 @@ option(SDPINN_PYTHON "Build the Python module, which needs nanobind" OFF)
 option(SDPINN_TORCH "Build the plug-in for --device cuda and torch-cpu, which the tests need too" ON)
 set(SDPINN_TORCH_ROOT "" CACHE PATH "A LibTorch 2.x with include/ and lib/, such as the torch folder of a wheel")
 set(SDPINN_APART "" CACHE STRING "Groups of sources to compile file by file, for work on them: such as spectral;files")
+option(SDPINN_SANITIZE "Compile with the address and undefined-behaviour sanitizers" OFF)
 option(SDPINN_WERROR "Treat warnings as errors" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)

@@ -7,7 +7,7 @@ BIN := $(BUILD)/bin
 ENVIRONMENT := $(abspath $(BUILD))/environment
 COMPILE = cmake --build "$(BUILD)" --parallel $(JOBS)
 
-.PHONY: programs demo test lint paper bench deb wheel configure with-python
+.PHONY: programs demo test lint sanitize paper bench deb wheel configure with-python
 .NOTPARALLEL:
 
 programs: configure
@@ -27,6 +27,11 @@ test: with-python
 lint: with-python
 	scripts/install-packages lint
 	scripts/lint "$(BUILD)" $(JOBS)
+
+sanitize:
+	scripts/install-packages build
+	scripts/python-environment "$(BUILD)"
+	scripts/sanitize "$(BUILD)" $(JOBS) $(CMAKE_FLAGS)
 
 paper: programs
 	"$(BIN)/sdpinn-pipeline" pipelines/studies/paper.toml -o out/paper $(if $(DATA),--data "$(DATA:~/%=$(HOME)/%)")

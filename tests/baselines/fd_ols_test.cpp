@@ -60,7 +60,7 @@ TEST_CASE("Terms that the field cannot tell apart get no value") {
   CHECK(count_known(fd_ols(grid, standing, both).at("a")) == 0);
 }
 
-TEST_CASE("FD+OLS recovers a varying diffusivity") {
+TEST_CASE("FD+OLS recovers a varying diffusivity", "[slow]") {
   const Dataset heat = simulate(load_scene(SDPINN_SOURCE_DIR "/simulate/scenes/heat.toml"));
   CHECK(fit_and_score(heat, "heat").at("kappa").rmse < 0.05 * 0.04);
 }

@@ -135,7 +135,7 @@ TEST_CASE("what stays in 2D says so of a volume, and the curl needs five slices"
   CHECK_THROWS_WITH(baseline_local(thin, for_tissue()), Catch::Contains("5 voxels"));
 }
 
-TEST_CASE("on the shared body the curl's own settings are within a twentieth of its best window") {
+TEST_CASE("on the shared body the curl's own settings are within a twentieth of its best window", "[slow]") {
   const std::filesystem::path file = SDPINN_SOURCE_DIR "/../shared/cases/nature/body.npz";
   if (!std::filesystem::exists(file)) {
     std::puts("SKIPPED: body.npz is not in ../shared/cases");

@@ -60,7 +60,7 @@ std::string run_two_ranks(const StudyFolder& folder) {
 
 }  // namespace
 
-TEST_CASE("the tiny study runs end to end") {
+TEST_CASE("the tiny study runs end to end", "[slow]") {
   const ScratchFolder folder;
   const auto outcome = run_program("sdpinn-pipeline", {(studies / "tiny.toml").string(), "-o", folder / "out",
                                                        "--export", folder / "kept"});
@@ -88,7 +88,7 @@ TEST_CASE("a cell's score is that of the library on the same observation") {
         Approx(scores.at("c2").rmse).epsilon(1e-4));
 }
 
-TEST_CASE("only what has changed runs again") {
+TEST_CASE("only what has changed runs again", "[slow]") {
   const std::string methods = "methods = { spline = {}, svt = { options = { tau = 20 } } }\n";
   const StudyFolder folder(methods + table("a", "noise = [0, 0.1]") + table("b", "rank = [2, 3]"));
   CHECK_THAT(folder.run({"--dry-run"}).out, Contains("4 cells: 0 kept") && Contains("svt: small, noise 10%"));
@@ -231,7 +231,7 @@ TEST_CASE("without a launcher a process is rank 0 of 1") {
   CHECK((ranks.all(true) && !ranks.all(false)));
 }
 
-TEST_CASE("two ranks share the cells, go on after a kill, and give the results of one process") {
+TEST_CASE("two ranks share the cells, go on after a kill, and give the results of one process", "[slow]") {
   if (std::string(SDPINN_MPIEXEC).empty()) {
     std::cout << "SKIPPED: this build has no MPI\n";
     return;

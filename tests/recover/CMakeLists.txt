@@ -20,7 +20,10 @@ sdpinn_tests(recover
     waveform/edges_test.cpp
     waveform/waveform_test.cpp
   LIBRARIES sdpinn::recover sdpinn::simulate Eigen3::Eigen PkgConfig::HWY HDF5::HDF5)
-add_dependencies(test_recover sdpinn-recover sdpinn_torch)
+add_dependencies(test_recover sdpinn-recover)
+if(SDPINN_TORCH)
+  add_dependencies(test_recover sdpinn_torch)
+endif()
 target_compile_definitions(test_recover PRIVATE EIGEN_DONT_PARALLELIZE)
 # Empty in a build without MPI.
 get_property(mpiexec GLOBAL PROPERTY SDPINN_MPIEXEC)

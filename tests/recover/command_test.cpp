@@ -31,7 +31,8 @@ struct Recording {
 
 }  // namespace
 
-TEST_CASE("sdpinn-recover writes a result, a picture and a report, and a flag overrides the config") {
+TEST_CASE("sdpinn-recover writes a result, a picture and a report, and a flag overrides the config",
+          "[slow]") {
   const Recording recording;
   write_bytes(recording.folder / "run.toml",
               "seed = 5\nthreads = 1\n[training]\nsteps = 7\n[network]\nwidth = 24\n");
@@ -80,7 +81,7 @@ TEST_CASE("bad usage gets status 2 and a message that names it, and leaves the o
   CHECK_FALSE(std::filesystem::exists(recording.checkpoint));
 }
 
-TEST_CASE("after Ctrl-C or a kill, --resume in a new process ends as an unbroken run does") {
+TEST_CASE("after Ctrl-C or a kill, --resume in a new process ends as an unbroken run does", "[slow]") {
   const Recording recording({26, 26, 64, 0.1, 0.1, 0.02});
   const std::string flags = "--method separable --tile 12 --steps 150 --width 24 --threads 1";
   REQUIRE(std::system(recording.command(flags).c_str()) == 0);
@@ -97,7 +98,7 @@ TEST_CASE("after Ctrl-C or a kill, --resume in a new process ends as an unbroken
   CHECK_FALSE(std::filesystem::exists(recording.checkpoint));
 }
 
-TEST_CASE("two MPI ranks share the tiles and give one process's result") {
+TEST_CASE("two MPI ranks share the tiles and give one process's result", "[slow]") {
   if (std::string(SDPINN_MPIEXEC).empty()) {
     std::cout << "SKIPPED: built without MPI\n";
     return;
@@ -118,7 +119,7 @@ TEST_CASE("two MPI ranks share the tiles and give one process's result") {
   CHECK(shared.sigma == alone.sigma);
 }
 
-TEST_CASE("a recorded line gives its speed within 1%") {
+TEST_CASE("a recorded line gives its speed within 1%", "[slow]") {
   const auto path = outside_data("wave_1d.mat");
   if (path.empty()) return;
   const ScratchFolder folder;

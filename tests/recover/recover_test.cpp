@@ -28,7 +28,7 @@ Observation five_point_waves(const Grid& grid) {
 
 }  // namespace
 
-TEST_CASE("each method finds a uniform medium from noisy plane waves, with nothing given") {
+TEST_CASE("each method finds a uniform medium from noisy plane waves, with nothing given", "[slow]") {
   const auto& [method, steps, c2_error, alpha_error] = GENERATE(table<std::string, int, double, double>(
       {{"paper", 700, 0.15, 0.6}, {"separable", 300, 0.05, 0.15}, {"refined", 200, 0.02, 0.06}}));
   const Grid grid = GENERATE(Grid(small_grid), Grid{40, 1, 64, 0.06, 1, 0.02});
@@ -41,8 +41,8 @@ TEST_CASE("each method finds a uniform medium from noisy plane waves, with nothi
   CHECK(recovery.options.at("training.steps") == std::to_string(steps));
 }
 
-TEST_CASE(
-    "the refinement improves on the network, keeps its maps, and is less sure in a hole and on the rim") {
+TEST_CASE("the refinement improves on the network, keeps its maps, and is less sure in a hole and on the rim",
+          "[slow]") {
   const Grid grid{18, 16, 64, 0.12, 0.1, 0.02};
   Observation observation = degraded(plane_waves(grid), 0.05, 1);
   for (int x = 2; x < 9; ++x) std::fill_n(&observation.u[grid.sample(x, 4, 0)], 8 * grid.nt, NAN);
@@ -70,7 +70,7 @@ TEST_CASE(
   CHECK(sigma[grid.location(17, 8)] > 1.1 * sigma[grid.location(12, 8)]);
 }
 
-TEST_CASE("the method waveform is the default's waveform fit, without the spectral fit") {
+TEST_CASE("the method waveform is the default's waveform fit, without the spectral fit", "[slow]") {
   const Observation observation = degraded(plane_waves(), 0.02, 0.8);
   const Recovery alone = recover(observation, quick("waveform")),
                  chosen = recover(observation, quick("refined"));
@@ -83,7 +83,7 @@ TEST_CASE("the method waveform is the default's waveform fit, without the spectr
   CHECK_THROWS_WITH(recover(observation, heat), Contains("leave --method out"));
 }
 
-TEST_CASE("sigma covers the truth in a medium that varies, in one piece and in tiles") {
+TEST_CASE("sigma covers the truth in a medium that varies, in one piece and in tiles", "[slow]") {
   const auto& [method, tile] = GENERATE(
       table<std::string, int>({{"spectral", 40}, {"spectral", 14}, {"waveform", 40}, {"refined", 14}}));
   CAPTURE(method, tile);
@@ -108,7 +108,7 @@ TEST_CASE("sigma covers the truth in a medium that varies, in one piece and in t
   CHECK(relative_error(recovery.u, lens.waves().u) < 0.04);
 }
 
-TEST_CASE("a stated noise level holds for the spectral fit, the waveform fit and the choice") {
+TEST_CASE("a stated noise level holds for the spectral fit, the waveform fit and the choice", "[slow]") {
   const Observation observation = degraded(plane_waves(), 0.02, 1);
   RecoverOptions options = quick(GENERATE("spectral", "refined"));
   const Recovery learnt = recover(observation, options);
@@ -123,7 +123,7 @@ TEST_CASE("a stated noise level holds for the spectral fit, the waveform fit and
   CHECK(recover(degraded(plane_waves(), 0.3, 1), options).source == MapSource::spectral);
 }
 
-TEST_CASE("the 5-point stencil is taken for data that it made") {
+TEST_CASE("the 5-point stencil is taken for data that it made", "[slow]") {
   RecoverOptions options = quick("refined", 300);
   options.equation = "lossless-wave";
   const Recovery recovery = recover(degraded(five_point_waves(small_grid), 0.02, 0.8), options);
@@ -145,7 +145,7 @@ TEST_CASE("a refinement that predicts worse gives way to the network") {
   CHECK(recovery.maps == recovery.stages.at("separable"));
 }
 
-TEST_CASE("the verdict warns of noise, of a source inside the region and of aliasing") {
+TEST_CASE("the verdict warns of noise, of a source inside the region and of aliasing", "[slow]") {
   const auto noise = degraded(sampled(small_grid, [](double, double, double) { return 0.0; }), 1, 1);
   CHECK(warns_of(recover(noise, quick("refined", 50)), "not determined"));
 
@@ -163,7 +163,7 @@ TEST_CASE("the verdict warns of noise, of a source inside the region and of alia
                  "points per wavelength"));
 }
 
-TEST_CASE("units do not matter") {
+TEST_CASE("units do not matter", "[slow]") {
   const RecoverOptions options = quick(GENERATE("paper", "separable", "refined"), 60);
   const Observation plain = degraded(plane_waves(), 0.05, 0.7);
   Observation scaled = plain;
@@ -178,7 +178,7 @@ TEST_CASE("units do not matter") {
   }
 }
 
-TEST_CASE("offsets on the channels do no harm") {
+TEST_CASE("offsets on the channels do no harm", "[slow]") {
   Observation observation = degraded(plane_waves(), 0.02, 0.8);
   Random random(9);
   for (std::size_t location = 0; location < small_grid.locations(); ++location) {
@@ -211,7 +211,7 @@ TEST_CASE("first-order equations get the spectral fit, with its uncertainty") {
   CHECK(median(recovery.maps.at("vy")) == Approx(vy).epsilon(0.1));
 }
 
-TEST_CASE("a stopped run resumes to the same result, and only with its own input and options") {
+TEST_CASE("a stopped run resumes to the same result, and only with its own input and options", "[slow]") {
   RecoverOptions options = quick(GENERATE("paper", "separable", "refined"), 60);
   options.threads = 2;
   if (GENERATE(false, true)) options.tile = 12;
@@ -258,7 +258,8 @@ TEST_CASE("tiles blend without seams, and leave NaN where a scan has no sensors"
   CHECK(warns_of(recovery, "Too few traces"));
 }
 
-TEST_CASE("the tiles of a scan take the first one's choices, and a dispersive scan is not held to them") {
+TEST_CASE("the tiles of a scan take the first one's choices, and a dispersive scan is not held to them",
+          "[slow]") {
   const Grid grid{34, 13, 64, 0.1, 0.12, 0.02};
   RecoverOptions options;
   options.threads = 2;
@@ -282,7 +283,7 @@ TEST_CASE("the tiles of a scan take the first one's choices, and a dispersive sc
   CHECK(relative_error(other.u, dispersive.u) < 0.02);
 }
 
-TEST_CASE("training through LibTorch gives the tuned path's maps") {
+TEST_CASE("training through LibTorch gives the tuned path's maps", "[slow]") {
   RecoverOptions options = quick(GENERATE("paper", "separable"), 10);
   options.training.optimiser = "adam";
   options.loss.ramp = 0;

@@ -84,7 +84,7 @@ TEST_CASE("a damped plane shear wave has its closed form, and the error falls wi
   CHECK(coarse / fine == Approx(4).margin(0.6));
 }
 
-TEST_CASE("the curl in a uniform body obeys Helmholtz's equation with the true moduli") {
+TEST_CASE("the curl in a uniform body obeys Helmholtz's equation with the true moduli", "[slow]") {
   const Dataset dataset = simulate(small_body());
   const Grid& grid = dataset.observation.grid;
   REQUIRE(dataset.observation.components == 3);

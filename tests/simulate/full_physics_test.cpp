@@ -48,7 +48,7 @@ double speed_in(const Dataset& dataset) {
 
 }  // namespace
 
-TEST_CASE("the elastic plate carries Rayleigh and Lamb's two lowest waves") {
+TEST_CASE("the elastic plate carries Rayleigh and Lamb's two lowest waves", "[slow]") {
   Physics physics = aluminium_plate();
   physics.symmetric = GENERATE(false, true);
   const Dataset dataset = simulate(
@@ -58,7 +58,7 @@ TEST_CASE("the elastic plate carries Rayleigh and Lamb's two lowest waves") {
   CHECK(reflection_in(dataset.observation.phasors[0].u, 10, 70) < 0.04);
 }
 
-TEST_CASE("a bending wave is reflected at a step as Cremer's beam is") {
+TEST_CASE("a bending wave is reflected at a step as Cremer's beam is", "[slow]") {
   const Medium stepped{medium::Constant{1e-3}, medium::Block{{60e-3, 1}, {0, 0}, 0.5e-3}};
   const Phasors u =
       simulate(steady_line(aluminium_plate(), "thickness", stepped, 1e-3, 5e4)).observation.phasors.at(0).u;
@@ -69,7 +69,7 @@ TEST_CASE("a bending wave is reflected at a step as Cremer's beam is") {
   CHECK(reflection_in(u, 5, 45) == Approx(expected).margin(0.04));
 }
 
-TEST_CASE("a viscous plate damps a bending wave as its complex rigidity says") {
+TEST_CASE("a viscous plate damps a bending wave as its complex rigidity says", "[slow]") {
   Physics physics = aluminium_plate();
   physics.viscosity = 2e-8;
   Scene scene = steady_line(physics, "thickness", {medium::Constant{3e-3}}, 3e-3, 3e4);

@@ -65,7 +65,8 @@ Physics unit_plate() { return {.model = Model::plate, .plate_speed = std::sqrt(1
 }  // namespace
 
 TEST_CASE(
-    "viscous, dense and bending media have their dispersion relations, and the truth is the phase speed") {
+    "viscous, dense and bending media have their dispersion relations, and the truth is the phase speed",
+    "[slow]") {
   const double viscosity = GENERATE(0.0, 0.02);
   const Amplitude stiffening(1, unit_omega * viscosity);
   const Medium one{medium::Constant{1}}, other{medium::Constant{1.44}};
@@ -94,7 +95,8 @@ TEST_CASE("a step reflects by its impedances, and in the Laplacian's form by its
 }
 
 TEST_CASE(
-    "a step in the density of up to 1000 passes on what its impedances say, of displacement or of pressure") {
+    "a step in the density of up to 1000 passes on what its impedances say, of displacement or of pressure",
+    "[slow]") {
   const auto [density, speed] =
       GENERATE(table<double, double>({{2, 1}, {10, 1}, {1000, 1}, {1e-3, 1}, {1.2e-3, 0.3}, {830, 4.3}}));
   const bool is_pressure = GENERATE(false, true);
@@ -109,7 +111,8 @@ TEST_CASE(
         Approx(2 * (is_pressure ? impedance : 1) / (1 + impedance)).epsilon(0.012));
 }
 
-TEST_CASE("a disc of a thousandth of the density, or a thousand times it, scatters as Bessel's series says") {
+TEST_CASE("a disc of a thousandth of the density, or a thousand times it, scatters as Bessel's series says",
+          "[slow]") {
   constexpr double radius = 0.8, distance = 1.7, alpha = 1.5;
   const double density = GENERATE(1e-3, 1e3);
   Scene scene =
@@ -154,8 +157,8 @@ TEST_CASE("an anisotropic medium with a steep step in its density is refused") {
   CHECK_THROWS_WITH(simulate(scene), Catch::Contains("medium.density has a step of a factor 100"));
 }
 
-TEST_CASE(
-    "a side that reflects gives the field of an image source, in every solver, while the others absorb") {
+TEST_CASE("a side that reflects gives the field of an image source, in every solver, while the others absorb",
+          "[slow]") {
   const Boundary wall = GENERATE(Boundary::fixed, Boundary::free);
   const int side = GENERATE(0, 3), solver = GENERATE(0, 1, 2);
   CAPTURE(wall, side, solver);
@@ -171,7 +174,7 @@ TEST_CASE(
   CHECK(relative_error(field_of(walled), field_of(open)) < 0.01);
 }
 
-TEST_CASE("a step in a plate's thickness reflects as Cremer and Heckl give it") {
+TEST_CASE("a step in a plate's thickness reflects as Cremer and Heckl give it", "[slow]") {
   // With the ratios of the wavenumbers, and of the rigidities times their squares.
   const double thickness = 0.4, k = 1 / std::sqrt(thickness), p = thickness * thickness;
   const double expected =
@@ -181,7 +184,7 @@ TEST_CASE("a step in a plate's thickness reflects as Cremer and Heckl give it") 
   CHECK(reflection_of(scene, unit_omega) == Approx(expected).margin(0.02));
 }
 
-TEST_CASE("an anisotropic medium's waves are faster along its angle") {
+TEST_CASE("an anisotropic medium's waves are faster along its angle", "[slow]") {
   Scene scene;
   scene.grid = {9, 9, 1, 0.2, 0.2, 1};
   scene.physics = Physics{.anisotropy = 1.8, .angle = std::numbers::pi / 4, .steady = true};

@@ -35,7 +35,7 @@ std::string edited(const std::string& from, const std::string& to) {
   return text.replace(text.find(from), from.size(), to);
 }
 
-TEST_CASE("Every shipped scene loads, and its field reaches the whole region") {
+TEST_CASE("Every shipped scene loads, and its field reaches the whole region", "[slow]") {
   int count = 0;
   for (const auto& file : std::filesystem::directory_iterator(shipped)) {
     CAPTURE(file.path());

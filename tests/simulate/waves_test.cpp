@@ -101,7 +101,7 @@ TEST_CASE("A tone on a damped line has the closed form's amplitude and phase") {
   CHECK(relative_error(field_of(scene), exact) < 0.005);
 }
 
-TEST_CASE("The absorbing boundary reflects less than 0.1%") {
+TEST_CASE("The absorbing boundary reflects less than 0.1%", "[slow]") {
   const Source spot = GENERATE(pulse(0.5, 0.4, 0.2), source(SourceKind::ricker, -0.4, 0.2, 1.2),
                                source(SourceKind::tone, 2.5, -0.6, 0.6));
   Scene scene = uniform_scene({20, 14, 150, 0.1, 0.12, 0.03}, GENERATE(0.0, 2.0), 2.5, spot);
@@ -110,7 +110,7 @@ TEST_CASE("The absorbing boundary reflects less than 0.1%") {
   CHECK(reflection(scene) < 0.001);
 }
 
-TEST_CASE("The absorbing boundary stays stable long after the wave has left") {
+TEST_CASE("The absorbing boundary stays stable long after the wave has left", "[slow]") {
   Scene scene = uniform_scene({12, 9, 6000, 0.1, 0.15, 0.05}, 0, 1, pulse(0.5, 0.6, 0.1));
   scene.media["c2"] = {medium::Rough{1, 4}};
   scene.solver.refine = 1;

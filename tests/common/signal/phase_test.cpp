@@ -29,7 +29,7 @@ Observation random_waves(Random& random, double wavenumber, int frames) {
 
 }  // namespace
 
-TEST_CASE("an ordinary field is not taken for a phase, even if it fills a turn exactly") {
+TEST_CASE("an ordinary field is not taken for a phase, even if it fills a turn exactly", "[slow]") {
   for (std::uint64_t seed = 0; seed < 1500; ++seed) {
     Random random(seed);
     const double wavenumber = seed % 7 == 0 ? two_pi / (2 + random.below(5)) : random.uniform(0.1, 3.1);

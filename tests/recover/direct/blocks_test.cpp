@@ -36,7 +36,7 @@ TEST_CASE("a plane's blocks give it back, but at the rim") {
   CHECK((blocks.on_nodes(blocks.means_of(one_value)) == 7).count() == blocks.nodes_in_one());
 }
 
-TEST_CASE("only a wave with points to spare is moved to blocks, and its speed stays") {
+TEST_CASE("only a wave with points to spare is moved to blocks, and its speed stays", "[slow]") {
   const auto [wavelength, nodes_in_block] = GENERATE(table<double, int>({{28, 2}, {12, 1}}));
   const Observation observation = large_frame(wavelength);
   WaveBands bands = wave_bands_of(observation, {});

@@ -21,7 +21,8 @@ Observation tones(const Grid& grid, const std::function<double(double omega, dou
 
 }  // namespace
 
-TEST_CASE("the direct fit maps a medium that varies, under each trouble, and its sigma covers the truth") {
+TEST_CASE("the direct fit maps a medium that varies, under each trouble, and its sigma covers the truth",
+          "[slow]") {
   const auto& [name, flaws, measured, bound] = GENERATE(table<std::string, Flaws, double, double>(
       {{"none", {}, 1, 0.01},
        {"gaps", {}, 0.6, 0.02},
@@ -55,7 +56,7 @@ TEST_CASE("where there is no wave, the support says so and the map stays within 
   CHECK_THAT(result.warnings.at(0), Catch::Contains("No wave rules at"));
 }
 
-TEST_CASE("the survey finds no wave in noise, white or smooth") {
+TEST_CASE("the survey finds no wave in noise, white or smooth", "[slow]") {
   const Grid grid = GENERATE(Grid{30, 28, 120}, Grid{80, 1, 300});
   const std::uint64_t seed = GENERATE(1, 2, 3);
   const Dataset white{degraded(sampled(grid, [](double, double, double) { return 0; }), 1, 1, seed), {}};
@@ -77,7 +78,7 @@ TEST_CASE("the direct fit gives the damping, on a plane and on a line, and keeps
   CHECK(result.sigma.at("c2")[7] == 0);
 }
 
-TEST_CASE("the survey learns a bending wave's dispersion, and follows the stronger of two modes") {
+TEST_CASE("the survey learns a bending wave's dispersion, and follows the stronger of two modes", "[slow]") {
   const Grid grid = GENERATE(Grid{40, 40, 200, 0.1, 0.1, 0.03}, Grid{120, 1, 200, 0.1, 1, 0.03});
   Observation observation =
       degraded(tones(grid, [](double omega, double) { return 2.5 * std::sqrt(omega); }), 0.1, 1);
@@ -89,7 +90,7 @@ TEST_CASE("the survey learns a bending wave's dispersion, and follows the strong
     CHECK(curve.speed[k] == Approx(std::sqrt(2 * std::numbers::pi * curve.frequency[k]) / 2.5).epsilon(0.03));
 }
 
-TEST_CASE("the direct fit finds an ellipse of speeds") {
+TEST_CASE("the direct fit finds an ellipse of speeds", "[slow]") {
   constexpr double ratio = 1.6, axis = 0.5;
   const Observation observation = tones({36, 34, 200, 0.1, 0.1, 0.03}, [&](double omega, double angle) {
     const double along = std::pow(std::cos(angle - axis), 2);

@@ -98,7 +98,7 @@ std::vector<Case> cases(const std::string& method) {
 
 }  // namespace
 
-TEST_CASE("LibTorch's forward derivatives agree with nested autograd") {
+TEST_CASE("LibTorch's forward derivatives agree with nested autograd", "[slow]") {
   for (const Case& c : cases("paper")) {
     PaperBatches batches(c.problem, c.options);
     Evaluation nested{{zeros_like(c.layers), zeros_like(c.maps)}, {}};
@@ -108,7 +108,8 @@ TEST_CASE("LibTorch's forward derivatives agree with nested autograd") {
   }
 }
 
-TEST_CASE("the tuned losses and gradients agree with LibTorch's, on each instruction set and thread count") {
+TEST_CASE("the tuned losses and gradients agree with LibTorch's, on each instruction set and thread count",
+          "[slow]") {
   for (const Case& c : cases(GENERATE("paper", "separable"))) {
     const Evaluation oracle = evaluated(c, "torch-cpu");
     on_each_simd_target([&] {
@@ -164,7 +165,7 @@ TEST_CASE("slopes are exact for a parabola, and their transpose passes a dot-pro
   CHECK(through_slopes(problem, weights).at(0).cwiseProduct(map).sum() == Approx(sum).epsilon(1e-3));
 }
 
-TEST_CASE("the networks fit a term in divergence form") {
+TEST_CASE("the networks fit a term in divergence form", "[slow]") {
   // With K = k (1 + x)^2, each (1 + x)^p exp(i omega t) solves u_t = (K u_x)_x, if k p (p + 1) = i omega.
   constexpr double k = 0.2, omega = 5;
   constexpr Grid grid{24, 1, 64, 0.05, 1, 0.03};
@@ -181,7 +182,8 @@ TEST_CASE("the networks fit a term in divergence form") {
   CHECK(rms_error(ratios, 1) < 0.05);
 }
 
-TEST_CASE("values given on a coarse grid do not throw the low-rank maps, under any instruction set") {
+TEST_CASE("values given on a coarse grid do not throw the low-rank maps, under any instruction set",
+          "[slow]") {
   const Dataset dataset =
       observe(simulate(load_scene(SDPINN_SOURCE_DIR "/simulate/scenes/paper-alpha10.toml")),
               {.given = "grid", .holes = {}});

@@ -126,7 +126,7 @@ TEST_CASE("each sensor's delay is found") {
   CHECK(rms_error(misses, 0) < 0.004);
 }
 
-TEST_CASE("a second mode is removed, also under unequal gains") {
+TEST_CASE("a second mode is removed, also under unequal gains", "[slow]") {
   const double gains = GENERATE(0.0, 0.1);
   Observation observation = burst(scan_grid, [](double x, double y, double omega) {
     return from_outside(x, y, omega / speed) + 0.3 * from_outside(x, y, omega / (2.3 * speed));
@@ -153,7 +153,7 @@ TEST_CASE("a source inside is named, on a plane and on a line") {
   CHECK_THAT(recovery.verdict, Contains(grid.is_line() ? "source near node 12" : "source near (12, 7)"));
 }
 
-TEST_CASE("anisotropy is suggested, and fitted when asked for") {
+TEST_CASE("anisotropy is suggested, and fitted when asked for", "[slow]") {
   const double stretch = std::pow(1.6, 0.25), cosine = std::cos(0.5), sine = std::sin(0.5);
   const Observation observation = burst(scan_grid, [&](double x, double y, double omega) {
     const double along = (cosine * x + sine * y) / stretch, across = (cosine * y - sine * x) * stretch;
@@ -252,7 +252,8 @@ TEST_CASE("the spectral fit's tiles leave no seams, in a uniform medium and in o
   CHECK(largest_step < 0.003);
 }
 
-TEST_CASE("the fitted wave fills gaps and keeps a second mode, but not the noise or the sensors' gains") {
+TEST_CASE("the fitted wave fills gaps and keeps a second mode, but not the noise or the sensors' gains",
+          "[slow]") {
   const auto& [second, gains, measured, limit] = GENERATE(
       table<double, double, double, double>({{0, 0, 0.5, 0.05}, {0.3, 0, 1, 0.02}, {0, 0.15, 1, 0.05}}));
   CAPTURE(second, gains, measured);
@@ -283,7 +284,7 @@ TEST_CASE("the fitted wave of a long record comes in pieces, and that of heat ha
   CHECK(relative_error(recover(degraded(heat, 0.02, 0.8), options).u, heat.u) < 0.005);
 }
 
-TEST_CASE("noise alone, and a field that is the same everywhere, determine no map") {
+TEST_CASE("noise alone, and a field that is the same everywhere, determine no map", "[slow]") {
   const double size = GENERATE(0.0, 1.0);
   const Recovery recovery =
       fit(sampled(scan_grid, [&](double, double, double t) { return size * std::sin(9 * t); }));
@@ -291,7 +292,8 @@ TEST_CASE("noise alone, and a field that is the same everywhere, determine no ma
   CHECK_THAT(recovery.verdict, Contains("no map"));
 }
 
-TEST_CASE("the default takes the waveform fit for exact data and the spectral fit for others, and says why") {
+TEST_CASE("the default takes the waveform fit for exact data and the spectral fit for others, and says why",
+          "[slow]") {
   const double power = GENERATE(1.0, 0.5);
   const Observation observation = burst(scan_grid, [&](double x, double y, double omega) {
     return from_outside(x, y, 11 / speed * std::pow(omega / 11, power));

@@ -43,7 +43,7 @@ Observation waves_at_step(const Grid& grid, double edge, double beyond) {
 
 }  // namespace
 
-TEST_CASE("a tile that diverges, pilot or not, costs only its own part of the maps") {
+TEST_CASE("a tile that diverges, pilot or not, costs only its own part of the maps", "[slow]") {
   const Observation observation = degraded(large_lens.waves(), 0.02, 1);
   const RecoverOptions options = in_sixteen_tiles();
   const RunControl control;
@@ -95,7 +95,7 @@ TEST_CASE("where one process of a team meets an obstacle, all do") {
   CHECK(second.get() == Obstacle::diverged);
 }
 
-TEST_CASE("tiles that start from the pilots' lessons are as right as those that do not") {
+TEST_CASE("tiles that start from the pilots' lessons are as right as those that do not", "[slow]") {
   const auto [measured, flaws] =
       GENERATE(table<double, Flaws>({{1, {}}, {0.5, {}}, {1, {.gains = 0.1, .timing = 0.01}}}));
   CAPTURE(measured, flaws.gains);
@@ -119,7 +119,7 @@ TEST_CASE("tiles that start from the pilots' lessons are as right as those that 
   CHECK(of_pupils < (flaws.gains > 0 ? 0.04 : 0.01));
 }
 
-TEST_CASE("an edge that the pilots have not seen is not smoothed away by their lessons") {
+TEST_CASE("an edge that the pilots have not seen is not smoothed away by their lessons", "[slow]") {
   const Grid& grid = large_lens.grid;
   constexpr int last_before = 32;
   constexpr double beyond = 0.7 * true_c2;
@@ -131,7 +131,7 @@ TEST_CASE("an edge that the pilots have not seen is not smoothed away by their l
   CHECK(rms_error(row(last_before + 2), beyond) < 0.03 * beyond);
 }
 
-TEST_CASE("a small defect is as deep under the pilots' lessons as without them") {
+TEST_CASE("a small defect is as deep under the pilots' lessons as without them", "[slow]") {
   const ScratchFolder folder;
   write_bytes(folder / "scene.toml", R"(peak = 1
 grid = { nx = 52, ny = 52, nt = 160, dx = 0.1, dt = 0.02, first_frame = 300 }
@@ -157,7 +157,7 @@ c2 = [{ kind = "constant", value = 3 }, { kind = "inclusion", x = 3.2, y = 3.2, 
   CHECK(with_lessons > 0.9 * depth());
 }
 
-TEST_CASE("the first look is the direct fit's result, and comes before the spectral fit") {
+TEST_CASE("the first look is the direct fit's result, and comes before the spectral fit", "[slow]") {
   Observation observation = degraded(large_lens.waves(), 0.02, 1);
   observation.mask.assign(observation.grid.locations(), 1);
   observation.mask.back() = 0;

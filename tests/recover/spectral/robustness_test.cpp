@@ -11,7 +11,7 @@
 
 namespace sdpinn::test {
 
-TEST_CASE("the spectral fit takes its level, its sensors and its cleaning from the survey") {
+TEST_CASE("the spectral fit takes its level, its sensors and its cleaning from the survey", "[slow]") {
   const auto& [name, flaws] = GENERATE(table<std::string, Flaws>(
       {{"bulk motion", {.bulk = 4}}, {"air", {.air = 0.3}}, {"glints", {.glints = 0.008}}}));
   CAPTURE(name);
@@ -42,7 +42,7 @@ TEST_CASE("where the direct fit's map stands in for the tiles, there is still a 
   CHECK(relative_error(run_wave(job, observation, fit).first, wide_lens.waves().u) < 0.03);
 }
 
-TEST_CASE("dropping a number of the physics does not throw a tile's fit off") {
+TEST_CASE("dropping a number of the physics does not throw a tile's fit off", "[slow]") {
   const ScratchFolder folder;
   write_bytes(folder / "scene.toml", R"(peak = 1
 grid = { nx = 24, ny = 24, nt = 200, dx = 1.3e-3, dt = 0.7e-6, first_frame = 10 }

@@ -48,7 +48,7 @@ Observation in_time(Observation steady, int frames, double dt) {
 
 }  // namespace
 
-TEST_CASE("a volume's fit goes on from the rounds that it had kept") {
+TEST_CASE("a volume's fit goes on from the rounds that it had kept", "[slow]") {
   const Observation observation = volume_of(uneven_voxels, waves_and_pressure, {50, 70}, 0.02);
   const ScratchFolder folder;
   RunControl control{[](const Progress& progress) { return progress.done < 1; }, folder / "run", true, {}};
@@ -59,7 +59,8 @@ TEST_CASE("a volume's fit goes on from the rounds that it had kept") {
   CHECK(std::filesystem::last_write_time(folder / "run/direct-0.h5") == written);
 }
 
-TEST_CASE("three components give both moduli, whatever the pressure does, in either sign convention") {
+TEST_CASE("three components give both moduli, whatever the pressure does, in either sign convention",
+          "[slow]") {
   Observation observation = volume_of(uneven_voxels, waves_and_pressure, {50, 70}, 0.02);
   if (GENERATE(false, true)) {
     for (Phasor& phasor : observation.phasors)
@@ -98,7 +99,7 @@ TEST_CASE("a layer keeps its edge, and does not pass for jumps between the slice
   CHECK_FALSE(result.findings.contains("slices' phases"));
 }
 
-TEST_CASE("the phases of a period and a record in time give what complex frames give") {
+TEST_CASE("the phases of a period and a record in time give what complex frames give", "[slow]") {
   const bool is_period = GENERATE(true, false);
   const Observation steady =
       volume_of(uneven_voxels, shear_waves, is_period ? Map{60} : Map{47, 60, 71}, 0.01);
@@ -113,7 +114,7 @@ TEST_CASE("phases that run backwards give the same loss") {
   CHECK(miss_of(recover(observation, tissue_at(60)).maps.at("loss_modulus"), modulus_at(60).imag()) < 0.06);
 }
 
-TEST_CASE("five slices are enough for the curl, and three for each component alone") {
+TEST_CASE("five slices are enough for the curl, and three for each component alone", "[slow]") {
   Grid grid = uneven_voxels;
   grid.nx = grid.ny = 32;
   grid.nz = GENERATE(3, 4, 5, 7);
@@ -150,7 +151,7 @@ TEST_CASE("a motion that keeps its volume in no order is not explained") {
   CHECK(warns_of(result, "keep its volume"));
 }
 
-TEST_CASE("jumps from slice to slice are taken out") {
+TEST_CASE("jumps from slice to slice are taken out", "[slow]") {
   const auto [phases, offsets, components] = GENERATE(
       table<double, double, int>({{0.2, 0, 3}, {3, 0, 3}, {0, 1, 3}, {0, 30, 3}, {0.5, 1, 3}, {0.5, 1, 1}}));
   CAPTURE(phases, offsets, components);
@@ -186,7 +187,7 @@ TEST_CASE("jumps that differ between the components are taken out too") {
   CHECK(result.findings.contains("slices' phases"));
 }
 
-TEST_CASE("air round a body, quiet or loud, is found without a mask") {
+TEST_CASE("air round a body, quiet or loud, is found without a mask", "[slow]") {
   const double loudness = GENERATE(0.0, 3.0);
   Random random(6);
   const Motion ball = [&](const Eigen::Vector3d& place, double frequency) -> Eigen::Vector3cd {
@@ -217,7 +218,7 @@ TEST_CASE("a volume of noise determines no map") {
   CHECK(recover(volume_of(uneven_voxels, still, {60}, 1), tissue_at(60)).status == Status::undetermined);
 }
 
-TEST_CASE("a scalar wave in a volume gives its speed, from a record in time") {
+TEST_CASE("a scalar wave in a volume gives its speed, from a record in time", "[slow]") {
   Observation observation = in_time(volume_of(uneven_voxels, shear_waves, {47, 60, 71}, 0.01), 96, 2e-3);
   observation.components = 1;
   observation.more_recordings.clear();
