@@ -259,7 +259,7 @@ Dataset read_series(const Series& files, ReadOptions options, ReadNotes* notes, 
   const auto open_named = [&](std::size_t k) {
     return naming_file(files.paths[k], options, [&] { return files.open(k); });
   };
-  const Contents whole = naming_file(name, options, [&] {
+  Contents whole = naming_file(name, options, [&] {
     return stacked({files.paths, open_named}, *group, options);
   });
   Dataset dataset =

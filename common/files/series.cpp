@@ -48,7 +48,7 @@ bool may_count(std::size_t counted, std::vector<AxisGroup> groups, const View& f
 }
 
 // The array `name` of all files, which are opened only when they are read.
-Variable stacked_variable(const Series& series, Variable first, const std::string& dimension) {
+Variable stacked_variable(const Series& series, const Variable& first, const std::string& dimension) {
   Variable all = first;
   all.dimensions.resize(first.shape.size());
   all.scales.resize(first.shape.size());

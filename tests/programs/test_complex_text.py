@@ -47,7 +47,8 @@ def test_real_and_empty_cells_stand_among_complex_ones() -> None:
 def test_a_row_for_each_place_and_frequency(headings: list[str], count: int) -> None:
     rows: list[list[object]] = [["x", "y", "Frequency (kHz)", *headings]]
     for (i, j, k), z in np.ndenumerate(SPECTRA[..., :count]):
-        rows.append([DX * i, DY * j, FREQUENCIES[k], *([z] if len(headings) == 1 else [z.real, z.imag])])
+        values: list[object] = [z] if len(headings) == 1 else [z.real, z.imag]
+        rows.append([DX * i, DY * j, FREQUENCIES[k], *values])
     found = read(write(rows))
     np.testing.assert_allclose(np.moveaxis(found.u, 0, -1), SPECTRA[..., :count])
     assert list(found.stored["f"]) == [1000 * f for f in FREQUENCIES[:count]]

@@ -43,6 +43,6 @@ def test_it_takes_another_name_where_its_own_is_taken(owner: str) -> None:
 
 def test_a_run_goes_on_if_it_cannot_be_drawn() -> None:
     for name in [LOOK, *(f"out.h5.first-look-{number}.png" for number in range(2, 10))]:
-        Path(name).mkdir()
+        Path(str(name)).mkdir()
     finished = run("recover", save(Path("in.h5"), waves(46, 46)), "-o", "out.h5", "--method", "spectral", "--tile", 14)
     assert "no first look" in finished.stderr

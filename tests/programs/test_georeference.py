@@ -15,19 +15,20 @@ from support import DT, Array, contents, outside, read, run, waves
 from survey_files import write_segy
 
 FIELD = waves().astype("f4")
-I, J = np.indices(FIELD.shape[:2])  # noqa: E741
+ROWS: Array = np.indices(FIELD.shape[:2])[0]
+COLUMNS: Array = np.indices(FIELD.shape[:2])[1]
 UTM = rasterio.crs.CRS.from_epsg(32631)
 
 
 def turned(degrees: float) -> tuple[Array, Array]:
-    places = 500_000 + 6_200_000j + (12.5 * I + 25j * J) * np.exp(1j * np.radians(degrees))
+    places = 500_000 + 6_200_000j + (12.5 * ROWS + 25j * COLUMNS) * np.exp(1j * np.radians(degrees))
     return places.real, places.imag
 
 
 def survey(east: Array, north: Array, scale: int = 100, is_cube: bool = False, **fields: int) -> str:
     headers = []
     for (i, j), x in np.ndenumerate(east):
-        header = {"gx": round(scale * x), "gy": round(scale * north[i, j]), "scalco": -scale, **fields}
+        header = {"gx": round(scale * float(x)), "gy": round(scale * float(north[i, j])), "scalco": -scale, **fields}
         header |= {"iline": 100 + i, "xline": 7 + j} if is_cube else {}
         headers.append({getattr(segyio.su, key): value for key, value in header.items()})
     return write_segy(FIELD[:, : east.shape[1]].reshape(east.size, -1), headers)
@@ -93,7 +94,7 @@ def test_a_slanting_line_has_world_coordinates() -> None:
 @pytest.mark.parametrize("file_format", ["NETCDF4", "NETCDF3_CLASSIC"])
 @pytest.mark.parametrize("northing", [np.positive, np.negative])
 def test_a_grid_mapping_is_carried_over(file_format: Any, northing: Callable[[Array], Array]) -> None:
-    east, north = 500_000 + 12.5 * I, 6_200_000 + northing(25.0 * J)
+    east, north = 500_000 + 12.5 * ROWS, 6_200_000 + northing(25.0 * COLUMNS)
     mapping = {"grid_mapping_name": "transverse_mercator", "false_easting": 5e5, "crs_wkt": UTM.to_wkt()}
     u = (["x", "y", "time"], FIELD, {"grid_mapping": "utm"})
     axes = {"x": ("x", east[:, 0], {"units": "m"}), "y": ("y", north[0], {"units": "m"}), "time": DT * np.arange(64)}
@@ -106,7 +107,7 @@ def test_a_grid_mapping_is_carried_over(file_format: Any, northing: Callable[[Ar
 
 @pytest.mark.parametrize("is_netcdf", [False, True])
 def test_a_grid_of_longitudes_and_latitudes(is_netcdf: bool) -> None:
-    lon, lat = -70 + 1e-3 * I, 40 - 1e-3 * J
+    lon, lat = -70 + 1e-3 * ROWS, 40 - 1e-3 * COLUMNS
     axes = {"lon": lon[:, 0], "lat": lat[0], "time": DT * np.arange(64)}
     xarray.Dataset({"u": (["time", "lat", "lon"], FIELD.T)}, axes).to_netcdf("scan.nc")
     np.savez("scan.npz", u=FIELD, lon=axes["lon"], lat=axes["lat"], dt=DT)

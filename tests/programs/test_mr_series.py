@@ -7,6 +7,7 @@ from typing import Any
 import nibabel
 import numpy as np
 import pytest
+from nibabel.affines import from_matvec
 
 from support import Array, contents, outside, read, refusal, run
 
@@ -34,7 +35,7 @@ STORED = np.moveaxis(SERIES, 3, 0)
 
 
 def write(name: str, values: Array, z: float = 0, **sidecar: object) -> str:
-    affine = nibabel.affines.from_matvec(STEP * np.eye(3), [0, 0, z])
+    affine = from_matvec(STEP * np.eye(3), [0, 0, z])
     image = nibabel.Nifti1Image(values.astype("c8" if np.iscomplexobj(values) else "f4"), affine)
     image.header.set_xyzt_units("mm", "sec")
     image.header["pixdim"][4] = 1.2  # the repetition time

@@ -9,6 +9,7 @@ import nibabel
 import numpy as np
 import pytest
 import xarray
+from nibabel.affines import from_matvec
 from scipy.spatial.transform import Rotation
 
 from support import Array, contents, read, refusal, run
@@ -190,7 +191,7 @@ def test_a_displacement_lies_along_the_worlds_axes(intent: str, is_turned: bool)
     axes = Rotation.from_euler("xz", [12, 100], degrees=True).as_matrix() * [1, -1, 1]
     along_voxels = np.random.default_rng(1).normal(size=(6, 5, 4, 1, 3, 2)).astype("f4").view("c8")[..., 0]
     stored = (along_voxels @ axes.T).astype("c8") if is_turned else along_voxels
-    image = nibabel.Nifti1Image(stored, nibabel.affines.from_matvec(axes * [2, 2, 3]))
+    image = nibabel.Nifti1Image(stored, from_matvec(axes * [2, 2, 3]))
     image.header.set_intent(intent)
     image.to_filename("vectors.nii")
     found = read("vectors.nii")
