@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <span>
 
 #include "common/mask.hpp"
 #include "common/wording.hpp"
@@ -169,6 +170,21 @@ std::size_t nearest_location(const Grid& grid, Position place) {
   };
   return grid.location(nearest(place.x / grid.dx, grid.nx),
                        grid.is_line() ? 0 : nearest(place.y / grid.dy, grid.ny));
+}
+
+std::vector<bool> measured_traces(const Observation& observation) {
+  std::vector<bool> measured(trace_grid(observation).locations());
+  const std::size_t frames = observation.grid.nt;
+  const auto is_known = [](double value) { return std::isfinite(value); };
+  for (std::size_t i = 0; i < measured.size(); ++i) {
+    measured[i] = std::ranges::any_of(observation.phasors,
+                                      [&](const Phasor& phasor) { return is_known(phasor.u[i].real()); });
+  }
+  for (const Field* u : recordings_of(observation)) {
+    for (std::size_t i = 0; i < measured.size(); ++i)
+      measured[i] = measured[i] || std::ranges::any_of(std::span(*u).subspan(i * frames, frames), is_known);
+  }
+  return measured;
 }
 
 int varying_traces(const Observation& observation) {

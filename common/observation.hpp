@@ -32,6 +32,9 @@ std::vector<Position> from_first_node(const Observation& observation);
 // The node nearest to such a place.
 std::size_t nearest_location(const Grid& grid, Position place);
 
+// For each trace, whether any recording or frame has a value there.
+std::vector<bool> measured_traces(const Observation& observation);
+
 // Of the first recording.
 int varying_traces(const Observation& observation);
 

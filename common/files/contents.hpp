@@ -121,6 +121,7 @@ struct Contents {
   std::string bad_label;                   // why a table's header gives no coordinates
   std::optional<Orientation> orientation;  // of the coordinates x, y and z that the file gives
   SeriesNotes series;
+  std::vector<SourcePlace> sources;  // of a stored dataset
   // Where the format tells recorded signals from other arrays, the field is one of these.
   std::vector<std::string> signals;
   // If its grid has only spacings: the same file as a list of points, which can be placed among other files.

@@ -31,6 +31,10 @@ class Describer {
     if (!contents_.is_stored_dataset) return;
     check_format_version(*file_, path, newest_dataset_format);
     contents_.orientation = read_orientation(*file_, "/orientation");
+    contents_.sources = read_sources(*file_);
+    // Their x and y would pass for the field's.
+    if (!contents_.sources.empty())
+      std::erase_if(entries_, [](const Entry& entry) { return entry.name.starts_with("/sources/"); });
   }
 
   Contents describe() && {

@@ -197,7 +197,7 @@ void Hdf5File::make_group(const std::string& name) {
 }
 
 void Hdf5File::write_array(const std::string& name, std::int64_t type, const void* values, std::size_t count,
-                           const Shape& shape) {
+                           const Shape& shape, bool is_compressed) {
   if (count != std::accumulate(shape.begin(), shape.end(), std::size_t{1}, std::multiplies())) {
     throw InputError(fmt::format("{} has {} values, but its shape is {}", name, count, to_text(shape)));
   }
@@ -206,6 +206,13 @@ void Hdf5File::write_array(const std::string& name, std::int64_t type, const voi
   const std::vector<hsize_t> lengths(shape.begin(), shape.end());
   const Hdf5Handle space(H5Screate_simple(static_cast<int>(lengths.size()), lengths.data(), nullptr));
   const Hdf5Handle creation(creation_without_times(H5P_DATASET_CREATE));
+  if (is_compressed) {
+    std::vector<hsize_t> chunk = lengths;
+    chunk.front() = 1;
+    if (H5Pset_chunk(creation, static_cast<int>(chunk.size()), chunk.data()) < 0 ||
+        H5Pset_deflate(creation, 1) < 0)
+      fail_to_write(name);
+  }
   const Hdf5Handle dataset(H5Dcreate2(id_, name.c_str(), type, space, H5P_DEFAULT, creation, H5P_DEFAULT));
   if (!dataset.valid() || (count > 0 && H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, values) < 0) ||
       H5Dflush(dataset) < 0) {
@@ -216,6 +223,11 @@ void Hdf5File::write_array(const std::string& name, std::int64_t type, const voi
 void Hdf5File::write(const std::string& name, std::span<const float> values, const Shape& shape) {
   const Hdf5Lock lock;
   write_array(name, H5T_NATIVE_FLOAT, values.data(), values.size(), shape);
+}
+
+void Hdf5File::write_compressed(const std::string& name, std::span<const float> values, const Shape& shape) {
+  const Hdf5Lock lock;
+  write_array(name, H5T_NATIVE_FLOAT, values.data(), values.size(), shape, true);
 }
 
 void Hdf5File::write(const std::string& name, std::span<const double> values, const Shape& shape) {

@@ -85,6 +85,8 @@ class Hdf5File {
   void write(const std::string& name, std::span<const float> values, const Shape& shape);
   void write(const std::string& name, std::span<const double> values, const Shape& shape);
   void write(const std::string& name, std::span<const std::complex<double>> values, const Shape& shape);
+  // With gzip, in a chunk for each index of the first axis. It is quick for an array that is mostly NaN.
+  void write_compressed(const std::string& name, std::span<const float> values, const Shape& shape);
   void make_group(const std::string& name);
 
   // Attributes of the group or array `object`. An absent one gives nothing, and one of another type throws.
@@ -107,7 +109,7 @@ class Hdf5File {
  private:
   Hdf5File(std::int64_t id, std::filesystem::path path) : id_(id), path_(std::move(path)) {}
   void write_array(const std::string& name, std::int64_t type, const void* values, std::size_t count,
-                   const Shape& shape);
+                   const Shape& shape, bool is_compressed = false);
   void write_attribute(const std::string& object, const std::string& name, std::int64_t type,
                        const void* values, const Shape& shape);
   void read_into(const std::string& name, const Slices& box, std::int64_t type, void* values) const;

@@ -189,6 +189,10 @@ Recording read_recording(const Contents& contents, const ReadOptions& options, R
       MapReader{[&](const Variable& map) { return arranged_like(map, field, layout.stored, "xyzp"); },
                 stored_map_shape(layout.stored)});
   add_maps(clues, layout, maps, recording.dataset, warnings);
+  // Any of these would renumber the recordings, or move the nodes.
+  if (field.index.empty() && options.axes.empty() && !options.dx && !options.dy && options.x.empty() &&
+      options.band.empty())
+    recording.dataset.sources = contents.sources;
   check_mask(observation);
   PhaseReader phases(clues, layout, kind, warnings);
   if (kind.is_steady) {

@@ -69,7 +69,7 @@ void for_each_spectrum(const Observation& record, const Reals& weights, int chun
   });
 }
 
-Flags measured_traces(const Observation& record) {
+Flags sensor_flags(const Observation& record) {
   return Flags::NullaryExpr(static_cast<Eigen::Index>(record.grid.locations()),
                             [&](Eigen::Index i) { return !std::isnan(trace_at(record, i)[0]); });
 }
@@ -98,7 +98,7 @@ void add_tapered_frames(const Observation& record, const Taper& taper, std::vect
   const double turn = full_turn / length;
   const std::vector<int> bins = loudest_in_each_band(sizes, turn / record.grid.dt, room_in_band(nodes));
   std::vector<WaveFrame> found(bins.size());
-  const Flags measured = measured_traces(record);
+  const Flags measured = sensor_flags(record);
   parallel_for(static_cast<int>(bins.size()), [&](int k) {
     found[k] = {bins[k] * turn / record.grid.dt, {3, Amplitudes::Zero(nodes)}, measured};
   });

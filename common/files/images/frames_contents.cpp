@@ -26,12 +26,9 @@ std::vector<double> channel_of(const Picture& picture, Channel channel) {
   const PictureForm& form = picture.form;
   std::vector<double> values(form.height * form.width);
   for (std::size_t i = 0; i < values.size(); ++i) {
-    const double* pixel = &picture.values[i * form.channels];
-    // JPEG's and video's own weights, in a form that leaves a grey as it is.
-    values[i] = channel || !form.is_colour
-                    ? pixel[channel.value_or(0)]
-                    : pixel[1] + 0.299 * (pixel[0] - pixel[1]) + 0.114 * (pixel[2] - pixel[1]);
-    if (form.has_opacity && pixel[form.channels - 1] == 0) values[i] = NAN;
+    values[i] = luminance_at(picture, i);
+    const bool is_transparent = form.has_opacity && std::isnan(values[i]);
+    if (channel && !is_transparent) values[i] = picture.values[i * form.channels + *channel];
   }
   return values;
 }

@@ -29,6 +29,14 @@ Picture read_picture(const std::filesystem::path& path) {
   return {file.form(), file.read_page(0), file.is_turned()};
 }
 
+double luminance_at(const Picture& picture, std::size_t pixel) {
+  const PictureForm& form = picture.form;
+  const double* own = &picture.values[pixel * form.channels];
+  if (form.has_opacity && own[form.channels - 1] == 0) return NAN;
+  // In a form that leaves a grey as it is.
+  return form.is_colour ? own[1] + 0.299 * (own[0] - own[1]) + 0.114 * (own[2] - own[1]) : own[0];
+}
+
 Variable brightness_of(const Picture& picture) {
   const PictureForm& form = picture.form;
   std::vector<double> values;

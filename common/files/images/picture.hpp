@@ -38,6 +38,9 @@ Picture jpeg_picture(std::string_view bytes);
 // Of any of the three formats, by the file's content.
 Picture read_picture(const std::filesystem::path& path);
 
+// Of one pixel, by JPEG's and video's own weights. NaN if it is transparent.
+double luminance_at(const Picture& picture, std::size_t pixel);
+
 // As [rows, columns]: each pixel's brightest colour, where what is transparent counts as black.
 Variable brightness_of(const Picture& picture);
 

@@ -70,6 +70,16 @@ void write_traces(Hdf5File& file, const Observation& observation, bool with_name
   if (with_names) file.set_texts("/u", "dimensions", names);
 }
 
+void write_sources(Hdf5File& file, const std::vector<SourcePlace>& sources) {
+  Maps columns;
+  for (const auto& [recording, x, y] : sources) {
+    columns["recording"].push_back(recording);
+    columns["x"].push_back(x);
+    columns["y"].push_back(y);
+  }
+  for (const auto& [name, values] : columns) write_vector(file, "/sources/" + name, values);
+}
+
 bool is_stored_dataset(const std::filesystem::path& path) {
   const InputLog::Pause probing;
   try {
@@ -101,6 +111,7 @@ void write_dataset(const std::filesystem::path& path, const Dataset& dataset) {
     if (dataset.truth_frequency) file.set_number("/", "truth_frequency", *dataset.truth_frequency);
     write_traces(file, observation, format > 1 || observation.georeference);
     write_places(file, observation);
+    write_sources(file, dataset.sources);
     if (!observation.mask.empty()) {
       file.set_integer("/", "has_mask", 1);
       file.write("/mask", observation.mask, map_shape(observation.grid));

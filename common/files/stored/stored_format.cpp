@@ -121,6 +121,18 @@ std::optional<Georeference> read_georeference(const Hdf5File& file, const std::s
   return georeference;
 }
 
+std::vector<SourcePlace> read_sources(const Hdf5File& file) {
+  const Map recordings = read_values(file, "/sources/recording"),
+            x = read_values(file, "/sources/x", recordings.size()),
+            y = read_values(file, "/sources/y", x.size());
+  std::vector<SourcePlace> sources;
+  for (std::size_t k = 0; k < y.size(); ++k) {
+    if (recordings[k] >= 0 && recordings[k] < max_array_values)
+      sources.push_back({static_cast<int>(recordings[k]), x[k], y[k]});
+  }
+  return sources;
+}
+
 Settings attributes_as_text(const Hdf5File& file, const std::string& object) {
   Settings attributes;
   for (const std::string& key : file.attributes(object)) {

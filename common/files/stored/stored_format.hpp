@@ -49,6 +49,9 @@ void write_georeference(Hdf5File& file, const std::string& name,
                         const std::optional<Georeference>& georeference);
 std::optional<Georeference> read_georeference(const Hdf5File& file, const std::string& name);
 
+// Of a dataset: the columns recording, x and y in the group /sources.
+std::vector<SourcePlace> read_sources(const Hdf5File& file);
+
 // The attributes of an object, with numbers as text.
 Settings attributes_as_text(const Hdf5File& file, const std::string& object);
 

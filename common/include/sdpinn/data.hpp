@@ -111,10 +111,17 @@ struct Observation {
   std::optional<Georeference> georeference = {};
 };
 
+// Where a wave came from, in the coordinates of the nodes.
+struct SourcePlace {
+  int recording = 0;  // or the complex frame; counted from 0
+  double x = 0, y = 0;
+};
+
 struct Dataset {
   Observation observation;
   Maps truth;                                  // for scoring only
   std::optional<double> truth_frequency = {};  // where a dispersive medium's true maps hold
+  std::vector<SourcePlace> sources = {};  // of a scene; a line is a row of them. No method sees them unasked.
 };
 
 using Settings = std::map<std::string, std::string>;
