@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <unistd.h>
 #include <CLI/App.hpp>
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
@@ -82,7 +83,8 @@ std::optional<CommandPaths> parse_arguments(int argc, const char* const* argv, c
   app.set_version_flag("--version", fmt::format("{} {}", command.name, version()));
   std::string output, config;
   std::vector<std::string> inputs;
-  app.add_option(command.input_name, inputs, command.input_help)->type_name("FILE");
+  const bool has_input = !command.input_name.empty();
+  if (has_input) app.add_option(command.input_name, inputs, command.input_help)->type_name("FILE");
   const bool has_output = !command.output_help.empty();
   const CLI::Option* output_flag =
       has_output ? app.add_option("-o,--output", CLI::callback_t(), command.output_help)->type_name("PATH")
@@ -116,7 +118,8 @@ std::optional<CommandPaths> parse_arguments(int argc, const char* const* argv, c
     for (const std::string& text : flags[i]->results()) set_option(command.options, key, text);
   }
   check_options(command.options);
-  if (inputs.empty() || (has_output && output.empty())) {
+  if (!has_input) return CommandPaths{};
+  if (inputs.empty() || (has_output && command.needs_output && output.empty())) {
     throw InputError(fmt::format("{} is required. Example:\n  {}",
                                  inputs.empty() ? command.input_name : "-o (--output)", command.example));
   }
@@ -189,6 +192,15 @@ void check_output(const std::filesystem::path& output, const std::filesystem::pa
   const InputLog log;
   InputLog::note(input);
   const AtomicFile trial(output);
+}
+
+void make_folder(const std::filesystem::path& folder) {
+  std::error_code error;
+  std::filesystem::create_directories(folder, error);
+  if (error || !std::filesystem::is_directory(folder) || access(folder.c_str(), W_OK) != 0) {
+    throw InputError(fmt::format("{}: cannot write to this folder ({}); choose another", folder.string(),
+                                 error ? error.message() : "no permission"));
+  }
 }
 
 std::filesystem::path place_of(const std::filesystem::path& path) {

@@ -12,10 +12,11 @@ namespace sdpinn {
 
 struct Command {
   std::string name, purpose, example;
-  std::string input_name, input_help;  // the one positional argument
+  std::string input_name, input_help;  // the one positional argument; empty: it has none
   std::string output_help;             // of -o, --output; empty: it has none
   OptionTable options;
   bool takes_several = false;  // inputs
+  bool needs_output = true;
 };
 
 struct CommandPaths {
@@ -37,6 +38,9 @@ void check_output(const std::filesystem::path& output, const std::filesystem::pa
 // The same for each that is not empty, and that they and `reserved` all differ.
 void check_outputs(const std::vector<std::filesystem::path>& outputs, const std::filesystem::path& input,
                    const std::filesystem::path& reserved = {});
+
+// With those above it. Throws InputError if it cannot be written to.
+void make_folder(const std::filesystem::path& folder);
 
 // Where a path leads, also through a link whose file is not there yet.
 std::filesystem::path place_of(const std::filesystem::path& path);

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/random.hpp"
 #include "common/text.hpp"
 
 namespace sdpinn {
@@ -17,6 +18,7 @@ struct TomlTable::Node {
   double number = 0;
   std::pair<unsigned, unsigned> position;  // line and column; line 0 where there is none
   std::vector<Node> children;
+  std::uint64_t stream = 0;  // of its draw: a hash of the keys and indices that lead to it
 };
 
 struct TomlTable::Document {
@@ -32,16 +34,26 @@ using Node = TomlTable::Node;
 constexpr std::size_t max_bytes = 16U << 20U;
 constexpr std::ptrdiff_t max_key_parts = 256;
 
-Node copy_tree(const toml::node& source) {
+// FNV-1a.
+std::uint64_t hash_with(std::uint64_t hash, std::string_view key) {
+  constexpr std::uint64_t prime = 0x100000001b3;
+  for (const unsigned char letter : key) hash = (hash ^ letter) * prime;
+  return (hash ^ 0xffU) * prime;
+}
+
+Node copy_tree(const toml::node& source, std::uint64_t stream) {
   Node node;
+  node.stream = stream;
   node.position = {source.source().begin.line, source.source().begin.column};
   if (const auto* table = source.as_table()) {
-    for (const auto& [key, value] : *table) node.children.emplace_back(copy_tree(value)).key = key.str();
+    for (const auto& [key, value] : *table)
+      node.children.emplace_back(copy_tree(value, hash_with(stream, key.str()))).key = key.str();
     std::stable_sort(node.children.begin(), node.children.end(),
                      [](const Node& a, const Node& b) { return a.position < b.position; });
   } else if (const auto* array = source.as_array()) {
     node.kind = Kind::array;
-    for (const auto& item : *array) node.children.push_back(copy_tree(item));
+    for (const auto& item : *array)
+      node.children.push_back(copy_tree(item, hash_with(stream, std::to_string(node.children.size()))));
   } else if (const auto* flag = source.as_boolean()) {
     node.kind = Kind::boolean;
     node.text = fmt::to_string(flag->get());
@@ -60,6 +72,19 @@ Node copy_tree(const toml::node& source) {
     node.kind = Kind::absent;  // a date or a time, which nothing here takes
   }
   return node;
+}
+
+void merge_into(Node& base, const Node& over, int depth) {
+  for (const Node& node : over.children) {
+    const auto same = std::ranges::find(base.children, node.key, &Node::key);
+    if (same == base.children.end()) {
+      base.children.push_back(node);
+    } else if (depth > 0 && node.kind == Kind::table && same->kind == Kind::table) {
+      merge_into(*same, node, depth - 1);
+    } else {
+      *same = node;
+    }
+  }
 }
 
 std::string shown(const Node& node) {
@@ -98,8 +123,21 @@ void check_key_depth(const std::string& text, const std::filesystem::path& sourc
 
 }  // namespace
 
-TomlTable::TomlTable(std::shared_ptr<const Document> document, const Node* node, std::string prefix)
-    : document_(std::move(document)), node_(node), prefix_(std::move(prefix)) {}
+TomlTable::TomlTable(std::shared_ptr<const Document> document, const Node* node, std::string prefix,
+                     std::optional<std::uint64_t> seed)
+    : document_(std::move(document)), node_(node), prefix_(std::move(prefix)), seed_(seed) {}
+
+TomlTable TomlTable::drawn_by(std::uint64_t seed) const { return {document_, node_, prefix_, seed}; }
+
+TomlTable TomlTable::copy(int number) const {
+  return number == 0 || !seed_ ? *this : drawn_by(Random(*seed_, number).below(std::uint64_t{1} << 53U));
+}
+
+TomlTable TomlTable::over(const TomlTable& base, int depth) const {
+  auto merged = std::make_shared<Document>(Document{file(), *base.node_, {}});
+  merge_into(merged->root, *node_, depth);
+  return {merged, &merged->root, base.prefix_, seed_};
+}
 
 TomlTable TomlTable::load(const std::filesystem::path& path) {
   const std::string bytes = read_file(path, max_bytes);
@@ -116,7 +154,7 @@ TomlTable TomlTable::parse(const std::string& text, const std::filesystem::path&
   auto document = std::make_shared<Document>();
   document->file = source;
   try {
-    document->root = copy_tree(toml::parse(decoded));
+    document->root = copy_tree(toml::parse(decoded), 0);
   } catch (const toml::parse_error& error) {
     const unsigned line = error.source().begin.line;
     const auto lines = split(decoded, '\n');
@@ -159,6 +197,12 @@ Kind TomlTable::kind(const std::string& key) const {
   return node->kind;
 }
 
+bool TomlTable::holds_numbers(const std::string& key) const {
+  const Node* node = child(key);
+  if (node != nullptr && node->kind == Kind::array && !node->children.empty()) node = &node->children.front();
+  return node != nullptr && node->kind == Kind::number;
+}
+
 void TomlTable::allow_only(const std::vector<std::string>& known) const {
   for (const Node& node : node_->children) {
     if (!contains(known, node.key)) fail(node.key, "is an unknown key; " + suggestion(node.key, known));
@@ -179,6 +223,7 @@ T TomlTable::convert(const Node& node, const std::string& key, const Rule& rule)
     if (const auto wanted = rule.unmet_by(node.text)) require(false, *wanted);
     return node.text;
   } else {
+    if (seed_ && node.kind == Kind::array) return draw<T>(node, key, rule);
     require(node.kind == Kind::number, "a number");
     if (const auto wanted = rule.unmet_by(node.number)) require(false, *wanted);
     if constexpr (std::is_integral_v<T>) {
@@ -190,6 +235,21 @@ T TomlTable::convert(const Node& node, const std::string& key, const Rule& rule)
       if (node.text.find_first_not_of("0123456789") == std::string::npos) return std::stoull(node.text);
     }
     return static_cast<T>(node.number);
+  }
+}
+
+template <class T>
+T TomlTable::draw(const Node& range, const std::string& key, const Rule& rule) const {
+  const auto& ends = range.children;
+  if (ends.size() != 2 || ends[0].kind != Kind::number || ends[1].kind != Kind::number ||
+      !(ends[0].number <= ends[1].number))
+    fail(key, "must be a number, or [low, high] for the seed to draw from");
+  const T low = convert<T>(ends[0], key, rule), high = convert<T>(ends[1], key, rule);
+  Random random(*seed_, range.stream);
+  if constexpr (std::is_integral_v<T>) {
+    return static_cast<T>(low + std::floor(random.uniform() * (1.0 * high - low + 1)));
+  } else {
+    return random.uniform(low, high);
   }
 }
 
@@ -244,7 +304,7 @@ TomlTable TomlTable::table(const std::string& key) const {
   if (node != nullptr && node->kind != Kind::table) {
     fail(key, fmt::format("is {}, but must be a table", shown(*node)));
   }
-  return {document_, node != nullptr ? node : &document_->empty, prefix_ + key + "."};
+  return {document_, node != nullptr ? node : &document_->empty, prefix_ + key + ".", seed_};
 }
 
 std::vector<TomlTable> TomlTable::tables(const std::string& key) const {
@@ -254,7 +314,7 @@ std::vector<TomlTable> TomlTable::tables(const std::string& key) const {
   std::vector<TomlTable> views;
   for (const Node& item : node->children) {
     if (item.kind != Kind::table) fail(key, fmt::format("holds {}, but must hold tables", shown(item)));
-    views.push_back({document_, &item, prefix_ + key + "."});
+    views.push_back({document_, &item, prefix_ + key + ".", seed_});
   }
   return views;
 }
@@ -278,6 +338,16 @@ std::vector<TomlEntry> TomlTable::flatten(const std::vector<std::string>& skip) 
     entries.push_back(std::move(entry));
   }
   return entries;
+}
+
+void TomlTable::fill(const OptionTable& options) const {
+  for (const Option& option : options) {
+    const auto set = [&]<class T>(T* target) {
+      if constexpr (std::is_arithmetic_v<T> || std::is_same_v<T, std::string>)
+        *target = get_or(option.key, *target, option.rule);
+    };
+    std::visit(set, option.target);
+  }
 }
 
 void TomlTable::apply_to(const OptionTable& options, const std::vector<std::string>& skip) const {

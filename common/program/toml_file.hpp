@@ -28,9 +28,20 @@ class TomlTable {
   static TomlTable load(const std::filesystem::path& path);
   static TomlTable parse(const std::string& text, const std::filesystem::path& source);
 
+  // In this view and those below it, [low, high] may stand wherever one number is wanted, and the seed draws
+  // it. A draw depends only on the seed and on the number's own key.
+  TomlTable drawn_by(std::uint64_t seed) const;
+  // With other draws: those of one of several copies of this table.
+  TomlTable copy(int number) const;
+  // This table's values over those of `base`. Tables are merged down to this depth, and replaced below it.
+  TomlTable over(const TomlTable& base, int depth) const;
+
   std::vector<std::string> keys() const;  // in the file's order
   Kind kind(const std::string& key) const;
   bool has(const std::string& key) const { return kind(key) != Kind::absent; }
+
+  // A number, or an array that begins with one.
+  bool holds_numbers(const std::string& key) const;
 
   // Throws at the first key that is not one of these. Call it before the getters, so that a typo is
   // reported as a typo and not as a missing key.
@@ -63,6 +74,8 @@ class TomlTable {
   std::vector<TomlEntry> flatten(const std::vector<std::string>& skip = {}) const;
   // set_option for each entry of flatten(skip). An array replaces what a vector option held.
   void apply_to(const OptionTable& options, const std::vector<std::string>& skip = {}) const;
+  // Sets those numbers and texts among `options` that the table has. Unlike apply_to, it draws ranges.
+  void fill(const OptionTable& options) const;
 
   const std::filesystem::path& file() const;
   // Throws "FILE:LINE: 'full.key' PROBLEM". An empty key stands for this table.
@@ -72,14 +85,18 @@ class TomlTable {
 
  private:
   struct Document;
-  TomlTable(std::shared_ptr<const Document> document, const Node* node, std::string prefix);
+  TomlTable(std::shared_ptr<const Document> document, const Node* node, std::string prefix,
+            std::optional<std::uint64_t> seed = {});
   const Node* child(const std::string& key) const;
   template <class T>
   T convert(const Node& node, const std::string& key, const Rule& rule) const;
+  template <class T>
+  T draw(const Node& range, const std::string& key, const Rule& rule) const;
 
   std::shared_ptr<const Document> document_;
   const Node* node_;
   std::string prefix_;
+  std::optional<std::uint64_t> seed_;
 };
 
 }  // namespace sdpinn
