@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "simulate/flux_integrator.hpp"
+#include "simulate/integrator.hpp"
 #include "simulate/media.hpp"
 #include "simulate/physics.hpp"
 
@@ -53,6 +54,8 @@ void check_solver(const Solver& solver) {
           "2, 4, 6 or 8");
   require_non_negative("solver.substeps", solver.substeps);
   require_non_negative("solver.margin", solver.margin.value_or(0));
+  require(solver.layer >= 4 && solver.layer <= 1000, "solver.layer", solver.layer, "from 4 to 1000");
+  require_positive("solver.steps_per_period", solver.steps_per_period);
 }
 
 void check_equation(const Equation& equation, const Grid& grid) {
@@ -92,6 +95,7 @@ void check_source(const Source& source, const std::string& key) {
     require_positive(key + "frequency", source.frequency);
   }
   if (source.kind == SourceKind::chirp) require_positive(key + "end_frequency", source.end_frequency);
+  if (source.kind == SourceKind::wavelet) require_positive(key + "dt", source.sample_step);
 }
 
 // Values that are not finite show in the maps, and are caught there.
@@ -109,6 +113,23 @@ struct PartCheck {
     require_finite(key + "y", part.y);
     require_positive(key + "radius", part.radius);
     require_non_negative(key + "wander", part.wander);
+    require_positive(key + "aspect", part.aspect);
+    require_finite(key + "angle", part.angle);
+    require(part.roughness >= 0 && part.roughness <= 1, key + "roughness", part.roughness, "from 0 to 1");
+  }
+  void operator()(const medium::RandomField& part) const {
+    require_non_negative(key + "deviation", part.deviation);
+    require_positive(key + "length", part.length);
+    require_non_negative(key + "length_y", part.length_y);
+    require_positive(key + "smoothness", part.smoothness.value_or(1));
+  }
+  void operator()(const medium::Polygon& part) const {
+    if (part.corners.size() < 3 || grid.is_line())
+      throw InputError(key + "corners must be three or more points [x, y] in a plane");
+  }
+  void operator()(const medium::Fault& part) const {
+    if (grid.is_line()) throw InputError(key + "kind is a fault, which needs a plane; set grid.ny");
+    require_finite(key + "slip", part.x + part.y + part.angle + part.slip);
   }
   void operator()(const medium::Slope& part) const {
     require(part.x[1] > part.x[0], key + "x's end", part.x[1], "above its start");
@@ -134,8 +155,9 @@ struct PartCheck {
   }
   void operator()(const medium::Rough& part) const { check_random(part.low, part.high, part.length); }
   void operator()(const medium::Sampled& part) const {
-    require(part.values.size() == grid.locations(), "the number of " + key + "values",
-            static_cast<double>(part.values.size()), fmt::format("the grid's {} x {}", grid.nx, grid.ny));
+    const Grid own{part.nx > 0 ? part.nx : grid.nx, part.ny > 0 ? part.ny : grid.ny};
+    require(part.values.size() == own.locations(), "the number of " + key + "values",
+            static_cast<double>(part.values.size()), fmt::format("the grid's {} x {}", own.nx, own.ny));
   }
   void check_random(double low, double high, double length) const {
     require(high >= low, key + "range's end", high, "no less than its start");
@@ -201,6 +223,21 @@ void check_physics(const Scene& scene) {
   }
 }
 
+void check_order(const Medium& parts, const std::string& key) {
+  constexpr int most_faults = 8;  // each doubles the work
+  const auto faults = std::ranges::count_if(
+      parts, [](const auto& part) { return std::holds_alternative<medium::Fault>(part); });
+  require(faults <= most_faults, "the number of faults in " + key, static_cast<double>(faults), "at most 8");
+  if (parts.empty()) return;
+  const auto* sampled = std::get_if<medium::Sampled>(&parts.front());
+  if (sampled != nullptr &&
+      std::ranges::any_of(sampled->values, [](double value) { return std::isnan(value); }))
+    throw InputError(key +
+                     " begins with a map that has gaps, which are not finite; put a constant before it");
+  if (std::holds_alternative<medium::RandomField>(parts.front()))
+    throw InputError(key + " begins with a random field, which has nothing to multiply; give it a median");
+}
+
 void check_media(const Scene& scene) {
   std::vector<std::string> names(scene.equation.terms.size());
   std::ranges::transform(scene.equation.terms, names.begin(), &Term::name);
@@ -215,6 +252,7 @@ void check_media(const Scene& scene) {
       throw InputError(fmt::format("medium.{} is not used: {}", name, listing));
     }
     for (const auto& part : parts) std::visit(PartCheck{scene.grid, "medium." + name + "."}, part);
+    check_order(parts, "medium." + name);
   }
   if (scene.physics) names.resize(1);  // the others are optional
   for (const std::string& name : names) {
@@ -313,6 +351,12 @@ void check_scene(const Scene& scene) {
   if (scene.grid.is_line() && (scene.solver.sides[2] || scene.solver.sides[3]))
     throw InputError(
         "solver.boundary names a side along y, and the grid is a line; leave it out, or set grid.ny");
+  const bool is_leapfrog = !scene.body && !scene.physics && is_wave_equation(scene.equation);
+  if (!is_leapfrog && (scene.solver.band_limited || scene.solver.layer != Solver().layer))
+    throw InputError(
+        "solver.band_limited and solver.layer are for the wave equation without [physics]; leave them out");
+  if (scene.solver.band_limited && scene.solver.fidelity == Fidelity::paper)
+    throw InputError("solver.band_limited is for fine fidelity; leave it or solver.fidelity out");
   if (scene.peak) require_positive("peak", *scene.peak);
   if (scene.body) {
     check_body(scene);

@@ -10,14 +10,13 @@
 namespace sdpinn {
 namespace {
 
-constexpr double steps_per_period = 100;  // leapfrog's error in c2 is then 0.03%
 constexpr double max_substeps = 1e6, max_updates = 1e14;
 
 int count_substeps(const Scene& scene, const Mesh& mesh, double longest_step) {
   double steps = std::max({1.0, scene.grid.dt / longest_step, static_cast<double>(scene.solver.substeps)});
   if (scene.solver.fidelity == Fidelity::fine) {
     for (const Source& source : scene.sources) {
-      steps = std::max(steps, steps_per_period * highest_frequency(source) * scene.grid.dt);
+      steps = std::max(steps, scene.solver.steps_per_period * highest_frequency(source) * scene.grid.dt);
     }
   }
   steps = std::ceil(steps - 1e-9);

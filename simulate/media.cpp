@@ -4,8 +4,10 @@
 #include <cmath>
 #include <numbers>
 #include <numeric>
+#include <span>
 
 #include "common/random.hpp"
+#include "simulate/random_field.hpp"
 
 namespace sdpinn {
 namespace {
@@ -60,10 +62,48 @@ Map stretch(Map values, const Map& reference, double low, double high) {
   return values;
 }
 
+// Measures from an inclusion's centre so that its whole outline lies at its radius.
+class Outline {
+ public:
+  Outline(const medium::Inclusion& part, Random random)
+      : turn_(std::polar(1.0, -part.angle * two_pi / 360)), stretch_(std::sqrt(part.aspect)) {
+    // The outline has two to six lobes, whose sizes fall as one over their number.
+    constexpr int most_lobes = 6;
+    double power = 0;
+    for (int lobes = 2; lobes <= most_lobes && part.roughness > 0; ++lobes) {
+      harmonics_.push_back(std::complex{random.normal(), random.normal()} / (1.0 * lobes));
+      power += std::norm(harmonics_.back()) / 2;
+    }
+    for (auto& harmonic : harmonics_) harmonic *= part.roughness / std::sqrt(power);
+  }
+
+  double distance(std::complex<double> offset) const {
+    offset *= turn_;
+    offset = {offset.real() / stretch_, offset.imag() * stretch_};
+    const double distance = std::abs(offset);
+    if (harmonics_.empty() || distance == 0) return distance;
+    double bulge = 0;
+    for (auto wave = offset / distance; const auto& harmonic : harmonics_)
+      bulge += (harmonic * (wave *= offset / distance)).real();
+    return distance * std::exp(-bulge);
+  }
+
+ private:
+  std::complex<double> turn_;
+  double stretch_;
+  std::vector<std::complex<double>> harmonics_;
+};
+
 class Painter {
  public:
-  Painter(const Grid& grid, const SamplePoints& lattice, Random random, Map& map)
-      : grid_(grid), lattice_(lattice), random_(random), map_(map) {}
+  using Sampler = std::function<Map(const SamplePoints&)>;
+
+  Painter(const Grid& grid, const SamplePoints& lattice, Random random, Map& map, Sampler painted_so_far)
+      : grid_(grid),
+        lattice_(lattice),
+        random_(random),
+        map_(map),
+        painted_so_far_(std::move(painted_so_far)) {}
 
   void operator()(const medium::Constant& part) { std::ranges::fill(map_, part.value); }
 
@@ -143,14 +183,56 @@ class Painter {
   }
 
   void operator()(const medium::Sampled& part) {
+    const Grid own{part.nx > 0 ? part.nx : grid_.nx, part.ny > 0 ? part.ny : grid_.ny};
     const auto at = [&](int x, int y) {
-      return part.values[grid_.location(std::min(x, grid_.nx - 1), std::min(y, grid_.ny - 1))];
+      return part.values[own.location(std::min(x, own.nx - 1), std::min(y, own.ny - 1))];
+    };
+    const auto stretched = [](double cells, int nodes, int own_nodes) {
+      cells = std::clamp<double>(cells, 0, nodes - 1);
+      return nodes == own_nodes ? cells : cells * (own_nodes - 1) / std::max(nodes - 1, 1);
+    };
+    // A neighbour that has no weight must not pass its NaN on.
+    const auto between = [](double first, double second, double share) {
+      return share == 0 ? first : std::lerp(first, second, share);
     };
     each_node([&](double x, double y, double& value) {
+      x = stretched(x, grid_.nx, own.nx);
+      y = stretched(y, grid_.ny, own.ny);
       if (part.nearest) x = std::round(x), y = std::round(y);
       const int i = static_cast<int>(x), j = static_cast<int>(y);
-      value = std::lerp(std::lerp(at(i, j), at(i, j + 1), y - j),
-                        std::lerp(at(i + 1, j), at(i + 1, j + 1), y - j), x - i);
+      const double found = between(between(at(i, j), at(i, j + 1), y - j),
+                                   between(at(i + 1, j), at(i + 1, j + 1), y - j), x - i);
+      if (!std::isnan(found)) value = found;
+    });
+  }
+
+  void operator()(const medium::RandomField& part) {
+    const Map field = CosineSeries(part, grid_).draw(lattice_, random_);
+    for (std::size_t i = 0; i < field.size(); ++i) map_[i] *= std::exp(part.deviation * field[i]);
+  }
+
+  // A point lies within if a ray from it crosses an odd number of sides.
+  void operator()(const medium::Polygon& part) {
+    each_node([&](double x, double y, double& value) {
+      bool is_within = false;
+      for (Position from = part.corners.back(); const Position& to : part.corners) {
+        if ((from.y > y * grid_.dy) != (to.y > y * grid_.dy))
+          is_within ^= x * grid_.dx < std::lerp(from.x, to.x, (y * grid_.dy - from.y) / (to.y - from.y));
+        from = to;
+      }
+      if (is_within) value = part.value;
+    });
+  }
+
+  void operator()(const medium::Fault& part) {
+    const std::complex<double> along = std::polar(1.0, part.angle * two_pi / 360);
+    SamplePoints earlier = lattice_;
+    for (double& x : earlier.x) x -= part.slip * along.real() / grid_.dx;
+    for (double& y : earlier.y) y -= part.slip * along.imag() / grid_.dy;
+    const Map slipped = painted_so_far_(earlier);
+    each_node([&](double x, double y, double& value) {
+      if ((std::complex(x * grid_.dx - part.x, y * grid_.dy - part.y) / along).imag() > 0)
+        value = slipped[&value - map_.data()];
     });
   }
 
@@ -172,8 +254,10 @@ class Painter {
   void round_centre(const medium::Inclusion& part, Visit visit) {
     const Position centre{part.x + part.wander * random_.uniform(-1, 1),
                           part.y + part.wander * random_.uniform(-1, 1)};
+    const Outline outline(part, random_);
     each_node([&](double x, double y, double& value) {
-      visit(std::hypot(x * grid_.dx - centre.x, grid_.is_line() ? 0 : y * grid_.dy - centre.y), value);
+      visit(outline.distance({x * grid_.dx - centre.x, grid_.is_line() ? 0 : y * grid_.dy - centre.y}),
+            value);
     });
   }
 
@@ -221,7 +305,22 @@ class Painter {
   const SamplePoints& lattice_;
   Random random_;
   Map& map_;
+  Sampler painted_so_far_;
 };
+
+Map painted(const Scene& scene, std::span<const medium::Part> parts, std::uint64_t first_stream,
+            const SamplePoints& lattice) {
+  Map map(lattice.x.size() * lattice.y.size());
+  std::uint64_t stream = first_stream;
+  for (std::size_t k = 0; k < parts.size(); ++k) {
+    stream = stream * 257 + 1;
+    const auto so_far = [&](const SamplePoints& points) {
+      return painted(scene, parts.first(k), first_stream, points);
+    };
+    std::visit(Painter(scene.grid, lattice, Random(scene.seed, stream), map, so_far), parts[k]);
+  }
+  return map;
+}
 
 }  // namespace
 
@@ -238,12 +337,7 @@ Map sample_medium(const Scene& scene, const std::string& name, SamplePoints latt
   // Streams follow the name, so that a coefficient keeps its map when others come or go.
   std::uint64_t stream = 0;
   for (const unsigned char letter : name) stream = stream * 257 + letter;
-  Map map(lattice.x.size() * lattice.y.size());
-  for (const medium::Part& part : scene.media.at(name)) {
-    stream = stream * 257 + 1;
-    std::visit(Painter(scene.grid, lattice, Random(scene.seed, stream), map), part);
-  }
-  return map;
+  return painted(scene, scene.media.at(name), stream, lattice);
 }
 
 }  // namespace sdpinn

@@ -130,6 +130,7 @@ Mesh make_mesh(const Scene& scene, int refine, int layer) {
   const Grid& grid = scene.grid;
   Mesh mesh;
   mesh.refine = refine;
+  mesh.is_band_limited = scene.solver.band_limited;
   mesh.order = scene.solver.fidelity == Fidelity::paper ? 2 : scene.solver.order;
   if (reflecting_sides(scene) == (grid.is_line() ? 2 : 4)) layer = 0;
   mesh.x = make_axis(scene, &Source::x, grid.nx, grid.dx, refine, layer);

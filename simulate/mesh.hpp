@@ -39,6 +39,7 @@ struct MeshAxis {
 struct Mesh {
   MeshAxis x, y;
   int refine = 1, order = 2;
+  bool is_band_limited = false;
   std::ptrdiff_t first = 0, size = 0;  // the index of node (0, 0), and the length of a MeshArray
 
   bool is_line() const { return y.nodes == 1; }

@@ -5,6 +5,7 @@
 #include <limits>
 #include <span>
 
+#include "common/files/input_log.hpp"
 #include "common/mask.hpp"
 #include "common/observation.hpp"
 #include "common/random.hpp"
@@ -14,6 +15,7 @@
 #include "simulate/given_patterns.hpp"
 #include "simulate/options.hpp"
 #include "simulate/scanner.hpp"
+#include "simulate/sensor_layouts.hpp"
 #include "simulate/troubles.hpp"
 
 namespace sdpinn {
@@ -22,7 +24,13 @@ namespace {
 constexpr double unknown = std::numeric_limits<double>::quiet_NaN();
 
 // A study that varies one option then keeps the same draws for the others.
-enum Stream : std::uint64_t { pattern_stream = 0x0b5e00, mask_stream, noise_stream, scatter_stream };
+enum Stream : std::uint64_t {
+  pattern_stream = 0x0b5e00,
+  mask_stream,
+  noise_stream,
+  scatter_stream,
+  layout_stream
+};
 
 // "A:B" within 0:count.
 std::optional<std::pair<int, int>> node_range(const std::string& text, int count) {
@@ -89,12 +97,13 @@ std::vector<std::span<double>> numbers_of(Observation& observation) {
 
 // Within the mask, if there is one.
 double standard_deviation(Observation& observation) {
+  const bool has_mask = !observation.mask.empty();
   double count = 0, mean = 0, squares = 0;
   for (const std::span<double> numbers : numbers_of(observation)) {
     const std::size_t depth = numbers.size() / trace_grid(observation).locations();
     for (std::size_t i = 0; i < numbers.size(); ++i) {
       const double value = numbers[i];
-      if (!std::isfinite(value) || !is_in_mask(observation, i / depth)) continue;
+      if (!std::isfinite(value) || (has_mask && !is_in_mask(observation, i / depth))) continue;
       const double step = value - mean;
       mean += step / ++count;
       squares += step * (value - mean);
@@ -106,7 +115,13 @@ double standard_deviation(Observation& observation) {
 void add_noise(double sd, std::uint64_t seed, Observation& observation) {
   Random random(seed, noise_stream);
   for (const std::span<double> numbers : numbers_of(observation)) {
-    for (double& value : numbers) value += sd * random.normal();
+    for (double& value : numbers) {
+      if (std::isnan(value)) {
+        random.uniform(), random.uniform();  // those that normal() takes
+      } else {
+        value += sd * random.normal();
+      }
+    }
   }
   // White noise restores the floor that a band-pass took away, so a method can measure it again.
   observation.band.reset();
@@ -114,22 +129,22 @@ void add_noise(double sd, std::uint64_t seed, Observation& observation) {
 }
 
 // Reads the field where the sensors really are, and records where they are said to be.
-void place_sensors(const ObserveOptions& options, Observation& observation) {
+void place_sensors(const ObserveOptions& options, std::vector<Position> places, Observation& observation) {
   const Grid& grid = observation.grid;
   if (grid.is_volume())
     throw InputError(fmt::format("{} and {} stay in 2D, and this is a volume; leave them out",
                                  flag("scatter"), flag("misplaced")));
-  std::vector<Position> places;
   Random random(options.seed, scatter_stream);
   for (int i = 0; i < options.scatter; ++i)
     places.push_back({random.uniform(0, grid.nx - 1), random.uniform(0, grid.ny - 1)});
-  for (int x = 0; x < grid.nx && options.scatter == 0; ++x) {
+  const bool stay_on_grid = places.empty();
+  for (int x = 0; x < grid.nx && stay_on_grid; ++x) {
     for (int y = 0; y < grid.ny; ++y) places.push_back({1.0 * x, 1.0 * y});
   }
   std::vector<Position> actual = places;
   misplace(options.flaws.misplaced, options.seed, actual);
   read_at(actual, observation);
-  if (options.scatter == 0) return;
+  if (stay_on_grid) return;
   for (Map* nodes : {&observation.x, &observation.y}) {
     if (nodes->size() > 1 && nodes->back() < nodes->front()) nodes->clear();
   }
@@ -139,7 +154,8 @@ void place_sensors(const ObserveOptions& options, Observation& observation) {
     observation.positions.push_back({origin.x + x * grid.dx, origin.y + y * grid.dy});
 }
 
-void remove_traces(const ObserveOptions& options, const std::vector<bool>& holes, Observation& observation) {
+void remove_traces(const ObserveOptions& options, const std::vector<bool>& holes,
+                   const std::vector<bool>& layout, Observation& observation) {
   const Grid &grid = observation.grid, traces = trace_grid(observation);
   const std::vector<std::span<double>> arrays = numbers_of(observation);
   const auto remove = [&](std::size_t i) {
@@ -151,6 +167,7 @@ void remove_traces(const ObserveOptions& options, const std::vector<bool>& holes
   const std::vector<Position> places = from_first_node(observation);
   auto others = shuffled_locations(traces, Random(options.seed, mask_stream));
   std::erase_if(others, [&](std::size_t i) {
+    if (!layout.empty()) return !layout[i];
     return places.empty() && std::ranges::any_of(observation.given, [&](const auto& map) {
              return std::isfinite(map.second[i]);
            });
@@ -158,7 +175,8 @@ void remove_traces(const ObserveOptions& options, const std::vector<bool>& holes
   const auto kept = static_cast<std::size_t>(std::llround(options.measured * others.size()));
   for (std::size_t k = kept; k < others.size(); ++k) remove(others[k]);
   for (std::size_t i = 0; i < traces.locations(); ++i) {
-    if (holes[places.empty() ? i : nearest_location(grid, places[i])]) remove(i);
+    if (holes[places.empty() ? i : nearest_location(grid, places[i])] || (!layout.empty() && !layout[i]))
+      remove(i);
   }
   if (std::ranges::none_of(arrays.front(), [](double value) { return std::isfinite(value); })) {
     throw InputError(
@@ -200,6 +218,8 @@ OptionTable describe(ObserveOptions& options) {
       {"seed", &options.seed, "Draws the noise, the flaws, the measured locations and the random pattern"},
       {"scatter", &options.scatter, "This many sensors at random places, in place of the grid's",
        Rule::between(0, 1e6)},
+      {"sensors", &options.sensors,
+       "Where the sensors stand: grid:N, rim:N, ring:N, line:N, random:N, or a CSV file of places"},
       {"flaws.gains", &flaws.gains, "The RMS error of each sensor's gain (0.15 is 15%)", share},
       {"flaws.timing", &flaws.timing, "And of its timing, in periods of the dominant frequency", share},
       {"flaws.misplaced", &flaws.misplaced, "And of its place along each axis, in cells", share},
@@ -237,25 +257,49 @@ OptionTable describe(ObserveOptions& options) {
   };
 }
 
+Flaws read_flaws(const TomlTable& toml) {
+  ObserveOptions options;
+  OptionTable table = describe(options);
+  constexpr std::string_view prefix = "flaws.";
+  std::erase_if(table, [&](const Option& option) { return !option.key.starts_with(prefix); });
+  std::vector<std::string> keys;
+  for (Option& option : table) keys.push_back(option.key.erase(0, prefix.size()));
+  toml.allow_only(keys);
+  toml.fill(table);
+  return options.flaws;
+}
+
 Dataset observe(const Dataset& dataset, const ObserveOptions& options) {
   ObserveOptions checked = options;
   check_options(describe(checked));
   check_shapes(dataset);
   const auto holes = hole_mask(options.holes, dataset.observation.grid);
+  if (options.scatter > 0 && !options.sensors.empty())
+    throw InputError(
+        fmt::format("{} and {} both place the sensors; give one", flag("scatter"), flag("sensors")));
+  const InputLog log(dataset.observation.inputs);
+  const Sensors sensors =
+      lay_out_sensors(options.sensors, dataset.observation, Random(options.seed, layout_stream));
   Dataset observed = dataset;
+  observed.observation.inputs = log.files();
   give_coefficients(options, observed);
   Observation& observation = observed.observation;
   const double sd = standard_deviation(observation);
-  if (options.scatter > 0 || options.flaws.misplaced > 0) place_sensors(options, observation);
+  if (options.scatter > 0 || options.flaws.misplaced > 0 || !sensors.between_nodes.empty())
+    place_sensors(options, sensors.between_nodes, observation);
   const Flaws flaws = with_surprises(options.flaws, observation, options.seed);
   disturb_scene(flaws, sd, options.seed, observation);
   spoil_sensors(flaws, options.seed, observation);
   spoil_slices(flaws, sd, options.seed, observation);
+  // Some flaws read the whole noisy field. Without any, noise is drawn only where it stays.
+  const bool is_flawless = flaws == Flaws();
+  if (is_flawless) remove_traces(options, holes, sensors.at_node, observation);
   if (options.noise > 0) add_noise(options.noise * sd, options.seed, observation);
+  if (is_flawless) return observed;
   spoil_traces(flaws, sd, options.seed, observation);
   disturb_frames(flaws, sd, options.seed, observed);
   if (flaws.unmasked > 0) withhold_mask(flaws.unmasked * sd, options.seed, observation);
-  remove_traces(options, holes, observation);
+  remove_traces(options, holes, sensors.at_node, observation);
   return observed;
 }
 

@@ -24,17 +24,13 @@ void run(const CommandPaths& paths, const ReadOptions& reading, const ObserveOpt
   const Observation& observation = observed.observation;
   const Grid& grid = observation.grid;
   const auto known = [](double value) { return std::isfinite(value); };
-  const std::size_t sensors = trace_grid(observation).locations();
-  std::size_t measured = 0, given = 0;
-  for (std::size_t i = 0; i < sensors; ++i) {
-    const double* trace = observation.u.data() + i * grid.nt;
-    measured += observation.u.empty() ? known(observation.phasors[0].u[i].real())
-                                      : std::any_of(trace, trace + grid.nt, known);
-  }
+  const std::vector<bool> measured = measured_traces(observation);
+  std::size_t given = 0;
   for (std::size_t i = 0; i < grid.locations(); ++i)
     given += std::ranges::any_of(observation.given, [&](const auto& map) { return known(map.second[i]); });
   fmt::print("{}: {} of {} locations measured, {} with given coefficients, {:g}% noise\n",
-             paths.output.string(), measured, sensors, given, 100 * options.noise);
+             paths.output.string(), std::ranges::count(measured, true), measured.size(), given,
+             100 * options.noise);
 }
 
 }  // namespace

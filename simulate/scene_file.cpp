@@ -1,12 +1,15 @@
+#include "simulate/scene_file.hpp"
+
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <limits>
+#include <numbers>
 
 #include "common/files/input_log.hpp"
 #include "common/program/toml_file.hpp"
 #include "simulate/body_file.hpp"
 #include "simulate/check_scene.hpp"
+#include "simulate/medium_file.hpp"
 #include "simulate/stored_map.hpp"
 
 namespace sdpinn {
@@ -23,19 +26,9 @@ Enum choice(const TomlTable& table, const std::string& key, const std::vector<st
                            names.begin());
 }
 
-std::array<double, 2> range(const TomlTable& table, const std::string& key) {
-  const auto values = table.list<double>(key);
-  if (values.size() != 2 || values[1] < values[0]) table.fail(key, "must be two numbers, [low, high]");
-  return {values[0], values[1]};
-}
-
-// A line needs no y.
-double position_y(const TomlTable& table, const Grid& grid) {
-  return grid.is_line() ? table.get_or("y", 0.0) : table.get<double>("y");
-}
-
 void read_grid(const TomlTable& table, Scene& scene) {
-  table.allow_only({"nx", "ny", "nt", "dx", "dy", "dt", "first_frame", "nz", "dz"});
+  table.allow_only(
+      {"nx", "ny", "nt", "dx", "dy", "dt", "first_frame", "nz", "dz", "length_unit", "time_unit"});
   for (const char* key : {"nz", "dz"}) {
     if (table.has(key)) table.fail(key, "needs a [body], since nothing else fills a volume");
   }
@@ -48,6 +41,9 @@ void read_grid(const TomlTable& table, Scene& scene) {
   grid.dy = table.get_or("dy", grid.dx, Rule::positive());
   grid.dt = is_steady ? 1 : table.get<double>("dt", Rule::positive());
   scene.first_frame = table.get_or("first_frame", 0, Rule::at_least(0));
+  scene.length_unit =
+      table.get_or<std::string>("length_unit", "", Rule::one_of({"km", "m", "cm", "mm", "um"}));
+  scene.time_unit = table.get_or<std::string>("time_unit", "", Rule::one_of({"s"}));
 }
 
 Physics read_physics(const TomlTable& table) {
@@ -92,7 +88,8 @@ void read_boundary(const TomlTable& table, Solver& solver) {
 }
 
 Solver read_solver(const TomlTable& table) {
-  table.allow_only({"fidelity", "refine", "order", "substeps", "boundary", "margin"});
+  table.allow_only({"fidelity", "refine", "order", "substeps", "boundary", "margin", "band_limited", "layer",
+                    "steps_per_period"});
   Solver solver;
   solver.fidelity = choice<Fidelity>(table, "fidelity", {"paper", "fine"}, solver.fidelity);
   read_boundary(table, solver);
@@ -100,29 +97,64 @@ Solver read_solver(const TomlTable& table) {
   solver.order = table.get_or("order", solver.order);
   solver.substeps = table.get_or("substeps", solver.substeps, Rule::at_least(1));
   solver.margin = table.find<int>("margin", Rule::at_least(0));
+  solver.band_limited = table.get_or("band_limited", solver.band_limited);
+  solver.layer = table.get_or("layer", solver.layer);
+  solver.steps_per_period = table.get_or("steps_per_period", solver.steps_per_period);
   if (solver.fidelity == Fidelity::paper && table.get_or("order", 2) != 2) {
     table.fail("order", "is for fine fidelity; the paper's scheme is of order 2");
   }
   return solver;
 }
 
-Source read_source(const TomlTable& table, const Grid& grid) {
+// By its coordinates, or where a ray from the region's centre is `distance` beyond the rim.
+Position read_place(const TomlTable& table, const Grid& grid) {
+  if (!table.has("bearing") && !table.has("distance"))
+    return {table.get<double>("x"), position_y(table, grid)};
+  if (table.has("x") || table.has("y"))
+    table.fail("", "has x or y beside a bearing or a distance; give one pair");
+  const std::complex<double> ray = std::polar(1.0, table.get<double>("bearing") * std::numbers::pi / 180);
+  const Position centre{(grid.nx - 1) * grid.dx / 2, (grid.ny - 1) * grid.dy / 2};
+  const auto distance = table.get<double>("distance");
+  if (grid.is_line()) return {centre.x + std::copysign(centre.x + distance, ray.real()), 0};
+  const double reach =
+      std::min((centre.x + distance) / std::abs(ray.real()), (centre.y + distance) / std::abs(ray.imag()));
+  return {centre.x + reach * ray.real(), centre.y + reach * ray.imag()};
+}
+
+void read_wavelet_file(const TomlTable& table, const Grid& grid, const fs::path& data_folder,
+                       Source& source) {
+  const fs::path path = file_named_in(table, data_folder);
+  source.sample_step = table.get_or("dt", grid.dt, Rule::positive());
+  const auto name = table.get_or<std::string>("name", "wavelet");
+  try {
+    read_wavelet(path, name, source);
+  } catch (const InputError& error) {
+    table.fail("path", fmt::format("gives no wavelet: {}: {}", path.string(), error.what()));
+  }
+  if (table.has("dt") && std::abs(source.sample_step / table.get<double>("dt") - 1) > 1e-3)
+    table.fail("dt", "differs from the step of the file's own times; leave it out");
+}
+
+Source read_source(const TomlTable& table, const Grid& grid, const fs::path& data_folder) {
   using enum SourceKind;
-  const std::vector<std::string> shared{"kind", "x", "y", "amplitude", "width", "end_x", "end_y", "shot"};
+  const std::vector<std::string> shared{"kind",  "x",    "y",     "amplitude", "width",   "end_x",
+                                        "end_y", "shot", "count", "bearing",   "distance"};
   const auto allow = [&](std::vector<std::string> keys) {
     keys.insert(keys.begin(), shared.begin(), shared.end());
     table.allow_only(keys);
   };
-  allow({"frequency", "end_frequency", "delay", "duration", "direction", "spread"});
+  allow({"frequency", "end_frequency", "delay", "duration", "direction", "spread", "path", "name", "dt"});
   Source source;
-  source.kind = choice<SourceKind>(table, "kind", {"tone", "chirp", "ricker", "pulse", "sea"});
+  source.kind = choice<SourceKind>(table, "kind", {"tone", "chirp", "ricker", "pulse", "sea", "wavelet"});
   if (source.kind == chirp) allow({"frequency", "end_frequency", "delay", "duration"});
   if (source.kind == sea) allow({"frequency", "direction", "spread"});
   if (source.kind == tone) allow({"frequency", "delay", "duration"});
   if (source.kind == ricker) allow({"frequency", "delay"});
   if (source.kind == pulse) allow({});
-  source.x = table.get<double>("x");
-  source.y = position_y(table, grid);
+  if (source.kind == wavelet) allow({"path", "name", "dt", "delay"});
+  const Position place = read_place(table, grid);
+  source.x = place.x;
+  source.y = place.y;
   if (table.has("end_x") || table.has("end_y"))
     source.end = {table.get_or("end_x", source.x), table.get_or("end_y", source.y)};
   source.shot = table.get_or("shot", source.shot, Rule::at_least(1));
@@ -132,81 +164,11 @@ Source read_source(const TomlTable& table, const Grid& grid) {
   source.duration = table.get_or("duration", source.duration, Rule::positive());
   source.direction = table.get_or("direction", source.direction);
   source.spread = table.get_or("spread", source.spread, Rule::at_least(0));
-  if (source.kind != pulse) source.frequency = table.get<double>("frequency", Rule::positive());
+  if (source.kind == wavelet) read_wavelet_file(table, grid, data_folder, source);
+  if (source.kind != pulse && source.kind != wavelet)
+    source.frequency = table.get<double>("frequency", Rule::positive());
   if (source.kind == chirp) source.end_frequency = table.get<double>("end_frequency", Rule::positive());
   return source;
-}
-
-medium::Sampled read_file_part(const TomlTable& table, const std::string& name, const Grid& grid,
-                               const fs::path& data_folder) {
-  table.allow_only({"kind", "path", "name", "scale", "interpolation"});
-  const fs::path among_data = data_folder / table.get<std::string>("path");
-  const fs::path path = !data_folder.empty() && fs::exists(among_data) ? among_data : table.path("path");
-  const auto stored_name = table.find<std::string>("name");
-  medium::Sampled part;
-  part.nearest =
-      table.get_or<std::string>("interpolation", "linear", Rule::one_of({"linear", "nearest"})) == "nearest";
-  try {
-    part.values = read_stored_map(path, stored_name.value_or(name), stored_name.has_value(), grid);
-  } catch (const InputError& error) {
-    table.fail("path", fmt::format("gives no map: {}: {}", path.string(), error.what()));
-  }
-  const double scale = table.get_or("scale", 1.0);
-  for (double& value : part.values) value *= scale;
-  return part;
-}
-
-medium::Part read_part(const TomlTable& table, const std::string& name, const Grid& grid,
-                       const fs::path& data_folder) {
-  const auto kind = table.get<std::string>(
-      "kind",
-      Rule::one_of({"constant", "block", "inclusion", "pit", "slope", "layers", "smooth", "rough", "file"}));
-  if (kind == "file") return read_file_part(table, name, grid, data_folder);
-  if (kind == "constant") {
-    table.allow_only({"kind", "value"});
-    return medium::Constant{table.get<double>("value")};
-  }
-  if (kind == "block") {
-    table.allow_only({"kind", "x", "y", "value"});
-    constexpr double far = std::numeric_limits<double>::infinity();
-    const auto bounds = [&](const char* key) {
-      return table.has(key) ? range(table, key) : std::array{-far, far};
-    };
-    return medium::Block{bounds("x"), bounds("y"), table.get<double>("value")};
-  }
-  if (kind == "slope") {
-    table.allow_only({"kind", "x", "values"});
-    const auto values = table.list<double>("values");
-    if (values.size() != 2) table.fail("values", "must be two numbers, one for each end of x");
-    return medium::Slope{range(table, "x"), {values[0], values[1]}};
-  }
-  if (kind == "inclusion" || kind == "pit") {
-    table.allow_only({"kind", "x", "y", "radius", "value", "wander"});
-    const medium::Inclusion round{table.get<double>("x"), position_y(table, grid),
-                                  table.get<double>("radius", Rule::positive()), table.get<double>("value"),
-                                  table.get_or("wander", 0.0, Rule::at_least(0))};
-    return kind == "pit" ? medium::Part(medium::Pit{round}) : round;
-  }
-  if (kind == "layers") {
-    table.allow_only({"kind", "values", "interfaces", "dip", "roughness"});
-    return medium::Layers{table.list<double>("values"), table.list<double>("interfaces"),
-                          table.get_or("dip", 0.0), table.get_or("roughness", 0.0, Rule::at_least(0))};
-  }
-  table.allow_only(kind == "smooth" ? std::vector<std::string>{"kind", "range", "length", "rank"}
-                                    : std::vector<std::string>{"kind", "range", "length"});
-  const auto [low, high] = range(table, "range");
-  const double length = table.get_or("length", 0.0, Rule::positive());
-  if (kind == "rough") return medium::Rough{low, high, length};
-  return medium::Smooth{low, high, table.get_or("rank", medium::Smooth{}.rank, Rule::at_least(1)), length};
-}
-
-Medium read_medium(const TomlTable& media, const std::string& name, const Grid& grid,
-                   const fs::path& data_folder) {
-  if (media.kind(name) == TomlTable::Kind::number) return {medium::Constant{media.get<double>(name)}};
-  Medium parts;
-  for (const TomlTable& table : media.tables(name))
-    parts.push_back(read_part(table, name, grid, data_folder));
-  return parts;
 }
 
 Equation read_equation(const TomlTable& root) {
@@ -231,26 +193,36 @@ Scene read_flat_scene(const TomlTable& root, const fs::path& data_folder) {
   const TomlTable media = root.table("medium");
   for (const std::string& name : media.keys())
     scene.media[name] = read_medium(media, name, scene.grid, data_folder);
-  for (const TomlTable& table : root.tables("source"))
-    scene.sources.push_back(read_source(table, scene.grid));
+  for (const TomlTable& table : counted_tables(root, "source"))
+    scene.sources.push_back(read_source(table, scene.grid, data_folder));
   return scene;
 }
 
 }  // namespace
 
-Scene load_scene(const fs::path& path, const fs::path& data_folder) {
+Scene read_scene(const TomlTable& table, std::optional<std::uint64_t> seed, const fs::path& data_folder) {
   const InputLog log;
-  const TomlTable root = TomlTable::load(path);
+  InputLog::note(table.file());
+  seed = seed.value_or(table.get_or("seed", Scene().seed));
+  const TomlTable root = table.drawn_by(*seed);
   Scene scene = root.has("body") ? read_body_scene(root) : read_flat_scene(root, data_folder);
-  scene.seed = root.get_or("seed", scene.seed);
+  scene.seed = *seed;
   scene.peak = root.find<double>("peak", Rule::positive());
   scene.inputs = log.files();
   try {
     check_scene(scene);
   } catch (const InputError& error) {
-    throw InputError(fmt::format("{}: {}", path.string(), error.what()));
+    throw InputError(fmt::format("{}: {}", table.file().string(), error.what()));
   }
   return scene;
+}
+
+Scene load_scene(const fs::path& path, const fs::path& data_folder) {
+  return read_scene(TomlTable::load(path), {}, data_folder);
+}
+
+Scene load_seeded_scene(const fs::path& path, std::uint64_t seed, const fs::path& data_folder) {
+  return read_scene(TomlTable::load(path), seed, data_folder);
 }
 
 }  // namespace sdpinn

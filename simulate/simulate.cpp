@@ -74,6 +74,8 @@ double points_needed(const Scene& scene, Scheme scheme) {
 int choose_refinement(const Scene& scene, Scheme scheme, double wavelength) {
   if (scene.solver.fidelity == Fidelity::paper) return 1;
   if (scene.solver.refine > 0) return scene.solver.refine;
+  if (scene.solver.band_limited)
+    return static_cast<int>(std::clamp(std::ceil(points_needed(scene, scheme) / wavelength), 1.0, 8.0));
   return static_cast<int>(std::clamp(std::ceil(2 * points_needed(scene, scheme) / wavelength),
                                      scheme == Scheme::fourier || scheme == Scheme::voxels ? 2.0 : 3.0, 8.0));
 }
@@ -134,10 +136,11 @@ SimulationNotes take_notes(const Scene& scene, Scheme scheme, const Integrator& 
 
 // The output nodes' values.
 Map sample(const Integrator& integrator, const Grid& grid) {
-  Map values;
+  const MeshArray& field = integrator.field();
+  Map values(grid.locations());
   for (int x = 0; x < grid.nx; ++x) {
     for (int y = 0; y < grid.ny; ++y)
-      values.push_back(integrator.field()[integrator.mesh().output_index(x, y)]);
+      values[grid.location(x, y)] = field[integrator.mesh().output_index(x, y)];
   }
   if (std::ranges::all_of(values, [](double value) { return std::isfinite(value); })) return values;
   throw InputError("the field grew without bound: with these media the equation has no stable solution");
@@ -270,6 +273,20 @@ std::vector<Scene> shots_of(const Scene& scene) {
   return shots;
 }
 
+// A line is listed as points at most a cell apart.
+void list_sources(const Scene& shot, int recording, std::vector<SourcePlace>& places) {
+  for (const Source& source : shot.sources) {
+    const Position start{source.x, shot.grid.is_line() ? 0 : source.y},
+        end = shot.grid.is_line() ? start : source.end.value_or(start);
+    const int steps = static_cast<int>(
+        std::ceil(std::hypot((end.x - start.x) / shot.grid.dx, (end.y - start.y) / shot.grid.dy)));
+    for (int k = 0; k <= steps; ++k) {
+      const double share = 1.0 * k / std::max(steps, 1);
+      places.push_back({recording, std::lerp(start.x, end.x, share), std::lerp(start.y, end.y, share)});
+    }
+  }
+}
+
 Dataset simulate_shots(const Scene& scene, const ProgressCallback& progress, SimulationNotes* notes) {
   Dataset dataset{{}, true_maps(scene)};
   if (scene.physics) dataset.truth_frequency = truth_frequency(scene);
@@ -290,9 +307,12 @@ Dataset simulate_shots(const Scene& scene, const ProgressCallback& progress, Sim
   }
   Observation& observation = dataset.observation;
   observation.grid = scene.grid;
+  observation.length_unit = scene.length_unit;
+  observation.time_unit = scene.time_unit;
   if (scene.physics && is_full_physics(*scene.physics))
     std::tie(observation.length_unit, observation.time_unit) = std::pair("m", "s");
   for (std::size_t k = 0; k < fields.size(); ++k) {
+    list_sources(shots[k], static_cast<int>(k), dataset.sources);
     for (double& value : fields[k]) value = scene.peak ? value / peak * *scene.peak : value;
     if (!scene.physics || !scene.physics->steady) {
       (k == 0 ? observation.u : observation.more_recordings.emplace_back()) = std::move(fields[k]);

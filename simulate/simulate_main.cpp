@@ -16,9 +16,9 @@ struct Overrides {
 };
 
 void run(const CommandPaths& paths, const Overrides& overrides) {
-  Scene scene = load_scene(paths.input, overrides.data);
+  const Scene scene = overrides.seed ? load_seeded_scene(paths.input, *overrides.seed, overrides.data)
+                                     : load_scene(paths.input, overrides.data);
   check_output(paths.output, paths.input);
-  if (overrides.seed) scene.seed = *overrides.seed;
   SimulationNotes notes;
   Dataset dataset;
   try {
@@ -63,7 +63,8 @@ int main(int argc, char** argv) {
       "SCENE",
       "A TOML scene",
       "The dataset to write (HDF5)",
-      {{"seed", &overrides.seed, "Draws the random media; auto keeps the scene's seed", Rule::at_least(0)},
+      {{"seed", &overrides.seed, "Draws the ranges and the random media; auto keeps the scene's seed",
+        Rule::at_least(0)},
        {"data", &overrides.data, "A folder to search first for the map files that the scene names"}}};
   return run_command(argc, argv, command, [&](const CommandPaths& paths) { run(paths, overrides); });
 }

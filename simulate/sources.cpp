@@ -1,4 +1,5 @@
 #include "simulate/sources.hpp"
+#include "simulate/band_limit.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -9,10 +10,33 @@ namespace {
 
 using std::numbers::pi;
 
+// A spot's value at this distance from its centre, if it reaches there.
+std::optional<double> spot_value(double distance, double width, double spacing, const Mesh& mesh) {
+  if (mesh.is_band_limited) {
+    if (std::abs(distance) >= std::max(spot_reach * width, width + sinc_radius * spacing))
+      return std::nullopt;
+    return band_limited_gaussian(distance, width, spacing);
+  }
+  // A narrower spot could fall between the nodes.
+  distance /= std::max(width, 0.4 * spacing);
+  return std::abs(distance) < spot_reach ? std::optional(std::exp(-distance * distance / 2)) : std::nullopt;
+}
+
+double wavelet_at(const Source& source, double time) {
+  const double place = time / source.sample_step;
+  if (place >= static_cast<double>(source.samples.size() + sinc_radius)) return 0;
+  const auto before = static_cast<std::ptrdiff_t>(place);
+  double sum = 0;
+  for (auto k = std::max<std::ptrdiff_t>(before + 1 - sinc_radius, 0);
+       k <= before + sinc_radius && k < std::ssize(source.samples); ++k)
+    sum += source.samples[k] * windowed_sinc(place - static_cast<double>(k));
+  return sum;
+}
+
 // The nodes near a line source, each with the value of a Gaussian of its distance.
 std::vector<std::pair<std::ptrdiff_t, double>> line_nodes(const Source& source, const Grid& grid,
                                                           const Mesh& mesh) {
-  const double width = std::max(spot_width(source, grid), 0.4 * std::max(mesh.x.spacing, mesh.y.spacing));
+  const double width = spot_width(source, grid), spacing = std::max(mesh.x.spacing, mesh.y.spacing);
   const double along_x = source.end->x - source.x, along_y = source.end->y - source.y;
   std::vector<std::pair<std::ptrdiff_t, double>> nodes;
   for (int i = 0; i < mesh.x.nodes; ++i) {
@@ -20,8 +44,9 @@ std::vector<std::pair<std::ptrdiff_t, double>> line_nodes(const Source& source, 
       const double x = mesh.x.position(i) - source.x, y = mesh.y.position(j) - source.y;
       const double share = std::clamp(
           (x * along_x + y * along_y) / (along_x * along_x + along_y * along_y + 1e-300), 0.0, 1.0);
-      const double distance = std::hypot(x - share * along_x, y - share * along_y) / width;
-      if (distance < spot_reach) nodes.emplace_back(mesh.index(i, j), std::exp(-distance * distance / 2));
+      if (const auto value =
+              spot_value(std::hypot(x - share * along_x, y - share * along_y), width, spacing, mesh))
+        nodes.emplace_back(mesh.index(i, j), *value);
     }
   }
   return nodes;
@@ -44,7 +69,8 @@ double spot_width(const Source& source, const Grid& grid) {
 double highest_frequency(const Source& source) {
   if (source.kind == SourceKind::pulse) return 0;
   if (source.kind == SourceKind::ricker || source.kind == SourceKind::sea) return 2 * source.frequency;
-  return std::max(source.frequency, source.kind == SourceKind::chirp ? source.end_frequency : 0);
+  const bool has_end = source.kind == SourceKind::chirp || source.kind == SourceKind::wavelet;
+  return std::max(source.frequency, has_end ? source.end_frequency : 0);
 }
 
 double ricker(double periods) {
@@ -56,12 +82,11 @@ std::vector<std::pair<std::ptrdiff_t, double>> spot_nodes(const Source& source, 
                                                           const Mesh& mesh) {
   const auto profile = [&](const MeshAxis& axis, double centre) {
     if (axis.nodes == 1) return std::vector<std::pair<int, double>>{{0, 1}};
-    // A narrower spot could fall between the nodes.
-    const double width = std::max(spot_width(source, grid), 0.4 * axis.spacing);
     std::vector<std::pair<int, double>> values;
     for (int node = 0; node < axis.nodes; ++node) {
-      const double distance = (axis.position(node) - centre) / width;
-      if (std::abs(distance) < spot_reach) values.emplace_back(node, std::exp(-distance * distance / 2));
+      if (const auto value =
+              spot_value(axis.position(node) - centre, spot_width(source, grid), axis.spacing, mesh))
+        values.emplace_back(node, *value);
     }
     return values;
   };
@@ -101,6 +126,7 @@ double Forcing::signal(const Source& source, double time) const {
   const double t = time - source.delay;
   if (t <= 0) return 0;
   if (source.kind == SourceKind::ricker) return ricker(source.frequency * t);
+  if (source.kind == SourceKind::wavelet) return wavelet_at(source, t);
   const double duration = source.duration > 0 ? source.duration : end_time_ - source.delay;
   if (t >= duration) return 0;
   const double last = source.kind == SourceKind::chirp ? source.end_frequency : source.frequency;

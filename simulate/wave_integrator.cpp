@@ -2,6 +2,7 @@
 #include <cmath>
 
 #include "common/stepper.hpp"
+#include "simulate/band_limit.hpp"
 #include "simulate/integrator.hpp"
 #include "simulate/matched_layer.hpp"
 #include "simulate/sources.hpp"
@@ -9,7 +10,6 @@
 namespace sdpinn {
 namespace {
 
-constexpr int layer_cells = 16;
 constexpr double share_of_cfl_limit = 0.9;
 
 Stencil laplacian(const Mesh& mesh) {
@@ -18,14 +18,28 @@ Stencil laplacian(const Mesh& mesh) {
 }
 
 // What multiplies `derivative` on the right-hand side.
-MeshArray coefficient(const Scene& scene, const Mesh& mesh, Derivative derivative) {
-  Map sum(mesh.nodes());
+Map coefficient(const Scene& scene, const SamplePoints& lattice, Derivative derivative) {
+  Map sum(lattice.x.size() * lattice.y.size());
   for (const Term& term : scene.equation.terms) {
     if (term.derivative != derivative) continue;
-    const Map map = sample_medium(scene, term.name, mesh.lattice());
+    const Map map = sample_medium(scene, term.name, lattice);
     for (std::size_t i = 0; i < sum.size(); ++i) sum[i] += term.factor * map[i];
   }
-  return mesh.spread(sum);
+  return sum;
+}
+
+// The equation is linear in 1 / c2 and alpha / c2, so those are what is filtered.
+void limit_band(Map& growth, Map& c2, const Mesh& mesh) {
+  const auto invert = [&] {
+    for (std::size_t i = 0; i < c2.size(); ++i) growth[i] *= c2[i] = 1 / c2[i];
+  };
+  const double fastest = std::ranges::max(c2);
+  invert();
+  growth = band_limited(growth, mesh);
+  c2 = band_limited(c2, mesh);
+  invert();
+  if (!std::ranges::all_of(c2, [&](double value) { return value > 0 && value < 2 * fastest; }))
+    throw InputError("the speed has a step that is too steep for solver.band_limited; leave that out");
 }
 
 double longest_step(const Mesh& mesh, const MeshArray& growth, const MeshArray& c2) {
@@ -122,9 +136,12 @@ bool is_wave_equation(const Equation& equation) {
 }
 
 std::unique_ptr<Integrator> wave_integrator(const Scene& scene, int refine) {
-  const Mesh mesh = make_mesh(scene, refine, layer_cells);
-  return std::make_unique<WaveIntegrator>(scene, mesh, coefficient(scene, mesh, Derivative::t),
-                                          coefficient(scene, mesh, Derivative::laplacian));
+  const Mesh mesh = make_mesh(scene, refine, scene.solver.layer);
+  const SamplePoints lattice = scene.solver.band_limited ? finer_lattice(mesh) : mesh.lattice();
+  Map growth = coefficient(scene, lattice, Derivative::t),
+      c2 = coefficient(scene, lattice, Derivative::laplacian);
+  if (scene.solver.band_limited) limit_band(growth, c2, mesh);
+  return std::make_unique<WaveIntegrator>(scene, mesh, mesh.spread(growth), mesh.spread(c2));
 }
 
 }  // namespace sdpinn

@@ -28,7 +28,8 @@ def test_a_pulse_goes_on_from_water_into_air_as_the_impedances_say(field: str, s
 
 
 def test_each_side_has_its_own_boundary() -> None:
-    scene = "grid = { nx = 40, nt = 60, dx = 1, dt = 0.5 }\nmedium = { alpha = 0, c2 = 1 }\nsource = { kind = 'pulse', x = 19.5 }\n"
+    scene = "grid = { nx = 40, nt = 60, dx = 1, dt = 0.5 }\nmedium = { alpha = 0, c2 = 1 }\n"
+    scene += "source = { kind = 'pulse', x = 19.5 }\n"
     Path("scene.toml").write_text(scene + "solver.boundary = { x_max = 'fixed' }")
     run("simulate", "scene.toml", "-o", "field.h5")
     last = contents(Path("field.h5"))["u"][:, -1]

@@ -103,7 +103,7 @@ TEST_CASE("On the authors' medium, paper-alpha5 resembles their field") {
   window.frames = "301:499";
   const Dataset theirs = read_dataset(file, window);
   Scene scene = load_scene(shipped / "paper-alpha5.toml");
-  scene.media["c2"] = {medium::Sampled{read_stored_map(file, "c2", false, scene.grid)}};
+  scene.media["c2"] = {read_stored_map(file, "c2", false, scene.grid)};
   const Dataset ours = simulate(scene);
   CHECK(ours.truth == theirs.truth);
   const auto rms = [](const Dataset& dataset, int x, int y) {

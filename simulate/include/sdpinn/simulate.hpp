@@ -31,6 +31,9 @@ struct Inclusion {
   double x = 0, y = 0, radius = 0;
   double value = 0;
   double wander = 0;  // the seed moves its centre by up to this along each axis
+  double aspect = 1,
+         angle = 0;      // an ellipse of the same area is so many times as long along the angle, in degrees
+  double roughness = 0;  // the RMS of a random change of the radius with the direction, as a share of it
 };
 
 // Layers that follow one another along x.
@@ -54,10 +57,11 @@ struct Rough {
   double length = 0;  // the shortest period in it; 0: five cells
 };
 
-// Values at the output nodes.
+// Values on nodes that span the region. Where one is NaN, what lies under it stays.
 struct Sampled {
   Map values;
   bool nearest = false;  // between nodes; otherwise bilinear
+  int nx = 0, ny = 0;    // 0: those of the output
 };
 
 // A smooth hollow or mound. It has this value at its centre, and meets what lies under it at its radius.
@@ -68,7 +72,26 @@ struct Slope {
   std::array<double, 2> x{}, values{};
 };
 
-using Part = std::variant<Constant, Block, Inclusion, Layers, Smooth, Rough, Sampled, Pit, Slope>;
+// It multiplies what lies under it by the exponential of a stationary Gaussian random field.
+struct RandomField {
+  double deviation = 0;                   // of the logarithm
+  double length = 0, length_y = 0;        // of its correlation; 0: along y as along x
+  std::optional<double> smoothness = {};  // Matern's; empty: the correlation is Gaussian
+};
+
+struct Polygon {
+  std::vector<Position> corners;
+  double value = 0;
+};
+
+// A straight line, to the left of which all that has been painted slips along it.
+struct Fault {
+  double x = 0, y = 0, angle = 0;  // a point on it, and its direction from the x axis in degrees
+  double slip = 0;
+};
+
+using Part = std::variant<Constant, Block, Inclusion, Layers, Smooth, Rough, Sampled, Pit, Slope, RandomField,
+                          Polygon, Fault>;
 
 }  // namespace medium
 
@@ -76,7 +99,7 @@ using Part = std::variant<Constant, Block, Inclusion, Layers, Smooth, Rough, Sam
 using Medium = std::vector<medium::Part>;
 
 // A sea is a line that sends out steady waves of random phases and directions, round a peak frequency.
-enum class SourceKind { tone, chirp, ricker, pulse, sea };
+enum class SourceKind { tone, chirp, ricker, pulse, sea, wavelet };
 
 // A Gaussian spot, inside or outside the region. A pulse is an initial value; the others force the equation.
 struct Source {
@@ -92,6 +115,10 @@ struct Source {
   std::optional<Position> end = {};    // makes it a line, from x and y to here
   int shot = 1;                        // the sources of one shot act together, and each shot is a recording
   double direction = 0, spread = 0.3;  // of a sea: the mean from the x axis, and the RMS about it, in radians
+  // A wavelet's samples, and the time between them. Its `frequency` is that of its spectrum's peak, and its
+  // `end_frequency` that above which it has little energy.
+  std::vector<double> samples = {};
+  double sample_step = 0;
 };
 
 enum class Fidelity {
@@ -110,6 +137,11 @@ struct Solver {
   std::optional<int> margin;  // output cells from the region to the boundary; empty: enough for the sources
   // At the lowest x, the highest x, the lowest y and the highest y. An empty one is `boundary`.
   std::array<std::optional<Boundary>, 4> sides = {};
+  // For the wave equation: media and sources are filtered to what the solver's grid can hold, which lets that
+  // be far coarser.
+  bool band_limited = false;
+  int layer = 16;                 // solver cells in the wave equation's absorbing layer
+  double steps_per_period = 100;  // at fine fidelity, at least; at 100, leapfrog's error in c2 is 0.03%
 };
 
 // Media that no Equation states. Each may also have the map `alpha`.
@@ -193,11 +225,16 @@ struct Scene {
   std::optional<Physics> physics = {};  // replaces the equation; the truth is then the squared phase speed
   std::optional<Body> body = {};        // fills a volume, and replaces the equation, media and sources
   std::shared_ptr<const InputFiles> inputs = {};
+  std::string length_unit = {}, time_unit = {};  // for the dataset; empty: not stated
 };
 
 // Reads a TOML scene, and the files that it names: from `data_folder` if they are there, else from beside the
 // scene. Throws InputError.
 Scene load_scene(const std::filesystem::path& path, const std::filesystem::path& data_folder = {});
+// The same under another seed. A file's ranges are drawn as it is read, so changing Scene::seed later leaves
+// them.
+Scene load_seeded_scene(const std::filesystem::path& path, std::uint64_t seed,
+                        const std::filesystem::path& data_folder = {});
 
 // What the solver did, for the user to check.
 struct SimulationNotes {
@@ -235,6 +272,8 @@ struct Flaws {
   double slice_jumps = 0;    // the RMS of a phase that each slice of a volume gains, in radians
   double slice_offsets = 0;  // the size of a uniform motion that each slice gains
   double unmasked = 0;       // noise of this size replaces the data off the mask, and the mask is withheld
+
+  bool operator==(const Flaws&) const = default;
 };
 
 struct ObserveOptions {
@@ -245,6 +284,8 @@ struct ObserveOptions {
   std::uint64_t seed = 1;
   int scatter = 0;  // this many sensors at random places, in place of the grid's
   Flaws flaws = {};
+  std::string sensors =
+      {};  // "grid:N", "rim:N", "ring:N", "line:N", "random:N" or a CSV file; empty: every node
 };
 
 // Adds flaws and noise, removes traces and gives some of the true coefficients. Given locations are always
