@@ -74,9 +74,10 @@ std::size_t count_characters(const std::string& utf8) {
   return utf8.size() - std::ranges::count_if(utf8, continues_character);
 }
 
-Canvas::Canvas(Format format, double width, double height) : format_(format) {
-  cairo_surface_t* surface = make_surface(format, width, height, bytes_);
+Canvas::Canvas(Format format, double width, double height, double scale) : format_(format) {
+  cairo_surface_t* surface = make_surface(format, scale * width, scale * height, bytes_);
   cairo_ = cairo_create(surface);
+  cairo_scale(cairo_, scale, scale);
   cairo_surface_destroy(surface);
   cairo_set_source_rgb(cairo_, 1, 1, 1);
   cairo_paint(cairo_);

@@ -31,7 +31,8 @@ struct TextStyle {
 
 class Canvas {
  public:
-  Canvas(Format format, double width, double height);
+  // The file is `scale` times as large as what is drawn on it.
+  Canvas(Format format, double width, double height, double scale = 1);
   Canvas(const Canvas&) = delete;
   Canvas& operator=(const Canvas&) = delete;
   ~Canvas();

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "common/figures/blocks.hpp"
+#include "common/figures/map_drawing.hpp"
 #include "common/files/atomic_file.hpp"
 #include "common/text.hpp"
 #include "sdpinn/data.hpp"
@@ -30,7 +31,57 @@ Plot as_curves(const MapGroup& group) {
   return plot;
 }
 
+// The smallest letters are drawn at 8 points, and printed at 7.
+constexpr double print_scale = 7.0 / 8;
+// In points. A narrower panel has no room for its title.
+constexpr double narrowest_panel = 64, widest_panel = 170;
+
+// Lines of `across` panels on one colour scale. A blank panel only aligns the others, which a broken line
+// cannot do.
+void add_lines_of(MapGroup group, std::size_t across, double room, Figure& figure) {
+  group.range = colour_range(group);
+  if (group.panels.size() > across)
+    std::erase_if(group.panels, [](const Panel& panel) { return panel.values.empty(); });
+  group.panel_width = std::min(room / static_cast<double>(across) - panel_gap, widest_panel);
+  const std::vector<Panel> panels = std::move(group.panels);
+  for (std::size_t first = 0; first < panels.size(); first += across) {
+    group.panels.assign(panels.begin() + first, panels.begin() + std::min(first + across, panels.size()));
+    group.panels.resize(across);
+    figure.rows.push_back({group});
+  }
+}
+
 }  // namespace
+
+Figure fitted(const Figure& figure, double millimetres) {
+  constexpr double points_per_millimetre = 72 / 25.4;
+  Figure result{{}, millimetres * points_per_millimetre};
+  const double width = *result.width / print_scale, room = width - left_margin - bar_width - bar_margin;
+  const auto most_across = static_cast<std::size_t>(std::max(room / (narrowest_panel + panel_gap), 1.0));
+  const auto plots_across = static_cast<std::size_t>(std::max(width / Plot().width, 1.0));
+  std::vector<Block> blocks;
+  std::size_t most_panels = std::min<std::size_t>(2, most_across);
+  for (const auto& row : figure.rows) std::ranges::copy(row, std::back_inserter(blocks));
+  for (Block& block : blocks) {
+    const auto* group = std::get_if<MapGroup>(&block);
+    if (group != nullptr) most_panels = std::max(most_panels, group->panels.size());
+    if (group != nullptr && group->ny == 1) block = as_curves(*group);
+  }
+  const std::size_t lines = (most_panels + most_across - 1) / most_across;
+  for (Block& block : blocks) {
+    if (auto* plot = std::get_if<Plot>(&block)) {
+      plot->width += width / static_cast<double>(plots_across) - size_of(*plot).x;
+      const bool has_room = !result.rows.empty() && result.rows.back().size() < plots_across &&
+                            std::holds_alternative<Plot>(result.rows.back().front());
+      (has_room ? result.rows.back() : result.rows.emplace_back()).push_back(block);
+    } else if (std::get<MapGroup>(block).depth) {
+      result.rows.push_back({block});
+    } else {
+      add_lines_of(std::get<MapGroup>(block), (most_panels + lines - 1) / lines, room, result);
+    }
+  }
+  return result;
+}
 
 Format format_of(const std::filesystem::path& path) {
   const std::string extension = lower_case(path.extension().string());
@@ -58,11 +109,13 @@ Rendering render(const Figure& figure, Format format) {
     width = std::max(width, left);
     top += height;
   }
-  Canvas canvas(format, width, top);
+  width = std::max(width, figure.width.value_or(0) / print_scale);
+  const double scale = figure.width.value_or(width) / width;
+  Canvas canvas(format, width, top, scale);
   for (const auto& entry : placed) {
     std::visit([&](const auto& content) { draw(canvas, entry.first, content); }, entry.second);
   }
-  return {canvas.finish(), width, top};
+  return {canvas.finish(), scale * width, scale * top};
 }
 
 void write_figure(const std::filesystem::path& path, const Figure& figure) {

@@ -45,6 +45,7 @@ struct MapGroup {
   bool is_square = false;                                       // its axes are not both lengths
   std::vector<std::vector<std::array<double, 2>>> curves = {};  // drawn over each panel
   std::optional<Depth> depth = {};
+  double panel_width = 0;  // in points; 0: by the number of nodes
 };
 
 struct Series {
@@ -60,13 +61,18 @@ struct Plot {
   std::vector<Series> series = {};
   bool log_y = false;
   bool markers = false;
+  double width = 270;  // of the axes, in points
 };
 
 using Block = std::variant<MapGroup, Plot>;
 
 struct Figure {
   std::vector<std::vector<Block>> rows;
+  std::optional<double> width = {};  // in points, to which the whole is scaled
 };
+
+// Broken into lines, so that it prints at this width in millimetres with letters of 7 points or more.
+Figure fitted(const Figure& figure, double millimetres);
 
 enum class Format { png, pdf, svg };
 

@@ -58,6 +58,14 @@ std::string element(std::string_view tag, const std::string& text, std::string_v
 
 }  // namespace
 
+void TextTable::drop_empty_columns() {
+  for (std::size_t column = header.size(); column-- > key_columns;) {
+    if (std::ranges::any_of(rows, [&](const auto& row) { return !row[column].empty(); })) continue;
+    header.erase(header.begin() + column);
+    for (auto& row : rows) row.erase(row.begin() + column);
+  }
+}
+
 std::size_t TextTable::repeated_keys(std::size_t row) const {
   const auto keys = rows[row].begin();
   return row > 0 && std::equal(keys, keys + key_columns, rows[row - 1].begin()) ? key_columns : 0;

@@ -16,6 +16,8 @@ struct TextTable {
 
   // key_columns if the row's keys are those of the row above, else 0.
   std::size_t repeated_keys(std::size_t row) const;
+  // But for the keys.
+  void drop_empty_columns();
 };
 
 std::string escape_html(const std::string& text);

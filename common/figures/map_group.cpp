@@ -12,6 +12,7 @@ namespace {
 Point panel_size(const MapGroup& group) {
   const double aspect =
       group.is_square ? 1 : std::clamp(std::abs(group.nx * group.dx / (group.ny * group.dy)), 0.4, 4.0);
+  if (group.panel_width > 0) return {group.panel_width, group.panel_width / aspect};
   const double side = std::max(group.nx, group.ny) > 48 ? 170 : 130;
   return {side * std::sqrt(aspect), side / std::sqrt(aspect)};
 }
@@ -84,7 +85,7 @@ void draw_colour_bar(Canvas& canvas, const Box& bar, const MapGroup& group, cons
                 ramp.back());
   }
   std::size_t longest = 0;
-  for (const Tick& tick : scale.ticks(std::max(3, static_cast<int>(bar.height / 26)))) {
+  for (const Tick& tick : scale.ticks(std::max(4, static_cast<int>(bar.height / 26)))) {
     const double y = bar.bottom() - bar.height * scale.position(tick.value);
     canvas.line({{bar.right(), y}, {bar.right() + 3, y}}, ink, 0.6);
     canvas.text({bar.right() + 5, y}, tick.label, {.size = 8, .anchor = 0, .room = 36});

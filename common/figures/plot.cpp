@@ -9,7 +9,7 @@
 namespace sdpinn::figures {
 namespace {
 
-constexpr double width = 270, height = 160, right_margin = 18, legend_line = 12;
+constexpr double height = 160, right_margin = 18, legend_line = 12;
 
 bool drawable(const Plot& plot, double y) { return std::isfinite(y) && (!plot.log_y || y > 0); }
 
@@ -18,7 +18,8 @@ double spread_at(const Series& series, std::size_t i) {
 }
 
 std::size_t legend_columns(const Plot& plot) {
-  return std::ranges::all_of(plot.series, [](const Series& s) { return count_characters(s.label) <= 12; })
+  return std::ranges::all_of(plot.series, [](const Series& s) { return count_characters(s.label) <= 12; }) &&
+                 plot.width >= Plot().width
              ? 3
              : 2;
 }
@@ -98,12 +99,12 @@ void draw_series(Canvas& canvas, const Box& box, const Plot& plot, const Series&
 
 Point size_of(const Plot& plot) {
   const std::size_t lines = (plot.series.size() + legend_columns(plot) - 1) / legend_columns(plot);
-  return {left_margin + width + right_margin,
+  return {left_margin + plot.width + right_margin,
           title_margin + height + bottom_margin + lines * legend_line + 4};
 }
 
 void draw(Canvas& canvas, Point corner, const Plot& plot) {
-  const Box box{corner.x + left_margin, corner.y + title_margin, width, height};
+  const Box box{corner.x + left_margin, corner.y + title_margin, plot.width, height};
   const auto [x_axis, y_axis] = axes_of(plot);
   for (const Tick& tick : y_axis.ticks(static_cast<int>(height / 30))) {
     const double y = box.bottom() - height * y_axis.position(tick.value);
@@ -115,14 +116,15 @@ void draw(Canvas& canvas, Point corner, const Plot& plot) {
     const int style = series.style < 0 ? static_cast<int>(i) : series.style;
     draw_series(canvas, box, plot, series, style);
     const std::size_t line = i / columns;
-    const Point key{box.left + (i % columns) * width / columns,
+    const Point key{box.left + (i % columns) * plot.width / columns,
                     box.bottom() + bottom_margin + 3 + line * legend_line};
     canvas.line({key, {key.x + 16, key.y}}, colour_of(series, style), 1.3);
     if (plot.markers && !series.reference) draw_marker(canvas, {key.x + 8, key.y}, style, 2.6);
-    canvas.text({key.x + 20, key.y}, series.label, {.size = 8.5, .anchor = 0, .room = width / columns - 23});
+    canvas.text({key.x + 20, key.y}, series.label,
+                {.size = 8.5, .anchor = 0, .room = plot.width / columns - 23});
   }
   canvas.frame(box);
-  canvas.text({box.centre().x, box.top - 9}, plot.title, {.size = 9.5, .room = width});
+  canvas.text({box.centre().x, box.top - 9}, plot.title, {.size = 9.5, .room = plot.width});
   draw_x_axis(canvas, box, x_axis, plot.x_label);
   draw_y_axis(canvas, box, y_axis, plot.y_label.empty() ? " " : plot.y_label);
 }

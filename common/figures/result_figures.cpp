@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "common/quantity.hpp"
+#include "common/text.hpp"
 
 namespace sdpinn::figures {
 namespace {
@@ -20,7 +21,39 @@ std::optional<Range> span_of(const Map& truth) {
   return {};
 }
 
+// The upper end of a scale of errors, on which the best method's still show. Worse ones run off it, and their
+// titles say by how much.
+double limit_for_best(const MapGroup& group) {
+  constexpr double most_over_best = 3, least_of_all = 0.01;
+  const double of_all = colour_range(group).high;
+  double best = of_all;
+  for (const Panel& panel : group.panels) {
+    MapGroup alone = group;
+    alone.panels = {panel};
+    if (!panel.values.empty()) best = std::min(best, colour_range(alone).high);
+  }
+  return std::clamp(most_over_best * best, least_of_all * of_all, of_all);
+}
+
 }  // namespace
+
+std::string label_with_unit(const std::string& coefficient, const Observation& observation) {
+  Recovery named;
+  named.maps = {{"c2", {}}, {"alpha", {}}};
+  state_units(observation, "", named);
+  const bool is_length = coefficient == "thickness" || coefficient == "depth";
+  const std::string unit = is_length                           ? "m"
+                           : coefficient.ends_with("_modulus") ? "Pa"
+                                                               : unit_of(coefficient, named);
+  return symbol(coefficient) + (unit.empty() ? "" : " (" + replace_all(unit, "2", "²") + ")");
+}
+
+MapGroup sigma_maps(const Dataset& dataset, const std::string& coefficient, std::vector<Panel> sigmas) {
+  auto group = maps_on(dataset.observation, "σ of " + label_with_unit(coefficient, dataset.observation),
+                       Palette::magnitude, std::move(sigmas));
+  group.range = Range{0, limit_for_best(group)};
+  return group;
+}
 
 std::string symbol(const std::string& coefficient) {
   if (coefficient == "alpha") return "α";
@@ -74,7 +107,8 @@ MapGroup traces_on(const Grid& grid, double first_time, std::vector<Panel> panel
 }
 
 MapGroup value_maps(const Dataset& dataset, const std::string& coefficient, std::vector<Panel> estimates) {
-  auto group = maps_on(dataset.observation, symbol(coefficient), Palette::sequential, std::move(estimates));
+  auto group = maps_on(dataset.observation, label_with_unit(coefficient, dataset.observation),
+                       Palette::sequential, std::move(estimates));
   if (const auto truth = dataset.truth.find(coefficient); truth != dataset.truth.end()) {
     group.panels.insert(group.panels.begin(), {"true", truth->second});
     group.range = span_of(truth->second);
@@ -87,16 +121,15 @@ MapGroup error_maps(const Dataset& dataset, const std::string& coefficient, std:
   for (Panel& panel : estimates) {
     if (panel.values.empty()) continue;
     const double rmse = score({{coefficient, panel.values}}, dataset).at(coefficient).rmse;
-    panel.title += (panel.title.empty() ? "RMSE " : ": RMSE ") + rounded(rmse);
+    panel.title += (panel.title.empty() ? "RMSE " : ": ") + rounded(rmse);
     for (std::size_t i = 0; i < truth.size(); ++i) panel.values[i] -= truth[i];
   }
-  auto group = maps_on(dataset.observation, "error in " + symbol(coefficient), Palette::diverging,
-                       std::move(estimates));
-  // Beyond this an estimate is simply wrong, and a wider scale would hide the errors of the better ones.
-  if (const auto span = span_of(truth)) {
-    const double limit = std::min(colour_range(group).high, (span->high - span->low) / 3);
-    group.range = Range{-limit, limit};
-  }
+  auto group = maps_on(dataset.observation, "error in " + label_with_unit(coefficient, dataset.observation),
+                       Palette::diverging, std::move(estimates));
+  double limit = limit_for_best(group);
+  // Beyond this an estimate is simply wrong.
+  if (const auto span = span_of(truth)) limit = std::min(limit, (span->high - span->low) / 3);
+  group.range = Range{-limit, limit};
   return group;
 }
 

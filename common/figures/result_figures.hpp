@@ -12,6 +12,9 @@ namespace sdpinn::figures {
 // "α" for "alpha", "c²" for "c2", "κ" for "kappa"; any other name as it is.
 std::string symbol(const std::string& coefficient);
 
+// Such as "c² (m²/s²)", if the observation states its units.
+std::string label_with_unit(const std::string& coefficient, const Observation& observation);
+
 // Three significant digits; a dash for NaN.
 std::string rounded(double value);
 
@@ -28,6 +31,8 @@ MapGroup value_maps(const Dataset& dataset, const std::string& coefficient, std:
 
 // Each estimate minus the truth, which has to exist, with its RMSE. Blank panels stay blank.
 MapGroup error_maps(const Dataset& dataset, const std::string& coefficient, std::vector<Panel> estimates);
+
+MapGroup sigma_maps(const Dataset& dataset, const std::string& coefficient, std::vector<Panel> sigmas);
 
 // Of a line: x to the right, and time up.
 MapGroup traces_on(const Grid& grid, double first_time, std::vector<Panel> panels);
