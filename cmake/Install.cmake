@@ -2,7 +2,7 @@ include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
 
 set(SDPINN_PROGRAMS sdpinn-simulate sdpinn-observe sdpinn-recover sdpinn-baseline-spline sdpinn-baseline-svt
-  sdpinn-baseline-local sdpinn-pipeline sdpinn-inspect)
+  sdpinn-baseline-local sdpinn-pipeline sdpinn-benchmark sdpinn-inspect)
 add_custom_target(sdpinn_programs)
 add_dependencies(sdpinn_programs ${SDPINN_PROGRAMS})
 

@@ -18,6 +18,16 @@ sdpinn_sources(sdpinn_pipelines pipelines 1
   text_formats.cpp
   verdicts.cpp
   workers.cpp)
-target_link_libraries(sdpinn_pipelines PUBLIC sdpinn::common sdpinn::simulate PRIVATE sdpinn::baselines sdpinn::recover)
+sdpinn_sources(sdpinn_pipelines scores 1
+  benchmark/benchmark.cpp
+  benchmark/predictions.cpp
+  benchmark/shards.cpp
+  bound.cpp
+  leaderboard.cpp
+  measures.cpp
+  statistics.cpp)
+target_compile_definitions(sdpinn_pipelines PRIVATE EIGEN_DONT_PARALLELIZE)
+target_link_libraries(sdpinn_pipelines PUBLIC sdpinn::common sdpinn::simulate PRIVATE sdpinn::baselines sdpinn::recover Eigen3::Eigen)
 
 sdpinn_program(sdpinn-pipeline main.cpp sdpinn::pipelines)
+sdpinn_program(sdpinn-benchmark benchmark/main.cpp sdpinn::pipelines)

@@ -9,6 +9,7 @@
 #include "common/laws/medium.hpp"
 #include "common/observation.hpp"
 #include "common/text.hpp"
+#include "pipelines/bound.hpp"
 #include "pipelines/fingerprint.hpp"
 
 namespace sdpinn::pipeline {
@@ -87,7 +88,7 @@ std::vector<Cell> plan_cells(const Study& study, Inputs& inputs, const fs::path&
   const auto input_of = [&](const Row& row, std::uint64_t seed) {
     const std::string identity = inputs.identity(row, seed);
     const auto [place, is_new] = known.try_emplace(identity, Input{identity, {}});
-    if (is_new && (make_media || fs::exists(inputs.file_of(row.medium, seed)))) {
+    if (is_new && (make_media || fs::exists(inputs.file_of(row, seed)))) {
       const Dataset dataset = inputs.observed(row, seed);
       place->second = {fingerprint_of(dataset.observation), dataset.truth_frequency};
     }
@@ -111,13 +112,15 @@ std::vector<Cell> plan_cells(const Study& study, Inputs& inputs, const fs::path&
         const Method* method = study.method(name);
         for (const std::uint64_t seed : seeds_of(table, *method)) {
           const Input input = input_of(row, seed);
+          const MediumSource& medium = study.media.at(row.medium);
           const MethodCall call{method,
                                 row.equation,
                                 method->ranked ? row.rank : "",
                                 seed,
-                                study.media.at(row.medium).anisotropic,
+                                medium.anisotropic,
                                 input.frequency,
-                                study.media.at(row.medium).law};
+                                medium.law,
+                                medium.split ? medium.split->task() : ""};
           const std::string key = key_of(call, print_of(call), input.print);
           cells.push_back({&table, &row, call, folder / name / (key + ".h5")});
         }
@@ -127,17 +130,21 @@ std::vector<Cell> plan_cells(const Study& study, Inputs& inputs, const fs::path&
   return cells;
 }
 
-void run_cell(const Cell& cell, const Observation& observation) {
+void run_cell(const Cell& cell, const Dataset& dataset, const Inputs& inputs) {
+  const Observation& observation = dataset.observation;
   const auto start = std::chrono::steady_clock::now();
   Recovery recovery;
-  if (cell.call.method->command.empty()) {
+  if (cell.call.method->is_bound()) {
+    const auto [scene, noise] = inputs.scene_and_noise(*cell.row, cell.call.seed);
+    recovery = cramer_rao_bound(scene, observation, noise);
+  } else if (cell.call.method->command.empty()) {
     recovery = run_own_method(cell.call, observation);
   } else {
     // An output that a killed run left behind must not pass for this run's.
     const fs::path scratch = cell.beside(".work");
     fs::remove_all(scratch);
     fs::create_directory(scratch);
-    recovery = run_command_method(cell.call, observation, scratch, cell.beside(".log"));
+    recovery = run_command_method(cell.call, observation, dataset.sources, scratch, cell.beside(".log"));
     fs::remove_all(scratch);
     recovery.method = cell.call.method->name;
   }

@@ -26,7 +26,7 @@ std::vector<Cell> plan_cells(const Study& study, Inputs& inputs, const std::file
 
 // Runs the cell in this process, which has run nothing else, and keeps its result. Of the reconstructed
 // field one frame is kept. The findings gain "seconds" and "cpu_seconds".
-void run_cell(const Cell& cell, const Observation& observation);
+void run_cell(const Cell& cell, const Dataset& dataset, const Inputs& inputs);
 
 // Why the cell failed when it last ran; empty if it did not.
 std::string failure_of(const Cell& cell);

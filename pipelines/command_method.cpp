@@ -9,6 +9,7 @@
 #include <cstring>
 #include <fstream>
 
+#include "common/files/atomic_file.hpp"
 #include "common/text.hpp"
 #include "pipelines/methods.hpp"
 #include "pipelines/workers.hpp"
@@ -17,6 +18,8 @@ namespace sdpinn::pipeline {
 namespace {
 
 namespace fs = std::filesystem;
+
+constexpr const char* sources_name = "sources.csv";
 
 // In one pass, so that a path that holds "{seed}" stays as it is.
 std::string filled(const std::string& argument, const Settings& values) {
@@ -79,6 +82,8 @@ std::string last_line(const fs::path& log) {
 std::vector<std::string> arguments_of(const MethodCall& call, const fs::path& input, const fs::path& output) {
   const Settings values{{"{input}", input.string()},
                         {"{output}", output.string()},
+                        {"{sources}", input.empty() ? "" : (input.parent_path() / sources_name).string()},
+                        {"{task}", call.task},
                         {"{seed}", std::to_string(call.seed)},
                         {"{equation}", call.equation},
                         {"{frequency}", call.frequency ? fmt::to_string(*call.frequency) : "auto"},
@@ -106,11 +111,19 @@ std::set<fs::path> files_named_by(const MethodCall& call) {
   return files;
 }
 
-Recovery run_command_method(const MethodCall& call, const Observation& observation, const fs::path& scratch,
+Recovery run_command_method(const MethodCall& call, const Observation& observation,
+                            const std::vector<SourcePlace>& sources, const fs::path& scratch,
                             const fs::path& log) {
   const fs::path input = fs::absolute(scratch / "observation.h5"),
                  output = fs::absolute(scratch / "result.h5");
   write_dataset(input, {observation, {}});
+  if (mentions(*call.method, "{sources}")) {
+    if (sources.empty())
+      throw std::runtime_error("the command asks for {sources}, and this medium lists none");
+    std::string text = "recording,x,y\n";
+    for (const auto& [recording, x, y] : sources) text += fmt::format("{},{},{}\n", recording, x, y);
+    write_text(scratch / sources_name, text);
+  }
   const int status = run(arguments_of(call, input, output), call.method->folder, log);
   if (status != 0) {
     const std::string said = last_line(log);

@@ -10,9 +10,7 @@ namespace {
 
 std::vector<DrawnInclusion> inclusions_of(const MediumSource& medium, std::uint64_t seed) {
   if (!medium.is_body()) return {};
-  Scene scene = *medium.scene;
-  if (medium.redraw) scene.seed = seed;
-  return DrawnBody(scene).inclusions();
+  return DrawnBody(medium.scene_of(seed)).inclusions();
 }
 
 // Of the voxels whose centres lie in the inclusion.

@@ -10,7 +10,10 @@ namespace fs = std::filesystem;
 std::string fingerprint_of(const MediumSource& source) {
   Fingerprint print;
   print.add(build_fingerprint());
+  if (source.split) print.add(source.split->task()).add(source.split->name());
   if (source.scene) {
+    for (const Source& own : source.scene->sources)
+      print.add_numbers(own.samples).add_numbers(Map{own.sample_step});
     print.add_file(source.scene_file);
     // These may have come from other files.
     for (const Term& term : source.scene->equation.terms) {
@@ -55,7 +58,26 @@ void take_maps(Scene& scene, const Dataset& dataset, const Values& scale) {
   }
 }
 
-Dataset make_medium(const MediumSource& source, std::uint64_t seed, SimulationNotes& notes) {
+// All of the scene's frequencies change by one factor, and its bursts keep their number of periods.
+Scene retuned(Scene scene, std::optional<double> frequency) {
+  if (!frequency) return scene;
+  const double first = scene.body ? scene.body->frequencies.front() : scene.sources.front().frequency,
+               factor = *frequency / first;
+  if (first == 0) throw InputError("its first source is a pulse, which has no frequency to change");
+  for (Source& source : scene.sources) {
+    for (double* rate : {&source.frequency, &source.end_frequency}) *rate *= factor;
+    for (double* time : {&source.duration, &source.sample_step}) *time /= factor;
+  }
+  if (scene.physics && scene.physics->frequency) *scene.physics->frequency *= factor;
+  if (!scene.body) return scene;
+  for (double& own : scene.body->frequencies) own *= factor;
+  if (scene.body->frequency) *scene.body->frequency *= factor;
+  return scene;
+}
+
+Dataset make_medium(const MediumSource& source, std::optional<double> frequency, std::uint64_t seed,
+                    SimulationNotes& notes) {
+  if (source.split) return source.split->sample(static_cast<int>(seed));
   Dataset dataset;
   if (!source.file.empty()) {
     ReadNotes read_notes;
@@ -67,8 +89,7 @@ Dataset make_medium(const MediumSource& source, std::uint64_t seed, SimulationNo
     }
   }
   if (!source.scene) return dataset;
-  Scene scene = *source.scene;
-  if (source.redraw) scene.seed = seed;
+  Scene scene = retuned(source.scene_of(seed), frequency);
   if (!source.file.empty()) take_maps(scene, dataset, source.scale);
   return simulate(scene, {}, &notes);
 }
@@ -79,20 +100,22 @@ Inputs::Inputs(const Study& study, fs::path folder) : study_(study), folder_(std
   for (const auto& [name, source] : study.media) fingerprints_[name] = fingerprint_of(source);
 }
 
-fs::path Inputs::file_of(const std::string& medium, std::uint64_t seed) const {
-  const std::string draw = study_.media.at(medium).redraw ? fmt::format("-{}", seed) : "";
-  return folder_ / fmt::format("{}-{}{}.h5", medium, fingerprints_.at(medium), draw);
+fs::path Inputs::file_of(const Row& row, std::uint64_t seed) const {
+  const std::string draw = study_.media.at(row.medium).redraw ? fmt::format("-{}", seed) : "",
+                    tuning = row.frequency ? fmt::format("-at-{}", *row.frequency) : "";
+  return folder_ / fmt::format("{}-{}{}{}.h5", row.medium, fingerprints_.at(row.medium), draw, tuning);
 }
 
-void Inputs::prepare(const std::string& medium, std::uint64_t seed) const {
-  const fs::path file = file_of(medium, seed);
+void Inputs::prepare(const Row& row, std::uint64_t seed) const {
+  const std::string& medium = row.medium;
+  const fs::path file = file_of(row, seed);
   if (fs::exists(file)) return;
   const MediumSource& source = study_.media.at(medium);
-  fmt::print(stderr, "{} {}{}\n", source.scene ? "simulating" : "reading", medium,
+  fmt::print(stderr, "{} {}{}\n", source.scene || source.split ? "simulating" : "reading", medium,
              source.redraw ? fmt::format(", seed {}", seed) : "");
   SimulationNotes notes;
   try {
-    const Dataset dataset = make_medium(source, seed, notes);
+    const Dataset dataset = make_medium(source, row.frequency, seed, notes);
     fs::create_directories(folder_);
     write_dataset(file, dataset);
   } catch (const InputError& error) {
@@ -102,10 +125,10 @@ void Inputs::prepare(const std::string& medium, std::uint64_t seed) const {
 }
 
 Dataset Inputs::observed(const Row& row, std::uint64_t seed) {
-  const fs::path file = file_of(row.medium, seed);
+  const fs::path file = file_of(row, seed);
   if (file != loaded_file_) {
     // Always through the file, so that a first run and a later one see the same bits.
-    prepare(row.medium, seed);
+    prepare(row, seed);
     loaded_ = read_dataset(file);
     loaded_file_ = file;
   }
@@ -119,10 +142,19 @@ Dataset Inputs::observed(const Row& row, std::uint64_t seed) {
   }
 }
 
+std::pair<Scene, double> Inputs::scene_and_noise(const Row& row, std::uint64_t seed) const {
+  const MediumSource& source = study_.media.at(row.medium);
+  if (!source.file.empty())
+    throw InputError("the bound needs the prior of a scene, and this medium comes from a file");
+  const double own = source.split ? source.split->recipe(static_cast<int>(seed)).observe.noise : 0;
+  return {retuned(source.scene_of(seed), row.frequency), std::hypot(own, row.observe.noise)};
+}
+
 std::string Inputs::identity(const Row& row, std::uint64_t seed) const {
   const ObserveOptions& options = row.observe;
-  return fmt::format("{} {} {} {} {} {} {}", row.medium, row.flaws, seed, options.noise, options.measured,
-                     options.given, fmt::join(options.holes, " "));
+  return fmt::format("{} {} {} {} {} {} {} {} {}", row.medium, row.flaws, seed, options.noise,
+                     options.measured, options.given, fmt::join(options.holes, " "), options.sensors,
+                     row.frequency.value_or(0));
 }
 
 std::string fingerprint_of(const Observation& observation) {

@@ -10,13 +10,17 @@ class Inputs {
   Inputs(const Study& study, std::filesystem::path folder);
 
   // Where the medium is kept. The name depends on all that the medium is made from.
-  std::filesystem::path file_of(const std::string& medium, std::uint64_t seed) const;
+  std::filesystem::path file_of(const Row& row, std::uint64_t seed) const;
 
   // Simulates or reads the medium into its file, unless that is there.
-  void prepare(const std::string& medium, std::uint64_t seed) const;
+  void prepare(const Row& row, std::uint64_t seed) const;
 
   // With its truth.
   Dataset observed(const Row& row, std::uint64_t seed);
+
+  // What a bound needs: the scene, and the noise as a share of its field. Throws InputError if there is no
+  // scene.
+  std::pair<Scene, double> scene_and_noise(const Row& row, std::uint64_t seed) const;
 
   // Equal for rows and seeds that give the same observation. It makes nothing.
   std::string identity(const Row& row, std::uint64_t seed) const;

@@ -71,6 +71,7 @@ Settings stated(const Method& method) {
 
 Settings stated_options(const Method& method) {
   if (method.options.empty()) return {};
+  if (method.is_bound()) throw InputError("the bound has no options");
   if (method.use == "spline") return stated<SplineOptions>(method);
   if (method.use == "svt") return stated<SvtOptions>(method);
   if (is_local(method)) return stated<LocalOptions>(method);
@@ -91,10 +92,10 @@ std::string fingerprint_of(const Method& method) {
 }
 
 double expected_cost(const Method& method) {
-  static const std::map<std::string, double> costs{{"paper", 100},     {"refined", 20}, {"waveform", 16},
-                                                   {"separable", 5},   {"spectral", 6}, {"direct", 1},
-                                                   {"spline", 0.1},    {"svt", 0.5},    {"wavenumber", 0.4},
-                                                   {"helmholtz", 0.1}, {"curl", 0.3},   {"", 10}};
+  static const std::map<std::string, double> costs{
+      {"paper", 100}, {"refined", 20}, {"waveform", 16}, {"separable", 5},    {"spectral", 6},
+      {"direct", 1},  {"spline", 0.1}, {"svt", 0.5},     {"wavenumber", 0.4}, {"helmholtz", 0.1},
+      {"curl", 0.3},  {"bound", 15},   {"", 10}};
   return costs.at(method.use);
 }
 

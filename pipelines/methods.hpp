@@ -9,7 +9,7 @@ namespace sdpinn::pipeline {
 
 inline const std::vector<std::string> own_methods{"paper",      "separable", "direct", "spectral",
                                                   "waveform",   "refined",   "spline", "svt",
-                                                  "wavenumber", "helmholtz", "curl"};
+                                                  "wavenumber", "helmholtz", "curl",   "bound"};
 
 // What a cell adds to its method's options.
 struct MethodCall {
@@ -20,6 +20,7 @@ struct MethodCall {
   bool anisotropic = false;
   std::optional<double> frequency = {};  // at which a dispersive medium's maps are scored
   MediumOptions law = {};
+  std::string task = {};  // of the suite
 };
 
 // The options that the study sets, each spelled in one way. Throws InputError for a bad key or value.
@@ -41,8 +42,10 @@ double expected_cost(const Method& method);
 // One of ours, on one thread.
 Recovery run_own_method(const MethodCall& call, const Observation& observation);
 
-// The command gets a file in `scratch` that holds the observation alone, and its output goes to `log`.
+// The command gets a file in `scratch` that holds the observation alone, and the sources only if it asks for
+// {sources}. Its output goes to `log`.
 Recovery run_command_method(const MethodCall& call, const Observation& observation,
-                            const std::filesystem::path& scratch, const std::filesystem::path& log);
+                            const std::vector<SourcePlace>& sources, const std::filesystem::path& scratch,
+                            const std::filesystem::path& log);
 
 }  // namespace sdpinn::pipeline

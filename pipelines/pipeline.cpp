@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 #include <omp.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <set>
@@ -24,7 +23,8 @@ using Names = std::vector<std::string>;
 struct PipelineOptions {
   std::string data, guests, export_folder;
   Names methods, tables;  // empty: all
-  std::optional<int> seeds, jobs;
+  std::string seeds = "auto";
+  std::optional<int> jobs;
   bool dry_run = false, report_only = false, mpi = true;
 };
 
@@ -47,20 +47,14 @@ Study load_with_options(const fs::path& file, const PipelineOptions& options) {
   Study study = load_study(file, options.data, options.guests);
   check_selection(study.methods_named(options.methods), study.methods, "method", study);
   check_selection(options.tables, study.tables, "table", study);
-  if (options.seeds) {
-    for (Table& table : study.tables) table.seeds = first_seeds(*options.seeds);
-    for (Method& method : study.methods) method.seeds.clear();
+  if (options.seeds == "auto") return study;
+  try {
+    for (Table& table : study.tables) table.seeds = seeds_named(options.seeds);
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("{} {}", flag("seeds"), error.what()));
   }
+  for (Method& method : study.methods) method.seeds.clear();
   return study;
-}
-
-void make_folder(const fs::path& folder) {
-  std::error_code error;
-  fs::create_directories(folder, error);
-  if (error || !fs::is_directory(folder) || access(folder.c_str(), W_OK) != 0) {
-    throw InputError(fmt::format("{}: cannot write to this folder ({}); choose another", folder.string(),
-                                 error ? error.message() : "no permission"));
-  }
 }
 
 // Each distinct cell once.
@@ -93,13 +87,13 @@ void list_cells(const std::vector<Cell>& cells) {
 // The ranks take the media in turn, and each simulates as many at once as it runs cells.
 void prepare_media(const Study& study, const Inputs& inputs, const Sharing& sharing) {
   std::set<fs::path> seen;
-  std::vector<std::pair<std::string, std::uint64_t>> own;
+  std::vector<std::pair<const Row*, std::uint64_t>> own;
   for (const Table& table : study.tables) {
     for (const Row& row : table.rows) {
       for (const std::uint64_t seed : seeds_of(study, table, row)) {
-        const bool is_new = seen.insert(inputs.file_of(row.medium, seed)).second;
+        const bool is_new = seen.insert(inputs.file_of(row, seed)).second;
         if (is_new && static_cast<int>(seen.size()) % sharing.ranks == sharing.rank)
-          own.emplace_back(row.medium, seed);
+          own.emplace_back(&row, seed);
       }
     }
   }
@@ -107,7 +101,7 @@ void prepare_media(const Study& study, const Inputs& inputs, const Sharing& shar
 #pragma omp parallel for schedule(dynamic) num_threads(sharing.jobs) if (own.size() > 1)
   for (std::size_t k = 0; k < own.size(); ++k) {
     try {
-      inputs.prepare(own[k].first, own[k].second);
+      inputs.prepare(*own[k].first, own[k].second);
     } catch (...) {
       failures[k] = std::current_exception();
     }
@@ -128,7 +122,7 @@ Names command_shown(const fs::path& study_file, const PipelineOptions& options) 
   if (!options.data.empty()) command.insert(command.end(), {"--data", shown(options.data, "DIR")});
   if (!options.guests.empty())
     command.insert(command.end(), {"--with", shown(options.guests, "methods.toml")});
-  if (options.seeds) command.insert(command.end(), {"--seeds", std::to_string(*options.seeds)});
+  if (options.seeds != "auto") command.insert(command.end(), {"--seeds", options.seeds});
   command.insert(command.end(), {"--export", shown(options.export_folder, "results" / name)});
   return command;
 }
@@ -152,7 +146,8 @@ OptionTable describe(PipelineOptions& options) {
       {"with", &options.guests, "A TOML file of further [methods], which join every row"},
       {"method", &options.methods, "Run only this method's cells"},
       {"table", &options.tables, "Run only this table's cells"},
-      {"seeds", &options.seeds, "Use the seeds 1 to N for every table and method", Rule::between(1, 100000)},
+      {"seeds", &options.seeds,
+       "Use the seeds 1 to N, or a range such as 101-120, for every table and method"},
       {"jobs", &options.jobs, "Cells run at once; auto: one a core, or one a rank under MPI",
        Rule::between(1, 1000)},
       {"dry_run", &options.dry_run, "List the cells and which of them are kept; run and write nothing"},

@@ -4,6 +4,7 @@
 #include <set>
 
 #include "common/files/atomic_file.hpp"
+#include "common/observation.hpp"
 #include "pipelines/fingerprint.hpp"
 #include "pipelines/tables.hpp"
 #include "pipelines/text_formats.hpp"
@@ -16,8 +17,6 @@ namespace fs = std::filesystem;
 
 // Each value stands beside the name of its column.
 using Record = std::vector<std::pair<std::string, std::string>>;
-
-std::string number(double value) { return std::isnan(value) ? "" : fmt::format("{:.6g}", value); }
 
 Record conditions(const Study& study, const Row& row) {
   return {{"medium", row.medium},
@@ -39,6 +38,20 @@ void add(figures::TextTable& table, Record record, const Record& more) {
   }
 }
 
+// Later columns go last, so that programs that count columns keep working.
+template <class Figure>
+Record with_further_columns(Record record, const Row& row, double sensors, const Figure& figure) {
+  record.insert(record.end(), {{"layout", row.layout},
+                               {"sensors", number(sensors)},
+                               {"frequency", number(row.frequency.value_or(NAN))},
+                               {"mae", figure(&Measures::mae)},
+                               {"ssim", figure(&Measures::ssim)},
+                               {"rmse_inner", figure(&Measures::inner_rmse)},
+                               {"rmse_off_edges", figure(&Measures::rmse_off_edges)},
+                               {"crps", figure(&Measures::crps)}});
+  return record;
+}
+
 Record summary(const Results& results, const Row& row, const std::string& method, const std::string& name) {
   const Outcome& outcome = results.of(row, method);
   const Statistics rmse = outcome.over_seeds(name);
@@ -49,60 +62,73 @@ Record summary(const Results& results, const Row& row, const std::string& method
   seconds.reserve(outcome.runs.size());
   for (const Run& run : outcome.runs) seconds.push_back(run.cpu_seconds);
   const Verdict verdict = judge_target(results, row, method, name);
-  return {{"rank", row.rank},
-          {"method", method},
-          {"coefficient", name},
-          {"seeds", std::to_string(outcome.runs.size())},
-          {"failed", std::to_string(outcome.failed)},
-          {"rmse_mean", number(rmse.mean)},
-          {"rmse_sd", number(rmse.sd)},
-          {"rmse_median", number(rmse.median)},
-          {"rmse_min", number(rmse.low)},
-          {"rmse_max", number(rmse.high)},
-          {"rmse_share_of_sd", centre(&Measures::share_of_sd)},
-          {"rmse_interior", centre(&Measures::interior_rmse)},
-          {"published", number(published_value(row, method, name))},
-          {"target", verdict == Verdict::yes  ? "met"
-                     : verdict == Verdict::no ? "missed"
-                                              : ""},
-          {"within_2_sigma", centre(&Measures::within_2_sigma)},
-          {"median_sigma_over_rmse", centre(&Measures::sigma_over_rmse)},
-          {"scored", centre(&Measures::scored)},
-          {"not_given", centre(&Measures::not_given)},
-          {"stencil", stencil_text(outcome)},
-          {"cpu_seconds", number(statistics_of(seconds).mean)},
-          {"flaws", row.flaws},
-          {"speed_error", centre(&Measures::speed_error)},
-          {"defect_error", centre(&Measures::defect_error)},
-          {"false_alarms", centre(&Measures::false_alarms)},
-          {"relative_rmse", centre(&Measures::relative_rmse)}};
+  const Estimate ratio = results.over_best(row, method, name);
+  Record record{{"rank", row.rank},
+                {"method", method},
+                {"coefficient", name},
+                {"seeds", std::to_string(outcome.runs.size())},
+                {"failed", std::to_string(outcome.failed)},
+                {"rmse_mean", number(rmse.mean)},
+                {"rmse_sd", number(rmse.sd)},
+                {"rmse_median", number(rmse.median)},
+                {"rmse_min", number(rmse.low)},
+                {"rmse_max", number(rmse.high)},
+                {"rmse_share_of_sd", centre(&Measures::share_of_sd)},
+                {"rmse_interior", centre(&Measures::interior_rmse)},
+                {"published", number(published_value(row, method, name))},
+                {"target", verdict == Verdict::yes  ? "met"
+                           : verdict == Verdict::no ? "missed"
+                                                    : ""},
+                {"within_2_sigma", centre(&Measures::within_2_sigma)},
+                {"median_sigma_over_rmse", centre(&Measures::sigma_over_rmse)},
+                {"scored", centre(&Measures::scored)},
+                {"not_given", centre(&Measures::not_given)},
+                {"stencil", stencil_text(outcome)},
+                {"cpu_seconds", number(statistics_of(seconds).mean)},
+                {"flaws", row.flaws},
+                {"speed_error", centre(&Measures::speed_error)},
+                {"defect_error", centre(&Measures::defect_error)},
+                {"false_alarms", centre(&Measures::false_alarms)},
+                {"relative_rmse", centre(&Measures::relative_rmse)}};
+  record = with_further_columns(std::move(record), row, results.sensors_of(row).first, centre);
+  record.insert(
+      record.end(),
+      {{"explained", std::to_string(std::ranges::count(outcome.runs, Status::explained, &Run::status))},
+       {"over_best", number(ratio.value)},
+       {"over_best_low", number(ratio.low)},
+       {"over_best_high", number(ratio.high)}});
+  return record;
 }
 
-Record details(const Run& run, const std::string& name) {
+Record details(const Results& results, const Run& run, const std::string& name) {
   const Cell& cell = run.cell;
   const Measures& measures = run.maps.at(name);
-  return {{"table", cell.table->name},
-          {"rank", cell.call.rank},
-          {"method", cell.call.method->name},
-          {"seed", std::to_string(cell.call.seed)},
-          {"coefficient", name},
-          {"rmse", number(measures.rmse)},
-          {"rmse_share_of_sd", number(measures.share_of_sd)},
-          {"rmse_interior", number(measures.interior_rmse)},
-          {"within_2_sigma", number(measures.within_2_sigma)},
-          {"median_sigma_over_rmse", number(measures.sigma_over_rmse)},
-          {"scored", number(measures.scored)},
-          {"not_given", number(measures.not_given)},
-          {"stencil", run.stencil},
-          {"warnings", fmt::format("{}", fmt::join(run.warnings, " | "))},
-          {"file", (fs::path("cells") / cell.call.method->name / cell.file.filename()).string()},
-          {"seconds", number(run.seconds)},
-          {"cpu_seconds", number(run.cpu_seconds)},
-          {"flaws", cell.row->flaws},
-          {"speed_error", number(measures.speed_error)},
-          {"defect_error", number(measures.defect_error)},
-          {"false_alarms", number(measures.false_alarms)},
-          {"relative_rmse", number(measures.relative_rmse)}};
+  Record record{{"table", cell.table->name},
+                {"rank", cell.call.rank},
+                {"method", cell.call.method->name},
+                {"seed", std::to_string(cell.call.seed)},
+                {"coefficient", name},
+                {"rmse", number(measures.rmse)},
+                {"rmse_share_of_sd", number(measures.share_of_sd)},
+                {"rmse_interior", number(measures.interior_rmse)},
+                {"within_2_sigma", number(measures.within_2_sigma)},
+                {"median_sigma_over_rmse", number(measures.sigma_over_rmse)},
+                {"scored", number(measures.scored)},
+                {"not_given", number(measures.not_given)},
+                {"stencil", run.stencil},
+                {"warnings", fmt::format("{}", fmt::join(run.warnings, " | "))},
+                {"file", (fs::path("cells") / cell.call.method->name / cell.file.filename()).string()},
+                {"seconds", number(run.seconds)},
+                {"cpu_seconds", number(run.cpu_seconds)},
+                {"flaws", cell.row->flaws},
+                {"speed_error", number(measures.speed_error)},
+                {"defect_error", number(measures.defect_error)},
+                {"false_alarms", number(measures.false_alarms)},
+                {"relative_rmse", number(measures.relative_rmse)}};
+  record = with_further_columns(std::move(record), *cell.row, results.sensors.at(cell.row).at(cell.call.seed),
+                                [&](double Measures::*what) { return number(measures.*what); });
+  record.emplace_back("status", run.status == Status::unknown ? "" : to_text(run.status));
+  return record;
 }
 
 }  // namespace
@@ -146,7 +172,8 @@ std::string cells_csv(const Results& results) {
     for (const Row& row : table.rows) {
       for (const auto& method : row.methods) {
         for (const Run& run : results.of(row, method).runs) {
-          for (const auto& map : run.maps) add(csv, conditions(results.study, row), details(run, map.first));
+          for (const auto& map : run.maps)
+            add(csv, conditions(results.study, row), details(results, run, map.first));
         }
       }
     }
@@ -183,7 +210,10 @@ std::size_t write_datasets(const Study& study, Inputs& inputs, const fs::path& f
              {"truth_frequency", number(dataset.truth_frequency.value_or(NAN))},
              {"nz", number(grid.nz)},
              {"dz", number(grid.is_volume() ? grid.dz : NAN)},
-             {"components", number(dataset.observation.components)}});
+             {"components", number(dataset.observation.components)},
+             {"layout", row.layout},
+             {"sensors", std::to_string(std::ranges::count(measured_traces(dataset.observation), true))},
+             {"frequency", number(row.frequency.value_or(NAN))}});
       }
     }
   }

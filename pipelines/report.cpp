@@ -40,28 +40,60 @@ void add_overview(Page& page, const Results& results) {
   }
   if (results.cells == 0) return;
   const auto targets = target_overview(results);
-  page.paragraph(
-      fmt::format("Each RMSE is taken over the locations without given coefficients, and shown as the {}. "
-                  "Every method gets the same observation for a seed, and one core.{}",
-                  study.statistic == "median" ? "median over seeds, with their range"
-                                              : "mean ± standard deviation over seeds",
-                  targets.rows.empty() ? "" : " ✓ meets its target, and ✗ misses it."));
+  const auto boards = std::ranges::count(study.tables, Shown::leaderboard, &Table::shown);
+  if (boards > 0) page.paragraph(leaderboard_legend);
+  if (boards < std::ssize(study.tables))
+    page.paragraph(
+        fmt::format("Each RMSE is taken over the locations without given coefficients, and shown as the {}. "
+                    "Every method gets the same observation for a seed, and one core.{}",
+                    study.statistic == "median" ? "median over seeds, with their range"
+                                                : "mean ± standard deviation over seeds",
+                    targets.rows.empty() ? "" : " ✓ meets its target, and ✗ misses it."));
   if (!targets.rows.empty()) page.table(targets);
   if (!study.claims.empty()) page.table(claim_overview(results));
+}
+
+// With their titles. A table of leaderboards has one for each row.
+std::vector<std::pair<std::string, figures::TextTable>> main_tables(const Results& results,
+                                                                    const Table& table) {
+  if (table.shown != Shown::leaderboard)
+    return {{"", (table.shown == Shown::speed     ? speed_table
+                  : table.shown == Shown::percent ? percent_table
+                                                  : rmse_table)(results, table)}};
+  std::vector<std::pair<std::string, figures::TextTable>> boards;
+  for (const Row& row : table.rows) {
+    const std::optional<suite::Split>& split = results.study.media.at(row.medium).split;
+    const std::string label =
+        split ? split->name() + ": " + split->description() : label_of(row, varying_axes(table));
+    boards.emplace_back(fmt::format("{}{}{:.0f} sensors on average.", label, label.empty() ? "" : ". ",
+                                    results.sensors_of(row).first),
+                        leaderboard_of(results, row));
+  }
+  return boards;
 }
 
 template <class Page>
 void add_table(Page& page, const Results& results, const Table& table) {
   page.section(table.title);
   if (!table.description.empty()) page.paragraph(table.description);
-  page.paragraph(common_conditions(results.study, table));
+  const auto is_of_suite = [&](const Row& row) {
+    return results.study.media.at(row.medium).split.has_value();
+  };
+  if (std::ranges::none_of(table.rows, is_of_suite)) page.paragraph(common_conditions(results.study, table));
   if (methods_of(table).empty()) return;
   if (table.shown == Shown::speed) page.paragraph("Each method's column is the RMS error of the speed.");
   if (table.shown == Shown::percent)
     page.paragraph("Each method's column is the RMS of its error as a share of the true value.");
-  page.table((table.shown == Shown::speed     ? speed_table
-              : table.shown == Shown::percent ? percent_table
-                                              : rmse_table)(results, table));
+  for (const auto& [title, text] : main_tables(results, table)) {
+    if (!title.empty()) page.paragraph(title);
+    page.table(text);
+  }
+  if (table.shown == Shown::leaderboard) return;
+  if (const figures::TextTable paired = paired_table(results, table); !paired.rows.empty()) {
+    page.paragraph(
+        "The ratios are paired seed by seed: their geometric mean, with its 95% confidence interval.");
+    page.table(paired);
+  }
   if (const figures::TextTable inclusions = inclusion_table(results, table); !inclusions.rows.empty()) {
     page.paragraph("The median of the storage modulus within each inclusion, in kPa, and its error.");
     page.table(inclusions);
@@ -75,7 +107,9 @@ void add_claims_and_failures(Page& page, const Results& results) {
     page.section("Claims");
     page.paragraph(
         "A claim holds for a method if every ratio is within its bounds, for each coefficient and each "
-        "pair of rows that differ in nothing else. A range covers several pairs.");
+        "pair of rows that differ in nothing else. With several seeds a ratio is paired, and its whole 95% "
+        "confidence "
+        "interval, in brackets, has to be within them. If that spans a bound, the claim is not settled.");
   }
   for (const Claim& claim : results.study.claims) {
     page.subsection(claim.text);
@@ -105,11 +139,12 @@ void add_figures(figures::Page& page, const Results& results, const Table& table
   const auto show = [&](const std::vector<NamedFigure>& named, const std::string& folded_under) {
     if (named.empty()) return;
     if (!folded_under.empty()) page.begin_details(folded_under);
-    for (const auto& [name, caption, figure] : named) {
+    for (const auto& [name, caption, figure, coefficient] : named) {
       const auto png = render(figure, Format::png);
       page.figure(png, caption);
       write_text(folder / fmt::format("{}-{}.png", table.name, name), png.bytes);
-      write_figure(folder / fmt::format("{}-{}.pdf", table.name, name), figure);
+      write_figure(folder / fmt::format("{}-{}.pdf", table.name, name),
+                   fitted(figure, results.study.figures.width));
     }
     if (!folded_under.empty()) page.end_details();
   };
@@ -129,7 +164,11 @@ void add_figures(figures::Page& page, const Results& results, const Table& table
 void write_table_files(const Results& results, const fs::path& folder) {
   fs::create_directories(folder);
   for (const Table& table : results.study.tables) {
-    if (!methods_of(table).empty()) write_text(folder / (table.name + ".csv"), table_csv(results, table));
+    if (methods_of(table).empty()) continue;
+    write_text(folder / (table.name + ".csv"), table_csv(results, table));
+    std::vector<std::string> tabulars;
+    for (const auto& [title, text] : main_tables(results, table)) tabulars.push_back(to_latex(text));
+    write_text(folder / (table.name + ".tex"), fmt::to_string(fmt::join(tabulars, "\n")));
     if (const std::string csv = inclusions_csv(results, table); !csv.empty())
       write_text(folder / (table.name + ".inclusions.csv"), csv);
   }
@@ -142,6 +181,8 @@ std::vector<NamedFigure> headline_figures(const Results& results, const Table& t
   if (row == table.rows.end()) return {};
   auto named = row_figures(results, table, *row, inputs);
   named.resize(std::min(named.size(), coefficients_of(*row).size()));
+  if (table.shown == Shown::leaderboard)
+    std::erase_if(named, [](const NamedFigure& own) { return own.coefficient != "c2"; });
   return named;
 }
 
@@ -184,7 +225,7 @@ void export_results(const Results& results, Inputs& inputs, const fs::path& fold
   std::size_t bytes = 0;
   for (const Table& table : results.study.tables) {
     add_table(page, results, table);
-    for (const auto& [name, caption, figure] : headline_figures(results, table, inputs)) {
+    for (const auto& [name, caption, figure, coefficient] : headline_figures(results, table, inputs)) {
       const std::string png = render(figure, Format::png).bytes,
                         file = fmt::format("{}-{}.png", table.name, name);
       if (bytes + png.size() > export_figure_bytes) continue;

@@ -4,28 +4,9 @@
 #include <cmath>
 
 #include "pipelines/cells.hpp"
+#include "pipelines/leaderboard.hpp"
 
 namespace sdpinn::pipeline {
-
-// Of one map. All but the counts are over the scored locations, and NaN where they do not apply.
-struct Measures {
-  double rmse = NAN;
-  double relative_rmse = NAN;  // the RMS of the error over the truth
-  double truth_sd = NAN;       // of the whole true map, unless that is constant
-  double share_of_sd = NAN;    // RMSE over truth_sd
-  double interior_rmse = NAN;  // without the rim, where some methods give no value
-  double within_2_sigma = NAN;
-  double sigma_over_rmse = NAN;  // the median sigma
-  double scored = 0, not_given = 0;
-  double interior_missing = NAN;  // locations off the rim that have neither a given value nor an estimate
-  // Of c2 alone, as shares of the speed. A defect is where the speed is a tenth from the map's median.
-  double speed_error = NAN;   // its RMS
-  double defect_error = NAN;  // the same over the true defect
-  double false_alarms = NAN;  // the share of the sound locations that the estimate shows as a defect
-  bool rim_left_out = false;  // the rim, and nothing else
-};
-
-Measures measure(const std::string& coefficient, const Recovery& recovery, const Dataset& dataset);
 
 // The medians of a body's storage modulus over the voxels whose centres lie in one inclusion.
 struct InclusionValue {
@@ -39,21 +20,16 @@ struct Run {
   std::string stencil;
   std::vector<std::string> warnings;
   std::vector<InclusionValue> inclusions = {};
+  Status status = Status::unknown;
 };
-
-struct Statistics {
-  double mean = NAN, median = NAN, low = NAN, high = NAN;
-  double sd = NAN;  // of the sample; NaN for one value
-};
-
-// All NaN if any value is: a seed that gave nothing must not improve the figure.
-Statistics statistics_of(std::vector<double> values);
 
 // One method in one row.
 struct Outcome {
   std::vector<Run> runs;  // the finished ones, in the order of the seeds
   std::size_t planned = 0, failed = 0;
+  std::map<std::uint64_t, Attempt> attempts = {};  // for a leaderboard: by seed, with those that failed
 
+  BySeed rmse_by_seed(const std::string& coefficient) const;
   Statistics over_seeds(const std::string& coefficient, double Measures::*what = &Measures::rmse) const;
 };
 
@@ -62,7 +38,14 @@ struct Results {
   std::map<std::pair<const Row*, std::string>, Outcome> outcomes = {};
   std::map<std::filesystem::path, std::string> failures = {};  // by the cell's file: its label and the reason
   std::size_t cells = 0, finished = 0;                         // distinct ones
+  std::map<const Row*, BySeed> sensors = {}, measured_shares = {};
 
+  // How many sensors the row's observations really have, and which share of the traces that is: means over
+  // seeds.
+  std::pair<double, double> sensors_of(const Row& row) const;
+  // By the geometric mean of its RMSE, and not a bound. Empty if none has finished.
+  std::string best_method(const Row& row, const std::string& coefficient) const;
+  Estimate over_best(const Row& row, const std::string& method, const std::string& coefficient) const;
   // Empty where the row does not have the method.
   const Outcome& of(const Row& row, const std::string& method) const;
   // The study's statistic.

@@ -97,9 +97,9 @@ void run_cells(std::vector<Cell> cells, Inputs& inputs, const Sharing& sharing) 
       if (!take(cell, sharing)) continue;
       fs::create_directories(cell.file.parent_path());
       fs::remove(cell.beside(".failed"));
-      const Observation observation = inputs.observed(*cell.row, cell.call.seed).observation;
+      const Dataset dataset = inputs.observed(*cell.row, cell.call.seed);
       tally.start(next - 1);
-      workers.start(next - 1, cell.call.method->timeout, [&] { run_cell(cell, observation); });
+      workers.start(next - 1, cell.call.method->timeout, [&] { run_cell(cell, dataset, inputs); });
       continue;
     }
     const Workers::Ended ended = workers.wait();

@@ -1,4 +1,5 @@
 #include "pipelines/study.hpp"
+#include "common/text.hpp"
 
 #include <fmt/format.h>
 
@@ -29,9 +30,22 @@ std::vector<std::string> Study::methods_named(const std::vector<std::string>& na
   return all;
 }
 
-Seeds first_seeds(int count) {
-  Seeds seeds(count);
-  std::iota(seeds.begin(), seeds.end(), 1);
+Scene MediumSource::scene_of(std::uint64_t seed) const {
+  if (split) return split->recipe(static_cast<int>(seed)).scene;
+  return redraw ? load_seeded_scene(scene_file, seed, data) : *scene;
+}
+
+Seeds seeds_named(const std::string& text) {
+  constexpr double most_seeds = 100'000, highest = 1e15;
+  const std::vector<std::string> ends = split(text, '-');
+  const double first = ends.size() == 2 ? parse_number(trim(ends[0])).value_or(-1) : 1,
+               last = ends.empty() || ends.size() > 2 ? -1 : parse_number(trim(ends.back())).value_or(-1);
+  if (!(first >= 0 && last >= first && last - first < most_seeds && last < highest) ||
+      first != std::floor(first) || last != std::floor(last))
+    throw InputError(fmt::format(
+        "is {}, but must be a number from 1 to 100000, or a range such as \"101-120\"", in_quotes(text)));
+  Seeds seeds(static_cast<std::size_t>(last - first) + 1);
+  std::iota(seeds.begin(), seeds.end(), static_cast<std::uint64_t>(first));
   return seeds;
 }
 
@@ -57,7 +71,10 @@ Settings axes_of(const Row& row) {
           {"measured", percent(row.observe.measured)},
           {"given", row.observe.given},
           {"holes", holes.empty() ? "none" : fmt::format("{}", fmt::join(holes, " "))},
-          {"rank", row.rank.empty() ? "auto" : row.rank}};
+          {"rank", row.rank.empty() ? "auto" : row.rank},
+          {"layout", row.layout.empty() ? "none" : row.layout},
+          {"sensors", row.sensors.empty() ? "none" : row.sensors},
+          {"frequency", row.frequency ? fmt::format("{:g}", *row.frequency) : "none"}};
 }
 
 std::vector<std::string> varying_axes(const Table& table) {
@@ -73,7 +90,7 @@ std::string label_of(const Row& row, const std::vector<std::string>& axes) {
   const Settings values = axes_of(row);
   std::vector<std::string> parts;
   for (const auto& axis : axes) {
-    if ((axis == "holes" || axis == "flaws") && values.at(axis) == "none") continue;
+    if (axis != "given" && axis != "medium" && values.at(axis) == "none") continue;
     parts.push_back(axis == "medium" ? row.medium : axis + " " + values.at(axis));
   }
   return fmt::format("{}", fmt::join(parts, ", "));

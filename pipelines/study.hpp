@@ -10,6 +10,7 @@
 
 #include "sdpinn/files.hpp"
 #include "sdpinn/simulate.hpp"
+#include "simulate/suite.hpp"
 
 namespace sdpinn::pipeline {
 
@@ -17,6 +18,7 @@ using Seeds = std::vector<std::uint64_t>;
 using Values = std::map<std::string, double>;  // by the coefficient's name
 
 // A complete, clean field with its truth: from a scene, from a file, or from a scene on a file's true maps.
+// Or the samples of a split of the suite, whose indices are the seeds.
 struct MediumSource {
   std::filesystem::path scene_file, file;
   std::optional<Scene> scene;
@@ -29,7 +31,11 @@ struct MediumSource {
   std::optional<double> defect_size;  // in wavelengths; 0: a sound medium, on which to count false alarms
   bool stand_in = false;              // --data would have replaced it
   MediumOptions law = {};             // our methods are told it, and its quantity is scored too
+  std::filesystem::path data = {};    // the folder of --data
+  std::optional<suite::Split> split = {};
 
+  // Its ranges and its random media are drawn by this seed, if it is redrawn.
+  Scene scene_of(std::uint64_t seed) const;
   bool is_body() const { return scene && scene->body; }
   bool has_inclusions() const { return is_body() && !scene->body->inclusions.empty(); }
 };
@@ -46,6 +52,8 @@ struct Method {
   bool ranked = false;                     // the rank axis applies to it
   Seeds seeds;                             // empty: the table's
   std::optional<double> published_factor;  // its target is this times the published RMSE
+
+  bool is_bound() const { return use == "bound"; }
 };
 
 struct Row {
@@ -59,12 +67,15 @@ struct Row {
   std::map<std::string, Values> published_for;  // by method, where the source has a figure of its own for it
   Values at_most, at_most_share;                // targets: an RMSE, or a share of the map's deviation
   bool figures = true;
-  std::string quantity = {};  // of its medium's law
-  bool is_body = false;       // its truth has the loss modulus in place of alpha
+  std::string quantity = {};              // of its medium's law
+  bool is_body = false;                   // its truth has the loss modulus in place of alpha
+  std::string layout = {}, sensors = {};  // such as "ring" and "32", or a file's name and nothing
+  std::optional<double> frequency = {};   // to which the scene's first source is tuned
 };
 
-// What a table gives for each method: each map's RMSE, or in percent the error of the speed or of each map.
-enum class Shown { rmse, speed, percent };
+// What a table gives for each method: each map's RMSE, in percent the error of the speed or of each map, or
+// all scores of the speed.
+enum class Shown { rmse, speed, percent, leaderboard };
 
 struct Table {
   std::string name, title, description;
@@ -87,6 +98,12 @@ struct Claim {
   std::vector<RatioTest> tests;
 };
 
+struct FigureOptions {
+  double width = 178;  // of the PDF files, in millimetres
+  std::vector<std::string> panels{"maps", "errors", "sigma"};
+  std::vector<std::string> methods = {};  // whose maps are drawn; empty: all
+};
+
 struct Study {
   std::filesystem::path file;
   std::string title, description;
@@ -97,6 +114,7 @@ struct Study {
   std::vector<Method> methods;
   std::vector<Table> tables;
   std::vector<Claim> claims;
+  FigureOptions figures;
 
   // Null if there is none of that name.
   const Method* method(const std::string& name) const;
@@ -110,13 +128,14 @@ struct Study {
 Study load_study(const std::filesystem::path& file, const std::filesystem::path& data = {},
                  const std::filesystem::path& guests = {});
 
-Seeds first_seeds(int count);
+// "5" is 1 to 5, and "101-120" is those from the first to the last. Throws InputError.
+Seeds seeds_named(const std::string& text);
 const Seeds& seeds_of(const Table& table, const Method& method);
 // Those of any of the row's methods, or the table's if it has none.
 Seeds seeds_of(const Study& study, const Table& table, const Row& row);
 
-inline const std::vector<std::string> axis_names{"medium", "flaws", "noise", "measured",
-                                                 "given",  "holes", "rank"};
+inline const std::vector<std::string> axis_names{"medium", "flaws", "noise",  "measured", "given",
+                                                 "holes",  "rank",  "layout", "sensors",  "frequency"};
 
 // A row's place on each axis, as tables show it.
 Settings axes_of(const Row& row);

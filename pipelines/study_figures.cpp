@@ -83,8 +83,11 @@ std::string short_label(const Row& row, const Names& axes) {
 Series error_series(const Results& results, const Table& table, std::vector<const Row*> rows,
                     const std::string& method, const std::string& coefficient) {
   const auto x_of = [&](const Row* row) {
+    if (table.plot == "sensors") return results.sensors_of(*row).first;
+    if (table.plot == "frequency") return *row->frequency;
     return 100 * (table.plot == "noise" ? row->observe.noise : row->observe.measured);
   };
+  std::erase_if(rows, [&](const Row* row) { return std::isnan(x_of(row)); });
   std::ranges::sort(rows, {}, x_of);
   Series series{
       method, {}, {}, {}, static_cast<int>(results.study.method(method) - results.study.methods.data())};
@@ -107,21 +110,26 @@ Series constant_map_series(const Results& results, const Row& row, const Series&
   return {.label = "map's sd", .x = like.x, .y = Map(like.x.size(), sd), .reference = true};
 }
 
-Figure comparison(const Dataset& dataset, const std::string& name, const std::vector<Recovery>& recoveries) {
-  std::vector<Panel> maps, sigmas{{}};
+// A bound has only its sigma to show.
+Figure comparison(const Study& study, const Dataset& dataset, const std::string& name,
+                  const std::vector<Recovery>& recoveries) {
+  std::vector<Panel> maps, sigmas{{}}, bounds;
   for (const Recovery& recovery : recoveries) {
     if (!recovery.maps.contains(name)) continue;
-    maps.push_back({recovery.method, recovery.maps.at(name)});
-    sigmas.push_back({recovery.method, recovery.sigma.contains(name) ? recovery.sigma.at(name) : Map{}});
+    const Panel sigma{recovery.method, recovery.sigma.contains(name) ? recovery.sigma.at(name) : Map{}};
+    const bool is_bound = study.method(recovery.method)->is_bound();
+    (is_bound ? bounds : sigmas).push_back(sigma);
+    if (!is_bound) maps.push_back({recovery.method, recovery.maps.at(name)});
   }
-  if (maps.empty() || !dataset.truth.contains(name)) return {};
-  Figure figure{{{value_maps(dataset, name, maps)}}};
+  if ((maps.empty() && bounds.empty()) || !dataset.truth.contains(name)) return {};
+  if (!bounds.empty()) sigmas.front() = bounds.front();
+  const auto shows = [&](const char* panel) { return std::ranges::count(study.figures.panels, panel) > 0; };
+  Figure figure;
+  if (shows("maps")) figure.rows.push_back({value_maps(dataset, name, maps)});
   maps.insert(maps.begin(), Panel{});
-  figure.rows.push_back({error_maps(dataset, name, maps)});
+  if (shows("errors") && maps.size() > 1) figure.rows.push_back({error_maps(dataset, name, maps)});
   while (!sigmas.empty() && sigmas.back().values.empty()) sigmas.pop_back();
-  if (!sigmas.empty()) {
-    figure.rows.push_back({maps_on(dataset.observation, "σ of " + symbol(name), Palette::magnitude, sigmas)});
-  }
+  if (shows("sigma") && !sigmas.empty()) figure.rows.push_back({sigma_maps(dataset, name, sigmas)});
   return figure;
 }
 
@@ -221,8 +229,9 @@ std::vector<NamedFigure> error_plots(const Results& results, const Table& table)
     if (!groups.contains(label_of(row, others))) titles.push_back(label_of(row, others));
     groups[label_of(row, others)].push_back(&row);
   }
-  const std::string x_label =
-      table.plot == "noise" ? "noise, % of the field's standard deviation" : "locations measured, %";
+  const std::string x_label = table.plot == "noise"      ? "noise, % of the field's standard deviation"
+                              : table.plot == "measured" ? "locations measured, %"
+                                                         : table.plot;
   std::map<std::string, std::vector<Block>> plots;
   for (const auto& title : titles) {
     for (const auto& name : coefficients_of(*groups[title][0])) {
@@ -296,6 +305,7 @@ std::vector<NamedFigure> method_figures(const Results& results, const Table& tab
                                         Inputs& inputs) {
   const Names axes =
       without(varying_axes(table), {"medium", results.study.method(method)->ranked ? "" : "rank"});
+  const bool is_bound = results.study.method(method)->is_bound();
   std::vector<NamedFigure> named;
   for (const auto& rows : drawn_rows(table)) {
     std::map<std::string, std::vector<Panel>> panels;
@@ -303,13 +313,15 @@ std::vector<NamedFigure> method_figures(const Results& results, const Table& tab
     for (const Row* row : rows) {
       const auto recovery = shown_result(results, table, *row, method);
       if (!recovery || !labels.insert(label_of(*row, axes)).second) continue;
-      for (const auto& [name, map] : recovery->maps) panels[name].push_back({short_label(*row, axes), map});
+      for (const auto& [name, map] : is_bound ? recovery->sigma : recovery->maps)
+        panels[name].push_back({short_label(*row, axes), map});
     }
     if (labels.size() < 2) continue;
     const std::uint64_t seed = shown_seed(results, table, *rows[0]);
     const Dataset dataset = inputs.observed(*rows[0], seed);
     Figure figure;
-    for (const auto& [name, maps] : panels) add_wrapped(figure, value_maps(dataset, name, maps));
+    for (const auto& [name, maps] : panels)
+      add_wrapped(figure, (is_bound ? sigma_maps : value_maps)(dataset, name, maps));
     named.push_back(
         {rows[0]->medium + "-" + method,
          fmt::format("The maps of {} on {}, by {}.", method, rows[0]->medium, fmt::join(axes, " | ")),
@@ -331,7 +343,8 @@ std::vector<NamedFigure> row_figures(const Results& results, const Table& table,
   std::vector<Block> losses;
   for (const auto& method : row.methods) {
     auto recovery = shown_result(results, table, row, method);
-    if (!recovery) continue;
+    const Names& chosen = results.study.figures.methods;
+    if (!recovery || (!chosen.empty() && std::ranges::count(chosen, method) == 0)) continue;
     recovery->method = method;
     if (!recovery->u.empty()) {
       const std::string when = fmt::format(", t = {:.4g}", recovery->first_frame * observation.grid.dt);
@@ -342,15 +355,18 @@ std::vector<NamedFigure> row_figures(const Results& results, const Table& table,
     recoveries.push_back(*std::move(recovery));
   }
   const std::string prefix = fmt::format("row{}-", &row - table.rows.data() + 1);
-  const std::string where = label_of(row, without(axis_names, {row.rank.empty() ? "rank" : ""}));
+  const std::string where = results.study.media.at(row.medium).split
+                                ? row.medium
+                                : label_of(row, without(axis_names, {row.rank.empty() ? "rank" : ""}));
   std::vector<NamedFigure> named;
   for (const auto& name : coefficients_of(row)) {
-    Figure figure = comparison(dataset, name, recoveries);
+    Figure figure = comparison(results.study, dataset, name, recoveries);
     if (figure.rows.empty()) continue;
-    const char* parts = figure.rows.size() > 2 ? "maps, errors and uncertainty" : "maps and errors";
     named.push_back({prefix + file_word(name),
-                     fmt::format("{}: {}. {}, seed {}.", symbol(name), parts, "Medium " + where, seed),
-                     cut_through_inclusion(std::move(figure), results.study.media.at(row.medium), seed)});
+                     fmt::format("The maps of {}; an error's title has its RMSE. Medium {}, seed {}.",
+                                 symbol(name), where, seed),
+                     cut_through_inclusion(std::move(figure), results.study.media.at(row.medium), seed),
+                     name});
   }
   if (field_maps.panels.size() > 1) {
     named.push_back(

@@ -10,6 +10,7 @@ struct NamedFigure {
   std::string name;  // of its files, after the table's
   std::string caption;
   figures::Figure figure;
+  std::string coefficient = {};  // whose maps it compares, if any
 };
 
 // RMSE against the table's `plot` axis, a figure for each coefficient.

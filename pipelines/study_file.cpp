@@ -11,6 +11,7 @@
 #include "pipelines/study_parts.hpp"
 #include "recover/options.hpp"
 #include "simulate/options.hpp"
+#include "simulate/sensor_layouts.hpp"
 
 namespace sdpinn::pipeline {
 namespace {
@@ -42,7 +43,12 @@ Names texts(const TomlTable& toml, const std::string& key) {
 Seeds read_seeds(const TomlTable& toml, const Seeds& fallback) {
   if (!toml.has("seeds")) return fallback;
   if (toml.kind("seeds") != TomlTable::Kind::array) {
-    return first_seeds(toml.get<int>("seeds", Rule::between(1, 100000)));
+    const std::string text = texts(toml, "seeds")[0];
+    try {
+      return seeds_named(text);
+    } catch (const InputError& error) {
+      toml.fail("seeds", error.what());
+    }
   }
   texts(toml, "seeds");
   return toml.list<std::uint64_t>("seeds");
@@ -131,6 +137,21 @@ void require_method(Study& study, const TomlTable& toml, const std::string& key,
   study.methods.push_back(read_method(TomlTable::parse("", study.file), name));
 }
 
+// A number, or what --sensors takes.
+void set_sensors(Row& row, const TomlTable& toml, const std::string& text) {
+  if (parse_number(text)) {
+    row.sensors = text;
+    if (row.layout.empty()) row.layout = "random";
+    row.observe.sensors = row.layout + ":" + text;
+    return;
+  }
+  if (!row.layout.empty()) toml.fail("sensors", "must be numbers, since there is a 'layout'");
+  const std::size_t colon = names_a_layout(text) ? text.find(':') : std::string::npos;
+  row.layout = text.substr(0, colon);
+  row.sensors = colon == std::string::npos ? "" : text.substr(colon + 1);
+  row.observe.sensors = names_a_layout(text) ? text : (toml.file().parent_path() / text).string();
+}
+
 void set_axis(Row& row, const Study& study, const TomlTable& toml, const std::string& key,
               const std::string& text) {
   if (key == "media") {
@@ -144,6 +165,14 @@ void set_axis(Row& row, const Study& study, const TomlTable& toml, const std::st
     row.observe.flaws = study.flaws.at(text).flaws;
   } else if (key == "rank") {
     row.rank = text == "auto" ? "" : text;
+  } else if (key == "layout") {
+    toml.list<std::string>(key, Rule::one_of(layout_names));
+    row.layout = text;
+  } else if (key == "sensors") {
+    set_sensors(row, toml, text);
+  } else if (key == "frequency") {
+    toml.list<double>(key, Rule::positive());
+    row.frequency = std::stod(text);
   } else if (key == "given") {
     row.observe.given = text;
   } else {
@@ -173,9 +202,9 @@ Values read_coefficients(const TomlTable& toml, const Row& row) {
   return read_values(toml);
 }
 
-const Names row_keys{"media",   "noise",         "measured", "given",     "holes",
-                     "rank",    "equation",      "methods",  "published", "published_for",
-                     "at_most", "at_most_share", "figures",  "flaws"};
+const Names row_keys{"media",    "noise",   "measured",  "given",         "holes",    "rank",
+                     "equation", "methods", "published", "published_for", "at_most",  "at_most_share",
+                     "figures",  "flaws",   "layout",    "sensors",       "frequency"};
 
 // The product of the axes. Each key comes from the row's entry, or else from its table.
 std::vector<Row> read_rows(Study& study, const TomlTable& table, const TomlTable& entry,
@@ -196,7 +225,8 @@ std::vector<Row> read_rows(Study& study, const TomlTable& table, const TomlTable
   }
   if (!source("media").has("media")) table.fail("media", "is missing");
   std::vector<Row> rows{first};
-  for (const char* axis : {"media", "flaws", "measured", "noise", "given", "rank"}) {
+  for (const char* axis :
+       {"media", "flaws", "frequency", "layout", "sensors", "measured", "noise", "given", "rank"}) {
     if (!source(axis).has(axis)) continue;
     std::vector<Row> product;
     for (const Row& row : rows) {
@@ -213,6 +243,12 @@ std::vector<Row> read_rows(Study& study, const TomlTable& table, const TomlTable
     if (const auto stated = laws::load_medium(medium.law, load_equation(medium.equation)))
       row.quantity = stated->quantity;
     row.is_body = medium.is_body();
+    if (row.observe.sensors.empty() && !row.layout.empty())
+      source("layout").fail("layout", "needs 'sensors', their number");
+    if (row.frequency && (!medium.scene || medium.split))
+      source("frequency")
+          .fail("frequency",
+                fmt::format("retunes a scene's sources, and the medium '{}' is no scene", row.medium));
     row.published = read_coefficients(source("published").table("published"), row);
     row.at_most = read_coefficients(source("at_most").table("at_most"), row);
     row.at_most_share = read_coefficients(source("at_most_share").table("at_most_share"), row);
@@ -235,10 +271,12 @@ Table read_table(Study& study, const TomlTable& toml, const Seeds& seeds, const 
   if (study.table(table.name) != nullptr) toml.fail("name", "is that of an earlier table");
   table.title = toml.get_or("title", table.name);
   table.description = toml.get_or<std::string>("description", "");
-  table.plot = toml.get_or<std::string>("plot", "",
-                                        Rule::one_of({"noise", "measured", "defect_size", "inclusion_size"}));
-  const auto shown = toml.get_or<std::string>("show", "rmse", Rule::one_of({"rmse", "speed", "percent"}));
-  if (shown != "rmse") table.shown = shown == "speed" ? Shown::speed : Shown::percent;
+  table.plot = toml.get_or<std::string>(
+      "plot", "",
+      Rule::one_of({"noise", "measured", "defect_size", "inclusion_size", "sensors", "frequency"}));
+  const Names shown{"rmse", "speed", "percent", "leaderboard"};  // in the enumeration's order
+  table.shown = static_cast<Shown>(
+      std::ranges::find(shown, toml.get_or("show", shown[0], Rule::one_of(shown))) - shown.begin());
   table.seeds = read_seeds(toml, seeds);
   table.same_seeds = toml.get_or("same_seeds", false);
   for (const TomlTable& entry : toml.tables("row")) {
@@ -249,6 +287,8 @@ Table read_table(Study& study, const TomlTable& toml, const Seeds& seeds, const 
   for (const Row& row : table.rows) {
     if (table.plot == "defect_size" && !study.media.at(row.medium).defect_size)
       toml.fail("plot", fmt::format("needs a 'defect_size' for the medium '{}'", row.medium));
+    if ((table.plot == "sensors" && row.sensors.empty()) || (table.plot == "frequency" && !row.frequency))
+      toml.fail("plot", fmt::format("needs a number '{}' in every row", table.plot));
     if (table.plot == "inclusion_size" && !study.media.at(row.medium).has_inclusions())
       toml.fail("plot", fmt::format("needs bodies with inclusions, and the medium '{}' is none", row.medium));
   }
@@ -263,6 +303,7 @@ Settings read_place(const Study& study, const TomlTable& toml) {
     if (key != "method") set_axis(row, study, toml, key, texts(toml, key)[0]);
     const std::string axis = key == "media" ? "medium" : key;
     place[axis] = key == "method" ? toml.get<std::string>(key) : axes_of(row).at(axis);
+    if (key == "sensors" && toml.kind(key) == TomlTable::Kind::text) place["layout"] = row.layout;
   }
   return place;
 }
@@ -283,8 +324,10 @@ Claim read_claim(const Study& study, const TomlTable& toml) {
   for (const auto& method : claim.methods) check_in_table(toml, "methods", method);
   for (const TomlTable& entry : toml.tables("test")) {
     entry.allow_only({"of", "over", "at_least", "at_most"});
-    entry.table("of").allow_only({"media", "flaws", "noise", "measured", "given", "rank"});
-    entry.table("over").allow_only({"media", "flaws", "noise", "measured", "given", "rank", "method"});
+    entry.table("of").allow_only(
+        {"media", "flaws", "noise", "measured", "given", "rank", "layout", "sensors", "frequency"});
+    entry.table("over").allow_only(
+        {"media", "flaws", "noise", "measured", "given", "rank", "layout", "sensors", "frequency", "method"});
     const RatioTest test{read_place(study, entry.table("of")), read_place(study, entry.table("over")),
                          entry.find<double>("at_least", Rule::positive()),
                          entry.find<double>("at_most", Rule::positive())};
@@ -298,21 +341,20 @@ Claim read_claim(const Study& study, const TomlTable& toml) {
   return claim;
 }
 
-ObserveOptions read_flaws(const TomlTable& toml) {
-  ObserveOptions options;
-  OptionTable table = describe(options);
-  constexpr std::string_view prefix = "flaws.";
-  std::erase_if(table, [&](const Option& option) { return !option.key.starts_with(prefix); });
-  for (Option& option : table) option.key.erase(0, prefix.size());
-  Names keys;
-  for (const Option& option : table) keys.push_back(option.key);
-  toml.allow_only(keys);
-  for (const Option& option : table) {
-    if (int* const* count = std::get_if<int*>(&option.target)) {
-      **count = toml.get_or(option.key, 0, option.rule);
-    } else {
-      *std::get<double*>(option.target) = toml.get_or(option.key, 0.0, option.rule);
-    }
+FigureOptions read_figures(const Study& study, const TomlTable& toml) {
+  constexpr double column_width = 86;  // in millimetres, as most journals have it
+  toml.allow_only({"width", "panels", "methods"});
+  FigureOptions options;
+  if (toml.kind("width") != TomlTable::Kind::text) {
+    options.width = toml.get_or("width", options.width, Rule::between(60, 1000));
+  } else if (toml.get<std::string>("width", Rule::one_of({"column", "page"})) == "column") {
+    options.width = column_width;
+  }
+  if (toml.has("panels")) options.panels = toml.list<std::string>("panels", Rule::one_of(options.panels));
+  options.methods = study.methods_named(toml.list<std::string>("methods"));
+  for (const auto& name : options.methods) {
+    if (study.method(name) == nullptr)
+      toml.fail("methods", fmt::format("names '{}', which is no method of this study", name));
   }
   return options;
 }
@@ -337,7 +379,7 @@ Study load_study(const std::filesystem::path& file, const std::filesystem::path&
                  const std::filesystem::path& guests) {
   const TomlTable toml = TomlTable::load(file);
   toml.allow_only({"title", "description", "seeds", "statistic", "write_datasets", "media", "flaws",
-                   "methods", "table", "claim"});
+                   "methods", "table", "claim", "figures"});
   Study study;
   study.file = file;
   study.title = toml.get_or("title", file.stem().string());
@@ -357,7 +399,7 @@ Study load_study(const std::filesystem::path& file, const std::filesystem::path&
   for (const auto& name : toml.table("flaws").keys()) {
     check_name(toml.table("flaws"), name, name);
     if (name == "none") toml.table("flaws").fail(name, "stands for no flaws; give these another name");
-    study.flaws[name] = read_flaws(toml.table("flaws").table(name));
+    study.flaws[name].flaws = read_flaws(toml.table("flaws").table(name));
   }
   const Seeds seeds = read_seeds(toml, {1});
   for (const TomlTable& table : toml.tables("table")) {
@@ -365,6 +407,7 @@ Study load_study(const std::filesystem::path& file, const std::filesystem::path&
   }
   if (study.tables.empty()) throw InputError(file.string() + ": a study needs at least one [[table]]");
   if (!guests.empty()) add_guests(study, TomlTable::load(guests));
+  study.figures = read_figures(study, toml.table("figures"));
   for (const TomlTable& claim : toml.tables("claim")) study.claims.push_back(read_claim(study, claim));
   return study;
 }

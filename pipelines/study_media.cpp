@@ -70,10 +70,23 @@ MediumOptions read_law(const TomlTable& toml, const MediumSource& medium) {
   return law;
 }
 
+MediumSource read_suite_split(const TomlTable& toml) {
+  toml.allow_only({"task", "split"});
+  MediumSource medium;
+  medium.split.emplace(toml.get<std::string>("task", Rule::one_of(suite::task_names())),
+                       toml.get<std::string>("split", Rule::one_of(suite::split_names)));
+  medium.data_kind = "fine";
+  medium.equation = "wave";
+  medium.redraw = true;
+  return medium;
+}
+
 MediumSource read_source(const TomlTable& toml, const fs::path& data) {
   MediumSource medium;
   medium.equation = "wave";
-  if (!toml.has("scene") && !toml.has("file")) toml.fail("", "needs a 'scene' or a 'file'");
+  medium.data = data;
+  if (!toml.has("scene") && !toml.has("file"))
+    toml.fail("", "needs a 'scene' or a 'file', or a 'task' of the suite");
   if (toml.has("file")) {
     medium.file = find_file(toml, data);
     medium.read = {toml.get_or<std::string>("var", ""),
@@ -137,6 +150,7 @@ std::string read_equation(const TomlTable& toml, const std::string& fallback) {
 }
 
 MediumSource read_medium(const TomlTable& toml, const fs::path& data) {
+  if (toml.has("task")) return read_suite_split(toml);
   std::vector<std::string> keys{"scene",       "file",        "var",  "axes",  "dx",     "dy",
                                 "dt",          "frames",      "kind", "scale", "redraw", "equation",
                                 "anisotropic", "defect_size", "law",  "dz",    "mask",   "frequency"};

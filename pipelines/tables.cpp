@@ -18,6 +18,8 @@ using figures::symbol;
 using figures::TextTable;
 using Names = std::vector<std::string>;
 
+constexpr const char* real_sensors = "real sensors";
+
 template <class Texts>
 std::string joined(const Texts& texts, const char* separator) {
   return fmt::format("{}", fmt::join(texts, separator));
@@ -25,10 +27,6 @@ std::string joined(const Texts& texts, const char* separator) {
 
 std::string mark(Verdict verdict) {
   return verdict == Verdict::yes ? " ✓" : verdict == Verdict::no ? " ✗" : "";
-}
-
-std::string span_text(const std::string& low, const std::string& high) {
-  return low == high ? low : low + "–" + high;
 }
 
 std::string published_text(double value) {
@@ -79,12 +77,21 @@ std::string limit_text(const Row& row, const std::string& name) {
   return joined(limits, ", ");
 }
 
-void drop_empty_columns(TextTable& table) {
-  for (std::size_t column = table.header.size(); column-- > table.key_columns;) {
-    if (std::ranges::any_of(table.rows, [&](const Names& row) { return !row[column].empty(); })) continue;
-    table.header.erase(table.header.begin() + column);
-    for (Names& row : table.rows) row.erase(row.begin() + column);
-  }
+// The table's axes, and the number of sensors where that is not every node.
+Names row_headings(const Results& results, const Table& table) {
+  Names headings = varying_axes(table);
+  const auto has_gaps = [&](const Row& row) { return results.sensors_of(row).second < 1; };
+  if (std::ranges::any_of(table.rows, has_gaps)) headings.emplace_back(real_sensors);
+  return headings;
+}
+
+Names row_labels(const Results& results, const Row& row, const Names& headings) {
+  Settings values = axes_of(row);
+  const auto [count, share] = results.sensors_of(row);
+  values[real_sensors] = std::isnan(count) ? "" : fmt::format("{:.0f} ({:.0f}%)", count, 100 * share);
+  Names labels;
+  for (const std::string& heading : headings) labels.push_back(values.at(heading));
+  return labels;
 }
 
 std::set<std::string> data_kinds(const Study& study, const Table& table) {
@@ -165,7 +172,7 @@ std::string common_conditions(const Study& study, const Table& table) {
 }
 
 TextTable rmse_table(const Results& results, const Table& table) {
-  const Names axes = varying_axes(table), methods = methods_of(table);
+  const Names axes = row_headings(results, table), methods = methods_of(table);
   TextTable text{axes, {}, axes.size() + 1};
   text.header.insert(text.header.end(), {"data", "RMSE of", "published", "target"});
   text.header.insert(text.header.end(), methods.begin(), methods.end());
@@ -173,8 +180,7 @@ TextTable rmse_table(const Results& results, const Table& table) {
   for (const Row& row : table.rows) {
     const Names coefficients = coefficients_of(row);
     for (const auto& name : coefficients) {
-      Names& line = text.rows.emplace_back();
-      for (const auto& axis : axes) line.push_back(axes_of(row).at(axis));
+      Names& line = text.rows.emplace_back(row_labels(results, row, axes));
       line.insert(line.end(),
                   {results.study.media.at(row.medium).data_kind, symbol(name),
                    published_text(published_value(row, published_method, name)), limit_text(row, name)});
@@ -184,12 +190,12 @@ TextTable rmse_table(const Results& results, const Table& table) {
       }
     }
   }
-  drop_empty_columns(text);
+  text.drop_empty_columns();
   return text;
 }
 
 TextTable speed_table(const Results& results, const Table& table) {
-  const Names axes = varying_axes(table), methods = methods_of(table);
+  const Names axes = row_headings(results, table), methods = methods_of(table);
   TextTable text{axes, {}, std::max<std::size_t>(axes.size(), 1)};
   text.header.emplace_back("data");
   text.header.insert(text.header.end(), methods.begin(), methods.end());
@@ -201,8 +207,7 @@ TextTable speed_table(const Results& results, const Table& table) {
     const auto share_of = [&](const std::string& method, double Measures::*what) {
       return 100 * results.centre(results.of(row, method).over_seeds("c2", what));
     };
-    Names& line = text.rows.emplace_back();
-    for (const auto& axis : axes) line.push_back(axes_of(row).at(axis));
+    Names& line = text.rows.emplace_back(row_labels(results, row, axes));
     line.push_back(medium.data_kind);
     for (const auto& method : methods) {
       const Outcome& outcome = results.of(row, method);
@@ -219,12 +224,12 @@ TextTable speed_table(const Results& results, const Table& table) {
       }
     }
   }
-  drop_empty_columns(text);
+  text.drop_empty_columns();
   return text;
 }
 
 TextTable percent_table(const Results& results, const Table& table) {
-  const Names axes = varying_axes(table), methods = methods_of(table);
+  const Names axes = row_headings(results, table), methods = methods_of(table);
   TextTable text{axes, {}, axes.size() + 1};
   text.header.emplace_back("error of");
   text.header.insert(text.header.end(), methods.begin(), methods.end());
@@ -235,8 +240,7 @@ TextTable percent_table(const Results& results, const Table& table) {
         const double share = results.centre(results.of(row, method).over_seeds(name, what));
         return std::isnan(share) ? "" : rounded(100 * share) + "%";
       };
-      Names& line = text.rows.emplace_back();
-      for (const auto& axis : axes) line.push_back(axes_of(row).at(axis));
+      Names& line = text.rows.emplace_back(row_labels(results, row, axes));
       line.push_back(symbol(name));
       for (const auto& method : methods) {
         const Outcome& outcome = results.of(row, method);
@@ -248,12 +252,40 @@ TextTable percent_table(const Results& results, const Table& table) {
       for (const auto& method : methods) line.push_back(share_of(method, &Measures::within_2_sigma));
     }
   }
-  drop_empty_columns(text);
+  text.drop_empty_columns();
   return text;
 }
 
-TextTable inclusion_table(const Results& results, const Table& table) {
+TextTable paired_table(const Results& results, const Table& table) {
   const Names axes = varying_axes(table), methods = methods_of(table);
+  TextTable text{axes, {}, axes.size() + 1};
+  text.header.emplace_back("RMSE over the best's");
+  text.header.insert(text.header.end(), methods.begin(), methods.end());
+  bool has_intervals = false;
+  for (const Row& row : table.rows) {
+    for (const auto& name : coefficients_of(row)) {
+      Names& line = text.rows.emplace_back(row_labels(results, row, axes));
+      line.push_back(symbol(name));
+      for (const auto& method : methods) {
+        const Estimate ratio = results.over_best(row, method, name);
+        const bool is_best = method == results.best_method(row, name);
+        line.push_back(is_best ? "best" : std::isnan(ratio.value) ? "" : ratio.text());
+        has_intervals |= !is_best && !std::isnan(ratio.low);
+      }
+    }
+  }
+  return has_intervals ? text : TextTable{};
+}
+
+TextTable leaderboard_of(const Results& results, const Row& row) {
+  std::vector<Entrant> entrants;
+  for (const auto& method : row.methods)
+    entrants.push_back({method, results.of(row, method).attempts, results.study.method(method)->is_bound()});
+  return leaderboard(std::move(entrants));
+}
+
+TextTable inclusion_table(const Results& results, const Table& table) {
+  const Names axes = row_headings(results, table), methods = methods_of(table);
   TextTable text{axes, {}, axes.size() + 1};
   text.header.insert(text.header.end(), {"radius, mm", "true, kPa"});
   text.header.insert(text.header.end(), methods.begin(), methods.end());
@@ -272,8 +304,7 @@ TextTable inclusion_table(const Results& results, const Table& table) {
                              : fmt::format("{} ({:+.0f}%)", rounded(value.recovered / 1e3),
                                            100 * (value.recovered / value.truth - 1)));
       }
-      Names& line = text.rows.emplace_back();
-      for (const auto& axis : axes) line.push_back(axes_of(row).at(axis));
+      Names& line = text.rows.emplace_back(row_labels(results, row, axes));
       line.insert(line.end(), {rounded(1e3 * any.radius), rounded(any.truth / 1e3)});
       line.insert(line.end(), values.begin(), values.end());
     }
@@ -312,7 +343,7 @@ TextTable method_table(const Results& results, const Table& table) {
   if (std::ranges::all_of(text.rows, [](const Names& row) { return row[5].empty(); })) {
     text.header.back() = "rows that meet their target";
   }
-  drop_empty_columns(text);
+  text.drop_empty_columns();
   return text;
 }
 
@@ -325,7 +356,7 @@ TextTable target_overview(const Results& results) {
     if (std::any_of(line.begin() + 1, line.end(), [](const auto& met) { return !met.empty(); }))
       text.rows.push_back(line);
   }
-  drop_empty_columns(text);
+  text.drop_empty_columns();
   return text;
 }
 
@@ -338,13 +369,14 @@ TextTable claim_overview(const Results& results) {
     for (const auto& method : judged_methods(results, claim)) {
       const Verdict verdict = judge_claim(results, claim, method);
       line[std::find(text.header.begin() + 1, text.header.end(), method) - text.header.begin()] =
-          (verdict == Verdict::yes  ? "holds"
-           : verdict == Verdict::no ? "does not hold"
-                                    : "not finished") +
+          (verdict == Verdict::yes    ? "holds"
+           : verdict == Verdict::no   ? "does not hold"
+           : verdict == Verdict::open ? "not settled"
+                                      : "not finished") +
           mark(verdict);
     }
   }
-  drop_empty_columns(text);
+  text.drop_empty_columns();
   return text;
 }
 
@@ -362,8 +394,9 @@ TextTable claim_table(const Results& results, const Claim& claim) {
       const TestResult result = run_test(results, claim, test, method);
       Names parts;
       for (const auto& [name, ratios] : result.ratios) {
-        const Statistics ratio = statistics_of(ratios);
-        parts.push_back(symbol(name) + " " + span_text(rounded(ratio.low), rounded(ratio.high)));
+        Names each;
+        for (const Estimate& ratio : ratios) each.push_back(ratio.text());
+        parts.push_back(symbol(name) + " " + joined(each, "; "));
       }
       line.push_back(parts.empty() ? "not finished" : joined(parts, ", ") + mark(result.verdict));
     }

@@ -19,6 +19,12 @@ figures::TextTable speed_table(const Results& results, const Table& table);
 // A line for each row and map: each method's RMS error as a share of the truth, and its coverage.
 figures::TextTable percent_table(const Results& results, const Table& table);
 
+// A line for each row and map: each method's RMSE over the best one's, seed by seed. Empty without several
+// seeds.
+figures::TextTable paired_table(const Results& results, const Table& table);
+
+figures::TextTable leaderboard_of(const Results& results, const Row& row);
+
 // A line for each row and each inclusion of its body, with each method's value. May be empty.
 figures::TextTable inclusion_table(const Results& results, const Table& table);
 

@@ -1,6 +1,7 @@
 #include "pipelines/text_formats.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <cstdlib>
 #include <string_view>
 
@@ -22,7 +23,55 @@ std::string csv_field(std::string text) {
   return fmt::format("\"{}\"", replace_all(text, "\"", "\"\""));
 }
 
+std::string escape_latex(const std::string& text) {
+  static const Settings spellings{{"\\", R"(\textbackslash{})"},
+                                  {"~", R"(\textasciitilde{})"},
+                                  {"^", R"(\textasciicircum{})"},
+                                  {"<", "$<$"},
+                                  {">", "$>$"},
+                                  {"|", "$|$"},
+                                  {"[", "{[}"},
+                                  {"*", "{*}"},
+                                  {"±", R"($\pm$)"},
+                                  {"×", R"($\times$)"},
+                                  {"²", "$^2$"},
+                                  {"α", R"($\alpha$)"},
+                                  {"κ", R"($\kappa$)"},
+                                  {"σ", R"($\sigma$)"},
+                                  {"≤", R"($\le$)"},
+                                  {"≥", R"($\ge$)"},
+                                  {"≈", R"($\approx$)"},
+                                  {"≫", R"($\gg$)"},
+                                  {"–", "--"},
+                                  {"✓", R"($\surd$)"},
+                                  {"✗", R"($\times$)"}};
+  const std::string plain = figures::printable(text);
+  std::string escaped;
+  for (std::string_view rest = plain; !rest.empty();) {
+    const auto found =
+        std::ranges::find_if(spellings, [&](const auto& entry) { return rest.starts_with(entry.first); });
+    if (is_one_of(rest[0], "&%$#_{}")) escaped += '\\';
+    escaped += found == spellings.end() ? rest.substr(0, 1) : found->second;
+    rest.remove_prefix(found == spellings.end() ? 1 : found->first.size());
+  }
+  return escaped;
+}
+
 }  // namespace
+
+std::string number(double value) { return std::isnan(value) ? "" : fmt::format("{:.6g}", value); }
+
+std::string to_latex(const figures::TextTable& table) {
+  const auto line = [](std::vector<std::string> cells, std::size_t blank) {
+    for (std::size_t i = 0; i < cells.size(); ++i) cells[i] = i < blank ? "" : escape_latex(cells[i]);
+    return fmt::format("{} \\\\\n", fmt::join(cells, " & "));
+  };
+  std::string columns(table.header.size(), 'r');
+  std::fill_n(columns.begin(), std::min(table.key_columns, columns.size()), 'l');
+  std::string text = "\\begin{tabular}{" + columns + "}\n\\toprule\n" + line(table.header, 0) + "\\midrule\n";
+  for (std::size_t i = 0; i < table.rows.size(); ++i) text += line(table.rows[i], table.repeated_keys(i));
+  return text + "\\bottomrule\n\\end{tabular}\n";
+}
 
 std::string to_csv(const figures::TextTable& table) {
   std::string text;

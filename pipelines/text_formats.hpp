@@ -1,4 +1,4 @@
-// Tables as CSV and as Markdown. Whatever a cell holds stays text.
+// Tables as CSV, LaTeX and Markdown. Whatever a cell holds stays text.
 #pragma once
 
 #include <fmt/format.h>
@@ -7,8 +7,14 @@
 
 namespace sdpinn::pipeline {
 
+// For CSV: six digits, or nothing for NaN.
+std::string number(double value);
+
 // Text that a spreadsheet would run as a formula gets an apostrophe before it.
 std::string to_csv(const figures::TextTable& table);
+
+// A tabular environment, for the package booktabs.
+std::string to_latex(const figures::TextTable& table);
 
 std::string escape_markdown(const std::string& text);
 

@@ -29,6 +29,15 @@ std::optional<double> rmse_of(const Results& results, const Row& row, const std:
   return complete(outcome) ? std::optional(results.centre(outcome.over_seeds(coefficient))) : std::nullopt;
 }
 
+// By its whole confidence interval, if it has one.
+Verdict judge_ratio(const Estimate& ratio, const RatioTest& test) {
+  const double low = std::fmin(ratio.low, ratio.value), high = std::fmax(ratio.high, ratio.value),
+               least = test.at_least.value_or(0), most = test.at_most.value_or(INFINITY);
+  return low >= least && high <= most   ? Verdict::yes
+         : high >= least && low <= most ? Verdict::open
+                                        : Verdict::no;
+}
+
 }  // namespace
 
 double published_value(const Row& row, const std::string& method, const std::string& coefficient) {
@@ -74,11 +83,15 @@ TestResult run_test(const Results& results, const Claim& claim, const RatioTest&
         result.verdict = std::max(result.verdict, Verdict::unknown);
         continue;
       }
-      const double ratio = result.ratios[name].emplace_back(*above / *below);
-      const bool holds =
-          ratio >= test.at_least.value_or(0) && ratio <= test.at_most.value_or(INFINITY) &&
-          (published || !test.at_most || covers_interior(results.of(table.rows[of], method), name));
-      result.verdict = std::max(result.verdict, holds ? Verdict::yes : Verdict::no);
+      const Estimate paired = published
+                                  ? Estimate()
+                                  : paired_ratio(results.of(table.rows[of], method).rmse_by_seed(name),
+                                                 results.of(table.rows[over], rival).rmse_by_seed(name));
+      const Estimate ratio =
+          result.ratios[name].emplace_back(std::isnan(paired.low) ? Estimate{*above / *below} : paired);
+      const bool has_gaps =
+          !published && test.at_most && !covers_interior(results.of(table.rows[of], method), name);
+      result.verdict = std::max(result.verdict, has_gaps ? Verdict::no : judge_ratio(ratio, test));
     }
   }
   return result;

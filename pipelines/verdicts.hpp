@@ -5,8 +5,9 @@
 
 namespace sdpinn::pipeline {
 
-// In rising order of weight: of several verdicts the greatest counts.
-enum class Verdict { none, yes, unknown, no };
+// In rising order of weight: of several verdicts the greatest counts. A claim is open if its seeds do not
+// settle it.
+enum class Verdict { none, yes, open, unknown, no };
 
 // Stands for a method whose results are the rows' published values.
 inline const std::string published_method = "published";
@@ -21,7 +22,7 @@ Verdict judge_target(const Results& results, const Row& row, const std::string& 
 
 struct TestResult {
   Verdict verdict = Verdict::none;
-  std::map<std::string, std::vector<double>> ratios;  // by coefficient, for each pair that has results
+  std::map<std::string, std::vector<Estimate>> ratios;  // by coefficient, for each pair that has results
 };
 
 TestResult run_test(const Results& results, const Claim& claim, const RatioTest& test,
