@@ -59,6 +59,9 @@ nb::dict parts_of_dataset(nb::handle owner) {
   parts["positions"] = positions;
   parts["given"] = views_of(observation.given, owner);
   parts["truth"] = views_of(dataset.truth, owner);
+  nb::list sources;
+  for (const auto& [recording, x, y] : dataset.sources) sources.append(nb::make_tuple(recording, x, y));
+  parts["sources"] = sources;
   parts["truth_frequency"] = dataset.truth_frequency;
   return parts;
 }

@@ -1,4 +1,6 @@
 // The methods, and the tables of their options. None of them calls back into Python.
+#include <omp.h>
+
 #include <mutex>
 #include <utility>
 
@@ -9,6 +11,8 @@
 #include "python/bindings.hpp"
 #include "recover/options.hpp"
 #include "simulate/options.hpp"
+#include "simulate/scene_file.hpp"
+#include "simulate/suite.hpp"
 
 namespace sdpinn::python {
 namespace {
@@ -86,15 +90,25 @@ Recovery watched_recover(const Dataset& dataset, const Stated& stated, const Sta
                       reading);
 }
 
+// From `text`, if there is any, and else from the file.
 std::pair<Dataset, std::vector<std::string>> watched_simulate(const std::filesystem::path& path,
+                                                              const std::string& text,
                                                               const std::string& data,
                                                               std::optional<std::uint64_t> seed,
                                                               Watch& watch) {
-  Scene scene = load_scene(path, data);
-  scene.seed = seed.value_or(scene.seed);
+  const Scene scene =
+      read_scene(text.empty() ? TomlTable::load(path) : TomlTable::parse(text, path), seed, data);
   SimulationNotes notes;
   Dataset dataset = simulate(scene, watch.callback(), &notes);
   return {std::move(dataset), notes.warnings};
+}
+
+// On one thread: OpenMP's would hang in a worker that a loader has forked.
+Dataset suite_sample(const std::string& task, const std::string& split, int index) {
+  const std::shared_ptr<void> restore(
+      nullptr, [threads = omp_get_max_threads()](void*) { omp_set_num_threads(threads); });
+  omp_set_num_threads(1);
+  return suite::Split(task, split).sample(index);
 }
 
 void bind_methods(nb::module_& module) {
@@ -110,7 +124,12 @@ void bind_methods(nb::module_& module) {
         {"Svt", listing<SvtOptions>()},         {"Local", listing<LocalOptions>()}};
   });
   module.def("recover", watched_recover, Unlocked());
-  module.def("simulate", watched_simulate, nb::arg(), nb::arg(), nb::arg().none(), nb::arg(), Unlocked());
+  module.def("simulate", watched_simulate, nb::arg(), nb::arg(), nb::arg(), nb::arg().none(), nb::arg(),
+             Unlocked());
+  module.def("suite_sample", suite_sample, Unlocked());
+  module.def("suite_size", [](const std::string& task, const std::string& split) {
+    return suite::Split(task, split).size();
+  });
   module.def(
       "observe",
       [](const Dataset& dataset, const Stated& stated) {

@@ -5,6 +5,7 @@
 """
 
 from . import _native
+from ._benchmark import benchmark
 from ._dataset import Dataset
 from ._functions import baseline_local, baseline_spline, baseline_svt, load, observe, recover, score, simulate
 from ._messages import DataWarning
@@ -22,6 +23,7 @@ __all__ = [
     "baseline_local",
     "baseline_spline",
     "baseline_svt",
+    "benchmark",
     "load",
     "observe",
     "recover",

@@ -35,6 +35,7 @@ class Dataset:
         frequencies: Of complex data.
         given, truth: Maps by the coefficient's name. No method sees the truth.
         truth_frequency: Where a dispersive medium's true maps hold.
+        sources: [n, 3], with the columns recording, x and y, if it comes from a scene. No method sees them unasked.
     """
 
     def __init__(self, native: _native.Dataset) -> None:
@@ -56,6 +57,7 @@ class Dataset:
         self.given = shaped(parts["given"], self.shape)
         self.truth = shaped(parts["truth"], self.shape)
         self.truth_frequency: float | None = parts["truth_frequency"]
+        self.sources: Array = np.array(parts["sources"], float).reshape(-1, 3)
         sensors = self.shape if self.positions is None else (len(self.positions),)
         records = [u.reshape(*sensors, -1) for u in parts["recordings"]]
         frames = [u.reshape(sensors) for u in parts["phasors"]]

@@ -1,7 +1,10 @@
 """One function for each program."""
 
 import os
-from typing import Unpack
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Unpack
 
 from . import _native
 from ._dataset import Dataset
@@ -12,6 +15,7 @@ from ._programs import shipped
 from ._reading import Recording, read
 from ._result import Result, Score
 from ._running import run
+from ._scene import SceneWriter
 
 
 def _with_warnings(native: _native.Recovery, dataset: Dataset) -> Result:
@@ -74,20 +78,29 @@ def baseline_svt(data: Recording, **options: Unpack[SvtOptions]) -> Result:
 
 
 def simulate(
-    scene: str | os.PathLike[str], *, seed: int | None = None, data: str | os.PathLike[str] = "", progress: bool = True
+    scene: str | os.PathLike[str] | Mapping[str, Any],
+    *,
+    seed: int | None = None,
+    data: str | os.PathLike[str] = "",
+    progress: bool = True,
 ) -> Dataset:
     """A complete, clean field with its true maps.
 
     Args:
-        scene: A TOML file, or the name of a shipped scene, such as "plate".
-        seed: Draws the random media, in place of the scene's own.
+        scene: A TOML file, the name of a shipped scene such as "plate", or a dict with a file's keys. In a dict, an
+            array may stand for a map under "medium", and for any "path".
+        seed: Draws the ranges and the random media, in place of the scene's own.
         data: A folder with files that the scene names.
         progress: Whether to show a bar in a terminal or a notebook.
     """
     if seed is not None and seed < 0:
         raise ValueError(f"seed is {seed}, but must be at least 0")
-    path = shipped(scene, "simulate/scenes")
-    native, warnings = run(lambda watch: _native.simulate(path, os.fspath(data), seed, watch), progress)
+    with tempfile.TemporaryDirectory() as folder:
+        if isinstance(scene, Mapping):
+            path, text = Path("scene"), SceneWriter(Path(folder)).text(scene)
+        else:
+            path, text = shipped(scene, "simulate/scenes"), ""
+        native, warnings = run(lambda watch: _native.simulate(path, text, os.fspath(data), seed, watch), progress)
     warn(warnings, depth=1)
     return Dataset(native)
 

@@ -52,6 +52,7 @@ class ObserveOptions(ReadOptions, total=False):
     hole: Sequence[str]
     seed: int
     scatter: int
+    sensors: str
     gains: float
     timing: float
     misplaced: float

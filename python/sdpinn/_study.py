@@ -46,7 +46,19 @@ class Table(list[dict[str, Any]]):
 
 
 def _value(column: str, text: str) -> object:
-    if column in {"table", "medium", "flaws", "method", "coefficient", "warnings", "stencil", "rank", "file"}:
+    if column in {
+        "table",
+        "medium",
+        "flaws",
+        "method",
+        "coefficient",
+        "warnings",
+        "stencil",
+        "rank",
+        "file",
+        "layout",
+        "status",
+    }:
         return text
     try:
         return int(text) if column == "seed" else float(text or "nan")
