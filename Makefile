@@ -3,11 +3,12 @@ BUILD ?= build
 WERROR ?= ON
 CMAKE_FLAGS ?=
 JOBS ?= $(shell scripts/count-jobs)
+MINUTES ?= 30
 BIN := $(BUILD)/bin
 ENVIRONMENT := $(abspath $(BUILD))/environment
 COMPILE = cmake --build "$(BUILD)" --parallel $(JOBS)
 
-.PHONY: programs demo test lint sanitize paper bench deb wheel configure with-python
+.PHONY: programs demo test lint sanitize paper leaderboard bench deb wheel configure with-python
 .NOTPARALLEL:
 
 programs: configure
@@ -35,6 +36,10 @@ sanitize:
 
 paper: programs
 	"$(BIN)/sdpinn-pipeline" pipelines/studies/paper.toml -o out/paper $(if $(DATA),--data "$(DATA:~/%=$(HOME)/%)")
+
+leaderboard: with-python
+	$(COMPILE) --target sdpinn_python
+	scripts/leaderboard "$(BUILD)" $(MINUTES) $(JOBS)
 
 bench: configure
 	$(COMPILE) --target sdpinn-bench
