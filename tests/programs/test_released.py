@@ -37,7 +37,7 @@ def test_a_scene_and_a_seed_give_the_same_data(version: int) -> None:
     run("simulate", "scene.toml", "-o", "field.h5")
     again = read("field.h5", *FLAWS[version].split()).stored
     released = contents(Path("dataset.h5"))
-    assert again.keys() == released.keys()
+    assert again.keys() - {"sources/recording", "sources/x", "sources/y"} == released.keys()
     for name, values in released.items():
         if "@" in name:
             np.testing.assert_equal(again[name], values, err_msg=name)
