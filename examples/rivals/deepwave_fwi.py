@@ -1,7 +1,7 @@
 """Full-waveform inversion by Deepwave:  deepwave_fwi.py OBSERVATION.h5 SOURCES.csv RESULT.h5
 
 It is told where each shot's first source is. The wavelets, a uniform damping and the sensors' gains are estimated with
-the speed, whose logarithm has a Matern prior.
+the speed, whose logarithm has a Matern prior. The speed has to lie between 0.4 and 1.6 cells a frame, as in the suite.
 """
 
 import argparse
