@@ -122,8 +122,16 @@ void Blas<T>::multiply(const In& a, As form_a, const In& b, As form_b, Out out, 
   const int inner = form_a == As::is ? of_a.cols : of_a.rows;
   const ThreadScope alone(1);
   if (of_out.cols == 1 && form_b == As::is && inner > 0) {
+    // OpenBLAS 0.3.21's zgemv may read one element past the vector (its issue 4013), so it gets a longer
+    // copy.
+    Eigen::VectorX<T> padded;
+    if (!is_real<T> && form_a == As::is) {
+      padded.setZero(inner + 1);
+      padded.head(inner) = b.col(0).head(inner);
+    }
+    const T* vector = padded.size() > 0 ? padded.data() : b.data();
     routine<T>(cblas_sgemv, cblas_dgemv, cblas_zgemv)(by_columns, flag_of(form_a), of_a.rows, of_a.cols,
-                                                      scalar(alpha), a.data(), of_a.stride, b.data(), 1,
+                                                      scalar(alpha), a.data(), of_a.stride, vector, 1,
                                                       scalar(beta), out.data(), 1);
     return;
   }

@@ -1,3 +1,5 @@
+#include <sys/mman.h>
+#include <unistd.h>
 #include <catch2/catch.hpp>
 
 #include "common/random.hpp"
@@ -117,6 +119,23 @@ TEMPLATE_TEST_CASE("a congruence with a sparse Jacobian equals the dense product
     CHECK((half + half.transpose() - expected).norm() <
           100 * std::numeric_limits<TestType>::epsilon() * expected.norm());
   });
+}
+
+TEST_CASE("a product reads nothing past the end of a vector") {
+  const auto page = static_cast<std::size_t>(sysconf(_SC_PAGESIZE));
+  void* pages = mmap(nullptr, 2 * page, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  REQUIRE(pages != MAP_FAILED);
+  Complex* forbidden = static_cast<Complex*>(pages) + page / sizeof(Complex);
+  REQUIRE(mprotect(forbidden, page, PROT_NONE) == 0);
+  for (int rows = 1; rows <= 8; ++rows) {
+    for (int length = 1; length <= 8; ++length) {
+      Eigen::Map<Dense<Complex>> vector(forbidden - length, length, 1);
+      vector.setOnes();
+      const Dense<Complex> matrix = Dense<Complex>::Constant(rows, length, Complex(1, 2));
+      CHECK(ComplexBlas::product(matrix, As::is, vector, As::is)(rows - 1, 0) == Complex(length, 2 * length));
+    }
+  }
+  munmap(pages, 2 * page);
 }
 
 }  // namespace sdpinn::test
