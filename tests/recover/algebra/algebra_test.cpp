@@ -125,7 +125,8 @@ TEST_CASE("a product reads nothing past the end of a vector") {
   const auto page = static_cast<std::size_t>(sysconf(_SC_PAGESIZE));
   void* pages = mmap(nullptr, 2 * page, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   REQUIRE(pages != MAP_FAILED);
-  Complex* forbidden = static_cast<Complex*>(pages) + page / sizeof(Complex);
+  const std::size_t per_page = page / sizeof(Complex);
+  Complex* forbidden = static_cast<Complex*>(pages) + per_page;
   REQUIRE(mprotect(forbidden, page, PROT_NONE) == 0);
   for (int rows = 1; rows <= 8; ++rows) {
     for (int length = 1; length <= 8; ++length) {
