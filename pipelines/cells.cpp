@@ -150,7 +150,7 @@ void run_cell(const Cell& cell, const Dataset& dataset, const Inputs& inputs) {
   }
   const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
   recovery.findings["seconds"] = fmt::format("{:.3f}", elapsed.count());
-  recovery.findings["cpu_seconds"] = fmt::format("{:.3f}", cpu_seconds());
+  recovery.findings.try_emplace("cpu_seconds", fmt::format("{:.3f}", cpu_seconds()));
   check_result(recovery, cell, observation.grid);
   keep_one_frame(recovery, observation);
   write_result(cell.file, recovery);

@@ -10,6 +10,7 @@
 #include <fstream>
 
 #include "common/files/atomic_file.hpp"
+#include "common/files/hdf5_file.hpp"
 #include "common/text.hpp"
 #include "pipelines/methods.hpp"
 #include "pipelines/workers.hpp"
@@ -130,7 +131,13 @@ Recovery run_command_method(const MethodCall& call, const Observation& observati
     throw std::runtime_error("the command " + how_it_ended(status) + (said.empty() ? "" : ": " + said));
   }
   if (!fs::exists(output)) throw std::runtime_error("the command wrote nothing to {output}");
-  return read_result(output);
+  Recovery result = read_result(output);
+  result.findings.erase("cpu_seconds");
+  if (const Hdf5File file = Hdf5File::open(output); file.kind("/cpu_seconds") == Hdf5File::Kind::real) {
+    if (const std::vector<double> own = file.read<double>("/cpu_seconds").values; own.size() == 1)
+      result.findings["cpu_seconds"] = fmt::format("{:.3f}", own[0]);
+  }
+  return result;
 }
 
 }  // namespace sdpinn::pipeline

@@ -85,7 +85,10 @@ bool mentions(const Method& method, const std::string& placeholder) {
 
 std::string fingerprint_of(const Method& method) {
   Fingerprint print;
-  print.add(build_fingerprint()).add(method.name).add(method.use).add(method.version);
+  print.add(method.is_standalone ? "" : build_fingerprint())
+      .add(method.name)
+      .add(method.use)
+      .add(method.version);
   for (const auto& [key, value] : stated_options(method)) print.add(key).add(value);
   for (const auto& argument : method.command) print.add(argument);
   return print.hex();

@@ -46,11 +46,12 @@ struct Method {
   std::string use;      // one of ours; empty for a command
   std::vector<std::pair<std::string, std::string>> options;
   std::vector<std::string> command;
-  std::filesystem::path folder;            // where the command runs
-  std::string version;                     // the user's own, to have the cells run again
-  double timeout = 0;                      // in seconds; 0: none
-  bool ranked = false;                     // the rank axis applies to it
-  Seeds seeds;                             // empty: the table's
+  std::filesystem::path folder;  // where the command runs
+  std::string version;           // the user's own, to have the cells run again
+  bool is_standalone = false;    // a command that uses nothing of sdpinn, so that its cells outlast a build
+  double timeout = 0;            // in seconds; 0: none
+  bool ranked = false;           // the rank axis applies to it
+  Seeds seeds;                   // empty: the table's
   std::optional<double> published_factor;  // its target is this times the published RMSE
 
   bool is_bound() const { return use == "bound"; }

@@ -55,7 +55,8 @@ Seeds read_seeds(const TomlTable& toml, const Seeds& fallback) {
 }
 
 Method read_method(const TomlTable& toml, const std::string& name) {
-  toml.allow_only({"use", "options", "command", "version", "timeout", "ranked", "seeds", "published_factor"});
+  toml.allow_only({"use", "options", "command", "version", "standalone", "timeout", "ranked", "seeds",
+                   "published_factor"});
   Method method;
   method.name = method.section = name;
   if (toml.has("command")) {
@@ -76,6 +77,8 @@ Method read_method(const TomlTable& toml, const std::string& name) {
     }
   }
   method.version = toml.get_or<std::string>("version", "");
+  method.is_standalone = toml.get_or("standalone", false);
+  if (method.is_standalone && method.command.empty()) toml.fail("standalone", "is only for a 'command'");
   method.timeout = toml.get_or("timeout", 0.0, Rule::positive());
   method.ranked =
       toml.get_or("ranked", method.use == "paper" || method.use == "separable" || mentions(method, "{rank}"));
