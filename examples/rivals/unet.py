@@ -3,8 +3,8 @@
     unet.py train TASK WEIGHTS.pt [--minutes 30]
     unet.py predict WEIGHTS.pt OBSERVATION.h5 RESULT.h5
 
-The minutes include making the samples. A network this small cannot learn a Fourier transform in that time, so its
-input is the field's spectrum, as the products between neighbours that hold its local wavenumbers.
+The minutes are of CPU time, and include making the samples. A network this small cannot learn a Fourier transform in
+that time, so its input is the field's spectrum, as the products between neighbours that hold its local wavenumbers.
 """
 
 import argparse
@@ -15,11 +15,11 @@ import h5py
 import numpy as np
 import torch
 from numpy.typing import NDArray
-from scipy import ndimage
+from scipy import fft, ndimage
 from torch import Tensor, nn
 
-BANDS, WIDTH, BATCH = 4, 24, 16
-SHARE_FOR_SAMPLES = 0.45  # of the time
+BANDS, WIDTH, BATCH, RATE = 4, 24, 8, 3e-3
+SHARE_FOR_SAMPLES = 0.35  # of the time
 
 
 def features(u: NDArray[Any], given: NDArray[Any]) -> NDArray[Any]:
@@ -28,7 +28,7 @@ def features(u: NDArray[Any], given: NDArray[Any]) -> NDArray[Any]:
     measured = np.isfinite(u[0, :, :, 0])
     gaps, nearest = ndimage.distance_transform_edt(~measured, return_indices=True)
     traces = u[:, measured] - u[:, measured].mean(-1, keepdims=True)
-    spectra = np.fft.rfft(traces * np.hanning(traces.shape[-1] + 2)[1:-1] ** 0.25, 2 * traces.shape[-1])
+    spectra = fft.rfft((traces * np.hanning(traces.shape[-1] + 2)[1:-1] ** 0.25).astype("f4"), 2 * traces.shape[-1])
     power = (abs(spectra) ** 2).mean((0, 1))
     power = np.maximum(power - 1.5 * np.median(power), 0).cumsum()
     edges = np.searchsorted(power, power[-1] * np.linspace(0.03, 0.97, BANDS + 1))
@@ -37,7 +37,7 @@ def features(u: NDArray[Any], given: NDArray[Any]) -> NDArray[Any]:
     along, others = [], [measured, gaps / 8, np.isfinite(given), np.nan_to_num(np.log(given))]
     for low, high in zip(edges, edges[1:] + 1):
         band = np.pad(spectra[:, filled, low:high], [(0, 0), (1, 1), (1, 1), (0, 0)], "edge")
-        centre, scale = band[:, 1:-1, 1:-1], traces.shape[-1] / 12 / np.arange(low + 1, high + 1)
+        centre, scale = band[:, 1:-1, 1:-1], traces.shape[-1] / 12 / np.arange(low + 1, high + 1, dtype="f4")
         energy = (abs(centre) ** 2).sum((0, 3))
         smooth = ndimage.gaussian_filter(energy, 1) + 1e-3 * energy.mean()
         for ahead, behind in [(band[:, 2:, 1:-1], band[:, :-2, 1:-1]), (band[:, 1:-1, 2:], band[:, 1:-1, :-2])]:
@@ -45,8 +45,9 @@ def features(u: NDArray[Any], given: NDArray[Any]) -> NDArray[Any]:
             others.append((scale**2 * (ahead + behind - 2 * centre) * centre.conj()).real.sum((0, 3)) / smooth)
         others += [np.log(energy / energy.mean() + 1e-3) / 3, np.full(measured.shape, np.log(scale.mean()))]
     # For sparse sensors: when each shot's wave is strongest.
-    envelopes = abs(np.fft.ifft(spectra[..., : edges[-1] + 1], 2 * traces.shape[-1])) ** 8
-    arrivals = (envelopes * np.linspace(0, 8, envelopes.shape[-1])).sum(-1) / (envelopes.sum(-1) + 1e-300)
+    envelopes = abs(fft.ifft(spectra[..., : edges[-1] + 1], 2 * traces.shape[-1]))
+    envelopes = np.square(np.square(np.square(envelopes / (envelopes.max(-1, keepdims=True) + 1e-30) + 1e-4)))
+    arrivals = envelopes @ np.linspace(0, 8, envelopes.shape[-1], dtype="f4") / envelopes.sum(-1)
     others += list((arrivals - arrivals.mean(1, keepdims=True))[:, filled])
     return np.asarray(np.clip(np.stack(along + others), -8, 8), "f4")
 
@@ -65,13 +66,14 @@ def new_network(channels: int) -> Any:
 
 def forward(network: Any, x: Tensor) -> tuple[Tensor, Tensor]:
     """The standardised logarithm of c2, and the logarithm of its sigma."""
-    skipped = []
-    for level, layer in enumerate(network["down"]):
-        x = layer(nn.functional.avg_pool2d(x, 2, ceil_mode=True) if level else x)
-        skipped.append(x)
-    for layer, skip in zip(network["up"][::-1], skipped[-2::-1]):
-        x = layer(torch.cat([nn.functional.interpolate(x, skip.shape[2:], mode="bilinear"), skip], 1))
-    mean, log_sigma = network["out"](x).unbind(1)
+    skipped, x = [], x.contiguous(memory_format=torch.channels_last)
+    with torch.autocast("cpu", enabled=network.training and torch.cpu._is_avx512_bf16_supported()):
+        for level, layer in enumerate(network["down"]):
+            x = layer(nn.functional.avg_pool2d(x, 2, ceil_mode=True) if level else x)
+            skipped.append(x)
+        for layer, skip in zip(network["up"][::-1], skipped[-2::-1]):
+            x = layer(torch.cat([nn.functional.interpolate(x, skip.shape[2:]), skip], 1))
+    mean, log_sigma = network["out"](x.float()).unbind(1)
     return mean, log_sigma
 
 
@@ -90,18 +92,18 @@ def train(task: str, weights: str, minutes: float) -> None:
 
     torch.manual_seed(0)
     np.random.seed(0)
-    start, examples = time.monotonic(), []
+    start, examples = time.process_time(), []
     for sample in sdpinn.benchmark(task, "train"):
         examples.append((features(sample.u, sample["given_c2"]), np.log(sample["c2"])))
-        if time.monotonic() > start + 60 * minutes * SHARE_FOR_SAMPLES:
+        if time.process_time() > start + 60 * minutes * SHARE_FOR_SAMPLES:
             break
     x, y = (torch.tensor(np.stack(part)) for part in zip(*examples))
     centre, spread = float(y.nanmean()), float(y[y.isfinite()].std())
-    network, steps = new_network(x.shape[1]), 0
-    optimiser = torch.optim.AdamW(network.parameters(), weight_decay=0.1)
-    left, start = max(60 * minutes - (time.monotonic() - start), 1), time.monotonic()
-    while (done := (time.monotonic() - start) / left) < 1:
-        optimiser.param_groups[0]["lr"] = 4e-3 * min(done / 0.05 + 0.01, (1 - done) / 0.95)
+    network, steps = new_network(x.shape[1]).to(memory_format=torch.channels_last), 0
+    optimiser = torch.optim.AdamW(network.parameters(), weight_decay=0.1, fused=True)
+    left, start = max(60 * minutes - (time.process_time() - start), 1), time.process_time()
+    while (done := (time.process_time() - start) / left) < 1:
+        optimiser.param_groups[0]["lr"] = RATE * min(done / 0.05 + 0.01, (1 - done) / 0.95)
         batch = torch.randint(len(x), (BATCH,))
         inputs, truth = mirrored(x[batch], y[batch])
         mean, log_sigma = (part[truth.isfinite()] for part in forward(network, inputs))
