@@ -78,10 +78,20 @@ bool holds_another_scan(const Contents& contents, const Variable& field,
   });
 }
 
+// Whether it is a real map over two axes of a larger array, as a speed is beside several recordings.
+bool lies_over_another(const Variable& variable, const Candidates& arrays) {
+  const Shape shape = variable.squeezed_shape();
+  return shape.size() == 2 && !variable.is_complex && std::ranges::any_of(arrays, [&](const Variable* other) {
+           const Shape larger = other->squeezed_shape();
+           return larger.size() > 2 && !std::ranges::search(larger, shape).empty();
+         });
+}
+
 void keep_likeliest(Candidates& arrays) {
   prefer(arrays, [](const Variable* variable) { return !variable->is_alias; });
   prefer(arrays, [](const Variable* variable) { return std::ranges::min(variable->squeezed_shape()) > 2; });
   prefer(arrays, [](const Variable* variable) { return !is_map_or_coordinate(*variable); });
+  prefer(arrays, [all = arrays](const Variable* variable) { return !lies_over_another(*variable, all); });
   prefer(arrays, [](const Variable* variable) { return variable->squeezed_shape().size() <= 3; });
   prefer(arrays, [](const Variable* variable) { return variable->squeezed_shape().size() == 3; });
   // A complex frame comes with real maps, such as a thickness.
