@@ -19,6 +19,7 @@ sdpinn_sources(sdpinn_recover spectral default
   slices/slicing.cpp
   slices/taper.cpp
   slices/time_basis.cpp
+  slices/transform.cpp
   spectral/aliases.cpp
   spectral/findings.cpp
   spectral/fitted_wave.cpp
@@ -47,6 +48,22 @@ sdpinn_sources(sdpinn_recover spectral default
   spectral/unknowns/medium.cpp
   spectral/unknowns/sensors.cpp
   spectral/unknowns/smoothness.cpp)
+sdpinn_sources(sdpinn_recover open default
+  slices/sensor_slices.cpp
+  slices/tones.cpp
+  spectral/open/block_lu.cpp
+  spectral/open/domain.cpp
+  spectral/open/greens.cpp
+  spectral/open/matched_field.cpp
+  spectral/open/normal_equations.cpp
+  spectral/open/open_fit.cpp
+  spectral/open/open_summary.cpp
+  spectral/open/priors.cpp
+  spectral/open/problem.cpp
+  spectral/open/readings.cpp
+  spectral/open/responses.cpp
+  spectral/open/source_search.cpp
+  spectral/open/spline_maps.cpp)
 sdpinn_sources(sdpinn_recover direct default
   algebra/box.cpp
   algebra/box_fft.cpp
@@ -134,6 +151,7 @@ sdpinn_sources(sdpinn_recover run 1
   run/cross_check.cpp
   run/direct_stage.cpp
   run/estimate_blend.cpp
+  run/open_stage.cpp
   run/plate_steps.cpp
   run/record.cpp
   run/region.cpp

@@ -132,6 +132,14 @@ Choice favourite(const Task& task, const Reports& reports) {
   return evidence ? Choice{spectral, *evidence} : Choice{waveform, Reason::equation_holds};
 }
 
+// Once the spectral fit has its maps: the field, and perhaps a network's stage.
+std::optional<Stage> missing_after_maps(const Task& task, const Reports& reports, bool with_network) {
+  if (task.data != DataKind::record) return std::nullopt;
+  if (!reports.wave) return Stage::wave;
+  const bool lacks_network = task.method == Method::refined && with_network && !reports.has_network();
+  return lacks_network ? std::optional(Stage::network) : std::nullopt;
+}
+
 // The first stage that the choice still needs.
 std::optional<Stage> missing_for(MapSource source, const Task& task, const Reports& reports) {
   if (source == MapSource::direct) return reports.direct ? std::nullopt : std::optional(Stage::direct);
@@ -144,15 +152,23 @@ std::optional<Stage> missing_for(MapSource source, const Task& task, const Repor
   if (task.can_be_surveyed && !reports.direct) return Stage::direct;
   if (!reports.pilots) return Stage::pilots;
   if (!reports.spectral) return pilots_against_spectral(task, reports) ? Stage::stand_in : Stage::spectral;
-  if (task.data != DataKind::record) return std::nullopt;
-  if (!reports.wave) return Stage::wave;
-  const bool lacks_network = task.method == Method::refined && wants_network(task) && !reports.has_network();
-  return lacks_network ? std::optional(Stage::network) : std::nullopt;
+  return missing_after_maps(task, reports, wants_network(task));
+}
+
+bool wants_open_boundary(const Task& task) {
+  return task.may_need_open_boundary && favourite(task, {}).source == MapSource::spectral;
 }
 
 }  // namespace
 
 Decision decide(const Task& task, const Reports& reports) {
+  if (wants_open_boundary(task) && !reports.has_tried_open_boundary) return Stage::open;
+  if (reports.spectral && reports.spectral->open) {
+    if (const std::optional<Stage> stage = missing_after_maps(task, reports, task.sets_training_steps))
+      return *stage;
+    return Choice{MapSource::spectral,
+                  task.method == Method::refined ? Reason::few_sensors : Reason::method_named};
+  }
   Choice choice = favourite(task, reports);
   const bool rests_on_spectral =
       choice.source == MapSource::spectral || choice.reason == Reason::spectral_undetermined;
@@ -168,6 +184,12 @@ Decision decide(const Task& task, const Reports& reports) {
   const MapSource source = choice.overrules_spectral() ? MapSource::spectral : choice.source;
   if (const std::optional<Stage> stage = missing_for(source, task, reports)) return *stage;
   return choice;
+}
+
+bool open_boundary_stands(const SpectralReport& report) {
+  // In wavelengths. Across wider gaps the free rim would explain any reading.
+  constexpr double widest_for_free_rim = 0.17;
+  return report.open->gap > widest_for_free_rim || judge(report).status == Status::explained;
 }
 
 bool survey_can_judge(const Reports& reports) {

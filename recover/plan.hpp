@@ -22,9 +22,11 @@ struct Task {
   bool sets_waveform_options = false, sets_training_steps = false;
   bool can_be_surveyed = false;  // a wave equation, on a grid with few gaps
   bool has_medium = false;
+  bool may_need_open_boundary = false;  // it has few sensors
 };
 
 enum class Stage {
+  open,      // the spectral fit with an open boundary
   direct,    // with the survey
   pilots,    // the spectral fit's first tiles
   spectral,  // its other tiles
@@ -38,6 +40,9 @@ enum class Stage {
 // The next stage or, once all have run that are needed, the choice.
 using Decision = std::variant<Stage, Choice>;
 Decision decide(const Task& task, const Reports& reports);
+
+// Whether a fit with an open boundary counts. If not, the other stages run as if it had not been needed.
+bool open_boundary_stands(const SpectralReport& report);
 
 // Whether the direct fit is a fair check on the spectral one.
 bool survey_can_judge(const Reports& reports);

@@ -1,6 +1,7 @@
 #include "recover/stages.hpp"
 
 #include "recover/run/direct_stage.hpp"
+#include "recover/run/open_stage.hpp"
 #include "recover/run/wave_stage.hpp"
 #include "recover/verdict/verdict.hpp"
 
@@ -39,7 +40,18 @@ Task task_of(const Job& job) {
                                    own.prior_scale != "auto" || options.rank != "auto",
           .sets_training_steps = options.training.steps.has_value(),
           .can_be_surveyed = may_be_spectral && can_be_surveyed(job),
-          .has_medium = job.medium.has_value()};
+          .has_medium = job.medium.has_value(),
+          .may_need_open_boundary = may_be_spectral && may_need_open_boundary(job)};
+}
+
+void try_open_boundary(const Job& job, Stages& done) {
+  done.reports.has_tried_open_boundary = true;
+  try {
+    if (auto fitted = run_open(job); fitted && open_boundary_stands(fitted->second))
+      std::tie(done.spectral, done.reports.spectral) = std::move(*fitted);
+  } catch (
+      const NoFit&) {  // NOLINT(bugprone-empty-catch): the free rim names the obstacle, if it meets it too
+  }
 }
 
 void run_part_of_spectral(Stage stage, const Job& job, Stages& done) {
@@ -73,6 +85,9 @@ Stages run_stages(const Job& job, const std::function<void(Stages)>& first_look)
   Decision decision = decide(task, reports);
   for (; std::holds_alternative<Stage>(decision); decision = decide(task, reports)) {
     switch (std::get<Stage>(decision)) {
+      case Stage::open:
+        try_open_boundary(job, done);
+        break;
       case Stage::direct:
         std::tie(done.direct, reports.direct) = run_direct(job);
         if (first_look && task.method != Method::direct && has_guide(reports) &&

@@ -46,8 +46,9 @@ void add_unused_options(const Reports& reports, RecoverOptions options, Recovery
     const std::string group = key.substr(0, key.find('.')), name = flag(key.substr(key.find('.') + 1));
     if (!has_network && (key == "device" || group == "network" || group == "training" || group == "loss"))
       of_network.push_back(name);
-    const bool is_used_elsewhere =
-        key == "refinement.noise_sd" ? has_network || reports.pilots : key == "rank" && has_network;
+    const bool is_used_elsewhere = key == "refinement.noise_sd"
+                                       ? has_network || reports.spectral || reports.pilots
+                                       : key == "rank" && has_network;
     if (!has_waveform && (key == "rank" || group == "refinement") && !is_used_elsewhere)
       of_waveform.push_back(name);
   }
@@ -82,6 +83,8 @@ void add_unused_input(const Reports& reports, MapSource source, const Observatio
   add_dropped_input(source, observation, options, result);
   add_unused_options(reports, options, result);
   add_unused_given(observation.given, equation, result);
+  if (!observation.known_sources.empty() && !(reports.spectral && reports.spectral->open))
+    result.findings["known sources"] = "not used: this fit needs none";
 }
 
 }  // namespace sdpinn

@@ -28,7 +28,8 @@ bool Crew::agrees_on(const Values& values) const {
   return agrees;
 }
 
-Values sum_over(int count, const std::function<Values(int)>& part, const Crew& crew, int in_a_row) {
+std::vector<Values> gather(int count, const std::function<Values(int)>& part, const Crew& crew,
+                           int in_a_row) {
   const auto owner_of = [&](int k) { return k / in_a_row % crew.size; };
   std::vector<int> own;
   for (int k = 0; k < count; ++k) {
@@ -44,10 +45,13 @@ Values sum_over(int count, const std::function<Values(int)>& part, const Crew& c
     parallel_for(static_cast<int>(own.size()), [&](int i) { parts[own[i]] = part(own[i]); });
   };
   crew.size > 1 ? crew.together(work) : work();
-  for (int k = 0; k < count; ++k) {
-    if (crew.size > 1) broadcast_values(crew, owner_of(k), parts[k]);
-    if (k > 0) parts[0] += parts[k];
-  }
+  for (int k = 0; k < count && crew.size > 1; ++k) broadcast_values(crew, owner_of(k), parts[k]);
+  return parts;
+}
+
+Values sum_over(int count, const std::function<Values(int)>& part, const Crew& crew, int in_a_row) {
+  std::vector<Values> parts = gather(count, part, crew, in_a_row);
+  for (int k = 1; k < count; ++k) parts[0] += parts[k];
   return std::move(parts[0]);
 }
 

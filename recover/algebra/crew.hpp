@@ -3,6 +3,7 @@
 
 #include <functional>
 #include <span>
+#include <vector>
 
 #include "recover/algebra/box.hpp"
 
@@ -18,8 +19,12 @@ struct Crew {
   bool agrees_on(const Values& values) const;
 };
 
-// The sum of part(0) ... part(count - 1), which repeats to the bit on any number of threads and processes.
-// The processes take turns, each with `in_a_row` parts, and call no others.
+// part(0) ... part(count - 1), on every process. The processes take turns, each with `in_a_row` parts, and
+// call no others.
+std::vector<Values> gather(int count, const std::function<Values(int)>& part, const Crew& crew = {},
+                           int in_a_row = 1);
+
+// Their sum, which repeats to the bit on any number of threads and processes.
 Values sum_over(int count, const std::function<Values(int)>& part, const Crew& crew = {}, int in_a_row = 1);
 
 }  // namespace sdpinn

@@ -7,6 +7,7 @@
 #include <memory>
 #include <stdexcept>
 #include <type_traits>
+#include <vector>
 
 #include "recover/algebra/threads.hpp"
 
@@ -31,9 +32,11 @@ auto scalar(const T& value) {
 }
 
 template <class T>
-auto routine(auto single, auto real, auto complex) {
+auto routine(auto single, auto real, auto complex, auto... complex_single) {
   if constexpr (std::is_same_v<T, float>) {
     return single;
+  } else if constexpr (std::is_same_v<T, ComplexFloat>) {
+    return (complex_single, ...);
   } else if constexpr (is_real<T>) {
     return real;
   } else {
@@ -43,6 +46,9 @@ auto routine(auto single, auto real, auto complex) {
 
 float* for_lapack(float* values) { return values; }
 double* for_lapack(double* values) { return values; }
+lapack_complex_float* for_lapack(ComplexFloat* values) {
+  return reinterpret_cast<lapack_complex_float*>(values);
+}
 lapack_complex_double* for_lapack(Complex* values) {
   return reinterpret_cast<lapack_complex_double*>(values);
 }
@@ -114,6 +120,29 @@ void orthonormalise(Dense<double>& square) {
                       work.data(), room);
 }
 
+Eigen::VectorXcd eigenvalues_of(Dense<double> square) {
+  const int side = Extent(square).rows;
+  Eigen::VectorXd real(side), imaginary(side);
+  const ThreadScope alone(1);
+  if (LAPACKE_dgeev(LAPACK_COL_MAJOR, 'N', 'N', side, square.data(), side, real.data(), imaginary.data(),
+                    nullptr, 1, nullptr, 1) != 0)
+    return {};
+  return real + Complex(0, 1) * imaginary;
+}
+
+bool invert(Dense<ComplexFloat>& square) {
+  const Extent extent(square);
+  const int side = extent.rows;
+  std::vector<lapack_int> pivots(side);
+  Dense<ComplexFloat> factors =
+      Dense<ComplexFloat>::Zero(side, side + 1);  // with room for OpenBLAS, as below
+  factors.leftCols(side) = square;
+  square.setIdentity();
+  const ThreadScope alone(1);
+  return LAPACKE_cgesv_work(LAPACK_COL_MAJOR, side, side, for_lapack(factors.data()), extent.stride,
+                            pivots.data(), for_lapack(square.data()), extent.stride) == 0;
+}
+
 template <class T>
 void Blas<T>::multiply(const In& a, As form_a, const In& b, As form_b, Out out, double scale, double keep) {
   if (out.size() == 0) return;
@@ -130,12 +159,12 @@ void Blas<T>::multiply(const In& a, As form_a, const In& b, As form_b, Out out, 
       padded.head(inner) = b.col(0).head(inner);
     }
     const T* vector = padded.size() > 0 ? padded.data() : b.data();
-    routine<T>(cblas_sgemv, cblas_dgemv, cblas_zgemv)(by_columns, flag_of(form_a), of_a.rows, of_a.cols,
-                                                      scalar(alpha), a.data(), of_a.stride, vector, 1,
-                                                      scalar(beta), out.data(), 1);
+    routine<T>(cblas_sgemv, cblas_dgemv, cblas_zgemv, cblas_cgemv)(
+        by_columns, flag_of(form_a), of_a.rows, of_a.cols, scalar(alpha), a.data(), of_a.stride, vector, 1,
+        scalar(beta), out.data(), 1);
     return;
   }
-  routine<T>(cblas_sgemm, cblas_dgemm, cblas_zgemm)(
+  routine<T>(cblas_sgemm, cblas_dgemm, cblas_zgemm, cblas_cgemm)(
       by_columns, flag_of(form_a), flag_of(form_b), of_out.rows, of_out.cols, inner, scalar(alpha), a.data(),
       of_a.stride, b.data(), of_b.stride, scalar(beta), out.data(), of_out.stride);
 }
@@ -266,5 +295,7 @@ template Dense<double> large_zeros(Eigen::Index);
 template struct Blas<float>;
 template struct Blas<double>;
 template struct Blas<Complex>;
+template void ComplexFloatBlas::multiply(const In&, As, const In&, As, Out, double, double);
+template Dense<ComplexFloat> ComplexFloatBlas::product(const In&, As, const In&, As);
 
 }  // namespace sdpinn

@@ -7,6 +7,7 @@
 namespace sdpinn {
 
 using Complex = std::complex<double>;
+using ComplexFloat = std::complex<float>;
 template <class T>
 using Dense = Eigen::Matrix<T, Eigen::Dynamic, Eigen::Dynamic>;
 
@@ -17,6 +18,12 @@ Dense<Real> large_zeros(Eigen::Index size);
 
 // Replaces a square matrix by Q of its QR decomposition.
 void orthonormalise(Dense<double>& square);
+
+// Replaces a square matrix by its inverse. False if it is singular.
+bool invert(Dense<ComplexFloat>& square);
+
+// Of a square matrix that need not be symmetric. Empty if they do not converge.
+Eigen::VectorXcd eigenvalues_of(Dense<double> square);
 
 enum class As { is, adjoint };
 
@@ -46,5 +53,6 @@ struct Blas {
 
 using RealBlas = Blas<double>;
 using ComplexBlas = Blas<Complex>;
+using ComplexFloatBlas = Blas<ComplexFloat>;  // it has only the products
 
 }  // namespace sdpinn

@@ -11,6 +11,7 @@ enum class Phase {
   slicing,
   survey,
   direct_fit,
+  open_fit,
   pilot_tiles,
   other_tiles,
   fitted_wave,

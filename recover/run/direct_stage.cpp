@@ -43,12 +43,6 @@ direct::StepSource kept_steps(const Job& job) {
   };
 }
 
-Crew crew_of(const Team& team) {
-  if (!team.broadcast) return {};
-  return {team.rank, team.size, [&team](const std::function<void()>& work) { together(team, work); },
-          team.broadcast};
-}
-
 }  // namespace
 
 std::pair<Recovery, DirectReport> run_direct(const Job& job) {

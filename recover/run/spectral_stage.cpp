@@ -106,15 +106,18 @@ std::pair<SpectralFit, SpectralReport> finished(spectral::Scan scan, Summary who
 // Without a survey, the pilots' own curve is what a medium is held against.
 void adopt_by_pilots(const Job& job, spectral::Scan& scan) {
   const auto power = [](const auto& pilot) { return pilot.second.figures(spectral::figure::power); };
-  const Summary& best = std::ranges::max_element(scan.pilots, {}, power)->second;
-  const int loss = scan.model.loss;
-  const double usual_loss =
-      loss == spectral::none ? 0 : std::abs(median_of(best.layers.col(layer::of_map(loss))));
-  spectral::adopt(laws::identify(*job.medium, spectral::curve_of(scan, best), job.observation),
-                  job.observation.given, usual_loss, scan);
+  adopt_by(job, std::ranges::max_element(scan.pilots, {}, power)->second, scan);
 }
 
 }  // namespace
+
+void adopt_by(const Job& job, const Summary& fitted, spectral::Scan& scan) {
+  const int loss = scan.model.loss;
+  const double usual_loss =
+      loss == spectral::none ? 0 : std::abs(median_of(fitted.layers.col(layer::of_map(loss))));
+  spectral::adopt(laws::identify(*job.medium, spectral::curve_of(scan, fitted), job.observation),
+                  job.observation.given, usual_loss, scan);
+}
 
 std::pair<spectral::Scan, PilotsReport> run_pilots(const Job& job, const std::optional<Guide>& guide) {
   Stopwatch watch;

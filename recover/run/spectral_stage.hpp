@@ -13,6 +13,9 @@ struct SpectralFit {
   Recovery result;          // without words
 };
 
+// Has the scan go by the job's medium, as the dispersion of a fit without its law identifies it.
+void adopt_by(const Job& job, const spectral::Summary& fitted, spectral::Scan& scan);
+
 // These throw NoFit.
 std::pair<spectral::Scan, PilotsReport> run_pilots(const Job& job, const std::optional<Guide>& guide);
 std::pair<SpectralFit, SpectralReport> run_spectral(const Job& job, spectral::Scan scan);

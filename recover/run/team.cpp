@@ -26,6 +26,12 @@ void together(const Team& team, const std::function<void()>& work) {
   throw std::runtime_error("another process of this job failed");
 }
 
+Crew crew_of(const Team& team) {
+  if (!team.broadcast) return {};
+  return {team.rank, team.size, [&team](const std::function<void()>& work) { together(team, work); },
+          team.broadcast};
+}
+
 int leaders_number(const Team& team, int own) {
   if (team.size == 1) return own;
   // A barrier is all that a team has, so it counts until the leader says yes.

@@ -26,6 +26,7 @@ struct FrequencySlice {
   double wavenumber = 0;                  // and at the RMS wavenumber; 0: not known
   std::vector<Position> places = {};      // of the sensors, in nodes, if they are not at their nearest nodes
   std::optional<double> stated_noise = {};  // its variance, in the recording's units, if the user gave it
+  int recording = 0;                        // set only by slice_sensors
 
   bool is_mean() const { return rate[1].imag() == 0; }
 };

@@ -39,7 +39,7 @@ Taper flat_taper(int frames, int frames_of_record) {
   return make_taper(frames, rise, rise);
 }
 
-Taper taper_for_changes(const Observation& record, double noise_variance) {
+Taper taper_for_changes(const Observation& record, double noise_variance, Fall fall) {
   const int frames = record.grid.nt - 1, end = static_cast<int>(end_share * frames) + 1;
   const double of_noise = 2 * noise_variance;
   Eigen::ArrayXd power = Eigen::ArrayXd::Zero(frames);
@@ -51,7 +51,13 @@ Taper taper_for_changes(const Observation& record, double noise_variance) {
     return std::max((own_power < silent_power * power.maxCoeff() ? steep_share : gentle_share) * frames,
                     shortest_rise);
   };
-  return make_taper(frames, length_for(power.head(end).mean()), length_for(power.tail(end).mean()));
+  const double rise = length_for(power.head(end).mean());
+  return make_taper(frames, rise, fall == Fall::as_it_rises ? rise : length_for(power.tail(end).mean()));
+}
+
+double overlap_of(const Taper& taper) {
+  const auto frames = static_cast<double>(taper[0].size() + 1);
+  return frames * taper[0].array().pow(4).sum() / std::pow(taper[0].squaredNorm(), 2);
 }
 
 TestFunction test_function(const Taper& taper, double omega) {

@@ -17,8 +17,12 @@ Taper bell_taper(int frames);
 Taper flat_taper(int frames, int frames_of_record);
 
 // For the changes from frame to frame. It is steep at an end where the record is silent, and gentle where the
-// wave is cut off.
-Taper taper_for_changes(const Observation& record, double noise_variance);
+// wave is cut off. One that falls as it rises leaves a burst whole at more of the sensors.
+enum class Fall { by_its_end, as_it_rises };
+Taper taper_for_changes(const Observation& record, double noise_variance, Fall fall = Fall::by_its_end);
+
+// The factor on every variance, since neighbouring frequencies of a record's tapered changes share noise.
+double overlap_of(const Taper& taper);
 
 // `omega` is in radians a frame.
 TestFunction test_function(const Taper& taper, double omega);

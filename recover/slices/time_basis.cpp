@@ -20,12 +20,23 @@ Dense<double> centred_traces(const Traces& traces, Eigen::Index first) {
   return part.array().isFinite().select(part, 0);
 }
 
-struct Components {
-  Dense<double> functions;  // [nt, an even number]
-  Reals variances;
-};
+Traces traces_of(const Observation& record) {
+  return {record.u.data(), record.grid.nt, static_cast<Eigen::Index>(record.grid.locations())};
+}
 
-Components principal_components(const Traces& traces, double sensors, double noise_variance) {
+Dense<double> time_derivative(const Dense<double>& functions, double dt) {
+  Dense<double> slopes(functions.rows(), functions.cols());
+  for (Eigen::Index k = 0; k < functions.cols(); ++k)
+    slopes.col(k) =
+        derivative({static_cast<int>(functions.rows())}, functions.col(k).cast<Complex>(), 0).real() / dt;
+  return slopes;
+}
+
+}  // namespace
+
+TimeComponents principal_components(const Observation& record, double noise_variance) {
+  const Traces traces = traces_of(record);
+  const double sensors = std::max(traces.row(0).array().isFinite().cast<double>().sum(), 1.0);
   const Eigen::Index nt = traces.rows();
   Dense<double> covariance = Dense<double>::Zero(nt, nt);
   for (Eigen::Index first = 0; first < traces.cols(); first += locations_at_a_time)
@@ -41,23 +52,12 @@ Components principal_components(const Traces& traces, double sensors, double noi
   return {covariance.leftCols(count), variances.head(count).cwiseMax(0)};
 }
 
-Dense<double> time_derivative(const Dense<double>& functions, double dt) {
-  Dense<double> slopes(functions.rows(), functions.cols());
-  for (Eigen::Index k = 0; k < functions.cols(); ++k)
-    slopes.col(k) =
-        derivative({static_cast<int>(functions.rows())}, functions.col(k).cast<Complex>(), 0).real() / dt;
-  return slopes;
-}
-
-}  // namespace
-
 TimeBasis::TimeBasis(const Observation& record, double noise_variance) {
   const int nt = record.grid.nt;
-  const Traces traces(record.u.data(), nt, static_cast<Eigen::Index>(record.grid.locations()));
+  const Traces traces = traces_of(record);
   const Reals means = traces.colwise().mean(), sensors = means.array().isFinite().cast<double>();
   level_ = median_of(means);
-  const auto [components, variances] =
-      principal_components(traces, std::max(sensors.sum(), 1.0), noise_variance);
+  const auto [components, variances] = principal_components(record, noise_variance);
   const Dense<double> slopes = time_derivative(components, record.grid.dt);
   const std::array<Dense<Complex>, 2> derivatives{
       RealBlas::product(components, As::adjoint, slopes, As::is).cast<Complex>(),

@@ -8,6 +8,14 @@
 
 namespace sdpinn {
 
+struct TimeComponents {
+  Dense<double> functions;  // [nt, an even number]
+  Reals variances;          // the largest first
+};
+
+// Of the traces less their means: those that stand above the white noise.
+TimeComponents principal_components(const Observation& record, double noise_variance);
+
 class TimeBasis {
  public:
   // Each trace is whole or wholly missing. What does not stand above the white noise is left out.

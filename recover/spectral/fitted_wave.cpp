@@ -21,14 +21,6 @@ constexpr std::size_t fewest_rows_to_share = 5;
 // From this model error the next tile can reach any that it needs within those steps.
 constexpr double least_passed_error = 1e-6;
 
-// The same equation on a lattice that has so many nodes for each of the model's, with the maps at every one.
-Model on_finer_lattice(Model model, double nodes_per_step) {
-  model.wavenumber /= nodes_per_step;
-  for (Part& part : model.parts) part.scale *= std::pow(nodes_per_step, order_of(part.spatial));
-  for (MapModel& map : model.maps) map.knot_spacing = 1;
-  return model;
-}
-
 // With unmeasured nodes all round.
 FrequencySlices padded(const Grid& grid, const std::vector<FrequencySlice>& slices, double frequency) {
   const int margin_y = grid.is_line() ? 0 : wave_margin;

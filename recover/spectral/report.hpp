@@ -46,12 +46,21 @@ struct SpectralReport {
     double given_miss = 0;  // the RMS distance of its given values from what the data say
   };
 
+  // Of a fit with an open boundary.
+  struct Open {
+    double absorbed_share = 0;  // of the readings, which it would follow whatever they were
+    // The RMS distance to the nearest sensor, in wavelengths at the dominant frequency and at the lowest.
+    double gap = 0, longest_wave_gap = 0;
+  };
+
   // What was fitted. Frequencies are in cycles.
   double frequency = 0;
   Band band;
   int slices = 0;
   bool is_broadband = false, is_one_period = false, is_heat = false, is_line = false;
   bool is_extrapolated = false;  // the medium is dispersive, and `frequency` lies outside the band
+
+  std::optional<Open> open;
 
   // How well, and why it stopped.
   int tiles = 1, unsettled_tiles = 0;  // those ran out of rounds

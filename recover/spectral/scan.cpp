@@ -200,12 +200,12 @@ void start_from_one_of(std::vector<int>& pilots, Scan& scan) {
   }
 }
 
+}  // namespace
+
 void set_given(Maps given, Scan& scan) {
   scan.record.slices.given = given_values(given, scan.grid, scan.first, scan.record.step);
   scan.given = std::move(given);
 }
-
-}  // namespace
 
 void adopt(const laws::FoundMedium& medium, const Maps& given, double usual_loss, Scan& scan) {
   scan.medium = medium;

@@ -50,6 +50,8 @@ struct Scan {
 Scan plan_scan(const Observation& observation, const Equation& equation, const RecoverOptions& options,
                const std::optional<Guide>& guide = {});
 
+void set_given(Maps given, Scan& scan);
+
 // Goes by a medium's law from now on, and forgets any pilots. `given` is the observation's.
 void adopt(const laws::FoundMedium& medium, const Maps& given, double usual_loss, Scan& scan);
 

@@ -53,6 +53,7 @@ struct RegionsReport {
 
 // Each is empty until its stage has run.
 struct Reports {
+  bool has_tried_open_boundary = false;  // if it was needed, `spectral` is its report
   std::optional<DirectReport> direct;
   std::optional<PilotsReport> pilots;
   std::optional<SpectralReport> spectral;
@@ -79,6 +80,7 @@ enum class Reason {
   several_recordings,
   medium_asked,
   // By the reports:
+  few_sensors,
   data_depart,
   trial_falls_short,
   trial_gains_little,

@@ -30,14 +30,27 @@ constexpr double slight_miss = 0.03, failed_prediction = 0.2, failed_fit = 0.25,
 // The rules that hold for every method.
 Verdict settled(Verdict verdict) {
   if (!(verdict.aliased_at.value_or(INFINITY) < fewest_points_per_wavelength)) verdict.aliased_at.reset();
-  if (verdict.aliased_speeds.size() < 2 || !(verdict.aliased_at || verdict.few_sensors))
+  if (verdict.aliased_speeds.size() < 2 ||
+      !(verdict.aliased_at || verdict.few_sensors || verdict.may_be_ambiguous))
     verdict.aliased_speeds.clear();
   std::erase_if(verdict.open_maps, [](const Verdict::OpenMap& map) { return !(map.share > open_area); });
-  const bool is_doubted = verdict.aliased_at || verdict.few_sensors || verdict.given_miss ||
-                          verdict.is_extrapolated || verdict.hints_at_anisotropy || verdict.is_compressed ||
-                          !verdict.poor_places.empty() || !verdict.diverged_tiles.empty();
+  const bool is_doubted = verdict.may_be_ambiguous || verdict.aliased_at || verdict.few_sensors ||
+                          verdict.given_miss || verdict.is_extrapolated || verdict.hints_at_anisotropy ||
+                          verdict.is_compressed || !verdict.poor_places.empty() ||
+                          !verdict.diverged_tiles.empty();
   if (is_doubted && verdict.status == Status::explained) verdict.status = Status::partly_explained;
   return verdict;
+}
+
+// Of a fit with an open boundary, whose sigma holds only near its own map.
+bool may_be_ambiguous(const SpectralReport& report) {
+  constexpr double most_absorbed = 0.8;
+  // Across wider gaps, in the longest wavelengths, so few slices can be fitted with cycles skipped.
+  constexpr double widest_gap = 0.33;
+  constexpr int few_slices = 8;
+  return report.open->absorbed_share > most_absorbed || report.main->open_share > open_area ||
+         !report.aliased_speeds.empty() ||
+         (report.open->longest_wave_gap > widest_gap && report.slices < few_slices);
 }
 
 // A misfit counts against the equation once it is clearly above the noise and is a real share of the signal.
@@ -127,6 +140,7 @@ Verdict judge(const SpectralReport& report) {
   verdict.hints_at_anisotropy = report.hints_at_anisotropy;
   if (report.sensors > 0 && report.sensors < fewest_sensors)
     verdict.few_sensors = static_cast<int>(report.sensors);
+  verdict.may_be_ambiguous = report.open && may_be_ambiguous(report);
   verdict.sources = report.sources;
   verdict.diverged_tiles = report.diverged_tiles;
   verdict.aliased_speeds = report.aliased_speeds;

@@ -27,7 +27,8 @@ struct Verdict {
   std::optional<double> aliased_at;  // so few points per wavelength
   std::optional<double> given_miss;  // as a share of the main map
   std::optional<int> few_sensors;
-  std::vector<double> aliased_speeds;  // if the sensors are few or coarse, and several waves suit them
+  std::vector<double> aliased_speeds;  // of several waves that suit the sensors
+  bool may_be_ambiguous = false;       // so little is measured that quite another map may suit it
   bool is_extrapolated = false, hints_at_anisotropy = false;
   bool is_compressed = false;          // a volume's three components have a divergence
   std::vector<PoorPlace> poor_places;  // the worst first

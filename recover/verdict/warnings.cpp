@@ -57,6 +57,12 @@ void warn_of_frequencies(const Verdict& verdict, const Subject& subject, std::ve
         "sensors.",
         *verdict.few_sensors));
   }
+  if (verdict.may_be_ambiguous) {
+    warnings.emplace_back(
+        "So little is measured that quite another map may suit the data as well, and sigma does not cover "
+        "that. More "
+        "sensors, more shots or a wider band would tell.");
+  }
   if (!verdict.aliased_speeds.empty()) {
     warnings.push_back(
         fmt::format("Several aliases suit these sensors about equally well: waves of the speeds {:.3g}. "

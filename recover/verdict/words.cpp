@@ -56,6 +56,8 @@ std::string reason_in_words(Reason reason, const Reports& reports) {
       return "there are several recordings";
     case Reason::medium_asked:
       return "the waveform fit knows no medium's law";
+    case Reason::few_sensors:
+      return "the sensors are few, and it alone has an open boundary";
     case Reason::data_depart:
       return "the data show " + departures_in_words(*reports.spectral);
     case Reason::trial_falls_short:
@@ -184,6 +186,7 @@ std::string times_in_words(const Reports& reports) {
   static const std::map<Phase, const char*> names{{Phase::slicing, "slicing"},
                                                   {Phase::survey, "the survey"},
                                                   {Phase::direct_fit, "the direct fit"},
+                                                  {Phase::open_fit, "the spectral fit"},
                                                   {Phase::pilot_tiles, "the spectral fit's first tiles"},
                                                   {Phase::other_tiles, "its other tiles"},
                                                   {Phase::fitted_wave, "its wave"},

@@ -84,6 +84,12 @@ struct Georeference {
   std::map<std::string, std::string> grid_mapping = {};
 };
 
+// Where a wave came from, in the coordinates of the nodes.
+struct SourcePlace {
+  int recording = 0;  // or the complex frame; counted from 0
+  double x = 0, y = 0;
+};
+
 // The files that something was made from. No function writes it over one of them.
 struct InputFiles;
 
@@ -109,12 +115,7 @@ struct Observation {
   std::optional<Orientation> orientation = {};
   std::shared_ptr<const InputFiles> inputs = {};
   std::optional<Georeference> georeference = {};
-};
-
-// Where a wave came from, in the coordinates of the nodes.
-struct SourcePlace {
-  int recording = 0;  // or the complex frame; counted from 0
-  double x = 0, y = 0;
+  std::vector<SourcePlace> known_sources = {};  // as the user or the file's headers state them
 };
 
 struct Dataset {
@@ -210,6 +211,7 @@ struct Recovery {
   std::optional<Orientation> orientation = {};    // the observation's
   std::shared_ptr<const InputFiles> inputs = {};
   std::optional<Georeference> georeference = {};  // the observation's
+  std::vector<SourcePlace> sources = {};          // that a fit from few sensors has found or was told
 };
 
 struct Progress {

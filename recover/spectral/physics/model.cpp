@@ -110,9 +110,21 @@ Reals Model::main_at(double frequency, const Reals& map) const {
   return map.unaryExpr([&](double value) { return main_at(frequency, value); });
 }
 
+double Model::main_slope(double frequency, double map) const {
+  constexpr double nudge = 1e-4;
+  return (main_at(frequency, map + nudge) - main_at(frequency, map)) / nudge;
+}
+
 void Model::flip_main() {
   maps[main].unit *= -1;
   parts[main + 1].scale *= -1;
+}
+
+Model on_finer_lattice(Model model, double nodes_per_step) {
+  model.wavenumber /= nodes_per_step;
+  for (Part& part : model.parts) part.scale *= std::pow(nodes_per_step, order_of(part.spatial));
+  for (MapModel& map : model.maps) map.knot_spacing = 1;
+  return model;
 }
 
 Model make_model(const Equation& equation, const FrequencySlices& slices) {

@@ -60,10 +60,15 @@ struct Model {
   // The main coefficient's logarithm at this frequency, by the law. Without one it is the map itself.
   double main_at(double frequency, double map) const;
   Reals main_at(double frequency, const Reals& map) const;
+  // Its derivative by the map.
+  double main_slope(double frequency, double map) const;
   // Turns the main coefficient's sign.
   void flip_main();
 };
 
 Model make_model(const Equation& equation, const FrequencySlices& slices);
+
+// The same equation on a lattice that has so many nodes for each of the model's, with the maps at every one.
+Model on_finer_lattice(Model model, double nodes_per_step);
 
 }  // namespace sdpinn::spectral

@@ -12,7 +12,7 @@ double frequency_factor(const Model& model, const Part& part, const Reals& physi
 
 }  // namespace
 
-StencilTuning tune_stencils(const Model& model, const Medium& medium, const FrequencySlice& slice) {
+Complex squared_wavenumber(const Model& model, const Medium& medium, const FrequencySlice& slice) {
   Complex pointwise = 0;
   double second = 0;
   for (const Part& part : model.parts) {
@@ -23,7 +23,11 @@ StencilTuning tune_stencils(const Model& model, const Medium& medium, const Freq
     if (part.spatial == Spatial::none) pointwise += weight * slice.rate[part.time_order];
     if (part.spatial == Spatial::laplacian || part.spatial == Spatial::xx) second += weight;
   }
-  return {model.spatial_order, second == 0 ? 0 : std::max(pointwise.real() / second, 0.0),
+  return second == 0 ? 0 : pointwise / second;
+}
+
+StencilTuning tune_stencils(const Model& model, const Medium& medium, const FrequencySlice& slice) {
+  return {model.spatial_order, std::max(squared_wavenumber(model, medium, slice).real(), 0.0),
           medium.physics(physics::shear)};
 }
 
@@ -120,9 +124,8 @@ void Equations::add_laplacian_sensitivity(const Frame& u, Sensitivity& sensitivi
 }
 
 void Equations::pass_through_law(Taps& by_main) const {
-  constexpr double nudge = 1e-4;
   const Reals slopes =
-      (model_.main_at(slice_.frequency, Reals(medium_.main.array() + nudge)) - main_) / nudge;
+      medium_.main.unaryExpr([&](double map) { return model_.main_slope(slice_.frequency, map); });
   for (int row = 0; row < lattice_.rows(); ++row) {
     for (int tap = 0; tap < lattice_.taps(); ++tap)
       by_main(row, tap) *= slopes(lattice_.node_of(row) + offsets_[tap]);

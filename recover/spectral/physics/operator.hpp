@@ -22,6 +22,8 @@ struct Sensitivity {
   Dense<Complex> by_physics;  // [rows, physics::count]
 };
 
+// Per node, in the mean of the medium.
+Complex squared_wavenumber(const Model& model, const Medium& medium, const FrequencySlice& slice);
 StencilTuning tune_stencils(const Model& model, const Medium& medium, const FrequencySlice& slice);
 
 class Equations {

@@ -24,6 +24,9 @@ class Newton {
   // These need the priors. A gradient is that of the whole objective.
   Reals step(const Reals& gradient) const;
   Covariance medium_covariance() const;
+  double log_determinant() const {
+    return 2 * medium_factor_.diagonal().array().log().sum();
+  }                                         // of its inverse
   Dense<double> physics_precision() const;  // with all else left free
   Reals draw(Random& random) const;         // from the posterior, less its mean
 

@@ -23,18 +23,6 @@ constexpr double least_mode_share = 2e-4;
 constexpr double negligible_gain = 3;  // in the logarithm of the probability
 constexpr double longest_step = 1.5;   // of any unknown
 
-Penalties given_penalties(const TileProblem& problem, int k) {
-  const MapModel& map = problem.model.maps[k];
-  Penalties penalties;
-  if (!problem.data.given.contains(map.term.name)) return penalties;
-  for (const GivenValue& given : problem.data.given.at(map.term.name)) {
-    const double target = k == problem.model.main ? std::log(given.value / map.unit) : given.value / map.unit;
-    if (std::isfinite(target))
-      penalties.push_back({problem.parameters.bases()[k].shares_at(given.x, given.y), target});
-  }
-  return penalties;
-}
-
 }  // namespace
 
 TileFit::TileFit(const Model& model, FrequencySlices data, const Uniform& start, std::optional<Leash> leash,
@@ -65,8 +53,10 @@ TileFit::TileFit(const Model& model, FrequencySlices data, const Uniform& start,
   start_from(uniform, leash);
   for (int k = 0; k < uniform.levels.size(); ++k) {
     const Basis& basis = problem_.parameters.bases()[k];
+    Penalties given =
+        given_penalties(model, data_, k, [&](double x, double y) { return basis.shares_at(x, y); });
     smoothness_.emplace_back(basis, leash && k == model.main ? *leash : loose_leash(basis, uniform.levels(k)),
-                             model.wavenumber / basis.per_x, given_penalties(problem_, k), k == model.main);
+                             model.wavenumber / basis.per_x, std::move(given), k == model.main);
     if (lessons_) smoothness_.back().tighten_to(lessons_->roughness[k]);
   }
 }

@@ -40,6 +40,22 @@ double quadratic_form(const Shares& shares, const Entry& lower) {
 
 }  // namespace
 
+Penalties given_penalties(const Model& model, const FrequencySlices& data, int k,
+                          const std::function<Shares(double, double)>& shares_at) {
+  const MapModel& map = model.maps[k];
+  Penalties penalties;
+  if (!data.given.contains(map.term.name)) return penalties;
+  for (const GivenValue& given : data.given.at(map.term.name)) {
+    const double target = k == model.main ? std::log(given.value / map.unit) : given.value / map.unit;
+    if (std::isfinite(target)) penalties.push_back({shares_at(given.x, given.y), target});
+  }
+  return penalties;
+}
+
+double variance_in(const Dense<double>& band, const Shares& shares) {
+  return quadratic_form(shares, [&](int a, int b) { return band(a - b, b); });
+}
+
 double Covariance::variance_of(const Shares& shares) const {
   Reals sum = Reals::Zero(root.rows());
   for (const Share& share : shares) sum += share.weight * root.col(share.index);
@@ -167,6 +183,10 @@ void Smoothness::tighten_to(const ByOrder& variances) {
     variances_[order] = std::min(variances_[order], variances[order]);
 }
 
+void Smoothness::loosen_by(double factor) {
+  for (double& variance : variances_) variance *= factor;
+}
+
 Smoothness::Surprise Smoothness::learn(const Reals& values, const Covariance& covariance, bool locally) {
   learn_given(values, covariance);
   const Reals without_data = variances_without_data();
@@ -178,7 +198,7 @@ Smoothness::Surprise Smoothness::learn(const Reals& values, const Covariance& co
     const double variance = variance_of_difference(difference);
     const double square =
         std::pow(combined(difference.shares, values.segment(first_, knots_.nodes())), 2) / variance;
-    const double with_data = quadratic_form(difference.shares, [&](int a, int b) { return band(a - b, b); });
+    const double with_data = variance_in(band, difference.shares);
     const double fixed = (without_data(d) - with_data) / variance;
     squares[difference.order] += square;
     freedom[difference.order] += fixed;
@@ -199,7 +219,7 @@ Smoothness::Surprise Smoothness::learn(const Reals& values, const Covariance& co
     variances_[order] = std::min(variances_[order], largest_order_ratio * variances_[order + 1]);
   const Reals freedoms = local_freedom.cwiseMax(0);
   const Reals ratios = local_squares.array() / (freedoms.array() + 0.1 * freedoms.mean() + 1e-300);
-  const Surprise surprise{common, ratios.maxCoeff() / std::max(median_of(ratios), 1.0)};
+  const Surprise surprise{common, ratios.maxCoeff() / std::max(median_of(ratios), 1.0), local_freedom.sum()};
   if (!locally) return surprise;
   local_ = (window_sums(knots_, local_squares.cwiseProduct(local_) / common, local_window).array() +
             usual_freedom) /

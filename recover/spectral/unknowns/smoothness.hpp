@@ -2,6 +2,8 @@
 // learnt and that may be far larger in places, as at an edge. It also holds the map's given values.
 #pragma once
 
+#include <functional>
+
 #include "recover/spectral/unknowns/leash.hpp"
 #include "recover/spectral/unknowns/medium.hpp"
 
@@ -17,6 +19,10 @@ struct Penalty {
 
 using Penalties = std::vector<Penalty>;
 
+// Those of the map k's given values. `shares_at` takes a place in nodes to its knots.
+Penalties given_penalties(const Model& model, const FrequencySlices& data, int k,
+                          const std::function<Shares(double x, double y)>& shares_at);
+
 // transpose(root) * root, for a lower triangular root.
 struct Covariance {
   Dense<double> root;
@@ -25,6 +31,9 @@ struct Covariance {
   // Among `count` unknowns from `first`, the entries up to `width` below the diagonal: (row - col, col).
   Dense<double> band(int first, int count, int width) const;
 };
+
+// The variance of a sum of unknowns that all lie within such a band.
+double variance_in(const Dense<double>& band, const Shares& shares);
 
 // It holds only the map's mean, and loosely.
 Leash loose_leash(const Basis& basis, double level);
@@ -45,6 +54,7 @@ class Smoothness {
   struct Surprise {
     double roughness = 1;   // the factor on the squares of its differences, over the whole tile
     double prominence = 1;  // the same at the roughest place, over that at the usual one
+    double freedom = 0;     // how many of the knots' degrees of freedom the data fix
   };
   // One step for each variance, from the posterior of all unknowns.
   Surprise learn(const Reals& values, const Covariance& covariance, bool locally);
@@ -52,6 +62,7 @@ class Smoothness {
   const ByOrder& variances() const { return variances_; }
   // Takes another tile's, where they are the smaller.
   void tighten_to(const ByOrder& variances);
+  void loosen_by(double factor);
 
   // The RMS distance of the given values from what the data say.
   double given_miss() const { return std::sqrt(given_variance_); }

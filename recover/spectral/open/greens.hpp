@@ -1,0 +1,72 @@
+// The sensors' Green's functions at one frequency, in one medium with an open boundary.
+//
+// With A the equation and P the sensors' interpolation, G = P inverse(A) takes one solve a sensor. It gives
+// the response to a source anywhere, and how a wave u's readings change with the medium: by -G dA u.
+#pragma once
+
+#include <functional>
+
+#include "recover/spectral/open/block_lu.hpp"
+#include "recover/spectral/open/spline_maps.hpp"
+#include "recover/spectral/physics/operator.hpp"
+
+namespace sdpinn::spectral {
+
+// The largest spacing at which the stencils are accurate at this slice's frequency, for nearly all of the
+// maps.
+double spacing_for(const Model& model, const Domain& domain, const SplineMaps& maps, const Reals& values,
+                   const FrequencySlice& slice);
+
+class Greens {
+ public:
+  using Places = std::vector<Position>;
+
+  // `model` is on the region's nodes, and `maps` must outlive this. Of `slice` only the frequency and the
+  // rates count. Throws NoFit if the medium is out of range.
+  Greens(const Model& model, const SplineMaps& maps, const Reals& values, const OpenLattice& lattice,
+         const FrequencySlice& slice, const Places& sensors);
+
+  // [sensors, sources], each in an arbitrary unit.
+  Dense<ComplexFloat> responses(const Places& sources) const;
+  // At the rows, of sources with amplitudes in those units: a wave for each column of `amplitudes`.
+  Dense<ComplexFloat> waves(const Places& sources, const Dense<ComplexFloat>& amplitudes) const;
+  // Of each such wave in turn, the derivatives of its readings by the medium's unknowns: [sensors, unknowns].
+  void for_each_jacobian(
+      const Places& sources, const Dense<ComplexFloat>& amplitudes,
+      const std::function<void(int wave, const Eigen::Ref<const Dense<ComplexFloat>>&)>& use) const;
+
+  // The derivative by the maps' knots of the real part of trace(adjoint(weights) * responses(sources)). It
+  // leaves out what divergence form adds.
+  Eigen::VectorXf gradient_of_trace(const Places& sources, const Dense<ComplexFloat>& weights) const;
+
+ private:
+  // A wave v from afar is what the force A(chi v) - chi A v makes, for chi = 1 at the nodes that it lights.
+  struct Inlet {
+    int row = 0, edge_node = 0;
+    ComplexFloat weight;
+  };
+
+  Equations equations() const { return {model_, lattice_.lattice(), medium_, slice_, setting_}; }
+  Taps taps_with_layer() const;
+  void find_inlets(const Taps& taps);
+  // Of each source from afar at the edge's nodes, or its derivative by the logarithm of the wavenumber.
+  enum class Incident { wave, by_wavenumber };
+  Dense<ComplexFloat> incident(const Places& sources, Incident what) const;
+  void add_surroundings(const Eigen::VectorXcf& by_wavenumber, Dense<ComplexFloat>& jacobian) const;
+
+  const SplineMaps& maps_;
+  OpenLattice lattice_;
+  Model model_;  // on that lattice
+  FrequencySlice slice_;
+  Medium medium_, surroundings_;
+  Setting setting_;
+  Taps taps_;
+  BlockLu factors_;
+  Eigen::Index sensors_;
+  Dense<ComplexFloat> greens_;  // [sensors in whole strips, rows]
+  std::vector<Inlet> inlets_;
+  Places edge_;
+  Dense<ComplexFloat> of_edge_;  // the readings that v gives by each of the edge's nodes
+};
+
+}  // namespace sdpinn::spectral

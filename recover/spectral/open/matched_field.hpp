@@ -1,0 +1,28 @@
+// The start of the fit with an open boundary: the uniform medium in which one source explains most of each
+// slice. This is matched-field processing, with Bartlett's beam and the source's place left free.
+#pragma once
+
+#include "recover/slices/slice.hpp"
+
+namespace sdpinn::spectral {
+
+// Its wavenumber is `wavenumber` times the frequency to the power `exponent`.
+struct MatchedWave {
+  double wavenumber = 0;  // per node, at the reference frequency; 0: none stands above chance
+  double exponent = 1;
+  bool is_conjugate = false;   // it matches the complex frames' conjugates
+  std::vector<double> rivals;  // other wavenumbers that match about as well
+
+  double at(double frequency) const { return wavenumber * std::pow(frequency, exponent); }
+};
+
+struct MatchOptions {
+  double dominant = 1;        // the frequency with most signal
+  double highest = INFINITY;  // wavenumber that the sensors' places can tell from its aliases
+  bool may_be_conjugate = false;
+};
+
+MatchedWave match_field(const FrequencySlices& slices, const std::vector<Position>& sensors,
+                        const MatchOptions& options);
+
+}  // namespace sdpinn::spectral

@@ -1,0 +1,27 @@
+// The misfit's gradient and its Gauss-Newton Hessian, with the sources' amplitudes integrated out.
+#pragma once
+
+#include "recover/spectral/open/readings.hpp"
+
+namespace sdpinn::spectral {
+
+// Where each kind begins in the one vector of unknowns, after the maps' knots. A source has two, for its move
+// from where it is.
+struct OpenLayout {
+  int gains, delays, moves, physics, size;
+
+  OpenLayout(const OpenProblem& problem, const OpenState& state);
+
+  Reals values_of(const OpenState& state) const;
+  OpenState with_values(const Domain& domain, OpenState state, const Reals& values) const;
+};
+
+struct NormalEquations {
+  Dense<double> hessian;  // its lower triangle
+  Reals gradient;
+};
+
+NormalEquations normal_equations_of(const OpenProblem& problem, const OpenState& state,
+                                    const Responses& responses, const std::vector<Readings>& readings);
+
+}  // namespace sdpinn::spectral

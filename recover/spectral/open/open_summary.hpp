@@ -1,0 +1,16 @@
+// What is kept of a fit with an open boundary, in the form that the tiles' fits have.
+#pragma once
+
+#include "recover/slices/sensor_slices.hpp"
+#include "recover/spectral/open/open_fit.hpp"
+#include "recover/spectral/summary.hpp"
+
+namespace sdpinn::spectral {
+
+// On the nodes of the problem's lattice.
+Summary summarise(const OpenProblem& problem, const SensorArray& array, const OpenSolution& solution);
+
+// The share of the readings that the sources, the maps and the flaws would follow, whatever they were.
+double absorbed_share(const OpenProblem& problem, const OpenSolution& solution);
+
+}  // namespace sdpinn::spectral

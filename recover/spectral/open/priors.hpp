@@ -1,0 +1,54 @@
+// The priors of the fit with an open boundary: the spectral fit's own on the maps and the physics, and
+// Gaussian ones on the sensors' gains and delays. All are learnt on the quadratic model of one step.
+#pragma once
+
+#include "recover/spectral/open/normal_equations.hpp"
+#include "recover/spectral/physics/selection.hpp"
+#include "recover/spectral/solver/newton.hpp"
+
+namespace sdpinn::spectral {
+
+struct OpenPosterior {
+  Reals step;  // to its mean
+  Penalties penalties;
+  double gain = 0;     // in the logarithm of the probability, that the step promises
+  double freedom = 0;  // how many degrees of freedom the data fix
+
+  // Of the penalties. A number of physics that has just been pinned elsewhere would cost so much that any
+  // step towards the pin passed for a gain, so each of those counts only up to a limit.
+  double cost_at(const Reals& values) const;
+};
+
+class OpenPriors {
+ public:
+  // The problem must outlive them.
+  OpenPriors(const OpenProblem& problem, const OpenState& start, bool is_anisotropic);
+
+  // While frequencies are still to come, the main map may only grow rougher, and the rest is held.
+  enum class Band { partial, whole };
+  OpenPosterior learn(const OpenState& state, NormalEquations equations, Band band);
+  // Under the roughest maps that the data allow. Where they show no structure, the most probable prior is
+  // that there is none, and its sigma would pass a flat map for certain.
+  Covariance widest_covariance(const OpenState& state, NormalEquations equations) const;
+
+  const PhysicsPrior& physics() const { return physics_; }
+  const PhysicsEvidence& evidence() const { return evidence_; }
+  double gain_variance() const { return flaw_variances_[0]; }
+  double delay_variance() const { return flaw_variances_[1]; }
+  double given_miss() const { return smoothness_[problem_->model.main].given_miss(); }
+
+ private:
+  OpenPosterior posterior_under(const OpenLayout& layout, const Reals& values, const Reals& gradient,
+                                Newton& newton) const;
+  double learn_flaws(const OpenLayout& layout, const Reals& values, const Covariance& covariance, Band band);
+
+  const OpenProblem* problem_;
+  bool is_anisotropic_;
+  std::vector<Smoothness> smoothness_;
+  Smoothness::ByOrder first_roughness_;  // of the main map
+  std::array<double, 2> flaw_variances_;
+  PhysicsPrior physics_;
+  PhysicsEvidence evidence_;
+};
+
+}  // namespace sdpinn::spectral

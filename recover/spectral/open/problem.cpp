@@ -1,0 +1,97 @@
+#include "recover/spectral/open/problem.hpp"
+
+#include <algorithm>
+#include <numbers>
+
+namespace sdpinn::spectral {
+namespace {
+
+// Of the uniform medium that the fit starts from.
+double wavenumber_in(const FrequencySlices& data, double quantile) {
+  return data.all[static_cast<std::size_t>(quantile * static_cast<double>(data.all.size() - 1))].wavenumber;
+}
+
+// A burst that has passed a sensor leaks little there. One that is passing leaks about as much as it leaves,
+// and one that is yet to come leaves only noise, which the maps would take for damping. Such a reading gets a
+// variance that rules it out. `floor` is the noise.
+Reals unrecorded_power(const Reals& loudness, const Reals& leaked, double floor) {
+  constexpr double cut_off_leakage = 1e-3;  // of the power: a record that leaks less is whole
+  // In a field that never ends all sensors leak alike, within this factor of the lowest tenth.
+  constexpr double usual_spread = 6;
+  constexpr double useless_leakage = 0.03;  // of a sensor's power, beyond that
+  const double is_cut_off = std::clamp((leaked.mean() - floor) / cut_off_leakage, 0.0, 1.0);
+  const Eigen::ArrayXd shares = (leaked.array() + floor) / (loudness.array() + floor + 1e-300);
+  std::vector<double> measured;
+  for (int i = 0; i < shares.size(); ++i) {
+    if (loudness(i) > 0) measured.push_back(shares(i));
+  }
+  std::ranges::sort(measured);
+  const double usual = measured.empty() ? 0 : usual_spread * measured[measured.size() / 10];
+  return is_cut_off * ((shares - usual).max(0) / useless_leakage).square();
+}
+
+}  // namespace
+
+Reals leaked_power(const FrequencySlice& slice) {
+  if (slice.leakage[1].size() == 0) return Reals::Zero(slice.u.size());
+  return slice.leakage[1].cwiseAbs2() / std::norm(slice.rate[1]);
+}
+
+OpenProblem::OpenProblem(Model own_model, FrequencySlices own_data, std::vector<Position> own_sensors)
+    : model(std::move(own_model)),
+      data(std::move(own_data)),
+      sensors(std::move(own_sensors)),
+      domain(data.lattice, 2 * std::numbers::pi / wavenumber_in(data, 0.5)),
+      maps(model, domain, count_readings()),
+      // Waves have two degrees of freedom for each wavelength round the region.
+      ring(domain.ring(domain.radius() + domain.margin() / 2,
+                       static_cast<int>(2 * wavenumber_in(data, 1) * domain.radius()) + 8)) {
+  const int last = std::ranges::max_element(data.all, {}, &FrequencySlice::recording)->recording;
+  loudness.setZero(count_sensors(), last + 1);
+  unrecorded = loudness;
+  Reals counts = Reals::Constant(last + 1, 1e-300), floors = Reals::Zero(last + 1);
+  for (int j = 0; j < std::ssize(data.all); ++j) {
+    const FrequencySlice& slice = data.all[j];
+    if (j == 0 || slice.rate != data.all[j - 1].rate) slices_of.emplace_back();
+    slices_of.back().push_back(j);
+    frequency_of.push_back(frequencies() - 1);
+    loudness.col(slice.recording) += slice.u.cwiseAbs2();
+    unrecorded.col(slice.recording) += leaked_power(slice);
+    floors(slice.recording) += slice.noise;
+    ++counts(slice.recording);
+  }
+  for (int r = 0; r <= last; ++r) {
+    loudness.col(r) /= counts(r);
+    unrecorded.col(r) =
+        unrecorded_power(loudness.col(r), unrecorded.col(r) / counts(r), floors(r) / counts(r));
+  }
+}
+
+double OpenProblem::count_readings() const {
+  double count = 0;
+  for (const FrequencySlice& slice : data.all) count += slice.sensors.sum();
+  return count;
+}
+
+// The variances are only starts, which a few steps forget.
+OpenState first_open_state(const OpenProblem& problem, double level) {
+  const Reals each_frequency = Reals::Ones(problem.frequencies());
+  const auto places = std::ssize(problem.ring);
+  OpenState state{
+      Reals::Zero(problem.maps.size()),
+      Reals::Zero(problem.count_sensors()),
+      Reals::Zero(problem.count_sensors()),
+      {},
+      {.ring = Dense<double>::Constant(places, problem.recordings(), 0.01 / static_cast<double>(places)),
+       .ring_factor = each_frequency,
+       .hum = 1e-3 * each_frequency,
+       .white = 0.1 * each_frequency,
+       .of_loudness = 0.01,
+       .of_leakage = 0.1,
+       .faultiness = Reals::Ones(problem.count_sensors())}};
+  problem.maps.knots_of(problem.model.main, state.medium).setConstant(level);
+  if (!problem.model.law) state.medium.tail(physics::count)(physics::slope) = problem.model.first_slope;
+  return state;
+}
+
+}  // namespace sdpinn::spectral
