@@ -55,6 +55,7 @@ sdpinn_sources(sdpinn_common fields 1
   files/field_kind.cpp
   files/finishing.cpp
   files/layout.cpp
+  files/known_sources.cpp
   files/maps.cpp
   files/mask_reading.cpp
   files/phases.cpp

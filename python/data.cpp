@@ -11,6 +11,12 @@
 namespace sdpinn::python {
 namespace {
 
+nb::list rows_of(const std::vector<SourcePlace>& sources) {
+  nb::list rows;
+  for (const auto& [recording, x, y] : sources) rows.append(nb::make_tuple(recording, x, y));
+  return rows;
+}
+
 template <class T>
 nb::object view_of(const std::vector<T>& values, nb::handle owner) {
   return nb::cast(nb::ndarray<nb::numpy, const T>(values.data(), {values.size()}, owner));
@@ -59,9 +65,7 @@ nb::dict parts_of_dataset(nb::handle owner) {
   parts["positions"] = positions;
   parts["given"] = views_of(observation.given, owner);
   parts["truth"] = views_of(dataset.truth, owner);
-  nb::list sources;
-  for (const auto& [recording, x, y] : dataset.sources) sources.append(nb::make_tuple(recording, x, y));
-  parts["sources"] = sources;
+  parts["sources"] = rows_of(dataset.sources);
   parts["truth_frequency"] = dataset.truth_frequency;
   return parts;
 }
@@ -117,6 +121,7 @@ nb::dict parts_of_recovery(nb::handle owner) {
   parts["slack"] = view_of(recovery.slack, owner);
   parts["support"] = view_of(recovery.support, owner);
   parts["bound"] = view_of(recovery.bound, owner);
+  parts["sources"] = rows_of(recovery.sources);
   parts["quantity"] = recovery.quantity;
   parts["units"] = recovery.units;
   add_dispersion(recovery, parts);

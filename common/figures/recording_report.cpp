@@ -12,6 +12,7 @@
 #include "common/figures/result_figures.hpp"
 #include "common/files/atomic_file.hpp"
 #include "common/files/input_log.hpp"
+#include "common/observation.hpp"
 #include "common/signal/traces.hpp"
 
 namespace sdpinn {
@@ -41,6 +42,33 @@ void add_maps(Page& page, const Recovery& recovery, const Dataset& dataset) {
     features.rows.push_back(
         {feature_in_words(feature, recovery), fmt::format("{:.0f}", feature.significance)});
   page.table(features);
+}
+
+void add_sources(Page& page, const Recovery& recovery, const Observation& observation) {
+  if (recovery.sources.empty() || recovery.x.empty() || recovery.y.empty()) return;
+  Series sensors{"sensors", {}, {}}, sources{"sources", {}, {}};
+  const std::vector<bool> is_measured = measured_traces(observation);
+  for (std::size_t trace = 0; trace < is_measured.size(); ++trace) {
+    if (!is_measured[trace] ||
+        (observation.positions.empty() && trace >= recovery.x.size() * recovery.y.size()))
+      continue;
+    const Position place = observation.positions.empty() ? Position{recovery.x[trace / recovery.y.size()],
+                                                                    recovery.y[trace % recovery.y.size()]}
+                                                         : observation.positions[trace];
+    sensors.x.insert(sensors.x.end(), {place.x, NAN});
+    sensors.y.insert(sensors.y.end(), {place.y, NAN});
+  }
+  TextTable table{{"recording", "x", "y"}};
+  for (const auto& [recording, x, y] : recovery.sources) {
+    sources.x.insert(sources.x.end(), {x, NAN});
+    sources.y.insert(sources.y.end(), {y, NAN});
+    table.rows.push_back({std::to_string(recording), fmt::format("{:.7g}", x), fmt::format("{:.7g}", y)});
+  }
+  page.section("Sources");
+  page.figure({{{Plot{"", "x", "y", {sensors, sources}, false, true}}}},
+              "Where the waves came from. An echo counts as a source, and of a distant one only the "
+              "direction is sure.");
+  page.table(table);
 }
 
 void add_stages(Page& page, const Recovery& recovery, const Dataset& dataset) {
@@ -283,6 +311,7 @@ void write_report(const std::filesystem::path& path, const std::string& title, c
   if (!recovery.verdict.empty()) page.verdict(recovery.verdict);
   for (const auto& warning : recovery.warnings) page.warning("Warning: " + warning);
   add_maps(page, recovery, dataset);
+  add_sources(page, recovery, dataset.observation);
   const Observation nodes = nodes_of(recovery, dataset.observation);
   add_support(page, recovery, nodes);
   add_dispersion(page, recovery, dataset.observation);

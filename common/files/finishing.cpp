@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "common/files/echo.hpp"
+#include "common/files/known_sources.hpp"
 #include "common/files/maps.hpp"
 #include "common/files/points.hpp"
 #include "common/files/ranges.hpp"
@@ -97,6 +98,14 @@ Dataset finish_reading(Recording recording, const ReadOptions& options, ReadNote
       throw InputError(fmt::format("{}: {}", options.given_csv, error.what()));
     }
   }
+  if (!options.sources.empty()) {
+    observation.known_sources = read_known_sources(options.sources, observation);
+  } else if (!recording.header_sources.empty() &&
+             has_sensors_at(observation, recording.header_places[0], recording.header_places[1])) {
+    observation.known_sources = recording.header_sources;
+  }
+  if (!observation.known_sources.empty() && dataset.sources.empty())
+    dataset.sources = observation.known_sources;
   if (!options.crop.empty()) {
     crop(dataset, options.crop);
     notes.summary += fmt::format("\n  cropped to {} nodes ({})", nodes_text(grid), options.crop);

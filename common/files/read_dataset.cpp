@@ -37,7 +37,9 @@ auto naming_file(const fs::path& path, const ReadOptions& options, const Work& w
     throw NeedsOption(fmt::format("{}: {}", path.string(), need.what()), need.key(), need.example());
   } catch (const InputError& error) {
     const std::string_view message = error.what();
-    if (!options.given_csv.empty() && message.starts_with(options.given_csv + ":")) throw;
+    for (const std::string& other : {options.given_csv, options.sources}) {
+      if (!other.empty() && message.starts_with(other + ":")) throw;
+    }
     if (is_being_written(path))
       throw InputError(path.string() +
                        ": is locked, or still being written, and cannot be read as it is; wait for the "

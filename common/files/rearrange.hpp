@@ -41,6 +41,9 @@ struct Recording {
   // Of a steady wave in a volume, from an MR scanner.
   bool may_lag = false;
   std::vector<double> slice_times = {};  // in seconds; empty: not known
+  // Of a survey: each recording's source, and each sensor's x and y, as the headers have them.
+  std::vector<SourcePlace> header_sources = {};
+  std::array<Map, 2> header_places = {};
 };
 
 }  // namespace sdpinn

@@ -13,6 +13,7 @@
 #include "common/files/placement.hpp"
 #include "common/files/ranges.hpp"
 #include "common/files/serpentine.hpp"
+#include "common/files/surveys/gather.hpp"
 #include "common/files/timing.hpp"
 #include "common/mask.hpp"
 #include "common/median.hpp"
@@ -193,6 +194,7 @@ Recording read_recording(const Contents& contents, const ReadOptions& options, R
   if (field.index.empty() && options.axes.empty() && !options.dx && !options.dy && options.x.empty() &&
       options.band.empty())
     recording.dataset.sources = contents.sources;
+  if (field.index.empty()) take_header_sources(contents, field.variable, recording);
   check_mask(observation);
   PhaseReader phases(clues, layout, kind, warnings);
   if (kind.is_steady) {

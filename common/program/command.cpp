@@ -176,6 +176,8 @@ OptionTable describe(ReadOptions& options) {
       {"input.frames", &options.frames, "A:B keeps the frames from A to B - 1, counted from 0"},
       {"input.band", &options.band, "LO:HI keeps these frequencies, in cycles per unit of time"},
       {"input.given_csv", &options.given_csv, "A table of known coefficients, with columns such as x, y, c2"},
+      {"input.sources", &options.sources,
+       "The sources' places, where known: a table with the columns recording, x, y"},
       {"input.mask", &options.mask,
        "The object, where it is not 0: an array as for --var, a file with one, or an image"},
       {"input.amplitude", &options.amplitude,

@@ -137,6 +137,13 @@ void print_map(const Quantity& quantity, const Recovery& recovery) {
 void print_maps(const Recovery& recovery) {
   for (const Quantity& quantity : quantities_with_c2(recovery)) print_map(quantity, recovery);
   for (const Feature& feature : recovery.features) fmt::print("  {}\n", feature_in_words(feature, recovery));
+  constexpr std::size_t most_printed = 4;
+  if (recovery.sources.size() > most_printed) {
+    fmt::print("  {} sources, which the result lists\n", recovery.sources.size());
+    return;
+  }
+  for (const SourcePlace& source : recovery.sources)
+    fmt::print("  a source at ({:.4g}, {:.4g})\n", source.x, source.y);
 }
 
 void print_volume(const Recovery& recovery) {

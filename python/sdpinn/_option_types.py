@@ -23,6 +23,7 @@ class ReadOptions(TypedDict, total=False):
     frames: str | tuple[int, int] | slice
     band: str | tuple[float, float]
     given_csv: str | os.PathLike[str]
+    sources: str | os.PathLike[str]
     mask: str | os.PathLike[str] | ArrayLike
     amplitude: str | os.PathLike[str] | ArrayLike
     phase_unit: str | float

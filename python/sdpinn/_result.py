@@ -73,6 +73,7 @@ class Result:
         other_modes: The same for each other mode that was found, without a sigma.
         local_dispersion: "frequency", and the "speed" and its "sigma" in each band, as [band, x, ...].
         sensors: Maps of their "gain", their "delay", and which are "faulty".
+        sources: [n, 3], with the columns recording, x and y: those that a fit from few sensors has found or was told.
         slack: Where the equation fails, as a share of its largest term.
         support: From 0 to 1, how far the data at a place fix the maps; None unless the survey has judged that.
         stages: The maps that earlier stages gave.
@@ -108,6 +109,7 @@ class Result:
         self.quantity: str = parts["quantity"]
         self.units: dict[str, str] = parts["units"]
         self.features: list[Feature] = [_feature(row) for row in parts["features"]]
+        self.sources: Array = np.array(parts["sources"], float).reshape(-1, 3)
         self.method: str = parts["method"]
         self.status: str = parts["status"]
         self.verdict: str = parts["verdict"]

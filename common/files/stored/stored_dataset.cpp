@@ -70,16 +70,6 @@ void write_traces(Hdf5File& file, const Observation& observation, bool with_name
   if (with_names) file.set_texts("/u", "dimensions", names);
 }
 
-void write_sources(Hdf5File& file, const std::vector<SourcePlace>& sources) {
-  Maps columns;
-  for (const auto& [recording, x, y] : sources) {
-    columns["recording"].push_back(recording);
-    columns["x"].push_back(x);
-    columns["y"].push_back(y);
-  }
-  for (const auto& [name, values] : columns) write_vector(file, "/sources/" + name, values);
-}
-
 bool is_stored_dataset(const std::filesystem::path& path) {
   const InputLog::Pause probing;
   try {

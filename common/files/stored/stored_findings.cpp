@@ -107,6 +107,7 @@ void write_findings(Hdf5File& file, const Recovery& recovery) {
     write_curve(file, dispersion + "/modes/" + std::to_string(k + 1), recovery.other_modes[k]);
   write_local(file, dispersion + "/local", recovery.local_dispersion, recovery.grid);
   write_features(file, place_of("features", recovery.maps), recovery);
+  write_sources(file, recovery.sources, place_of("sources", recovery.maps));
   if (!recovery.quantity.empty()) file.set_text("/", "quantity", recovery.quantity);
   for (const auto& [name, unit] : recovery.units) {
     const auto [owner, attribute] = place_of_unit(name, recovery.maps);
@@ -121,6 +122,7 @@ void read_findings(const Hdf5File& file, Recovery& recovery) {
     recovery.other_modes.push_back(read_curve(file, (dispersion + "/modes/").append(mode)));
   recovery.local_dispersion = read_local(file, dispersion + "/local", recovery.grid);
   recovery.features = read_features(file, place_of("features", recovery.maps), recovery.grid);
+  recovery.sources = read_sources(file, place_of("sources", recovery.maps));
   if (file.is_text("/", "quantity")) recovery.quantity = file.text("/", "quantity").value_or("");
   std::vector<std::string> names{"x", "t"};
   for (const auto& [name, map] : recovery.maps) names.push_back(name);

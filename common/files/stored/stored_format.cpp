@@ -121,10 +121,20 @@ std::optional<Georeference> read_georeference(const Hdf5File& file, const std::s
   return georeference;
 }
 
-std::vector<SourcePlace> read_sources(const Hdf5File& file) {
-  const Map recordings = read_values(file, "/sources/recording"),
-            x = read_values(file, "/sources/x", recordings.size()),
-            y = read_values(file, "/sources/y", x.size());
+void write_sources(Hdf5File& file, const std::vector<SourcePlace>& sources, const std::string& group) {
+  Maps columns;
+  for (const auto& [recording, x, y] : sources) {
+    columns["recording"].push_back(recording);
+    columns["x"].push_back(x);
+    columns["y"].push_back(y);
+  }
+  for (const auto& [name, values] : columns) file.write((group + "/").append(name), values, {values.size()});
+}
+
+std::vector<SourcePlace> read_sources(const Hdf5File& file, const std::string& group) {
+  const Map recordings = read_values(file, group + "/recording"),
+            x = read_values(file, group + "/x", recordings.size()),
+            y = read_values(file, group + "/y", x.size());
   std::vector<SourcePlace> sources;
   for (std::size_t k = 0; k < y.size(); ++k) {
     if (recordings[k] >= 0 && recordings[k] < max_array_values)

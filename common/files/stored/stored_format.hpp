@@ -49,8 +49,10 @@ void write_georeference(Hdf5File& file, const std::string& name,
                         const std::optional<Georeference>& georeference);
 std::optional<Georeference> read_georeference(const Hdf5File& file, const std::string& name);
 
-// Of a dataset: the columns recording, x and y in the group /sources.
-std::vector<SourcePlace> read_sources(const Hdf5File& file);
+// As the columns recording, x and y.
+void write_sources(Hdf5File& file, const std::vector<SourcePlace>& sources,
+                   const std::string& group = "/sources");
+std::vector<SourcePlace> read_sources(const Hdf5File& file, const std::string& group = "/sources");
 
 // The attributes of an object, with numbers as text.
 Settings attributes_as_text(const Hdf5File& file, const std::string& object);

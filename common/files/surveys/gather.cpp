@@ -105,6 +105,21 @@ Numbering recordings_in(const Gather& gather, const Numbering& shots, const Numb
   return in_rising_order(keys);
 }
 
+// Only if each recording has one.
+void add_sources(const Gather& gather, const Numbering& recordings, Contents& contents) {
+  std::vector<std::set<Place>> places(recordings.count);
+  for (std::size_t k = 0; k < gather.traces.size(); ++k)
+    places[recordings.of[k]].insert(gather.traces[k].shot.source);
+  std::vector<double> values;
+  for (const std::set<Place>& own : places) {
+    if (own.size() != 1) return;
+    values.insert(values.end(), {(*own.begin())[0], (*own.begin())[1]});
+  }
+  const std::size_t count = values.size();
+  if (std::ranges::any_of(values, [](double value) { return value != 0; }))
+    contents.variables.push_back(in_memory(gather.name + "/shot_places", {count}, std::move(values)));
+}
+
 // The traces, with their rows in the part of the array that a box takes.
 class TraceRows {
  public:
@@ -210,6 +225,7 @@ void add_gather(const Gather& gather, Contents& contents) {
     const std::string name = fmt::format("{}/{}", gather.name, static_cast<char>('x' + axis));
     contents.variables.push_back(in_memory(name, {sensors.count}, std::move(values), gather.units[axis]));
   }
+  if (is_placed) add_sources(gather, recordings, contents);
   const Shot& shot = gather.traces[0].shot;
   if (has_shots || shot == Shot{} ||
       std::ranges::count(gather.traces, shot, &GatherTrace::shot) < std::ssize(gather.traces))
@@ -223,6 +239,16 @@ void add_gather(const Gather& gather, Contents& contents) {
 std::vector<double> shot_in(const Contents& contents, const Variable& field) {
   const Variable* shot = contents.signals.empty() ? nullptr : contents.named(field.name + "/shot");
   return shot == nullptr ? std::vector<double>() : shot->values();
+}
+
+void take_header_sources(const Contents& contents, const Variable& field, Recording& recording) {
+  const Variable* places = contents.signals.empty() ? nullptr : contents.named(field.name + "/shot_places");
+  if (places == nullptr) return;
+  const std::vector<double> values = places->values();
+  for (std::size_t k = 0; 2 * k < values.size(); ++k)
+    recording.header_sources.push_back({static_cast<int>(k), values[2 * k], values[2 * k + 1]});
+  recording.header_places = {contents.named(field.name + "/x")->values(),
+                             contents.named(field.name + "/y")->values()};
 }
 
 std::string as_name(std::string_view text) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "common/files/contents.hpp"
+#include "common/files/rearrange.hpp"
 #include "common/files/surveys/place.hpp"
 
 namespace sdpinn {
@@ -51,6 +52,9 @@ void add_gather(const Gather& gather, Contents& contents);
 
 // Numbers that name the shot of such an array. There are none if it has several, or its headers name none.
 std::vector<double> shot_in(const Contents& contents, const Variable& field);
+
+// Each recording's source, if the headers of such an array give them.
+void take_header_sources(const Contents& contents, const Variable& field, Recording& recording);
 
 // Free text as a part of an array's name: "Ref1  Velocity" gives "ref1_velocity".
 std::string as_name(std::string_view text);

@@ -310,7 +310,10 @@ Recording joined(Parts parts, int components, bool keeps_plane, std::vector<std:
   Recording whole = emptied_first(parts[0]);
   Observation& observation = whole.dataset.observation;
   whole.is_list = !keeps_grid;
-  if (parts.size() > 1) whole.dataset.sources.clear();  // they count the first file's recordings alone
+  if (parts.size() > 1) {  // they count the first file's recordings alone
+    whole.dataset.sources.clear();
+    whole.header_sources.clear();
+  }
   observation.grid.nt = longest.nt;
   observation.grid.dt = longest.dt;
   observation.components *= components;

@@ -34,6 +34,7 @@ struct ReadOptions {
   // phase. Empty: the reader judges.
   std::string phase_unit = {};
   std::string serpentine = {};  // "x" or "y": every second row was scanned backwards along that axis
+  std::string sources = {};     // a table of the sources' places, with the columns recording, x and y
 };
 
 // What the reader did, for the user to check.
