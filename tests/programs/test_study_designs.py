@@ -2,6 +2,7 @@
 
 import csv
 import re
+import subprocess
 import sys
 from pathlib import Path
 
@@ -9,7 +10,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from support import contents, run
+from support import PROGRAMS, contents, run
 
 PLANE = """
 grid = { nx = 16, ny = 14, nt = 64, dx = 1, dt = 1, length_unit = "m", time_unit = "s" }
@@ -120,3 +121,23 @@ def test_a_split_of_the_suite_makes_a_leaderboard_and_a_command_may_ask_for_the_
         "[[table]]\nname = 'few'\nmedia = 'few'\nseeds = '0-1'\nshow = 'leaderboard'\nfigures = false"
     )
     assert re.search(r"\| mine *\| 2, 1 with no map", run("pipeline", "study.toml", "-o", "out", status=1).stdout)
+
+
+def test_a_standalone_command_outlasts_a_build_and_may_state_its_time() -> None:
+    Path("mine.py").write_text(
+        "import sys, h5py, numpy\nflat = numpy.ones((48, 48))\n"
+        "h5py.File(sys.argv[1], 'w').update(c2=flat, alpha=flat, cpu_seconds=12.5)"
+    )
+    line = [sys.executable, "mine.py", "{output}", "{input}"]
+    Path("study.toml").write_text(
+        f"media.few = {{ task = 'few', split = 'validation' }}\nmethods.alone = {{ command = {line}, standalone = true }}\n"
+        f"methods.tied.command = {line}\n[[table]]\nname = 'few'\nmedia = 'few'\nseeds = [0]\nfigures = false"
+    )
+    run("pipeline", "study.toml", "-o", "out")
+    rows = csv.DictReader(Path("out/cells.csv").read_text().splitlines())
+    assert {float(row["cpu_seconds"]) for row in rows} == {12.5}
+    rebuilt = Path("rebuilt")
+    rebuilt.write_bytes((PROGRAMS / "sdpinn-pipeline").read_bytes() + b"another build")
+    rebuilt.chmod(0o755)
+    again = subprocess.run(["./rebuilt", "study.toml", "-o", "out"], capture_output=True, text=True, check=True)
+    assert "2 cells: 1 kept" in again.stderr

@@ -15,6 +15,7 @@ sdpinn_tests(recover
     spectral/findings_test.cpp
     spectral/large_scan_test.cpp
     spectral/numerics_test.cpp
+    spectral/open_test.cpp
     spectral/robustness_test.cpp
     verdict/verdict_test.cpp
     waveform/edges_test.cpp
