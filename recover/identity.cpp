@@ -53,7 +53,6 @@ Identity identity_of(const Observation& observation, const RecoverOptions& optio
   }
   rest.add(observation.positions);
   rest.add(observation.mask);
-  for (const auto& [recording, x, y] : observation.known_sources) rest.add(Map{1.0 * recording, x, y});
   if (grid.is_volume()) rest.add(Map{1.0 * grid.nz, grid.dz, 1.0 * observation.components});
   if (const auto medium = laws::load_medium(options.medium, equation)) {
     const std::string law = medium->table_bytes + observation.length_unit;

@@ -43,10 +43,24 @@ double highest_wavenumber(const Observation& observation) {
   return observation.positions.empty() ? std::numbers::pi / std::max(1.0, grid.dy / grid.dx) : INFINITY;
 }
 
-Position first_node_of(const Observation& observation) {
-  return {observation.x.empty() ? 0 : observation.x.front(),
-          observation.y.empty() ? 0 : observation.y.front()};
-}
+// Between the observation's coordinates, which may fall along an axis, and the fit's places.
+struct PlaceMap {
+  explicit PlaceMap(const Observation& observation) {
+    const auto step_along = [&](const Map& nodes) {
+      return nodes.size() > 1 && nodes[1] < nodes[0] ? -observation.grid.dx : observation.grid.dx;
+    };
+    first = {observation.x.empty() ? 0 : observation.x.front(),
+             observation.y.empty() ? 0 : observation.y.front()};
+    step = {step_along(observation.x), step_along(observation.y)};
+  }
+
+  Position to_place(double x, double y) const { return {(x - first.x) / step.x, (y - first.y) / step.y}; }
+  SourcePlace to_coordinates(const spectral::PointSource& source) const {
+    return {source.recording, first.x + source.place.x * step.x, first.y + source.place.y * step.y};
+  }
+
+  Position first, step;
+};
 
 Scan scan_of(const Job& job, const SensorArray& array) {
   Scan scan;
@@ -73,11 +87,11 @@ void start_from(const spectral::MatchedWave& wave, const Equation& equation, Sca
 // A complex frame counts with the recording that it is part of.
 std::vector<spectral::PointSource> known_sources(const Observation& observation, const Scan& scan) {
   const std::vector<int> of_phasors = recordings_of_phasors(observation);
-  const Position first = first_node_of(observation);
+  const PlaceMap map(observation);
   std::vector<spectral::PointSource> sources;
   for (const auto& [index, x, y] : observation.known_sources) {
     const int recording = index < std::ssize(of_phasors) ? of_phasors[index] : index;
-    const Position place{(x - first.x) / scan.grid.dx, (y - first.y) / scan.grid.dx};
+    const Position place = map.to_place(x, y);
     const auto is_same = [&](const spectral::PointSource& other) {
       return other.recording == recording && spectral::distance_between(other.place, place) == 0;
     };
@@ -93,11 +107,10 @@ std::vector<SourcePlace> found_sources(const Observation& observation,
                                        std::vector<spectral::PointSource> sources) {
   std::ranges::sort(sources, {},
                     [](const spectral::PointSource& own) { return std::pair(own.recording, -own.variance); });
-  const Position first = first_node_of(observation);
+  const PlaceMap map(observation);
   std::vector<SourcePlace> places;
-  for (const spectral::PointSource& own : sources)
-    places.push_back({own.recording, first.x + own.place.x * observation.grid.dx,
-                      first.y + own.place.y * observation.grid.dx});
+  places.reserve(sources.size());
+  for (const spectral::PointSource& own : sources) places.push_back(map.to_coordinates(own));
   return places;
 }
 
@@ -169,8 +182,7 @@ std::optional<std::pair<SpectralFit, SpectralReport>> run_open(const Job& job) {
   const SensorArray array = sensor_array_of(job.observation);
   const double gap = gap_between(array, job.observation), highest = highest_wavenumber(job.observation);
   const auto is_needed_at = [&](double wavenumber) {
-    return wavenumber > 0 &&
-           (gap * wavenumber >= 2 * std::numbers::pi * least_gap || !job.observation.known_sources.empty());
+    return gap * wavenumber >= 2 * std::numbers::pi * least_gap;
   };
   if (!is_needed_at(highest)) return std::nullopt;
   Scan scan = scan_of(job, array);

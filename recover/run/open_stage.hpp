@@ -12,7 +12,7 @@ constexpr int most_open_sensors = 400;
 // with.
 bool may_need_open_boundary(const Job& job);
 
-// Empty if the gaps are short beside the waves and no source is known, or if no wave stands out. Throws
+// Empty if the gaps are short beside the waves, or if no wave stands out. Throws
 // NoFit.
 std::optional<std::pair<SpectralFit, SpectralReport>> run_open(const Job& job);
 

@@ -20,7 +20,8 @@ SCENE = """
 grid = {{ nx = 32, ny = 32, nt = {frames}, dx = 1, dt = 1 }}
 solver = {{ band_limited = true, layer = 10, steps_per_period = 60 }}
 source = [{{ kind = "ricker", x = {x}, y = {y}, frequency = 0.07 }}]
-medium = {{ alpha = 0.004, c2 = {{ kind = "random", median = 1, deviation = 0.14, length = 7, spectrum = "gaussian" }} }}
+medium.alpha = 0.004
+medium.c2 = {{ kind = "random", median = 1, deviation = 0.14, length = 7, spectrum = "gaussian" }}
 """
 
 

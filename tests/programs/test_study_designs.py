@@ -130,7 +130,8 @@ def test_a_standalone_command_outlasts_a_build_and_may_state_its_time() -> None:
     )
     line = [sys.executable, "mine.py", "{output}", "{input}"]
     Path("study.toml").write_text(
-        f"media.few = {{ task = 'few', split = 'validation' }}\nmethods.alone = {{ command = {line}, standalone = true }}\n"
+        "media.few = { task = 'few', split = 'validation' }\n"
+        f"methods.alone = {{ command = {line}, standalone = true }}\n"
         f"methods.tied.command = {line}\n[[table]]\nname = 'few'\nmedia = 'few'\nseeds = [0]\nfigures = false"
     )
     run("pipeline", "study.toml", "-o", "out")

@@ -46,6 +46,8 @@ OpenProblem::OpenProblem(Model own_model, FrequencySlices own_data, std::vector<
       // Waves have two degrees of freedom for each wavelength round the region.
       ring(domain.ring(domain.radius() + domain.margin() / 2,
                        static_cast<int>(2 * wavenumber_in(data, 1) * domain.radius()) + 8)) {
+  if (!std::ranges::all_of(sensors, [&](Position place) { return domain.holds(place); }))
+    throw NoFit(Obstacle::no_tile);
   const int last = std::ranges::max_element(data.all, {}, &FrequencySlice::recording)->recording;
   loudness.setZero(count_sensors(), last + 1);
   unrecorded = loudness;

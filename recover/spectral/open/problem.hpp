@@ -15,7 +15,8 @@ namespace sdpinn::spectral {
 Reals leaked_power(const FrequencySlice& slice);
 
 struct OpenProblem {
-  // The slices run over the sensors, rise in frequency, and have their wavenumbers.
+  // The slices run over the sensors, rise in frequency, and have their wavenumbers. Throws NoFit if a sensor
+  // lies far off the lattice.
   OpenProblem(Model model, FrequencySlices data, std::vector<Position> sensors);
 
   Model model;

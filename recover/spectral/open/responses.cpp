@@ -13,6 +13,14 @@ std::vector<Position> source_places_of(const OpenProblem& problem, const OpenSta
 Responses::Responses(const OpenProblem& problem, const OpenState& state, std::vector<double> spacings,
                      const Crew& crew)
     : problem_(&problem), crew_(&crew), spacings_(std::move(spacings)), greens_(spacings_.size()) {
+  // Only a medium that has run far too slow needs such lattices.
+  constexpr double most_bytes = 4e9;
+  double bytes = 0;
+  for (const double spacing : spacings_) {
+    const double side = 2 * (problem.domain.radius() + problem.domain.margin()) / spacing;
+    bytes += side * side / 2 * (problem.count_sensors() + side) * sizeof(ComplexFloat);
+  }
+  if (!(bytes < most_bytes)) throw NoFit(Obstacle::diverged);
   sdpinn::gather(
       frequencies(),
       [&](int k) {
