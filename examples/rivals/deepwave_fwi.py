@@ -55,7 +55,7 @@ class Inversion:
 
     def speed(self) -> Tensor:
         field = fft.ifft2(fft.fft2(self.white) * self.scaling * self.prior).real[: self.shape[0], : self.shape[1]]
-        return (self.start * torch.exp(field + 0.002 * self.scalars[0])).clamp(0.4, 1.6)
+        return (self.start * torch.exp(field + 0.002 * self.scalars[0])).clamp(0.4, 1.599)
 
     def damping(self) -> Tensor:
         return 0.004 + 2e-4 * self.scalars[1]

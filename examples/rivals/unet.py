@@ -25,9 +25,9 @@ SHARE_FOR_SAMPLES = 0.35  # of the time
 def features(u: NDArray[Any], given: NDArray[Any]) -> NDArray[Any]:
     """[channel, x, y]. Those of a direction come in pairs, first along x and then along y."""
     u = u.reshape(-1, *u.shape[-3:])
-    measured = np.isfinite(u[0, :, :, 0])
+    measured = np.isfinite(u[0]).any(-1)
     gaps, nearest = ndimage.distance_transform_edt(~measured, return_indices=True)
-    traces = u[:, measured] - u[:, measured].mean(-1, keepdims=True)
+    traces = np.nan_to_num(u[:, measured] - np.nanmean(u[:, measured], -1, keepdims=True))  # lost frames are 0
     spectra = fft.rfft((traces * np.hanning(traces.shape[-1] + 2)[1:-1] ** 0.25).astype("f4"), 2 * traces.shape[-1])
     power = (abs(spectra) ** 2).mean((0, 1))
     power = np.maximum(power - 1.5 * np.median(power), 0).cumsum()
