@@ -62,12 +62,20 @@ double kink_at(std::span<const double> u, int t) {
   return std::abs(off_the_cubic([&](int k) { return u[t + k]; }));
 }
 
-double quantile_of(std::vector<double> values, double share) {
+double quantile_or_zero(std::vector<double> values, double share) {
   std::erase_if(values, [](double value) { return std::isnan(value); });
   if (values.empty()) return 0;
   const auto place = values.begin() + static_cast<std::ptrdiff_t>(share * (values.size() - 1));
   std::ranges::nth_element(values, place);
   return *place;
+}
+
+// Beside a spike the samples lie off their cubics to the other side. At the crest of a short burst they do
+// not.
+bool is_smooth_crest(std::span<const double> u, int t) {
+  if (t <= kink_reach || t + kink_reach + 1 >= std::ssize(u)) return false;
+  const auto kink = [&](int at) { return off_the_cubic([&](int k) { return u[at + k]; }); };
+  return kink(t) * (kink(t - 1) + kink(t + 1)) > 0;
 }
 
 // A sharp wavefront has kinks too, but it reaches the neighbours at about the same time.
@@ -79,7 +87,7 @@ bool is_shared(const Observation& record, std::size_t location, int t, double ki
       largest = std::fmax(largest, kink_at(trace_at(record, other), near));
     theirs.push_back(largest);
   }
-  return kink < spike_over_surroundings * quantile_of(theirs, 0.6);
+  return kink < spike_over_surroundings * quantile_or_zero(theirs, 0.6);
 }
 
 // Quickly clears most whole traces, since it needs no median.
@@ -109,7 +117,7 @@ std::vector<int> spikes_in(const Observation& record, std::size_t location) {
   for (int pass = 0; pass < spike_passes && moments_of(trace).count > 2 * surroundings_reach; ++pass) {
     copy_centred_and_filled(trace, filled);
     for (int t = 0; t < nt; ++t) kinks[t] = std::isnan(trace[t]) ? NAN : kink_at(filled, t);
-    const double limit = std::max(spike_over_median * quantile_of(kinks, 0.5),
+    const double limit = std::max(spike_over_median * quantile_or_zero(kinks, 0.5),
                                   smallest_spike * std::sqrt(moments_of(trace).variance));
     const std::size_t before = spikes.size();
     for (int t = 0; t < nt; ++t) {
@@ -121,8 +129,8 @@ std::vector<int> spikes_in(const Observation& record, std::size_t location) {
         if (std::abs(near - t) > kink_reach) around.push_back(kinks[near]);
         if (std::abs(near - t) <= kink_reach && kinks[near] > kinks[t]) is_peak = false;
       }
-      if (!is_peak || kinks[t] < spike_over_surroundings * quantile_of(around, 0.5)) continue;
-      if (is_shared(record, location, t, kinks[t])) continue;
+      if (!is_peak || kinks[t] < spike_over_surroundings * quantile_or_zero(around, 0.5)) continue;
+      if (is_smooth_crest(filled, t) || is_shared(record, location, t, kinks[t])) continue;
       spikes.push_back(t);
       trace[t] = NAN;
     }
@@ -137,13 +145,13 @@ std::vector<std::size_t> wild_traces(const Observation& record) {
     const Moments moments = moments_of(trace_at(record, location));
     variances[location] = moments.count > 1 ? moments.variance : NAN;
   });
-  const double usual = quantile_of(variances, 0.9);
+  const double usual = quantile_or_zero(variances, 0.9);
   std::vector<std::size_t> wild;
   for (std::size_t location = 0; location < variances.size(); ++location) {
     if (!(variances[location] > wild_amplitude * wild_amplitude * usual)) continue;
     std::vector<double> around;
     for (const std::size_t other : neighbours_of(record.grid, location)) around.push_back(variances[other]);
-    if (variances[location] > wild_amplitude * wild_amplitude * quantile_of(around, 0.75))
+    if (variances[location] > wild_amplitude * wild_amplitude * quantile_or_zero(around, 0.75))
       wild.push_back(location);
   }
   return wild;
@@ -158,10 +166,10 @@ std::size_t remove_glitches(Observation& record) {
     std::vector<double> sizes;
     for (std::size_t location = 0; location < record.grid.locations(); location += step)
       sizes.push_back(std::abs(trace_at(record, location)[to] - trace_at(record, location)[from]));
-    return quantile_of(sizes, 0.5);
+    return quantile_or_zero(sizes, 0.5);
   };
   for (int t = 1; t < nt; ++t) jumps[t] = jump(t - 1, t);
-  const double limit = glitch_over_usual * quantile_of(jumps, 0.9);
+  const double limit = glitch_over_usual * quantile_or_zero(jumps, 0.9);
   std::size_t removed = 0;
   for (int first = 1; first < nt && limit > 0; ++first) {
     if (!(jumps[first] > limit)) continue;
