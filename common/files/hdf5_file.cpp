@@ -80,7 +80,7 @@ Hdf5File Hdf5File::open(const std::filesystem::path& path) {
         ": is being written, or its writer did not close it; wait for that program to end, or if it "
         "has, run h5clear -s on the file");
   }
-  throw InputError(path.string() + (H5Fis_hdf5(path.c_str()) > 0
+  throw InputError(path.string() + (is_hdf5_file(path)
                                         ? ": this HDF5 file is truncated or damaged; copy or save it again"
                                         : ": is not an HDF5 file"));
 }
@@ -243,6 +243,12 @@ void Hdf5File::write(const std::string& name, std::span<const std::complex<doubl
   H5Tinsert(type, "r", 0, H5T_NATIVE_DOUBLE);
   H5Tinsert(type, "i", sizeof(double), H5T_NATIVE_DOUBLE);
   write_array(name, type, values.data(), values.size(), shape);
+}
+
+bool is_hdf5_file(const std::filesystem::path& path) {
+  const Hdf5Lock lock;
+  std::error_code ignored;
+  return std::filesystem::is_regular_file(path, ignored) && H5Fis_hdf5(path.c_str()) > 0;
 }
 
 }  // namespace sdpinn

@@ -121,4 +121,7 @@ class Hdf5File {
   std::filesystem::path path_;
 };
 
+// By its content, and whatever its name.
+bool is_hdf5_file(const std::filesystem::path& path);
+
 }  // namespace sdpinn

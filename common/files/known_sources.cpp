@@ -45,7 +45,7 @@ std::vector<SourcePlace> read_known_sources(const std::filesystem::path& path,
                                             const Observation& observation) {
   constexpr std::size_t max_bytes = 1U << 24U;
   const std::size_t recordings = recordings_of(observation).size() + observation.phasors.size();
-  if (path.extension() == ".h5") {
+  if (is_hdf5_file(path)) {
     std::vector<SourcePlace> sources = read_sources(Hdf5File::open(path));
     std::erase_if(sources, [&](const SourcePlace& own) {
       return static_cast<std::size_t>(own.recording) >= recordings;

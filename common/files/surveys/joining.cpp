@@ -286,6 +286,21 @@ void match_first(const Recording& first, Recording& more) {
       a.grid.is_volume() || b.grid.is_volume() ? ", with the same coordinates" : ", or coordinates"));
 }
 
+namespace {
+
+// The whole has the first part's already.
+void join_header_sources(const Parts& parts, std::size_t components, Recording& whole) {
+  for (std::size_t k = components, before = 0; k < parts.size(); k += components) {
+    before += 1 + parts[k - components].dataset.observation.more_recordings.size();
+    for (const auto& [recording, x, y] : parts[k].header_sources)
+      whole.header_sources.push_back({recording + static_cast<int>(before), x, y});
+    for (const int axis : {0, 1})
+      std::ranges::copy(parts[k].header_places[axis], std::back_inserter(whole.header_places[axis]));
+  }
+}
+
+}  // namespace
+
 Recording joined(Parts parts, int components, bool keeps_plane, std::vector<std::string>& warnings) {
   piece_shots_together(parts, warnings);
   const bool are_alike =
@@ -310,10 +325,8 @@ Recording joined(Parts parts, int components, bool keeps_plane, std::vector<std:
   Recording whole = emptied_first(parts[0]);
   Observation& observation = whole.dataset.observation;
   whole.is_list = !keeps_grid;
-  if (parts.size() > 1) {  // they count the first file's recordings alone
-    whole.dataset.sources.clear();
-    whole.header_sources.clear();
-  }
+  if (parts.size() > 1) whole.dataset.sources.clear();  // they count the first file's recordings alone
+  join_header_sources(parts, components, whole);
   observation.grid.nt = longest.nt;
   observation.grid.dt = longest.dt;
   observation.components *= components;
