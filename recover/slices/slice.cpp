@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 #include <optional>
+#include <set>
 
 namespace sdpinn {
 namespace {
@@ -83,6 +84,12 @@ void add_to_mean(const FrequencySlice& from, int sensor, FrequencySlice& to, int
   to.u(node) += (from.u(sensor) - to.u(node)) / count;
   for (int order = 1; order < 3 && from.leakage[order].size() > 0; ++order)
     to.leakage[order](node) += (from.leakage[order](sensor) - to.leakage[order](node)) / count;
+}
+
+int frequencies_in(const FrequencySlices& slices) {
+  std::set<double> frequencies;
+  for (const FrequencySlice& slice : slices.all) frequencies.insert(slice.frequency);
+  return static_cast<int>(frequencies.size());
 }
 
 void normalise(FrequencySlice& slice) {

@@ -46,6 +46,9 @@ struct FrequencySlices {
   double overlap = 1;
 };
 
+// How many different ones the slices have.
+int frequencies_in(const FrequencySlices& slices);
+
 // Brings u and its leakage to an RMS of 1.
 void normalise(FrequencySlice& slice);
 

@@ -142,6 +142,7 @@ Model make_model(const Equation& equation, const FrequencySlices& slices) {
   const auto [lowest, highest] = std::ranges::minmax_element(slices.all, {}, &FrequencySlice::frequency);
   model.lowest_level = std::log(lowest->frequency);
   model.highest_level = std::log(highest->frequency);
+  model.frequencies = frequencies_in(slices);
 
   // Dividing by a coefficient of second derivatives leaves those with a constant weight, as the stencils
   // want.

@@ -49,6 +49,7 @@ struct Model {
   double wavenumber = 1;                  // at the reference frequency
   double first_slope = 0;
   double lowest_level = 0, highest_level = 0;  // of the slices' log frequencies
+  int frequencies = 0;                         // how many different ones they have
   // A medium's own law, in place of the dispersion among the physics. The main map is then that law's.
   std::shared_ptr<const laws::MapLaw> law;
   double reference_level = 0;  // of the reference frequency, in the law's units

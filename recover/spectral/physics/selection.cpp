@@ -22,7 +22,7 @@ PhysicsPrior open_physics(const Model& model, bool anisotropic) {
   PhysicsPrior prior{Reals::Zero(physics::count), Reals::Constant(physics::count, pinned)};
   if (model.is_wave && !model.law) {
     prior.variance(physics::slope) = slope_variance;
-    prior.variance(physics::bend) = bend_variance;
+    if (model.frequencies > 2) prior.variance(physics::bend) = bend_variance;
   }
   if (model.loss != none) prior.variance(physics::loss_power) = loss_power_variance;
   if (model.laplacian == none) return prior;
@@ -63,11 +63,13 @@ PhysicsPrior select_physics(const Model& model, bool anisotropic, const PhysicsE
   // No medium lies on the far side of the Laplacian; a map that is nearly flat only lets the number run
   // there.
   if (posterior_of(evidence, prior).mean(physics::divergence) < 0) prefer(physics::divergence, 0, INFINITY);
+  // The slope and the bend fit any three frequencies. Ripples would only free the level between them.
+  if (!model.is_wave || model.law || model.frequencies <= 3) return prior;
   double best = worth(prior) + 3 * price_of_freedom;
   for (const double variance : ripple_variances) {
     PhysicsPrior with = prior;
     with.variance.tail(physics::ripples).setConstant(variance);
-    if (!model.is_wave || model.law || worth(with) <= best) continue;
+    if (worth(with) <= best) continue;
     best = worth(with);
     prior = with;
   }
