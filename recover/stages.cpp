@@ -49,8 +49,9 @@ void try_open_boundary(const Job& job, Stages& done) {
   try {
     if (auto fitted = run_open(job); fitted && open_boundary_stands(fitted->second))
       std::tie(done.spectral, done.reports.spectral) = std::move(*fitted);
-  } catch (
-      const NoFit&) {  // NOLINT(bugprone-empty-catch): the free rim names the obstacle, if it meets it too
+  } catch (const NoFit& failure) {
+    // The free rim names any other obstacle, if it meets it too.
+    done.reports.has_open_boundary_diverged = failure.obstacle() == Obstacle::diverged;
   }
 }
 

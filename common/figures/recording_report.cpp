@@ -66,7 +66,7 @@ void add_sources(Page& page, const Recovery& recovery, const Observation& observ
   }
   page.section("Sources");
   page.figure({{{Plot{"", "x", "y", {sensors, sources}, false, true}}}},
-              "Where the waves came from. An echo counts as a source, and of a distant one only the "
+              "Where the waves came from. A strong echo counts as a source, and of a distant one only the "
               "direction is sure.");
   page.table(table);
 }

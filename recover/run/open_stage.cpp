@@ -9,7 +9,9 @@
 #include "recover/spectral/findings.hpp"
 #include "recover/spectral/open/matched_field.hpp"
 #include "recover/spectral/open/open_summary.hpp"
+#include "recover/spectral/open/source_search.hpp"
 #include "recover/spectral/result.hpp"
+#include "recover/verdict/verdict.hpp"
 
 namespace sdpinn {
 namespace {
@@ -18,8 +20,11 @@ using spectral::Scan;
 
 // Fewer cannot tell a wave from its aliases.
 constexpr int least_sensors = 6;
-// With the nearest sensor closer than this share of a wavelength, in the RMS, the free rim is as accurate.
-constexpr double least_gap = 0.125;
+// With the nearest sensor closer than these shares of a wavelength, in the RMS, the free rim is about as
+// accurate and far quicker. Between the two, the open boundary halves a burst's error, and loses under a
+// tone.
+constexpr double least_gap_for_broad_band = 1.0 / 16, least_gap_for_tones = 1.0 / 8;
+constexpr double least_gap_on_grid = 1;  // in nodes, which spares a dense scan the search for its wavelength
 
 // The RMS distance from a node of the object to the nearest sensor, in nodes.
 double gap_between(const SensorArray& array, const Observation& observation) {
@@ -74,7 +79,7 @@ Scan scan_of(const Job& job, const SensorArray& array) {
   return scan;
 }
 
-void start_from(const spectral::MatchedWave& wave, const Equation& equation, Scan& scan) {
+Scan started_from(const spectral::MatchedWave& wave, const Equation& equation, Scan scan) {
   for (FrequencySlice& slice : scan.record.slices.all) {
     slice.wavenumber = wave.at(slice.frequency);
     if (wave.is_conjugate) slice.u = slice.u.conjugate();
@@ -82,6 +87,7 @@ void start_from(const spectral::MatchedWave& wave, const Equation& equation, Sca
   scan.model = spectral::make_model(equation, scan.record.slices);
   scan.model.wavenumber = wave.wavenumber;
   scan.model.first_slope = 2 * (wave.exponent - 1);
+  return scan;
 }
 
 // A complex frame counts with the recording that it is part of.
@@ -105,6 +111,7 @@ std::vector<spectral::PointSource> known_sources(const Observation& observation,
 // By recording, and the strongest first.
 std::vector<SourcePlace> found_sources(const Observation& observation,
                                        std::vector<spectral::PointSource> sources) {
+  std::erase_if(sources, std::not_fn(spectral::is_listed));
   std::ranges::sort(sources, {},
                     [](const spectral::PointSource& own) { return std::pair(own.recording, -own.variance); });
   const PlaceMap map(observation);
@@ -142,28 +149,90 @@ spectral::OpenOptions open_options(const Job& job, const Scan& scan) {
   return options;
 }
 
-std::pair<SpectralFit, SpectralReport> fit_scan(const Job& job, const SensorArray& array, Scan scan) {
-  const spectral::OpenProblem problem(scan.model, scan.record.slices, array.places);
-  const spectral::OpenSolution solution = spectral::fit_open(problem, open_options(job, scan));
-  scan.evidence = solution.priors.evidence();
-  scan.prior = solution.priors.physics();
-  SpectralFit fit{std::move(scan), spectral::summarise(problem, array, solution), {}};
-  fit.result = spectral::result_of(fit.scan, fit.whole);
-  fit.result.sources = found_sources(job.observation, solution.state.sources);
-  SpectralReport report = spectral::report_of(fit.scan, fit.whole, fit.result);
-  report.open = {spectral::absorbed_share(problem, solution)};
-  return {std::move(fit), std::move(report)};
+struct Start {
+  spectral::MatchedWave wave;
+  bool is_without_ring = false;
+};
+
+// With few frequencies the result depends on the start, and a fit is cheap. Under two tones the likeliest of
+// these four is 2% off, and the first alone up to 17%.
+std::vector<Start> starts_from(const std::vector<spectral::MatchedWave>& waves, bool is_broadband,
+                               double dominant) {
+  constexpr std::size_t most_waves = 3;
+  std::vector<Start> starts;
+  for (std::size_t k = 0; k < std::min(waves.size(), most_waves); ++k) starts.push_back({waves[k]});
+  if (is_broadband) return starts;
+  const spectral::MatchedWave& best = waves.front();
+  starts.push_back({best, true});
+  if (best.exponent == 1) return starts;
+  const spectral::MatchedWave without_dispersion{best.at(dominant) / dominant, 1, best.is_conjugate};
+  starts.insert(starts.end(), {{without_dispersion, false}, {without_dispersion, true}});
+  return starts;
 }
 
-void note_start(const spectral::MatchedWave& wave, double gap, const Scan& scan, SpectralReport& report) {
-  const FrequencySlices& slices = scan.record.slices;
-  report.open->gap = gap * wave.at(scan.record.dominant) / (2 * std::numbers::pi);
-  report.open->longest_wave_gap = gap * slices.all.front().wavenumber / (2 * std::numbers::pi);
-  for (const double wavenumber : wave.rivals)
-    report.aliased_speeds.push_back(slices.frequency * slices.spacing / wavenumber);
-  if (!wave.rivals.empty())
-    report.aliased_speeds.insert(report.aliased_speeds.begin(),
-                                 slices.frequency * slices.spacing / wave.wavenumber);
+struct Outcome {
+  Start start;
+  Scan scan;
+  spectral::Summary summary;
+  std::vector<spectral::PointSource> sources;
+  double absorbed_share = 0, evidence = 0;
+
+  Eigen::ArrayXd log_main() const {
+    return summary.layers.col(spectral::layer::of_map(scan.model.main)).array() +
+           std::log(scan.model.maps[scan.model.main].unit);
+  }
+  auto main_sigma() { return summary.layers.col(spectral::layer::of_sigma(scan.model.main)).array(); }
+};
+
+Outcome fit_scan(const Job& job, const SensorArray& array, Scan scan, const Start& start,
+                 bool needs_evidence) {
+  const spectral::OpenProblem problem(scan.model, scan.record.slices, array.places);
+  spectral::OpenOptions options = open_options(job, scan);
+  options.starts_without_ring = start.is_without_ring;
+  options.needs_evidence = needs_evidence;
+  const spectral::OpenSolution solution = spectral::fit_open(problem, options);
+  scan.evidence = solution.priors.evidence();
+  scan.prior = solution.priors.physics();
+  return {start,
+          std::move(scan),
+          spectral::summarise(problem, array, solution),
+          solution.state.sources,
+          spectral::absorbed_share(problem, solution),
+          solution.evidence};
+}
+
+// No map with a wrong speed follows a broad band down to its noise, if most readings are left to check it.
+bool rules_out_rivals(const Outcome& outcome) {
+  return outcome.absorbed_share < 0.5 &&
+         outcome.summary.layers(0, spectral::layer::residual) < loose_residual;
+}
+
+// The likeliest first. Throws NoFit only if every start diverges.
+std::vector<Outcome> fit_each(const Job& job, const SensorArray& array, const Scan& scan,
+                              const std::vector<Start>& starts, bool is_broadband) {
+  std::vector<Outcome> outcomes;
+  for (const Start& start : starts) {
+    try {
+      outcomes.push_back(
+          fit_scan(job, array, started_from(start.wave, job.equation, scan), start, starts.size() > 1));
+      if (is_broadband && rules_out_rivals(outcomes.back())) break;
+    } catch (const NoFit&) {
+      if (outcomes.empty() && &start == &starts.back()) throw;
+    }
+  }
+  std::ranges::stable_sort(outcomes, std::greater(), &Outcome::evidence);
+  return outcomes;
+}
+
+// At each node, the factor on the best map's sigma under which two sigma reach the next best map. With a
+// broad band that one counts only if it is about as likely. Otherwise it stands for the maps that no start
+// has led to.
+Eigen::ArrayXd widening_by_rival(std::vector<Outcome>& outcomes, bool is_broadband) {
+  constexpr double close_evidence = 10;
+  Outcome& best = outcomes.front();
+  if (outcomes.size() < 2 || (is_broadband && outcomes[1].evidence < best.evidence - close_evidence))
+    return Eigen::ArrayXd::Ones(best.summary.layers.rows());
+  return ((best.log_main() - outcomes[1].log_main()).abs() / (2 * best.main_sigma())).max(1);
 }
 
 }  // namespace
@@ -180,24 +249,43 @@ bool may_need_open_boundary(const Job& job) {
 std::optional<std::pair<SpectralFit, SpectralReport>> run_open(const Job& job) {
   Stopwatch watch;
   const SensorArray array = sensor_array_of(job.observation);
-  const double gap = gap_between(array, job.observation), highest = highest_wavenumber(job.observation);
-  const auto is_needed_at = [&](double wavenumber) {
-    return gap * wavenumber >= 2 * std::numbers::pi * least_gap;
-  };
-  if (!is_needed_at(highest)) return std::nullopt;
-  Scan scan = scan_of(job, array);
-  const spectral::MatchedWave wave = spectral::match_field(
-      scan.record.slices, array.places, {scan.record.dominant, highest, !scan.options.knows_sign});
-  if (!is_needed_at(wave.at(scan.record.dominant))) return std::nullopt;
-  start_from(wave, job.equation, scan);
-  auto fitted = fit_scan(job, array, std::move(scan));
+  const double gap = gap_between(array, job.observation);
+  if (job.observation.positions.empty() && gap < least_gap_on_grid) return std::nullopt;
+  const Scan scan = scan_of(job, array);
+  const double dominant = scan.record.dominant;
+  const std::vector<spectral::MatchedWave> waves =
+      spectral::match_field(scan.record.slices, array.places,
+                            {dominant, highest_wavenumber(job.observation), !scan.options.knows_sign});
+  const bool is_broadband = frequencies_in(scan.record.slices) >= spectral::least_broad_band;
+  const double least_gap = is_broadband ? least_gap_for_broad_band : least_gap_for_tones;
+  if (waves.empty() || gap * waves.front().at(dominant) < 2 * std::numbers::pi * least_gap)
+    return std::nullopt;
+  std::vector<Outcome> outcomes =
+      fit_each(job, array, scan, starts_from(waves, is_broadband, dominant), is_broadband);
+  const Eigen::ArrayXd widening = widening_by_rival(outcomes, is_broadband);
+  Outcome& best = outcomes.front();
   if (job.medium) {
-    adopt_by(job, fitted.first.whole, fitted.first.scan);
-    fitted = fit_scan(job, array, std::move(fitted.first.scan));
+    adopt_by(job, best.summary, best.scan);
+    best = fit_scan(job, array, best.scan, best.start, false);
   }
-  note_start(wave, gap, fitted.first.scan, fitted.second);
-  fitted.second.seconds[Phase::open_fit] = watch.lap();
-  return fitted;
+  best.main_sigma() *= widening;
+  SpectralFit fit{std::move(best.scan), std::move(best.summary), {}};
+  fit.result = spectral::result_of(fit.scan, fit.whole);
+  fit.result.sources = found_sources(job.observation, best.sources);
+  SpectralReport report = spectral::report_of(fit.scan, fit.whole, fit.result);
+  report.open = {.absorbed_share = best.absorbed_share,
+                 .disputed_share = (widening > 1).cast<double>().mean(),
+                 .gap = gap * best.start.wave.at(dominant) / (2 * std::numbers::pi),
+                 .finer_cell = {}};
+  report.loosened_share = 0;  // the equation holds round a source too
+  if (!job.observation.positions.empty()) {
+    // The grid then only samples the maps, and cannot alias the waves.
+    constexpr double cells_in_wavelength = 4;
+    const double cells = std::exchange(report.points_per_wavelength, {}).value_or(INFINITY);
+    if (cells < cells_in_wavelength) report.open->finer_cell = fit.scan.grid.dx * cells / cells_in_wavelength;
+  }
+  report.seconds[Phase::open_fit] = watch.lap();
+  return std::pair(std::move(fit), std::move(report));
 }
 
 }  // namespace sdpinn

@@ -4,6 +4,7 @@
 #include <numbers>
 #include <numeric>
 #include <set>
+#include <utility>
 
 #include "common/observation.hpp"
 #include "common/signal/spectrum.hpp"
@@ -115,8 +116,7 @@ double usual_excess(const std::vector<FrequencySlice>& slices) {
   for (const FrequencySlice& slice : slices) {
     for (const Complex value : slice.u) powers.push_back(std::norm(value) / (slice.noise + 1e-300));
   }
-  std::ranges::sort(powers);
-  return powers[3 * powers.size() / 4] - std::log(4.0);
+  return quantile_of(powers, 0.75) - std::log(4.0);
 }
 
 void add_records(const std::vector<PreparedRecord>& records, FrequencySlices& result) {
@@ -234,7 +234,12 @@ SlicedRecord slice_sensors(const Observation& observation, const SensorArray& ar
   }
   result.sensors = Reals::Zero(static_cast<Eigen::Index>(grid.locations()));
   for (const std::size_t node : array.nodes) result.sensors(static_cast<Eigen::Index>(node)) = 1;
-  for (std::size_t& sensor : result.cleaning.wild) sensor = array.nodes[sensor];
+  // A sensor that is far louder than the rest in a few recordings only lies next to their sources.
+  const std::vector<std::size_t> loud = std::exchange(result.cleaning.wild, {});
+  for (const std::size_t sensor : std::set(loud.begin(), loud.end())) {
+    if (2 * std::ranges::count(loud, sensor) > std::ssize(recordings_of(observation)))
+      result.cleaning.wild.push_back(array.nodes[sensor]);
+  }
   choose_unit_of_time(options.frequency, result);
   return result;
 }

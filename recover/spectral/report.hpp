@@ -49,8 +49,10 @@ struct SpectralReport {
   // Of a fit with an open boundary.
   struct Open {
     double absorbed_share = 0;  // of the readings, which it would follow whatever they were
-    // The RMS distance to the nearest sensor, in wavelengths at the dominant frequency and at the lowest.
-    double gap = 0, longest_wave_gap = 0;
+    double disputed_share = 0;  // of the nodes, where the map from another start lies beyond two sigma
+    double gap = 0;             // the RMS distance to the nearest sensor, in wavelengths
+    std::optional<double>
+        finer_cell;  // that would show what the waves resolve, where the maps' grid does not
   };
 
   // What was fitted. Frequencies are in cycles.

@@ -53,7 +53,8 @@ struct RegionsReport {
 
 // Each is empty until its stage has run.
 struct Reports {
-  bool has_tried_open_boundary = false;  // if it was needed, `spectral` is its report
+  bool has_tried_open_boundary = false;     // if it was needed, `spectral` is its report
+  bool has_open_boundary_diverged = false;  // the free rim that follows would explain any reading
   std::optional<DirectReport> direct;
   std::optional<PilotsReport> pilots;
   std::optional<SpectralReport> spectral;

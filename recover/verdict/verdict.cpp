@@ -30,8 +30,7 @@ constexpr double slight_miss = 0.03, failed_prediction = 0.2, failed_fit = 0.25,
 // The rules that hold for every method.
 Verdict settled(Verdict verdict) {
   if (!(verdict.aliased_at.value_or(INFINITY) < fewest_points_per_wavelength)) verdict.aliased_at.reset();
-  if (verdict.aliased_speeds.size() < 2 ||
-      !(verdict.aliased_at || verdict.few_sensors || verdict.may_be_ambiguous))
+  if (verdict.aliased_speeds.size() < 2 || !(verdict.aliased_at || verdict.few_sensors))
     verdict.aliased_speeds.clear();
   std::erase_if(verdict.open_maps, [](const Verdict::OpenMap& map) { return !(map.share > open_area); });
   const bool is_doubted = verdict.may_be_ambiguous || verdict.aliased_at || verdict.few_sensors ||
@@ -45,12 +44,11 @@ Verdict settled(Verdict verdict) {
 // Of a fit with an open boundary, whose sigma holds only near its own map.
 bool may_be_ambiguous(const SpectralReport& report) {
   constexpr double most_absorbed = 0.8;
-  // Across wider gaps, in the longest wavelengths, so few slices can be fitted with cycles skipped.
-  constexpr double widest_gap = 0.33;
-  constexpr int few_slices = 8;
-  return report.open->absorbed_share > most_absorbed || report.main->open_share > open_area ||
-         !report.aliased_speeds.empty() ||
-         (report.open->longest_wave_gap > widest_gap && report.slices < few_slices);
+  // One or two slices cannot show that a medium is rough. On three of ten such recordings sigma was too
+  // small.
+  constexpr int fewest_slices = 3;
+  return report.slices < fewest_slices || report.open->absorbed_share > most_absorbed ||
+         report.main->open_share > open_area || report.open->disputed_share > open_area;
 }
 
 // A misfit counts against the equation once it is clearly above the noise and is a real share of the signal.
@@ -141,6 +139,7 @@ Verdict judge(const SpectralReport& report) {
   if (report.sensors > 0 && report.sensors < fewest_sensors)
     verdict.few_sensors = static_cast<int>(report.sensors);
   verdict.may_be_ambiguous = report.open && may_be_ambiguous(report);
+  if (report.open) verdict.finer_cell = report.open->finer_cell;
   verdict.sources = report.sources;
   verdict.diverged_tiles = report.diverged_tiles;
   verdict.aliased_speeds = report.aliased_speeds;

@@ -36,6 +36,7 @@ struct Verdict {
 
   // What is limited to a place, and shows there.
   std::optional<double> unsupported_share;
+  std::optional<double> finer_cell;  // of the maps, that would show more
   std::vector<OpenMap> open_maps;
   std::vector<Position> sources;
   std::vector<Tile> empty_tiles, silent_tiles, unexplained_tiles, tiles_that_keep_start;

@@ -59,9 +59,8 @@ void warn_of_frequencies(const Verdict& verdict, const Subject& subject, std::ve
   }
   if (verdict.may_be_ambiguous) {
     warnings.emplace_back(
-        "So little is measured that quite another map may suit the data as well, and sigma does not cover "
-        "that. More "
-        "sensors, more shots or a wider band would tell.");
+        "So little is measured that quite another map may suit the data as well, and sigma may not "
+        "cover that. More sensors, more shots or a wider band would tell.");
   }
   if (!verdict.aliased_speeds.empty()) {
     warnings.push_back(
@@ -130,6 +129,11 @@ std::vector<std::string> warnings_of(const Verdict& verdict, const Subject& subj
         "{}.",
         name, 100 * share, is_relative ? fmt::format("{:.0f}%", 100 * sigma) : fmt::format("{:.3g}", sigma),
         sigma_entry(name)));
+  }
+  if (verdict.finer_cell) {
+    warnings.push_back(
+        fmt::format("The waves resolve finer details than the maps' grid shows; {} would show them.",
+                    flag("cell", fmt::format("{:.2g}", *verdict.finer_cell))));
   }
   if (verdict.aliased_at) {
     warnings.push_back(

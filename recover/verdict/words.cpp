@@ -162,7 +162,9 @@ void put_in_words(const Reports& reports, const Choice& choice, const Observatio
   auto [verdict, account, subject] =
       judgement_of(reports, choice.source, equation, observation.grid.is_line());
   if (has_guide(reports)) verdict.unsupported_share = judge(*reports.direct).unsupported_share;
-  if (drops_input) verdict.status = std::max(verdict.status, Status::partly_explained);
+  verdict.may_be_ambiguous |= reports.has_open_boundary_diverged;
+  if (drops_input || verdict.may_be_ambiguous)
+    verdict.status = std::max(verdict.status, Status::partly_explained);
   const std::optional<VolumeReport> volume = reports.direct ? reports.direct->volume : std::nullopt;
   if (volume) add_volume(*volume, account);
   result.status = verdict.status;

@@ -40,7 +40,9 @@ struct World {
       }
       stages.push_back(stage);
       if (stage == spectral_fit || stage == Stage::stand_in) REQUIRE(reports.pilots);
-      if (stage == Stage::stand_in) reports.spectral = of_spectral;
+      if (stage == Stage::stand_in || (stage == Stage::open && of_spectral.open))
+        reports.spectral = of_spectral;
+      if (stage == Stage::open) reports.has_tried_open_boundary = true;
       if (stage == spectral_fit && obstacle) reports.obstacle = obstacle;
       if (stage == spectral_fit && !obstacle) reports.spectral = of_spectral;
       if (stage == direct_fit) reports.direct = of_direct;
@@ -93,6 +95,17 @@ TEST_CASE("the task alone may settle the default's choice") {
   world.check({.sets_waveform_options = true}, {waveform_fit}, by_waveform, Reason::own_options_set);
   world.check({.is_anisotropic = true, .is_tiled = true, .sets_waveform_options = true},
               {spectral_fit, its_wave}, by_spectral, Reason::anisotropy_asked);
+}
+
+TEST_CASE("an open boundary is tried first, and where it stands no other fit runs") {
+  Task task{.can_be_surveyed = true, .may_need_open_boundary = true};
+  World world;
+  world.check(task, {Stage::open, direct_fit, spectral_fit, waveform_fit}, by_waveform,
+              Reason::equation_holds);
+  world.of_spectral.open.emplace();
+  world.check(task, {Stage::open, its_wave}, by_spectral, Reason::few_sensors);
+  task.sets_waveform_options = true;
+  world.check(task, {waveform_fit}, by_waveform, Reason::own_options_set);
 }
 
 TEST_CASE("a small scan always gets a network, and a large one only if its length is set") {

@@ -56,12 +56,10 @@ Domain::Domain(const Lattice& region, double wavelength)
       cell(std::min(wavelength / cells_in_margin, std::max(width, height) / fewest_cells)) {}
 
 double Domain::beyond(Position place) const {
-  const double along_x = std::abs(place.x - width / 2) - width / 2;
-  return is_line() ? along_x : std::max(along_x, std::abs(place.y - height / 2) - height / 2);
+  return std::max(std::abs(place.x - width / 2) - width / 2, std::abs(place.y - height / 2) - height / 2);
 }
 
 std::vector<Position> Domain::ring(double distance, int count) const {
-  if (is_line()) return {{-margin() / 2, 0}, {width + margin() / 2, 0}};
   std::vector<Position> places;
   for (int k = 0; k < count; ++k) {
     const Complex offset = std::polar(distance, 2 * std::numbers::pi * k / count);
@@ -72,13 +70,12 @@ std::vector<Position> Domain::ring(double distance, int count) const {
 
 std::vector<Position> Domain::source_places(double spacing) const {
   const auto steps_along = [&](double length) { return static_cast<int>((length / 2 + margin()) / spacing); };
-  const int steps_x = steps_along(width), steps_y = is_line() ? 0 : steps_along(height);
+  const int steps_x = steps_along(width), steps_y = steps_along(height);
   std::vector<Position> places;
   for (int i = -steps_x; i <= steps_x; ++i) {
     for (int j = -steps_y; j <= steps_y; ++j)
       places.push_back({centre().x + i * spacing, centre().y + j * spacing});
   }
-  if (is_line()) return places;
   // Further off, only a front's direction and its curvature show.
   const double step = 2 * spacing / (radius() * radius()), nearest = std::min(width, height) / 2 + margin();
   const int count = static_cast<int>(2 * std::numbers::pi * radius() / spacing);
@@ -90,7 +87,6 @@ std::vector<Position> Domain::source_places(double spacing) const {
 }
 
 Position Domain::moved(Position place, double first, double second) const {
-  if (is_line()) return {std::clamp(place.x + first * cell, -margin() / 2, width + margin() / 2), 0};
   if (holds(place)) return {place.x + first * cell, place.y + second * cell};
   const Complex offset(place.x - centre().x, place.y - centre().y);
   const double reach = std::min(radius(), std::abs(offset));
@@ -104,7 +100,7 @@ OpenLattice::OpenLattice(const Domain& domain, double spacing) : domain_(domain)
   const auto nodes_along = [&](double length) {
     return static_cast<int>(std::ceil((length + 2 * domain.margin()) / spacing)) + 1 + 2 * layer_nodes;
   };
-  lattice_ = {nodes_along(domain.width), domain.is_line() ? 1 : nodes_along(domain.height)};
+  lattice_ = {nodes_along(domain.width), nodes_along(domain.height)};
   first_ = {domain.centre().x - (lattice_.nx - 1) * spacing / 2,
             domain.centre().y - (lattice_.ny - 1) * spacing / 2};
 }
@@ -120,8 +116,7 @@ Position OpenLattice::place_of(int node) const {
 }
 
 Shares OpenLattice::rows_round(Position place) const {
-  const Shares along_y =
-      lattice_.is_line() ? Shares{{0, 1}} : interpolation_at((place.y - first_.y) / spacing_ - 1);
+  const Shares along_y = interpolation_at((place.y - first_.y) / spacing_ - 1);
   Shares shares;
   for (const Share& x : interpolation_at((place.x - first_.x) / spacing_ - 1)) {
     for (const Share& y : along_y)
@@ -138,13 +133,11 @@ void OpenLattice::add_layer(double wavenumber, Taps& taps) const {
     };
     return std::array{at(node - 0.5), at(node), at(node + 0.5)};
   };
-  const int across = lattice_.taps() / 3;
   for (int row = 0; row < lattice_.rows(); ++row) {
     const auto [x, y] = std::div(lattice_.node_of(row), lattice_.ny);
-    for (int k = 0; k < across && std::min(x, lattice_.nx - 1 - x) <= layer_nodes; ++k)
-      stretch_taps(stretch_round(x, lattice_.nx), taps(row, k), taps(row, k + across),
-                   taps(row, k + 2 * across));
-    for (int k = 0; k < 3 && across == 3 && std::min(y, lattice_.ny - 1 - y) <= layer_nodes; ++k)
+    for (int k = 0; k < 3 && std::min(x, lattice_.nx - 1 - x) <= layer_nodes; ++k)
+      stretch_taps(stretch_round(x, lattice_.nx), taps(row, k), taps(row, k + 3), taps(row, k + 6));
+    for (int k = 0; k < 3 && std::min(y, lattice_.ny - 1 - y) <= layer_nodes; ++k)
       stretch_taps(stretch_round(y, lattice_.ny), taps(row, 3 * k), taps(row, 3 * k + 1),
                    taps(row, 3 * k + 2));
   }

@@ -12,7 +12,7 @@ namespace sdpinn::spectral {
 inline double distance_between(Position a, Position b) { return std::hypot(a.x - b.x, a.y - b.y); }
 
 struct Domain {
-  double width = 0, height = 0;  // of the region; a line has no height
+  double width = 0, height = 0;  // of the region
   double cell = 1;               // the smallest detail that the waves can show
 
   // About a wavelength.
@@ -20,7 +20,6 @@ struct Domain {
 
   Domain(const Lattice& region, double wavelength);
 
-  bool is_line() const { return height == 0; }
   double margin() const { return cells_in_margin * cell; }
   Position centre() const { return {width / 2, height / 2}; }
   double radius() const { return std::hypot(width, height) / 2; }
@@ -29,7 +28,7 @@ struct Domain {
   // A source further off is a wave that comes in through uniform surroundings.
   bool holds(Position place) const { return beyond(place) <= margin(); }
 
-  // Evenly round the centre, at that distance from it. A line has one at each end of the margin.
+  // Evenly round the centre, at that distance from it.
   std::vector<Position> ring(double distance, int count) const;
   // Wherever a source may lie, inside and out, as closely as a source can be told from one `spacing` away.
   std::vector<Position> source_places(double spacing) const;

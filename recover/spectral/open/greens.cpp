@@ -24,10 +24,8 @@ FrequencySlice rates_of(const FrequencySlice& slice) {
 
 double spacing_for(const Model& model, const Domain& domain, const SplineMaps& maps, const Reals& values,
                    const FrequencySlice& slice) {
-  Reals levels = maps.knots_of(model.main, values);
-  std::ranges::sort(levels);
   Medium slow = maps.surroundings(values);
-  slow.main(0) = levels(static_cast<Eigen::Index>(slowest_share * static_cast<double>(levels.size())));
+  slow.main(0) = quantile_of(maps.knots_of(model.main, values), slowest_share);
   const double wavenumber = std::sqrt(std::abs(squared_wavenumber(model, slow, slice)));
   return std::min(2 * std::numbers::pi / (nodes_per_wavelength * wavenumber), domain.cell);
 }
@@ -181,16 +179,43 @@ Eigen::VectorXf Greens::gradient_of_trace(const Places& sources, const Dense<Com
 void Greens::add_surroundings(const Eigen::VectorXcf& by_wavenumber, Dense<ComplexFloat>& jacobian) const {
   const Basis& basis = maps_.bases()[model_.main];
   const double slope = model_.main_slope(slice_.frequency, surroundings_.main(0));
-  jacobian.block(0, basis.first, sensors_, basis.knots.nodes()).colwise() -=
+  jacobian.block(0, basis.first, by_wavenumber.size(), basis.knots.nodes()).colwise() -=
       by_wavenumber * static_cast<float>(slope / (2 * basis.knots.nodes()));
   const Reals weights = model_.dispersion_weights(slice_.frequency);
   for (int k = 0; k < physics::count; ++k)
-    jacobian.col(maps_.knots() + k).head(sensors_) += by_wavenumber * static_cast<float>(weights(k) / 2);
+    jacobian.col(maps_.knots() + k).head(by_wavenumber.size()) +=
+        by_wavenumber * static_cast<float>(weights(k) / 2);
 }
 
 // The layer's stretch is left out of dA, since little comes back from there.
+void Greens::differentiate(const Dense<ComplexFloat>& greens, const Sensitivity& sensitivity,
+                           Dense<ComplexFloat>& by_nodes, Dense<ComplexFloat>& jacobian) const {
+  const Lattice& lattice = lattice_.lattice();
+  by_nodes.resize(greens.rows(), lattice.nodes());
+  jacobian.resize(greens.rows(), maps_.size());
+  for (int map = 0; map < std::ssize(sensitivity.by_map); ++map) {
+    for (int node = 0; node < lattice.nodes(); ++node) {
+      std::array<int, 9> rows{};
+      std::array<ComplexFloat, 9> weights;
+      int count = 0;
+      lattice.rows_touching(node, [&](int row, int tap) {
+        rows[count] = row;
+        weights[count++] = ComplexFloat(sensitivity.by_map[map](row, tap));
+      });
+      for (Eigen::Index top = 0; top < greens.rows(); top += strip_length)
+        combine_strips(&greens(top, 0), greens.rows(), rows.data(), weights.data(), count,
+                       &by_nodes(top, node));
+    }
+    const Basis& basis = maps_.bases()[map];
+    maps_.project(map, lattice_, by_nodes, jacobian.middleCols(basis.first, basis.knots.nodes()));
+  }
+  ComplexFloatBlas::multiply(greens, As::is, sensitivity.by_physics.cast<ComplexFloat>(), As::is,
+                             jacobian.rightCols(physics::count));
+}
+
 void Greens::for_each_jacobian(
     const Places& sources, const Dense<ComplexFloat>& amplitudes,
+    const std::vector<Eigen::RowVectorXcf>& sums,
     const std::function<void(int, const Eigen::Ref<const Dense<ComplexFloat>>&)>& use) const {
   const Lattice& lattice = lattice_.lattice();
   const Equations equation = equations();
@@ -199,32 +224,21 @@ void Greens::for_each_jacobian(
       of_edge_, As::is,
       ComplexFloatBlas::product(incident(sources, Incident::by_wavenumber), As::is, amplitudes, As::is),
       As::is);
-  Dense<ComplexFloat> by_nodes(greens_.rows(), lattice.nodes()),
-      jacobian = Dense<ComplexFloat>::Zero(greens_.rows(), maps_.size());
+  Dense<ComplexFloat> by_nodes, jacobian, weights = Dense<ComplexFloat>::Zero(strip_length, greens_.rows());
   Frame u = Frame::Zero(lattice.nodes());
   for (int wave = 0; wave < all_waves.cols(); ++wave) {
     for (int row = 0; row < lattice.rows(); ++row) u(lattice.node_of(row)) = -all_waves(row, wave);
-    const Sensitivity sensitivity = equation.sensitivity(u);
-    for (int map = 0; map < std::ssize(sensitivity.by_map); ++map) {
-      for (int node = 0; node < lattice.nodes(); ++node) {
-        std::array<int, 9> rows{};
-        std::array<ComplexFloat, 9> weights;
-        int count = 0;
-        lattice.rows_touching(node, [&](int row, int tap) {
-          rows[count] = row;
-          weights[count++] = ComplexFloat(sensitivity.by_map[map](row, tap));
-        });
-        for (Eigen::Index top = 0; top < greens_.rows(); top += strip_length)
-          combine_strips(&greens_(top, 0), greens_.rows(), rows.data(), weights.data(), count,
-                         &by_nodes(top, node));
-      }
-      const Basis& basis = maps_.bases()[map];
-      maps_.project(map, lattice_, by_nodes, jacobian.middleCols(basis.first, basis.knots.nodes()));
+    if (sums[wave].size() == 0) {
+      differentiate(greens_, equation.sensitivity(u), by_nodes, jacobian);
+      add_surroundings(by_wavenumber.col(wave), jacobian);
+      use(wave, jacobian.topRows(sensors_));
+      continue;
     }
-    ComplexFloatBlas::multiply(greens_, As::is, sensitivity.by_physics.cast<ComplexFloat>(), As::is,
-                               jacobian.rightCols(physics::count));
-    add_surroundings(by_wavenumber.col(wave), jacobian);
-    use(wave, jacobian.topRows(sensors_));
+    weights.row(0).head(sensors_) = sums[wave];
+    differentiate(ComplexFloatBlas::product(weights, As::is, greens_, As::is), equation.sensitivity(u),
+                  by_nodes, jacobian);
+    add_surroundings(sums[wave].lazyProduct(by_wavenumber.col(wave)), jacobian);
+    use(wave, jacobian.topRows(1));
   }
 }
 

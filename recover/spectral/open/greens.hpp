@@ -21,8 +21,8 @@ class Greens {
  public:
   using Places = std::vector<Position>;
 
-  // `model` is on the region's nodes, and `maps` must outlive this. Of `slice` only the frequency and the
-  // rates count. Throws NoFit if the medium is out of range.
+  // `model` is on the region's nodes. Of `slice` only the frequency and the rates count.
+  // Throws NoFit if the medium is out of range.
   Greens(const Model& model, const SplineMaps& maps, const Reals& values, const OpenLattice& lattice,
          const FrequencySlice& slice, const Places& sensors);
 
@@ -31,8 +31,11 @@ class Greens {
   // At the rows, of sources with amplitudes in those units: a wave for each column of `amplitudes`.
   Dense<ComplexFloat> waves(const Places& sources, const Dense<ComplexFloat>& amplitudes) const;
   // Of each such wave in turn, the derivatives of its readings by the medium's unknowns: [sensors, unknowns].
+  // Where `sums` has weights for a wave, there is one row, for its readings' sum under them. That is far
+  // cheaper.
   void for_each_jacobian(
       const Places& sources, const Dense<ComplexFloat>& amplitudes,
+      const std::vector<Eigen::RowVectorXcf>& sums,
       const std::function<void(int wave, const Eigen::Ref<const Dense<ComplexFloat>>&)>& use) const;
 
   // The derivative by the maps' knots of the real part of trace(adjoint(weights) * responses(sources)). It
@@ -52,9 +55,12 @@ class Greens {
   // Of each source from afar at the edge's nodes, or its derivative by the logarithm of the wavenumber.
   enum class Incident { wave, by_wavenumber };
   Dense<ComplexFloat> incident(const Places& sources, Incident what) const;
+  // `greens` has whole strips of rows, and so have the other two. `by_nodes` is only room to work in.
+  void differentiate(const Dense<ComplexFloat>& greens, const Sensitivity& sensitivity,
+                     Dense<ComplexFloat>& by_nodes, Dense<ComplexFloat>& jacobian) const;
   void add_surroundings(const Eigen::VectorXcf& by_wavenumber, Dense<ComplexFloat>& jacobian) const;
 
-  const SplineMaps& maps_;
+  SplineMaps maps_;
   OpenLattice lattice_;
   Model model_;  // on that lattice
   FrequencySlice slice_;

@@ -99,8 +99,8 @@ std::vector<Match> best_laws(const Eigen::Ref<const Dense<double>>& table, const
 
 }  // namespace
 
-MatchedWave match_field(const FrequencySlices& slices, const std::vector<Position>& sensors,
-                        const MatchOptions& options) {
+std::vector<MatchedWave> match_field(const FrequencySlices& slices, const std::vector<Position>& sensors,
+                                     const MatchOptions& options) {
   const std::vector<int> used = spread_over(static_cast<int>(sensors.size()), most_matched_sensors),
                          picks = spread_over(static_cast<int>(slices.all.size()), most_matched_slices);
   std::vector<Position> places;
@@ -128,29 +128,24 @@ MatchedWave match_field(const FrequencySlices& slices, const std::vector<Positio
   const auto best_of = [](const std::vector<Match>& all) {
     return std::ranges::max(all, {}, &Match::evidence);
   };
-  MatchedWave wave;
+  bool is_conjugate = false;
   if (std::vector<Match> other = best_laws(table.bottomRows(count), pitches, step);
       best_of(other).evidence > best_of(laws).evidence) {
-    wave.is_conjugate = true;
+    is_conjugate = true;
     laws = std::move(other);
   }
-  const Match best = best_of(laws);
-  if (!(best.evidence > 0)) return wave;
-  const auto at_reference = [&](const Match& law) {
-    return law.wavenumber / std::pow(options.dominant, law.exponent);
-  };
-  wave.wavenumber = at_reference(best);
-  wave.exponent = best.exponent;
-  for (const Match& law : laws) {
-    const auto outdoes = [&](const Match& other) {
-      return other.evidence > law.evidence &&
-             std::abs(std::log(other.wavenumber / law.wavenumber)) < std::log(rival_ratio);
+  std::ranges::stable_sort(laws, std::greater(), &Match::evidence);
+  std::vector<MatchedWave> waves;
+  for (auto law = laws.begin(); law != laws.end() && law->evidence > rival_evidence * laws.front().evidence;
+       ++law) {
+    const auto is_near = [&](const Match& better) {
+      return std::abs(std::log(better.wavenumber / law->wavenumber)) < std::log(rival_ratio);
     };
-    if (law.wavenumber != best.wavenumber && law.evidence > rival_evidence * best.evidence &&
-        std::ranges::none_of(laws, outdoes))
-      wave.rivals.push_back(at_reference(law));
+    if (std::none_of(laws.begin(), law, is_near))
+      waves.push_back(
+          {law->wavenumber / std::pow(options.dominant, law->exponent), law->exponent, is_conjugate});
   }
-  return wave;
+  return waves;
 }
 
 }  // namespace sdpinn::spectral

@@ -8,10 +8,9 @@ namespace sdpinn::spectral {
 
 // Its wavenumber is `wavenumber` times the frequency to the power `exponent`.
 struct MatchedWave {
-  double wavenumber = 0;  // per node, at the reference frequency; 0: none stands above chance
+  double wavenumber = 0;  // per node, at the reference frequency
   double exponent = 1;
-  bool is_conjugate = false;   // it matches the complex frames' conjugates
-  std::vector<double> rivals;  // other wavenumbers that match about as well
+  bool is_conjugate = false;  // it matches the complex frames' conjugates
 
   double at(double frequency) const { return wavenumber * std::pow(frequency, exponent); }
 };
@@ -22,7 +21,8 @@ struct MatchOptions {
   bool may_be_conjugate = false;
 };
 
-MatchedWave match_field(const FrequencySlices& slices, const std::vector<Position>& sensors,
-                        const MatchOptions& options);
+// The best, and then any others that match about as well. Empty if none stands above chance.
+std::vector<MatchedWave> match_field(const FrequencySlices& slices, const std::vector<Position>& sensors,
+                                     const MatchOptions& options);
 
 }  // namespace sdpinn::spectral

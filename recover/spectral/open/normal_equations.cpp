@@ -76,26 +76,47 @@ Values squares_at(const OpenProblem& problem, const OpenState& state, const Resp
   }
   const Dense<ComplexFloat> moves = by_moves(problem.domain, state.sources, greens);
   Values squares = Values::Zero(side * side);
-  Dense<ComplexFloat> whitened(sensors, side);
+  const int stride = hessian_stride(problem);
+  std::vector<Eigen::RowVectorXcf> sums(slices.size());
+  for (std::size_t k = 0; k < slices.size(); ++k) {
+    const Readings& own = readings[slices[k]];
+    if ((k + f) % stride != 0)
+      sums[k] = own.pull.conjugate().cwiseProduct(own.flaws).transpose().cast<ComplexFloat>();
+  }
+  Dense<ComplexFloat> whitened;
   Dense<float> stacked;
   greens.for_each_jacobian(
-      places, amplitudes, [&](int k, const Eigen::Ref<const Dense<ComplexFloat>>& by_medium) {
+      places, amplitudes, sums, [&](int k, const Eigen::Ref<const Dense<ComplexFloat>>& by_medium) {
         const Readings& own = readings[slices[k]];
-        const Dense<ComplexFloat> of_wave = (own.whitener * own.flaws.asDiagonal()).cast<ComplexFloat>();
+        // A slice that is left out has one row, which is its part of the gradient.
+        const bool is_left_out = sums[k].size() > 0;
+        const Dense<Complex> whitener =
+            is_left_out ? Dense<Complex>(own.pull.adjoint()) : std::sqrt(stride) * own.whitener;
+        const Dense<ComplexFloat> of_wave = (whitener * own.flaws.asDiagonal()).cast<ComplexFloat>();
+        whitened.resize(whitener.rows(), side);
         const auto put = [&](const Eigen::Ref<const Dense<ComplexFloat>>& part, Eigen::Index first) {
-          ComplexFloatBlas::multiply(of_wave, As::is, part, As::is, whitened.middleCols(first, part.cols()));
+          if (part.rows() == sensors) {
+            ComplexFloatBlas::multiply(of_wave, As::is, part, As::is,
+                                       whitened.middleCols(first, part.cols()));
+          } else {
+            whitened.middleCols(first, part.cols()) = part;
+          }
         };
         put(by_medium.leftCols(knots), 0);
         put(by_medium.rightCols(physics::count), layout.physics);
         put(moves *
                 amplitudes.col(k).tail(moves.cols() / 2).transpose().replicate(2, 1).reshaped().asDiagonal(),
             layout.moves);
-        whitened.middleCols(layout.gains, sensors) =
-            (own.whitener * own.wave.asDiagonal()).cast<ComplexFloat>();
+        whitened.middleCols(layout.gains, sensors) = (whitener * own.wave.asDiagonal()).cast<ComplexFloat>();
         whitened.middleCols(layout.delays, sensors) =
             whitened.middleCols(layout.gains, sensors) *
             ComplexFloat(0, -static_cast<float>(problem.data.all[slices[k]].frequency));
-        whitened.rightCols(1) = own.white.cast<ComplexFloat>();
+        if (is_left_out) {
+          squares.reshaped(side, side).row(layout.size).head(layout.size) -=
+              whitened.row(0).head(layout.size).real().array();
+          return;
+        }
+        whitened.rightCols(1) = (own.white / std::sqrt(stride)).cast<ComplexFloat>();
         stacked =
             Eigen::Map<const Dense<float>>(reinterpret_cast<const float*>(whitened.data()), 2 * sensors, side)
                 .transpose();
@@ -131,6 +152,14 @@ OpenState OpenLayout::with_values(const Domain& domain, OpenState state, const R
     k += 2;
   }
   return state;
+}
+
+int hessian_stride(const OpenProblem& problem) {
+  constexpr double readings_per_knot = 4;
+  // Each frequency and each recording then keeps a few slices.
+  const int most = std::max(std::min(problem.recordings(), problem.frequencies()) / 3, 1);
+  return std::clamp(static_cast<int>(problem.count_readings() / (readings_per_knot * problem.maps.knots())),
+                    1, most);
 }
 
 NormalEquations normal_equations_of(const OpenProblem& problem, const OpenState& state,

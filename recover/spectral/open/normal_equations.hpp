@@ -21,6 +21,10 @@ struct NormalEquations {
   Reals gradient;
 };
 
+// Neighbouring shots and frequencies say much the same, so where readings abound the Hessian is taken from
+// every n-th slice. The gradient is from all.
+int hessian_stride(const OpenProblem& problem);
+
 NormalEquations normal_equations_of(const OpenProblem& problem, const OpenState& state,
                                     const Responses& responses, const std::vector<Readings>& readings);
 

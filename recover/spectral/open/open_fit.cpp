@@ -15,12 +15,17 @@ constexpr double spacing_slack = 1.08;
 constexpr double least_unabsorbed = 0.2;
 constexpr int variance_steps = 3;  // in a round; twice as many gain nothing
 
-// When a stage ends.
-struct Effort {
-  int fewest_rounds, most_rounds;
-  double settled_gain;  // of a step, for each degree of freedom that the data fix
-};
-constexpr Effort early_effort{1, 4, 0.5}, last_effort{4, 12, 0.05};
+// In the logarithm of the evidence. Where the data cannot tell, the margin varies, which gives the wider
+// sigma.
+constexpr double price_of_margin = 5;
+constexpr int margin_round = 3;    // of the last stage, by when the priors have been learnt
+constexpr int first_searches = 2;  // for sources; one alone leaves a second tone's to the ring
+constexpr int rounds_without_ring = 3;
+
+// A stage ends once a step gains so little for each degree of freedom that the data fix.
+constexpr double early_settled_gain = 0.5, last_settled_gain = 0.05;
+constexpr int most_early_rounds = 4;
+constexpr int fewest_last_rounds = 4, most_last_rounds = 12;
 
 // How many of the lowest frequencies each stage fits.
 std::vector<int> stages_of(const OpenProblem& problem) {
@@ -48,31 +53,42 @@ class OpenFit {
   OpenSolution run() && {
     const std::vector<int> stages = stages_of(problem_);
     const int early = static_cast<int>(stages.size()) - 1;
-    for (int stage = 0; stage <= early; ++stage) {
+    solve(stages.front());
+    for (int k = 0; k < first_searches && options_.known.empty(); ++k) look_for_sources(Strength::strong);
+    for (int stage = 0; stage < early; ++stage) {
+      for (int round = 0; round < most_early_rounds; ++round) {
+        report(stage * most_early_rounds + round, early);
+        if (run_round(OpenPriors::Band::partial) < early_settled_gain) break;
+      }
       // Further sources are sought only where the maps have settled, or they would stand in for the maps'
       // errors.
-      if (stage > 0) look_for_sources();
-      solve(stages[stage]);
-      if (stage == 0 && options_.known.empty()) look_for_sources();
-      const Effort& effort = stage < early ? early_effort : last_effort;
-      now_.has_settled = false;
-      for (int round = 1; round <= effort.most_rounds && !now_.has_settled; ++round) {
-        if (options_.report)
-          options_.report(stage * early_effort.most_rounds + round - 1,
-                          early * early_effort.most_rounds + last_effort.most_rounds);
-        const bool is_whole = stage == early && round > 1;
-        now_.has_settled =
-            run_round(is_whole ? OpenPriors::Band::whole : OpenPriors::Band::partial) < effort.settled_gain &&
-            round >= effort.fewest_rounds;
-        if (is_whole && round + 2 < effort.most_rounds && round % 2 == 1 && look_for_sources())
-          now_.has_settled = false;
-      }
+      look_for_sources(Strength::strong);
+      solve(stages[stage + 1]);
     }
-    now_.covariance = now_.priors.widest_covariance(now_.state, normal_equations());
+    for (int round = 1; round <= most_last_rounds && !now_.has_settled; ++round) {
+      report(early * most_early_rounds + round - 1, early);
+      const double gain =
+          run_round(round == 1 ? OpenPriors::Band::partial : OpenPriors::Band::whole, round == margin_round);
+      now_.has_settled = gain < last_settled_gain && round >= fewest_last_rounds;
+      // A scatterer has to be found before the maps' prior has made room for a false copy of it.
+      const Strength sought = round == 1 && problem_.is_broadband() ? Strength::any : Strength::strong;
+      if (round % 2 == 1 && round + 2 < most_last_rounds && look_for_sources(sought))
+        now_.has_settled = false;
+    }
+    NormalEquations equations = normal_equations();
+    if (options_.needs_evidence) {
+      now_.evidence = now_.priors.posterior(now_.state, equations).evidence - misfit_of(now_.readings) -
+                      now_.priors.log_volume(now_.state);
+    }
+    now_.covariance = now_.priors.widest_covariance(now_.state, std::move(equations));
     return std::move(now_);
   }
 
  private:
+  void report(int done, int early_stages) const {
+    if (options_.report) options_.report(done, early_stages * most_early_rounds + most_last_rounds);
+  }
+
   // On lattices that suit the medium as it now is.
   void solve(int frequencies) {
     std::vector<double> spacings = responses_ ? responses_->spacings() : std::vector<double>();
@@ -91,13 +107,17 @@ class OpenFit {
 
   void learn_errors(int steps) {
     for (int step = 0; step < steps; ++step) {
+      OpenVariances& variances = now_.state.variances;
+      const auto ring = std::pair(variances.ring, variances.ring_factor);
       learn_variances(problem_, now_.readings, now_.unabsorbed, now_.state);
+      if (options_.starts_without_ring && rounds_ < rounds_without_ring)
+        std::tie(variances.ring, variances.ring_factor) = ring;
       read();
     }
   }
 
-  bool look_for_sources() {
-    if (!add_sources(problem_, *responses_, now_.readings, now_.state)) return false;
+  bool look_for_sources(Strength strength) {
+    if (!add_sources(problem_, *responses_, now_.readings, strength, now_.state)) return false;
     responses_->renew(now_.state);
     read();
     learn_errors(1);
@@ -109,7 +129,7 @@ class OpenFit {
   }
 
   // Returns what the step gained for each degree of freedom.
-  double run_round(OpenPriors::Band band) {
+  double run_round(OpenPriors::Band band, bool may_change_margin = false) {
     constexpr double least_freedom = 20;
     learn_faultiness(now_.readings, now_.state);
     learn_errors(variance_steps);
@@ -117,11 +137,35 @@ class OpenFit {
       responses_->renew(now_.state);
       read();
     }
-    const OpenPosterior posterior = now_.priors.learn(now_.state, normal_equations(), band);
+    OpenPosterior posterior = now_.priors.learn(now_.state, normal_equations(), band);
     now_.unabsorbed = std::max(1 - posterior.freedom / freedom_of(now_.readings), least_unabsorbed);
+    if (may_change_margin) take_likelier_margin(posterior);
+    ++rounds_;
     if (!descend(posterior)) return 0;
     solve(responses_->frequencies());
     return posterior.gain / std::max(posterior.freedom, least_freedom);
+  }
+
+  // The quadratic model tells the two apart as well as a second fit would. On the suite's few sensors this
+  // takes a tenth off the error, and on its ring a quarter.
+  void take_likelier_margin(OpenPosterior& posterior) {
+    OpenState state = now_.state;
+    state.margin = Margin::as_the_rim;
+    Responses responses(problem_, state, responses_->spacings(), options_.crew);
+    std::vector<Readings> readings = readings_of(problem_, state, responses);
+    OpenPosterior other =
+        now_.priors.posterior(state, normal_equations_of(problem_, state, responses, readings));
+    if (!(other.evidence - misfit_of(readings) >
+          posterior.evidence - misfit_of(now_.readings) + price_of_margin))
+      return;
+    posterior = std::move(other);
+    adopt(std::move(state), std::move(responses), std::move(readings));
+  }
+
+  void adopt(OpenState state, Responses responses, std::vector<Readings> readings) {
+    now_.state = std::move(state);
+    responses_ = std::move(responses);
+    now_.readings = std::move(readings);
   }
 
   bool descend(const OpenPosterior& posterior) {
@@ -136,9 +180,7 @@ class OpenFit {
       Responses responses(problem_, state, responses_->spacings(), options_.crew);
       std::vector<Readings> readings = readings_of(problem_, state, responses);
       if (!(misfit_of(readings) + posterior.cost_at(moved) < before)) continue;
-      now_.state = std::move(state);
-      now_.readings = std::move(readings);
-      responses_ = std::move(responses);
+      adopt(std::move(state), std::move(responses), std::move(readings));
       return true;
     }
     return false;
@@ -147,6 +189,7 @@ class OpenFit {
   const OpenProblem& problem_;
   const OpenOptions& options_;
   OpenSolution now_;
+  int rounds_ = 0;
   std::optional<Responses> responses_;
 };
 

@@ -12,6 +12,9 @@ struct OpenOptions {
   std::vector<PointSource> known;
   Crew crew;
   std::function<void(int done, int total)> report;  // it may throw
+  // The ring is then held weak at first, so that the maps and the point sources have to explain the data.
+  bool starts_without_ring = false;
+  bool needs_evidence = false;
 };
 
 struct OpenSolution {
@@ -21,6 +24,7 @@ struct OpenSolution {
   Covariance covariance = {};
   double unabsorbed = 1;  // the share of the readings' freedom that the maps and the flaws leave
   bool has_settled = false;
+  double evidence = 0;  // its logarithm, if it was asked for
 };
 
 // The problem must outlive the solution. Throws NoFit if the fit diverges.

@@ -1,5 +1,7 @@
 #include "recover/spectral/open/open_summary.hpp"
 
+#include "recover/spectral/open/source_search.hpp"
+
 namespace sdpinn::spectral {
 namespace {
 
@@ -53,7 +55,7 @@ void add_misfit(const OpenProblem& problem, const OpenSolution& solution, Summar
 
 void add_inner_sources(const OpenProblem& problem, const OpenState& state, Summary& summary) {
   for (const PointSource& source : state.sources) {
-    if (problem.domain.beyond(source.place) >= 0) continue;
+    if (problem.domain.beyond(source.place) >= 0 || !is_listed(source)) continue;
     for (int node = 0; node < summary.layers.rows(); ++node) {
       const double distance = distance_between(place_of_node(problem.data.lattice, node), source.place);
       const double reach = std::max(problem.domain.cell / 2, problem.data.lattice.aspect + 1);

@@ -58,21 +58,40 @@ OpenPriors::OpenPriors(const OpenProblem& problem, const OpenState& start, bool 
     physics_.variance(number) = std::min(physics_.variance(number), first_dispersion_variance);
 }
 
-OpenPosterior OpenPriors::posterior_under(const OpenLayout& layout, const Reals& values,
-                                          const Reals& gradient, Newton& newton) const {
-  OpenPosterior posterior;
-  Penalties& penalties = posterior.penalties;
+Penalties OpenPriors::penalties_on(const OpenLayout& layout) const {
+  Penalties penalties;
   for (const Smoothness& smoothness : smoothness_) smoothness.add_penalties(penalties);
   // A source's move is held to about a cell, beyond which the quadratic model fails.
   for (int k = layout.gains; k < layout.physics; ++k)
     penalties.push_back({{{k, 1}}, 0, k < layout.moves ? flaw_variances_[k < layout.delays ? 0 : 1] : 1});
   for (int k = 0; k < physics::count; ++k)
     penalties.push_back({{{layout.physics + k, 1}}, physics_.mean(k), physics_.variance(k)});
+  return penalties;
+}
+
+OpenPosterior OpenPriors::posterior_under(const OpenLayout& layout, const Reals& values,
+                                          const Reals& gradient, Newton& newton) const {
+  OpenPosterior posterior;
+  const Penalties& penalties = posterior.penalties = penalties_on(layout);
   newton.set_priors(penalties);
   const Reals whole = gradient + gradient_of(penalties, values);
   posterior.step = newton.step(whole);
   posterior.gain = -whole.dot(posterior.step) / 2 - cost_of(penalties, values) + posterior.cost_at(values);
+  posterior.evidence = posterior.gain - posterior.cost_at(values) - newton.log_determinant() / 2;
   return posterior;
+}
+
+OpenPosterior OpenPriors::posterior(const OpenState& state, NormalEquations equations) const {
+  const OpenLayout layout(*problem_, state);
+  Newton newton(std::move(equations.hessian), {}, Rounding::to_doubles);
+  return posterior_under(layout, layout.values_of(state), equations.gradient, newton);
+}
+
+double OpenPriors::log_volume(const OpenState& state) const {
+  const OpenLayout layout(*problem_, state);
+  Newton newton(Dense<double>::Zero(layout.size, layout.size), {}, Rounding::to_doubles);
+  newton.set_priors(penalties_on(layout));
+  return -newton.log_determinant() / 2;
 }
 
 // Returns the degrees of freedom that the flaws take.
@@ -124,8 +143,7 @@ Covariance OpenPriors::widest_covariance(const OpenState& state, NormalEquations
   double best = -INFINITY;
   for (int step = 0;; ++step) {
     const OpenPosterior posterior = rougher.posterior_under(layout, values, equations.gradient, newton);
-    const double evidence = posterior.gain - posterior.cost_at(values) - newton.log_determinant() / 2 -
-                            step * differences * std::log(factor) / 2;
+    const double evidence = posterior.evidence - step * differences * std::log(factor) / 2;
     best = std::max(best, evidence);
     if (step > 0 && !(evidence > best - allowed_loss)) return widest;
     widest = newton.medium_covariance();

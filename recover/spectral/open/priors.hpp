@@ -13,6 +13,9 @@ struct OpenPosterior {
   Penalties penalties;
   double gain = 0;     // in the logarithm of the probability, that the step promises
   double freedom = 0;  // how many degrees of freedom the data fix
+  // Laplace's approximation of the logarithm of the evidence, but for the present misfit and the prior's
+  // volume.
+  double evidence = 0;
 
   // Of the penalties. A number of physics that has just been pinned elsewhere would cost so much that any
   // step towards the pin passed for a gain, so each of those counts only up to a limit.
@@ -27,6 +30,10 @@ class OpenPriors {
   // While frequencies are still to come, the main map may only grow rougher, and the rest is held.
   enum class Band { partial, whole };
   OpenPosterior learn(const OpenState& state, NormalEquations equations, Band band);
+  // With nothing learnt.
+  OpenPosterior posterior(const OpenState& state, NormalEquations equations) const;
+  // The logarithm of the priors' own volume, which that evidence leaves out.
+  double log_volume(const OpenState& state) const;
   // Under the roughest maps that the data allow. Where they show no structure, the most probable prior is
   // that there is none, and its sigma would pass a flat map for certain.
   Covariance widest_covariance(const OpenState& state, NormalEquations equations) const;
@@ -38,6 +45,7 @@ class OpenPriors {
   double given_miss() const { return smoothness_[problem_->model.main].given_miss(); }
 
  private:
+  Penalties penalties_on(const OpenLayout& layout) const;
   OpenPosterior posterior_under(const OpenLayout& layout, const Reals& values, const Reals& gradient,
                                 Newton& newton) const;
   double learn_flaws(const OpenLayout& layout, const Reals& values, const Covariance& covariance, Band band);

@@ -21,12 +21,8 @@ Reals unrecorded_power(const Reals& loudness, const Reals& leaked, double floor)
   constexpr double useless_leakage = 0.03;  // of a sensor's power, beyond that
   const double is_cut_off = std::clamp((leaked.mean() - floor) / cut_off_leakage, 0.0, 1.0);
   const Eigen::ArrayXd shares = (leaked.array() + floor) / (loudness.array() + floor + 1e-300);
-  std::vector<double> measured;
-  for (int i = 0; i < shares.size(); ++i) {
-    if (loudness(i) > 0) measured.push_back(shares(i));
-  }
-  std::ranges::sort(measured);
-  const double usual = measured.empty() ? 0 : usual_spread * measured[measured.size() / 10];
+  const Eigen::ArrayXd measured = (loudness.array() > 0).select(shares, NAN);
+  const double usual = std::fmax(usual_spread * quantile_of(measured, 0.1), 0);
   return is_cut_off * ((shares - usual).max(0) / useless_leakage).square();
 }
 

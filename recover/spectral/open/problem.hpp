@@ -14,6 +14,9 @@ namespace sdpinn::spectral {
 // What the ends of a record leak into each reading of a slice.
 Reals leaked_power(const FrequencySlice& slice);
 
+// With fewer frequencies a fit may skip a cycle, and a scatterer cannot be told from the maps.
+constexpr int least_broad_band = 8;
+
 struct OpenProblem {
   // The slices run over the sensors, rise in frequency, and have their wavenumbers. Throws NoFit if a sensor
   // lies far off the lattice.
@@ -33,6 +36,7 @@ struct OpenProblem {
   double count_readings() const;
   int count_sensors() const { return static_cast<int>(sensors.size()); }
   int frequencies() const { return static_cast<int>(slices_of.size()); }
+  bool is_broadband() const { return frequencies() >= least_broad_band; }
   int recordings() const { return static_cast<int>(loudness.cols()); }
   // Of so many of the lowest frequencies.
   int slices_in(int count) const { return slices_of[count - 1].back() + 1; }
@@ -60,6 +64,7 @@ struct OpenState {
   Reals gains, delays;  // a reading is exp(gain - i frequency delay) times the wave
   std::vector<PointSource> sources;
   OpenVariances variances;
+  Margin margin = Margin::varies;
 };
 
 // A uniform medium, with sensors that have no flaws, and no source yet.

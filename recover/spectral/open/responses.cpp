@@ -25,9 +25,10 @@ Responses::Responses(const OpenProblem& problem, const OpenState& state, std::ve
       frequencies(),
       [&](int k) {
         const int f = frequencies() - 1 - k;
-        greens_[f] = std::make_unique<Greens>(
-            problem.model, problem.maps, state.medium, OpenLattice(problem.domain, spacings_[f]),
-            problem.data.all[problem.slices_of[f].front()], problem.sensors);
+        greens_[f] =
+            std::make_unique<Greens>(problem.model, problem.maps.with(state.margin), state.medium,
+                                     OpenLattice(problem.domain, spacings_[f]),
+                                     problem.data.all[problem.slices_of[f].front()], problem.sensors);
         return Values();
       },
       crew);

@@ -13,6 +13,7 @@ constexpr double cells_between_places = 1.2;
 // A slow inclusion focuses waves, and its focus passes for a source until the maps show it. So a place inside
 // the region counts with this share of its gain.
 constexpr double inner_share = 0.5;
+constexpr int tried_variances = 6;  // 1, 1/4, 1/16 and so on, of the power
 
 // For each of the frequency's slices in turn, each place's strength and then its squared match.
 Values scores_of(const OpenProblem& problem, const std::vector<Readings>& readings, int f,
@@ -42,13 +43,14 @@ Values scores_of(const OpenProblem& problem, const std::vector<Readings>& readin
 }  // namespace
 
 bool add_sources(const OpenProblem& problem, const Responses& responses,
-                 const std::vector<Readings>& readings, OpenState& state) {
+                 const std::vector<Readings>& readings, Strength strength, OpenState& state) {
   const std::vector<Position> places =
       problem.domain.source_places(cells_between_places * problem.domain.cell);
   const std::vector<Values> scores = responses.gather(
       [&](int f, const Greens& greens) { return scores_of(problem, readings, f, greens.responses(places)); });
   const auto count = std::ssize(places);
-  const Eigen::Array4f variances{1, 0.25F, 0.06F, 0.015F};
+  const Values variances =
+      Values::NullaryExpr(tried_variances, [](Eigen::Index k) { return std::pow(0.25F, k); });
   std::vector<Eigen::ArrayXXf> gains(problem.recordings(), Eigen::ArrayXXf::Zero(count, variances.size()));
   for (int f = 0; f < responses.frequencies(); ++f) {
     for (Eigen::Index first = 0; const int j : problem.slices_of[f]) {
@@ -62,17 +64,16 @@ bool add_sources(const OpenProblem& problem, const Responses& responses,
   }
   const std::size_t before = state.sources.size();
   for (int recording = 0; recording < problem.recordings(); ++recording) {
-    double best = price_of_source;
-    std::optional<PointSource> found;
+    std::map<bool, std::pair<double, PointSource>> best;  // by whether it is the inner one of two
     for (int k = 0; k < count; ++k) {
       Eigen::Index v = 0;
       const bool is_inside = problem.domain.beyond(places[k]) < 0;
       const double gain = gains[recording].row(k).maxCoeff(&v) * (is_inside ? inner_share : 1);
-      if (gain <= best || variances(v) < weakest_source) continue;
-      best = gain;
-      found = {recording, places[k], variances(v)};
+      if (gain <= price_of_source || (strength == Strength::strong && variances(v) < strong_source)) continue;
+      auto& own = best[is_inside && strength == Strength::any];
+      if (gain > own.first) own = {gain, {recording, places[k], variances(v)}};
     }
-    if (found) state.sources.push_back(*found);
+    for (const auto& [is_inner, own] : best) state.sources.push_back(own.second);
   }
   return state.sources.size() > before;
 }
@@ -91,7 +92,6 @@ bool drop_sources(const OpenProblem& problem, const std::vector<Readings>& readi
   std::map<int, std::size_t> weakest;
   for (std::size_t k = 0; k < gains.size(); ++k) {
     const PointSource& source = state.sources[k];
-    if (source.variance < weakest_source / 2 && problem.domain.beyond(source.place) < 0) gains[k] = 0;
     if (source.is_known || gains[k] > price_of_source / 2) continue;
     std::size_t& index = weakest.try_emplace(source.recording, k).first->second;
     if (gains[k] < gains[index]) index = k;

@@ -6,12 +6,20 @@
 
 namespace sdpinn::spectral {
 
-// As a share of the power. The ring stands for weaker ones, and inside the region they are scatterers.
-constexpr double weakest_source = 0.05;
+// As a share of the power. A weaker source is a faint echo, or inside the region a scatterer that the
+// equation cannot describe, such as a defect in a plate. It is fitted, but not listed.
+constexpr double strong_source = 0.05;
 
-// Gives each recording its best further source, if one earns its place. False if none does.
+enum class Strength { strong, any };
+
+// Gives each recording its best further source, if one earns its place. Of any strength, it may get one
+// inside the region and one outside. False if none is added.
 bool add_sources(const OpenProblem& problem, const Responses& responses,
-                 const std::vector<Readings>& readings, OpenState& state);
+                 const std::vector<Readings>& readings, Strength strength, OpenState& state);
+
+inline bool is_listed(const PointSource& source) {
+  return source.is_known || source.variance > strong_source / 2;
+}
 
 // Takes from each recording its least useful source, if that no longer earns its place.
 bool drop_sources(const OpenProblem& problem, const std::vector<Readings>& readings, OpenState& state);

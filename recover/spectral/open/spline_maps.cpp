@@ -15,31 +15,36 @@ constexpr double readings_per_knot = 4, closest_knots = 0.75;
 
 SplineMaps::SplineMaps(const Model& model, const Domain& domain, double readings)
     : domain_(domain), main_(model.main) {
-  const auto length_with = [&](double length, double margin) { return length > 0 ? length + 2 * margin : 0; };
-  const double area =
-      length_with(domain.width, domain.margin()) * length_with(domain.height, domain.margin());
+  const double area = (domain.width + 2 * domain.margin()) * (domain.height + 2 * domain.margin());
   const double spacing = std::max(
       std::clamp(std::sqrt(area * readings_per_knot / readings), closest_knots * domain.cell, domain.cell),
       std::sqrt(area / most_knots));
   for (const MapModel& map : model.maps) {
     // Out there, where no sensor checks it, a negative damping would pass for echoes.
     const double margin = std::ssize(bases_) == main_ ? domain.margin() : 0;
-    const double width = length_with(domain.width, margin), height = length_with(domain.height, margin);
+    const double width = domain.width + 2 * margin, height = domain.height + 2 * margin;
     Basis& basis = bases_.emplace_back();
     basis.first = knots_;
     basis.per_x = basis.per_y = 1 / (spacing * map.knot_spacing);
     const auto knots_along = [&](double length) {
       return std::max(static_cast<int>(length * basis.per_x), 1) + 3;
     };
-    basis.knots = {knots_along(width), domain.is_line() ? 1 : knots_along(height)};
+    basis.knots = {knots_along(width), knots_along(height)};
     knots_ += basis.knots.nodes();
   }
 }
 
+SplineMaps SplineMaps::with(Margin margin) const {
+  SplineMaps maps = *this;
+  maps.margin_ = margin;
+  return maps;
+}
+
 Shares SplineMaps::along(int map, int axis, double coordinate) const {
+  if (margin_ == Margin::as_the_rim)
+    coordinate = std::clamp(coordinate, 0.0, axis == 0 ? domain_.width : domain_.height);
   const Basis& basis = bases_[map];
   const int intervals = (axis == 0 ? basis.knots.nx : basis.knots.ny) - 3;
-  if (intervals < 1) return {{0, 1}};
   const double from_centre = coordinate - (axis == 0 ? domain_.centre().x : domain_.centre().y);
   const double at = std::clamp(from_centre * basis.per_x + intervals / 2.0, 0.0, 1.0 * intervals);
   const int first = std::min(static_cast<int>(at), intervals - 1);

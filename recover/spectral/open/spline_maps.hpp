@@ -7,10 +7,16 @@
 
 namespace sdpinn::spectral {
 
+// How the medium goes on beyond the region. A real one varies there as it does inside. Most simulators repeat
+// the rim's values outwards, which leaves a kink that no smooth map can follow.
+enum class Margin { varies, as_the_rim };
+
 class SplineMaps {
  public:
   // `readings` counts the complex numbers that are to be fitted.
   SplineMaps(const Model& model, const Domain& domain, double readings);
+
+  SplineMaps with(Margin margin) const;
 
   // Of these, only the knots and their first index are set.
   const std::vector<Basis>& bases() const { return bases_; }
@@ -36,6 +42,7 @@ class SplineMaps {
   Domain domain_;
   std::vector<Basis> bases_;
   int knots_ = 0, main_;
+  Margin margin_ = Margin::varies;
 };
 
 }  // namespace sdpinn::spectral

@@ -2,8 +2,10 @@
 #include <cmath>
 
 #include "common/random.hpp"
+#include "recover/slices/cleaning.hpp"
 #include "recover/slices/tones.hpp"
 #include "recover/spectral/open/normal_equations.hpp"
+#include "recover/spectral/physics/selection.hpp"
 
 namespace sdpinn::test {
 namespace {
@@ -69,6 +71,79 @@ TEST_CASE("the open boundary's gradient is that of the marginal likelihood") {
     return spectral::misfit_of(spectral::readings_of(problem, moved, own));
   };
   CHECK(gradient(unknown) == Approx((misfit_at(0.01) - misfit_at(-0.01)) / 0.02).epsilon(0.03).margin(0.05));
+}
+
+TEST_CASE("a Hessian from some of the slices comes with the gradient of all") {
+  const spectral::OpenProblem one = small_open_problem();
+  FrequencySlices slices = one.data;
+  slices.all.clear();
+  Random random(4, 0);
+  constexpr int frequencies = 6, recordings = 120;
+  for (int j = 0; j < frequencies * recordings; ++j) {
+    FrequencySlice& slice = slices.all.emplace_back(one.data.all.front());
+    const auto [f, recording] = std::div(j, recordings);
+    slice.recording = recording;
+    slice.frequency = 1 + 0.001 * f;
+    slice.rate = {1, Complex(0, slice.frequency), -slice.frequency * slice.frequency};
+    for (Complex& value : slice.u) value = {random.normal(), random.normal()};
+  }
+  const spectral::OpenProblem problem(one.model, slices, one.sensors);
+  REQUIRE(spectral::hessian_stride(problem) == 2);
+  spectral::OpenState state = spectral::first_open_state(problem, 0);
+  state.sources = {{1, {-4, 5}}};
+  const Crew alone;
+  const std::vector<double> spacings(frequencies, 2);
+  const auto misfit_of = [&](const spectral::OpenState& own) {
+    return spectral::misfit_of(spectral::readings_of(problem, own, {problem, own, spacings, alone}));
+  };
+  const spectral::Responses responses(problem, state, spacings, alone);
+  const Reals gradient = spectral::normal_equations_of(problem, state, responses,
+                                                       spectral::readings_of(problem, state, responses))
+                             .gradient;
+  // A delay changes neither a column's size nor the determinant.
+  const double before = misfit_of(state);
+  state.delays(3) += 1e-4;
+  CHECK(gradient(spectral::OpenLayout(problem, state).delays + 3) ==
+        Approx((misfit_of(state) - before) / 1e-4).epsilon(0.01));
+}
+
+TEST_CASE("a sum of readings has the sum of their derivatives") {
+  const spectral::OpenProblem problem = small_open_problem();
+  const spectral::Greens greens(problem.model, problem.maps, spectral::first_open_state(problem, 0).medium,
+                                spectral::OpenLattice(problem.domain, 1.5), problem.data.all.front(),
+                                problem.sensors);
+  const Eigen::RowVectorXcf weights = problem.data.all.front().u.cast<ComplexFloat>();
+  std::vector<Dense<ComplexFloat>> found;
+  greens.for_each_jacobian({{-4, 5}, {60, -35}}, Dense<ComplexFloat>::Ones(2, 2), {{}, weights},
+                           [&](int, const auto& jacobian) { found.emplace_back(jacobian); });
+  CHECK((weights.lazyProduct(found[0]) - found[1]).norm() < 1e-4 * found[1].norm());
+}
+
+TEST_CASE("the dispersion gets no more freedom than its frequencies can fix") {
+  spectral::Model model = small_open_problem().model;
+  spectral::PhysicsEvidence evidence;
+  evidence.precision.diagonal().setConstant(1e5);
+  evidence.pull.setConstant(1e4);
+  for (model.frequencies = 2; model.frequencies <= 4; ++model.frequencies) {
+    const spectral::PhysicsPrior prior = spectral::select_physics(model, false, evidence);
+    CHECK(prior.is_free(spectral::physics::slope));
+    CHECK(prior.is_free(spectral::physics::bend) == (model.frequencies > 2));
+    CHECK(prior.is_free(spectral::physics::first_ripple) == (model.frequencies > 3));
+  }
+}
+
+TEST_CASE("the crest of a short burst is no spike, although it reaches no neighbour at that time") {
+  Observation record{{.nx = 5, .nt = 160}, {}, {}, {}, {}};
+  Random random(5, 0);
+  for (int sensor = 0; sensor < record.grid.nx; ++sensor) {
+    for (int t = 0; t < record.grid.nt; ++t) {
+      const double square = std::pow(0.4 * (t - 20 - 25 * sensor), 2);
+      record.u.push_back((1 - 2 * square) * std::exp(-square) + 1e-3 * random.normal());
+    }
+  }
+  record.u[140] += 0.3;
+  CHECK(remove_outliers(record, {}).spikes == 1);
+  CHECK(std::isnan(record.u[140]));
 }
 
 TEST_CASE("two tones that a short record cannot resolve are parted exactly") {

@@ -34,6 +34,20 @@ TEST_CASE("too few points per wavelength lower every method's status alike") {
   CHECK(judged({check}).status == expected);
 }
 
+TEST_CASE("few sensors leave a map in doubt if it could follow any readings, or another start disputes it") {
+  SpectralReport report;
+  report.slices = 12;
+  report.main = {"c2", 0.01};
+  report.open = {.absorbed_share = 0.4, .disputed_share = 0.05, .finer_cell = {}};
+  CHECK(judge(report).status == Status::explained);
+  SECTION("absorbed") { report.open->absorbed_share = 0.9; }
+  SECTION("disputed") { report.open->disputed_share = 0.5; }
+  SECTION("two tones") { report.slices = 2; }
+  SECTION("not fixed") { report.main->open_share = 0.5; }
+  CHECK(judge(report).may_be_ambiguous);
+  CHECK(judge(report).status == Status::partly_explained);
+}
+
 TEST_CASE("a scan's status follows its tiles, and a poor place is named by the scan's own nodes") {
   FieldCheck failed = at_the_noise, silent = at_the_noise, poor = at_the_noise;
   failed.misfit = 0.5;
