@@ -5,6 +5,7 @@ sdpinn_sources(sdpinn_baselines local 2
   local/helmholtz.cpp
   local/inversion.cpp
   local/local.cpp
+  local/phase_gradient.cpp
   local/plane.cpp
   local/volume.cpp
   local/wavenumber.cpp)

@@ -29,15 +29,19 @@ Settings apply(const Method& method, Options& options) {
   return values;
 }
 
-bool is_local(const Method& method) {
-  return method.use == "wavenumber" || method.use == "helmholtz" || method.use == "curl";
+bool gives_only_speed(const Method& method) {
+  return method.use == "wavenumber" || method.use == "phase-gradient";
 }
 
-// The moduli need a damping, which the peak of a spectrum does not give.
+bool is_local(const Method& method) {
+  return gives_only_speed(method) || method.use == "helmholtz" || method.use == "curl";
+}
+
+// The moduli need a damping, which not every local estimate gives.
 bool takes_law(const Method& method, const MediumOptions& law) {
   RecoverOptions named;
   named.method = method.use;
-  return method.use == "wavenumber" ? law.kind != "tissue" : is_local(method) || !is_in_time_domain(named);
+  return gives_only_speed(method) ? law.kind != "tissue" : is_local(method) || !is_in_time_domain(named);
 }
 
 template <class Options>
@@ -96,9 +100,11 @@ std::string fingerprint_of(const Method& method) {
 
 double expected_cost(const Method& method) {
   static const std::map<std::string, double> costs{
-      {"paper", 100}, {"refined", 20}, {"waveform", 16}, {"separable", 5},    {"spectral", 6},
-      {"direct", 1},  {"spline", 0.1}, {"svt", 0.5},     {"wavenumber", 0.4}, {"helmholtz", 0.1},
-      {"curl", 0.3},  {"bound", 15},   {"", 10}};
+      {"paper", 100},     {"refined", 20}, {"waveform", 16},
+      {"separable", 5},   {"spectral", 6}, {"direct", 1},
+      {"spline", 0.1},    {"svt", 0.5},    {"wavenumber", 0.4},
+      {"helmholtz", 0.1}, {"curl", 0.3},   {"phase-gradient", 0.5},
+      {"bound", 15},      {"", 10}};
   return costs.at(method.use);
 }
 

@@ -7,9 +7,9 @@
 
 namespace sdpinn::pipeline {
 
-inline const std::vector<std::string> own_methods{"paper",      "separable", "direct", "spectral",
-                                                  "waveform",   "refined",   "spline", "svt",
-                                                  "wavenumber", "helmholtz", "curl",   "bound"};
+inline const std::vector<std::string> own_methods{
+    "paper", "separable",  "direct",    "spectral", "waveform",       "refined", "spline",
+    "svt",   "wavenumber", "helmholtz", "curl",     "phase-gradient", "bound"};
 
 // What a cell adds to its method's options.
 struct MethodCall {

@@ -24,6 +24,7 @@ constexpr double mode_reach = 1.45;
 constexpr double other_mode_power = 0.04;  // its peak, beside the strongest one's
 constexpr double greatest_turn = 2.2;      // in radians
 constexpr double peak_sigma = 0.04;
+constexpr double least_offset = 0.15;  // of the frame's RMS
 constexpr int filling_steps = 80;
 constexpr double filling_ridge = 1e-4;
 
@@ -282,6 +283,28 @@ void fill_gaps(Frames& frames, const Map& slowness) {
     for (Plane* plane : {&frame.u, &frame.inertia})
       fill(*plane, frame.is_measured, helmholtz, frame.wavenumber * frame.wavenumber);
   });
+}
+
+// A wave's own mean is not zero, but what Helmholtz's equation leaves of it nearly is.
+void remove_offsets(Frames& frames) {
+  const Grid& grid = frames.grid;
+  for (Frame& frame : frames.all) {
+    const double square = frame.wavenumber * frame.wavenumber;
+    const Plane left = Laplacian(grid, frame.wavenumber).helmholtz(frame.u, Map(grid.locations(), square));
+    Complex sum;
+    double power = 0, count = 1e-300;
+    for (int i = 0; i < std::ssize(left); ++i) {
+      if (!frame.is_measured[i] || !is_inner(grid, i / grid.ny, i % grid.ny)) continue;
+      sum += left[i] / square;
+      power += std::norm(frame.u[i]);
+      ++count;
+    }
+    // A medium that varies leaves a little too.
+    if (std::norm(sum / count) < least_offset * least_offset * power / count) continue;
+    for (Plane* plane : {&frame.u, &frame.inertia}) {
+      for (Complex& value : *plane) value -= sum / count;
+    }
+  }
 }
 
 void share_out(int threads, std::size_t count, const std::function<void(std::size_t)>& task) {

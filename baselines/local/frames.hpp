@@ -56,6 +56,9 @@ void fill(Plane& u, const std::vector<bool>& is_fixed, const Operator& helmholtz
 // squares, over the mode's.
 void fill_gaps(Frames& frames, const Map& slowness);
 
+// Takes off each frame of a line or a plane the constant that is no part of its wave, such as a bulk motion.
+void remove_offsets(Frames& frames);
+
 // Calls task(0) ... task(count - 1) on so many threads.
 void share_out(int threads, std::size_t count, const std::function<void(std::size_t)>& task);
 

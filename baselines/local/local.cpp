@@ -113,13 +113,17 @@ Maps maps_of(const Estimate& estimate, const local::Frames& frames, const Observ
   return maps;
 }
 
+bool gives_only_speed(const std::string& estimator) {
+  return estimator == "wavenumber" || estimator == "phase-gradient";
+}
+
 std::string choose_estimator(const std::string& asked, const Observation& observation) {
   const bool has_curl = observation.grid.is_volume() && observation.components == 3;
   if (asked == "curl" && !has_curl)
     throw InputError(fmt::format(
         "{} needs a volume of three components, and this is {}; use {}", flag("estimator", "curl"),
         observation.grid.is_volume() ? "a volume of fewer" : "no volume", flag("estimator", "helmholtz")));
-  if (asked == "wavenumber" && observation.grid.is_volume())
+  if (gives_only_speed(asked) && observation.grid.is_volume())
     throw InputError(fmt::format("{} stays in 2D, and this is a volume; use {}", flag("estimator", asked),
                                  flag("estimator", has_curl ? "curl" : "helmholtz")));
   return asked != "auto" ? asked : has_curl ? "curl" : "helmholtz";
@@ -127,9 +131,9 @@ std::string choose_estimator(const std::string& asked, const Observation& observ
 
 void check_medium(const laws::StatedMedium& stated, const LocalOptions& options, const Grid& grid) {
   using enum laws::StatedMedium::Kind;
-  if (stated.kind == tissue && options.estimator == "wavenumber")
+  if (stated.kind == tissue && gives_only_speed(options.estimator))
     throw InputError(fmt::format("{} gives no damping, which the moduli need; use {}",
-                                 flag("estimator", "wavenumber"), flag("estimator", "helmholtz")));
+                                 flag("estimator", options.estimator), flag("estimator", "helmholtz")));
   if ((stated.kind == plate || stated.kind == water) && grid.is_volume())
     throw InputError(fmt::format("{} is for waves along a surface, and this is a volume; give it one slice",
                                  flag("medium", options.medium.kind)));
@@ -144,7 +148,10 @@ Estimator plane_estimator(local::Frames& frames, const std::string& name) {
       local::fill_gaps(frames,
                        bounded(local::by_helmholtz(frames, filling_window * frames.wavelength())).slowness);
   }
-  return std::bind_front(name == "wavenumber" ? local::by_wavenumber : local::by_helmholtz,
+  local::remove_offsets(frames);
+  return std::bind_front(name == "wavenumber"       ? local::by_wavenumber
+                         : name == "phase-gradient" ? local::by_phase_gradient
+                                                    : local::by_helmholtz,
                          std::cref(frames));
 }
 
@@ -207,9 +214,10 @@ Recovery local_maps(const Observation& observation, const LocalOptions& options)
 OptionTable describe(LocalOptions& options) {
   OptionTable table{
       {"estimator", &options.estimator,
-       "The peak of a windowed spatial spectrum, or a smoothed inversion of Helmholtz's equation for the "
-       "field or for its curl; auto: curl for a volume of three components, and otherwise helmholtz",
-       Rule::one_of({"auto", "wavenumber", "helmholtz", "curl"})},
+       "The peak of a windowed spatial spectrum, the phase gradient after directional filters, or a smoothed "
+       "inversion of Helmholtz's equation for the field or for its curl; auto: curl for a volume of three "
+       "components, and otherwise helmholtz",
+       Rule::one_of({"auto", "wavenumber", "helmholtz", "curl", "phase-gradient"})},
       {"window", &options.window,
        "The Gaussian window's standard deviation, in wavelengths; auto: from the data",
        Rule::between(0.02, 10)},

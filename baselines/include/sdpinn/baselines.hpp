@@ -35,7 +35,8 @@ struct SvtOptions {
 Recovery baseline_svt(const Observation& observation, const SvtOptions& options = {});
 
 struct LocalOptions {
-  // "helmholtz", "wavenumber" or "curl". With "auto" it is the curl if the data allow, and else the first.
+  // "helmholtz", "wavenumber", "phase-gradient" or "curl". With "auto" it is the curl if the data allow, and
+  // else the first.
   std::string estimator = "auto";
   std::optional<double> window;     // its standard deviation in wavelengths; empty: from the data
   std::optional<double> frequency;  // as in RecoverOptions
@@ -46,8 +47,8 @@ struct LocalOptions {
 };
 
 // The speed from a window round each location, of real or complex data on a grid with any gaps.
-// "wavenumber" stays in 2D and gives no alpha, and "curl" needs a volume of three components. Given values
-// are not used.
+// "wavenumber" and "phase-gradient" stay in 2D and give no alpha, and "curl" needs a volume of three
+// components. Given values are not used.
 Recovery baseline_local(const Observation& observation, const LocalOptions& options = {});
 
 }  // namespace sdpinn
