@@ -59,7 +59,8 @@ void state_units(const Observation& observation, const std::string& medium_unit,
   // In an equation that has no c2, alpha may be anything.
   state("alpha", "1/" + time, !time.empty() && recovery.maps.contains("c2"));
   state(recovery.quantity, medium_unit, !medium_unit.empty());
-  state("loss_modulus", medium_unit, !medium_unit.empty());
+  for (const char* name : {"loss_modulus", "absolute_modulus"})
+    state(name, medium_unit, !medium_unit.empty());
 }
 
 std::string ShownUnit::label(const std::string& name) const {

@@ -35,6 +35,8 @@ Map logarithms_of(Map values) {
   return values;
 }
 
+constexpr const char* absolute_modulus = "absolute_modulus";
+
 void add_moduli(const FoundMedium& medium, double omega, Recovery& result) {
   const Map &c2 = result.maps.at("c2"), &alpha = result.maps.at("alpha");
   const Map c2_sigma = map_or(result.sigma, "c2", c2.size(), 0),
@@ -44,10 +46,15 @@ void add_moduli(const FoundMedium& medium, double omega, Recovery& result) {
     const std::complex<double> modulus = modulus_of({c2[i], alpha[i]}, omega, density);
     result.maps[medium.stated.quantity].push_back(modulus.real());
     result.maps[loss_modulus].push_back(modulus.imag());
+    result.maps[absolute_modulus].push_back(std::abs(modulus));
     if (result.sigma.empty()) continue;
     const auto by_c2 = modulus * (c2_sigma[i] / c2[i]),
                by_alpha = modulus_of({c2[i], alpha[i] + alpha_sigma[i]}, omega, density) - modulus;
     result.sigma[medium.stated.quantity].push_back(std::hypot(by_c2.real(), by_alpha.real()));
+    const auto along = [&](std::complex<double> change) {
+      return (change * std::conj(modulus)).real() / std::abs(modulus);
+    };
+    result.sigma[absolute_modulus].push_back(std::hypot(along(by_c2), along(by_alpha)));
     // Past a loss tangent of 1 the loss modulus falls again, which must not pass for certainty.
     result.sigma[loss_modulus].push_back(std::hypot(by_c2.imag(), modulus.real() * alpha_sigma[i] / omega));
   }
@@ -163,7 +170,8 @@ Maps given_for_fit(const FoundMedium& medium, Maps given, double frequency, doub
 
 void add_unknown_quantity(const StatedMedium& medium, Recovery& result) {
   result.quantity = medium.quantity;
-  for (const std::string& name : {medium.quantity, std::string(loss_modulus)}) {
+  for (const std::string& name :
+       {medium.quantity, std::string(loss_modulus), std::string(absolute_modulus)}) {
     if (name != medium.quantity && medium.kind != StatedMedium::Kind::tissue) continue;
     result.maps[name].assign(result.grid.locations(), NAN);
     if (!result.sigma.empty()) result.sigma[name] = result.maps[name];

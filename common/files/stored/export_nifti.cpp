@@ -120,7 +120,7 @@ bool has_nifti_name(const std::filesystem::path& path) {
 
 std::vector<std::filesystem::path> usual_companions(const std::filesystem::path& path) {
   std::vector<std::string> maps{"sigma", "support", "bound"};
-  for (const std::string name : {"loss_modulus", "speed", "alpha", "c2"})
+  for (const std::string name : {"loss_modulus", "absolute_modulus", "speed", "alpha", "c2"})
     maps.insert(maps.end(), {name, "sigma_" + name});
   std::vector<std::filesystem::path> companions;
   for (const std::string& map : maps) check_replaceable(companions.emplace_back(companion_of(path, map)));
