@@ -66,6 +66,7 @@ Recovery without_maps(const Observation& observation, const Equation& equation) 
 
 void report_cleaning(const WaveBands& bands, DirectReport& report) {
   report.is_one_period = bands.is_one_period;
+  report.is_white = bands.is_white;
   report.spikes = bands.cleaning.spikes;
   report.glitches = bands.cleaning.glitches;
   report.cluttered_traces = bands.cleaning.cluttered;

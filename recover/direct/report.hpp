@@ -19,6 +19,7 @@ struct DirectReport {
   };
 
   bool has_wave = false;  // without one, nothing else is known
+  bool is_white = true;   // which is then why
   bool is_one_period = false;
   std::string main_map;
   std::optional<VolumeReport> volume;

@@ -13,6 +13,7 @@
 #include "recover/algebra/threads.hpp"
 #include "recover/slices/slicing.hpp"
 #include "recover/slices/taper.hpp"
+#include "recover/slices/wild_values.hpp"
 
 namespace sdpinn {
 namespace {
@@ -118,15 +119,42 @@ void add_tapered_frames(const Observation& record, const Taper& taper, std::vect
   }
 }
 
-void add_steady_frame(const Frame& u, double omega, std::vector<ScaledFrame>& frames) {
-  const Flags measured = u.array().isFinite();
-  const Frame known = measured.select(u, 0);
-  const double size = known.stableNorm() / std::sqrt(u.size());
-  if (size > 0)
-    frames.push_back({size, {omega, {(known * (1 / size)).cast<std::complex<float>>()}, measured}});
+// `u` may hold several components in a row.
+void add_steady_frame(const Frame& u, double omega, WaveBands& bands, std::vector<ScaledFrame>& frames) {
+  Flags measured = u.array().isFinite();
+  const auto scaled_to = [&](double size) {
+    return Amplitudes((measured.select(u, 0) * (1 / size)).cast<std::complex<float>>());
+  };
+  const auto rms = [&] { return Frame(measured.select(u, 0)).stableNorm() / std::sqrt(u.size()); };
+  if (!(rms() > 0)) return;
+  const Amplitudes all = scaled_to(rms());
+  const int nodes = bands.box.nodes();
+  for (Eigen::Index first = 0; first < u.size(); first += nodes) {
+    auto own = measured.segment(first, nodes);
+    const Flags empty = own && empty_slices(bands.box, all.segment(first, nodes));
+    const Flags wild = wild_values(bands.box, all.segment(first, nodes), own && !empty);
+    own = own && !empty && !wild;
+    for (int node = 0; node < nodes; ++node) {
+      if (wild(node) && std::ranges::count(bands.cleaning.wild, node) == 0)
+        bands.cleaning.wild.push_back(node);
+      if (empty(node)) bands.empty_slices.insert(node % bands.box.shape[2]);
+    }
+  }
+  if (const double size = rms(); size > 0) frames.push_back({size, {omega, {scaled_to(size)}, measured}});
 }
 
-void add_period(Observation record, std::vector<ScaledFrame>& frames) {
+// Whether neighbours along x share more than chance would give them, in any band.
+bool has_coherence(const WaveBands& bands) {
+  constexpr float chance = 5;  // standard errors
+  const int shift = bands.box.stride(0);
+  return std::ranges::any_of(bands.all, [&](const WaveBand& band) {
+    const Amplitudes& u = band.frames.front().u();
+    const Amplitudes products = u.head(u.size() - shift).conjugate() * u.tail(u.size() - shift);
+    return std::norm(products.sum()) > chance * chance * products.abs2().sum();
+  });
+}
+
+void add_period(Observation record, WaveBands& bands, std::vector<ScaledFrame>& frames) {
   fill_traces(record);
   const int nt = record.grid.nt;
   Frame u = Frame::Zero(static_cast<Eigen::Index>(record.grid.locations()));
@@ -134,14 +162,14 @@ void add_period(Observation record, std::vector<ScaledFrame>& frames) {
     const auto trace = trace_at(record, node);
     for (int t = 0; t < nt; ++t) u(node) += (trace[t] - trace[0]) * std::polar(1.0, -full_turn * t / nt);
   }
-  add_steady_frame(u, full_turn / (nt * record.grid.dt), frames);
+  add_steady_frame(u, full_turn / (nt * record.grid.dt), bands, frames);
 }
 
 void add_recording(Observation record, const BandOptions& options, WaveBands& bands,
                    std::vector<ScaledFrame>& frames) {
   if (is_one_period(record, options.frequency)) {
     bands.is_one_period = true;
-    return add_period(std::move(record), frames);
+    return add_period(std::move(record), bands, frames);
   }
   bands.cleaning.add(remove_outliers(record, options.clutter));
   if (options.condense && record.grid.nt > longest_kept)
@@ -229,10 +257,11 @@ WaveBands wave_bands_of(const Observation& observation, const BandOptions& optio
     const auto u = joined(
         p, components, [&](std::size_t k) -> const auto& { return phasors[k].u; });
     add_steady_frame(Eigen::Map<const Frame>(u.data(), std::ssize(u)),
-                     full_turn * frequency_of(phasors[p], observation, options.frequency), frames);
+                     full_turn * frequency_of(phasors[p], observation, options.frequency), bands, frames);
   }
   bands.all = in_bands(std::move(frames), room_in_band(grid.locations()) *
                                               std::max<std::size_t>(records.size() / components, 1));
+  bands.is_white = !has_coherence(bands);
   return bands;
 }
 

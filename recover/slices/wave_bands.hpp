@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+#include <set>
 #include <vector>
 
 #include "recover/algebra/box.hpp"
@@ -42,8 +43,10 @@ struct WaveBands {
   Flags object;               // within the mask
   Cleaning cleaning = {};
   bool is_one_period = false;
-  int components = 1;  // that follow one another in each frame
-  Blocks blocks = {};  // of the observation's nodes, which the box's nodes stand for
+  int components = 1;               // that follow one another in each frame
+  Blocks blocks = {};               // of the observation's nodes, which the box's nodes stand for
+  std::set<int> empty_slices = {};  // of a volume, that were taken for missing
+  bool is_white = true;             // nothing but noise, from node to node
 };
 
 struct BandOptions {

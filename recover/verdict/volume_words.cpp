@@ -18,6 +18,22 @@ std::string components_in_words(const VolumeReport::Components& components) {
   return fmt::format("({})", fmt::join(names, ", "));
 }
 
+std::string misplaced_in_words(const VolumeReport::Misplaced& misplaced) {
+  if (misplaced.is_everywhere()) {
+    return fmt::format(
+        "The motion keeps its volume only if the slices lie {:.2f} times as far apart as stated, so the maps "
+        "are wrong. "
+        "A header may give their thickness and leave out the gap between them; give the distance of their "
+        "centres with {}.",
+        misplaced.ratio, flag("dz"));
+  }
+  return fmt::format(
+      "The motion keeps its volume only if the neighbours of the slices {} lie {:.2f} times as far apart as "
+      "stated, so the "
+      "maps are wrong there. A slice may be missing, or stored twice; save a missing one as NaN.",
+      fmt::join(misplaced.slices, ", "), misplaced.ratio);
+}
+
 }  // namespace
 
 void add_volume(const VolumeReport& report, Account& account) {
@@ -48,7 +64,20 @@ std::vector<std::string> warnings_of(const VolumeReport& report, const Verdict& 
         "taken as {}, and so they were. Check their order and signs against the scanner's.",
         components_in_words(*report.components)));
   }
-  if (verdict.is_compressed) {
+  if (!report.empty_slices.empty()) {
+    warnings.push_back(
+        fmt::format("Nothing but zeros is stored for the slices at z = {}, counted from 0, so they are taken "
+                    "for missing.",
+                    fmt::join(report.empty_slices, ", ")));
+  }
+  if (report.is_interleaved) {
+    warnings.emplace_back(
+        "The slices seem to be stored as they were taken, with every second one first, so the maps are "
+        "wrong. "
+        "Sort them by their places.");
+  } else if (report.misplaced) {
+    warnings.push_back(misplaced_in_words(*report.misplaced));
+  } else if (verdict.is_compressed) {
     warnings.push_back(fmt::format(
         "In no order of its components does the motion keep its volume, as that of soft tissue does, so the "
         "maps may be wrong. Check {}, and that the three have one unit and lie along the voxels' axes.",

@@ -28,6 +28,14 @@ Values likeness_along(const WaveBands& bands, int axis) {
   return likeness;
 }
 
+Flags has_neighbour(const Box& box, const Flags& measured, int axis) {
+  const int count = box.nodes() - box.stride(axis);
+  Flags has_one = Flags::Zero(box.nodes());
+  has_one.head(count) = measured.tail(count);
+  has_one.tail(count) = has_one.tail(count) || measured.head(count);
+  return has_one;
+}
+
 }  // namespace
 
 Flags body_in(const WaveBands& bands) {
@@ -37,11 +45,13 @@ Flags body_in(const WaveBands& bands) {
   Flags measured = Flags::Zero(box.nodes());
   for (const WaveBand& band : bands.all)
     measured = measured || band.frames.front().measured.head(box.nodes());
+  // A voxel between gaps has no neighbour to be like.
+  const Flags is_judged = measured && has_neighbour(box, measured, 0) && has_neighbour(box, measured, 1);
   const Flags open_air =
-      local_means(box, likeness, (measured && bands.object).cast<float>(), 1) < least_likeness;
+      local_means(box, likeness, (is_judged && bands.object).cast<float>(), 1) < least_likeness;
   // That is blurred by a voxel, within which each speaks for itself.
   const Flags is_near_air = distances_to(box, open_air || !bands.object, 2) < 2;
-  Flags air = open_air || (is_near_air && measured && likeness < least_likeness);
+  Flags air = open_air || (is_near_air && is_judged && likeness < least_likeness);
   if (!bands.object.all()) air = air && distances_to(box, !bands.object, doubted_depth) < doubted_depth;
   const Flags body = bands.object && !air;
   return body.count() < least_body * bands.object.count() ? bands.object : body;

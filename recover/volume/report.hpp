@@ -3,6 +3,7 @@
 
 #include <array>
 #include <optional>
+#include <vector>
 
 namespace sdpinn {
 
@@ -19,11 +20,22 @@ struct VolumeReport {
     bool operator==(const Components&) const = default;
   };
 
+  struct Misplaced {
+    std::vector<int> slices;  // whose two neighbours are not as far apart as stated
+    int judged = 0;           // how many could show it
+    double ratio = 1;         // of their true distance to the stated one, in the median
+
+    bool is_everywhere() const { return 2 * std::ssize(slices) > judged; }
+  };
+
   Physics physics = Physics::shear;
   std::optional<Components> components = {};  // empty: they were right as they came
   double divergence = 0;  // its RMS beyond the noise's, as a share of what unrelated components would give
   // The RMS of the jumps from slice to slice that were taken out: in radians, and as a share of the field.
   double phase_jumps = 0, offset_jumps = 0;
+  std::optional<Misplaced> misplaced = {};
+  bool is_interleaved = false;
+  std::vector<int> empty_slices = {};  // that held only zeros, and were taken for missing
 };
 
 }  // namespace sdpinn

@@ -8,6 +8,7 @@
 #include "recover/volume/components.hpp"
 #include "recover/volume/curl.hpp"
 #include "recover/volume/slice_jumps.hpp"
+#include "recover/volume/slice_places.hpp"
 
 namespace sdpinn::volume {
 namespace {
@@ -138,6 +139,12 @@ void survey_shear(WaveBands& bands, SurveyedVolume& found) {
   for (WaveFrame& frame : found.displacements)
     fill_components(box, bands.object, first.law.squared_wavenumbers(box, std::log(frame.omega), first.map),
                     frame);
+  // Until they are filled with the wave, gaps have a divergence of their own.
+  const WaveFrame& best = found.displacements.front();
+  const WaveBands filled{box, bands.spacing, {{0, 1, {best}}}, bands.object};
+  if (!(best.measured.head(box.nodes()) || !bands.object).all())
+    found.report.divergence = check_components(filled).divergence;
+  found.report.misplaced = misplaced_slices(filled);
 }
 
 }  // namespace
@@ -157,6 +164,8 @@ SurveyedVolume survey_volume(const Observation& observation, BandOptions options
     fill_components(bands.box, bands.object, Values::Zero(bands.box.nodes()), *frames[k]);
   });
   options.as_vectors ? settle_components(bands, found.report) : remove_jumps(bands, found.report);
+  found.report.empty_slices.assign(bands.empty_slices.begin(), bands.empty_slices.end());
+  found.report.is_interleaved = are_interleaved(bands);
   seconds[Phase::slicing] += watch.lap();
 
   if (options.as_vectors) {
