@@ -329,6 +329,22 @@ def volumes(path: Path, scratch: Path, programs: Path) -> Iterator[Case]:
         yield Case(f"body, {name}", seen, medium, judge, has_curl=True)
 
 
+def against_the_clinic(path: Path, result: h5py.File) -> str:
+    reference = np.load(path.with_name(path.name.replace(".nii.gz", "_mmdi.npz")))["kPa"]
+    judged = (reference > 0) & supported(result)
+    found, theirs = array(result["absolute_modulus"])[judged] / 1e3, reference[judged]
+    return (
+        f"{judged.sum() / (reference > 0).sum():.0%} supported; {np.median(found):.2f} kPa, "
+        f"for {np.median(theirs):.2f}; correlation {np.corrcoef(found, theirs)[0, 1]:.2f}"
+    )
+
+
+def livers(folder: Path) -> Iterator[Case]:
+    flags = "--axes xyt --dx 1.40625e-3 --dy 1.40625e-3 --frequency 60 --medium tissue"
+    for name in ["liver51", "liver59"]:
+        yield Case(name, folder / f"{name}.nii.gz", flags.split(), against_the_clinic)
+
+
 def classical(case: Case, programs: Path, output: Path) -> str:
     """The error of each local estimate, where there is a true map and a grid."""
     if case.judge is not against_truth and not case.has_curl:
@@ -372,6 +388,7 @@ def main() -> None:
             *from_files(shared),
             *unforeseen(shared),
             *with_a_medium(shared),
+            *livers(shared / "data/measured"),
             *volumes(shared / "cases/nature/body.npz", scratch, arguments.programs),
         ]
         print("| recording | result | status | maps from | seconds | classical |\n" + "|---" * 6 + "|")

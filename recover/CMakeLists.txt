@@ -73,6 +73,7 @@ sdpinn_sources(sdpinn_recover direct default
   slices/blocks.cpp
   slices/guide.cpp
   slices/wave_bands.cpp
+  slices/wild_values.cpp
   survey/band_moments.cpp
   survey/cleanest.cpp
   survey/common_motion.cpp
@@ -101,6 +102,7 @@ sdpinn_sources(sdpinn_recover volume 1
   volume/body.cpp
   volume/components.cpp
   volume/slice_jumps.cpp
+  volume/slice_places.cpp
   volume/volume_survey.cpp)
 sdpinn_sources(sdpinn_recover networks default
   algebra/decompositions.cpp
@@ -152,6 +154,7 @@ sdpinn_sources(sdpinn_recover run 1
   run/direct_stage.cpp
   run/estimate_blend.cpp
   run/open_stage.cpp
+  run/parts_check.cpp
   run/plate_steps.cpp
   run/record.cpp
   run/region.cpp

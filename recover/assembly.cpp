@@ -137,6 +137,15 @@ void add_survey(const Job& job, const Stages& stages, Recovery& result) {
   }
 }
 
+// Two sigma then reach from one part's map to the other's.
+void widen_by_parts(const Map& spread, const std::string& main_map, Recovery& result) {
+  if (!result.sigma.contains(main_map)) return;
+  Map& sigma = result.sigma.at(main_map);
+  for (std::size_t i = 0; i < sigma.size(); ++i) {
+    if (sigma[i] > 0) sigma[i] = std::hypot(sigma[i], spread[i] * result.maps.at(main_map)[i]);
+  }
+}
+
 // Of the direct fit or of the spectral one.
 std::optional<laws::QuantityReport> add_quantity(const Job& job, const auto& report, Recovery& result) {
   if (!report.medium || !(report.frequency > 0)) {
@@ -168,6 +177,7 @@ Recovery assemble(const Job& job, Stages& stages) {
   Recovery result =
       stages.choice == Choice{MapSource::direct} ? std::move(stages.direct) : with_field_and_stages(stages);
   if (stages.reports.pilots && has_guide(stages.reports)) add_survey(job, stages, result);
+  if (stages.reports.parts) widen_by_parts(stages.spread_of_parts, stages.reports.direct->main_map, result);
   result.source =
       source == MapSource::waveform && stages.reports.waveform->keeps_start() ? MapSource::network : source;
   result.method = job.options.method;

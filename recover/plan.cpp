@@ -77,12 +77,6 @@ bool strays(double discord, double residual) {
   return discord > std::max(most_discord - discord_per_residual * residual, least_discord);
 }
 
-// Where the equation gives way the spectral fit's maps get false details, which only a far smaller sigma is
-// worth.
-bool gains_little(double residual, double sigma_over_direct) {
-  return residual > close_residual && sigma_over_direct > worthwhile_sigma;
-}
-
 // The other tiles will not gain on the direct fit if the best ones let the equation give way, and either
 // leave its map or fix it hardly better.
 std::optional<Reason> pilots_against_spectral(const Task& task, const Reports& reports) {
@@ -90,7 +84,8 @@ std::optional<Reason> pilots_against_spectral(const Task& task, const Reports& r
   if (task.method != Method::refined || !pilots || pilots->are_all_tiles) return std::nullopt;
   if (pilots->residual > loose_residual && strays(pilots->discord, pilots->residual))
     return Reason::spectral_strays;
-  if (gains_little(pilots->residual, pilots->sigma_over_direct)) return Reason::spectral_gains_little;
+  if (pilots->residual > close_residual && pilots->sigma_over_direct > worthwhile_sigma)
+    return Reason::spectral_gains_little;
   return std::nullopt;
 }
 
@@ -107,12 +102,16 @@ bool has_strayed(const Reports& reports) {
          (!speaks_for_itself(*reports.spectral) && strays(*reports.discord, reports.spectral->residual));
 }
 
-// The first tiles have the most signal, and may hold the equation better than the scan does.
-bool has_gained_little(const Reports& reports) {
-  if (!survey_can_judge(reports) || reports.pilots->are_all_tiles) return false;
+// Where the spectral fit's equation gives way by much more than the direct fit leaves unexplained, its maps
+// get false details. On the suite's plates and tissue the direct fit then has as little as a third of the
+// error.
+bool is_looser_than_direct(const Reports& reports) {
+  constexpr double least_residual = 0.008, over_impurity = 2;
+  if (!has_guide(reports) || !reports.spectral || judge(*reports.spectral).aliased_at) return false;
   const SpectralReport& spectral = *reports.spectral;
-  return spectral.main &&
-         gains_little(spectral.residual, spectral.main->median_sigma / reports.direct->median_sigma);
+  // A uniform map has no details to be false, if it is of the direct fit's mode.
+  if (spectral.uniform_speed && reports.discord) return false;
+  return spectral.residual > std::max(least_residual, over_impurity * reports.direct->impurity);
 }
 
 // The choice that holds unless a later report overturns it.
@@ -177,7 +176,7 @@ Decision decide(const Task& task, const Reports& reports) {
   } else if (task.method == Method::refined && rests_on_spectral && has_strayed(reports)) {
     choice = {MapSource::direct, Reason::spectral_strays};
   } else if (task.method == Method::refined && choice.source == MapSource::spectral &&
-             has_gained_little(reports)) {
+             is_looser_than_direct(reports)) {
     choice = {MapSource::direct, Reason::spectral_gains_little};
   }
   // The direct fit has no field, so the spectral fit still gives that.

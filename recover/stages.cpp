@@ -2,6 +2,7 @@
 
 #include "recover/run/direct_stage.hpp"
 #include "recover/run/open_stage.hpp"
+#include "recover/run/parts_check.hpp"
 #include "recover/run/wave_stage.hpp"
 #include "recover/verdict/verdict.hpp"
 
@@ -70,6 +71,15 @@ void run_part_of_spectral(Stage stage, const Job& job, Stages& done) {
   if (done.check) reports.discord = done.check->discord;
 }
 
+void compare_parts(const Job& job, Stages& done) {
+  Reports& reports = done.reports;
+  if (!reports.direct || !reports.direct->has_wave) return;
+  if (std::optional<DisagreeingParts> parts = check_parts(job, reports.direct->frequency)) {
+    reports.parts = parts->report;
+    done.spread_of_parts = std::move(parts->spread);
+  }
+}
+
 }  // namespace
 
 Stages run_stages(const Job& job, const std::function<void(Stages)>& first_look) {
@@ -122,6 +132,7 @@ Stages run_stages(const Job& job, const std::function<void(Stages)>& first_look)
     }
   }
   done.choice = std::get<Choice>(decision);
+  compare_parts(job, done);
   return done;
 }
 

@@ -17,6 +17,7 @@ struct Stages {
   SpectralFit spectral;  // with the wave as its field
   std::optional<CrossCheck> check;
   Estimate network, waveform;
+  Map spread_of_parts = {};  // if they disagree
 };
 
 // `first_look` gets the stages so far, if the direct fit has found a wave and slow ones are to follow.

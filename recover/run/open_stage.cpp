@@ -18,8 +18,8 @@ namespace {
 
 using spectral::Scan;
 
-// Fewer cannot tell a wave from its aliases.
-constexpr int least_sensors = 6;
+// Fewer cannot tell a wave from its aliases, and the fit would try one after another for minutes.
+constexpr int least_sensors = 12;
 // With the nearest sensor closer than these shares of a wavelength, in the RMS, the free rim is about as
 // accurate and far quicker. Between the two, the open boundary halves a burst's error, and loses under a
 // tone.
@@ -73,7 +73,11 @@ Scan scan_of(const Job& job, const SensorArray& array) {
   scan.record = slice_sensors(
       job.observation, array,
       {job.options.frequency, true, false, job.options.condense, job.options.refinement.noise_sd});
-  scan.options = {job.options.anisotropic, job.observation.phasors.empty(), job.options.seed, false, {}};
+  scan.options = {job.options.anisotropic,
+                  job.observation.phasors.empty() && !scan.record.is_one_period,
+                  job.options.seed,
+                  false,
+                  {}};
   scan.tiles = {{{0, scan.grid.nx}, {0, scan.grid.ny}}};
   spectral::set_given(job.observation.given, scan);
   return scan;

@@ -53,15 +53,36 @@ void note_slices(const Scan& scan, SpectralReport& report) {
                     });
 }
 
+// So that an empty border changes no figure.
+Reals at_sensors(const Scan& scan, const Reals& values) {
+  return (scan.record.sensors.array() > 0).select(values, NAN);
+}
+
+// Of the nodes in the smallest rectangle round the sensors.
+double share_where(const Scan& scan, const Eigen::ArrayX<bool>& holds) {
+  Eigen::Array2i first(scan.grid.ny, scan.grid.nx), last(0, 0);
+  for (int node = 0; node < holds.size(); ++node) {
+    if (!(scan.record.sensors(node) > 0)) continue;
+    const Eigen::Array2i place(node % scan.grid.ny, node / scan.grid.ny);
+    first = first.min(place);
+    last = last.max(place);
+  }
+  return holds
+      .reshaped(scan.grid.ny, scan.grid.nx)(Eigen::seq(first(0), last(0)), Eigen::seq(first(1), last(1)))
+      .cast<double>()
+      .mean();
+}
+
 void note_fit(const Scan& scan, const Summary& whole, SpectralReport& report) {
   report.tiles = static_cast<int>(scan.tiles.size());
   report.unsettled_tiles = static_cast<int>(whole.figures(figure::ran_out));
   report.noise_share = whole.figures(figure::noise_share);
-  report.residual = median_of(whole.layers.col(layer::residual));
-  report.loosened_share =
-      (whole.layers.col(layer::looseness).array() > 1 || whole.layers.col(layer::source).array() > 0)
-          .cast<double>()
-          .mean();
+  report.residual = median_of(at_sensors(scan, whole.layers.col(layer::residual)));
+  report.loosened_share = share_where(
+      scan, whole.layers.col(layer::looseness).array() > 1 || whole.layers.col(layer::source).array() > 0);
+  if (scan.model.loss != none)
+    report.loss_tangent =
+        std::abs(median_of(at_sensors(scan, whole.layers.col(layer::of_map(scan.model.loss)))));
 }
 
 void note_dispersion(const Model& model, double map, const PhysicsPosterior& posterior,
@@ -130,8 +151,8 @@ void note_main_map(const Scan& scan, const Summary& whole, SpectralReport& repor
   const Reals levels = whole.layers.col(layer::of_map(scan.model.main)),
               sigmas = whole.layers.col(layer::of_sigma(scan.model.main)).unaryExpr(&widened);
   const double level = median_of(levels), sigma = median_of(sigmas);
-  report.main = {main.term.name, sigma, 1 - (sigmas.array() < open_sigma).cast<double>().mean(),
-                 whole.figures(figure::given_miss)};
+  report.main = {main.term.name, median_of(at_sensors(scan, sigmas)),
+                 share_where(scan, !(sigmas.array() < open_sigma)), whole.figures(figure::given_miss)};
   if (!scan.model.is_wave) return;
   if (scan.grid.is_line()) report.aliased_speeds = aliased_speeds(scan.record.slices);
   const double speed = std::sqrt(main.unit * std::exp(scan.model.main_at(1, level))),

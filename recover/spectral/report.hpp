@@ -78,6 +78,7 @@ struct SpectralReport {
   std::optional<double> divergence_form;                   // 0 is the Laplacian, and 1 divergence form
   std::optional<Ellipse> anisotropy;                       // if it was asked for
   bool hints_at_anisotropy = false;
+  double loss_tangent = 0;  // of a wave: the median of alpha over omega
   std::optional<double> points_per_wavelength;
   std::vector<double> aliased_speeds;  // on a line: of the waves that suit its sensors about equally well
   std::optional<UniformSpeed> uniform_speed;

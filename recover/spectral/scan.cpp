@@ -237,7 +237,7 @@ Scan plan_scan(const Observation& observation, const Equation& equation, const R
   if (guide && guide->medium) adopt(*guide->medium, observation.given, guide->usual_loss, scan);
   if (guide) scan.guide = guide_map_of(*guide, scan);
   scan.options = {options.anisotropic && !observation.grid.is_line(),
-                  observation.phasors.empty(),
+                  observation.phasors.empty() && !scan.record.is_one_period,
                   options.seed,
                   false,
                   {}};

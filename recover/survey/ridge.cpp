@@ -17,7 +17,9 @@ constexpr float least_over_floor =
     2;  // a ring with less power than this, over white noise's, is not searched
 // Shares of the best band's purity: what a band must have to be fitted, and to carry the ridge on.
 constexpr float least_purity = 0.25F, toll = 0.15F;
-constexpr float faintest_wave = 0.03F;
+// Purities, as means over the object. A wave that dies within two wavelengths rules in little of it, and
+// noise gives under 0.002. Under the second, a valley parts two modes.
+constexpr float faintest_wave = 0.01F, valley_purity = 0.03F;
 constexpr std::size_t most_bands = 14;
 // Of log k against log f: a bending plate has 0.5, and deep water 2.
 constexpr double least_slope = 0.25, greatest_slope = 2.3;
@@ -157,7 +159,7 @@ std::vector<RidgePoint> strongest_mode(const Eigen::ArrayXXf& purities, const Ei
     for (const int step : {-1, 1}) {
       bool is_beyond = false;
       for (int trial = point.trial; trial >= 0 && trial < column.size(); trial += step) {
-        is_beyond = is_beyond || column(trial) < faintest_wave;
+        is_beyond = is_beyond || column(trial) < valley_purity;
         if (is_beyond && std::abs(trial - point.trial) >= trials_between_modes)
           beyond(trial, point.band) = column(trial);
       }

@@ -51,6 +51,14 @@ struct RegionsReport {
   }
 };
 
+// Of the two parts of the data whose maps disagree most.
+struct PartsReport {
+  int first = 0, second = 0;    // counted from 0
+  bool are_components = false;  // or else recordings
+  double share = 0;             // of the nodes, at which they disagree
+  double difference = 0;        // the median there, as a share of the speed
+};
+
 // Each is empty until its stage has run.
 struct Reports {
   bool has_tried_open_boundary = false;     // if it was needed, `spectral` is its report
@@ -62,6 +70,7 @@ struct Reports {
   // Of the spectral fit's c2 from the direct fit's, if both map one mode: the RMS in units of the latter's
   // sigma.
   std::optional<double> discord;
+  std::optional<PartsReport> parts;  // empty also if they agree
   std::optional<WaveReport> wave;
   std::optional<RegionsReport> network, waveform;
   std::optional<RegionsReport> trial;            // the waveform fit of a scan's tile with most signal

@@ -19,6 +19,9 @@ constexpr double loose_area = 0.15;                      // the share of the nod
 constexpr double most_noise = 0.85;                      // of the power
 constexpr double lost_sigma = 0.4, doubted_given = 0.1;  // of the main map's logarithm
 
+// Of alpha over omega. Beyond it the inertia changes the wavenumber by under 6%.
+constexpr double most_loss_tangent = 2;
+
 // For the direct fit: the survey's median impurity, and the share of the object that is named as unsupported.
 constexpr double loose_impurity = 0.03, failed_impurity = 0.2, unsupported_area = 0.05;
 // Of a volume's components, as a share of what unrelated ones would have.
@@ -35,8 +38,8 @@ Verdict settled(Verdict verdict) {
   std::erase_if(verdict.open_maps, [](const Verdict::OpenMap& map) { return !(map.share > open_area); });
   const bool is_doubted = verdict.may_be_ambiguous || verdict.aliased_at || verdict.few_sensors ||
                           verdict.given_miss || verdict.is_extrapolated || verdict.hints_at_anisotropy ||
-                          verdict.is_compressed || !verdict.poor_places.empty() ||
-                          !verdict.diverged_tiles.empty();
+                          verdict.is_compressed || verdict.has_misplaced_slices || verdict.only_diffuses ||
+                          !verdict.poor_places.empty() || !verdict.diverged_tiles.empty();
   if (is_doubted && verdict.status == Status::explained) verdict.status = Status::partly_explained;
   return verdict;
 }
@@ -96,8 +99,9 @@ std::vector<Verdict::OpenMap> open_maps_of(const RegionsReport& report, const Eq
 
 Verdict judge(const DirectReport& report) {
   Verdict verdict;
-  verdict.is_noise = !report.has_wave;
-  if (verdict.is_noise || !(report.median_sigma < lost_sigma)) {
+  verdict.has_no_wave = !report.has_wave;
+  verdict.is_noise = !report.has_wave && report.is_white;
+  if (verdict.has_no_wave || !(report.median_sigma < lost_sigma)) {
     verdict.status = Status::undetermined;
     return verdict;
   }
@@ -108,6 +112,7 @@ Verdict judge(const DirectReport& report) {
   verdict.aliased_at = report.points_per_wavelength;
   verdict.is_extrapolated = report.is_extrapolated;
   verdict.is_compressed = report.volume && report.volume->divergence > most_divergence;
+  verdict.has_misplaced_slices = report.volume && (report.volume->misplaced || report.volume->is_interleaved);
   if (report.supported_nodes < fewest_sensors) verdict.few_sensors = static_cast<int>(report.supported_nodes);
   if (1 - report.supported_share > unsupported_area) verdict.unsupported_share = 1 - report.supported_share;
   if (report.given_miss > doubted_given) verdict.given_miss = std::expm1(report.given_miss);
@@ -135,6 +140,7 @@ Verdict judge(const SpectralReport& report) {
                        : Status::explained;
   verdict.aliased_at = report.points_per_wavelength;
   verdict.is_extrapolated = report.is_extrapolated;
+  verdict.only_diffuses = report.loss_tangent > most_loss_tangent;
   verdict.hints_at_anisotropy = report.hints_at_anisotropy;
   if (report.sensors > 0 && report.sensors < fewest_sensors)
     verdict.few_sensors = static_cast<int>(report.sensors);

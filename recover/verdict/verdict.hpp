@@ -21,7 +21,7 @@ struct Verdict {
   };
 
   Status status = Status::explained;
-  bool is_noise = false;  // which is why it is undetermined
+  bool is_noise = false, has_no_wave = false;  // which is why it is undetermined
 
   // What sigma does not cover. With any of these, the data are explained in part at best.
   std::optional<double> aliased_at;  // so few points per wavelength
@@ -30,7 +30,10 @@ struct Verdict {
   std::vector<double> aliased_speeds;  // of several waves that suit the sensors
   bool may_be_ambiguous = false;       // so little is measured that quite another map may suit it
   bool is_extrapolated = false, hints_at_anisotropy = false;
-  bool is_compressed = false;          // a volume's three components have a divergence
+  bool is_compressed = false;  // a volume's three components have a divergence
+  bool has_misplaced_slices = false;
+  bool only_diffuses = false;  // the damping is so strong that the data fix only c2 over alpha
+  std::optional<PartsReport> disagreeing_parts;
   std::vector<PoorPlace> poor_places;  // the worst first
   std::vector<Tile> diverged_tiles;
 

@@ -36,6 +36,22 @@ std::string unexplained_warning(const Subject& subject) {
                      subject.name(), causes);
 }
 
+std::string parts_warning(const PartsReport& parts) {
+  const std::string difference =
+      fmt::format("their speeds differ by {:.0f}% at {:.0f}% of the locations, and sigma is widened by that",
+                  100 * parts.difference, 100 * parts.share);
+  if (parts.are_components) {
+    return fmt::format(
+        "The components {} and {} disagree: {}. They may follow different modes, as a pressure and a shear "
+        "wave are. Fit each alone, by an index in {}.",
+        "xyz"[parts.first], "xyz"[parts.second], difference, flag("var"));
+  }
+  return fmt::format(
+      "The recordings {} and {}, counted from 0, disagree: {}. The medium may have changed between them, as "
+      "with a tide. Fit each alone, by an index in {}.",
+      parts.first, parts.second, difference, flag("var"));
+}
+
 void warn_of_frequencies(const Verdict& verdict, const Subject& subject, std::vector<std::string>& warnings) {
   const auto& [frequency, band, main_map] = *subject.frequencies;
   if (verdict.is_extrapolated) {
@@ -43,6 +59,12 @@ void warn_of_frequencies(const Verdict& verdict, const Subject& subject, std::ve
         fmt::format("The frequency {:.4g} lies outside the signal's band, {:.3g} to {:.3g}, so the maps are "
                     "extrapolated.",
                     frequency, band.low, band.high));
+  }
+  if (verdict.only_diffuses) {
+    warnings.push_back(
+        fmt::format("The field is damped so strongly that it diffuses, and is no wave. The data fix c2 over "
+                    "alpha, and hardly a speed; try {}.",
+                    flag("equation", "heat")));
   }
   if (verdict.hints_at_anisotropy) {
     warnings.push_back(
@@ -98,6 +120,7 @@ void warn_of_places(const Verdict& verdict, bool is_line, std::vector<std::strin
 std::vector<std::string> warnings_of(const Verdict& verdict, const Subject& subject) {
   if (verdict.status == Status::undetermined) return {"The maps are not determined, and mean nothing."};
   std::vector<std::string> warnings;
+  if (verdict.disagreeing_parts) warnings.push_back(parts_warning(*verdict.disagreeing_parts));
   if (subject.frequencies) warn_of_frequencies(verdict, subject, warnings);
   const auto warn_of = [&](const std::vector<Tile>& some, const std::string& warning) {
     if (!some.empty())

@@ -75,7 +75,7 @@ std::string reason_in_words(Reason reason, const Reports& reports) {
                  ? "the spectral fit fixes no map"
                  : "the spectral fit strays from the survey";
     case Reason::spectral_gains_little:
-      return "the spectral fit lets the equation give way, and fixes the maps little better";
+      return "the spectral fit lets the equation give way, and would gain little";
     case Reason::own_options_set:
       return "options of its own were set";
     case Reason::spectral_failed:
@@ -116,7 +116,9 @@ std::string verdict_in_words(const Verdict& verdict, const std::string& subject,
   if (verdict.status == Status::undetermined) {
     return fmt::format("The data determine no map: {}.",
                        verdict.is_noise ? "there is nothing to explain but noise"
-                                        : "too little is measured, or the field varies too little");
+                       : verdict.has_no_wave
+                           ? "they hold more than noise, but nowhere does a wave of one speed rule"
+                           : "too little is measured, or the field varies too little");
   }
   const char* predicate = verdict.status == Status::explained ? "explains the data"
                           : verdict.status == Status::unexplained
@@ -163,7 +165,8 @@ void put_in_words(const Reports& reports, const Choice& choice, const Observatio
       judgement_of(reports, choice.source, equation, observation.grid.is_line());
   if (has_guide(reports)) verdict.unsupported_share = judge(*reports.direct).unsupported_share;
   verdict.may_be_ambiguous |= reports.has_open_boundary_diverged;
-  if (drops_input || verdict.may_be_ambiguous)
+  verdict.disagreeing_parts = reports.parts;
+  if (drops_input || verdict.may_be_ambiguous || reports.parts)
     verdict.status = std::max(verdict.status, Status::partly_explained);
   const std::optional<VolumeReport> volume = reports.direct ? reports.direct->volume : std::nullopt;
   if (volume) add_volume(*volume, account);

@@ -19,7 +19,7 @@ struct World {
     of_waveform.sigma_over_spectral = 0.5;
     of_trial = of_waveform;
     of_direct.has_wave = true;
-    of_direct.impurity = 0.01;
+    of_direct.impurity = 0.02;
     of_direct.supported_nodes = 900;
     of_direct.supported_share = 1;
     of_direct.points_per_wavelength = 8;
@@ -212,17 +212,19 @@ TEST_CASE("the default fits no more tiles once its pilots have left both the sur
   world.check(task, {direct_fit, spectral_fit, its_wave}, by_spectral, reason);
 }
 
-TEST_CASE("a large scan keeps the direct fit's maps if the spectral fit is loose, and no surer") {
+TEST_CASE("the direct fit's maps count if the spectral fit leaves much more unexplained") {
   constexpr Task task{.data = DataKind::complex, .can_be_surveyed = true};
   World world;
-  world.of_pilots.are_all_tiles = false;
   world.discord = 0.7;
   world.of_spectral.residual = 0.03;
-  world.of_direct.median_sigma = 0.03;
-  world.of_spectral.main = {"c2", 0.027};
+  world.of_direct.impurity = 0.01;
   world.check(task, {direct_fit, spectral_fit}, MapSource::direct, Reason::spectral_gains_little);
-  SECTION("it is surer") { world.of_spectral.main->median_sigma = 0.01; }
-  SECTION("its equation holds") { world.of_spectral.residual = 0.015; }
+  SECTION("the direct fit leaves about as much") { world.of_direct.impurity = 0.02; }
+  SECTION("its map is uniform") { world.of_spectral.uniform_speed = {1, 0.01}; }
+  SECTION("the equation holds closely") {
+    world.of_spectral.residual = 0.005;
+    world.of_direct.impurity = 0.001;
+  }
   world.check(task, {direct_fit, spectral_fit}, by_spectral, Reason::complex_data);
 }
 

@@ -17,7 +17,7 @@ namespace sdpinn::spectral {
 
 struct TileOptions {
   bool anisotropic = false;
-  bool knows_sign = true;  // false for complex data, whose damping may have either sign
+  bool knows_sign = true;  // false for complex data and one period, whose damping may have either sign
   std::uint64_t seed = 1;
   // In a large scan: fewer rounds, and a Hessian that is kept while it holds, if possible in single
   // precision.
