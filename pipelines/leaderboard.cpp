@@ -89,8 +89,7 @@ std::vector<std::string> line_of(const Entrant& entrant, const Entrant* best) {
 
 const char* const leaderboard_legend =
     "Errors are of the speed, in percent, as geometric means over the samples. Brackets hold 95% confidence "
-    "intervals, "
-    "and the ratio to the best method is paired sample by sample.";
+    "intervals, and the ratio to the best method is paired sample by sample.";
 
 Attempt score_attempt(const Recovery& recovery, const Dataset& dataset, bool is_bound) {
   const Grid& grid = dataset.observation.grid;

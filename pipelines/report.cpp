@@ -108,8 +108,8 @@ void add_claims_and_failures(Page& page, const Results& results) {
     page.paragraph(
         "A claim holds for a method if every ratio is within its bounds, for each coefficient and each "
         "pair of rows that differ in nothing else. With several seeds a ratio is paired, and its whole 95% "
-        "confidence "
-        "interval, in brackets, has to be within them. If that spans a bound, the claim is not settled.");
+        "confidence interval, in brackets, has to be within them. If that spans a bound, the claim is not "
+        "settled.");
   }
   for (const Claim& claim : results.study.claims) {
     page.subsection(claim.text);

@@ -154,6 +154,7 @@ sdpinn_sources(sdpinn_recover run 1
   run/direct_stage.cpp
   run/estimate_blend.cpp
   run/open_stage.cpp
+  run/open_starts.cpp
   run/parts_check.cpp
   run/plate_steps.cpp
   run/record.cpp

@@ -5,13 +5,12 @@
 
 #include "common/equation.hpp"
 #include "common/observation.hpp"
+#include "recover/run/open_starts.hpp"
 #include "recover/run/team.hpp"
 #include "recover/spectral/findings.hpp"
-#include "recover/spectral/open/matched_field.hpp"
 #include "recover/spectral/open/open_summary.hpp"
 #include "recover/spectral/open/source_search.hpp"
 #include "recover/spectral/result.hpp"
-#include "recover/verdict/verdict.hpp"
 
 namespace sdpinn {
 namespace {
@@ -153,43 +152,8 @@ spectral::OpenOptions open_options(const Job& job, const Scan& scan) {
   return options;
 }
 
-struct Start {
-  spectral::MatchedWave wave;
-  bool is_without_ring = false;
-};
-
-// With few frequencies the result depends on the start, and a fit is cheap. Under two tones the likeliest of
-// these four is 2% off, and the first alone up to 17%.
-std::vector<Start> starts_from(const std::vector<spectral::MatchedWave>& waves, bool is_broadband,
-                               double dominant) {
-  constexpr std::size_t most_waves = 3;
-  std::vector<Start> starts;
-  for (std::size_t k = 0; k < std::min(waves.size(), most_waves); ++k) starts.push_back({waves[k]});
-  if (is_broadband) return starts;
-  const spectral::MatchedWave& best = waves.front();
-  starts.push_back({best, true});
-  if (best.exponent == 1) return starts;
-  const spectral::MatchedWave without_dispersion{best.at(dominant) / dominant, 1, best.is_conjugate};
-  starts.insert(starts.end(), {{without_dispersion, false}, {without_dispersion, true}});
-  return starts;
-}
-
-struct Outcome {
-  Start start;
-  Scan scan;
-  spectral::Summary summary;
-  std::vector<spectral::PointSource> sources;
-  double absorbed_share = 0, evidence = 0;
-
-  Eigen::ArrayXd log_main() const {
-    return summary.layers.col(spectral::layer::of_map(scan.model.main)).array() +
-           std::log(scan.model.maps[scan.model.main].unit);
-  }
-  auto main_sigma() { return summary.layers.col(spectral::layer::of_sigma(scan.model.main)).array(); }
-};
-
-Outcome fit_scan(const Job& job, const SensorArray& array, Scan scan, const Start& start,
-                 bool needs_evidence) {
+OpenOutcome fit_scan(const Job& job, const SensorArray& array, Scan scan, const OpenStart& start,
+                     bool needs_evidence) {
   const spectral::OpenProblem problem(scan.model, scan.record.slices, array.places);
   spectral::OpenOptions options = open_options(job, scan);
   options.starts_without_ring = start.is_without_ring;
@@ -205,17 +169,11 @@ Outcome fit_scan(const Job& job, const SensorArray& array, Scan scan, const Star
           solution.evidence};
 }
 
-// No map with a wrong speed follows a broad band down to its noise, if most readings are left to check it.
-bool rules_out_rivals(const Outcome& outcome) {
-  return outcome.absorbed_share < 0.5 &&
-         outcome.summary.layers(0, spectral::layer::residual) < loose_residual;
-}
-
 // The likeliest first. Throws NoFit only if every start diverges.
-std::vector<Outcome> fit_each(const Job& job, const SensorArray& array, const Scan& scan,
-                              const std::vector<Start>& starts, bool is_broadband) {
-  std::vector<Outcome> outcomes;
-  for (const Start& start : starts) {
+std::vector<OpenOutcome> fit_each(const Job& job, const SensorArray& array, const Scan& scan,
+                                  const std::vector<OpenStart>& starts, bool is_broadband) {
+  std::vector<OpenOutcome> outcomes;
+  for (const OpenStart& start : starts) {
     try {
       outcomes.push_back(
           fit_scan(job, array, started_from(start.wave, job.equation, scan), start, starts.size() > 1));
@@ -224,19 +182,8 @@ std::vector<Outcome> fit_each(const Job& job, const SensorArray& array, const Sc
       if (outcomes.empty() && &start == &starts.back()) throw;
     }
   }
-  std::ranges::stable_sort(outcomes, std::greater(), &Outcome::evidence);
+  std::ranges::stable_sort(outcomes, std::greater(), &OpenOutcome::evidence);
   return outcomes;
-}
-
-// At each node, the factor on the best map's sigma under which two sigma reach the next best map. With a
-// broad band that one counts only if it is about as likely. Otherwise it stands for the maps that no start
-// has led to.
-Eigen::ArrayXd widening_by_rival(std::vector<Outcome>& outcomes, bool is_broadband) {
-  constexpr double close_evidence = 10;
-  Outcome& best = outcomes.front();
-  if (outcomes.size() < 2 || (is_broadband && outcomes[1].evidence < best.evidence - close_evidence))
-    return Eigen::ArrayXd::Ones(best.summary.layers.rows());
-  return ((best.log_main() - outcomes[1].log_main()).abs() / (2 * best.main_sigma())).max(1);
 }
 
 }  // namespace
@@ -264,10 +211,10 @@ std::optional<std::pair<SpectralFit, SpectralReport>> run_open(const Job& job) {
   const double least_gap = is_broadband ? least_gap_for_broad_band : least_gap_for_tones;
   if (waves.empty() || gap * waves.front().at(dominant) < 2 * std::numbers::pi * least_gap)
     return std::nullopt;
-  std::vector<Outcome> outcomes =
+  std::vector<OpenOutcome> outcomes =
       fit_each(job, array, scan, starts_from(waves, is_broadband, dominant), is_broadband);
   const Eigen::ArrayXd widening = widening_by_rival(outcomes, is_broadband);
-  Outcome& best = outcomes.front();
+  OpenOutcome& best = outcomes.front();
   if (job.medium) {
     adopt_by(job, best.summary, best.scan);
     best = fit_scan(job, array, best.scan, best.start, false);

@@ -29,7 +29,10 @@ grid = { nx = 32, ny = 32, nt = 140, dx = 1e-3, dt = 1e-6, first_frame = 5, leng
 solver = { refine = 1 }
 physics = { model = "plate", plate_speed = 5400 }
 source = [{ kind = "tone", x = -6e-3, y = 12e-3, width = 1e-3, frequency = 60e3, duration = 40e-6 }]
-medium.thickness = [{ kind = "constant", value = 1e-3 }, { kind = "pit", x = 16e-3, y = 16e-3, radius = 9e-3, value = 0.8e-3 }]
+medium.thickness = [
+  { kind = "constant", value = 1e-3 },
+  { kind = "pit", x = 16e-3, y = 16e-3, radius = 9e-3, value = 0.8e-3 },
+]
 """
 
 
