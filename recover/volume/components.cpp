@@ -25,10 +25,7 @@ Products products_of_slopes(const WaveBands& bands) {
     const VectorField u = split_components(frame.u());
     Dense<double> slopes(2 * box.nodes(), 9);
     for (int k = 0; k < 9; ++k) {
-      const int axis = k % 3;
-      const Amplitudes smooth =
-          simpson_along(box, simpson_along(box, u[k / 3], (axis + 1) % 3), (axis + 2) % 3);
-      const Amplitudes slope = survey::slope_along(box, smooth, axis) * inner;
+      const Amplitudes slope = slope_for_divergence(box, u[k / 3], k % 3) * inner;
       slopes.col(k) = parts_of(slope).cast<double>();
     }
     // Of a record in time, most bands hold only noise.
@@ -70,6 +67,11 @@ std::vector<Components> all_arrangements() {
 }
 
 }  // namespace
+
+Amplitudes slope_for_divergence(const Box& box, const Amplitudes& u, int axis) {
+  return survey::slope_along(box, simpson_along(box, simpson_along(box, u, (axis + 1) % 3), (axis + 2) % 3),
+                             axis);
+}
 
 ComponentCheck check_components(const WaveBands& bands) {
   const Products products = products_of_slopes(bands);

@@ -12,6 +12,10 @@ struct ComponentCheck {
   double divergence = 0;          // under it
 };
 
+// Under Simpson's weights along the other two axes, so that a sum of three is a divergence of the fourth
+// order.
+Amplitudes slope_for_divergence(const Box& box, const Amplitudes& u, int axis);
+
 ComponentCheck check_components(const WaveBands& bands);
 void rearrange(const VolumeReport::Components& components, WaveBands& bands);
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "common/median.hpp"
-#include "recover/survey/stencils.hpp"
+#include "recover/volume/components.hpp"
 #include "recover/volume/curl.hpp"
 
 namespace sdpinn::volume {
@@ -34,10 +34,7 @@ std::optional<VolumeReport::Misplaced> misplaced_slices(const WaveBands& bands) 
   const Box& box = bands.box;
   const Values inner = inner_part(box, bands.object).cast<float>();
   const VectorField u = split_components(loudest_frame(bands).u());
-  const auto slope = [&](int axis) {
-    const Amplitudes across = simpson_along(box, simpson_along(box, u[axis], (axis + 1) % 3), (axis + 2) % 3);
-    return Amplitudes(survey::slope_along(box, across, axis) * inner);
-  };
+  const auto slope = [&](int axis) { return Amplitudes(slope_for_divergence(box, u[axis], axis) * inner); };
   const Eigen::ArrayXXcf called_for = smoothed_slices(box, -slope(0) - slope(1)),
                          seen = smoothed_slices(box, slope(2));
   const Values voxels = inner.reshaped(box.shape[2], Eigen::AutoSize).rowwise().sum();
