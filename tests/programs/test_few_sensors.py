@@ -74,7 +74,10 @@ def test_sensors_that_the_burst_has_not_reached_do_not_shape_the_map() -> None:
 def test_a_rim_under_two_tones_from_opposite_sides_gives_the_map() -> None:
     run("simulate", ROOT / "simulate/scenes/smooth.toml", "-o", "field.h5")
     run("observe", "field.h5", "--noise", 0.05, "--hole", "1:29,1:29", "-o", "in.h5")
-    result, speed = recover("in.h5"), np.sqrt(contents(Path("in.h5"))["truth/c2"])
+    finished = run("recover", "in.h5", "-o", "out.h5")
+    assert "quite another map may suit" in finished.stdout + finished.stderr
+    result, speed = contents(Path("out.h5")), np.sqrt(contents(Path("in.h5"))["truth/c2"])
+    assert np.corrcoef(result["c2"].ravel(), speed.ravel() ** 2)[0, 1] > 0.7
     assert inner_error(result, speed) < 0.05 < speed.std() / speed.mean() / 2
     assert coverage(result, speed) > 0.75
     assert result["@status"] == "partly-explained"
