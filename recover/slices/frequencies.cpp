@@ -19,8 +19,6 @@ constexpr double least_coherence = 0.2;
 constexpr int longest_lag = 6;
 // The likeness of neighbours at three points per wavelength.
 constexpr double aliasing_likeness = -0.45;
-// The frequencies that count lie within about this logarithm of one that is asked for.
-constexpr double wanted_reach = 0.42;
 // If there are more than enough that score this share of the best, they are thinned, and so span their band.
 constexpr double good_score = 0.2;
 constexpr double outvoted_share = 0.25;  // of all scores

@@ -7,6 +7,7 @@
 #include "common/signal/band_pass.hpp"
 #include "common/signal/condense.hpp"
 #include "common/signal/traces.hpp"
+#include "recover/slices/frequencies.hpp"
 
 namespace sdpinn {
 namespace {
@@ -121,18 +122,31 @@ FrequencySlice phasor_slice(const Phasor& phasor, const SlicingOptions& options)
 
 std::vector<const Phasor*> best_phasors(const Observation& observation, std::optional<double> wanted,
                                         int most) {
-  std::vector<std::pair<double, const Phasor*>> ranked;
+  struct Sized {
+    const Phasor* phasor;
+    double size, distance;  // the second is from the wanted frequency, or else from the loudest
+  };
+  std::vector<Sized> all;
   for (const Phasor& phasor : observation.phasors) {
     const Eigen::Map<const Frame> u(phasor.u.data(), std::ssize(phasor.u));
-    const double size = Frame(u.array().isFinite().select(u, 0)).stableNorm();
-    ranked.emplace_back(wanted && size > 0 ? std::abs(phasor.frequency - *wanted)
-                        : size > 0         ? -size
-                                           : INFINITY,
-                        &phasor);
+    if (const double size = Frame(u.array().isFinite().select(u, 0)).stableNorm(); size > 0)
+      all.push_back({&phasor, size, 0});
   }
-  std::ranges::sort(ranked);
+  if (all.empty()) return {};
+  const double centre = wanted.value_or(std::ranges::max(all, {}, &Sized::size).phasor->frequency);
+  for (Sized& own : all)
+    own.distance = own.phasor->frequency > 0 ? std::abs(std::log(own.phasor->frequency / centre)) : 0;
+  std::ranges::stable_sort(all, {}, [](const Sized& own) { return std::pair(own.distance, -own.size); });
+  const auto count = std::min<std::ptrdiff_t>(most, std::ssize(all));
+  all.resize(std::max(
+      count, std::ranges::count_if(all, [](const Sized& own) { return own.distance < wanted_reach; })));
+  // Neighbouring lines of a frequency response say the same, so each part of the band gives its loudest.
+  std::ranges::stable_sort(all, {}, [](const Sized& own) { return own.phasor->frequency; });
   std::vector<const Phasor*> best;
-  for (int k = 0; k < std::min<int>(most, ranked.size()); ++k) best.push_back(ranked[k].second);
+  for (std::ptrdiff_t part = 0; part < count; ++part) {
+    const auto start_of = [&](std::ptrdiff_t k) { return all.begin() + k * std::ssize(all) / count; };
+    best.push_back(std::ranges::max_element(start_of(part), start_of(part + 1), {}, &Sized::size)->phasor);
+  }
   std::ranges::sort(best);
   return best;
 }

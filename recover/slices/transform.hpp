@@ -18,8 +18,8 @@ double noise_in_band(const Observation& record, double variance);
 FrequencySlice tapered_slice(const Observation& record, const TestFunction& weights);
 FrequencySlice phasor_slice(const Phasor& phasor, const SlicingOptions& options);
 
-// A swept recording may have thousands. Those near the frequency that is asked for come first, or else the
-// strongest.
+// A frequency response may have thousands. These span the band round the frequency that is asked for, or else
+// round the strongest.
 std::vector<const Phasor*> best_phasors(const Observation& observation, std::optional<double> wanted,
                                         int most);
 
