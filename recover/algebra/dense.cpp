@@ -73,9 +73,9 @@ void side_by_side(Eigen::Index size, const First& first, const Second& second) {
   parallel_for(2, [&](int part) { part == 0 ? first() : second(); });
 }
 
-struct Extent {
+struct BlasShape {
   template <class M>
-  explicit Extent(const M& m)
+  explicit BlasShape(const M& m)
       : rows(static_cast<int>(m.rows())),
         cols(static_cast<int>(m.cols())),
         stride(std::max({static_cast<int>(m.outerStride()), rows, 1})) {}
@@ -85,7 +85,7 @@ struct Extent {
 template <class T>
 void multiply_by_triangle(CBLAS_SIDE side, T scale, const typename Blas<T>::In& triangle,
                           typename Blas<T>::Out b) {
-  const Extent of_triangle(triangle), of_b(b);
+  const BlasShape of_triangle(triangle), of_b(b);
   const ThreadScope alone(1);
   routine<T>(cblas_strmm, cblas_dtrmm, cblas_ztrmm)(by_columns, side, CblasLower, CblasNoTrans, CblasNonUnit,
                                                     of_b.rows, of_b.cols, scalar(scale), triangle.data(),
@@ -110,18 +110,18 @@ Dense<Real> large_zeros(Eigen::Index size) {
 
 void orthonormalise(Dense<double>& square) {
   constexpr int block = 32;
-  const Extent extent(square);
-  const int side = extent.rows, room = block * extent.stride;
+  const BlasShape shape(square);
+  const int side = shape.rows, room = block * shape.stride;
   Eigen::VectorXd scales(side), work(room);
   const ThreadScope alone(1);
-  LAPACKE_dgeqrf_work(LAPACK_COL_MAJOR, side, side, square.data(), extent.stride, scales.data(), work.data(),
+  LAPACKE_dgeqrf_work(LAPACK_COL_MAJOR, side, side, square.data(), shape.stride, scales.data(), work.data(),
                       room);
-  LAPACKE_dorgqr_work(LAPACK_COL_MAJOR, side, side, side, square.data(), extent.stride, scales.data(),
+  LAPACKE_dorgqr_work(LAPACK_COL_MAJOR, side, side, side, square.data(), shape.stride, scales.data(),
                       work.data(), room);
 }
 
 Eigen::VectorXcd eigenvalues_of(Dense<double> square) {
-  const int side = Extent(square).rows;
+  const int side = BlasShape(square).rows;
   Eigen::VectorXd real(side), imaginary(side);
   const ThreadScope alone(1);
   if (LAPACKE_dgeev(LAPACK_COL_MAJOR, 'N', 'N', side, square.data(), side, real.data(), imaginary.data(),
@@ -131,22 +131,22 @@ Eigen::VectorXcd eigenvalues_of(Dense<double> square) {
 }
 
 bool invert(Dense<ComplexFloat>& square) {
-  const Extent extent(square);
-  const int side = extent.rows;
+  const BlasShape shape(square);
+  const int side = shape.rows;
   std::vector<lapack_int> pivots(side);
   Dense<ComplexFloat> factors =
       Dense<ComplexFloat>::Zero(side, side + 1);  // with room for OpenBLAS, as below
   factors.leftCols(side) = square;
   square.setIdentity();
   const ThreadScope alone(1);
-  return LAPACKE_cgesv_work(LAPACK_COL_MAJOR, side, side, for_lapack(factors.data()), extent.stride,
-                            pivots.data(), for_lapack(square.data()), extent.stride) == 0;
+  return LAPACKE_cgesv_work(LAPACK_COL_MAJOR, side, side, for_lapack(factors.data()), shape.stride,
+                            pivots.data(), for_lapack(square.data()), shape.stride) == 0;
 }
 
 template <class T>
 void Blas<T>::multiply(const In& a, As form_a, const In& b, As form_b, Out out, double scale, double keep) {
   if (out.size() == 0) return;
-  const Extent of_a(a), of_b(b), of_out(out);
+  const BlasShape of_a(a), of_b(b), of_out(out);
   const auto alpha = static_cast<T>(scale), beta = static_cast<T>(keep);
   const int inner = form_a == As::is ? of_a.cols : of_a.rows;
   const ThreadScope alone(1);
@@ -192,7 +192,7 @@ void Blas<T>::subtract_square(const In& a, Out hermitian) {
           subtract_square(a.bottomRows(tail), hermitian.bottomRightCorner(tail, tail));
         });
   }
-  const Extent of_a(a), of_out(hermitian);
+  const BlasShape of_a(a), of_out(hermitian);
   const ThreadScope alone(1);
   routine<T>(cblas_ssyrk, cblas_dsyrk, cblas_zherk)(by_columns, CblasLower, CblasNoTrans, of_a.rows,
                                                     of_a.cols, -1, a.data(), of_a.stride, 1, hermitian.data(),
@@ -208,21 +208,21 @@ bool Blas<T>::cholesky(Out hermitian) {
     subtract_square(hermitian.bottomLeftCorner(tail, head), hermitian.bottomRightCorner(tail, tail));
     return cholesky(hermitian.bottomRightCorner(tail, tail));
   }
-  const Extent extent(hermitian);
+  const BlasShape shape(hermitian);
   const ThreadScope alone(1);
   const lapack_int failure = routine<T>(LAPACKE_spotrf_work, LAPACKE_dpotrf_work, LAPACKE_zpotrf_work)(
-      LAPACK_COL_MAJOR, 'L', extent.rows, for_lapack(hermitian.data()), extent.stride);
+      LAPACK_COL_MAJOR, 'L', shape.rows, for_lapack(hermitian.data()), shape.stride);
   return failure == 0 && hermitian.diagonal().allFinite();
 }
 
 template <class T>
 Eigen::VectorX<typename Eigen::NumTraits<T>::Real> Blas<T>::diagonalise(Out hermitian) {
-  const Extent extent(hermitian);
-  Eigen::VectorX<typename Eigen::NumTraits<T>::Real> values(extent.rows);
+  const BlasShape shape(hermitian);
+  Eigen::VectorX<typename Eigen::NumTraits<T>::Real> values(shape.rows);
   const ThreadScope alone(1);
-  if (extent.rows > 0 && routine<T>(LAPACKE_ssyevd, LAPACKE_dsyevd, LAPACKE_zheevd)(
-                             LAPACK_COL_MAJOR, 'V', 'L', extent.rows, for_lapack(hermitian.data()),
-                             extent.stride, values.data()) != 0)
+  if (shape.rows > 0 && routine<T>(LAPACKE_ssyevd, LAPACKE_dsyevd, LAPACKE_zheevd)(
+                            LAPACK_COL_MAJOR, 'V', 'L', shape.rows, for_lapack(hermitian.data()),
+                            shape.stride, values.data()) != 0)
     throw std::runtime_error("an eigenvalue problem did not converge");
   return values;
 }
@@ -244,17 +244,17 @@ void Blas<T>::invert_triangle(Out triangle) {
     triangle.topRightCorner(head, tail).setZero();
     return;
   }
-  const Extent extent(triangle);
+  const BlasShape shape(triangle);
   const ThreadScope alone(1);
   routine<T>(LAPACKE_strtri_work, LAPACKE_dtrtri_work, LAPACKE_ztrtri_work)(
-      LAPACK_COL_MAJOR, 'L', 'N', extent.rows, for_lapack(triangle.data()), extent.stride);
+      LAPACK_COL_MAJOR, 'L', 'N', shape.rows, for_lapack(triangle.data()), shape.stride);
   triangle.template triangularView<Eigen::StrictlyUpper>().setZero();
 }
 
 template <class T>
 void Blas<T>::solve(const In& triangle, As form, Out b) {
   if (b.size() == 0) return;
-  const Extent of_triangle(triangle), of_b(b);
+  const BlasShape of_triangle(triangle), of_b(b);
   const T one = 1;
   const ThreadScope alone(1);
   if (of_b.cols == 1) {
@@ -282,7 +282,7 @@ void Blas<T>::solve_from_right(const In& triangle, Out b) {
              -1, 1);
     return solve_from_right(triangle.bottomRightCorner(tail, tail), b.rightCols(tail));
   }
-  const Extent of_triangle(triangle), of_b(b);
+  const BlasShape of_triangle(triangle), of_b(b);
   const T one = 1;
   const ThreadScope alone(1);
   routine<T>(cblas_strsm, cblas_dtrsm, cblas_ztrsm)(

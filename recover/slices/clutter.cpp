@@ -5,6 +5,7 @@
 
 #include "common/observation.hpp"
 #include "common/signal/traces.hpp"
+#include "recover/algebra/box.hpp"
 #include "recover/algebra/threads.hpp"
 #include "recover/slices/trace_model.hpp"
 
@@ -13,6 +14,7 @@ namespace {
 
 constexpr int fewest_traces = 24, most_sampled = 400, shortest_trace = 32, longest_trace = 4096;
 constexpr double loud_over_peak = 2.5;  // of the usual trace
+constexpr double clean_share = 0.15;    // of the traces, at least, that no glint reaches
 constexpr double least_travel = 3;      // the spread of its times over the traces, beside that within one
 // What is loud has a fringe that is not, so many nodes and frames wide.
 constexpr int fringe_nodes = 3, fringe_frames = 4;
@@ -60,10 +62,26 @@ Dense<double> sample_of(const Field& u, const Grid& grid) {
   return traces.leftCols(count < fewest_traces ? 0 : count);
 }
 
+double usual_peak_of(const Dense<double>& sample, double share) {
+  const Values peaks = sample.cwiseAbs().colwise().maxCoeff().cast<float>();
+  return quantile_where(peaks, peaks > 0, share);
+}
+
+// A wave swings to the other side soon before or after its peak, and a glint does not.
+bool swings_back(const Reals& trace, Eigen::Index t) {
+  constexpr Eigen::Index swing_frames = 10;
+  constexpr double least_swing = 0.35;  // a Ricker wavelet has 0.45
+  const Eigen::Index first = std::max<Eigen::Index>(t - swing_frames, 0),
+                     end = std::min<Eigen::Index>(t + swing_frames + 1, trace.size());
+  const Reals near = trace.segment(first, end - first) * std::copysign(1, trace(t));
+  return -near.minCoeff() > least_swing * near.maxCoeff();
+}
+
 class Detector {
  public:
-  Detector(Clutter kind, const Dense<double>& sample)
-      : kind_(kind), model_(sample), usual_peak_(median_of(Reals(sample.cwiseAbs().colwise().maxCoeff()))) {
+  // The usual trace has a peak that this share of them stay under.
+  Detector(Clutter kind, const Dense<double>& sample, double share = 0.5)
+      : kind_(kind), model_(sample), usual_peak_(usual_peak_of(sample, share)) {
     Reals medians(sample.cols());
     for (Eigen::Index k = 0; k < sample.cols(); ++k) medians(k) = median_of(squared_surprises(sample.col(k)));
     usual_surprise_ = median_of(medians);
@@ -78,6 +96,8 @@ class Detector {
     if (!(values.maxCoeff() > limit)) return {};
     if (kind_ == Clutter::sudden) limit = std::max(limit, over_usual_surprise * median_of(values));
     Eigen::Array<bool, Eigen::Dynamic, 1> marks = values > limit;
+    for (Eigen::Index t = 0; kind_ == Clutter::loud && t < marks.size(); ++t)
+      marks(t) = marks(t) && !swings_back(trace, t);
     if (kind_ == Clutter::sudden && marks.any())
       marks = marks && values > share_of_own_power * smoothed(trace.cwiseAbs2(), long_width).array();
     return marks.any() ? Marks(marks.begin(), marks.end()) : Marks();
@@ -103,6 +123,19 @@ class Detector {
   TraceModel model_;
   double usual_peak_, usual_surprise_ = 0;
 };
+
+// Where most traces have some, it would pass for usual.
+Dense<double> without_loud_clutter(const Dense<double>& sample) {
+  Dense<double> cleaned = sample;
+  for (const double share : {clean_share, 0.5}) {
+    const Detector detector(Clutter::loud, cleaned, share);
+    for (Eigen::Index k = 0; k < sample.cols(); ++k) {
+      const Marks marks = detector.marks_in(sample.col(k));
+      if (!marks.empty()) cleaned.col(k) = sample.col(k) - detector.clutter_in(sample.col(k), marks);
+    }
+  }
+  return cleaned;
+}
 
 Moments times_of(const Marks& marks) {
   std::vector<double> frames;
@@ -144,7 +177,7 @@ bool seems_to_have(Clutter kind, const Observation& observation) {
   return std::ranges::any_of(recordings_of(observation), [&](const Field* u) {
     const Dense<double> sample = sample_of(*u, observation.grid);
     if (sample.size() == 0) return false;
-    const Detector detector(kind, sample);
+    const Detector detector(kind, sample, kind == Clutter::loud ? clean_share : 0.5);
     std::vector<Moments> times;  // of each trace's marks
     for (Eigen::Index k = 0; k < sample.cols(); ++k) {
       const Marks marks = detector.marks_in(sample.col(k));
@@ -158,7 +191,7 @@ std::size_t remove_clutter(Clutter kind, Observation& record) {
   const Grid& grid = record.grid;
   const Dense<double> sample = sample_of(record.u, grid);
   if (sample.size() == 0) return 0;
-  const Detector detector(kind, sample);
+  const Detector detector(kind, kind == Clutter::loud ? without_loud_clutter(sample) : sample);
   const auto locations = static_cast<int>(grid.locations());
   std::vector<Marks> all(locations);
   parallel_for(locations, [&](int i) { all[i] = detector.marks_in(centred_trace(record.u, grid.nt, i)); });
