@@ -10,6 +10,9 @@ constexpr double smoothing_phase = 0.12, least_width = 0.8;
 // A source has a peak of the field at which the feeding passes the first. It extends as far as that passes
 // the second, and the power this share of the peak's.
 constexpr double core_feeding = 0.6, fringe_feeding = 0.05, fringe_power = 0.1;
+// A flow feeds all that lies downstream, and moves the peak. A source then reaches so many times as far from
+// the peak as the nearest place outside that fringe is.
+constexpr double reach_in_flow = 1.5;
 
 struct Balance {
   Reals power;
@@ -22,13 +25,13 @@ Frame smoothed(const Lattice& lattice, const Frame& frame, const Reals& sensors,
          Complex(0, 1) * window_means(lattice, frame.imag(), sensors, width);
 }
 
-Balance balance_of(const FrequencySlices& data, double width) {
+Balance balance_of(const FrequencySlices& data, double width, bool of_mean) {
   const Lattice& lattice = data.lattice;
   const Eigen::ArrayXd zero = Eigen::ArrayXd::Zero(lattice.nodes());
   Eigen::ArrayXd power = zero;
   std::array<Eigen::ArrayXd, 2> products{zero, zero}, squares = products;
   for (const FrequencySlice& slice : data.all) {
-    if (slice.is_mean()) continue;
+    if (slice.is_mean() != of_mean) continue;
     const Frame u = slice.size * smoothed(lattice, slice.u, slice.sensors, width);
     std::array<Frame, 2> sides{slice.rate[1] * u, Frame::Zero(u.size())};
     if (slice.leakage[1].size() > 0)
@@ -55,11 +58,23 @@ std::vector<int> neighbours_of(const Lattice& lattice, int node) {
   return neighbours;
 }
 
+void add_disc(const Lattice& rows, int peak, const Reals& power, Reals& sources) {
+  const Eigen::ArrayXd distances = Eigen::ArrayXd::NullaryExpr(rows.nodes(), [&](Eigen::Index row) {
+    const Eigen::Index x = row / rows.ny - peak / rows.ny, y = row % rows.ny - peak % rows.ny;
+    return std::hypot(x, rows.aspect * static_cast<double>(y));
+  });
+  const double nearest = (power.array() < fringe_power * power(peak)).select(distances, INFINITY).minCoeff();
+  if (std::isfinite(nearest)) sources = (distances < reach_in_flow * nearest).select(1, sources);
+}
+
 }  // namespace
 
-Reals find_heaters(const FrequencySlices& data, double wavenumber) {
+Reals find_heaters(const FrequencySlices& data, double wavenumber, bool has_flow) {
   const Lattice rows = data.lattice.of_rows();
-  const Balance balance = balance_of(data, std::max(smoothing_phase / wavenumber, least_width));
+  // A flow carries the changes away from a steady source, which then shows only in the record's mean. Without
+  // one the mean may hold a camera's fixed pattern.
+  const bool of_mean = has_flow && std::ranges::any_of(data.all, &FrequencySlice::is_mean);
+  const Balance balance = balance_of(data, std::max(smoothing_phase / wavenumber, least_width), of_mean);
   const Reals &power = balance.power, &feeding = balance.feeding;
   const double usual = power.mean();
   Reals sources = Reals::Zero(rows.nodes());
@@ -67,6 +82,10 @@ Reals find_heaters(const FrequencySlices& data, double wavenumber) {
     const std::vector<int> round_it = neighbours_of(rows, peak);
     const bool is_peak = std::ssize(round_it) == rows.taps() && power(peak) >= power(round_it).maxCoeff();
     if (!is_peak || power(peak) < usual || !(feeding(peak) > core_feeding)) continue;
+    if (has_flow) {
+      add_disc(rows, peak, power, sources);
+      continue;
+    }
     for (std::vector<int> open{peak}; !open.empty();) {
       const int row = open.back();
       open.pop_back();

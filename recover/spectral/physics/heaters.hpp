@@ -7,6 +7,6 @@
 namespace sdpinn::spectral {
 
 // 1 at the rows in and round a source. The wavenumber is in the lattice's units.
-Reals find_heaters(const FrequencySlices& data, double wavenumber);
+Reals find_heaters(const FrequencySlices& data, double wavenumber, bool has_flow);
 
 }  // namespace sdpinn::spectral

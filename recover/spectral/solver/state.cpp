@@ -13,7 +13,8 @@ namespace {
 
 // A wide model error at first makes the fit nearly linear, so that it needs no good start.
 constexpr double first_model_error = 0.02, first_hum = 1e-4;
-constexpr double source_model_error = 100;
+// Within a source. A large diffusivity would take up what is left of a steady one.
+constexpr double source_model_error = 100, heater_model_error = 1e4;
 // An equation's error goes with the field's local power, down to this share of its mean.
 constexpr double quiet_power = 0.1, power_window = 2;
 // The size of the time derivative of a mean, which has no frequency to give one.
@@ -35,7 +36,8 @@ FieldTask task_of(const TileProblem& problem, const State& state, const Medium& 
           measured.select(slice.u.cwiseQuotient(gains) - displaced, 0),
           measured.select(noise_at(problem, state, j).cwiseQuotient(gains.cwiseAbs2()), unmeasured_variance),
           model_error_at(state, j) + cache.leakage_error +
-              source_model_error * state.variances.sources.cwiseProduct(cache.model_error_shape),
+              (problem.model.is_wave ? source_model_error : heater_model_error) *
+                  state.variances.sources.cwiseProduct(cache.model_error_shape),
           other_columns(problem, state, j),
           displaced};
 }
@@ -89,9 +91,10 @@ State without_caches(const TileProblem& problem, const Reals& values) {
   state.variances.hum = Reals::Constant(problem.count(), first_hum);
   state.variances.faultiness = Reals::Ones(problem.lattice().nodes());
   state.variances.looseness = Reals::Ones(problem.lattice().rows());
-  state.variances.sources = problem.model.only_diffuses()
-                                ? find_heaters(problem.data, problem.model.wavenumber)
-                                : Reals::Zero(problem.lattice().rows());
+  state.variances.sources =
+      problem.model.time_order == 1 && problem.model.laplacian != none
+          ? find_heaters(problem.data, problem.model.wavenumber, !problem.model.only_diffuses())
+          : Reals::Zero(problem.lattice().rows());
   state.caches.resize(problem.count());
   for (SliceCache& cache : state.caches) cache.excess = zeros;
   return state;
