@@ -3,6 +3,7 @@ sdpinn_sources(sdpinn_common samples 2
   data.cpp
   mask.cpp
   observation.cpp
+  regions.cpp
   files/array.cpp
   files/cells.cpp
   files/numbers.cpp

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "common/observation.hpp"
+#include "common/regions.hpp"
 #include "common/wording.hpp"
 
 namespace sdpinn {
@@ -46,12 +47,17 @@ void blank_outside_mask(Observation& observation) {
 
 Recovery within_mask(const Observation& observation,
                      const std::function<Recovery(const Observation&)>& method) {
-  if (observation.mask.empty()) return method(observation);
-  check_observation(observation);
-  Observation inside = observation;
-  blank_outside_mask(inside);
-  Recovery result = method(inside);
-  blank_outside_mask(observation, result);
+  Recovery result;
+  if (observation.mask.empty()) {
+    result = method(observation);
+  } else {
+    check_observation(observation);
+    Observation inside = observation;
+    blank_outside_mask(inside);
+    result = method(inside);
+    blank_outside_mask(observation, result);
+  }
+  result.regions = regions_of(observation, result);
   return result;
 }
 

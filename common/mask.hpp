@@ -17,7 +17,8 @@ void check_mask(const Observation& observation);
 void blank_outside_mask(Observation& observation);
 void blank_outside_mask(const Observation& observation, Recovery& result);
 
-// Runs a method on the data within the mask, and makes its maps NaN outside.
+// Runs a method on the data within the mask, makes its maps NaN outside, and adds their values in the
+// regions.
 Recovery within_mask(const Observation& observation,
                      const std::function<Recovery(const Observation&)>& method);
 

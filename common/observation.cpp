@@ -8,6 +8,7 @@
 #include <span>
 
 #include "common/mask.hpp"
+#include "common/regions.hpp"
 #include "common/wording.hpp"
 
 namespace sdpinn {
@@ -212,6 +213,7 @@ void check_observation(const Observation& observation) {
   check_sizes(observation);
   check_components(observation);
   check_mask(observation);
+  check_regions(observation);
   std::ptrdiff_t traces = varying_traces(observation);
   // A wave need not move along x.
   for (int k = 1; k < observation.components && traces < fewest_traces && !observation.u.empty(); ++k)

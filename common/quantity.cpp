@@ -1,5 +1,7 @@
 #include "common/quantity.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 
@@ -61,6 +63,7 @@ void state_units(const Observation& observation, const std::string& medium_unit,
   state(recovery.quantity, medium_unit, !medium_unit.empty());
   for (const char* name : {"loss_modulus", "absolute_modulus"})
     state(name, medium_unit, !medium_unit.empty());
+  for (const char* name : {"current_x", "current_y"}) state(name, "m/s", has_medium);
 }
 
 std::string ShownUnit::label(const std::string& name) const {
@@ -85,6 +88,32 @@ ShownUnit shown_unit(const Quantity& quantity) {
 
 ShownUnit shown_length(const std::string& unit, const Grid& grid) {
   return shown_unit(unit, std::max(grid.nx * grid.dx, grid.is_line() ? 0 : grid.ny * grid.dy) / 4);
+}
+
+std::string to_place_of(double value, double step) {
+  return fmt::format("{:.{}f}", value,
+                     std::clamp(static_cast<int>(std::ceil(-std::log10(step + 1e-12))), 0, 9));
+}
+
+std::string value_in_words(double value, double sigma, const ShownUnit& unit) {
+  const double step = unit.factor * (sigma > 0 ? sigma : std::abs(value) / 100);
+  return to_place_of(unit.factor * value, step) + (sigma > 0 ? " ± " + to_place_of(step, step) : "") +
+         unit.suffix();
+}
+
+std::string area_in_words(double area, const Recovery& recovery) {
+  constexpr std::array powers{"", "²", "³"};
+  const ShownUnit length = shown_length(unit_of("x", recovery), recovery.grid);
+  const int axes = axes_of(recovery.grid);
+  const double shown = area * std::pow(length.factor, axes);
+  return to_place_of(shown, shown / 10) + length.suffix() +
+         (length.symbol.empty() ? "" : powers.at(axes - 1));
+}
+
+int axes_of(const Grid& grid) { return grid.is_volume() ? 3 : grid.is_line() ? 1 : 2; }
+
+double cell_size(const Grid& grid) {
+  return grid.dx * (grid.is_line() ? 1 : grid.dy) * (grid.is_volume() ? grid.dz : 1);
 }
 
 }  // namespace sdpinn

@@ -39,4 +39,16 @@ ShownUnit shown_unit(const Quantity& quantity);
 // Of the nodes' coordinates.
 ShownUnit shown_length(const std::string& unit, const Grid& grid);
 
+// "1.6 ± 0.1 mm", with the digits that sigma allows. Without a sigma it has about three.
+std::string value_in_words(double value, double sigma, const ShownUnit& unit);
+// "250 mm²"; on a line a length, and in a volume a volume.
+std::string area_in_words(double area, const Recovery& recovery);
+// With the decimals that show a change of `step`.
+std::string to_place_of(double value, double step);
+
+// 1 for a line, 2 for a plane and 3 for a volume.
+int axes_of(const Grid& grid);
+// The length, area or volume that a node stands for.
+double cell_size(const Grid& grid);
+
 }  // namespace sdpinn

@@ -5,6 +5,7 @@
 #include "common/files/stored/stored_format.hpp"
 #include "common/observation.hpp"
 #include "common/quantity.hpp"
+#include "common/regions.hpp"
 #include "python/bindings.hpp"
 #include "sdpinn/files.hpp"
 
@@ -59,6 +60,7 @@ nb::dict parts_of_dataset(nb::handle owner) {
   for (const auto& [x, y] : observation.positions) positions.append(nb::make_tuple(x, y));
   parts["components"] = observation.components;
   parts["mask"] = view_of(observation.mask, owner);
+  parts["regions"] = view_of(observation.regions, owner);
   parts["recordings"] = recordings;
   parts["phasors"] = phasors;
   parts["frequencies"] = frequencies;
@@ -100,7 +102,16 @@ void add_shown(const Recovery& recovery, nb::dict& parts) {
   for (const Feature& own : recovery.features)
     features.append(nb::make_tuple(own.centre.x, own.centre.y, own.area, own.value, own.sigma,
                                    own.surroundings, own.significance, feature_in_words(own, recovery),
-                                   own.centre_z));
+                                   own.centre_z, own.bound));
+  nb::list regions;
+  for (const Region& own : recovery.regions)
+    regions.append(nb::make_tuple(own.label, own.area, own.supported_share, own.values, own.sigma,
+                                  region_in_words(own, recovery)));
+  parts["regions"] = regions;
+  nb::list shown_part;
+  for (const auto& [first, end] : figures::shown_part_of(recovery))
+    shown_part.append(nb::make_tuple(first, end));
+  parts["shown_part"] = shown_part;
   parts["shown"] = shown;
   parts["shown_axes"] =
       nb::make_tuple(std::vector{length.label("x"), length.label("y"), length.label("z")}, length.factor);

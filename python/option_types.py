@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 PATH = "str | os.PathLike[str]"
 # What Python takes beyond a flag's text.
 WIDER = {
-    **dict.fromkeys(["x", "y", "z", "t", "mask", "amplitude"], f"{PATH} | ArrayLike"),
+    **dict.fromkeys(["x", "y", "z", "t", "mask", "regions", "amplitude"], f"{PATH} | ArrayLike"),
     **dict.fromkeys(["equation", "given_csv", "medium", "sources"], PATH),
     "phase_unit": "str | float",
     "bulk_speeds": "str | tuple[float, float]",

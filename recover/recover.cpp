@@ -25,6 +25,13 @@
 namespace sdpinn {
 namespace {
 
+// At which the maps hold; 0 after the fits in time alone.
+double frequency_of(const Stages& stages) {
+  const Reports& reports = stages.reports;
+  if (stages.choice.source == MapSource::direct) return reports.direct->frequency;
+  return reports.spectral ? reports.spectral->frequency : 0;
+}
+
 Recovery result_of(const Job& job, Stages& stages) {
   Recovery result = assemble(job, stages);
   const MapSource source = stages.choice.source;
@@ -32,7 +39,7 @@ Recovery result_of(const Job& job, Stages& stages) {
                drops_input(source, job.observation, job.options), result);
   add_unused_input(stages.reports, source, job.observation, job.options, job.equation, result);
   blank_outside_mask(job.observation, result);
-  result.features = find_features(result);
+  result.features = find_features(result, frequency_of(stages));
   if (stages.reports.quantity) laws::add_material_spread(stages.reports.quantity->medium, result);
   return result;
 }

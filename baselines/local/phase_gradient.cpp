@@ -34,7 +34,7 @@ double phase_slope(const Plane& u, std::ptrdiff_t i, const Axis& axis) {
 
 Estimate by_phase_gradient(const Frames& frames, double width) {
   const Grid& grid = frames.grid;
-  const std::array axes = axes_of(grid);
+  const std::array axes = axes_in(grid);
   const int directions = grid.is_line() ? 2 : directions_on_plane,
             reach = static_cast<int>(frames.wavelength() / std::min(grid.dx, grid.dy));
   PlaneFft fft(grid, grid.nx + std::min(reach, grid.nx), grid.ny + std::min(reach, grid.ny));

@@ -40,7 +40,7 @@ std::vector<T> smoothed_along(const std::vector<T>& values, int length, std::ptr
 
 template <class T>
 std::vector<T> smoothed(std::vector<T> values, const Grid& grid, double width) {
-  for (const Axis& axis : axes_of(grid)) {
+  for (const Axis& axis : axes_in(grid)) {
     if (axis.nodes > 1) values = smoothed_along(values, axis.nodes, axis.stride, width / axis.spacing);
   }
   return values;
@@ -92,7 +92,7 @@ Plane filtered(const Plane& frame, const Grid& grid, PlaneFft& fft, const Map& g
   return result;
 }
 
-std::array<Axis, 3> axes_of(const Grid& grid) {
+std::array<Axis, 3> axes_in(const Grid& grid) {
   return {{{grid.nx, std::ptrdiff_t{grid.ny} * grid.nz, grid.dx},
            {grid.ny, grid.nz, grid.dy},
            {grid.nz, 1, grid.dz}}};

@@ -21,7 +21,7 @@ struct Axis {
   int node_of(std::ptrdiff_t location) const { return static_cast<int>(location / stride % nodes); }
 };
 
-std::array<Axis, 3> axes_of(const Grid& grid);
+std::array<Axis, 3> axes_in(const Grid& grid);
 
 // The Fourier transform, in place and not normalised, on a grid of at least this size.
 class PlaneFft {

@@ -28,7 +28,7 @@ Plane mass_along(const Plane& u, const Axis& axis) {
 
 template <class Visit>
 void for_each_neighbour(std::ptrdiff_t i, const Grid& grid, const Visit& visit) {
-  for (const Axis& axis : axes_of(grid)) {
+  for (const Axis& axis : axes_in(grid)) {
     if (axis.node_of(i) > 0) visit(i - axis.stride);
     if (axis.node_of(i) + 1 < axis.nodes) visit(i + axis.stride);
   }
@@ -38,7 +38,7 @@ void for_each_neighbour(std::ptrdiff_t i, const Grid& grid, const Visit& visit) 
 
 Voxels within_cross(const Voxels& set, const Grid& grid) {
   Voxels inner = set;
-  for (const Axis& axis : axes_of(grid)) {
+  for (const Axis& axis : axes_in(grid)) {
     const Voxels along = within_along(set, axis, false);
     std::transform(inner.begin(), inner.end(), along.begin(), inner.begin(), std::logical_and());
   }
@@ -47,7 +47,7 @@ Voxels within_cross(const Voxels& set, const Grid& grid) {
 
 Voxels within_cube(const Voxels& set, const Grid& grid) {
   Voxels inner = set;
-  for (const Axis& axis : axes_of(grid)) inner = within_along(inner, axis, false);
+  for (const Axis& axis : axes_in(grid)) inner = within_along(inner, axis, false);
   return inner;
 }
 
@@ -56,14 +56,14 @@ Voxels closed(const Voxels& set, const Grid& grid) {
   // The rest shrinks, and then the set does.
   for (int pass = 0; pass < 2; ++pass) {
     result.flip();
-    for (const Axis& axis : axes_of(grid)) result = within_along(result, axis, true);
+    for (const Axis& axis : axes_in(grid)) result = within_along(result, axis, true);
   }
   return result;
 }
 
 Plane curl(const std::array<const Plane*, 3>& u, int component, const Grid& grid) {
   const auto slope = [&](int of, int along) {
-    const Axis axis = axes_of(grid)[along % 3];
+    const Axis axis = axes_in(grid)[along % 3];
     return three_point(*u[of % 3], axis, -0.5 / axis.spacing, 0, 0.5 / axis.spacing);
   };
   Plane result = slope(component + 2, component + 1);
@@ -72,13 +72,13 @@ Plane curl(const std::array<const Plane*, 3>& u, int component, const Grid& grid
 }
 
 Plane mass(Plane u, const Grid& grid) {
-  for (const Axis& axis : axes_of(grid)) u = mass_along(u, axis);
+  for (const Axis& axis : axes_in(grid)) u = mass_along(u, axis);
   return u;
 }
 
 Plane stiffness(const Plane& u, const Grid& grid) {
   Plane sum(u.size()), weighed = u;
-  for (const Axis& axis : axes_of(grid)) {
+  for (const Axis& axis : axes_in(grid)) {
     const double scale = 1 / (axis.spacing * axis.spacing);
     std::ranges::transform(mass_along(sum, axis), three_point(weighed, axis, -scale, 2 * scale, -scale),
                            sum.begin(), std::plus());
@@ -89,7 +89,7 @@ Plane stiffness(const Plane& u, const Grid& grid) {
 
 Plane helmholtz_at(const Voxels& places, const Plane& u, const Map& squares, const Grid& grid,
                    bool transposed) {
-  const std::array axes = axes_of(grid);
+  const std::array axes = axes_in(grid);
   const std::array scales{1 / (grid.dx * grid.dx), 1 / (grid.dy * grid.dy), 1 / (grid.dz * grid.dz)};
   Plane result(u.size());
   for (std::ptrdiff_t i = 0; i < std::ssize(u); ++i) {
@@ -104,7 +104,7 @@ Plane helmholtz_at(const Voxels& places, const Plane& u, const Map& squares, con
 }
 
 Map median_filtered(const Voxels& places, const Map& values, const Grid& grid) {
-  const std::array axes = axes_of(grid);
+  const std::array axes = axes_in(grid);
   Map medians = values, near;
   for (std::ptrdiff_t i = 0; i < std::ssize(values); ++i) {
     if (!places[i]) continue;

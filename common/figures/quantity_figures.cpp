@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "common/figures/result_figures.hpp"
 #include "common/mask.hpp"
@@ -93,6 +94,36 @@ std::vector<Block> row_of(const ShownMap& map, const Recovery& recovery) {
   return row;
 }
 
+void crop(const std::array<std::array<int, 2>, 3>& part, MapGroup& group) {
+  const auto& [along_x, along_y, along_z] = part;
+  const Grid whole{group.nx, group.ny, 0, 1, 1, 1, group.depth ? group.depth->nz : 1};
+  const auto keep = [&](auto& values) {
+    if (values.empty()) return;
+    const auto all = std::exchange(values, {});
+    for (int x = along_x[0]; x < along_x[1]; ++x) {
+      for (int y = along_y[0]; y < along_y[1]; ++y) {
+        for (int z = along_z[0]; z < along_z[1]; ++z) values.push_back(all[whole.voxel(x, y, z)]);
+      }
+    }
+  };
+  for (Panel& panel : group.panels) {
+    keep(panel.values);
+    keep(panel.is_faded);
+    keep(panel.is_bound);
+  }
+  group.nx = along_x[1] - along_x[0];
+  group.ny = along_y[1] - along_y[0];
+  group.x_start += along_x[0] * group.dx;
+  group.y_start += along_y[0] * group.dy;
+  if (!group.depth) return;
+  group.depth->nz = along_z[1] - along_z[0];
+  group.depth->z_start += along_z[0] * group.depth->dz;
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    int& at = group.depth->crossing[axis];
+    at = std::clamp(at, part[axis][0], part[axis][1] - 1) - part[axis][0];
+  }
+}
+
 }  // namespace
 
 std::array<int, 3> crossing_of(const Recovery& recovery) {
@@ -132,16 +163,61 @@ Observation nodes_of(const Recovery& recovery, const Observation& observation) {
   return nodes;
 }
 
+std::array<std::array<int, 2>, 3> shown_part_of(const Recovery& recovery) {
+  constexpr int least_margin = 3, over_margin = 20;  // in nodes, and the object's size over it
+  const Grid& grid = recovery.grid;
+  const std::array shape{grid.nx, grid.ny, grid.nz};
+  std::array<std::array<int, 2>, 3> part{{{grid.nx, 0}, {grid.ny, 0}, {grid.nz, 0}}};
+  const Map known =
+      recovery.maps.empty() ? Map() : where_supported(quantities_of(recovery).front().values, recovery);
+  for (int node = 0; node < std::ssize(known); ++node) {
+    const std::array index{node / grid.nz / grid.ny, node / grid.nz % grid.ny, node % grid.nz};
+    for (std::size_t axis = 0; axis < 3 && std::isfinite(known[node]); ++axis)
+      part[axis] = {std::min(part[axis][0], index[axis]), std::max(part[axis][1], index[axis] + 1)};
+  }
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    const auto [first, end] = part[axis];
+    const int margin = std::max(least_margin, (end - first) / over_margin);
+    part[axis] = first < end ? std::array{std::max(first - margin, 0), std::min(end + margin, shape[axis])}
+                             : std::array{0, shape[axis]};
+  }
+  return part;
+}
+
 Figure cut_alike(Figure figure, const Recovery& recovery) {
-  if (!recovery.grid.is_volume()) return figure;
-  const std::array<int, 3> crossing = crossing_of(recovery);
+  const auto part = shown_part_of(recovery);
+  const std::array<int, 3> crossing =
+      recovery.grid.is_volume() ? crossing_of(recovery) : std::array<int, 3>();
   for (auto& row : figure.rows) {
     for (Block& block : row) {
-      if (auto* group = std::get_if<MapGroup>(&block); group != nullptr && group->depth)
-        group->depth->crossing = crossing;
+      auto* group = std::get_if<MapGroup>(&block);
+      if (group == nullptr) continue;
+      if (group->depth) group->depth->crossing = crossing;
+      crop(part, *group);
     }
   }
   return figure;
+}
+
+TextTable regions_table(const Recovery& recovery) {
+  TextTable table{{"region", "size", "fixed by the data"}};
+  for (const Region& region : recovery.regions)
+    table.rows.push_back({std::to_string(region.label), area_in_words(region.area, recovery),
+                          fmt::format("{:.0f}%", 100 * region.supported_share)});
+  for (const Quantity& quantity : quantities_of(recovery)) {
+    const ShownUnit unit = shown_unit(quantity);
+    table.header.push_back(unit.label(symbol(quantity.name)));
+    for (std::size_t k = 0; k < table.rows.size(); ++k) {
+      const auto of = [&](const auto& means) {
+        return means.contains(quantity.name) ? means.at(quantity.name) : NAN;
+      };
+      const double value = of(recovery.regions[k].values);
+      table.rows[k].push_back(std::isnan(value)
+                                  ? rounded(value)
+                                  : value_in_words(value, of(recovery.regions[k].sigma), {"", unit.factor}));
+    }
+  }
+  return table;
 }
 
 Figure maps_figure(const Recovery& recovery, const Dataset& dataset) {

@@ -12,8 +12,12 @@ Observation nodes_of(const Recovery& recovery, const Observation& observation);
 
 // The voxel of a volume's strongest feature, or else the middle of what is supported.
 std::array<int, 3> crossing_of(const Recovery& recovery);
-// With the cuts of every volume through that.
+// The first node and the end along each axis, of the part that has supported maps, with a margin.
+std::array<std::array<int, 2>, 3> shown_part_of(const Recovery& recovery);
+// With each map cropped to that part, and the cuts of every volume through the crossing.
 Figure cut_alike(Figure figure, const Recovery& recovery);
+// A row for each region, with each map's value in it.
+TextTable regions_table(const Recovery& recovery);
 
 // A row for each of quantities_of(): the true, recovered and error maps, and sigma, as far as there are
 // those. A volume has a sheet of its leading map too.

@@ -36,6 +36,7 @@ void add_maps(Page& page, const Recovery& recovery, const Dataset& dataset) {
           (dataset.observation.grid.is_line() ? "" : grey_note) +
           (recovery.grid.is_volume() ? cuts_note : ""));
   page.table(maps_table(recovery, dataset));
+  if (!recovery.regions.empty()) page.table(regions_table(recovery));
   if (recovery.features.empty()) return;
   TextTable features{{"what stands out", "by so many σ"}};
   for (const Feature& feature : recovery.features)

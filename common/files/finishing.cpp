@@ -13,6 +13,7 @@
 #include "common/files/screening.hpp"
 #include "common/mask.hpp"
 #include "common/observation.hpp"
+#include "common/regions.hpp"
 #include "common/signal/band_pass.hpp"
 #include "common/signal/slice_lag.hpp"
 #include "common/wording.hpp"
@@ -69,6 +70,7 @@ Dataset finish_reading(Recording recording, const ReadOptions& options, ReadNote
   const Grid& grid = observation.grid;
   const std::size_t points = observation.positions.size();
   check_mask(observation);
+  check_regions(observation);
   if (const auto lag = recording.may_lag
                            ? undo_slice_lag(observation, options.frequency.value_or(0), recording.slice_times)
                            : std::nullopt)
@@ -110,6 +112,7 @@ Dataset finish_reading(Recording recording, const ReadOptions& options, ReadNote
     crop(dataset, options.crop);
     notes.summary += fmt::format("\n  cropped to {} nodes ({})", nodes_text(grid), options.crop);
     check_mask(observation);
+    check_regions(observation);
   }
   if (const Map& mask = observation.mask; !mask.empty())
     notes.summary +=

@@ -214,7 +214,9 @@ void move_maps(Dataset& dataset, const Moves& moves) {
   for (Maps* maps : {&dataset.observation.given, &dataset.truth}) {
     for (auto& [name, map] : *maps) move_values(map, moves);
   }
-  if (Map& mask = dataset.observation.mask; !mask.empty()) move_values(mask, moves);
+  for (Map* map : {&dataset.observation.mask, &dataset.observation.regions}) {
+    if (!map->empty()) move_values(*map, moves);
+  }
 }
 
 void crop(Dataset& dataset, const std::string& ranges) {

@@ -18,6 +18,7 @@
 #include "common/mask.hpp"
 #include "common/median.hpp"
 #include "common/observation.hpp"
+#include "common/regions.hpp"
 #include "common/signal/traces.hpp"
 #include "common/wording.hpp"
 
@@ -147,6 +148,8 @@ void add_maps(const Clues& clues, const Layout& layout, const MapReader& maps, D
   Observation& observation = dataset.observation;
   observation.given = read_given(contents, field, maps, observation.grid);
   observation.mask = read_mask(clues.options.mask, contents, field, maps, observation.grid, warnings);
+  observation.regions =
+      read_regions(clues.options.regions, contents, field, maps, observation.grid, warnings);
   dataset.truth = read_truth(contents, field, maps);
   if (const Variable* at = contents.named("truth_frequency"); at != nullptr && at->is_attribute) {
     dataset.truth_frequency = at->values()[0];
@@ -196,6 +199,7 @@ Recording read_recording(const Contents& contents, const ReadOptions& options, R
     recording.dataset.sources = contents.sources;
   if (field.index.empty()) take_header_sources(contents, field.variable, recording);
   check_mask(observation);
+  check_regions(observation);
   PhaseReader phases(clues, layout, kind, warnings);
   if (kind.is_steady) {
     add_complex_frames(field, layout, observation, warnings);

@@ -45,7 +45,10 @@ SideArray side_array(const std::string& option, const std::string& source, const
   try {
     if (std::error_code ignored; own.named(source) == nullptr && std::filesystem::exists(source, ignored)) {
       const std::string start = std::filesystem::is_regular_file(source, ignored) ? read_file(source, 4) : "";
-      if (is_png(start) || is_jpeg(start)) return {brightness_of(read_picture(source)), true};
+      if (is_png(start) || is_jpeg(start)) {
+        const Picture picture = read_picture(source);
+        return {brightness_of(picture), true, false, colours_of(picture)};
+      }
       const Contents other = with_booleans(open_contents(source));
       if (other.format == Contents::Format::tiff || other.format == Contents::Format::images)
         return {other.variables.front(), true, other.shows_zero_as_white};

@@ -9,6 +9,7 @@ struct SideArray {
   Variable variable;
   bool is_image = false;  // as [y, x], or a stack of them
   bool shows_zero_as_white = false;
+  std::vector<double> colours = {};  // of a picture in colour, each pixel's as 0xRRGGBB
 };
 
 // `source` is a name as for --var, or a path. Of a file with several arrays it is the one that is named as

@@ -1,5 +1,6 @@
 # A medium's laws, what follows from them, and whatever else solves small linear systems.
 sdpinn_sources(sdpinn_common laws 1
+  outlines.cpp
   features.cpp
   linear_system.cpp
   quantity.cpp

@@ -180,6 +180,8 @@ OptionTable describe(ReadOptions& options) {
        "The sources' places, where known: a table with the columns recording, x, y"},
       {"input.mask", &options.mask,
        "The object, where it is not 0: an array as for --var, a file with one, or an image"},
+      {"input.regions", &options.regions,
+       "Regions to give the maps' values in, each with a whole number other than 0; given as --mask is"},
       {"input.amplitude", &options.amplitude,
        "The field is a phase, and this its amplitude or magnitude: an array as for --var, or a file with "
        "one"},

@@ -17,6 +17,7 @@
 #include "common/mask.hpp"
 #include "common/observation.hpp"
 #include "common/quantity.hpp"
+#include "common/regions.hpp"
 
 namespace sdpinn {
 namespace {
@@ -137,6 +138,11 @@ void print_map(const Quantity& quantity, const Recovery& recovery) {
 void print_maps(const Recovery& recovery) {
   for (const Quantity& quantity : quantities_with_c2(recovery)) print_map(quantity, recovery);
   for (const Feature& feature : recovery.features) fmt::print("  {}\n", feature_in_words(feature, recovery));
+  constexpr std::size_t most_regions = 20;
+  for (std::size_t k = 0; k < std::min(recovery.regions.size(), most_regions); ++k)
+    fmt::print("  {}\n", region_in_words(recovery.regions[k], recovery));
+  if (recovery.regions.size() > most_regions)
+    fmt::print("  {} more regions, which the result lists\n", recovery.regions.size() - most_regions);
   constexpr std::size_t most_printed = 4;
   if (recovery.sources.size() > most_printed) {
     fmt::print("  {} sources, which the result lists\n", recovery.sources.size());

@@ -9,7 +9,7 @@ from ._benchmark import benchmark
 from ._dataset import Dataset
 from ._functions import baseline_local, baseline_spline, baseline_svt, load, observe, recover, score, simulate
 from ._messages import DataWarning
-from ._result import Feature, Result, Score
+from ._result import Feature, Region, Result, Score
 from ._study import Table, run_study
 
 __version__ = _native.version
@@ -17,6 +17,7 @@ __all__ = [
     "DataWarning",
     "Dataset",
     "Feature",
+    "Region",
     "Result",
     "Score",
     "Table",

@@ -31,6 +31,7 @@ class Dataset:
         components: 2 or 3 for a vector field, else 1.
         orientation: The 4 x 4 matrix that takes a node's (x, y, z, 1) to the scanner's frame, or None.
         mask: True on the object, or None.
+        regions: Each node's label, or None.
         positions: [sensor, 2] for scattered sensors, else None.
         frequencies: Of complex data.
         given, truth: Maps by the coefficient's name. No method sees the truth.
@@ -52,6 +53,7 @@ class Dataset:
         self.components: int = parts["components"]
         self.orientation = affine(parts["orientation"])
         self.mask: NDArray[np.bool_] | None = parts["mask"].reshape(self.shape) != 0 if parts["mask"].size else None
+        self.regions: Array | None = parts["regions"].reshape(self.shape) if parts["regions"].size else None
         self.positions: Array | None = np.array(parts["positions"]) if parts["positions"] else None
         self.frequencies: Array = np.array(parts["frequencies"][:: self.components])
         self.given = shaped(parts["given"], self.shape)

@@ -46,8 +46,8 @@ def recover(
         known: Maps of given coefficients by name, with NaN where they are not known. A DataArray is laid out by
             its dimensions, and a plain array as `data` is.
 
-    The options are the flags of sdpinn-recover, with _ for -. `x`, `y`, `z`, `t`, `mask` and `amplitude` may be
-    arrays, and `band` and `frames` pairs. Bad input raises ValueError, and the verdict's warnings are issued as
+    The options are the flags of sdpinn-recover, with _ for -. `x`, `y`, `z`, `t`, `mask`, `regions` and `amplitude`
+    may be arrays, and `band` and `frames` pairs. Bad input raises ValueError, and the verdict's warnings are issued as
     `DataWarning`.
     """
     dataset, own, reading = read(data, options, "Recover")

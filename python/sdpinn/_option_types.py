@@ -25,6 +25,7 @@ class ReadOptions(TypedDict, total=False):
     given_csv: str | os.PathLike[str]
     sources: str | os.PathLike[str]
     mask: str | os.PathLike[str] | ArrayLike
+    regions: str | os.PathLike[str] | ArrayLike
     amplitude: str | os.PathLike[str] | ArrayLike
     phase_unit: str | float
     serpentine: str

@@ -85,7 +85,7 @@ def read(data: Recording, options: Mapping[str, Any], table: str) -> tuple[Datas
     options = dict(options)
     given = options.pop("known", None) or {}
     sides = {f"given/{name}": values for name, values in given.items()}
-    for name in ["x", "y", "z", "t", "mask", "amplitude"]:
+    for name in ["x", "y", "z", "t", "mask", "regions", "amplitude"]:
         if np.ndim(options.get(name)) > 0:  # type: ignore[arg-type]
             sides[f"stated_{name}"] = options[name]
             options[name] = f"stated_{name}"

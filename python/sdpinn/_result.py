@@ -38,17 +38,31 @@ class _FeatureFields(NamedTuple):
 
 
 class Feature(_FeatureFields):
-    """A region that stands out in a result's leading map: its centre, its area, and its most extreme value.
+    """A region that stands out in a result's leading map: its centre, its area, and the value at its core.
 
-    On a line `area` is a length, and in a volume a volume.
+    On a line `area` is a length, and in a volume a volume. If it is too small to resolve, `bound` is 1 where the
+    value is only a lower bound, and -1 an upper one.
     """
 
-    z: float = 0.0  # no field of the tuple, since programs unpack those eight
+    # No fields of the tuple, since programs unpack those eight.
+    z: float = 0.0
+    bound: int = 0
+
+
+class Region(NamedTuple):
+    """The mean of each map, and of "speed", over the share `supported` of a labelled region that the data fix."""
+
+    label: int
+    area: float
+    supported: float
+    values: dict[str, float]
+    sigma: dict[str, float]
+    text: str
 
 
 def _feature(row: tuple[Any, ...]) -> Feature:
-    feature = Feature(*row[:-1])
-    feature.z = row[-1]
+    feature = Feature(*row[:-2])
+    feature.z, feature.bound = row[-2:]
     return feature
 
 
@@ -69,6 +83,7 @@ class Result:
         bound: 1 where that map is only a lower bound, and -1 an upper one; None if it is nowhere.
         units: Those that are known, by the name of a map, or of "x" or "t".
         features: What stands out in that map, or else in the speed.
+        regions: The maps' values in each region that `regions` has labelled, by its label.
         dispersion: "frequency", "speed", "sigma" and "group_speed" of the medium's median.
         other_modes: The same for each other mode that was found, without a sigma.
         local_dispersion: "frequency", and the "speed" and its "sigma" in each band, as [band, x, ...].
@@ -109,6 +124,8 @@ class Result:
         self.quantity: str = parts["quantity"]
         self.units: dict[str, str] = parts["units"]
         self.features: list[Feature] = [_feature(row) for row in parts["features"]]
+        self._regions = {row[0]: Region(*row) for row in parts["regions"]}
+        self._shown_part = tuple(slice(*ends) for ends in parts["shown_part"][: len(shape)])
         self.sources: Array = np.array(parts["sources"], float).reshape(-1, 3)
         self.method: str = parts["method"]
         self.status: str = parts["status"]
@@ -131,6 +148,11 @@ class Result:
     @property
     def bound(self) -> Array | None:
         return self.maps.get("bound", self._bound)
+
+    @property
+    def regions(self) -> Any:
+        """A dict of `Region`s, unless an equation has a coefficient of this name."""
+        return self.maps.get("regions", self._regions)
 
     @property
     def speed(self) -> Array:
@@ -164,18 +186,23 @@ class Result:
         """
         from ._plotting import Column, draw, draw_cuts
 
+        def cropped(values: Array | None, factor: float = 1) -> Array | None:
+            return None if values is None else factor * values[self._shown_part]
+
         columns = []
         for name, label, factor in self._shown:
             values, sigma = self.maps.get(name), self.sigma.get(name)
             if values is None:
                 values, sigma = self.speed, self.sigma["c2"] / (2 * self.speed) if self.sigma else None
-            bound = self._bound if name == self.quantity else None
-            columns.append(Column(name, label, factor * values, None if sigma is None else factor * sigma, bound))
+            bound = cropped(self._bound) if name == self.quantity else None
+            columns.append(Column(name, label, factor * values[self._shown_part], cropped(sigma, factor), bound))
         labels, factor = self._shown_axes
-        coordinates = {label: factor * nodes for label, nodes in zip(labels, [self.x, self.y, self.z])}
+        parts = [*self._shown_part, slice(0), slice(0)]
+        coordinates = {key: factor * nodes[part] for key, nodes, part in zip(labels, [self.x, self.y, self.z], parts)}
         if self.z.size:
-            return draw_cuts(columns, coordinates, self._support, self._crossing)
-        return draw(columns, coordinates, self._support)
+            x, y, z = (min(max(at, part.start), part.stop - 1) - part.start for at, part in zip(self._crossing, parts))
+            return draw_cuts(columns, coordinates, cropped(self._support), (x, y, z))
+        return draw(columns, coordinates, cropped(self._support))
 
     def to_xarray(self) -> "xarray.Dataset":
         """The maps, their uncertainty and the diagnostics, with coordinates. It needs xarray."""
@@ -212,6 +239,6 @@ class Result:
 
     def _repr_html_(self) -> str:
         texts = [self.verdict or self.method, *(f"Warning: {warning}" for warning in self.warnings)]
-        texts += [feature.text for feature in self.features]
+        texts += [feature.text for feature in self.features] + [region.text for region in self._regions.values()]
         paragraphs = "".join(f"<p>{html.escape(text)}</p>" for text in texts)
         return paragraphs + picture_html(self._native, self._dataset._native if self._dataset else None)

@@ -48,7 +48,7 @@ FirstGuess first_guess_of(const Problem& problem, const ScanStart& start) {
 
 }  // namespace
 
-Region train_region(const RegionTask& task) {
+FittedRegion train_region(const RegionTask& task) {
   Stopwatch watch;
   const Problem problem = problem_of(task);
   const RecoverOptions options = resolve_training(task.options, problem);
@@ -64,14 +64,14 @@ Region train_region(const RegionTask& task) {
            .seconds = {{Phase::training, watch.lap()}}}};
 }
 
-Region refine_region(const RegionTask& task, const std::optional<ScanStart>& start,
-                     const SharedChoices& shared) {
+FittedRegion refine_region(const RegionTask& task, const std::optional<ScanStart>& start,
+                           const SharedChoices& shared) {
   Stopwatch watch;
   const Problem problem = problem_of(task);
   const RecoverOptions options = resolve_training(task.options, problem);
   const std::vector<int> left_out = choose_left_out(problem, options);
   const Problem fitted = without_sensors(problem, left_out);
-  Region region;
+  FittedRegion region;
   TrainedNetwork network;
   FirstGuess guess;
   if (start) {

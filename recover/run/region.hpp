@@ -15,7 +15,7 @@ struct Estimate {
   LossHistory history = {};
 };
 
-struct Region {
+struct FittedRegion {
   Estimate estimate;
   RegionReport report;
   SharedChoices choices = {};  // not kept in a checkpoint
@@ -39,9 +39,9 @@ struct ScanStart {
 };
 
 // The report's tile is left to the caller.
-Region train_region(const RegionTask& task);
+FittedRegion train_region(const RegionTask& task);
 // Without a start it trains a network for one.
-Region refine_region(const RegionTask& task, const std::optional<ScanStart>& start,
-                     const SharedChoices& shared);
+FittedRegion refine_region(const RegionTask& task, const std::optional<ScanStart>& start,
+                           const SharedChoices& shared);
 
 }  // namespace sdpinn

@@ -12,17 +12,18 @@
 namespace sdpinn {
 namespace {
 
-using FitRegion = std::function<Region(const RegionTask&, const Tile&)>;
+using FitRegion = std::function<FittedRegion(const RegionTask&, const Tile&)>;
 
 bool has_enough_traces(const Observation& part) { return varying_traces(part) >= fewest_traces; }
 
-Region fit_one_tile(const Job& job, const Record& record, const RecoverOptions& options, int index,
-                    const FitRegion& fit, const ProgressCallback& progress, const CheckpointFile& training) {
+FittedRegion fit_one_tile(const Job& job, const Record& record, const RecoverOptions& options, int index,
+                          const FitRegion& fit, const ProgressCallback& progress,
+                          const CheckpointFile& training) {
   const Tile& tile = record.tiles[index];
   const Observation part = cut_tile(record.observation, tile);
-  Region region = has_enough_traces(part) || record.tiles.size() == 1
-                      ? fit({part, record.frame_step, job.equation, options, progress, training}, tile)
-                      : Region{};
+  FittedRegion region = has_enough_traces(part) || record.tiles.size() == 1
+                            ? fit({part, record.frame_step, job.equation, options, progress, training}, tile)
+                            : FittedRegion{};
   region.report.tile = tile;
   return region;
 }
@@ -31,14 +32,14 @@ struct RegionsTask {
   RecoverOptions options;
   bool refines = false;
   FitRegion fit;
-  std::map<int, Region> known = {};
+  std::map<int, FittedRegion> known = {};
 };
 
 // An earlier release may have kept the other kind of tile, since it chose otherwise.
-Region load_tile(const Job& job, const Record& record, const RegionsTask& task, const CheckpointFile& file,
-                 int index) {
+FittedRegion load_tile(const Job& job, const Record& record, const RegionsTask& task,
+                       const CheckpointFile& file, int index) {
   const Observation part = cut_tile(record.observation, record.tiles[index]);
-  Region region = load_region(file, {part, record.frame_step, job.equation, task.options, {}, {}});
+  FittedRegion region = load_region(file, {part, record.frame_step, job.equation, task.options, {}, {}});
   region.report.tile = record.tiles[index];
   if (task.refines && !region.report.waveform)
     return fit_one_tile(job, record, task.options, index, task.fit, {}, {});
@@ -55,7 +56,8 @@ std::pair<Estimate, RegionsReport> run_regions(const Job& job, const Record& rec
   if (count == 1) {
     const CheckpointFile training =
         job.control.team.rank == 0 ? job.checkpoint.file("training", 0) : CheckpointFile{};
-    Region region = fit_one_tile(job, record, task.options, 0, task.fit, job.control.progress, training);
+    FittedRegion region =
+        fit_one_tile(job, record, task.options, 0, task.fit, job.control.progress, training);
     return {std::move(region.estimate), RegionsReport{{region.report}}};
   }
   for (int index = 0; index < count; ++index) {
@@ -64,13 +66,14 @@ std::pair<Estimate, RegionsReport> run_regions(const Job& job, const Record& rec
   }
   EstimateBlend blend(record.observation.grid, job.equation);
   RegionsReport report;
-  TileLoop<Region> loop{.title = "tiles", .count = count, .kind = "tile", .known = std::move(task.known)};
+  TileLoop<FittedRegion> loop{
+      .title = "tiles", .count = count, .kind = "tile", .known = std::move(task.known)};
   loop.fit = [&](int index, const GoOn& go_on) {
     const ProgressCallback progress = [&](const Progress&) { return go_on(); };
     return fit_one_tile(job, record, task.options, index, task.fit, progress,
                         job.checkpoint.file("training", index));
   };
-  loop.save = [&](const CheckpointFile& file, int index, const Region& region) {
+  loop.save = [&](const CheckpointFile& file, int index, const FittedRegion& region) {
     const auto& [x, y] = record.tiles[index];
     save_region(file, {x.count, y.count, record.observation.grid.nt}, region);
     job.checkpoint.file("training", index).remove();
@@ -78,7 +81,7 @@ std::pair<Estimate, RegionsReport> run_regions(const Job& job, const Record& rec
   loop.load = [&](const CheckpointFile& file, int index) {
     return load_tile(job, record, task, file, index);
   };
-  loop.collect = [&](int index, const Region& region) {
+  loop.collect = [&](int index, const FittedRegion& region) {
     if (region.report.check) blend.add(record.tiles[index], region.estimate);
     report.regions.push_back(region.report);
   };

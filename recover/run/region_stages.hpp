@@ -19,7 +19,7 @@ struct HeadStart {
 // The waveform fit of the tile with most signal, which makes the choices for all.
 struct TrialTile {
   int index = 0;
-  Region region;
+  FittedRegion region;
 };
 
 // Every process fits it, and so does a resumed run.

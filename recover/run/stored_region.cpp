@@ -87,7 +87,7 @@ RegionReport report_from(const Recovery& part, const RegionTask& task) {
 
 }  // namespace
 
-void save_region(const CheckpointFile& checkpoint, const Grid& grid, Region region) {
+void save_region(const CheckpointFile& checkpoint, const Grid& grid, FittedRegion region) {
   Estimate& estimate = region.estimate;
   Recovery part;
   part.grid = grid;
@@ -104,7 +104,7 @@ void save_region(const CheckpointFile& checkpoint, const Grid& grid, Region regi
   checkpoint.write_part(std::move(part));
 }
 
-Region load_region(const CheckpointFile& checkpoint, const RegionTask& task) {
+FittedRegion load_region(const CheckpointFile& checkpoint, const RegionTask& task) {
   Recovery part = checkpoint.read_part(task.observation.grid);
   RegionReport report;
   if (part.findings.contains(figures_key)) {

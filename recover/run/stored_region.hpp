@@ -5,9 +5,9 @@
 
 namespace sdpinn {
 
-void save_region(const CheckpointFile& checkpoint, const Grid& grid, Region region);
+void save_region(const CheckpointFile& checkpoint, const Grid& grid, FittedRegion region);
 
 // Formats 1 and 2 hold no report, which is then made again from the tile's field and its options.
-Region load_region(const CheckpointFile& checkpoint, const RegionTask& task);
+FittedRegion load_region(const CheckpointFile& checkpoint, const RegionTask& task);
 
 }  // namespace sdpinn

@@ -41,12 +41,41 @@ TEST_CASE("a hole is one feature, without the ring round it") {
       result_with(round_map([](double r) { return r < 9    ? 1.66e-3
                                                   : r < 11 ? 3.45e-3
                                                            : 3e-3; }), 1);
-  const std::vector<Feature> features = find_features(result);
+  const std::vector<Feature> features = find_features(result, 0);
   REQUIRE(features.size() == 1);
   CHECK(features[0].surroundings == Approx(3e-3).epsilon(0.01));
-  CHECK(feature_in_words(features[0], result) == "thinned to 1.6 ± 0.1 mm over 249 mm², at (24, 30) mm");
+  CHECK(feature_in_words(features[0], result) == "thinned to 1.7 ± 0.1 mm over 249 mm², at (24, 30) mm");
   result.support = round_map([](double r) { return r < 12 ? 0 : 1; });
-  CHECK(find_features(result).empty());
+  CHECK(find_features(result, 0).empty());
+}
+
+TEST_CASE("a feature's value is that of its core, whatever its rim overshoots to") {
+  const std::vector<Feature> features = find_features(
+      result_with(round_map([](double r) { return r < 7   ? 2e-3
+                                                  : r < 9 ? 1.6e-3
+                                                          : 3e-3; }), 2), 0);
+  REQUIRE(features.size() == 1);
+  CHECK(features[0].value == Approx(2e-3).epsilon(0.01));
+  CHECK(features[0].sigma > 2e-4);
+  CHECK(features[0].bound == 0);
+}
+
+TEST_CASE("a feature of a few cells, or of half a wavelength, gives a bound") {
+  const auto [radius, wavelength] = GENERATE(table<double, double>({{1.5, 1e-3}, {5, 20e-3}}));
+  const Recovery result =
+      result_with(round_map([edge = radius](double r) { return r < edge ? 2e-3 : 3e-3; }), 3);
+  const std::vector<Feature> features = find_features(result, std::sqrt(3e-3) / wavelength);
+  REQUIRE(features.size() == 1);
+  CHECK(features[0].bound == -1);
+  CHECK_THAT(feature_in_words(features[0], result), Catch::Contains("2.0 ± 0.1 mm or less"));
+}
+
+TEST_CASE("one node that stands out on a slight dent is no feature") {
+  CHECK(find_features(
+            result_with(round_map([](double r) { return r < 1   ? 2.5e-3
+                                                        : r < 4 ? 2.7e-3
+                                                                : 3e-3; }), 4), 0)
+            .empty());
 }
 
 TEST_CASE("neither noise nor a slope is a feature") {
@@ -54,7 +83,7 @@ TEST_CASE("neither noise nor a slope is a feature") {
     Map wedge(plate_grid.locations());
     for (std::size_t i = 0; i < wedge.size(); ++i)
       wedge[i] = 2e-3 + 1e-7 * static_cast<double>(i * (seed - 1));
-    CHECK(find_features(result_with(wedge, seed)).empty());
+    CHECK(find_features(result_with(wedge, seed), 0).empty());
   }
 }
 

@@ -170,6 +170,23 @@ def test_a_function_is_a_method_in_a_study_and_sees_no_truth() -> None:
         sdpinn.run_study("tiny", "out", method="absent")
 
 
+def test_regions_may_be_an_array_and_are_saved_with_the_result(tmp_path: Path) -> None:
+    x, y, t = np.indices((30, 24, 60))
+    labels = np.where(x[..., 0] < 12, 2, 0)
+    result = sdpinn.recover(np.sin(0.4 * x + 0.3 * y - 0.4 * t), dx=1, dt=1, regions=labels, method="direct")
+    region = result.regions[2]
+    assert (region.area, region.values["speed"]) == pytest.approx((12 * 24, 0.8), rel=0.01)
+    result.save(tmp_path / "result.h5")
+    assert sdpinn.load(tmp_path / "result.h5").regions == result.regions
+
+
+def test_a_plot_is_cropped_to_the_object() -> None:
+    x, y, t = np.indices((60, 24, 60))
+    inside = (x[..., 0] >= 20) & (x[..., 0] < 45)
+    result = sdpinn.recover(np.sin(0.4 * x + 0.3 * y - 0.4 * t), dx=1, dt=1, mask=inside, method="direct")
+    assert result.plot().axes[0].get_xlim() == pytest.approx((16.5, 47.5), abs=1)
+
+
 def test_a_mask_may_be_an_array_and_the_direct_fit_gives_its_support() -> None:
     x, y, t = np.indices((30, 24, 100))
     inside = np.hypot(x - 15, y - 12)[..., 0] < 11

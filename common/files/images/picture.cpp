@@ -47,4 +47,18 @@ Variable brightness_of(const Picture& picture) {
   return in_memory("image", {form.height, form.width}, std::move(values));
 }
 
+std::vector<double> colours_of(const Picture& picture) {
+  const PictureForm& form = picture.form;
+  if (!form.is_colour) return {};
+  std::vector<double> colours;
+  bool is_grey = true;
+  for (auto pixel = picture.values.begin(); pixel != picture.values.end(); pixel += form.channels) {
+    const auto byte = [&](int channel) { return std::floor(std::ldexp(pixel[channel], 8 - form.bits)); };
+    const bool is_seen = !form.has_opacity || pixel[form.channels - 1] > 0;
+    colours.push_back(is_seen ? (byte(0) * 256 + byte(1)) * 256 + byte(2) : 0);
+    is_grey = is_grey && (!is_seen || (pixel[0] == pixel[1] && pixel[1] == pixel[2]));
+  }
+  return is_grey ? std::vector<double>() : colours;
+}
+
 }  // namespace sdpinn

@@ -44,4 +44,7 @@ double luminance_at(const Picture& picture, std::size_t pixel);
 // As [rows, columns]: each pixel's brightest colour, where what is transparent counts as black.
 Variable brightness_of(const Picture& picture);
 
+// Each pixel's as 0xRRGGBB, where what is transparent counts as black. Empty if all are grey.
+std::vector<double> colours_of(const Picture& picture);
+
 }  // namespace sdpinn

@@ -102,9 +102,11 @@ void write_dataset(const std::filesystem::path& path, const Dataset& dataset) {
     write_traces(file, observation, format > 1 || observation.georeference);
     write_places(file, observation);
     write_sources(file, dataset.sources);
-    if (!observation.mask.empty()) {
-      file.set_integer("/", "has_mask", 1);
-      file.write("/mask", observation.mask, map_shape(observation.grid));
+    for (const auto& [name, map] :
+         {std::pair("mask", &observation.mask), std::pair("regions", &observation.regions)}) {
+      if (map->empty()) continue;
+      file.set_integer("/", std::string("has_") + name, 1);
+      file.write(std::string("/") + name, *map, map_shape(observation.grid));
     }
     write_maps(file, "/given/", observation.given, observation.grid);
     write_maps(file, "/truth/", dataset.truth, observation.grid);

@@ -1,6 +1,8 @@
 #include "common/files/stored/stored_findings.hpp"
 
+#include <algorithm>
 #include <array>
+#include <cmath>
 
 #include "common/files/stored/stored_format.hpp"
 
@@ -75,6 +77,9 @@ void write_features(Hdf5File& file, const std::string& group, const Recovery& re
       column.push_back(*columns_of(feature, recovery.grid)[k].second);
     file.write(group + names[k].first, column, {column.size()});
   }
+  std::vector<double> bounds;
+  for (const Feature& feature : recovery.features) bounds.push_back(feature.bound);
+  file.write(group + "/bound", bounds, {bounds.size()});
 }
 
 std::vector<Feature> read_features(const Hdf5File& file, const std::string& group, const Grid& grid) {
@@ -85,7 +90,42 @@ std::vector<Feature> read_features(const Hdf5File& file, const std::string& grou
     const std::vector<double> column = read_values(file, group + names[k].first, features.size());
     for (std::size_t i = 0; i < column.size(); ++i) *columns_of(features[i], grid)[k].second = column[i];
   }
+  const std::vector<double> bounds = read_values(file, group + "/bound", features.size());
+  for (std::size_t i = 0; i < bounds.size(); ++i)
+    features[i].bound = bounds[i] > 0 ? 1 : bounds[i] < 0 ? -1 : 0;
   return features;
+}
+
+constexpr std::array region_groups{std::pair("/value/", &Region::values),
+                                   std::pair("/sigma/", &Region::sigma)};
+
+void write_regions(Hdf5File& file, const std::string& group, const std::vector<Region>& regions) {
+  Maps columns;
+  for (const Region& region : regions) {
+    columns["/label"].push_back(static_cast<double>(region.label));
+    columns["/area"].push_back(region.area);
+    columns["/supported"].push_back(region.supported_share);
+    for (const auto& [prefix, means] : region_groups) {
+      for (const auto& [name, mean] : region.*means) columns[prefix + link_name(name)].push_back(mean);
+    }
+  }
+  for (const auto& [name, column] : columns) file.write(group + name, column, {column.size()});
+}
+
+std::vector<Region> read_regions(const Hdf5File& file, const std::string& group) {
+  const Map labels = read_values(file, group + "/label"),
+            areas = read_values(file, group + "/area", labels.size()),
+            shares = read_values(file, group + "/supported", labels.size());
+  std::vector<Region> regions;
+  for (std::size_t i = 0; i < std::min(areas.size(), shares.size()); ++i)
+    regions.push_back({std::llround(labels[i]), areas[i], shares[i]});
+  for (const auto& [prefix, means] : region_groups) {
+    for (const std::string& name : file.children(group + prefix)) {
+      const Map column = read_values(file, (group + prefix).append(name), regions.size());
+      for (std::size_t i = 0; i < column.size(); ++i) (regions[i].*means)[free_name(name)] = column[i];
+    }
+  }
+  return regions;
 }
 
 // Each stands where the readers of recordings look for it.
@@ -107,6 +147,7 @@ void write_findings(Hdf5File& file, const Recovery& recovery) {
     write_curve(file, dispersion + "/modes/" + std::to_string(k + 1), recovery.other_modes[k]);
   write_local(file, dispersion + "/local", recovery.local_dispersion, recovery.grid);
   write_features(file, place_of("features", recovery.maps), recovery);
+  write_regions(file, place_of("regions", recovery.maps), recovery.regions);
   write_sources(file, recovery.sources, place_of("sources", recovery.maps));
   if (!recovery.quantity.empty()) file.set_text("/", "quantity", recovery.quantity);
   for (const auto& [name, unit] : recovery.units) {
@@ -122,6 +163,7 @@ void read_findings(const Hdf5File& file, Recovery& recovery) {
     recovery.other_modes.push_back(read_curve(file, (dispersion + "/modes/").append(mode)));
   recovery.local_dispersion = read_local(file, dispersion + "/local", recovery.grid);
   recovery.features = read_features(file, place_of("features", recovery.maps), recovery.grid);
+  recovery.regions = read_regions(file, place_of("regions", recovery.maps));
   recovery.sources = read_sources(file, place_of("sources", recovery.maps));
   if (file.is_text("/", "quantity")) recovery.quantity = file.text("/", "quantity").value_or("");
   std::vector<std::string> names{"x", "t"};

@@ -119,6 +119,7 @@ void fill_in(Dataset& whole, const Dataset& part, const Moves& moves) {
   for (const auto& [name, map] : part.observation.given) fill_in(whole.observation.given[name], map, moves);
   for (const auto& [name, map] : part.truth) fill_in(whole.truth[name], map, moves);
   fill_in(whole.observation.mask, part.observation.mask, moves);
+  fill_in(whole.observation.regions, part.observation.regions, moves);
 }
 
 void pad_frames(Observation& observation, int frames) {
@@ -133,7 +134,8 @@ void pad_frames(Observation& observation, int frames) {
 
 bool is_a_piece(const Recording& part) {
   const Observation& own = part.dataset.observation;
-  return !part.shot.empty() && part.is_list && lists_places(part) && own.given.empty() && own.mask.empty();
+  return !part.shot.empty() && part.is_list && lists_places(part) && own.given.empty() && own.mask.empty() &&
+         own.regions.empty();
 }
 
 void append_sensors(Recording& whole, const Recording& piece) {
@@ -253,6 +255,7 @@ Recording emptied_first(Recording& first) {
   std::swap(to.phasors, from.phasors);
   std::swap(to.given, from.given);
   std::swap(to.mask, from.mask);
+  std::swap(to.regions, from.regions);
   std::swap(first.dataset.truth, whole.dataset.truth);
   return whole;
 }

@@ -116,6 +116,8 @@ struct Observation {
   std::shared_ptr<const InputFiles> inputs = {};
   std::optional<Georeference> georeference = {};
   std::vector<SourcePlace> known_sources = {};  // as the user or the file's headers state them
+  // As the mask, but a whole number that names each node's region, or 0. No fit uses it.
+  Map regions = {};
 };
 
 struct Dataset {
@@ -148,10 +150,19 @@ struct LocalDispersion {
 struct Feature {
   Position centre;
   double area = 0;              // on a line its length, and in a volume its volume
-  double value = 0, sigma = 0;  // the most extreme
+  double value = 0, sigma = 0;  // at its core
   double surroundings = 0;      // the value that the rest of the map would suggest there
   double significance = 0;      // by how many sigma it departs from that
   double centre_z = 0;          // in a volume
+  int bound = 0;  // if it is too small to resolve: 1 where `value` is only a lower bound, and -1 an upper one
+};
+
+// A result within one of the observation's regions.
+struct Region {
+  std::int64_t label = 0;
+  double area = 0;             // as a feature's
+  double supported_share = 0;  // of that area. Only this part counts below; without any, the values are NaN.
+  std::map<std::string, double> values = {}, sigma = {};  // the mean of each map, and of "speed"
 };
 
 // Asks for the medium's own quantity. Lengths and times are then metres and seconds, unless the observation
@@ -212,6 +223,7 @@ struct Recovery {
   std::shared_ptr<const InputFiles> inputs = {};
   std::optional<Georeference> georeference = {};  // the observation's
   std::vector<SourcePlace> sources = {};          // that a fit from few sensors has found or was told
+  std::vector<Region> regions = {};               // by rising label
 };
 
 struct Progress {

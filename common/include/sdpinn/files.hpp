@@ -35,6 +35,7 @@ struct ReadOptions {
   std::string phase_unit = {};
   std::string serpentine = {};  // "x" or "y": every second row was scanned backwards along that axis
   std::string sources = {};     // a table of the sources' places, with the columns recording, x and y
+  std::string regions = {};     // labels, given as `mask` is
 };
 
 // What the reader did, for the user to check.

@@ -1,0 +1,18 @@
+// The regions that a user has labelled, and a result's values within them.
+#pragma once
+
+#include "sdpinn/data.hpp"
+
+namespace sdpinn {
+
+// Throws InputError if there are labels that do not fit the sensors, are no whole numbers, or are all 0.
+void check_regions(const Observation& observation);
+
+// Empty without labels. A mean's sigma is the mean of the map's, since the errors of nearby nodes go
+// together.
+std::vector<Region> regions_of(const Observation& observation, const Recovery& recovery);
+
+// "region 2, of 450 mm²: storage modulus 3.1 ± 0.2 kPa", of the leading map.
+std::string region_in_words(const Region& region, const Recovery& recovery);
+
+}  // namespace sdpinn
