@@ -163,6 +163,14 @@ def quantity(truth_of: Callable[[Path], object], factor: float, unit: str) -> Ju
     return judge
 
 
+def under_a_current(along_x: float) -> Judge:
+    def judge(path: Path, result: h5py.File) -> str:
+        miss = np.hypot(rms(array(result["current_x"]) - along_x), rms(array(result["current_y"])))
+        return f"{quantity(lambda own: np.load(own)['depth'], 1, 'm')(path, result)}; the current {miss:.3f} m/s RMS"
+
+    return judge
+
+
 def moduli(path: Path, result: h5py.File) -> str:
     organ = np.load(path.parent / "organ.npy")
     medians = [np.median(array(result[f"{kind}_modulus"])[organ]) for kind in ["storage", "loss"]]
@@ -307,6 +315,8 @@ def with_a_medium(shared: Path) -> Iterator[Case]:
         ("cases/nature/beach.npz", "water", quantity(lambda path: np.load(path)["depth"], 1, "m")),
         ("data/field/surf.npz", "water", surveyed),
         ("cases/hard/beach_far.npz", "water", quantity(lambda path: np.load(path)["true_depth"], 1, "m")),
+        ("cases/wrong/current_weak.npz", "water", under_a_current(0.4)),
+        ("cases/wrong/current.npz", "water", under_a_current(-0.8)),
         ("cases/hard/mre_bulk3.npz", "tissue --axes xyt --frequency 50", moduli),
     ]
     for name, flags, judge in table:

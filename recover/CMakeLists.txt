@@ -85,6 +85,8 @@ sdpinn_sources(sdpinn_recover direct default
   survey/rings.cpp
   survey/stencils.cpp
   survey/survey.cpp
+  direct/checks.cpp
+  direct/current.cpp
   direct/direct.cpp
   direct/direct_fit.cpp
   direct/dispersion.cpp
@@ -151,6 +153,7 @@ sdpinn_sources(sdpinn_recover run 1
   run/checkpoint.cpp
   run/checkpoint_file.cpp
   run/cross_check.cpp
+  run/crossing_check.cpp
   run/direct_stage.cpp
   run/estimate_blend.cpp
   run/open_stage.cpp

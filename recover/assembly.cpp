@@ -117,7 +117,15 @@ Recovery with_field_and_stages(Stages& stages) {
   return result;
 }
 
-void add_survey(const Job& job, const Stages& stages, Recovery& result) {
+// Of the nodes, at which a map has changed by more than a hundredth.
+double changed_share(const Map& before, const Map& after) {
+  double changed = 0;
+  for (std::size_t i = 0; i < before.size(); ++i)
+    changed += std::abs(after[i] / before[i] - 1) > 0.01 ? 1 : 0;
+  return changed / static_cast<double>(before.size());
+}
+
+void add_survey(const Job& job, Stages& stages, Recovery& result) {
   result.support = stages.direct.support;
   result.local_dispersion = stages.direct.local_dispersion;
   if (stages.choice.source == MapSource::direct) {
@@ -128,11 +136,15 @@ void add_survey(const Job& job, const Stages& stages, Recovery& result) {
   } else if (stages.choice.source == MapSource::spectral) {
     const std::string& main_map = stages.reports.direct->main_map;
     if (survey_can_judge(stages.reports)) widen_sigma(*stages.check, main_map, result);
+    Map& map = result.maps.at(main_map);
+    Map before = map;
     bound_unsupported(job.observation, main_map, result);
+    stages.reports.clamped_share = changed_share(before, map);
     if (const std::optional<BendingWave> wave = bending_wave_in(*stages.reports.spectral, result.grid)) {
       const Map other = survey_can_judge(stages.reports) ? stages.check->direct_c2 : Map();
-      mend_steps(result.grid, *wave, result.slack, other, result.maps.at(main_map),
-                 result.sigma.at(main_map));
+      before = map;
+      mend_steps(result.grid, *wave, result.slack, other, map, result.sigma.at(main_map));
+      stages.reports.stepped_share = changed_share(before, map);
     }
   }
 }
@@ -159,8 +171,18 @@ std::optional<laws::QuantityReport> add_quantity(const Job& job, const auto& rep
   return laws::add_quantity(*report.medium, dependence, job.observation.given, result);
 }
 
+// Only the direct fit has a current, and not from all data.
+void add_current(const Recovery& direct, Recovery& result) {
+  const Map unknown(result.grid.locations(), NAN);
+  for (const std::string name : std::span(laws::current_maps).first(result.grid.is_line() ? 1 : 2)) {
+    result.maps.try_emplace(name, direct.maps.contains(name) ? direct.maps.at(name) : unknown);
+    result.sigma.try_emplace(name, direct.sigma.contains(name) ? direct.sigma.at(name) : unknown);
+  }
+}
+
 void add_medium(const Job& job, Stages& stages, Recovery& result) {
   Reports& reports = stages.reports;
+  if (job.medium->kind == laws::StatedMedium::Kind::water) add_current(stages.direct, result);
   reports.quantity = stages.choice.source == MapSource::direct ? add_quantity(job, *reports.direct, result)
                                                                : add_quantity(job, *reports.spectral, result);
   if (!reports.spectral || !reports.spectral->medium || !reports.spectral->medium->law) return;

@@ -109,6 +109,7 @@ bool is_looser_than_direct(const Reports& reports) {
   constexpr double least_residual = 0.008, over_impurity = 2;
   if (!has_guide(reports) || !reports.spectral || judge(*reports.spectral).aliased_at) return false;
   const SpectralReport& spectral = *reports.spectral;
+  if (reports.direct->growth) return false;
   // A uniform map has no details to be false, if it is of the direct fit's mode.
   if (spectral.uniform_speed && reports.discord) return false;
   return spectral.residual > std::max(least_residual, over_impurity * reports.direct->impurity);
@@ -171,7 +172,9 @@ Decision decide(const Task& task, const Reports& reports) {
   Choice choice = favourite(task, reports);
   const bool rests_on_spectral =
       choice.source == MapSource::spectral || choice.reason == Reason::spectral_undetermined;
-  if (const std::optional<Reason> reason = pilots_against_spectral(task, reports)) {
+  if (task.method == Method::refined && has_guide(reports) && reports.direct->current) {
+    choice = {MapSource::direct, Reason::current};
+  } else if (const std::optional<Reason> reason = pilots_against_spectral(task, reports)) {
     choice = {MapSource::direct, *reason};
   } else if (task.method == Method::refined && rests_on_spectral && has_strayed(reports)) {
     choice = {MapSource::direct, Reason::spectral_strays};

@@ -1,5 +1,7 @@
 #include "recover/stages.hpp"
 
+#include <algorithm>
+#include "recover/run/crossing_check.hpp"
 #include "recover/run/direct_stage.hpp"
 #include "recover/run/open_stage.hpp"
 #include "recover/run/parts_check.hpp"
@@ -77,7 +79,25 @@ void compare_parts(const Job& job, Stages& done) {
   if (std::optional<DisagreeingParts> parts = check_parts(job, reports.direct->frequency)) {
     reports.parts = parts->report;
     done.spread_of_parts = std::move(parts->spread);
+    // Two tides pass for a current too.
+    reports.direct->current.reset();
+    for (const char* name : laws::current_maps) {
+      if (done.direct.maps.contains(name)) std::ranges::fill(done.direct.maps.at(name), NAN);
+      if (done.direct.sigma.contains(name)) std::ranges::fill(done.direct.sigma.at(name), NAN);
+    }
   }
+}
+
+// It only names a cause, so maps that are in no doubt do without it.
+void look_for_crossing(const Job& job, const Choice& choice, Reports& reports) {
+  if (!reports.direct || job.observation.grid.is_volume()) return;
+  const bool is_direct = choice.source == MapSource::direct;
+  if (!is_direct && choice.source != MapSource::spectral) return;
+  Verdict verdict = is_direct ? judge(*reports.direct) : judge(*reports.spectral);
+  add_checks(reports, choice, verdict);
+  if (verdict.status == Status::explained) return;
+  const double frequency = is_direct ? reports.direct->frequency : reports.spectral->frequency;
+  if (frequency > 0) reports.crossing_speed = crossing_speed(job, frequency);
 }
 
 }  // namespace
@@ -104,6 +124,7 @@ Stages run_stages(const Job& job, const std::function<void(Stages)>& first_look)
         if (first_look && task.method != Method::direct && has_guide(reports) &&
             job.observation.grid.locations() >= fewest_for_first_look)
           first_look({reports, {MapSource::direct}, {}, done.direct, {}, {}, {}, {}});
+        compare_parts(job, done);
         break;
       case Stage::pilots:
       case Stage::spectral:
@@ -132,7 +153,7 @@ Stages run_stages(const Job& job, const std::function<void(Stages)>& first_look)
     }
   }
   done.choice = std::get<Choice>(decision);
-  compare_parts(job, done);
+  look_for_crossing(job, done.choice, reports);
   return done;
 }
 

@@ -156,20 +156,38 @@ std::optional<Remedy> other_plate(StatedMedium stated, const Points& points, dou
   return remedy;
 }
 
-void judge(const Points& points, double tolerance, FoundMedium& found) {
+// The least misfit under a current along the waves, of up to a quarter of the slowest one's speed.
+double misfit_in_current(const StatedMedium& stated, const Points& points) {
+  constexpr int steps = 25;  // of a hundredth
+  const double slowest = std::exp(std::ranges::min(points, {}, &SpeedPoint::log_speed).log_speed);
+  double least = INFINITY;
+  for (int step = -steps; step <= steps; ++step) {
+    Points in_water = points;
+    for (SpeedPoint& point : in_water) {
+      const double shift = std::log1p(-step / 100.0 * slowest / std::exp(point.log_speed));
+      point = {point.level + shift, point.log_speed + shift, point.weight};
+    }
+    least = std::min(least, best_trial(stated, in_water).misfit);
+  }
+  return least;
+}
+
+void judge(const Points& points, double tolerance, Flow flow, FoundMedium& found) {
   if (found.misfit <= tolerance) return;
   const double enough = std::min(tolerance, found.misfit / 2);
   found.remedy = other_plate(found.stated, points, enough);
   if (!found.remedy) found.remedy = other_units(found.stated, points, enough);
   const bool has_wrong_units = found.remedy && (found.remedy->metres != 1 || found.remedy->seconds != 1);
+  if (flow == Flow::fitted && !has_wrong_units) found.misfit = misfit_in_current(found.stated, points);
+  if (found.misfit <= tolerance) return;
   found.agreement = has_wrong_units || found.misfit > contradicting * tolerance ? Agreement::contradicted
                                                                                 : Agreement::strained;
 }
 
 }  // namespace
 
-FoundMedium identify(const StatedMedium& stated, const DispersionCurve& curve,
-                     const Observation& observation) {
+FoundMedium identify(const StatedMedium& stated, const DispersionCurve& curve, const Observation& observation,
+                     Flow flow) {
   FoundMedium found{stated, unit_named(observation.length_unit).value_or(Unit{}).factor};
   Points points;
   std::vector<double> levels, sigmas;
@@ -184,7 +202,7 @@ FoundMedium identify(const StatedMedium& stated, const DispersionCurve& curve,
   found.misfit = trial.misfit;
   found.mode = trial.mode;
   found.speeds = trial.speeds;
-  judge(points, median_of(sigmas), found);
+  judge(points, median_of(sigmas), flow, found);
   if (!trial.law || found.agreement == Agreement::contradicted) return found;
 
   std::erase_if(levels, [&](double level) { return !trial.law->covers(level); });

@@ -38,8 +38,11 @@ struct FoundMedium {
   bool covers_band() const { return std::isfinite(misfit); }
 };
 
+// Whether a current in water will be fitted. The curve may then have its Doppler shift.
+enum class Flow { still, fitted };
+
 // `curve` is that of the usual medium, in the observation's units, and owes nothing to the law.
-FoundMedium identify(const StatedMedium& stated, const DispersionCurve& curve,
-                     const Observation& observation);
+FoundMedium identify(const StatedMedium& stated, const DispersionCurve& curve, const Observation& observation,
+                     Flow flow = Flow::still);
 
 }  // namespace sdpinn::laws

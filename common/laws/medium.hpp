@@ -1,6 +1,7 @@
 // A medium as the user has asked for it, checked, and with its file read.
 #pragma once
 
+#include <array>
 #include <memory>
 
 #include "common/laws/lamb.hpp"
@@ -31,6 +32,7 @@ struct StatedMedium {
 };
 
 inline constexpr const char* loss_modulus = "loss_modulus";
+inline constexpr std::array current_maps{"current_x", "current_y"};
 
 // Nothing if none is asked for. Throws InputError, also if it does not go with the equation.
 std::optional<StatedMedium> load_medium(const MediumOptions& options, const Equation& equation);

@@ -39,7 +39,8 @@ std::string remedy_in_words(const FoundMedium& medium) {
   if (!remedy)
     return fmt::format("Check the spacings, which must be in metres and seconds, and {}.",
                        medium.stated.kind == StatedMedium::Kind::plate ? "the plate's material and thickness"
-                                                                       : "that the medium is right");
+                       : medium.stated.kind == StatedMedium::Kind::water ? "whether a strong current runs"
+                                                                         : "that the medium is right");
   if (remedy->mode) return fmt::format("They suit {}.", flag("mode", name_of(*remedy->mode)));
   if (remedy->thickness)
     return fmt::format("They suit {}, which is in metres.",

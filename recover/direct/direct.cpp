@@ -6,6 +6,7 @@
 #include "common/equation.hpp"
 #include "common/laws/quantity_maps.hpp"
 #include "common/mask.hpp"
+#include "recover/direct/checks.hpp"
 #include "recover/direct/dispersion.hpp"
 #include "recover/direct/scalar_misfit.hpp"
 #include "recover/direct/shear_misfit.hpp"
@@ -43,7 +44,7 @@ Doubles given_of(const Maps& given, const Term* term, const Grid& grid) {
 Map as_map(const Doubles& values) { return {values.begin(), values.end()}; }
 
 Doubles widened(const Values& sigma) {
-  return ((sigma_widening * sigma.cast<double>()).square() + least_map_sigma * least_map_sigma).sqrt();
+  return (sigma.cast<double>().square() + least_map_sigma * least_map_sigma).sqrt();
 }
 
 Flags supported_in(const Fit& fit) { return fit.support >= least_support; }
@@ -109,7 +110,7 @@ void report_fit(const survey::Survey& survey, const FitOptions& options, const F
   const Flags sensors = object && survey.bands.front().frames.front().measured;
   report.supported_share =
       static_cast<double>((supported && sensors).count()) / static_cast<double>(sensors.count());
-  report.median_sigma = sigma_widening * quantile_where(fit.map_sigma, supported, 0.5);
+  report.median_sigma = quantile_where(fit.map_sigma, supported, 0.5);
   report.given_miss = quantile_where((options.given_map - survey.first.map).abs(), given, 0.5);
   report.points_per_wavelength =
       bands.blocks.nodes_per_step() * radians_per_cycle *
@@ -122,10 +123,46 @@ void report_fit(const survey::Survey& survey, const FitOptions& options, const F
     report.anisotropy = {(1 + eccentricity) / (1 - eccentricity), std::atan2(fit.shear, fit.stretch) / 2};
 }
 
+// In the grid's own nodes, of which the box may have fewer.
+Position place_of(int node, const Box& box, const Grid& grid) {
+  const int x = node / box.stride(0), y = node / box.stride(1) % box.shape[1];
+  return {1.0 * x * grid.nx / box.shape[0], 1.0 * y * grid.ny / box.shape[1]};
+}
+
+// Complex frames may have either sign, and so may the current that they show.
+bool may_show_current(const laws::StatedMedium& medium, const Observation& observation,
+                      const WaveBands& bands, const survey::Survey& survey) {
+  return medium.kind == laws::StatedMedium::Kind::water && observation.phasors.empty() &&
+         !bands.is_one_period && survey.bands.size() > 1;
+}
+
+// In metres a second, along the coordinates, which may fall.
+void add_current(const Observation& observation, const WaveBands& bands, const Fit& fit, Recovery& result,
+                 DirectReport& report) {
+  const CurrentEstimate& current = *fit.current;
+  const double unit = bands.spacing * report.medium->metres;
+  const std::array coordinates{&observation.x, &observation.y};
+  for (int axis = 0; axis < bands.box.axes; ++axis) {
+    const Map& nodes = *coordinates[axis];
+    const double sign = nodes.size() > 1 && nodes[1] < nodes[0] ? -1 : 1;
+    const auto on_nodes = [&](const Values& values) { return bands.blocks.on_nodes(values.cast<double>()); };
+    result.maps[laws::current_maps[axis]] = as_map(sign * unit * on_nodes(current.velocity[axis]));
+    result.sigma[laws::current_maps[axis]] = as_map(unit * on_nodes(current.sigma[axis]));
+  }
+  constexpr double most_of_the_map = 0.9, least_sigmas = 3;
+  const Flags supported = supported_in(fit);
+  const auto over_sigma = [&](int axis) {
+    return current.velocity[axis].abs() / (current.sigma[axis] + 1e-20F);
+  };
+  if (!(quantile_where(over_sigma(0).max(over_sigma(1)), supported, most_of_the_map) > least_sigmas)) return;
+  const Values speeds = (current.velocity[0].square() + current.velocity[1].square()).sqrt();
+  report.current = unit * quantile_where(speeds, supported, most_of_the_map);
+}
+
 // Holds a stated medium against the survey, which then goes by its law.
 laws::FoundMedium adopt(const laws::StatedMedium& stated, const Observation& observation, double spacing,
-                        survey::Survey& survey) {
-  laws::FoundMedium medium = laws::identify(stated, curve_of_bands(survey, spacing), observation);
+                        laws::Flow flow, survey::Survey& survey) {
+  laws::FoundMedium medium = laws::identify(stated, curve_of_bands(survey, spacing), observation, flow);
   if (medium.law) survey::map_under(survey.first.law.under(medium.law, medium.usual_map, spacing), survey);
   return medium;
 }
@@ -171,8 +208,10 @@ std::pair<Recovery, DirectReport> recover(const Observation& observation, const 
   const double level = asked ? std::log(radians_per_cycle * *asked) : survey->first.law.centre();
   const double usual_loss = quantile_where(survey->first.loss, survey->inner, 0.5);
   Maps given = observation.given;
+  const bool may_flow = options.medium && may_show_current(*options.medium, observation, bands, *survey);
   if (options.medium) {
-    report.medium = adopt(*options.medium, observation, bands.spacing, *survey);
+    report.medium = adopt(*options.medium, observation, bands.spacing,
+                          may_flow ? laws::Flow::fitted : laws::Flow::still, *survey);
     given =
         laws::given_for_fit(*report.medium, given, std::exp(level) / radians_per_cycle, std::abs(usual_loss));
   }
@@ -189,13 +228,19 @@ std::pair<Recovery, DirectReport> recover(const Observation& observation, const 
           .cast<float>(),
       (blocks.means_of(given_of(given, alpha, result.grid)) / (sign_of_loss * units.alpha)).cast<float>(),
       options.on_round,
-      options.steps};
-  const Fit found = fit(
+      options.steps,
+      may_flow && report.medium->law};
+  Fit found = fit(
       *survey, *misfit_of(*survey, std::exchange(displacements, {}), report, wanted, options.crew), wanted);
   report.seconds[Phase::direct_fit] = watch.lap();
   // A wave that dies out within a few nodes is past single precision.
   if (!(found.map + found.map_sigma + found.loss + found.loss_sigma + found.support).allFinite())
     return {result, report};
+  widen_in_gaps(*survey, found);
+  if (const auto node =
+          widen_where_wave_grows(survey->box, survey->first.reach, static_cast<float>(sign_of_loss), found))
+    report.growth = place_of(*node, survey->box, result.grid);
+  report.is_one_sided = is_one_sided(*survey);
   units = {found.law, found.loss_power, bands.spacing, level};
   report_survey(*survey, blocks, found.law, level, report);
   report_fit(*survey, wanted, found, bands, report);
@@ -212,6 +257,7 @@ std::pair<Recovery, DirectReport> recover(const Observation& observation, const 
                     (sign_of_loss * units.alpha * blocks.on_nodes(found.loss.cast<double>())).max(least),
                     units.alpha * blocks.on_nodes(widened(found.loss_sigma)), result);
   }
+  if (found.current) add_current(observation, bands, found, result, report);
   result.support = as_map(blocks.on_nodes(found.support.cast<double>()));
   result.dispersion = curve_of(*survey, found, bands.spacing, scale);
   result.local_dispersion = local_dispersion_of(*survey, found, bands.spacing);

@@ -21,6 +21,32 @@ float usual_impurity(const survey::Survey& survey, const Values& impurity) {
   return quantile_where(impurity, survey.inner, 0.5);
 }
 
+// The prior wears a small defect away. So it is cut along the outline of each, and the map may jump there.
+void free_features(const FitOptions& options, Rounds& rounds) {
+  constexpr int most_further_rounds = 4;
+  const std::vector<Outline> outlines = rounds.outlines();
+  if (outlines.empty()) return;
+  rounds.free(outlines);
+  for (int round = 0; round < most_further_rounds; ++round) {
+    if (options.on_round) options.on_round(most_rounds - 1, most_rounds);
+    rounds.step(most_rounds + round);
+    if (rounds.have_settled(outlines)) return;
+  }
+}
+
+// In a volume a strong inclusion passes for noise at first, and counts little. So its value creeps on long
+// after most of the map has settled. Noise can make it creep too, and would run away.
+void finish_features(const FitOptions& options, Rounds& rounds) {
+  constexpr int most_further_rounds = 16;
+  std::vector<Outline> outlines = rounds.outlines();
+  std::erase_if(outlines, [](const Outline& outline) { return outline.width < resolved_cells; });
+  for (int round = 0; round < most_further_rounds && rounds.creeps_in(outlines); ++round) {
+    if (options.on_round) options.on_round(most_rounds - 1, most_rounds);
+    rounds.gather_momentum();
+    rounds.step(most_rounds + round);
+  }
+}
+
 Fit after_rounds(const survey::Survey& survey, Misfit& misfit, const FitOptions& options) {
   Rounds rounds(survey, misfit, options);
   bool has_settled = false;
@@ -28,6 +54,7 @@ Fit after_rounds(const survey::Survey& survey, Misfit& misfit, const FitOptions&
     if (options.on_round) options.on_round(round, most_rounds);
     has_settled = rounds.step(round);
   }
+  (misfit.schedule().frees_outlines ? free_features : finish_features)(options, rounds);
   if (options.on_round) options.on_round(most_rounds, most_rounds);
   Fit result = rounds.result();
   result.stop = has_settled ? Stop::settled : Stop::last_round;
@@ -38,8 +65,10 @@ Fit after_rounds(const survey::Survey& survey, Misfit& misfit, const FitOptions&
 // there.
 void leash(const survey::Survey& survey, Fit& fit) {
   const survey::FirstMap& first = survey.first;
+  // The survey knows no current.
+  const Values surveyed = fit.current ? first.map + fit.current->map_change : first.map;
   const Values drift =
-      local_means(survey.box, first.map - fit.map, fit.support + 1e-3F, leash_length * first.reach);
+      local_means(survey.box, surveyed - fit.map, fit.support + 1e-3F, leash_length * first.reach);
   const float tension = std::clamp(
       std::log(usual_impurity(survey, fit.impurity) / slack_leash) / std::log(taut_leash / slack_leash), 0.0F,
       1.0F);
@@ -68,6 +97,8 @@ Fit fit(const survey::Survey& survey, Misfit& misfit, const FitOptions& options)
   }
   result.impurity = result.impurity.max(of_survey / most_excused);
   result.support = support_of(survey, result.impurity.min(of_survey));
+  if (result.current)
+    result.map_sigma = (result.map_sigma.square() + result.current->map_sigma.square()).sqrt();
   // The survey knows no ellipse.
   if (!options.is_anisotropic) leash(survey, result);
   carry_over(survey.box, result.support, result.map, result.map_sigma);

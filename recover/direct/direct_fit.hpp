@@ -19,6 +19,7 @@ struct FitOptions {
   Values given_map, given_loss;     // as the unknowns are; NaN where not known
   std::function<void(int round, int rounds)> on_round;
   StepSource steps = {};  // empty: each is solved
+  bool has_current = false;
 };
 
 using Stop = DirectReport::Stop;
@@ -32,6 +33,7 @@ struct Fit {
   float stretch = 0, shear = 0;
   int frames = 0;
   Stop stop = Stop::settled;
+  std::optional<CurrentEstimate> current = {};  // its change of the map is that from still water
 };
 
 Fit fit(const survey::Survey& survey, Misfit& misfit, const FitOptions& options);

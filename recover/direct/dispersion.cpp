@@ -44,7 +44,7 @@ DispersionCurve curve_of(const survey::Survey& survey, const Fit& fit, double sp
   for (const auto& [level, value, sigma] : fit.law.learnt().points()) {
     curve.frequency.push_back(frequency_at(level));
     curve.speed.push_back(std::sqrt(scale) * speed_at(level, fit.law.log_k2(level, median)(0), spacing));
-    curve.sigma.push_back(curve.speed.back() / 2 * sigma_widening * std::hypot(sigma, level_sigma));
+    curve.sigma.push_back(curve.speed.back() / 2 * std::hypot(sigma, level_sigma));
   }
   return curve;
 }
@@ -63,7 +63,7 @@ LocalDispersion local_dispersion_of(const survey::Survey& survey, const Fit& fit
     for (Eigen::Index i = 0; i < sigma.size(); ++i) {
       const bool has_wave = band.impurity(i) < most_band_impurity && fit.support(i) >= least_support;
       speeds.push_back(has_wave ? speed_at(level, band.log_k2(i), spacing) : NAN);
-      sigmas.push_back(speeds.back() / 2 * std::hypot(sigma_widening * sigma(i), least_map_sigma));
+      sigmas.push_back(speeds.back() / 2 * std::hypot(sigma(i), least_map_sigma));
     }
     local.frequency.push_back(frequency_at(level));
   }

@@ -5,8 +5,8 @@
 
 namespace sdpinn::direct {
 
-// The posterior takes the weights and the law for certain, and the stencils for exact.
-constexpr double sigma_widening = 1.3, least_map_sigma = 0.005;
+// Of the logarithm of c2. The posterior takes the stencils for exact.
+constexpr double least_map_sigma = 0.005;
 
 // The median of each band's own map, which owes nothing to a law. `spacing` is the box's unit of length.
 DispersionCurve curve_of_bands(const survey::Survey& survey, double spacing);

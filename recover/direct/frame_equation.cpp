@@ -14,10 +14,13 @@ FrameEquation::FrameEquation(const Box& box, const WaveFrame& frame, const surve
       law_(box, first, frame.omega),
       loss_phase_(law_.loss_phase()),
       u_(frame.u()),
-      stiffness_(survey::stiffness_of(box, u_)) {
+      stiffness_(survey::stiffness_of(box, u_)),
+      omega_(static_cast<float>(frame.omega)) {
   const float power = law_.power();
   inertia_ = mass_of(box, frame.for_power(power));
   velocity_ = loss_phase_ * mass_of(box, frame.for_power(power + static_cast<float>(first.loss_power) - 1));
+  if (!first.law.is_learnt() && !frame.is_steady())
+    leakage_ = mass_of(box, frame.for_power(power + 0.5F) - frame.for_power(power - 0.5F));
   if (!is_anisotropic) return;
   number_factors_[stretch] = stiffness_along(box, u_, 0) - stiffness_along(box, u_, 1);
   // Central differences shorten a wave that runs along a diagonal by this much, beside the other stencils.
@@ -32,10 +35,35 @@ void FrameEquation::remove(const survey::CommonMotion& common) {
   velocity_ -= loss_phase_ * shared;
 }
 
+void FrameEquation::set_current(const Current& current) {
+  constexpr float mean_width = 3;       // of the wave vector's mean, over k
+  constexpr float widest_shift = 0.4F;  // as a share of the frequency; a current soon stops such a wave
+  const float wavenumber = std::sqrt(law_.usual_square());
+  Values doppler = Values::Zero(box_.nodes());
+  for (int axis = 0; axis < box_.axes; ++axis) {
+    if (gradients_[axis].size() == 0) {
+      // The central difference falls short of the mass stencil by this, for a wave along the axis.
+      const float turn = std::min(wavenumber * box_.step[axis], survey::largest_wavenumber);
+      const float shortening = turn * (5 + std::cos(turn)) / (6 * std::sin(turn));
+      gradients_[axis] = std::complex<float>(0, shortening) * slope_along(box_, u_, axis);
+      if (box_.axes == 2) gradients_[axis] = survey::mass_along(box_, gradients_[axis], 1 - axis);
+      const Values inner = inner_part(box_, u_.abs2() > 0).cast<float>();
+      const Values powers = smoothed(box_, inner * inertia_.abs2(), mean_width / wavenumber);
+      wave_vector_[axis] =
+          smoothed(box_, inner * real_products(inertia_, gradients_[axis]), mean_width / wavenumber) /
+          (powers + 1e-6F * powers.mean());
+    }
+    doppler += wave_vector_[axis] * current[axis] / omega_;
+  }
+  current_ = current;
+  doppler_ = doppler.max(-widest_shift).min(widest_shift);
+  law_.shift_levels((-doppler_).log1p());
+}
+
 FrameEquation FrameEquation::filtered(const std::function<Amplitudes(const Amplitudes&)>& filter) const {
   FrameEquation copy = *this;
   for (Amplitudes* data : {&copy.u_, &copy.inertia_, &copy.velocity_, &copy.number_factors_[stretch],
-                           &copy.number_factors_[shear]}) {
+                           &copy.number_factors_[shear], &copy.gradients_.front(), &copy.gradients_.back()}) {
     if (data->size() > 0) *data = filter(*data);
   }
   return copy;
@@ -67,6 +95,15 @@ void FrameEquation::linearise(const Unknowns& x) {
   residual_ = stiffness_ - balance - across(law_.map(), across_weights_);
   for (const Number number : {stretch, shear}) {
     if (number_factors_[number].size() > 0) residual_ += numbers_in(x)(number) * number_factors_[number];
+  }
+  if (gradients_[0].size() > 0) {
+    const Values slopes = law_.slopes_by_frequency();
+    for (int axis = 0; axis < box_.axes; ++axis)
+      add_scaled(gradients_[axis] - scaled(inertia_, wave_vector_[axis]), slopes * current_[axis], residual_);
+    // A frame holds the frequencies beside its own too, and the current changes how k^2 goes with those.
+    const Values in_water = slopes * omega_ * (1 - doppler_) / law_.squared_wavenumbers();
+    const Values powers = in_water / (1 + doppler_ * (in_water / 2 - 1));
+    add_scaled(leakage_, (law_.power() - powers) * law_.squared_wavenumbers(), residual_);
   }
   map_factors_ = balance * (law_.slopes() * law_.stretch_of_map());
   for (const Number number : {slope, bend, tilt})

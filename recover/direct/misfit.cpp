@@ -9,14 +9,17 @@ SummedPulls sum_pulls(const Crew& crew, int frames, const std::function<Gradient
   const Values sums = sum_over(
       frames,
       [&](int frame) {
-        const auto [net, of_noise] = pull(frame);
-        return (Values(2 * net.size() + 1) << net, of_noise, squares_on_maps(net)).finished();
+        const Gradient own = pull(frame);
+        const auto half = static_cast<float>(std::clamp(frames - 2 * frame, 0, 2));
+        return (Values(3 * own.net.size() + 1) << own.net, own.of_noise, half * own.net,
+                squares_on_maps(own.net))
+            .finished();
       },
       crew);
-  const Eigen::Index size = sums.size() / 2;
-  const Gradient sum{sums.head(size), sums.segment(size, size)};
+  const Eigen::Index size = sums.size() / 3;
+  const Gradient sum{sums.head(size), sums.segment(size, size), sums.segment(2 * size, size)};
   return {sum,
-          std::clamp(squares_on_maps(sum.net) / (sums(2 * size) + 1e-30F), 1.0F, static_cast<float>(frames))};
+          std::clamp(squares_on_maps(sum.net) / (sums(3 * size) + 1e-30F), 1.0F, static_cast<float>(frames))};
 }
 
 std::pair<LocalHessian, LocalHessian> sum_hessians(const Crew& crew, int frames, int terms,

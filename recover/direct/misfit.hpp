@@ -3,7 +3,7 @@
 
 #include "recover/algebra/box_fft.hpp"
 #include "recover/algebra/crew.hpp"
-#include "recover/direct/unknowns.hpp"
+#include "recover/direct/current.hpp"
 
 namespace sdpinn::direct {
 
@@ -15,7 +15,8 @@ struct LocalHessian {
 
 struct Gradient {
   Unknowns net;
-  Unknowns of_noise;  // what has been taken off it, as the pull of the noise in the data
+  Unknowns of_noise;            // what has been taken off it, as the pull of the noise in the data
+  Unknowns of_first_half = {};  // the net pull, if all frames pulled as the first half of them do
 };
 
 // How the optimiser treats an equation. The priors' strengths are learnt, from these and within these bounds.
@@ -25,6 +26,7 @@ struct Schedule {
   float first_loss_strength = 0;
   bool follows_survey = false;  // the map may change more where the survey's does
   bool shares_edges = false;    // the loss may jump where the map does
+  bool frees_outlines = false;  // the map may jump round what stands out; in a volume that only lets noise in
   int iterations = 0;           // of conjugate gradients, in a round
   double settled_share = 0.5;   // of the nodes, at which the map must have come to rest
 };
@@ -45,6 +47,11 @@ class Misfit {
   virtual std::pair<LocalHessian, LocalHessian> hessians_of_map_and_loss() const = 0;
   // As the survey's, but of the medium that varies.
   virtual Values impurity() const = 0;
+
+  // Only for an equation that knows a current. It holds from the next linearisation, which gives the
+  // evidence.
+  virtual void set_current(const Current& /*current*/) {}
+  virtual CurrentEvidence current_evidence() const { return {}; }
 };
 
 // The frames' pulls on the unknowns, added up. A sensor's error is the same at every frequency, so they add

@@ -39,12 +39,16 @@ struct DirectReport {
   double median_sigma = 0;     // of the main map's logarithm, where there is support
   double given_miss = 0;       // the median distance of that logarithm's given values from the survey's
 
+  std::optional<Position> growth;  // the node at which the wave gains most energy, if it does beyond doubt
+  bool is_one_sided = false;       // at one frequency, most of the wave runs one way
+
   // The medium.
   std::optional<double> speed_exponent, damping_exponent;  // of the frequency
   std::optional<double> divergence_form;                   // 0 is the Laplacian, and 1 divergence form
   std::optional<Ellipse> anisotropy;
   double points_per_wavelength = 0;
   std::optional<laws::FoundMedium> medium;  // if one was stated
+  std::optional<double> current;  // in m/s, which nine tenths of it stay under; empty if it may be none
 
   // What was left out.
   std::size_t spikes = 0, glitches = 0, faulty_sensors = 0, cluttered_traces = 0;

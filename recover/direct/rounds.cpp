@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "common/outlines.hpp"
 #include "recover/algebra/conjugate_gradients.hpp"
 
 namespace sdpinn::direct {
@@ -9,6 +10,8 @@ namespace {
 
 constexpr float longest_step = 0.5F, greatest_stretch = 0.55F;
 constexpr float settled_step = 0.15F, settled_ellipse = 0.002F;  // the first is a share of sigma
+constexpr float settled_feature = 0.01F;                         // a step in the mean of its core
+constexpr float momentum = 0.6F;  // the share of a step that the next repeats; it halves their number
 constexpr float number_precision = 4;
 constexpr float strength_step = 4;    // the most by which a round changes a prior's strength
 constexpr float loss_caution = 0.6F;  // a factor on its learnt strength, since the loss lags behind its data
@@ -31,6 +34,8 @@ Rounds::Rounds(const survey::Survey& survey, Misfit& misfit, const FitOptions& o
       x_(Unknowns::Zero(2 * survey.box.nodes() + number_count)),
       is_free_(Unknowns::Ones(x_.size())),
       schedule_(misfit.schedule()),
+      jumps_(Values::Zero(survey.box.nodes())),
+      last_change_(jumps_),
       holds_(schedule_.follows_survey ? holds_of(survey) : Values::Ones(survey.box.nodes())),
       map_strength_(schedule_.first_strength),
       loss_strength_(schedule_.first_loss_strength) {
@@ -50,6 +55,11 @@ Rounds::Rounds(const survey::Survey& survey, Misfit& misfit, const FitOptions& o
   if (survey.bands.size() < 2) numbers_in(is_free_)(loss_slope) = 0;
   if (survey.bands.size() < 2 || !first.law.is_learnt()) numbers_in(is_free_).segment(slope, 3) = 0;
   first_numbers_ = numbers_in(x_);
+  if (options.has_current) {
+    const Values zero = Values::Zero(survey.box.nodes());
+    current_ = {{zero, zero}, {zero, zero}, zero, zero};
+    misfit_.set_current(current_->velocity);
+  }
   linearise();
   number_scales_ = inverse_curvatures_of_numbers();
 }
@@ -57,9 +67,24 @@ Rounds::Rounds(const survey::Survey& survey, Misfit& misfit, const FitOptions& o
 void Rounds::linearise() {
   gradient_ = misfit_.linearise(x_);
   auto [of_map, of_loss] = misfit_.hessians_of_map_and_loss();
-  map_.emplace(misfit_.fft(), map_in(x_), holds_, std::move(of_map), survey_.first.reach, map_strength_);
+  map_.emplace(misfit_.fft(), Values(map_in(x_) + jumps_), holds_, std::move(of_map), survey_.first.reach,
+               map_strength_);
   loss_.emplace(misfit_.fft(), schedule_.shares_edges ? Values(map_in(x_)) : loss_in(x_),
                 Values::Ones(holds_.size()), std::move(of_loss), survey_.first.reach, loss_strength_);
+}
+
+Values Rounds::move_current() {
+  const survey::FirstMap& first = survey_.first;
+  const auto speed = static_cast<float>(std::exp(first.law.centre()) * first.reach);
+  CurrentEstimate next =
+      next_current(survey_.box, misfit_.current_evidence(), current_->velocity, first.reach, speed);
+  Values change = next.map_change * map_in(is_free_);
+  next.map_change = current_->map_change + change;
+  current_ = std::move(next);
+  map_in(x_) += change;
+  misfit_.set_current(current_->velocity);
+  linearise();
+  return change;
 }
 
 Unknowns Rounds::prior_times(const Unknowns& v) const {
@@ -98,9 +123,12 @@ bool Rounds::step(int round) {
   Unknowns offset = x_;
   numbers_in(offset) -= first_numbers_;
   const auto solve_step = [&] { return solve(-gradient_.net - prior_times(offset)); };
-  const Unknowns change = options_.steps ? options_.steps(round, solve_step) : solve_step();
+  Unknowns change = options_.steps ? options_.steps(round, solve_step) : solve_step();
   if (!change.allFinite()) return true;
-  x_ += change.max(-longest_step).min(longest_step);
+  if (has_momentum_) map_in(change) += momentum * last_change_;
+  change = change.max(-longest_step).min(longest_step);
+  last_change_ = map_in(change);
+  x_ += change;
   numbers_in(x_)(divergence) = std::clamp(numbers_in(x_)(divergence), 0.0F, 1.0F);
   ellipse_in(x_) = ellipse_in(x_).max(-greatest_stretch).min(greatest_stretch);
   map_strength_ = next_strength(map_strength_, schedule_.caution * map_->learnt_strength(map_in(x_)),
@@ -110,26 +138,67 @@ bool Rounds::step(int round) {
   loss_strength_ =
       next_strength(loss_strength_, loss_caution * loss_->learnt_strength(loss_in(x_)), map_strength_);
   linearise();
-  const Values moved = map_in(change).abs() / map_->variances().sqrt();
+  Values moved = map_in(change).abs();
+  if (current_) moved += move_current().abs();
+  moved /= map_->variances().sqrt();
   return quantile_where(moved, survey_.inner, schedule_.settled_share) < settled_step &&
          ellipse_in(change).abs().maxCoeff() < settled_ellipse;
 }
 
+std::vector<Outline> Rounds::outlines() const {
+  const Box& box = survey_.box;
+  const Grid grid{box.shape[0], box.shape[1], 0, box.step[0], box.step[1], 1, box.shape[2], box.step[2]};
+  const Eigen::ArrayXd speeds = survey_.inner.select((map_in(x_) / 2).exp(), NAN).cast<double>();
+  const Eigen::ArrayXd sigmas = speeds * map_->variances().sqrt().cast<double>() / 2;
+  return outlines_in({speeds.begin(), speeds.end()}, {sigmas.begin(), sigmas.end()}, grid);
+}
+
+void Rounds::free(const std::vector<Outline>& outlines) {
+  constexpr float jump = 3;  // so high an edge has under a hundredth of the prior's strength
+  for (const Outline& outline : outlines) jumps_(outline.nodes) = jump;
+  linearise();
+}
+
+bool Rounds::have_settled(const std::vector<Outline>& outlines) const {
+  return std::ranges::all_of(outlines, [&](const Outline& outline) {
+    return std::abs(last_change_(outline.core).mean()) < settled_feature;
+  });
+}
+
+bool Rounds::creeps_in(const std::vector<Outline>& outlines) const {
+  constexpr float over_noise = 2;
+  if (have_settled(outlines)) return false;
+  const Unknowns of_noise = solve(gradient_.of_noise);
+  return std::ranges::any_of(outlines, [&](const Outline& outline) {
+    return std::abs(last_change_(outline.core).mean()) >
+           std::max(settled_feature, over_noise * map_in(of_noise)(outline.core).abs().mean());
+  });
+}
+
 Fit Rounds::result() const {
   const Unknowns doubt = doubted_pull * solve(gradient_.of_noise);
+  // A true medium suits every band. So the step that the lower half of the band would take alone is an error
+  // that the posterior does not know of. The upper half would go about as far.
+  const Unknowns of_half = solve(gradient_.of_first_half);
+  const auto sigma_of = [&](const MapPosterior& posterior, const Values& by_noise, const Values& by_half) {
+    const Values near =
+        local_means(survey_.box, by_half.square(), Values::Ones(by_half.size()), survey_.first.reach);
+    return Values((posterior.variances() + by_noise.square() + 2 * near).sqrt());
+  };
   return {
       .law = survey_.first.law.corrected(numbers_in(x_)(slope), numbers_in(x_)(bend), numbers_in(x_)(tilt)),
       .map = map_in(x_),
       .loss = loss_in(x_),
-      .map_sigma = (map_->variances() + map_in(doubt).square()).sqrt(),
-      .loss_sigma = (loss_->variances() + loss_in(doubt).square()).sqrt(),
+      .map_sigma = sigma_of(*map_, map_in(doubt), map_in(of_half)),
+      .loss_sigma = sigma_of(*loss_, loss_in(doubt), loss_in(of_half)),
       .impurity = misfit_.impurity(),
       .support = {},
       .divergence = numbers_in(x_)(divergence),
       .loss_power = survey_.first.loss_power + numbers_in(x_)(loss_slope),
       .stretch = numbers_in(x_)(stretch),
       .shear = numbers_in(x_)(shear),
-      .frames = misfit_.frames()};
+      .frames = misfit_.frames(),
+      .current = current_};
 }
 
 }  // namespace sdpinn::direct

@@ -13,7 +13,7 @@ constexpr float fade_depth = 1.5F;  // over k
 // Near k the equation leaves no noise to measure, so its factor counts as at least this share of k^4.
 constexpr float least_symbol = 0.1F;
 
-// Those that have most of the information in their bands.
+// Those that have most of the information in their bands, by rising frequency.
 std::vector<const WaveFrame*> frames_to_fit(const survey::Survey& survey) {
   std::vector<std::pair<double, const WaveFrame*>> ranked;
   for (std::size_t b = 0; b < survey.bands.size(); ++b) {
@@ -30,6 +30,7 @@ std::vector<const WaveFrame*> frames_to_fit(const survey::Survey& survey) {
   for (const auto& [information, frame] : ranked) {
     if (frames.size() < room && information > 0.01 * ranked.front().first) frames.push_back(frame);
   }
+  std::ranges::stable_sort(frames, {}, &WaveFrame::omega);
   return frames;
 }
 
@@ -61,6 +62,7 @@ Schedule ScalarMisfit::schedule() const {
           .caution = 1.5F,  // since the map would take up model error
           .first_loss_strength = 3000,
           .follows_survey = true,
+          .frees_outlines = true,
           .iterations = 15};
 }
 
@@ -114,11 +116,12 @@ Gradient ScalarMisfit::linearise(const Unknowns& x) {
   whitening_.weigh_places(frames(), [&](int j) -> const Amplitudes& { return frames_[j].residual(); });
   const auto [sum, overlap] = sum_pulls(crew_, frames(), [&](int j) {
     const Unknowns of_noise = learn_noise(j, x);
+    if (!noise_pulls_.empty()) noise_pulls_[j] = map_in(of_noise);
     return Gradient{instruments_[j].adjoint(whitening_.weighted(frames_[j].residual(), gains_[j])) - of_noise,
                     of_noise};
   });
   scale_ = 2 / overlap;
-  return {scale_ * sum.net, scale_ * sum.of_noise};
+  return {scale_ * sum.net, scale_ * sum.of_noise, scale_ * sum.of_first_half};
 }
 
 Unknowns ScalarMisfit::hessian_times(const Unknowns& change) const {
@@ -137,6 +140,33 @@ std::pair<LocalHessian, LocalHessian> ScalarMisfit::hessians_of_map_and_loss() c
                        share * (instruments_[j].loss_factors() * whitening_.weights()).abs2()};
   };
   return sum_hessians(crew_, frames(), 1, term, fft().box(), whitening_.reach(), scale_);
+}
+
+void ScalarMisfit::set_current(const Current& current) {
+  noise_pulls_.resize(frames_.size());
+  parallel_for(frames(), [&](int j) { frames_[j].set_current(current); });
+}
+
+CurrentEvidence ScalarMisfit::current_evidence() const {
+  const Box& box = fft().box();
+  const auto of_frame = [&](int j) {
+    const auto factors_of = [&](const FrameEquation& own) {
+      return std::array<Amplitudes, 4>{own.current_factors(0),
+                                       box.axes == 2 ? own.current_factors(1) : Amplitudes::Zero(box.nodes()),
+                                       own.map_factors(), own.residual()};
+    };
+    const auto instruments = factors_of(instruments_[j]), factors = factors_of(frames_[j]);
+    CurrentEvidence evidence(box.nodes(), 12);
+    for (int b = 0; b < 4; ++b) {
+      const Amplitudes weighted = whitening_.weighted(factors[b], gains_[j]);
+      for (int a = 0; a < 3; ++a) evidence.col(3 * b + a) = real_products(instruments[a], weighted);
+    }
+    evidence.rightCols<1>() -= noise_pulls_[j];
+    evidence *= scale_;
+    limit_certainty(box, whitening_.reach(), evidence);
+    return Values(evidence.reshaped());
+  };
+  return sum_over(frames(), of_frame, crew_).reshaped(box.nodes(), 12);
 }
 
 }  // namespace sdpinn::direct

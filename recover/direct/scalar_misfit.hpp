@@ -20,6 +20,8 @@ class ScalarMisfit final : public Misfit {
   Unknowns hessian_times(const Unknowns& change) const override;
   std::pair<LocalHessian, LocalHessian> hessians_of_map_and_loss() const override;
   Values impurity() const override;
+  void set_current(const Current& current) override;
+  CurrentEvidence current_evidence() const override;
 
  private:
   // Sets the frame's gains and its instrument. Returns the pull of the noise that is left in that.
@@ -35,7 +37,8 @@ class ScalarMisfit final : public Misfit {
   // residual would pull the map towards media that amplify it less.
   std::vector<FrameEquation> instruments_;
   std::vector<Values> gains_;
-  float scale_ = 1;  // lowers the frames' weight by what they have in common
+  std::vector<Values> noise_pulls_;  // on the map; kept only for a current
+  float scale_ = 1;                  // lowers the frames' weight by what they have in common
 };
 
 }  // namespace sdpinn::direct

@@ -149,7 +149,7 @@ Gradient ShearMisfit::linearise(const Unknowns& x) {
   });
   // A curl has no divergence, so two of its three components say all.
   scale_ = 2 * (2.0F / 3) / overlap;
-  return {scale_ * sum.net, scale_ * sum.of_noise};
+  return {scale_ * sum.net, scale_ * sum.of_noise, scale_ * sum.of_first_half};
 }
 
 Unknowns ShearMisfit::hessian_times(const Unknowns& change) const {

@@ -1,6 +1,13 @@
 #include "recover/direct/unknowns.hpp"
 
+#include "recover/survey/stencils.hpp"
+
 namespace sdpinn::direct {
+namespace {
+
+constexpr float nudge = 0.01F;  // of a logarithm, for its slopes
+
+}  // namespace
 
 FrameLaw::FrameLaw(const Box& box, const survey::FirstMap& first, double omega)
     : box_(box),
@@ -18,13 +25,22 @@ void FrameLaw::move_to(const Unknowns& x) {
   Values corrected = map_;
   for (const Number number : {slope, bend, tilt}) corrected += numbers_in(x)(number) * as_map(number);
   stretch_of_map_ = 1 + numbers_in(x)(tilt) * lever() / sensitivity_;
-  squared_wavenumbers_ = law_.squared_wavenumbers(box_, level_, corrected);
+  squared_wavenumbers_ = squared_wavenumbers_at(corrected);
   sensitivities_ = law_.sensitivities(level_, corrected);
-  constexpr float nudge = 0.01F;
-  slopes_ = (law_.squared_wavenumbers(box_, level_, corrected - nudge) /
-             law_.squared_wavenumbers(box_, level_, corrected + nudge))
-                .log() /
+  slopes_ = (squared_wavenumbers_at(corrected - nudge) / squared_wavenumbers_at(corrected + nudge)).log() /
             (2 * nudge);
+}
+
+Values FrameLaw::squared_wavenumbers_at(const Values& map, float shift) const {
+  if (shifts_.size() == 0) return law_.squared_wavenumbers(box_, level_ + shift, map);
+  return survey::as_stencils_see(box_, law_.log_k2(level_, shifts_ + shift, map).exp());
+}
+
+Values FrameLaw::slopes_by_frequency() const {
+  const Values by_level =
+      (squared_wavenumbers_at(map_, nudge) - squared_wavenumbers_at(map_, -nudge)) / (2 * nudge);
+  const auto period = static_cast<float>(std::exp(-level_));
+  return shifts_.size() == 0 ? Values(period * by_level) : period * by_level * (-shifts_).exp();
 }
 
 Values FrameLaw::as_map(Number correction) const {

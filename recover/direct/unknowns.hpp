@@ -24,6 +24,9 @@ auto loss_in(auto& x) { return x.segment(nodes_in(x), nodes_in(x)); }
 auto numbers_in(auto& x) { return x.tail(number_count); }
 auto ellipse_in(auto& x) { return x.tail(2); }
 
+// A current's velocity along x and y at each node, in cells per unit of time.
+using Current = std::array<Values, 2>;
+
 // The survey's law at one frequency, with the corrections that are among the unknowns.
 class FrameLaw {
  public:
@@ -37,10 +40,15 @@ class FrameLaw {
   // The factor on the loss in k^2 (1 + this * loss).
   std::complex<float> loss_phase(float correction = 0) const;
 
+  // Under a current, the water sees a frequency whose logarithm is higher by so much at each node.
+  void shift_levels(Values shifts) { shifts_ = std::move(shifts); }
+
   // The functions below hold at this place.
   void move_to(const Unknowns& x);
   const Values& map() const { return map_; }
   const Values& squared_wavenumbers() const { return squared_wavenumbers_; }
+  // Their slope by the frequency that the medium sees.
+  Values slopes_by_frequency() const;
   // The slope of log c2 by the map: as the stencils see it, and under the law alone.
   const Values& slopes() const { return slopes_; }
   const Values& sensitivities() const { return sensitivities_; }
@@ -49,11 +57,14 @@ class FrameLaw {
   Values as_map(Number correction) const;
 
  private:
+  Values squared_wavenumbers_at(const Values& map, float shift = 0) const;
+
   Box box_;
   survey::BoxLaw law_;
   double level_, loss_power_;
   float sensitivity_, stretch_of_map_ = 1;
   Values map_, squared_wavenumbers_, slopes_, sensitivities_;
+  Values shifts_;  // empty: none
 };
 
 }  // namespace sdpinn::direct

@@ -74,7 +74,8 @@ std::optional<DisagreeingParts> check_parts(const Job& job, double frequency) {
       const double share =
           static_cast<double>(is_far.count()) / static_cast<double>(distances.isFinite().count());
       if (!(share > far_share)) continue;
-      spread = spread.max(distances.isFinite().select(distances / 2, 0));
+      // Where one of them has no map, they are taken to differ as they do elsewhere.
+      spread = spread.max(distances.isFinite().select(distances, median_of(distances)) / 2);
       if (worst && worst->share >= share) continue;
       const int components = job.observation.components;
       worst = {a->index, b->index, a->index / components == b->index / components, share,

@@ -45,6 +45,14 @@ Values BoxLaw::log_k2(double level, const Values& map) const {
   });
 }
 
+Values BoxLaw::log_k2(double level, const Values& shifts, const Values& map) const {
+  constexpr float reach = 0.2F;  // of the parabola through three levels
+  const Values below = log_k2(level - reach, map), at = log_k2(level, map),
+               above = log_k2(level + reach, map);
+  const Values places = shifts / reach;
+  return at + places * ((above - below) / 2 + places * ((above + below) / 2 - at));
+}
+
 Values BoxLaw::sensitivities(double level, const Values& map) const {
   constexpr float nudge = 0.01F;
   if (!stated_) return Values::Constant(map.size(), static_cast<float>(sensitivity(level)));

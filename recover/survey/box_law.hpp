@@ -35,6 +35,8 @@ class BoxLaw {
   Values sensitivities(double level, const Values& map) const;
   // As the stencils see it.
   Values squared_wavenumbers(const Box& box, double level, const Values& map) const;
+  // Each node has its own level, up to about 0.3 from the common one, as it has under a current.
+  Values log_k2(double level, const Values& shifts, const Values& map) const;
 
  private:
   const laws::MapLaw& law() const { return stated_ ? *stated_ : learnt_; }

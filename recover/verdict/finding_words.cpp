@@ -155,6 +155,10 @@ Account account_of(const DirectReport& report) {
       {}};
   if (report.is_one_period) account.findings["frames"] = "the phases of one period";
   add_medium(report, report.main_map, account);
+  if (report.current) {
+    account.findings["current"] = fmt::format("up to {:.2g} m/s", *report.current);
+    account.phrases.push_back("a current of " + account.findings["current"]);
+  }
   add_outliers(report, account);
   return account;
 }

@@ -70,11 +70,14 @@ struct Reports {
   // Of the spectral fit's c2 from the direct fit's, if both map one mode: the RMS in units of the latter's
   // sigma.
   std::optional<double> discord;
-  std::optional<PartsReport> parts;  // empty also if they agree
+  std::optional<PartsReport> parts;      // empty also if they agree
+  std::optional<double> crossing_speed;  // the least apparent speed of waves that cross the scan
   std::optional<WaveReport> wave;
   std::optional<RegionsReport> network, waveform;
   std::optional<RegionsReport> trial;            // the waveform fit of a scan's tile with most signal
   std::optional<laws::QuantityReport> quantity;  // of the maps that count, once they are assembled
+  // The shares of the nodes that were then changed: at a plate's steps, and where no wave supports the maps.
+  double stepped_share = 0, clamped_share = 0;
 
   bool has_network() const { return network || (waveform && waveform->typical().network); }
 };
@@ -100,6 +103,7 @@ enum class Reason {
   // For the direct fit:
   spectral_strays,
   spectral_gains_little,
+  current,
   // For the waveform fit, or the network:
   own_options_set,
   spectral_failed,

@@ -39,7 +39,7 @@ Verdict settled(Verdict verdict) {
   const bool is_doubted = verdict.may_be_ambiguous || verdict.aliased_at || verdict.few_sensors ||
                           verdict.given_miss || verdict.is_extrapolated || verdict.hints_at_anisotropy ||
                           verdict.is_compressed || verdict.has_misplaced_slices || verdict.only_diffuses ||
-                          !verdict.poor_places.empty() || !verdict.diverged_tiles.empty();
+                          verdict.growth || !verdict.poor_places.empty() || !verdict.diverged_tiles.empty();
   if (is_doubted && verdict.status == Status::explained) verdict.status = Status::partly_explained;
   return verdict;
 }
@@ -111,6 +111,7 @@ Verdict judge(const DirectReport& report) {
                        : Status::explained;
   verdict.aliased_at = report.points_per_wavelength;
   verdict.is_extrapolated = report.is_extrapolated;
+  verdict.growth = report.growth;
   verdict.is_compressed = report.volume && report.volume->divergence > most_divergence;
   verdict.has_misplaced_slices = report.volume && (report.volume->misplaced || report.volume->is_interleaved);
   if (report.supported_nodes < fewest_sensors) verdict.few_sensors = static_cast<int>(report.supported_nodes);
@@ -125,6 +126,25 @@ bool has_guide(const Reports& reports) {
   // It cannot see waves that are nearly aliased, and would follow another mode.
   return verdict.status != Status::undetermined && verdict.status != Status::unexplained &&
          !verdict.aliased_at;
+}
+
+void add_checks(const Reports& reports, const Choice& choice, Verdict& verdict) {
+  constexpr double plain_ellipse = 1.1;  // the ratio of its axes
+  verdict.may_be_ambiguous |= reports.has_open_boundary_diverged;
+  verdict.disagreeing_parts = reports.parts;
+  verdict.crossing_speed = reports.crossing_speed;
+  if (const auto& direct = reports.direct) {
+    if (has_guide(reports)) verdict.unsupported_share = judge(*direct).unsupported_share;
+    if (choice.source != MapSource::direct) verdict.ignored_current = direct->current;
+    verdict.may_be_shifted =
+        direct->is_one_sided && direct->anisotropy && direct->anisotropy->ratio > plain_ellipse;
+  }
+  if (choice.overrules_spectral() && reports.spectral && !reports.spectral->sources.empty() &&
+      !verdict.growth)
+    verdict.growth = reports.spectral->sources.front();
+  if (verdict.may_be_ambiguous || verdict.disagreeing_parts || verdict.ignored_current ||
+      verdict.may_be_shifted || verdict.growth)
+    verdict.status = std::max(verdict.status, Status::partly_explained);
 }
 
 Verdict judge(const SpectralReport& report) {

@@ -34,7 +34,11 @@ struct Verdict {
   bool has_misplaced_slices = false;
   bool only_diffuses = false;  // the damping is so strong that the data fix only c2 over alpha
   std::optional<PartsReport> disagreeing_parts;
-  std::vector<PoorPlace> poor_places;  // the worst first
+  std::optional<Position> growth;         // where the wave gains energy, which the direct fit cannot model
+  std::optional<double> crossing_speed;   // the waves cross the scan, and the medium has at most this speed
+  bool may_be_shifted = false;            // its ellipse may be a shift of the wave vectors
+  std::optional<double> ignored_current;  // in m/s: the direct fit has found it, and another's maps count
+  std::vector<PoorPlace> poor_places;     // the worst first
   std::vector<Tile> diverged_tiles;
 
   // What is limited to a place, and shows there.
@@ -48,6 +52,9 @@ struct Verdict {
 Verdict judge(const DirectReport& report);
 Verdict judge(const SpectralReport& report);
 Verdict judge(const RegionsReport& report, const Equation& equation);
+
+// To the verdict on the maps that count, adds what the other stages and the checks have found.
+void add_checks(const Reports& reports, const Choice& choice, Verdict& verdict);
 
 // Whether the direct fit has run, and is sound enough for a later fit to start from and to take its support.
 bool has_guide(const Reports& reports);

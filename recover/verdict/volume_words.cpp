@@ -22,15 +22,15 @@ std::string misplaced_in_words(const VolumeReport::Misplaced& misplaced) {
   if (misplaced.is_everywhere()) {
     return fmt::format(
         "The motion keeps its volume only if the slices lie {:.2f} times as far apart as stated, so the maps "
-        "are wrong. "
-        "A header may give their thickness and leave out the gap between them; give the distance of their "
+        "are wrong. A header may give their thickness and leave out the gap between them; give the distance "
+        "of their "
         "centres with {}.",
         misplaced.ratio, flag("dz"));
   }
   return fmt::format(
       "The motion keeps its volume only if the neighbours of the slices {} lie {:.2f} times as far apart as "
-      "stated, so the "
-      "maps are wrong there. A slice may be missing, or stored twice; save a missing one as NaN.",
+      "stated, so the maps are wrong there. A slice may be missing, or stored twice; save a missing one as "
+      "NaN.",
       fmt::join(misplaced.slices, ", "), misplaced.ratio);
 }
 
@@ -73,8 +73,7 @@ std::vector<std::string> warnings_of(const VolumeReport& report, const Verdict& 
   if (report.is_interleaved) {
     warnings.emplace_back(
         "The slices seem to be stored as they were taken, with every second one first, so the maps are "
-        "wrong. "
-        "Sort them by their places.");
+        "wrong. Sort them by their places.");
   } else if (report.misplaced) {
     warnings.push_back(misplaced_in_words(*report.misplaced));
   } else if (verdict.is_compressed) {
@@ -82,6 +81,17 @@ std::vector<std::string> warnings_of(const VolumeReport& report, const Verdict& 
         "In no order of its components does the motion keep its volume, as that of soft tissue does, so the "
         "maps may be wrong. Check {}, and that the three have one unit and lie along the voxels' axes.",
         flag("dz")));
+  }
+  if (const int inner = report.slices - fewest_slices_for_shear + 1;
+      verdict.has_no_wave && !verdict.is_noise && report.physics == Physics::shear &&
+      inner < fewest_slices_for_shear) {
+    warnings.push_back(
+        fmt::format("The slab is thin: of its {} slices, the curl and the equation leave only {} in which to "
+                    "look for a wave, and "
+                    "fine anatomy hides a long wave there. Scan more slices, or at a higher frequency. The "
+                    "local baseline smooths "
+                    "more, and may still give a rough mean.",
+                    report.slices, inner));
   }
   const char* cost =
       "each component is fitted as a wave of its own. A compression wave, and shear that an "

@@ -60,6 +60,12 @@ void warn_of_frequencies(const Verdict& verdict, const Subject& subject, std::ve
                     "extrapolated.",
                     frequency, band.low, band.high));
   }
+  if (verdict.ignored_current) {
+    warnings.push_back(fmt::format(
+        "A current of up to {:.2g} m/s runs here, and this method takes the water for still, so the "
+        "depth is off. Leave {} out.",
+        *verdict.ignored_current, flag("method")));
+  }
   if (verdict.only_diffuses) {
     warnings.push_back(
         fmt::format("The field is damped so strongly that it diffuses, and is no wave. The data fix c2 over "
@@ -71,6 +77,13 @@ void warn_of_frequencies(const Verdict& verdict, const Subject& subject, std::ve
         fmt::format("The data hint at anisotropy, which would leave false structure in the maps. Check dx "
                     "and dy, and try {}.",
                     flag_turned("anisotropic")));
+  }
+  if (verdict.may_be_shifted) {
+    warnings.emplace_back(
+        "The waves run mostly one way, so a flow, or a camera that reads its rows out one after another (a "
+        "rolling "
+        "shutter), would give such an ellipse too, and the speed would be wrong. Waves from the other side "
+        "would tell.");
   }
   if (verdict.few_sensors) {
     warnings.push_back(fmt::format(
@@ -100,6 +113,13 @@ void warn_of_frequencies(const Verdict& verdict, const Subject& subject, std::ve
 }
 
 void warn_of_places(const Verdict& verdict, bool is_line, std::vector<std::string>& warnings) {
+  if (verdict.growth) {
+    warnings.push_back(
+        fmt::format("The wave gains energy near {}. A source acts there, or the wave comes in from outside "
+                    "the scan. The direct "
+                    "fit models neither, so do not trust the maps there.",
+                    places_in_words({*verdict.growth}, is_line)));
+  }
   if (!verdict.sources.empty()) {
     warnings.push_back(
         fmt::format("There is a source inside the region, near {}. Within it the maps are only carried over "
@@ -118,8 +138,16 @@ void warn_of_places(const Verdict& verdict, bool is_line, std::vector<std::strin
 }  // namespace
 
 std::vector<std::string> warnings_of(const Verdict& verdict, const Subject& subject) {
-  if (verdict.status == Status::undetermined) return {"The maps are not determined, and mean nothing."};
   std::vector<std::string> warnings;
+  if (verdict.status == Status::undetermined)
+    warnings.emplace_back("The maps are not determined, and mean nothing.");
+  if (verdict.crossing_speed) {
+    warnings.push_back(fmt::format(
+        "The waves seem to cross the {} at many angles: they have every speed along it from {:.4g} up. So "
+        "the maps show an apparent speed, and the medium's own is about that least one, or lower.",
+        subject.is_line ? "line" : "plane", *verdict.crossing_speed));
+  }
+  if (verdict.status == Status::undetermined) return warnings;
   if (verdict.disagreeing_parts) warnings.push_back(parts_warning(*verdict.disagreeing_parts));
   if (subject.frequencies) warn_of_frequencies(verdict, subject, warnings);
   const auto warn_of = [&](const std::vector<Tile>& some, const std::string& warning) {

@@ -76,6 +76,8 @@ std::string reason_in_words(Reason reason, const Reports& reports) {
                  : "the spectral fit strays from the survey";
     case Reason::spectral_gains_little:
       return "the spectral fit lets the equation give way, and would gain little";
+    case Reason::current:
+      return "it alone knows a current";
     case Reason::own_options_set:
       return "options of its own were set";
     case Reason::spectral_failed:
@@ -99,6 +101,15 @@ void add_choice(const Reports& reports, const Choice& choice, Settings& findings
   findings.emplace("maps from", choice.source == MapSource::network ? "network" : "refinement");
   if (reports.discord) findings["spectral from direct"] = fmt::format("{:.2g} sigma", *reports.discord);
   if (reports.wave && !reports.has_network()) findings["first stage"] = "the spectral fit; no network ran";
+}
+
+void add_changes(const Reports& reports, Account& account) {
+  const auto where = [](double share) { return fmt::format("at {:.2g}% of the locations", 100 * share); };
+  if (reports.clamped_share > 0)
+    account.findings["kept in range"] = where(reports.clamped_share) + ", which no wave supports";
+  if (!(reports.stepped_share > 0)) return;
+  account.findings["steps"] = "made upright after the fit, " + where(reports.stepped_share);
+  account.phrases.emplace_back("steps in the plate, which were made upright after the fit");
 }
 
 void add_record(const Reports& reports, const Observation& observation, Recovery& result) {
@@ -163,13 +174,11 @@ void put_in_words(const Reports& reports, const Choice& choice, const Observatio
                   const Equation& equation, bool drops_input, Recovery& result) {
   auto [verdict, account, subject] =
       judgement_of(reports, choice.source, equation, observation.grid.is_line());
-  if (has_guide(reports)) verdict.unsupported_share = judge(*reports.direct).unsupported_share;
-  verdict.may_be_ambiguous |= reports.has_open_boundary_diverged;
-  verdict.disagreeing_parts = reports.parts;
-  if (drops_input || verdict.may_be_ambiguous || reports.parts)
-    verdict.status = std::max(verdict.status, Status::partly_explained);
+  add_checks(reports, choice, verdict);
+  if (drops_input) verdict.status = std::max(verdict.status, Status::partly_explained);
   const std::optional<VolumeReport> volume = reports.direct ? reports.direct->volume : std::nullopt;
   if (volume) add_volume(*volume, account);
+  add_changes(reports, account);
   result.status = verdict.status;
   result.verdict = verdict_in_words(verdict, subject.name(), account);
   result.warnings = warnings_of(verdict, subject);

@@ -35,6 +35,7 @@ struct VolumeReport {
   double phase_jumps = 0, offset_jumps = 0;
   std::optional<Misplaced> misplaced = {};
   bool is_interleaved = false;
+  int slices = 0;
   std::vector<int> empty_slices = {};  // that held only zeros, and were taken for missing
 };
 

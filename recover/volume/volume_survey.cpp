@@ -64,7 +64,7 @@ void settle_components(WaveBands& bands, VolumeReport& report) {
   remove_jumps(mended, report);
   ComponentCheck check = check_components(mended);
   if (check.best != VolumeReport::Components{}) {
-    report = {.components = check.best};
+    report = {.components = check.best, .slices = report.slices};
     rearrange(check.best, bands);
     remove_jumps(bands, report);
     check = check_components(bands);
@@ -152,6 +152,7 @@ void survey_shear(WaveBands& bands, SurveyedVolume& found) {
 SurveyedVolume survey_volume(const Observation& observation, BandOptions options, PhaseSeconds& seconds) {
   Stopwatch watch;
   SurveyedVolume found{{}, {physics_of(observation)}};
+  found.report.slices = observation.grid.nz;
   options.as_vectors = found.report.physics == Physics::shear;
   WaveBands& bands = found.surveyed.bands = wave_bands_of(observation, options);
   if (bands.all.empty()) return found;

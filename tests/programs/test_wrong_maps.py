@@ -1,12 +1,13 @@
 """Recordings that invite a wrong map. Each has to give the right one, or to name its cause and not be explained."""
 
+import re
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pytest
 
-from support import Array, contents, outside, run
+from support import ROOT, Array, contents, outside, run
 
 TISSUE = ["--medium", "tissue", "--frequency", 60]
 MODULUS, VOXEL = 3000 + 300j, 2.5e-3
@@ -145,3 +146,73 @@ def test_the_phase_gradient_follows_a_speed_that_changes_under_waves_from_both_s
     flags = ["--axes", "xy", "--dx", 1, "--frequency", 0.1, "--estimator", "phase-gradient"]
     found = np.sqrt(recover("in.npy", *flags, program="baseline-local")[0]["c2"])
     assert found[15:-15, 24] == pytest.approx(speed[15:-15], rel=0.03)
+
+
+def test_waves_that_cross_a_line_are_said_to_have_an_apparent_speed() -> None:
+    random, x, t = np.random.default_rng(7), np.arange(120.0), np.arange(600.0)
+    u = np.zeros((x.size, t.size))
+    for frequency, cosine, phase in random.uniform([0.06, -1, 0], [0.2, 1, 7], (1500, 3)):
+        u += np.cos(2 * np.pi * frequency * (t - cosine * x[:, None]) + phase)
+    np.save("in.npy", u + 0.02 * u.std() * random.standard_normal(u.shape))
+    result, said = recover("in.npy", "--axes", "xt", "--dx", 1, "--dt", 1, "--method", "spectral")
+    least = re.search(r"every speed along it from ([.\d]+) up.*apparent speed", said)
+    assert least and float(least[1]) == pytest.approx(1, rel=0.06)
+    assert result["@status"] != "explained"
+
+
+def test_the_direct_fit_names_a_place_where_the_wave_gains_energy() -> None:
+    result, said = recover(outside("cases/recordings/source-inside.h5"), "--method", "direct")
+    assert "gains energy near (9, 21)" in said
+    assert result["@status"] != "explained"
+
+
+@pytest.mark.parametrize(("angles", "is_doubted"), [([0.2, 0.9, -0.6], True), ([0.2, 1.4, 2.5, 3.6, 5], False)])
+def test_an_ellipse_of_speeds_needs_waves_from_both_sides(angles: list[float], is_doubted: bool) -> None:
+    x, y = np.indices((44, 40))
+    np.save("in.npy", with_noise(sum(np.exp(-0.6j * (x * np.cos(a) + 0.8 * y * np.sin(a))) for a in angles), 0.01))
+    result, said = recover("in.npy", "--axes", "xy", "--dx", 1, "--frequency", 0.1, "--anisotropic", "--method", "direct")
+    assert ("rolling shutter" in said) == is_doubted == (result["@status"] != "explained")
+
+
+def test_glints_that_reach_most_traces_are_taken_out() -> None:
+    random, (x, y, t) = np.random.default_rng(8), np.indices((30, 30, 160))
+    u = np.zeros(t.shape)
+    for angle, delay in [(0.3, 50), (2, 90)]:
+        late = t - delay - (x * np.cos(angle) + y * np.sin(angle)) / 0.7
+        u += np.sin(0.4 * late) * np.exp(-((late / 25) ** 2))
+    size = u.std()
+    for i, j, k in random.random((150, 3)) * u.shape:
+        u += 30 * size * np.exp(-((x - i) ** 2 + (y - j) ** 2 + (t - k) ** 2) / 2)
+    np.save("in.npy", u + 0.05 * size * random.standard_normal(u.shape))
+    result, _ = recover("in.npy", "--axes", "xyt", "--dx", 1, "--dt", 1, "--method", "direct")
+    assert np.sqrt(np.mean((np.sqrt(result["c2"]) / 0.7 - 1) ** 2)) < 0.035
+
+
+def test_a_frequency_response_is_used_across_its_band() -> None:
+    x, frequencies = np.sort(np.random.default_rng(9).uniform(0, 2, 60)), np.linspace(300, 2000, 1500)
+    wavenumbers = 2 * np.pi * frequencies / (500 * np.sqrt(frequencies / 1000))
+    phases = np.outer(x, wavenumbers)
+    np.savez("in.npz", u=with_noise(np.exp(-1j * phases) + 0.5 * np.exp(1j * phases), 0.03), x=x, f=frequencies)
+    result, _ = recover("in.npz", "--var", "u", "--axes", "xf", "--frequency", 1000)
+    fitted = result["dispersion/frequency"]
+    assert fitted.min() < 700 and fitted.max() > 1400
+    assert result["dispersion/speed"] == pytest.approx(500 * np.sqrt(fitted / 1000), rel=0.01)
+
+
+def test_a_strong_inclusion_gets_its_value() -> None:
+    run("simulate", outside("cases/wrong/stiff_cylinder.toml"), "-o", "body.h5")
+    result, _ = recover("body.h5", "--medium", "tissue")
+    assert result["features/value"][0] == pytest.approx(9000, rel=0.06)
+    assert result["features/bound"][0] == 0
+
+
+def test_gaps_make_no_feature() -> None:
+    flags = ["--axes", "xyt", "--dx", 1e-3, "--dt", 1e-6, "--method", "direct"]
+    assert len(recover(outside("cases/wrong/plane_gaps.npy"), *flags)[0]["features/value"]) == 0
+
+
+def test_a_steady_source_in_a_flow_is_found() -> None:
+    equation = ROOT / "common/equations/advection-diffusion.toml"
+    result, said = recover(outside("cases/wrong/plume_steady.npz"), "--equation", equation, "--method", "spectral")
+    assert re.search(r"source inside the region, near \([789], 1[56]\)", said)
+    assert np.sqrt(np.mean((result["kappa"] - 0.02) ** 2)) < 0.005

@@ -1,0 +1,48 @@
+#include "recover/direct/checks.hpp"
+
+#include "common/mask.hpp"
+#include "recover/survey/stencils.hpp"
+
+namespace sdpinn::direct {
+
+std::optional<int> widen_where_wave_grows(const Box& box, float reach, float sign, Fit& fit) {
+  // Of alpha over omega. A wave that is focused or shoals seems to gain up to half of this.
+  constexpr float least_growth = 0.1F;
+  constexpr float least_sigmas = 2, least_area = 0.01F;
+  const Flags supported = fit.support >= least_support;
+  const Values growth = -sign * fit.loss;
+  const Flags grows = supported && growth > least_growth && growth > least_sigmas * fit.loss_sigma;
+  if (!(static_cast<float>(grows.count()) > least_area * static_cast<float>(supported.count())))
+    return std::nullopt;
+  const Values where = grows.select(growth, 0);
+  fit.map_sigma = (fit.map_sigma.square() + smoothed(box, (where / 2).square(), reach)).sqrt();
+  int worst = 0;
+  where.maxCoeff(&worst);
+  return worst;
+}
+
+void widen_in_gaps(const survey::Survey& survey, Fit& fit) {
+  constexpr float least_share = 0.02F;
+  const Flags& measured = survey.bands.front().frames.front().measured;
+  if (measured.all()) return;
+  const Values shares =
+      local_means(survey.box, measured.cast<float>(), survey.inner.cast<float>() + 1e-6F, survey.first.reach);
+  fit.map_sigma *= shares.max(least_share).rsqrt();
+}
+
+bool is_one_sided(const survey::Survey& survey) {
+  constexpr float most_of_it = 0.5F;  // the mean wave vector's length, over k
+  if (survey.bands.size() > 1 || !survey.bands.front().frames.front().is_steady()) return false;
+  const Values inner = survey.inner.cast<float>();
+  Eigen::Vector3f flux = Eigen::Vector3f::Zero();
+  float power = 0;
+  for (const WaveFrame& frame : survey.bands.front().frames) {
+    power += (inner * frame.u().abs2()).sum();
+    for (int axis = 0; axis < survey.box.axes; ++axis)
+      flux(axis) +=
+          (inner * (frame.u().conjugate() * survey::slope_along(survey.box, frame.u(), axis)).imag()).sum();
+  }
+  return flux.norm() * survey.first.reach > most_of_it * power;
+}
+
+}  // namespace sdpinn::direct
