@@ -5,8 +5,8 @@
 namespace sdpinn::spectral {
 namespace {
 
-// The posterior takes the learnt variances and the chosen physics for certain, and the stencils for exact.
-constexpr double sigma_widening = 1.3, stencil_error = 1e-3;
+// The posterior takes the stencils for exact.
+constexpr double stencil_error = 1e-3;
 constexpr int fewest_curve_points = 16;
 
 Map to_map(const Reals& values) { return {values.begin(), values.end()}; }
@@ -18,7 +18,7 @@ void add_map(const Scan& scan, const Summary& whole, int k, const Maps& given, R
     values = unit * whole.layers.col(layer::of_map(k)).array().exp();
     sigma = sigma.unaryExpr(&widened).cwiseProduct(values.cwiseAbs());
   } else {
-    sigma *= sigma_widening * std::abs(unit);
+    sigma *= std::abs(unit);
   }
   // The other sign convention shows only as a wave that grows.
   if (k == scan.model.loss && !scan.options.knows_sign && median_of(values) < 0) values = -values;
@@ -87,7 +87,7 @@ Maps sensors_of(const Scan& scan, const Summary& whole) {
 
 }  // namespace
 
-double widened(double sigma) { return std::hypot(sigma_widening * sigma, stencil_error); }
+double widened(double sigma) { return std::hypot(sigma, stencil_error); }
 
 DispersionCurve curve_of(const Scan& scan, const Summary& whole) {
   const Model& model = scan.model;

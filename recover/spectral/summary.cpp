@@ -9,7 +9,8 @@ namespace sdpinn::spectral {
 namespace {
 
 void add_maps(const TileProblem& problem, const State& state, const Covariance& covariance,
-              Summary& summary) {
+              const Reals& step_of_half, Summary& summary) {
+  const Medium of_half = problem.parameters.medium(step_of_half);
   const Medium medium = problem.parameters.medium(state.unknowns.medium);
   const int nodes = problem.lattice().nodes();
   // What is left of another mode beats with the wave, and passes for structure.
@@ -18,6 +19,8 @@ void add_maps(const TileProblem& problem, const State& state, const Covariance& 
   for (int k = 0; k < std::ssize(medium.maps); ++k) {
     const Basis& basis = problem.parameters.bases()[k];
     summary.layers.col(layer::of_map(k)) = medium.maps[k];
+    const Reals near = window_means(problem.lattice(), of_half.maps[k].cwiseAbs2(), Reals::Ones(nodes),
+                                    1 / problem.model.wavenumber);
     Shares whole;
     for (int node = 0; node < nodes; ++node) {
       Shares shares = basis.of_node[node];
@@ -25,10 +28,12 @@ void add_maps(const TileProblem& problem, const State& state, const Covariance& 
         share.index += basis.first;
         whole.push_back({share.index, share.weight / nodes});
       }
-      summary.layers(node, layer::of_sigma(k)) = std::sqrt(covariance.variance_of(shares) * factor);
+      summary.layers(node, layer::of_sigma(k)) =
+          std::sqrt(covariance.variance_of(shares) * factor + 2 * near(node));
     }
     if (k == problem.model.main)
-      summary.figures(figure::level_variance) = covariance.variance_of(whole) * factor;
+      summary.figures(figure::level_variance) =
+          covariance.variance_of(whole) * factor + 2 * std::pow(of_half.maps[k].mean(), 2);
   }
   summary.figures(figure::divergence) = medium.physics(physics::divergence);
 }
@@ -111,7 +116,7 @@ Reals pooled_figures(const std::vector<Reals>& of_tiles, double times_covered) {
 }
 
 Summary summarise(const TileProblem& problem, const State& state, const Fields& fields,
-                  const Covariance& covariance) {
+                  const Covariance& covariance, const Reals& step_of_half) {
   const Lattice& lattice = problem.lattice();
   Summary summary{
       Dense<double>::Zero(lattice.nodes(), layer::of_map(static_cast<int>(problem.model.maps.size()))),
@@ -127,7 +132,7 @@ Summary summarise(const TileProblem& problem, const State& state, const Fields& 
     summary.figures(figure::sd_of(flaw)) = std::sqrt(state.variances.flaws[flaw]);
   add_residuals(problem, state, fields, summary);
   add_modes(problem, state, fields, summary);
-  add_maps(problem, state, covariance, summary);
+  add_maps(problem, state, covariance, step_of_half, summary);
   return summary;
 }
 

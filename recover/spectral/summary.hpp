@@ -49,7 +49,9 @@ struct Summary {
 // The figures of a whole scan, whose tiles cover each node so many times.
 Reals pooled_figures(const std::vector<Reals>& of_tiles, double times_covered);
 
+// A true medium suits every band. So the step that half of the slices would take alone is an error that the
+// posterior does not know of, and enters sigma once for each half.
 Summary summarise(const TileProblem& problem, const State& state, const Fields& fields,
-                  const Covariance& covariance);
+                  const Covariance& covariance, const Reals& step_of_half);
 
 }  // namespace sdpinn::spectral

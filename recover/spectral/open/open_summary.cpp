@@ -15,6 +15,9 @@ Position place_of_node(const Lattice& lattice, int node) {
 }
 
 void add_open_map(const OpenProblem& problem, const OpenSolution& solution, int k, Summary& summary) {
+  // The posterior takes the sources and the learnt variances for certain.
+  constexpr double sigma_widening = 1.3;
+  const double factor = sigma_widening * sigma_widening * problem.data.overlap;
   const Basis& basis = problem.maps.bases()[k];
   const Lattice& lattice = problem.data.lattice;
   const Dense<double> band =
@@ -24,13 +27,13 @@ void add_open_map(const OpenProblem& problem, const OpenSolution& solution, int 
     const Shares shares = problem.maps.shares_at(k, place_of_node(lattice, node));
     summary.layers(node, layer::of_map(k)) =
         combined(shares, problem.maps.knots_of(k, solution.state.medium));
-    summary.layers(node, layer::of_sigma(k)) = std::sqrt(variance_in(band, shares) * problem.data.overlap);
+    summary.layers(node, layer::of_sigma(k)) = std::sqrt(variance_in(band, shares) * factor);
     for (const Share& share : shares) mean(share.index) += share.weight / lattice.nodes();
   }
   if (k != problem.model.main) return;
   const auto root = solution.covariance.root.middleCols(basis.first, mean.size());
   summary.figures(figure::level_variance) =
-      RealBlas::product(root, As::is, mean, As::is).squaredNorm() * problem.data.overlap;
+      RealBlas::product(root, As::is, mean, As::is).squaredNorm() * factor;
 }
 
 // Each slice counts by its power. Where no floor is known, all that is white counts as noise.

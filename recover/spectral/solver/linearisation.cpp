@@ -93,6 +93,14 @@ Jacobians linearise(const TileProblem& problem, const State& state, const Fields
   return jacobians;
 }
 
+Reals gradient_of_first_half(const Jacobians& jacobians, const Fields& fields) {
+  const auto count = static_cast<int>(fields.size());
+  Reals gradient = Reals::Zero(jacobians[0].local.count() + physics::count);
+  for (int j = 0; 2 * j < count; ++j)
+    gradient += std::min(count - 2 * j, 2) * project(jacobians[j], fields[j].multipliers);
+  return gradient;
+}
+
 Reals gradient_of(const Jacobians& jacobians, const Fields& fields) {
   Reals gradient = project(jacobians[0], fields[0].multipliers);
   for (std::size_t j = 1; j < fields.size(); ++j) gradient += project(jacobians[j], fields[j].multipliers);

@@ -21,6 +21,8 @@ Jacobians linearise(const TileProblem& problem, const State& state, const Fields
                     const SensorUnknowns& sensors);
 
 Reals gradient_of(const Jacobians& jacobians, const Fields& fields);
+// If all slices pulled as the first half of them do.
+Reals gradient_of_first_half(const Jacobians& jacobians, const Fields& fields);
 
 // Gauss and Newton's. Of the physics' rows and columns, only the rows are filled. `Real` is the
 // precision of its largest products.

@@ -325,7 +325,9 @@ void TileFit::descend_and_learn(int most_steps) {
 }
 
 Summary TileFit::summary() const {
-  Summary summary = summarise(problem_, state_, fields_, covariance_);
+  const Reals of_half = curvature_->newton.step(gradient_of_first_half(jacobians_, fields_));
+  Summary summary =
+      summarise(problem_, state_, fields_, covariance_, of_half.tail(state_.unknowns.medium.size()));
   if (problem_.model.main != none)
     summary.figures(figure::given_miss) = smoothness_[problem_.model.main].given_miss();
   summary.figures(figure::ran_out) = schedule_.has_settled() ? 0 : 1;
