@@ -3,8 +3,8 @@
 #include "recover/algebra/threads.hpp"
 #include "recover/network/low_rank_maps.hpp"
 #include "recover/network/optimiser.hpp"
+#include "recover/network/reference_steps.hpp"
 #include "recover/network/settings.hpp"
-#include "recover/network/torch_plugin.hpp"
 
 namespace sdpinn {
 namespace {
@@ -62,29 +62,26 @@ void sgemm(benchmark::State& state, int threads) {
   state.counters["flops"] = Counter(2.0 * n * n * n, Counter::kIsIterationInvariantRate);
 }
 
-void run_nested(benchmark::State& state, const TrainingOptions& training, bool descends) {
-  PaperRig rig(training);
-  PaperBatches batches(rig.problem, rig.options);
-  Optimiser optimiser(rig.layers, adam);
-  int step = 0;
-  const auto take_step = [&] {
-    torch_losses().nested_autograd(rig.problem, batches.stretch(), batches.at(step), rig.layers, rig.maps,
-                                   0.3F, rig.gradients);
-    if (descends) rig.descend(optimiser, step++);
-  };
-  take_step();
-  for ([[maybe_unused]] auto _ : state) take_step();
-}
-
-void nested_gradient(benchmark::State& state) { run_nested(state, {}, false); }
-
+// By the reference, which differentiates the network twice as a PyTorch user would.
 void plain_step(benchmark::State& state, bool authors_batch) {
   TrainingOptions training;
   if (authors_batch) {
     training.sweep_frames = 11;
     training.data_batch = 0;
   }
-  run_nested(state, training, true);
+  const PaperRig rig(training);
+  Matrices values = rig.layers;
+  for (const Matrix& factor :
+       initial_factors(rig.problem, network_ranks(rig.options, rig.problem), rig.options))
+    values.push_back(factor);
+  std::vector<Matrix*> parameters;
+  for (Matrix& value : values) parameters.push_back(&value);
+  Optimiser moments(values, adam);
+  ReferenceSteps steps(rig.problem, rig.options, 0, static_cast<int>(rig.layers.size()), parameters,
+                       moments.state());
+  const auto take_step = [&] { steps.take_step({1, 0.3, 0.05, 0.1}, 1e-4, 1e-4); };
+  take_step();
+  for ([[maybe_unused]] auto _ : state) take_step();
 }
 
 void tuned_gradient(benchmark::State& state, int threads) {
@@ -115,7 +112,6 @@ BENCHMARK_CAPTURE(sgemm, one, 1)->Apply(timed<10>);
 BENCHMARK_CAPTURE(sgemm, all, all_threads)->Apply(timed<10>);
 BENCHMARK_CAPTURE(plain_step, authors_batch, true)->Apply(timed<2>);
 BENCHMARK_CAPTURE(plain_step, same_batch, false)->Apply(timed<20>);
-BENCHMARK(nested_gradient)->Apply(timed<20>);
 BENCHMARK_CAPTURE(tuned_gradient, all, all_threads)->Apply(timed<60>);
 BENCHMARK_CAPTURE(tuned_step, one, 1)->Apply(timed<60>);
 BENCHMARK_CAPTURE(tuned_step, all, all_threads)->Apply(timed<60>);

@@ -65,6 +65,9 @@ void blank_outside_mask(const Observation& observation, Recovery& result) {
   if (observation.mask.empty()) return;
   std::vector<Maps*> groups{&result.maps, &result.sigma, &result.sensors};
   for (auto& [stage, maps] : result.stages) groups.push_back(&maps);
+  if (result.network) {
+    for (auto& [step, maps] : result.network->earlier_maps) groups.push_back(&maps);
+  }
   for (Maps* maps : groups) {
     for (auto& [name, map] : *maps) fill_outside(observation, map);
   }

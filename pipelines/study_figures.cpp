@@ -350,7 +350,10 @@ std::vector<NamedFigure> row_figures(const Results& results, const Table& table,
       const std::string when = fmt::format(", t = {:.4g}", recovery->first_frame * observation.grid.dt);
       field_maps.panels.push_back({method + (recovery->first_frame == frame ? "" : when), recovery->u});
     }
-    if (Plot plot = loss_plot(method, recovery->history); !plot.series.empty())
+    // The other fits keep no losses, and a network is trained beside them.
+    const std::string title =
+        recovery->source == MapSource::network ? method : "the network beside " + method;
+    if (Plot plot = loss_plot(title, recovery->history); !plot.series.empty())
       losses.emplace_back(std::move(plot));
     recoveries.push_back(*std::move(recovery));
   }

@@ -120,6 +120,29 @@ void add_shown(const Recovery& recovery, nb::dict& parts) {
   parts["features"] = features;
 }
 
+nb::dict parts_of_network(const Network& network, nb::handle owner) {
+  nb::dict parts, earlier_maps;
+  for (const auto& [name, matrices] :
+       {std::pair("layers", &network.layers), std::pair("time_layers", &network.time_layers),
+        std::pair("map_weights", &network.map_weights)}) {
+    nb::list all;
+    for (const WeightMatrix& own : *matrices)
+      all.append(nb::make_tuple(view_of(own.values, owner), own.rows));
+    parts[name] = all;
+  }
+  for (const auto& [step, maps] : network.earlier_maps) earlier_maps[nb::int_(step)] = views_of(maps, owner);
+  parts["earlier_maps"] = earlier_maps;
+  parts["activation"] = network.activation;
+  parts["input_offsets"] = network.input_offsets;
+  parts["input_scales"] = network.input_scales;
+  parts["field_zero"] = network.field_zero;
+  parts["field_unit"] = network.field_unit;
+  parts["map_form"] = network.map_form;
+  parts["map_names"] = network.map_names;
+  parts["map_units"] = network.map_units;
+  return parts;
+}
+
 nb::dict parts_of_recovery(nb::handle owner) {
   const auto& recovery = nb::cast<const Recovery&>(owner);
   nb::dict parts = parts_of_nodes(nodes_of(recovery), recovery.orientation), stages;
@@ -137,6 +160,9 @@ nb::dict parts_of_recovery(nb::handle owner) {
   parts["units"] = recovery.units;
   add_dispersion(recovery, parts);
   add_shown(recovery, parts);
+  parts["network"] = recovery.network ? parts_of_network(*recovery.network, owner) : nb::dict();
+  parts["steps"] = recovery.history.steps;
+  parts["losses"] = recovery.history.losses;
   parts["method"] = recovery.method;
   parts["status"] = to_text(recovery.status);
   parts["verdict"] = recovery.verdict;

@@ -14,7 +14,7 @@ PATH = "str | os.PathLike[str]"
 # What Python takes beyond a flag's text.
 WIDER = {
     **dict.fromkeys(["x", "y", "z", "t", "mask", "regions", "amplitude"], f"{PATH} | ArrayLike"),
-    **dict.fromkeys(["equation", "given_csv", "medium", "sources"], PATH),
+    **dict.fromkeys(["equation", "given_csv", "medium", "sources", "start"], PATH),
     "phase_unit": "str | float",
     "bulk_speeds": "str | tuple[float, float]",
     "band": "str | tuple[float, float]",

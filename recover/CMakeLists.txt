@@ -114,10 +114,13 @@ sdpinn_sources(sdpinn_recover networks default
   network/jet_operator.cpp
   network/jet_pass.cpp
   network/low_rank_maps.cpp
+  network/map_model.cpp
   network/optimiser.cpp
   network/pace.cpp
   network/paper_batch.cpp
   network/paper_model.cpp
+  network/reference_steps.cpp
+  network/saved_network.cpp
   network/separable_layout.cpp
   network/separable_model.cpp
   network/settings.cpp
@@ -156,6 +159,7 @@ sdpinn_sources(sdpinn_recover run 1
   run/crossing_check.cpp
   run/direct_stage.cpp
   run/estimate_blend.cpp
+  run/network_start.cpp
   run/open_stage.cpp
   run/open_starts.cpp
   run/parts_check.cpp
@@ -200,7 +204,7 @@ set_property(SOURCE network/torch_plugin.cpp ${CMAKE_CURRENT_BINARY_DIR}/run_gro
   PROPERTY COMPILE_DEFINITIONS SDPINN_TORCH_PLUGIN="lib${plugin}.so")
 if(SDPINN_TORCH)
   find_package(Torch REQUIRED)
-  add_library(sdpinn_torch MODULE network/torch_losses.cpp)
+  add_library(sdpinn_torch MODULE network/reference.cpp network/torch_losses.cpp)
   set_target_properties(sdpinn_torch PROPERTIES OUTPUT_NAME ${plugin} LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
   target_include_directories(sdpinn_torch PRIVATE include ${PROJECT_SOURCE_DIR}/common/include)
   target_link_libraries(sdpinn_torch PRIVATE Eigen3::Eigen torch)

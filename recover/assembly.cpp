@@ -22,6 +22,7 @@ void take_choices(const NetworkReport& report, RecoverOptions& options) {
   options.training.rate = report.rate;
   options.loss.equation_weight = report.equation_weight;
   options.loss.ramp = report.ramp;
+  if (options.training.reference) options.training.optimiser = "adam";
 }
 
 void take_choices(const WaveformReport& report, const FieldCheck& check, const Equation& equation,
@@ -105,6 +106,7 @@ Recovery with_field_and_stages(Stages& stages) {
     result.maps = own.maps;
     result.sigma = own.sigma;
     result.history = own.history;
+    result.network = own.network;
   }
   if (!u.empty()) {
     result.u = std::move(u);

@@ -4,13 +4,40 @@
 
 #include <algorithm>
 
+#include "common/equation.hpp"
 #include "common/laws/medium.hpp"
 #include "common/wording.hpp"
 #include "recover/direct/direct.hpp"
+#include "recover/run/network_start.hpp"
 #include "recover/scaled/by_coefficient.hpp"
 #include "recover/waveform/refinement.hpp"
 
 namespace sdpinn {
+
+namespace {
+
+void check_network_options(const RecoverOptions& options, const Equation& equation) {
+  const RecoverOptions plain;
+  const auto require = [&](bool is_set, const std::string& name, bool takes_separable) {
+    if (!is_set || options.method == "paper" || (takes_separable && options.method == "separable")) return;
+    throw InputError(fmt::format("{} is an option of {}; use it with {}", name,
+                                 takes_separable ? "the networks" : "the paper's network",
+                                 flag("method", "paper")));
+  };
+  require(options.network.activation != plain.network.activation, flag("activation"), false);
+  require(options.loss.data_weight != plain.loss.data_weight, flag("data-weight"), false);
+  require(options.training.reference, flag_turned("reference"), false);
+  require(options.network.maps != plain.network.maps, flag("maps"), true);
+  require(!options.training.start.empty(), flag("start"), true);
+  if (options.training.reference &&
+      (options.network.maps != plain.network.maps || has_derivative(equation, Derivative::divergence)))
+    throw InputError(
+        fmt::format("{} has only the paper's maps of low rank, and no term in divergence form; leave it out",
+                    flag_turned("reference")));
+  if (!options.training.start.empty()) read_start(options.training.start);
+}
+
+}  // namespace
 
 OptionTable describe(RecoverOptions& o) {
   const Rule weight = Rule::between(0, 1e9);
@@ -36,6 +63,14 @@ OptionTable describe(RecoverOptions& o) {
        Rule::between(1, 512)},
       {"network.init", &o.network.init, "Initial values; he is the paper's", Rule::one_of({"tuned", "he"})},
       {"network.scaling", &o.network.scaling, "Train in units where everything is near 1"},
+      {"network.activation", &o.network.activation, "paper: of the hidden layers",
+       Rule::one_of({"tanh", "sine", "gelu"})},
+      {"network.maps", &o.network.maps,
+       "The networks' maps: two thin factors each, a value at each node, or a second network",
+       Rule::one_of({"low-rank", "full", "network"})},
+      {"training.start", &o.training.start, "An earlier result, whose network this one starts from"},
+      {"training.reference", &o.training.reference,
+       "paper: train with the plain LibTorch reference, with Adam and wholly on the device"},
       {"training.steps", &o.training.steps, "Of the optimiser", Rule::between(1, 1e9)},
       {"training.optimiser", &o.training.optimiser, "The paper's is adam", Rule::one_of({"soap", "adam"})},
       {"training.schedule", &o.training.schedule, "Of the rates; the authors' is inverse",
@@ -49,7 +84,8 @@ OptionTable describe(RecoverOptions& o) {
        "paper: take this many whole frames per step instead", Rule::between(0, 1e4)},
       {"training.data_batch", &o.training.data_batch, "paper: measurements per step; 0: all",
        Rule::between(0, 1e7)},
-      {"loss.equation_weight", &o.loss.equation_weight, "Of the equation's loss", Rule::positive()},
+      {"loss.data_weight", &o.loss.data_weight, "paper: of the data's loss", weight},
+      {"loss.equation_weight", &o.loss.equation_weight, "Of the equation's loss", weight},
       {"loss.ramp", &o.loss.ramp, "The share of the steps over which that weight comes in",
        Rule::between(0, 1)},
       {"loss.given_weight", &o.loss.given_weight, "Of the given coefficients' loss", weight},
@@ -112,6 +148,7 @@ void check_recover_options(const RecoverOptions& options, const Equation& equati
   if (options.anisotropic && std::ranges::none_of(equation.terms, is_isotropic))
     throw InputError(fmt::format("{} needs an equation with a laplacian or a divergence among its terms",
                                  flag_turned("anisotropic")));
+  check_network_options(options, equation);
   check_lists(options, equation);
 }
 

@@ -82,7 +82,7 @@ void check_job(const Observation& observation, const RecoverOptions& options) {
           "the given speed {} must be positive; write NaN, or leave the cell empty, where it is not known",
           name));
   }
-  check_device(options.device);
+  check_device(options.training.reference && options.device == "cpu" ? "torch-cpu" : options.device);
 }
 
 FinishedJob run_job(const Job& job) {

@@ -321,7 +321,10 @@ void write_report(const std::filesystem::path& path, const std::string& title, c
   add_field(page, recovery, dataset.observation);
   if (const Plot losses = loss_plot("", recovery.history); !losses.series.empty()) {
     page.section("Losses");
-    page.figure({{{losses}}}, "The losses during the fit.");
+    page.figure({{{losses}}},
+                recovery.source == MapSource::network
+                    ? "The losses during the network's training."
+                    : "The losses of the network that was trained beside the fit whose maps count.");
   }
   page.section("Findings and options");
   if (!recovery.findings.empty()) page.table(settings_table("finding", recovery.findings));

@@ -9,6 +9,7 @@ from ._benchmark import benchmark
 from ._dataset import Dataset
 from ._functions import baseline_local, baseline_spline, baseline_svt, load, observe, recover, score, simulate
 from ._messages import DataWarning
+from ._network import Network
 from ._result import Feature, Region, Result, Score
 from ._study import Table, run_study
 
@@ -17,6 +18,7 @@ __all__ = [
     "DataWarning",
     "Dataset",
     "Feature",
+    "Network",
     "Region",
     "Result",
     "Score",

@@ -102,6 +102,10 @@ class RecoverOptions(ReadOptions, total=False):
     modes: int | None
     init: str
     scaling: bool
+    activation: str
+    maps: str
+    start: str | os.PathLike[str]
+    reference: bool
     steps: int | None
     optimiser: str
     schedule: str
@@ -110,6 +114,7 @@ class RecoverOptions(ReadOptions, total=False):
     collocation_batch: int
     sweep_frames: int
     data_batch: int
+    data_weight: float
     equation_weight: float | None
     ramp: float | None
     given_weight: float

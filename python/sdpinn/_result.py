@@ -10,6 +10,7 @@ import numpy as np
 from . import _native
 from ._dataset import Array, Dataset, affine, shaped
 from ._messages import python_errors
+from ._network import Network
 from ._picture import picture_html
 
 if TYPE_CHECKING:
@@ -92,6 +93,8 @@ class Result:
         slack: Where the equation fails, as a share of its largest term.
         support: From 0 to 1, how far the data at a place fix the maps; None unless the survey has judged that.
         stages: The maps that earlier stages gave.
+        network: The trained `Network`, if the maps are a network's and the scan was one tile; else None.
+        history: The "steps" of a network's training, and each loss at those, by its name.
         u: The reconstructed field, if the method gives one.
         options: Every option, as resolved.
     """
@@ -126,6 +129,8 @@ class Result:
         self.features: list[Feature] = [_feature(row) for row in parts["features"]]
         self._regions = {row[0]: Region(*row) for row in parts["regions"]}
         self._shown_part = tuple(slice(*ends) for ends in parts["shown_part"][: len(shape)])
+        self._network = Network(parts["network"], shape) if parts["network"] else None
+        self._history = _curve({"steps": parts["steps"], **parts["losses"]})
         self.sources: Array = np.array(parts["sources"], float).reshape(-1, 3)
         self.method: str = parts["method"]
         self.status: str = parts["status"]
@@ -153,6 +158,14 @@ class Result:
     def regions(self) -> Any:
         """A dict of `Region`s, unless an equation has a coefficient of this name."""
         return self.maps.get("regions", self._regions)
+
+    @property
+    def network(self) -> Any:
+        return self.maps.get("network", self._network)
+
+    @property
+    def history(self) -> Any:
+        return self.maps.get("history", self._history)
 
     @property
     def speed(self) -> Array:

@@ -14,7 +14,7 @@ struct FieldLosses {
   double data = 0, equation = 0;
 };
 
-// Those of data + equation_weight * equation.
+// Those of their weighted sum.
 struct FieldGradients {
   Matrices layers, maps;
 };

@@ -28,24 +28,54 @@ HWY_INLINE Vec quadratic_form(const float* w, bool has_mixed, const Vec* z, Vec*
   return sum;
 }
 
-HWY_INLINE Vec second_derivative(bool sine, Vec value, Vec slope) {
-  return sine ? hn::Neg(value) : hn::Set(Tag(), -2.0F) * value * slope;
+// An activation's value, and its first three derivatives.
+struct Derivatives {
+  Vec value, slope, bend, third;
+};
+
+// x (1 + tanh p(x)) / 2, with a cubic p.
+HWY_INLINE Derivatives gelu_at(Vec x) {
+  const Tag d;
+  const auto of = [&](float number) HWY_ATTR { return hn::Set(d, number); };
+  constexpr float linear = 0.7978846F, cubic = linear * 0.044715F;
+  const Vec p1 = of(linear) + of(3 * cubic) * x * x, p2 = of(6 * cubic) * x;
+  const Vec t = hn::Tanh(d, x * (of(linear) + of(cubic) * x * x)), rest = of(1) - t * t;
+  const Vec t1 = rest * p1, t2 = rest * (p2 - of(2) * t * p1 * p1);
+  const Vec t3 = rest * ((of(6) * t * t - of(2)) * p1 * p1 * p1 - of(6) * t * p1 * p2 + of(6 * cubic));
+  const Vec half = of(0.5F), step = half * (of(1) + t);
+  return {x * step, step + half * x * t1, t1 + half * x * t2, of(1.5F) * t2 + half * x * t3};
+}
+
+// What the forward pass keeps beside the value: the slope, or for GELU the input.
+HWY_INLINE Derivatives derivatives_from(Activation activation, Vec value, Vec kept) {
+  const Tag d;
+  if (activation == Activation::gelu) return gelu_at(kept);
+  if (activation == Activation::sine) return {value, kept, hn::Neg(value), hn::Neg(kept)};
+  return {value, kept, hn::Set(d, -2.0F) * value * kept,
+          kept * hn::MulSub(hn::Set(d, 6.0F) * value, value, hn::Set(d, 2.0F))};
+}
+
+HWY_INLINE Derivatives derivatives_at(Activation activation, Vec input) {
+  const Tag d;
+  if (activation == Activation::gelu) return gelu_at(input);
+  if (activation == Activation::sine)
+    return derivatives_from(activation, hn::Sin(d, input), hn::Cos(d, input));
+  const Vec value = hn::Tanh(d, input);
+  return derivatives_from(activation, value, hn::NegMulAdd(value, value, hn::Set(d, 1.0F)));
 }
 
 template <int G>
 void forward(const JetShape shape, const JetRows rows, const float* bias) {
   const Tag d;
-  const bool sine = shape.activation == Activation::sine;
   const std::ptrdiff_t stride = rows.stride, lanes = static_cast<std::ptrdiff_t>(hn::Lanes(d));
   for (int point = 0; point < rows.points; ++point) {
     float* z = rows.before + point * shape.channels() * stride;
     float* s = rows.after + point * shape.channels() * stride;
     for (std::ptrdiff_t j = 0; j < stride; j += lanes) {
       const Vec input = hn::LoadU(d, z + j) + hn::LoadU(d, bias + j);
-      const Vec value = sine ? hn::Sin(d, input) : hn::Tanh(d, input);
-      const Vec slope = sine ? hn::Cos(d, input) : hn::NegMulAdd(value, value, hn::Set(d, 1.0F));
+      const auto [value, slope, bend, third] = derivatives_at(shape.activation, input);
       hn::StoreU(value, d, s + j);
-      hn::StoreU(slope, d, z + j);
+      hn::StoreU(shape.activation == Activation::gelu ? input : slope, d, z + j);
       if constexpr (G > 0) {
         Vec gradient[G], half[G];
         for (int a = 0; a < G; ++a) {
@@ -55,8 +85,7 @@ void forward(const JetShape shape, const JetRows rows, const float* bias) {
         const Vec form =
             quadratic_form<G>(rows.weights + point * curvature_weights, shape.has_mixed, gradient, half);
         const std::ptrdiff_t last = (1 + G) * stride + j;
-        hn::StoreU(hn::MulAdd(second_derivative(sine, value, slope), form, slope * hn::LoadU(d, z + last)), d,
-                   s + last);
+        hn::StoreU(hn::MulAdd(bend, form, slope * hn::LoadU(d, z + last)), d, s + last);
       }
     }
   }
@@ -66,7 +95,6 @@ template <int G>
 void backward(const JetShape shape, const JetRows rows, float* adjoint, float* bias_gradient,
               float* weight_gradients) {
   const Tag d;
-  const bool sine = shape.activation == Activation::sine;
   const std::ptrdiff_t stride = rows.stride, lanes = static_cast<std::ptrdiff_t>(hn::Lanes(d));
   for (int point = 0; point < rows.points; ++point) {
     const std::ptrdiff_t first = point * shape.channels() * stride;
@@ -75,12 +103,10 @@ void backward(const JetShape shape, const JetRows rows, float* adjoint, float* b
     Vec by_weight[curvature_weights];
     for (Vec& sum : by_weight) sum = hn::Zero(d);
     for (std::ptrdiff_t j = 0; j < stride; j += lanes) {
-      const Vec slope = hn::LoadU(d, z + j);
+      const auto [value, slope, bend, third] =
+          derivatives_from(shape.activation, hn::LoadU(d, s + j), hn::LoadU(d, z + j));
       Vec by_input = slope * hn::LoadU(d, back + j);
       if constexpr (G > 0) {
-        const Vec value = hn::LoadU(d, s + j), bend = second_derivative(sine, value, slope);
-        const Vec third =
-            sine ? hn::Neg(slope) : slope * hn::MulSub(hn::Set(d, 6.0F) * value, value, hn::Set(d, 2.0F));
         const std::ptrdiff_t last = (1 + G) * stride + j;
         const Vec by_curvature = hn::LoadU(d, back + last), by_form = bend * by_curvature;
         Vec gradient[G], half[G], by_slope = by_curvature * hn::LoadU(d, z + last);

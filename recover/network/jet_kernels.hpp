@@ -9,7 +9,8 @@
 
 namespace sdpinn {
 
-enum class Activation { tanh, sine };
+// GELU is in its approximation by tanh (Hendrycks and Gimpel, 2016).
+enum class Activation { tanh, sine, gelu };
 
 // A point's weights w_ab: the diagonal 00, 11, 22, and then 01, 02, 12.
 constexpr int curvature_weights = 6;
@@ -30,8 +31,9 @@ struct JetRows {
   int points = 0;
   std::ptrdiff_t stride = 0;
   const float* weights = nullptr;  // [points, curvature_weights]
-  float* before = nullptr;         // z, without the bias; activate() leaves sigma' in its value channel
-  float* after = nullptr;          // s
+  float* before =
+      nullptr;  // z, without the bias; activate() leaves what the backward pass needs in its value channel
+  float* after = nullptr;  // s
 };
 
 void activate(const JetShape& shape, const JetRows& rows, const float* bias);

@@ -60,7 +60,7 @@ MatrixView JetPass::forward(Layers layers, const Rows& points, const float* weig
       for (int point = 0; point < points_; ++point) out.row(point * channels) += bias;
       return out;
     }
-    // The padding holds sigma' of the last call. It is never read as data, but has to stay finite.
+    // The padding holds what the last call kept. It is never read as data, but has to stay finite.
     bias_.setZero();
     bias_.head(bias.size()) = bias;
     activate(shape_, hidden_rows(l), bias_.data());

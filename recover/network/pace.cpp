@@ -43,8 +43,9 @@ double share_of_way(double at, double from, double to) {
 Pace pace_at(const RecoverOptions& options, const Problem& problem, int step) {
   const double rate = rate_factor(options.training, problem.grid.nt, step), ramp = *options.loss.ramp;
   if (ramp == 0) {
-    // The authors' initial values are too rough to be smoothed.
-    const bool starts_coarse = options.network.init == "tuned" && has_few_given(problem);
+    // The authors' initial values are too rough to be smoothed, and a start has its details.
+    const bool starts_coarse =
+        options.network.init == "tuned" && options.training.start.empty() && has_few_given(problem);
     return {rate, rate, 1, 1,
             starts_coarse ? share_of_way(step, 0, coarse_share * *options.training.steps) : 1};
   }

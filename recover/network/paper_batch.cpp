@@ -26,10 +26,20 @@ Vector PaperBatches::stretch() const {
   return stretch;
 }
 
+Matrix PaperBatches::points_of(const Sampling& sampling) const {
+  const Matrix space = space_inputs(problem_.grid, sampling.margin, options_.network.scaling);
+  const auto times = static_cast<Eigen::Index>(sampling.frames.size());
+  Matrix points(space.rows() * times, space.cols() + 1);
+  for (Eigen::Index i = 0; i < points.rows(); ++i)
+    points.row(i) << space.row(i / times), time_.at(sampling.frames[i % times]);
+  return points;
+}
+
 const PaperBatch& PaperBatches::at(int step) {
   Random random(options_.seed, stream::first_batch + step);
   draw_collocation(step, random);
-  draw_data(random);
+  batch_.has_same_data = options_.training.data_batch == 0 && !batch_.paired && batch_.data.size() > 0;
+  if (!batch_.has_same_data) draw_data(random);
   return batch_;
 }
 

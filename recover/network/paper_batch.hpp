@@ -12,6 +12,7 @@ struct PaperBatch {
   Vector data;
   // With offsets, consecutive measurements come from one sensor, and only their difference is fitted.
   bool paired = false;
+  bool has_same_data = false;  // as the batch before
 };
 
 class PaperBatches {
@@ -21,7 +22,8 @@ class PaperBatches {
   // It stays valid until the next call.
   const PaperBatch& at(int step);
 
-  const InputAxis& time_axis() const { return time_; }
+  // Each node at each time, with the time fastest.
+  Matrix points_of(const Sampling& sampling) const;
   Vector stretch() const;
 
  private:

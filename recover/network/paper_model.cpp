@@ -1,4 +1,4 @@
-// The paper's network: one tanh network of (x, y, t), trained on batches of points.
+// The paper's network: one network of (x, y, t), trained on batches of points.
 #include <algorithm>
 
 #include "recover/algebra/streams.hpp"
@@ -7,6 +7,7 @@
 #include "recover/network/jet_operator.hpp"
 #include "recover/network/jet_pass.hpp"
 #include "recover/network/paper_batch.hpp"
+#include "recover/network/settings.hpp"
 #include "recover/network/torch_plugin.hpp"
 
 namespace sdpinn {
@@ -33,7 +34,7 @@ class PaperModel final : public FieldModel {
       : problem_(problem),
         options_(options),
         batches_(problem, options),
-        operator_(make_jet_operator(problem, Activation::tanh, true)) {
+        operator_(make_jet_operator(problem, activation_of(options), true)) {
     for (int i = 0; i < thread_count(); ++i) workers_.emplace_back(operator_.shape, batches_.stretch());
   }
 
@@ -57,8 +58,9 @@ class PaperModel final : public FieldModel {
                        FieldGradients& gradients) override {
     const PaperBatch& batch = batches_.at(step);
     if (options_.device != "cpu") {
-      return torch_losses().paper(options_.device, operator_, batches_.stretch(), batch, layers, maps,
-                                  equation_weight, gradients);
+      return torch_losses().paper(torch_device(options_.device), operator_, batches_.stretch(), batch, layers,
+                                  maps, static_cast<float>(options_.loss.data_weight), equation_weight,
+                                  gradients);
     }
     const auto workers = static_cast<Eigen::Index>(workers_.size());
     parallel_for(static_cast<int>(workers), [&](int index) {
@@ -82,13 +84,8 @@ class PaperModel final : public FieldModel {
   }
 
   Matrix field(const Matrices& layers, const Sampling& sampling) const override {
-    const Matrix space = space_inputs(problem_.grid, sampling.margin, options_.network.scaling);
-    const auto times = static_cast<Eigen::Index>(sampling.frames.size());
-    Matrix points(space.rows() * times, space.cols() + 1);
-    for (Eigen::Index i = 0; i < points.rows(); ++i) {
-      points.row(i) << space.row(i / times), batches_.time_axis().at(sampling.frames[i % times]);
-    }
-    return network_values(Activation::tanh, layers, points).reshaped<Eigen::RowMajor>(space.rows(), times);
+    return network_values(operator_.shape.activation, layers, batches_.points_of(sampling))
+        .reshaped<Eigen::RowMajor>(Eigen::AutoSize, std::ssize(sampling.frames));
   }
 
  private:
@@ -133,8 +130,8 @@ class PaperModel final : public FieldModel {
     operator_.add_map_gradients(worker.weight_gradients.data(), locations, worker.gradients.maps);
   }
 
-  static void add_data(const PaperBatch& batch, Eigen::Index first, Eigen::Index count,
-                       const Matrices& layers, Worker& worker) {
+  void add_data(const PaperBatch& batch, Eigen::Index first, Eigen::Index count, const Matrices& layers,
+                Worker& worker) const {
     const float share = 1.0F / static_cast<float>(batch.data.size());
     const MatrixView values = worker.values.forward(layers, batch.data_points.middleRows(first, count));
     MatrixView adjoint = worker.values.output_adjoint();
@@ -142,7 +139,7 @@ class PaperModel final : public FieldModel {
     for (Eigen::Index i = 0; i < count; ++i) {
       const float residual = batch.paired ? miss(i) - miss(i ^ 1) : miss(i);
       worker.losses.data += (batch.paired ? 0.5 : 1.0) * share * residual * residual;
-      adjoint(i, 0) = 2 * share * residual;
+      adjoint(i, 0) = 2 * share * residual * static_cast<float>(options_.loss.data_weight);
     }
     worker.values.backward(layers, worker.gradients.layers);
   }

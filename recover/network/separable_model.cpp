@@ -80,8 +80,8 @@ class SeparableModel final : public FieldModel {
   FieldLosses evaluate(const Matrices& layers, const Matrices& maps, int /*step*/, float equation_weight,
                        FieldGradients& gradients) override {
     if (options_.device != "cpu") {
-      return torch_losses().separable(options_.device, problem_, layout_, layers, maps, equation_weight,
-                                      gradients);
+      return torch_losses().separable(torch_device(options_.device), problem_, layout_, layers, maps,
+                                      equation_weight, gradients);
     }
     const auto workers = static_cast<int>(workers_.size());
     parallel_for(workers, [&](int i) {

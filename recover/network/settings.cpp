@@ -36,6 +36,12 @@ bool has_few_given(const Problem& problem) {
   });
 }
 
+Activation activation_of(const RecoverOptions& options) {
+  static const std::map<std::string, Activation> named{
+      {"tanh", Activation::tanh}, {"sine", Activation::sine}, {"gelu", Activation::gelu}};
+  return named.at(options.network.activation);
+}
+
 RecoverOptions resolve_training(RecoverOptions options, const Problem& problem) {
   const bool paper = options.method == "paper";
   // How many independent traces fit in the signal's band and the record's length.
@@ -48,7 +54,7 @@ RecoverOptions resolve_training(RecoverOptions options, const Problem& problem) 
   fill(options.training.steps, schedule.steps);
   fill(options.training.rate, schedule.rate);
   fill(options.loss.equation_weight, paper ? 0.3 : 1.0);
-  fill(options.loss.ramp, paper ? 0.35 : 0.0);
+  fill(options.loss.ramp, paper && options.training.start.empty() ? 0.35 : 0.0);
   return options;
 }
 

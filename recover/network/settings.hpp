@@ -3,6 +3,7 @@
 
 #include <vector>
 
+#include "recover/network/jet_kernels.hpp"
 #include "recover/network/report.hpp"
 #include "recover/scaled/problem.hpp"
 #include "sdpinn/recover.hpp"
@@ -14,6 +15,8 @@ constexpr int starting_steps = 300;
 
 // A few given values pull on their own rows and columns alone, and the maps take longer to follow.
 bool has_few_given(const Problem& problem);
+
+Activation activation_of(const RecoverOptions& options);
 
 // Fills every empty optional of the network, the training and the loss for this method and problem.
 RecoverOptions resolve_training(RecoverOptions options, const Problem& problem);

@@ -4,7 +4,6 @@
 #include <ATen/core/ivalue.h>
 
 // The operations one by one, for a shorter compile time.
-#include <ATen/Context.h>
 #include <ATen/Parallel.h>
 #include <ATen/TensorOperators.h>
 #include <ATen/ops/addmm.h>
@@ -20,6 +19,7 @@
 #include <torch/csrc/autograd/autograd.h>
 
 #include <algorithm>
+#include <array>
 
 namespace sdpinn {
 namespace {
@@ -27,14 +27,18 @@ namespace {
 using at::Tensor;
 using Tensors = std::vector<Tensor>;
 
+// Left alone, LibTorch sets OpenMP to half the cores, for the rest of the process.
+void keep_thread_count() {
+  if (const int threads = omp_get_max_threads(); at::get_num_threads() != threads)
+    at::set_num_threads(threads);
+}
+
 // The layers and the maps as leaves of a graph.
 class Graph {
  public:
   Graph(const std::string& device, const Matrices& layer_values, const Matrices& map_values)
-      : device_(device == "cuda" ? at::kCUDA : at::kCPU) {
-    // Left alone, LibTorch sets OpenMP to half the cores, for the rest of the process.
-    if (const int threads = omp_get_max_threads(); at::get_num_threads() != threads)
-      at::set_num_threads(threads);
+      : device_(device) {
+    keep_thread_count();
     for (const Matrix& layer : layer_values) layers.push_back(constant(layer).requires_grad_());
     for (const Matrix& map : map_values) maps.push_back(constant(map).flatten().requires_grad_());
   }
@@ -57,11 +61,11 @@ class Graph {
     return summand.factor * maps[summand.coefficient].index_select(0, locations).unsqueeze(1);
   }
 
-  FieldLosses finish(const Tensor& data, const Tensor& equation, float equation_weight,
+  FieldLosses finish(const Tensor& data, const Tensor& equation, float data_weight, float equation_weight,
                      FieldGradients& gradients) const {
     Tensors leaves = layers;
     leaves.insert(leaves.end(), maps.begin(), maps.end());
-    const Tensors slopes = torch::autograd::grad({data + equation_weight * equation}, leaves);
+    const Tensors slopes = torch::autograd::grad({data_weight * data + equation_weight * equation}, leaves);
     for (std::size_t i = 0; i < slopes.size(); ++i) {
       Matrix& target = i < layers.size() ? gradients.layers[i] : gradients.maps[i - layers.size()];
       const Tensor slope = slopes[i].cpu().contiguous();
@@ -79,10 +83,22 @@ class Graph {
 Tensor weights_of(const Tensor& layer) { return layer.slice(0, 0, -1); }
 Tensor bias_of(const Tensor& layer) { return layer.select(0, -1); }
 
-Tensor tanh_network(const Tensors& layers, Tensor x) {
-  for (std::size_t l = 0; l < layers.size(); ++l) {
-    x = at::addmm(bias_of(layers[l]), l == 0 ? x : x.tanh(), weights_of(layers[l]));
+// The value and its first two derivatives.
+std::array<Tensor, 3> activated(Activation activation, const Tensor& x) {
+  if (activation == Activation::sine) return {x.sin(), x.cos(), -x.sin()};
+  if (activation == Activation::tanh) {
+    const Tensor value = x.tanh(), slope = 1 - value.square();
+    return {value, slope, -2 * value * slope};
   }
+  constexpr double linear = 0.7978846, cubic = linear * 0.044715;
+  const Tensor t = (x * (linear + cubic * x.square())).tanh(), p1 = linear + 3 * cubic * x.square();
+  const Tensor t1 = (1 - t.square()) * p1, t2 = (1 - t.square()) * (6 * cubic * x - 2 * t * p1.square());
+  return {x * (1 + t) / 2, (1 + t + x * t1) / 2, t1 + x * t2 / 2};
+}
+
+Tensor values_of(Activation activation, const Tensors& layers, Tensor x) {
+  for (std::size_t l = 0; l < layers.size(); ++l)
+    x = at::addmm(bias_of(layers[l]), l == 0 ? x : activated(activation, x)[0], weights_of(layers[l]));
   return x;
 }
 
@@ -100,10 +116,7 @@ Tensor jet(Activation activation, std::span<const Tensor> layers, const Tensor& 
   for (std::size_t l = 0;; ++l) {
     const Tensor z = x.matmul(weights_of(layers[l])), input = z[0] + bias_of(layers[l]);
     if (l + 1 == layers.size()) return at::cat({input.unsqueeze(0), z.slice(0, 1)});
-    const bool sine = activation == Activation::sine;
-    const Tensor value = sine ? input.sin() : input.tanh();
-    const Tensor slope = sine ? input.cos() : 1 - value.square();
-    const Tensor bend = sine ? -value : -2 * value * slope;
+    const auto [value, slope, bend] = activated(activation, input);
     Tensor last = slope * z[inputs + 1];
     for (const auto& [a, b, weight] : curvatures) last = last + bend * weight * z[1 + a] * z[1 + b];
     x = at::cat({value.unsqueeze(0), slope * z.slice(0, 1, -1), last.unsqueeze(0)});
@@ -123,24 +136,25 @@ std::vector<Curvature> curvatures_of(const Graph& graph, const JetOperator& op, 
   return curvatures;
 }
 
-Tensor paper_data_loss(const Graph& graph, const PaperBatch& batch) {
+Tensor paper_data_loss(const Graph& graph, Activation activation, const PaperBatch& batch) {
   const Tensor misses =
-      tanh_network(graph.layers, graph.constant(batch.data_points)) - graph.constant(batch.data);
+      values_of(activation, graph.layers, graph.constant(batch.data_points)) - graph.constant(batch.data);
   return batch.paired ? 0.5 * misses.view({-1, 2}).diff().square().mean() : misses.square().mean();
 }
 
 FieldLosses torch_paper_losses(const std::string& device, const JetOperator& op, const Vector& stretch,
                                const PaperBatch& batch, const Matrices& layers, const Matrices& maps,
-                               float equation_weight, FieldGradients& gradients) {
+                               float data_weight, float equation_weight, FieldGradients& gradients) {
   const Graph graph(device, layers, maps);
   const Tensor locations = graph.indices(batch.locations);
-  const Tensor u = jet(Activation::tanh, graph.layers, graph.constant(batch.collocation),
+  const Tensor u = jet(op.shape.activation, graph.layers, graph.constant(batch.collocation),
                        graph.constant(stretch), curvatures_of(graph, op, locations));
   Tensor residual = u[-1];
   for (const auto& [summand, is_curvature, channel] : op.summands) {
     if (!is_curvature) residual = residual + graph.weight(summand, locations) * u[channel];
   }
-  return graph.finish(paper_data_loss(graph, batch), residual.square().mean(), equation_weight, gradients);
+  return graph.finish(paper_data_loss(graph, op.shape.activation, batch), residual.square().mean(),
+                      data_weight, equation_weight, gradients);
 }
 
 FieldLosses torch_separable_losses(const std::string& device, const Problem& problem,
@@ -162,35 +176,19 @@ FieldLosses torch_separable_losses(const std::string& device, const Problem& pro
   }
   Tensor misses = (f[0].mm(g[0].t()) - data.nan_to_num()) * seen;
   if (problem.has_offsets) misses = misses - seen * misses.sum(1, true) / seen.sum(1, true).clamp_min(1);
-  return graph.finish(misses.square().sum() / seen.sum(), residual.square().mean(), equation_weight,
+  return graph.finish(misses.square().sum() / seen.sum(), residual.square().mean(), 1, equation_weight,
                       gradients);
 }
 
-FieldLosses nested_autograd_losses(const Problem& problem, const Vector& stretch, const PaperBatch& batch,
-                                   const Matrices& layers, const Matrices& maps, float equation_weight,
-                                   FieldGradients& gradients) {
-  const Graph graph("torch-cpu", layers, maps);
-  const Tensor points = graph.constant(batch.collocation).requires_grad_(),
-               locations = graph.indices(batch.locations);
-  const auto gradient_of = [&](const Tensor& y) {
-    return torch::autograd::grad({y.sum()}, {points}, {}, true, true)[0] * graph.constant(stretch).t();
-  };
-  const Tensor u = tanh_network(graph.layers, points), first = gradient_of(u);
-  Tensor residual = at::zeros_like(u);
-  for (const Summand& summand : problem.summands) {
-    std::vector<std::int64_t> axes(summand.x, 0);
-    axes.insert(axes.end(), summand.y, 1);
-    axes.insert(axes.end(), summand.t, points.size(1) - 1);
-    Tensor derivative = axes.empty() ? u : first.narrow(1, axes[0], 1);
-    if (axes.size() == 2) derivative = gradient_of(derivative).narrow(1, axes[1], 1);
-    residual = residual + graph.weight(summand, locations) * derivative;
-  }
-  return graph.finish(paper_data_loss(graph, batch), residual.square().mean(), equation_weight, gradients);
+std::unique_ptr<reference::Trainer> reference_trainer(const reference::Task& task,
+                                                      const reference::State& state) {
+  keep_thread_count();
+  return reference::make_trainer(task, state);
 }
 
 }  // namespace
 
-extern "C" const TorchLosses sdpinn_torch_losses{[] { return at::hasCUDA(); }, torch_paper_losses,
-                                                 torch_separable_losses, nested_autograd_losses};
+extern "C" const TorchLosses sdpinn_torch_losses{reference::gpu_count, torch_paper_losses,
+                                                 torch_separable_losses, reference_trainer};
 
 }  // namespace sdpinn

@@ -3,6 +3,11 @@
 #include <dlfcn.h>
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <cmath>
+#include <cstdlib>
+
+#include "common/text.hpp"
 #include "common/wording.hpp"
 
 namespace sdpinn {
@@ -21,9 +26,20 @@ const TorchLosses& torch_losses() {
   return *losses;
 }
 
+std::string torch_device(const std::string& device) {
+  if (device != "cuda") return "cpu";
+  for (const char* name : {"OMPI_COMM_WORLD_LOCAL_RANK", "MPI_LOCALRANKID", "SLURM_LOCALID"}) {
+    const char* text = std::getenv(name);
+    if (const std::optional<double> rank = text == nullptr ? std::nullopt : parse_number(text);
+        rank && *rank >= 0)
+      return fmt::format("cuda:{}", std::lround(*rank) % std::max(torch_losses().gpu_count(), 1));
+  }
+  return "cuda";
+}
+
 void check_device(const std::string& device) {
   if (device == "cpu") return;
-  if (!torch_losses().has_cuda() && device == "cuda") {
+  if (torch_losses().gpu_count() == 0 && device == "cuda") {
     throw InputError(fmt::format(
         "{}: this LibTorch has no CUDA, or finds no GPU; use {}, or build against a LibTorch with CUDA",
         flag("device", "cuda"), flag("device", "cpu")));

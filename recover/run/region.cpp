@@ -48,16 +48,17 @@ FirstGuess first_guess_of(const Problem& problem, const ScanStart& start) {
 
 }  // namespace
 
-FittedRegion train_region(const RegionTask& task) {
+FittedRegion train_region(const RegionTask& task, const std::optional<Network>& start) {
   Stopwatch watch;
   const Problem problem = problem_of(task);
   const RecoverOptions options = resolve_training(task.options, problem);
-  const TrainedNetwork network = train(problem, options, task.progress, training_store(task.training));
+  const TrainedNetwork network = train(problem, options, task.progress, training_store(task.training), start);
   const Matrix field = network.field(every_frame(problem.grid));
   return {{.maps = restore_maps(problem, network.maps),
            .sigma = {},
            .u = restore_field(problem, field),
-           .history = network.history},
+           .history = network.history,
+           .network = network.network},
           {.tile = {},
            .check = check_field(problem, field),
            .network = report_of(options, problem),
@@ -77,7 +78,9 @@ FittedRegion refine_region(const RegionTask& task, const std::optional<ScanStart
   if (start) {
     guess = first_guess_of(problem, *start);
   } else {
-    network = train(fitted, options, task.progress, training_store(task.training));
+    RecoverOptions of_network = options;
+    of_network.method = "separable";
+    network = train(fitted, of_network, task.progress, training_store(task.training));
     guess = {network.maps, [&](const Sampling& sampling) { return network.field(sampling); }};
     region.report.network = report_of(options, problem);
     region.report.seconds[Phase::training] = watch.lap();

@@ -13,6 +13,7 @@ struct Estimate {
   Field u;
   Maps first_maps = {}, refined_maps = {};  // of a waveform fit: its start's, and its own
   LossHistory history = {};
+  std::optional<Network> network = {};  // not kept in a tile's checkpoint
 };
 
 struct FittedRegion {
@@ -39,7 +40,7 @@ struct ScanStart {
 };
 
 // The report's tile is left to the caller.
-FittedRegion train_region(const RegionTask& task);
+FittedRegion train_region(const RegionTask& task, const std::optional<Network>& start = {});
 // Without a start it trains a network for one.
 FittedRegion refine_region(const RegionTask& task, const std::optional<ScanStart>& start,
                            const SharedChoices& shared);

@@ -4,8 +4,10 @@
 
 #include "common/median.hpp"
 #include "common/observation.hpp"
+#include "common/wording.hpp"
 #include "recover/network/settings.hpp"
 #include "recover/run/estimate_blend.hpp"
+#include "recover/run/network_start.hpp"
 #include "recover/run/stored_region.hpp"
 #include "recover/run/tile_loop.hpp"
 
@@ -115,10 +117,20 @@ void compare_with_spectral(const Job& job, const Observation& observation, const
 
 std::pair<Estimate, RegionsReport> run_network(const Job& job, const Record& record, bool is_brief) {
   RecoverOptions options = job.options;
-  if (options.method != "paper") options.method = "separable";
+  if (options.method == "refined") options.method = "separable";
   if (is_brief) options.training.steps = options.training.steps.value_or(starting_steps);
-  return run_regions(
-      job, record, {options, false, [](const RegionTask& task, const Tile&) { return train_region(task); }});
+  std::optional<Network> start;
+  if (!options.training.start.empty()) {
+    if (record.tiles.size() > 1)
+      throw InputError(flag("start") + " needs the scan as one tile; give a larger " + flag("tile"));
+    start = in_indices(read_start(options.training.start), job.observation, record);
+  }
+  auto result = run_regions(job, record, {options, false, [&](const RegionTask& task, const Tile&) {
+                                            return train_region(task, start);
+                                          }});
+  if (std::optional<Network>& network = result.first.network)
+    network = in_coordinates(std::move(*network), job.observation, record);
+  return result;
 }
 
 std::pair<TrialTile, RegionsReport> run_trial(const Job& job, const Record& record, const HeadStart& start) {

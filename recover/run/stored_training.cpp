@@ -7,16 +7,23 @@
 namespace sdpinn {
 namespace {
 
+void write_matrix(Hdf5File& file, const std::string& name, const Matrix& matrix) {
+  file.write(name, std::span<const float>(matrix.data(), matrix.size()),
+             {static_cast<std::size_t>(matrix.rows()), static_cast<std::size_t>(matrix.cols())});
+}
+
 void save_training(const CheckpointFile& checkpoint, const TrainingState& state) {
   checkpoint.write([&](Hdf5File& file) {
     file.set_integer("/", "step", state.step);
-    for (int i = 0; const Matrix* matrix : state.matrices) {
-      file.write(fmt::format("/state/{}", i++), std::span<const float>(matrix->data(), matrix->size()),
-                 {static_cast<std::size_t>(matrix->rows()), static_cast<std::size_t>(matrix->cols())});
-    }
+    for (int i = 0; const Matrix* matrix : state.matrices)
+      write_matrix(file, fmt::format("/state/{}", i++), *matrix);
     file.write("/steps", state.history.steps, {state.history.steps.size()});
     for (const auto& [name, values] : state.history.losses)
       file.write("/losses/" + name, values, {values.size()});
+    for (const auto& [step, maps] : state.earlier_maps) {
+      for (int k = 0; const Matrix& map : maps)
+        write_matrix(file, fmt::format("/maps/{}/{}", step, k++), map);
+    }
   });
 }
 
@@ -34,6 +41,13 @@ void load_training(const CheckpointFile& checkpoint, const TrainingState& state)
   state.history.steps = file.read<double>("/steps").values;
   for (const std::string& name : file.children("/losses"))
     state.history.losses[name] = file.read<double>("/losses/" + name).values;
+  for (const std::string& step : file.children("/maps")) {
+    for (std::size_t k = 0; file.has(fmt::format("/maps/{}/{}", step, k)); ++k) {
+      const Array<float> map = file.read<float>(fmt::format("/maps/{}/{}", step, k));
+      state.earlier_maps[std::stoi(step)].emplace_back(
+          Eigen::Map<const Matrix>(map.values.data(), map.shape.at(0), map.shape.at(1)));
+    }
+  }
   state.step = static_cast<int>(file.integer("/", "step").value_or(0));
 }
 

@@ -27,7 +27,7 @@ def video(along: Array, across: Array) -> Array:
         phase = np.r_[0, np.cumsum(kx[1:] + kx[:-1]) * CELL / 2] + random.uniform(0, 7)
         phases = phase[:, None, None] + ky * Y[:, None] - omega * STEP * np.arange(u.shape[2])
         u += np.cos(phases) / np.sqrt(transport)[:, None, None]
-    return u + 0.2 * u.std() * random.standard_normal(u.shape)
+    return np.asarray(u + 0.2 * u.std() * random.standard_normal(u.shape))
 
 
 def recovered(u: Array, *flags: str, x: Array = X) -> dict[str, Any]:

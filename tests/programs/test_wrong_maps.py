@@ -170,7 +170,9 @@ def test_the_direct_fit_names_a_place_where_the_wave_gains_energy() -> None:
 def test_an_ellipse_of_speeds_needs_waves_from_both_sides(angles: list[float], is_doubted: bool) -> None:
     x, y = np.indices((44, 40))
     np.save("in.npy", with_noise(sum(np.exp(-0.6j * (x * np.cos(a) + 0.8 * y * np.sin(a))) for a in angles), 0.01))
-    result, said = recover("in.npy", "--axes", "xy", "--dx", 1, "--frequency", 0.1, "--anisotropic", "--method", "direct")
+    result, said = recover(
+        "in.npy", "--axes", "xy", "--dx", 1, "--frequency", 0.1, "--anisotropic", "--method", "direct"
+    )
     assert ("rolling shutter" in said) == is_doubted == (result["@status"] != "explained")
 
 

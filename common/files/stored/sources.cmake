@@ -6,4 +6,5 @@ sdpinn_sources(sdpinn_common stored 1
   files/stored/stored_dataset.cpp
   files/stored/stored_findings.cpp
   files/stored/stored_format.cpp
+  files/stored/stored_network.cpp
   files/stored/stored_result.cpp)

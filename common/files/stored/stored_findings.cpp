@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "common/files/stored/stored_format.hpp"
+#include "common/files/stored/stored_network.hpp"
 
 namespace sdpinn {
 namespace {
@@ -148,6 +149,8 @@ void write_findings(Hdf5File& file, const Recovery& recovery) {
   write_local(file, dispersion + "/local", recovery.local_dispersion, recovery.grid);
   write_features(file, place_of("features", recovery.maps), recovery);
   write_regions(file, place_of("regions", recovery.maps), recovery.regions);
+  if (recovery.network)
+    write_network(file, place_of("network", recovery.maps), *recovery.network, recovery.grid);
   write_sources(file, recovery.sources, place_of("sources", recovery.maps));
   if (!recovery.quantity.empty()) file.set_text("/", "quantity", recovery.quantity);
   for (const auto& [name, unit] : recovery.units) {
@@ -164,6 +167,7 @@ void read_findings(const Hdf5File& file, Recovery& recovery) {
   recovery.local_dispersion = read_local(file, dispersion + "/local", recovery.grid);
   recovery.features = read_features(file, place_of("features", recovery.maps), recovery.grid);
   recovery.regions = read_regions(file, place_of("regions", recovery.maps));
+  recovery.network = read_network(file, place_of("network", recovery.maps), recovery.grid);
   recovery.sources = read_sources(file, place_of("sources", recovery.maps));
   if (file.is_text("/", "quantity")) recovery.quantity = file.text("/", "quantity").value_or("");
   std::vector<std::string> names{"x", "t"};

@@ -189,6 +189,32 @@ enum class Status {
 // Whose maps a result has.
 enum class MapSource { unknown, network, spectral, waveform, direct };
 
+struct WeightMatrix {
+  int rows = 0, columns = 0;
+  std::vector<float> values;
+};
+
+// A trained network. A layer is [inputs + 1, outputs], with its bias as the last row; the last has no
+// activation.
+struct Network {
+  std::string activation;  // "tanh", "sine", or "gelu" in its approximation by tanh
+  // Of x, y and t; a line has no y. If there are time layers, t goes through those, and the two outputs'
+  // products add up.
+  std::vector<WeightMatrix> layers = {}, time_layers = {};
+  // Each input is its offset plus its scale times the coordinate, with t counted from the observation's first
+  // frame.
+  std::vector<double> input_offsets = {}, input_scales = {};
+  double field_zero = 0, field_unit = 1;  // u is the first plus the second times the output
+
+  // "low-rank": two factors for each map, [nx, rank] and [ny, rank]. "full": the maps. "network": the layers
+  // of a tanh network of x and y, each from -1 to 1.
+  std::string map_form = {};
+  std::vector<WeightMatrix> map_weights = {};
+  std::vector<std::string> map_names = {};
+  std::vector<double> map_units = {};     // by which those are multiplied
+  std::map<int, Maps> earlier_maps = {};  // after so many steps, in the observation's units
+};
+
 struct Recovery {
   std::string method;
   Grid grid;  // of `u`: its frame k is the observation's frame first_frame + k * frame_step
@@ -224,6 +250,7 @@ struct Recovery {
   std::optional<Georeference> georeference = {};  // the observation's
   std::vector<SourcePlace> sources = {};          // that a fit from few sensors has found or was told
   std::vector<Region> regions = {};               // by rising label
+  std::optional<Network> network = {};            // if the maps are a network's, and the scan was one tile
 };
 
 struct Progress {

@@ -19,6 +19,8 @@ struct NetworkOptions {
   std::optional<int> modes;         // separable: the number of products f(x, y) g(t)
   std::string init = "tuned";       // or "he", the paper's initial values
   bool scaling = true;              // false: the recording's own units, and the field in [-1, 1]
+  std::string activation = "tanh";  // paper: or "sine" or "gelu"
+  std::string maps = "low-rank";    // or "full", or "network" for a second network of x and y
 };
 
 struct TrainingOptions {
@@ -30,6 +32,9 @@ struct TrainingOptions {
   int collocation_batch = 256;  // paper: points per step, at random times
   int sweep_frames = 0;         // paper: if positive, take this many whole frames per step, in turn
   int data_batch = 640;         // paper: measurements per step; 0: all
+  std::string start = {};       // the path of an earlier result, whose network this one starts from
+  bool reference =
+      false;  // paper: train with recover/network/reference.cpp, wholly on the device and with Adam
 };
 
 struct LossOptions {
@@ -38,6 +43,7 @@ struct LossOptions {
   double given_weight = 0.05, sign_weight = 0.1;
   double smoothing = 1;            // separable: multiplies the penalties on rough maps
   std::string reduction = "mean";  // or "authors": half mean squares, and sums for the given and sign losses
+  double data_weight = 1;          // paper
 };
 
 // prior and prior_scale take one value for every coefficient, or a list such as "alpha=blocky,c2=smooth".

@@ -3,7 +3,9 @@
 #include "recover/algebra/decompositions.hpp"
 #include "recover/algebra/threads.hpp"
 #include "recover/network/low_rank_maps.hpp"
+#include "recover/network/map_model.hpp"
 #include "recover/network/optimiser.hpp"
+#include "recover/network/reference_steps.hpp"
 #include "recover/network/settings.hpp"
 #include "recover/network/slopes.hpp"
 #include "recover/network/torch_plugin.hpp"
@@ -98,14 +100,70 @@ std::vector<Case> cases(const std::string& method) {
 
 }  // namespace
 
-TEST_CASE("LibTorch's forward derivatives agree with nested autograd", "[slow]") {
-  for (const Case& c : cases("paper")) {
-    PaperBatches batches(c.problem, c.options);
-    Evaluation nested{{zeros_like(c.layers), zeros_like(c.maps)}, {}};
-    nested.losses = torch_losses().nested_autograd(c.problem, batches.stretch(), batches.at(2), c.layers,
-                                                   c.maps, 0.3F, nested.gradients);
-    check_same(evaluated(c, "torch-cpu"), nested);
+TEST_CASE("the tuned path has the reference's four losses and their gradients", "[slow]") {
+  std::vector<Case> all = cases("paper");
+  all.pop_back();  // the reference has no divergence form
+  const std::string activation = GENERATE("tanh", "sine", "gelu");
+  for (Case& c : all) {
+    c.options.network.activation = activation;
+    c.options.loss.data_weight = 0.7;
+    c.options.loss.given_weight = 0.2;
+    c.options.loss.sign_weight = 0.4;
+    c.options.loss.reduction = activation == "sine" ? "authors" : "mean";
+    c.problem.coefficients[0].given(3) = 2;
+    Random random(4);
+    Matrices factors;
+    for (std::size_t k = 0; k < c.maps.size(); ++k)
+      factors.insert(factors.end(), {normal_matrix(c.problem.grid.nx, 2, 1, random),
+                                     normal_matrix(c.problem.grid.ny, 2, 1, random)});
+    c.maps = maps_of(factors);
+    Evaluation tuned = evaluated(c, "cpu");
+    const MapLosses of_maps = add_map_losses(c.problem, c.options.loss, 0, c.maps, tuned.gradients.maps);
+    Matrices gradients = tuned.gradients.layers, values = c.layers;
+    std::ranges::copy(factor_gradients(factors, tuned.gradients.maps), std::back_inserter(gradients));
+    std::ranges::copy(factors, std::back_inserter(values));
+
+    Matrices means = zeros_like(values), squares = means;
+    std::vector<Matrix*> parameters, moments;
+    for (std::size_t i = 0; i < values.size(); ++i) {
+      parameters.push_back(&values[i]);
+      moments.insert(moments.end(), {&means[i], &squares[i]});
+    }
+    ReferenceSteps steps(c.problem, c.options, 2, static_cast<int>(c.layers.size()), parameters, moments);
+    const reference::Losses losses = steps.take_step({0.7, 0.3, 0.2, 0.4}, 0, 0);
+    steps.fetch();
+    CHECK(tuned.losses.data == Approx(losses.data).epsilon(1e-4));
+    CHECK(tuned.losses.equation == Approx(losses.equation).epsilon(1e-4));
+    CHECK(of_maps.given == Approx(losses.given).epsilon(1e-4));
+    CHECK(of_maps.sign == Approx(losses.sign).epsilon(1e-4));
+    // Adam's first mean is a tenth of the gradient.
+    for (Matrix& mean : means) mean *= 10;
+    check_same(gradients, means);
+    check_same(evaluated(c, "torch-cpu"), evaluated(c, "cpu"));
   }
+}
+
+TEST_CASE("each form of the maps has the gradient of finite differences, and can be scaled") {
+  const Problem problem = make_problem(plane_waves(), load_equation("wave"));
+  RecoverOptions options = resolve_training(quick("paper"), problem);
+  options.network.maps = GENERATE("low-rank", "full", "network");
+  const std::unique_ptr<MapModel> model = make_map_model(problem, options);
+  Matrices parameters = model->initial_parameters();
+  Random random(6);
+  const Matrices weights{normal_matrix(14, 12, 1, random), normal_matrix(14, 12, 1, random)};
+  const auto loss = [&](const Matrices& at) {
+    const Matrices maps = model->maps(at);
+    return maps[0].cwiseProduct(weights[0]).sum() + maps[1].cwiseProduct(weights[1]).sum();
+  };
+  const Matrices before = model->maps(parameters), slopes = model->gradients(parameters, weights);
+  for (std::size_t i = 0; i < parameters.size(); ++i) {
+    Matrices up = parameters, down = parameters;
+    up[i] += 1e-2F * slopes[i].normalized();
+    down[i] -= 1e-2F * slopes[i].normalized();
+    CHECK((loss(up) - loss(down)) / 2e-2 == Approx(slopes[i].norm()).epsilon(0.01));
+  }
+  model->scale(1, 3, parameters);
+  check_same(model->maps(parameters), {before[0], 3 * before[1]});
 }
 
 TEST_CASE("the tuned losses and gradients agree with LibTorch's, on each instruction set and thread count",

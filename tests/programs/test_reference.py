@@ -1,0 +1,21 @@
+"""The plain LibTorch reference, as a user runs it."""
+
+from pathlib import Path
+
+import numpy as np
+
+from support import contents, run, save, waves
+
+RECIPE = "--method paper --width 16 --steps 40 --optimiser adam --ramp 0 --rate 1e-3 --factor-rate 1e-3 --data-batch 0"
+
+
+def test_the_reference_trains_as_the_tuned_path_does() -> None:
+    save(Path("in.h5"), waves())
+    run("recover", "in.h5", *RECIPE.split(), "-o", "tuned.h5")
+    run("recover", "in.h5", *RECIPE.split(), "--reference", "-o", "reference.h5")
+    tuned, reference = contents(Path("tuned.h5")), contents(Path("reference.h5"))
+    # The two add Adam's epsilon before and after its correction for the first steps.
+    for name in ["history/losses/data", "history/losses/equation", "c2", "network/earlier_maps/20/c2"]:
+        np.testing.assert_allclose(reference[name], tuned[name], rtol=0.02)
+    for name in ["u", "network/layers/1"]:
+        np.testing.assert_allclose(reference[name], tuned[name], atol=0.01)
