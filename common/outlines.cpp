@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <queue>
 #include <set>
+#include <unordered_map>
 
 #include "common/linear_system.hpp"
 #include "common/median.hpp"
@@ -97,24 +99,29 @@ double halfway(double trend, double value) {
 Eigen::Array3d steps_of(const Grid& grid) { return {grid.dx, grid.dy, grid.dz}; }
 
 // Of each of its nodes, to the nearest one beside it that is known and is not its own. Without any, infinite.
+// Each node hands its nearest on to its neighbours, so the work grows only with their number.
 Map depths_in(const std::vector<std::size_t>& nodes, const Map& departures, const Grid& grid) {
-  std::vector<Eigen::Array3d> beside;
-  const std::set<std::size_t> own(nodes.begin(), nodes.end());
-  std::set<std::size_t> seen;
+  std::unordered_map<std::size_t, double> depths;
+  for (const std::size_t node : nodes) depths[node] = INFINITY;
+  std::queue<std::pair<std::size_t, std::size_t>> offers;  // a node, and one outside that may be its nearest
   for (const std::size_t node : nodes) {
     for (const std::size_t next : neighbours_of(node, grid)) {
-      if (!own.contains(next) && !std::isnan(departures[next]) && seen.insert(next).second)
-        beside.emplace_back(node_at(grid, next).cast<double>() * steps_of(grid));
+      if (!depths.contains(next) && !std::isnan(departures[next])) offers.emplace(node, next);
     }
   }
-  Map depths;
-  for (const std::size_t node : nodes) {
-    const Eigen::Array3d place = node_at(grid, node).cast<double>() * steps_of(grid);
-    double least = INFINITY;
-    for (const Eigen::Array3d& other : beside) least = std::min(least, (other - place).square().sum());
-    depths.push_back(std::sqrt(least));
+  for (; !offers.empty(); offers.pop()) {
+    const auto [node, outside] = offers.front();
+    const double distance =
+        ((node_at(grid, node) - node_at(grid, outside)).cast<double>() * steps_of(grid)).matrix().norm();
+    if (!(distance < depths[node])) continue;
+    depths[node] = distance;
+    for (const std::size_t next : neighbours_of(node, grid)) {
+      if (depths.contains(next)) offers.emplace(next, outside);
+    }
   }
-  return depths;
+  Map in_order;
+  for (const std::size_t node : nodes) in_order.push_back(depths[node]);
+  return in_order;
 }
 
 Outline outline_of(std::vector<std::size_t> nodes, double trend, const Map& departures, const Grid& grid) {
