@@ -9,6 +9,7 @@
 #include "common/mask.hpp"
 #include "common/observation.hpp"
 #include "common/random.hpp"
+#include "common/regions.hpp"
 #include "common/text.hpp"
 #include "common/wording.hpp"
 #include "simulate/flaws.hpp"
@@ -287,6 +288,7 @@ Dataset observe(const Dataset& dataset, const ObserveOptions& options) {
   const double sd = standard_deviation(observation);
   if (options.scatter > 0 || options.flaws.misplaced > 0 || !sensors.between_nodes.empty())
     place_sensors(options, sensors.between_nodes, observation);
+  check_regions(observation);
   const Flaws flaws = with_surprises(options.flaws, observation, options.seed);
   disturb_scene(flaws, sd, options.seed, observation);
   spoil_sensors(flaws, options.seed, observation);

@@ -77,3 +77,9 @@ def test_what_is_no_labels_is_refused(name: str, cause: str) -> None:
     y, x = np.indices((30, 80))
     Image.fromarray((255 * np.clip(9 - np.hypot(x - 20.3, y - 15.1), 0, 1)).astype(np.uint8)).save("soft.png")
     assert cause in run("recover", "in.npz", "--var", "u", *FLAGS, "--regions", name, "-o", "out.h5", status=2).stderr
+
+
+def test_labels_do_not_go_with_sensors_that_are_scattered() -> None:
+    np.savez("whole.npz", u=np.sin(np.indices((80, 30, 16)).sum(0) / 3), rois=labels(), dx=1, dt=1)
+    refused = run("observe", "whole.npz", "--regions", "rois", "--scatter", 50, "-o", "seen.h5", status=2)
+    assert "leave --regions out" in refused.stderr
