@@ -11,6 +11,7 @@ namespace {
 using Velocity = Eigen::Vector2d;
 using Square = Eigen::Matrix2d;
 
+constexpr int map_by_map = 8;  // the evidence's column with the map's own curvature
 // Of the regression's bell, over k. It is about a wavelength wide at half its height.
 constexpr float window_width = 3;
 // Below, velocities are shares of the waves' speed.
@@ -25,9 +26,7 @@ constexpr std::array varying_sizes{0.0, 0.005, 0.01, 0.02, 0.04, 0.08};
 struct Likelihood {
   Square precision = Square::Zero();
   Velocity pull = Velocity::Zero();
-
-  double of_speed =
-      0;  // the precision of the waves' speed itself, with which a current is not told from the depth
+  double of_speed = 0;  // the precision that a known depth would leave
 
   Likelihood about(const Velocity& centre) const { return {precision, pull - precision * centre, of_speed}; }
   Likelihood times(double factor) const { return {factor * precision, factor * pull, factor * of_speed}; }
@@ -85,7 +84,7 @@ void limit_certainty(const Box& box, float reach, CurrentEvidence& evidence) {
   // Of the map. With less, still water gets a current that varies; with more, a true one is flattened.
   constexpr float frame_error = 0.007F;
   const Values precisions =
-      smoothed(box, evidence.col(8), window_width * reach).max(0) * nodes_in_window(box, reach);
+      smoothed(box, evidence.col(map_by_map), window_width * reach).max(0) * nodes_in_window(box, reach);
   evidence.colwise() /= 1 + frame_error * frame_error * precisions;
 }
 
@@ -96,7 +95,7 @@ CurrentEstimate next_current(const Box& box, const CurrentEvidence& evidence, co
   const double in_window = nodes_in_window(box, reach);
   CurrentEvidence means = evidence;
   for (auto column : means.colwise()) column = smoothed(box, column, width);
-  const double least_curvature = 1e-3 * means.col(8).mean() + 1e-30;
+  const double least_curvature = 1e-3 * means.col(map_by_map).mean() + 1e-30;
 
   // With the map's mean eliminated. It then changes by -coupling . change of the current.
   std::vector<Likelihood> local(nodes);
