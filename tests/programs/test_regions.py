@@ -81,5 +81,7 @@ def test_what_is_no_labels_is_refused(name: str, cause: str) -> None:
 
 def test_labels_do_not_go_with_sensors_that_are_scattered() -> None:
     np.savez("whole.npz", u=np.sin(np.indices((80, 30, 16)).sum(0) / 3), rois=labels(), dx=1, dt=1)
-    refused = run("observe", "whole.npz", "--regions", "rois", "--scatter", 50, "-o", "seen.h5", status=2)
+    refused = run(
+        "observe", "whole.npz", "--axes", "xyt", "--regions", "rois", "--scatter", 50, "-o", "seen.h5", status=2
+    )
     assert "leave --regions out" in refused.stderr
