@@ -9,6 +9,7 @@
 
 #include "common/linear_system.hpp"
 #include "common/median.hpp"
+#include "common/node_indices.hpp"
 #include "common/quantity.hpp"
 
 namespace sdpinn {
@@ -23,8 +24,7 @@ constexpr double ring_height = 0.4, ring_reach = 1;
 Eigen::Array3i shape_of(const Grid& grid) { return {grid.nx, grid.ny, grid.nz}; }
 
 Eigen::Array3i node_at(const Grid& grid, std::size_t node) {
-  const auto index = static_cast<int>(node);
-  return {index / grid.nz / grid.ny, index / grid.nz % grid.ny, index % grid.nz};
+  return Eigen::Array3i(node_indices(grid, node).data());
 }
 
 // Of the known values, as a Gaussian's standard deviation.

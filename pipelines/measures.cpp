@@ -5,6 +5,7 @@
 
 #include "common/mask.hpp"
 #include "common/median.hpp"
+#include "common/node_indices.hpp"
 #include "pipelines/statistics.hpp"
 
 namespace sdpinn::pipeline {
@@ -14,14 +15,9 @@ using Node = std::array<int, 3>;
 
 Node lengths_of(const Grid& grid) { return {grid.nx, grid.ny, grid.nz}; }
 
-Node node_at(const Grid& grid, std::size_t location) {
-  const auto i = static_cast<int>(location);
-  return {i / grid.nz / grid.ny, i / grid.nz % grid.ny, i % grid.nz};
-}
-
 // In nodes from the rim.
 int depth_of(const Grid& grid, std::size_t location) {
-  const Node node = node_at(grid, location), lengths = lengths_of(grid);
+  const Node node = node_indices(grid, location), lengths = lengths_of(grid);
   int depth = grid.nx;
   for (std::size_t axis = 0; axis < 3; ++axis) {
     if (lengths[axis] > 1) depth = std::min({depth, node[axis], lengths[axis] - 1 - node[axis]});
@@ -32,7 +28,7 @@ int depth_of(const Grid& grid, std::size_t location) {
 // Calls visit(location) for the grid's nodes within `reach` of this one along every axis.
 template <class Visit>
 void visit_window(const Grid& grid, std::size_t location, int reach, const Visit& visit) {
-  const auto [x, y, z] = node_at(grid, location);
+  const auto [x, y, z] = node_indices(grid, location);
   for (int i = std::max(x - reach, 0); i <= std::min(x + reach, grid.nx - 1); ++i) {
     for (int j = std::max(y - reach, 0); j <= std::min(y + reach, grid.ny - 1); ++j) {
       for (int k = std::max(z - reach, 0); k <= std::min(z + reach, grid.nz - 1); ++k)
@@ -56,7 +52,7 @@ std::vector<bool> near_jumps(const Map& truth, const Grid& grid) {
   for (std::size_t i = 0; i < truth.size(); ++i) {
     for (std::size_t axis = 0; axis < 3; ++axis) {
       const auto step = [&](int ahead) {
-        const int from = node_at(grid, i)[axis] + ahead;
+        const int from = node_indices(grid, i)[axis] + ahead;
         const std::size_t at = i + static_cast<std::ptrdiff_t>(ahead) * strides[axis];
         return from < 0 || from + 1 >= lengths[axis] ? 0 : std::abs(truth[at + strides[axis]] - truth[at]);
       };

@@ -7,6 +7,7 @@
 #include <span>
 
 #include "common/mask.hpp"
+#include "common/node_indices.hpp"
 #include "common/observation.hpp"
 #include "common/random.hpp"
 #include "common/wording.hpp"
@@ -32,11 +33,9 @@ constexpr double smooth_cells = 2, shading_cells = 5;
 
 // From -1 to 1 along each axis, and 0 along one that the scan lacks.
 std::array<double, 3> place_in_scan(const Grid& grid, std::size_t location) {
-  const auto scaled = [](std::size_t index, int nodes) {
-    return nodes > 1 ? 2.0 * index / (nodes - 1) - 1 : 0;
-  };
-  return {scaled(location / grid.nz / grid.ny, grid.nx), scaled(location / grid.nz % grid.ny, grid.ny),
-          scaled(location % grid.nz, grid.nz)};
+  const auto scaled = [](int index, int nodes) { return nodes > 1 ? 2.0 * index / (nodes - 1) - 1 : 0; };
+  const auto [x, y, z] = node_indices(grid, location);
+  return {scaled(x, grid.nx), scaled(y, grid.ny), scaled(z, grid.nz)};
 }
 
 // Of variance 1: white noise under a bell of this width in cells.

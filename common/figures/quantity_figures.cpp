@@ -8,6 +8,7 @@
 
 #include "common/figures/result_figures.hpp"
 #include "common/mask.hpp"
+#include "common/node_indices.hpp"
 #include "common/quantity.hpp"
 
 namespace sdpinn::figures {
@@ -136,7 +137,7 @@ std::array<int, 3> crossing_of(const Recovery& recovery) {
         static_cast<double>(std::ranges::count_if(known, [](double value) { return std::isfinite(value); }));
     if (count == 0) return {grid.nx / 2, grid.ny / 2, grid.nz / 2};
     for (std::size_t i = 0; i < known.size(); ++i) {
-      const std::array index{i / grid.nz / grid.ny, i / grid.nz % grid.ny, i % grid.nz};
+      const std::array index = node_indices(grid, i);
       for (std::size_t axis = 0; axis < 3 && std::isfinite(known[i]); ++axis)
         place[axis] += index[axis] / count;
     }
@@ -171,7 +172,7 @@ std::array<std::array<int, 2>, 3> shown_part_of(const Recovery& recovery) {
   const Map known =
       recovery.maps.empty() ? Map() : where_supported(quantities_of(recovery).front().values, recovery);
   for (int node = 0; node < std::ssize(known); ++node) {
-    const std::array index{node / grid.nz / grid.ny, node / grid.nz % grid.ny, node % grid.nz};
+    const std::array index = node_indices(grid, node);
     for (std::size_t axis = 0; axis < 3 && std::isfinite(known[node]); ++axis)
       part[axis] = {std::min(part[axis][0], index[axis]), std::max(part[axis][1], index[axis] + 1)};
   }

@@ -9,6 +9,7 @@
 #include "common/equation.hpp"
 #include "common/files/table.hpp"
 #include "common/files/units.hpp"
+#include "common/node_indices.hpp"
 #include "common/text.hpp"
 
 namespace sdpinn {
@@ -138,10 +139,11 @@ Maps read_given(const Contents& contents, const Variable& field, const MapReader
     for (std::size_t i = 0; i < map.size(); ++i) {
       const char* wanted = unmet_by(name, map[i]);
       if (wanted == nullptr) continue;
-      throw InputError(fmt::format(
-          "given/{} is {} at ix = {}{}{}, but must be {}; write NaN where it is not known", name, map[i],
-          i / grid.nz / grid.ny, grid.is_line() ? "" : fmt::format(", iy = {}", i / grid.nz % grid.ny),
-          grid.is_volume() ? fmt::format(", iz = {}", i % grid.nz) : "", wanted));
+      const auto [x, y, z] = node_indices(grid, i);
+      throw InputError(
+          fmt::format("given/{} is {} at ix = {}{}{}, but must be {}; write NaN where it is not known", name,
+                      map[i], x, grid.is_line() ? "" : fmt::format(", iy = {}", y),
+                      grid.is_volume() ? fmt::format(", iz = {}", z) : "", wanted));
     }
   }
   add_squared_speeds(given);

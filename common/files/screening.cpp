@@ -8,6 +8,7 @@
 #include <set>
 #include <utility>
 
+#include "common/node_indices.hpp"
 #include "common/observation.hpp"
 #include "common/signal/traces.hpp"
 #include "common/text.hpp"
@@ -19,11 +20,6 @@ namespace {
 constexpr double largest_sample = 1e100;  // sums of squares stay finite
 // Amplitudes relative to the loudest trace, over a whole trace and over its first half.
 constexpr double near_silence = 1e-3, silence = 1e-7;
-
-std::array<int, 3> node_at(const Grid& grid, std::size_t location) {
-  return {static_cast<int>(location / grid.nz / grid.ny), static_cast<int>(location / grid.nz % grid.ny),
-          static_cast<int>(location % grid.nz)};
-}
 
 // Tells dead sensors from traces that are constant for a reason: the wave never came, or they lie on a node.
 class ConstantTraces {
@@ -76,7 +72,7 @@ class ConstantTraces {
   }
 
   std::optional<std::size_t> next_measured(std::size_t location, const Step& step) const {
-    for (auto [x, y, z] = node_at(grid_, location);;) {
+    for (auto [x, y, z] = node_indices(grid_, location);;) {
       x += step[0];
       y += step[1];
       z += step[2];
@@ -137,7 +133,7 @@ struct Census {
 std::string dead_channels_text(const std::set<std::size_t>& dead, const Grid& grid, std::size_t recordings) {
   std::vector<std::string> places;
   for (const std::size_t location : dead) {
-    const auto [x, y, z] = node_at(grid, location);
+    const auto [x, y, z] = node_indices(grid, location);
     places.push_back(grid.is_volume() ? fmt::format("({}, {}, {})", x, y, z)
                      : grid.is_line() ? fmt::to_string(x)
                                       : fmt::format("({}, {})", x, y));

@@ -6,6 +6,7 @@
 #include <span>
 #include <utility>
 
+#include "common/node_indices.hpp"
 #include "common/observation.hpp"
 
 namespace sdpinn {
@@ -65,8 +66,7 @@ std::vector<bool> smooth_core(const Grid& grid, const Map& coherence) {
   constexpr int reach = 2;
   std::vector<bool> core(coherence.size());
   for (std::size_t i = 0; i < core.size(); ++i) {
-    const int x = static_cast<int>(i / grid.nz / grid.ny), y = static_cast<int>(i / grid.nz % grid.ny),
-              z = static_cast<int>(i % grid.nz);
+    const auto [x, y, z] = node_indices(grid, i);
     bool is_smooth = x >= reach && x + reach < grid.nx && y >= reach && y + reach < grid.ny;
     for (int k = -reach; k <= reach && is_smooth; ++k)
       is_smooth = coherence[grid.voxel(x + k, y, z)] > clearly_smooth &&

@@ -6,6 +6,7 @@
 #include <queue>
 #include <utility>
 
+#include "common/node_indices.hpp"
 #include "common/observation.hpp"
 #include "common/signal/slopes_to_map.hpp"
 #include "common/signal/traces.hpp"
@@ -22,9 +23,9 @@ double wrapped(double turns) { return turns - std::rint(turns); }
 // Calls `visit` with the stride of each axis of the slice along which the location has two neighbours.
 template <class Visit>
 void for_inner_axes(const Grid& grid, std::size_t location, const Visit& visit) {
-  const std::size_t x = location / grid.nz / grid.ny, y = location / grid.nz % grid.ny;
-  if (x > 0 && std::cmp_less(x + 1, grid.nx)) visit(grid.voxel(1, 0, 0));
-  if (y > 0 && std::cmp_less(y + 1, grid.ny)) visit(grid.voxel(0, 1, 0));
+  const auto [x, y, z] = node_indices(grid, location);
+  if (x > 0 && x + 1 < grid.nx) visit(grid.voxel(1, 0, 0));
+  if (y > 0 && y + 1 < grid.ny) visit(grid.voxel(0, 1, 0));
 }
 
 // The changes of one slice from each frame to the next, in turns. From the smoothest place on, each pixel
@@ -299,8 +300,7 @@ Map phase_coherence(const Observation& observation, double turn) {
   Map coherence(grid.locations(), NAN);
   for (std::size_t i = 0; i < coherence.size(); ++i) {
     if (!ever_changes[i]) continue;
-    const int x = static_cast<int>(i / grid.nz / grid.ny), y = static_cast<int>(i / grid.nz % grid.ny),
-              z = static_cast<int>(i % grid.nz);
+    const auto [x, y, z] = node_indices(grid, i);
     double sum = 0, count = 0;
     for (int near_x = std::max(x - 1, 0); near_x < std::min(x + 2, grid.nx); ++near_x) {
       for (int near_y = std::max(y - 1, 0); near_y < std::min(y + 2, grid.ny); ++near_y) {
