@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/laws/medium.hpp"
 #include "common/median.hpp"
 #include "common/text.hpp"
 
@@ -63,7 +64,7 @@ void state_units(const Observation& observation, const std::string& medium_unit,
   state(recovery.quantity, medium_unit, !medium_unit.empty());
   for (const char* name : {"loss_modulus", "absolute_modulus"})
     state(name, medium_unit, !medium_unit.empty());
-  for (const char* name : {"current_x", "current_y"}) state(name, "m/s", has_medium);
+  for (const char* name : laws::current_maps) state(name, "m/s", has_medium);
 }
 
 std::string ShownUnit::label(const std::string& name) const {

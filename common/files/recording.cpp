@@ -199,7 +199,6 @@ Recording read_recording(const Contents& contents, const ReadOptions& options, R
     recording.dataset.sources = contents.sources;
   if (field.index.empty()) take_header_sources(contents, field.variable, recording);
   check_mask(observation);
-  check_regions(observation);
   PhaseReader phases(clues, layout, kind, warnings);
   if (kind.is_steady) {
     add_complex_frames(field, layout, observation, warnings);
