@@ -1,4 +1,5 @@
 #include "recover/direct/misfit.hpp"
+#include "recover/slices/half_band.hpp"
 
 #include <algorithm>
 
@@ -10,7 +11,7 @@ SummedPulls sum_pulls(const Crew& crew, int frames, const std::function<Gradient
       frames,
       [&](int frame) {
         const Gradient own = pull(frame);
-        const auto half = static_cast<float>(std::clamp(frames - 2 * frame, 0, 2));
+        const auto half = static_cast<float>(half_band_weight(frame, frames));
         return (Values(3 * own.net.size() + 1) << own.net, own.of_noise, half * own.net,
                 squares_on_maps(own.net))
             .finished();

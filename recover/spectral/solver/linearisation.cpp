@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "recover/algebra/threads.hpp"
+#include "recover/slices/half_band.hpp"
 
 namespace sdpinn::spectral {
 namespace {
@@ -96,8 +97,8 @@ Jacobians linearise(const TileProblem& problem, const State& state, const Fields
 Reals gradient_of_first_half(const Jacobians& jacobians, const Fields& fields) {
   const auto count = static_cast<int>(fields.size());
   Reals gradient = Reals::Zero(jacobians[0].local.count() + physics::count);
-  for (int j = 0; 2 * j < count; ++j)
-    gradient += std::min(count - 2 * j, 2) * project(jacobians[j], fields[j].multipliers);
+  for (int j = 0; half_band_weight(j, count) > 0; ++j)
+    gradient += half_band_weight(j, count) * project(jacobians[j], fields[j].multipliers);
   return gradient;
 }
 
