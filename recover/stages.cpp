@@ -93,9 +93,7 @@ void look_for_crossing(const Job& job, const Choice& choice, Reports& reports) {
   if (!reports.direct || job.observation.grid.is_volume()) return;
   const bool is_direct = choice.source == MapSource::direct;
   if (!is_direct && choice.source != MapSource::spectral) return;
-  Verdict verdict = is_direct ? judge(*reports.direct) : judge(*reports.spectral);
-  add_checks(reports, choice, verdict);
-  if (verdict.status == Status::explained) return;
+  if (judge(reports, choice, job.equation).status == Status::explained) return;
   const double frequency = is_direct ? reports.direct->frequency : reports.spectral->frequency;
   if (frequency > 0) reports.crossing_speed = crossing_speed(job, frequency);
 }

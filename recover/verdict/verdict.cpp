@@ -95,6 +95,25 @@ std::vector<Verdict::OpenMap> open_maps_of(const RegionsReport& report, const Eq
   return maps;
 }
 
+void add_checks(const Reports& reports, const Choice& choice, Verdict& verdict) {
+  constexpr double plain_ellipse = 1.1;  // the ratio of its axes
+  verdict.may_be_ambiguous |= reports.has_open_boundary_diverged;
+  verdict.disagreeing_parts = reports.parts;
+  verdict.crossing_speed = reports.crossing_speed;
+  if (const auto& direct = reports.direct) {
+    if (has_guide(reports)) verdict.unsupported_share = judge(*direct).unsupported_share;
+    if (choice.source != MapSource::direct) verdict.ignored_current = direct->current;
+    verdict.may_be_shifted =
+        direct->is_one_sided && direct->anisotropy && direct->anisotropy->ratio > plain_ellipse;
+  }
+  if (choice.overrules_spectral() && reports.spectral && !reports.spectral->sources.empty() &&
+      !verdict.growth)
+    verdict.growth = reports.spectral->sources.front();
+  if (verdict.may_be_ambiguous || verdict.disagreeing_parts || verdict.ignored_current ||
+      verdict.may_be_shifted || verdict.growth)
+    verdict.status = std::max(verdict.status, Status::partly_explained);
+}
+
 }  // namespace
 
 Verdict judge(const DirectReport& report) {
@@ -126,25 +145,6 @@ bool has_guide(const Reports& reports) {
   // It cannot see waves that are nearly aliased, and would follow another mode.
   return verdict.status != Status::undetermined && verdict.status != Status::unexplained &&
          !verdict.aliased_at;
-}
-
-void add_checks(const Reports& reports, const Choice& choice, Verdict& verdict) {
-  constexpr double plain_ellipse = 1.1;  // the ratio of its axes
-  verdict.may_be_ambiguous |= reports.has_open_boundary_diverged;
-  verdict.disagreeing_parts = reports.parts;
-  verdict.crossing_speed = reports.crossing_speed;
-  if (const auto& direct = reports.direct) {
-    if (has_guide(reports)) verdict.unsupported_share = judge(*direct).unsupported_share;
-    if (choice.source != MapSource::direct) verdict.ignored_current = direct->current;
-    verdict.may_be_shifted =
-        direct->is_one_sided && direct->anisotropy && direct->anisotropy->ratio > plain_ellipse;
-  }
-  if (choice.overrules_spectral() && reports.spectral && !reports.spectral->sources.empty() &&
-      !verdict.growth)
-    verdict.growth = reports.spectral->sources.front();
-  if (verdict.may_be_ambiguous || verdict.disagreeing_parts || verdict.ignored_current ||
-      verdict.may_be_shifted || verdict.growth)
-    verdict.status = std::max(verdict.status, Status::partly_explained);
 }
 
 Verdict judge(const SpectralReport& report) {
@@ -205,6 +205,15 @@ Verdict judge(const RegionsReport& report, const Equation& equation) {
   verdict.open_maps = open_maps_of(report, equation);
   std::ranges::stable_sort(verdict.poor_places, std::greater(), &Verdict::PoorPlace::misfit_over_usual);
   return settled(verdict);
+}
+
+Verdict judge(const Reports& reports, const Choice& choice, const Equation& equation) {
+  Verdict verdict = choice.source == MapSource::direct     ? judge(*reports.direct)
+                    : choice.source == MapSource::spectral ? judge(*reports.spectral)
+                    : choice.source == MapSource::waveform ? judge(*reports.waveform, equation)
+                                                           : judge(*reports.network, equation);
+  add_checks(reports, choice, verdict);
+  return verdict;
 }
 
 }  // namespace sdpinn

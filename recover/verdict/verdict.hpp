@@ -53,8 +53,8 @@ Verdict judge(const DirectReport& report);
 Verdict judge(const SpectralReport& report);
 Verdict judge(const RegionsReport& report, const Equation& equation);
 
-// To the verdict on the maps that count, adds what the other stages and the checks have found.
-void add_checks(const Reports& reports, const Choice& choice, Verdict& verdict);
+// On the maps that count, with what the other stages and the checks have found.
+Verdict judge(const Reports& reports, const Choice& choice, const Equation& equation);
 
 // Whether the direct fit has run, and is sound enough for a later fit to start from and to take its support.
 bool has_guide(const Reports& reports);

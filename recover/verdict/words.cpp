@@ -140,41 +140,34 @@ std::string verdict_in_words(const Verdict& verdict, const std::string& subject,
                                  : fmt::format("{} Found: {}.", sentence, fmt::join(account.phrases, "; "));
 }
 
-struct Judgement {
-  Verdict verdict;
+struct Description {
   Account account;
   Subject subject;
 };
 
-Judgement judgement_of(const Reports& reports, MapSource source, const Equation& equation, bool is_line) {
+Description description_of(const Reports& reports, MapSource source, const Equation& equation, bool is_line) {
   if (source == MapSource::direct) {
     const DirectReport& report = *reports.direct;
-    return {judge(report),
-            account_of(report),
-            {false, is_line, {{report.frequency, report.band, report.main_map}}}};
+    return {account_of(report), {false, is_line, {{report.frequency, report.band, report.main_map}}}};
   }
   if (source == MapSource::spectral) {
     const SpectralReport& report = *reports.spectral;
-    return {judge(report),
-            account_of(report),
+    return {account_of(report),
             {report.is_heat,
              is_line,
              {{report.frequency, report.band, report.main ? report.main->name : ""}},
              static_cast<std::size_t>(report.tiles)}};
   }
   const RegionsReport& report = source == MapSource::waveform ? *reports.waveform : *reports.network;
-  return {judge(report, equation),
-          account_of(report, equation, is_line),
-          {false, is_line, {}, report.regions.size()}};
+  return {account_of(report, equation, is_line), {false, is_line, {}, report.regions.size()}};
 }
 
 }  // namespace
 
 void put_in_words(const Reports& reports, const Choice& choice, const Observation& observation,
                   const Equation& equation, bool drops_input, Recovery& result) {
-  auto [verdict, account, subject] =
-      judgement_of(reports, choice.source, equation, observation.grid.is_line());
-  add_checks(reports, choice, verdict);
+  auto [account, subject] = description_of(reports, choice.source, equation, observation.grid.is_line());
+  Verdict verdict = judge(reports, choice, equation);
   if (drops_input) verdict.status = std::max(verdict.status, Status::partly_explained);
   const std::optional<VolumeReport> volume = reports.direct ? reports.direct->volume : std::nullopt;
   if (volume) add_volume(*volume, account);
