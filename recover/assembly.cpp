@@ -6,6 +6,7 @@
 #include "common/quantity.hpp"
 #include "common/signal/group_speed.hpp"
 #include "recover/algebra/threads.hpp"
+#include "recover/network/settings.hpp"
 #include "recover/options.hpp"
 #include "recover/run/plate_steps.hpp"
 #include "recover/scaled/by_coefficient.hpp"
@@ -22,7 +23,7 @@ void take_choices(const NetworkReport& report, RecoverOptions& options) {
   options.training.rate = report.rate;
   options.loss.equation_weight = report.equation_weight;
   options.loss.ramp = report.ramp;
-  if (options.training.reference) options.training.optimiser = "adam";
+  options.training.optimiser = optimiser_of(options.training);
 }
 
 void take_choices(const WaveformReport& report, const FieldCheck& check, const Equation& equation,

@@ -31,8 +31,8 @@ struct JetRows {
   int points = 0;
   std::ptrdiff_t stride = 0;
   const float* weights = nullptr;  // [points, curvature_weights]
-  float* before =
-      nullptr;  // z, without the bias; activate() leaves what the backward pass needs in its value channel
+  // z, without the bias. activate() leaves what the backward pass needs in its value channel.
+  float* before = nullptr;
   float* after = nullptr;  // s
 };
 

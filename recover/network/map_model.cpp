@@ -1,7 +1,5 @@
 #include "recover/network/map_model.hpp"
 
-#include <stdexcept>
-
 #include "recover/algebra/streams.hpp"
 #include "recover/network/field_model.hpp"
 #include "recover/network/jet_pass.hpp"
@@ -105,11 +103,10 @@ class NetworkModel final : public MapModel {
 }  // namespace
 
 std::unique_ptr<MapModel> make_map_model(const Problem& problem, const RecoverOptions& options) {
-  const std::string& form = options.network.maps;
-  if (form == "low-rank") return std::make_unique<LowRankModel>(problem, options);
-  if (form == "full") return std::make_unique<FullModel>(problem, options);
-  if (form == "network") return std::make_unique<NetworkModel>(problem, options);
-  throw std::invalid_argument("there are no maps called " + form);
+  const MapForm form = map_form_of(options);
+  if (form == MapForm::low_rank) return std::make_unique<LowRankModel>(problem, options);
+  if (form == MapForm::full) return std::make_unique<FullModel>(problem, options);
+  return std::make_unique<NetworkModel>(problem, options);
 }
 
 }  // namespace sdpinn

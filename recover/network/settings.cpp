@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numbers>
 
+#include "recover/network/pace.hpp"
 #include "recover/scaled/by_coefficient.hpp"
 
 namespace sdpinn {
@@ -26,6 +27,13 @@ Schedule schedule_for(const std::string& method, const Problem& problem) {
   return {starting_steps, 5e-3};
 }
 
+// It keeps the whole training on the device, but has only Adam, and maps of low rank that are never smoothed.
+bool reference_takes_same_steps(const RecoverOptions& options, const Problem& problem) {
+  return options.method == "paper" && options.training.optimiser == "adam" &&
+         map_form_of(options) == MapForm::low_rank && problem.slopes.empty() &&
+         pace_at(options, problem, 0).detail >= 1;
+}
+
 }  // namespace
 
 bool has_few_given(const Problem& problem) {
@@ -42,6 +50,16 @@ Activation activation_of(const RecoverOptions& options) {
   return named.at(options.network.activation);
 }
 
+MapForm map_form_of(const RecoverOptions& options) {
+  static const std::map<std::string, MapForm> named{
+      {"low-rank", MapForm::low_rank}, {"full", MapForm::full}, {"network", MapForm::network}};
+  return named.at(options.network.maps);
+}
+
+std::string optimiser_of(const TrainingOptions& options) {
+  return options.reference ? "adam" : options.optimiser;
+}
+
 RecoverOptions resolve_training(RecoverOptions options, const Problem& problem) {
   const bool paper = options.method == "paper";
   // How many independent traces fit in the signal's band and the record's length.
@@ -55,6 +73,9 @@ RecoverOptions resolve_training(RecoverOptions options, const Problem& problem) 
   fill(options.training.rate, schedule.rate);
   fill(options.loss.equation_weight, paper ? 0.3 : 1.0);
   fill(options.loss.ramp, paper && options.training.start.empty() ? 0.35 : 0.0);
+  options.training.optimiser = optimiser_of(options.training);
+  if (options.device != "cpu" && reference_takes_same_steps(options, problem))
+    options.training.reference = true;
   return options;
 }
 

@@ -16,9 +16,15 @@ constexpr int starting_steps = 300;
 // A few given values pull on their own rows and columns alone, and the maps take longer to follow.
 bool has_few_given(const Problem& problem);
 
-Activation activation_of(const RecoverOptions& options);
+enum class MapForm { low_rank, full, network };
 
-// Fills every empty optional of the network, the training and the loss for this method and problem.
+Activation activation_of(const RecoverOptions& options);
+MapForm map_form_of(const RecoverOptions& options);
+// The reference has only Adam.
+std::string optimiser_of(const TrainingOptions& options);
+
+// Fills every empty optional of the network, the training and the loss for this method and problem. On one of
+// LibTorch's devices, it turns to the reference where that takes the same steps.
 RecoverOptions resolve_training(RecoverOptions options, const Problem& problem);
 
 // For each coefficient: the option, else the equation's, else 0 for "the method chooses".

@@ -41,9 +41,7 @@ class Trainer {
         map_model_(make_map_model(problem, options)),
         layers_(model_->initial_layers()),
         map_parameters_(map_model_->initial_parameters()),
-        optimiser_(all_parameters(), options.training.optimiser == "adam" || options.training.reference
-                                         ? 0
-                                         : soap_refresh_steps),
+        optimiser_(all_parameters(), options.training.optimiser == "adam" ? 0 : soap_refresh_steps),
         gradients_{zeros_like(layers_), zeros_like(with_slopes(problem, map_model_->maps(map_parameters_)))} {
     if (start) start_from(*start, problem, options, *map_model_, layers_, map_parameters_);
   }
@@ -52,7 +50,6 @@ class Trainer {
     const Pace pace = pace_at(options_, problem_, step_);
     const auto [data, equation, given, sign] =
         options_.training.reference ? step_of_reference(pace) : tuned_step(pace);
-    if (!std::isfinite(data + equation + given + sign)) diverged();
     NamedLosses losses{{"data", data}, {"equation", equation}, {"given", given}, {"sign", sign}};
     const int steps = *options_.training.steps;
     if (step_ % std::max(steps / history_points, 1) == 0 || step_ + 1 == steps) {
@@ -128,10 +125,12 @@ class Trainer {
   reference::Losses step_of_reference(const Pace& pace) {
     start_reference();
     const LossOptions& loss = options_.loss;
-    return reference_->take_step({loss.data_weight, *loss.equation_weight * pace.equation_weight,
-                                  loss.given_weight * pace.given_weight, loss.sign_weight},
-                                 pace.network_rate * *options_.training.rate,
-                                 pace.factor_rate * options_.training.factor_rate);
+    const reference::Losses losses = reference_->take_step(
+        {loss.data_weight, *loss.equation_weight * pace.equation_weight,
+         loss.given_weight * pace.given_weight, loss.sign_weight},
+        pace.network_rate * *options_.training.rate, pace.factor_rate * options_.training.factor_rate);
+    if (!std::isfinite(losses.data + losses.equation + losses.given + losses.sign)) diverged();
+    return losses;
   }
 
   [[noreturn]] void diverged() const {

@@ -19,3 +19,11 @@ def test_the_reference_trains_as_the_tuned_path_does() -> None:
         np.testing.assert_allclose(reference[name], tuned[name], rtol=0.02)
     for name in ["u", "network/layers/1"]:
         np.testing.assert_allclose(reference[name], tuned[name], atol=0.01)
+
+
+def test_a_device_of_libtorch_keeps_the_whole_training_if_the_reference_takes_the_same_steps() -> None:
+    save(Path("in.h5"), waves())
+    for more, is_reference in [("", True), ("--maps full", False)]:
+        run("recover", "in.h5", *RECIPE.split(), *more.split(), "--device", "torch-cpu", "-o", "device.h5")
+        run("recover", "in.h5", *RECIPE.split(), "--reference", "-o", "reference.h5")
+        assert np.array_equal(contents(Path("device.h5"))["c2"], contents(Path("reference.h5"))["c2"]) == is_reference
