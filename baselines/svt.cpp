@@ -183,10 +183,10 @@ Recovery svt_maps(const Observation& observation, const SvtOptions& options) {
     if (count_known(known) == 0) {
       throw InputError(
           fmt::format("nothing is known of {}: no value is given, and no location is measured together with "
-                      "its neighbours; "
-                      "give some values, or use the spline baseline",
+                      "its neighbours; give some values, or use the spline baseline",
                       name));
     }
+    recovery.stages["known"][name] = known;
     const auto rank = ranks.find(name);
     complete_map(name, known, rank == ranks.end() ? std::nullopt : std::optional(rank->second), options,
                  recovery);
