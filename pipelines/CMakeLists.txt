@@ -2,9 +2,11 @@ sdpinn_library(pipelines)
 sdpinn_sources(sdpinn_pipelines pipelines 1
   cells.cpp
   command_method.cpp
+  error_plots.cpp
   inclusions.cpp
   inputs.cpp
   methods.cpp
+  named_figure.cpp
   pipeline.cpp
   records.cpp
   report.cpp
@@ -13,6 +15,7 @@ sdpinn_sources(sdpinn_pipelines pipelines 1
   study.cpp
   study_figures.cpp
   study_file.cpp
+  study_statements.cpp
   study_media.cpp
   tables.cpp
   text_formats.cpp

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "common/files/atomic_file.hpp"
+#include "pipelines/error_plots.hpp"
 #include "pipelines/records.hpp"
 #include "pipelines/study_figures.hpp"
 #include "pipelines/tables.hpp"
@@ -134,18 +135,32 @@ void add_warnings(figures::Page& page, const Results& results, const Table& tabl
   page.end_details();
 }
 
+// It goes into the folder too, as `name`.png and .pdf.
+void add_figure(figures::Page& page, const Study& study, const NamedFigure& named, const std::string& name,
+                const fs::path& folder) {
+  const auto png = render(named.figure, Format::png);
+  page.figure(png, named.caption);
+  write_text(folder / (name + ".png"), png.bytes);
+  write_figure(folder / (name + ".pdf"), fitted(named.figure, study.figures.width));
+}
+
+// Calls `show` with each that has more than a caption.
+template <class Page>
+void add_chosen_figures(Page& page, const Results& results, Inputs& inputs, const auto& show) {
+  if (!results.study.chosen_figures.empty()) page.section("Figures");
+  for (const ChosenFigure& chosen : results.study.chosen_figures) {
+    const NamedFigure named{chosen.name, chosen.caption, draw(results, chosen, inputs)};
+    named.figure.rows.empty() ? page.paragraph(named.caption) : show(named);
+  }
+}
+
 void add_figures(figures::Page& page, const Results& results, const Table& table, Inputs& inputs,
                  const fs::path& folder) {
   const auto show = [&](const std::vector<NamedFigure>& named, const std::string& folded_under) {
     if (named.empty()) return;
     if (!folded_under.empty()) page.begin_details(folded_under);
-    for (const auto& [name, caption, figure, coefficient] : named) {
-      const auto png = render(figure, Format::png);
-      page.figure(png, caption);
-      write_text(folder / fmt::format("{}-{}.png", table.name, name), png.bytes);
-      write_figure(folder / fmt::format("{}-{}.pdf", table.name, name),
-                   fitted(figure, results.study.figures.width));
-    }
+    for (const NamedFigure& own : named)
+      add_figure(page, results.study, own, table.name + "-" + own.name, folder);
     if (!folded_under.empty()) page.end_details();
   };
   show(error_plots(results, table), "");
@@ -208,6 +223,9 @@ void write_study_report(const Results& results, Inputs& inputs, const fs::path& 
     add_figures(page, results, table, inputs, folder / "figures");
     add_warnings(page, results, table);
   }
+  add_chosen_figures(page, results, inputs, [&](const NamedFigure& named) {
+    add_figure(page, results.study, named, named.name, folder / "figures");
+  });
   add_claims_and_failures(page, results);
   page.paragraph(
       "In maps, grey marks locations without a value, and a pointed end of a colour bar says that "
@@ -223,17 +241,19 @@ void export_results(const Results& results, Inputs& inputs, const fs::path& fold
   page.command(command);
   add_overview(page, results);
   std::size_t bytes = 0;
+  const auto show = [&](const NamedFigure& named, const std::string& prefix = "") {
+    const std::string png = render(named.figure, Format::png).bytes, file = prefix + named.name + ".png";
+    if (bytes + png.size() > export_figure_bytes) return;
+    bytes += png.size();
+    write_text(folder / file, png);
+    page.image(file, named.caption);
+  };
   for (const Table& table : results.study.tables) {
     add_table(page, results, table);
-    for (const auto& [name, caption, figure, coefficient] : headline_figures(results, table, inputs)) {
-      const std::string png = render(figure, Format::png).bytes,
-                        file = fmt::format("{}-{}.png", table.name, name);
-      if (bytes + png.size() > export_figure_bytes) continue;
-      bytes += png.size();
-      write_text(folder / file, png);
-      page.image(file, caption);
-    }
+    if (!results.study.chosen_figures.empty()) continue;
+    for (const NamedFigure& named : headline_figures(results, table, inputs)) show(named, table.name + "-");
   }
+  add_chosen_figures(page, results, inputs, show);
   add_claims_and_failures(page, results);
   write_text(folder / "tables.md", page.text());
 }

@@ -105,6 +105,18 @@ struct FigureOptions {
   std::vector<std::string> methods = {};  // whose maps are drawn; empty: all
 };
 
+// A figure that the study composes itself, from rows of one table that share a medium.
+struct ChosenFigure {
+  enum class Part { frames, given, field, maps };
+
+  std::string name, caption;
+  std::vector<Part> parts = {};  // empty: it has only its caption
+  std::string table = {};
+  std::vector<std::size_t> rows = {};
+  std::string method = {};  // empty: the maps are the true ones alone
+  std::vector<std::string> coefficients = {};
+};
+
 struct Study {
   std::filesystem::path file;
   std::string title, description;
@@ -116,6 +128,7 @@ struct Study {
   std::vector<Table> tables;
   std::vector<Claim> claims;
   FigureOptions figures;
+  std::vector<ChosenFigure> chosen_figures;
 
   // Null if there is none of that name.
   const Method* method(const std::string& name) const;

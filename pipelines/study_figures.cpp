@@ -14,20 +14,6 @@ namespace {
 using namespace figures;
 using Names = std::vector<std::string>;
 
-Names without(Names axes, const Names& dropped) {
-  std::erase_if(axes, [&](const auto& axis) { return std::ranges::count(dropped, axis) > 0; });
-  return axes;
-}
-
-Figure in_lines(const std::vector<Block>& blocks, std::size_t to_a_line) {
-  Figure figure;
-  for (std::size_t i = 0; i < blocks.size(); ++i) {
-    if (i % to_a_line == 0) figure.rows.emplace_back();
-    figure.rows.back().push_back(blocks[i]);
-  }
-  return figure;
-}
-
 // Long groups are broken into lines of equal length on one scale.
 void add_wrapped(Figure& figure, MapGroup group) {
   const std::vector<Panel> panels = group.panels;
@@ -39,13 +25,6 @@ void add_wrapped(Figure& figure, MapGroup group) {
     group.panels.resize(length);
     figure.rows.push_back({group});
   }
-}
-
-// A coefficient's name may be any text.
-std::string file_word(std::string text) {
-  std::ranges::replace_if(
-      text, [](unsigned char letter) { return std::isalnum(letter) == 0; }, '_');
-  return text;
 }
 
 std::uint64_t shown_seed(const Results& results, const Table& table, const Row& row) {
@@ -61,9 +40,11 @@ std::optional<Recovery> shown_result(const Results& results, const Table& table,
   return {};
 }
 
-// The rows that are drawn, by medium, in the table's order.
-std::vector<std::vector<const Row*>> drawn_rows(const Table& table) {
-  std::vector<std::vector<const Row*>> groups;
+using Rows = std::vector<const Row*>;
+
+// Those that are drawn, by medium, in the table's order.
+std::vector<Rows> drawn_rows(const Table& table) {
+  std::vector<Rows> groups;
   for (const Row& row : table.rows) {
     if (!row.figures) continue;
     const auto same =
@@ -78,36 +59,6 @@ std::string short_label(const Row& row, const Names& axes) {
   Names values;
   for (const auto& axis : axes) values.push_back(axes_of(row).at(axis));
   return axes.size() < 3 ? label_of(row, axes) : fmt::format("{}", fmt::join(values, " | "));
-}
-
-Series error_series(const Results& results, const Table& table, std::vector<const Row*> rows,
-                    const std::string& method, const std::string& coefficient) {
-  const auto x_of = [&](const Row* row) {
-    if (table.plot == "sensors") return results.sensors_of(*row).first;
-    if (table.plot == "frequency") return *row->frequency;
-    return 100 * (table.plot == "noise" ? row->observe.noise : row->observe.measured);
-  };
-  std::erase_if(rows, [&](const Row* row) { return std::isnan(x_of(row)); });
-  std::ranges::sort(rows, {}, x_of);
-  Series series{
-      method, {}, {}, {}, static_cast<int>(results.study.method(method) - results.study.methods.data())};
-  for (const Row* row : rows) {
-    const Statistics rmse = results.of(*row, method).over_seeds(coefficient);
-    series.x.push_back(x_of(row));
-    series.y.push_back(results.centre(rmse));
-    series.spread.push_back(rmse.sd);
-  }
-  return series;
-}
-
-// The RMSE of the best constant map: a method above this line has found nothing.
-Series constant_map_series(const Results& results, const Row& row, const Series& like,
-                           const std::string& coefficient) {
-  double sd = NAN;
-  for (const auto& method : row.methods) {
-    sd = std::fmax(sd, results.centre(results.of(row, method).over_seeds(coefficient, &Measures::truth_sd)));
-  }
-  return {.label = "map's sd", .x = like.x, .y = Map(like.x.size(), sd), .reference = true};
 }
 
 // A bound has only its sigma to show.
@@ -133,70 +84,6 @@ Figure comparison(const Study& study, const Dataset& dataset, const std::string&
   return figure;
 }
 
-std::vector<NamedFigure> defect_plots(const Results& results, const Table& table) {
-  const Names others = without(varying_axes(table), {"medium"});
-  std::map<std::string, std::map<double, const Row*>> groups;
-  for (const Row& row : table.rows) {
-    if (const double size = *results.study.media.at(row.medium).defect_size; size > 0)
-      groups[label_of(row, others)][size] = &row;
-  }
-  std::vector<Block> plots;
-  for (const auto& [title, rows] : groups) {
-    Plot plot{title, "the defect's diameter, in wavelengths", "error of the speed within it, %", {}, true,
-              true};
-    for (const auto& method : methods_of(table)) {
-      Series series{
-          method, {}, {}, {}, static_cast<int>(results.study.method(method) - results.study.methods.data())};
-      for (const auto& [size, row] : rows) {
-        series.x.push_back(size);
-        series.y.push_back(
-            100 * results.centre(results.of(*row, method).over_seeds("c2", &Measures::defect_error)));
-      }
-      if (std::ranges::any_of(series.y, [](double y) { return y > 0; }))
-        plot.series.push_back(std::move(series));
-    }
-    if (!plot.series.empty()) plots.emplace_back(plot);
-  }
-  if (plots.empty()) return {};
-  return {{"defect", "The RMS error of the speed over the defect's own locations, against its size.",
-           in_lines(plots, 3)}};
-}
-
-std::vector<NamedFigure> inclusion_plots(const Results& results, const Table& table) {
-  std::vector<Block> plots;
-  for (const Row& row : table.rows) {
-    Plot plot{label_of(row, varying_axes(table)),
-              "the inclusion's radius, mm",
-              "recovered, % of its modulus",
-              {},
-              false,
-              true};
-    for (const auto& method : row.methods) {
-      const Outcome& outcome = results.of(row, method);
-      std::multimap<double, double> shares;
-      for (std::size_t k = 0; !outcome.runs.empty() && k < outcome.runs[0].inclusions.size(); ++k) {
-        const InclusionValue value = inclusion_over_seeds(results, outcome, k);
-        shares.emplace(1e3 * value.radius, 100 * value.recovered / value.truth);
-      }
-      Series series{
-          method, {}, {}, {}, static_cast<int>(results.study.method(method) - results.study.methods.data())};
-      for (const auto& [radius, share] : shares) {
-        series.x.push_back(radius);
-        series.y.push_back(share);
-      }
-      if (std::ranges::any_of(series.y, [](double y) { return y > 0; }))
-        plot.series.push_back(std::move(series));
-    }
-    if (plot.series.empty()) continue;
-    const Map radii = plot.series[0].x;
-    plot.series.push_back({.label = "truth", .x = radii, .y = Map(radii.size(), 100), .reference = true});
-    plots.emplace_back(plot);
-  }
-  if (plots.empty()) return {};
-  return {{"inclusions", "The median of the storage modulus within each inclusion, against its size.",
-           in_lines(plots, 3)}};
-}
-
 // A body is cut through its first inclusion, and any other volume through its middle.
 Figure cut_through_inclusion(Figure figure, const MediumSource& medium, std::uint64_t seed) {
   if (!medium.has_inclusions()) return figure;
@@ -216,79 +103,90 @@ std::string frame_label(const Observation& observation, int frame) {
                                : fmt::format("{} at t = {:.4g}", component, frame * observation.grid.dt);
 }
 
-}  // namespace
+struct InputMaps {
+  MapGroup frames;                // one for each observation
+  std::optional<MapGroup> given;  // the truth, and each pattern
+};
 
-std::vector<NamedFigure> error_plots(const Results& results, const Table& table) {
-  if (table.plot.empty()) return {};
-  if (table.plot == "defect_size") return defect_plots(results, table);
-  if (table.plot == "inclusion_size") return inclusion_plots(results, table);
-  const Names others = without(varying_axes(table), {table.plot});
-  Names titles;
-  std::map<std::string, std::vector<const Row*>> groups;
-  for (const Row& row : table.rows) {
-    if (!groups.contains(label_of(row, others))) titles.push_back(label_of(row, others));
-    groups[label_of(row, others)].push_back(&row);
+// The rows share a medium, and `axes` are those that label them.
+InputMaps input_maps(const Results& results, const Table& table, const Rows& rows, const Names& axes,
+                     Inputs& inputs) {
+  std::set<std::string> observations, patterns;
+  std::vector<Panel> frames, given;
+  Dataset dataset;
+  int frame = -1;
+  const std::string name = coefficients_of(*rows[0])[0];
+  for (const Row* row : rows) {
+    const std::uint64_t seed = shown_seed(results, table, *row);
+    if (!observations.insert(inputs.identity(*row, seed)).second) continue;
+    dataset = inputs.observed(*row, seed);
+    const Observation& observation = dataset.observation;
+    if (frame < 0) frame = shown_frame(observation);
+    frames.push_back(
+        {axes.empty() ? row->medium : short_label(*row, axes), measured_frame(observation, frame)});
+    if (observation.given.contains(name) && patterns.insert(row->observe.given).second)
+      given.push_back({"given " + row->observe.given, observation.given.at(name)});
   }
-  const std::string x_label = table.plot == "noise"      ? "noise, % of the field's standard deviation"
-                              : table.plot == "measured" ? "locations measured, %"
-                                                         : table.plot;
-  std::map<std::string, std::vector<Block>> plots;
-  for (const auto& title : titles) {
-    for (const auto& name : coefficients_of(*groups[title][0])) {
-      Plot plot{title, x_label, "RMSE of " + symbol(name), {}, true, true};
-      for (const auto& method : methods_of(table)) {
-        Series series = error_series(results, table, groups[title], method, name);
-        if (std::ranges::any_of(series.y, [](double y) { return y > 0; }))
-          plot.series.push_back(std::move(series));
-      }
-      if (plot.series.empty()) continue;
-      plot.series.push_back(constant_map_series(results, *groups[title][0], plot.series[0], name));
-      plots[name].emplace_back(plot);
-    }
-  }
-  std::vector<NamedFigure> named;
-  named.reserve(plots.size());
-  for (const auto& [name, blocks] : plots) {
-    named.push_back(
-        {"rmse-" + file_word(name),
-         fmt::format(
-             "RMSE of {}: the {} over seeds, with their spread shaded where there are several. "
-             "The grey line is the true map's standard deviation, which the best constant map would score.",
-             symbol(name), results.study.statistic),
-         in_lines(blocks, 3)});
-  }
-  return named;
+  const std::string label =
+      (axes.empty() ? "" : rows[0]->medium + ": ") + frame_label(dataset.observation, frame);
+  InputMaps maps{maps_on(dataset.observation, label, Palette::diverging, frames), {}};
+  if (given.empty()) return maps;
+  maps.given = value_maps(dataset, name, given);
+  maps.given->panels[0].title = rows[0]->medium;
+  return maps;
 }
+
+using Panels = std::map<std::string, std::vector<Panel>>;  // by coefficient
+
+// One panel for each row that has a result and a label of its own. A bound has only its sigma to show.
+Panels method_panels(const Results& results, const Table& table, const Rows& rows, const Names& axes,
+                     const std::string& method) {
+  Panels panels;
+  std::set<std::string> labels;
+  for (const Row* row : rows) {
+    const auto recovery = shown_result(results, table, *row, method);
+    if (!recovery || !labels.insert(label_of(*row, axes)).second) continue;
+    for (const auto& [name, map] :
+         results.study.method(method)->is_bound() ? recovery->sigma : recovery->maps)
+      panels[name].push_back({axes.empty() ? method : short_label(*row, axes), map});
+  }
+  return panels;
+}
+
+// A measured frame, on whose scale the methods' reconstructions are drawn.
+MapGroup measured_field(const Observation& observation) {
+  const int frame = shown_frame(observation);
+  MapGroup group = maps_on(observation, frame_label(observation, frame), Palette::diverging,
+                           {{"measured", measured_frame(observation, frame)}});
+  group.range = colour_range(group);
+  return group;
+}
+
+void add_reconstruction(const std::string& method, const Recovery& recovery, const Observation& observation,
+                        MapGroup& fields) {
+  if (recovery.u.empty()) return;
+  const std::string when = fmt::format(", t = {:.4g}", recovery.first_frame * observation.grid.dt);
+  fields.panels.push_back(
+      {method + (recovery.first_frame == shown_frame(observation) ? "" : when), recovery.u});
+}
+
+// Those on which these rows differ.
+Names labelling_axes(const Rows& rows) {
+  Table chosen;
+  for (const Row* row : rows) chosen.rows.push_back(*row);
+  return varying_axes(chosen);
+}
+
+}  // namespace
 
 std::vector<NamedFigure> input_figures(const Results& results, const Table& table, Inputs& inputs) {
   const Names axes = without(varying_axes(table), {"rank", "medium"});
   std::vector<MapGroup> frames;
   std::vector<Block> given;
-  for (const auto& rows : drawn_rows(table)) {
-    std::set<std::string> observations, patterns;
-    std::vector<Panel> panels, given_panels;
-    Dataset dataset;
-    int frame = -1;
-    const std::string name = coefficients_of(*rows[0])[0];
-    for (const Row* row : rows) {
-      const std::uint64_t seed = shown_seed(results, table, *row);
-      if (!observations.insert(inputs.identity(*row, seed)).second) continue;
-      dataset = inputs.observed(*row, seed);
-      const Observation& observation = dataset.observation;
-      if (frame < 0) frame = shown_frame(observation);
-      panels.push_back(
-          {axes.empty() ? row->medium : short_label(*row, axes), measured_frame(observation, frame)});
-      if (observation.given.contains(name) && patterns.insert(row->observe.given).second) {
-        given_panels.push_back({"given " + row->observe.given, observation.given.at(name)});
-      }
-    }
-    const std::string label =
-        (axes.empty() ? "" : rows[0]->medium + ": ") + frame_label(dataset.observation, frame);
-    frames.push_back(maps_on(dataset.observation, label, Palette::diverging, panels));
-    if (given_panels.empty()) continue;
-    MapGroup group = value_maps(dataset, name, given_panels);
-    group.panels[0].title = rows[0]->medium;
-    given.emplace_back(group);
+  for (const Rows& rows : drawn_rows(table)) {
+    const InputMaps maps = input_maps(results, table, rows, axes, inputs);
+    frames.push_back(maps.frames);
+    if (maps.given) given.emplace_back(*maps.given);
   }
   if (frames.empty()) return {};
   Figure figure = axes.empty() ? in_lines({frames.begin(), frames.end()}, 3) : Figure{};
@@ -307,16 +205,9 @@ std::vector<NamedFigure> method_figures(const Results& results, const Table& tab
       without(varying_axes(table), {"medium", results.study.method(method)->ranked ? "" : "rank"});
   const bool is_bound = results.study.method(method)->is_bound();
   std::vector<NamedFigure> named;
-  for (const auto& rows : drawn_rows(table)) {
-    std::map<std::string, std::vector<Panel>> panels;
-    std::set<std::string> labels;
-    for (const Row* row : rows) {
-      const auto recovery = shown_result(results, table, *row, method);
-      if (!recovery || !labels.insert(label_of(*row, axes)).second) continue;
-      for (const auto& [name, map] : is_bound ? recovery->sigma : recovery->maps)
-        panels[name].push_back({short_label(*row, axes), map});
-    }
-    if (labels.size() < 2) continue;
+  for (const Rows& rows : drawn_rows(table)) {
+    const Panels panels = method_panels(results, table, rows, axes, method);
+    if (std::ranges::none_of(panels, [](const auto& own) { return own.second.size() > 1; })) continue;
     const std::uint64_t seed = shown_seed(results, table, *rows[0]);
     const Dataset dataset = inputs.observed(*rows[0], seed);
     Figure figure;
@@ -330,26 +221,56 @@ std::vector<NamedFigure> method_figures(const Results& results, const Table& tab
   return named;
 }
 
+Figure draw(const Results& results, const ChosenFigure& chosen, Inputs& inputs) {
+  using enum ChosenFigure::Part;
+  if (chosen.parts.empty()) return {};
+  const Table& table = *results.study.table(chosen.table);
+  Rows rows;
+  for (const std::size_t index : chosen.rows) rows.push_back(&table.rows[index]);
+  const Names axes = labelling_axes(rows);
+  const std::uint64_t seed = shown_seed(results, table, *rows[0]);
+  const Dataset dataset = inputs.observed(*rows[0], seed);
+  const InputMaps seen = input_maps(results, table, rows, without(axes, {"rank"}), inputs);
+  const std::optional<Recovery> first = shown_result(results, table, *rows[0], chosen.method);
+  Figure figure;
+  for (const ChosenFigure::Part part : chosen.parts) {
+    if (part == frames) add_wrapped(figure, seen.frames);
+    if (part == given && seen.given) add_wrapped(figure, *seen.given);
+    if (part == field && first) {
+      MapGroup fields = measured_field(dataset.observation);
+      add_reconstruction(chosen.method, *first, dataset.observation, fields);
+      add_wrapped(figure, fields);
+    }
+    if (part != maps) continue;
+    Panels panels =
+        chosen.method.empty() ? Panels() : method_panels(results, table, rows, axes, chosen.method);
+    for (const std::string& name : chosen.coefficients) {
+      // One result alone is shown with the stages that led to it.
+      for (const auto& [stage, earlier] :
+           first&& rows.size() == 1 ? first->stages : std::map<std::string, Maps>()) {
+        if (earlier.contains(name)) panels[name].insert(panels[name].begin(), {stage, earlier.at(name)});
+      }
+      if (const MapGroup group = value_maps(dataset, name, panels[name]); !group.panels.empty())
+        add_wrapped(figure, group);
+    }
+  }
+  return cut_through_inclusion(figure, results.study.media.at(rows[0]->medium), seed);
+}
+
 std::vector<NamedFigure> row_figures(const Results& results, const Table& table, const Row& row,
                                      Inputs& inputs) {
   const std::uint64_t seed = shown_seed(results, table, row);
   const Dataset dataset = inputs.observed(row, seed);
   const Observation& observation = dataset.observation;
-  const int frame = shown_frame(observation);
   std::vector<Recovery> recoveries;
-  std::vector<Panel> fields{{"measured", measured_frame(observation, frame)}};
-  MapGroup field_maps = maps_on(observation, frame_label(observation, frame), Palette::diverging, fields);
-  field_maps.range = colour_range(field_maps);
+  MapGroup field_maps = measured_field(observation);
   std::vector<Block> losses;
   for (const auto& method : row.methods) {
     auto recovery = shown_result(results, table, row, method);
     const Names& chosen = results.study.figures.methods;
     if (!recovery || (!chosen.empty() && std::ranges::count(chosen, method) == 0)) continue;
     recovery->method = method;
-    if (!recovery->u.empty()) {
-      const std::string when = fmt::format(", t = {:.4g}", recovery->first_frame * observation.grid.dt);
-      field_maps.panels.push_back({method + (recovery->first_frame == frame ? "" : when), recovery->u});
-    }
+    add_reconstruction(method, *recovery, observation, field_maps);
     // The other fits keep no losses, and a network is trained beside them.
     const std::string title =
         recovery->source == MapSource::network ? method : "the network beside " + method;

@@ -20,26 +20,6 @@ using Names = std::vector<std::string>;
 
 bool is_plain(unsigned char letter) { return std::isalnum(letter) != 0 || letter == '-' || letter == '_'; }
 
-// Names become those of files and folders.
-void check_name(const TomlTable& toml, const std::string& key, const std::string& name) {
-  if (name.empty() || name.size() > 60 || !std::ranges::all_of(name, is_plain) || name == "published") {
-    toml.fail(key, "is not a usable name: take up to 60 letters, digits, '-' and '_', and not 'published'");
-  }
-}
-
-// Numbers and text alike, as text.
-Names texts(const TomlTable& toml, const std::string& key) {
-  Names others = toml.keys();
-  std::erase(others, key);
-  const auto entries = toml.flatten(others);
-  if (entries.size() != 1 || entries[0].key != key || entries[0].texts.empty()) {
-    toml.fail(key, "must be a value, or a list of at least one");
-  }
-  const Names& values = entries[0].texts;
-  if (std::set(values.begin(), values.end()).size() < values.size()) toml.fail(key, "has a value twice");
-  return values;
-}
-
 Seeds read_seeds(const TomlTable& toml, const Seeds& fallback) {
   if (!toml.has("seeds")) return fallback;
   if (toml.kind("seeds") != TomlTable::Kind::array) {
@@ -155,41 +135,6 @@ void set_sensors(Row& row, const TomlTable& toml, const std::string& text) {
   row.observe.sensors = names_a_layout(text) ? text : (toml.file().parent_path() / text).string();
 }
 
-void set_axis(Row& row, const Study& study, const TomlTable& toml, const std::string& key,
-              const std::string& text) {
-  if (key == "media") {
-    if (!study.media.contains(text))
-      toml.fail(key, fmt::format("names '{}', which is not under [media]", text));
-    row.medium = text;
-  } else if (key == "flaws") {
-    if (!study.flaws.contains(text))
-      toml.fail(key, fmt::format("names '{}', which is not under [flaws]", text));
-    row.flaws = text;
-    row.observe.flaws = study.flaws.at(text).flaws;
-  } else if (key == "rank") {
-    row.rank = text == "auto" ? "" : text;
-  } else if (key == "layout") {
-    toml.list<std::string>(key, Rule::one_of(layout_names));
-    row.layout = text;
-  } else if (key == "sensors") {
-    set_sensors(row, toml, text);
-  } else if (key == "frequency") {
-    toml.list<double>(key, Rule::positive());
-    row.frequency = std::stod(text);
-  } else if (key == "given") {
-    row.observe.given = text;
-  } else {
-    // Reading it as a number first gives a text its own message.
-    toml.list<double>(key);
-    (key == "noise" ? row.observe.noise : row.observe.measured) = std::stod(text);
-  }
-  try {
-    check_options(describe(row.observe));
-  } catch (const InputError& error) {
-    toml.fail(key, std::string("cannot be used: ") + error.what());
-  }
-}
-
 void check_rank(const TomlTable& toml, const Row& row) {
   RecoverOptions options;
   if (!row.rank.empty()) options.rank = row.rank;
@@ -298,70 +243,6 @@ Table read_table(Study& study, const TomlTable& toml, const Seeds& seeds, const 
   return table;
 }
 
-Settings read_place(const Study& study, const TomlTable& toml) {
-  Settings place;
-  for (const auto& key : toml.keys()) {
-    if (toml.kind(key) == TomlTable::Kind::array) toml.fail(key, "must be one value");
-    Row row;
-    if (key != "method") set_axis(row, study, toml, key, texts(toml, key)[0]);
-    const std::string axis = key == "media" ? "medium" : key;
-    place[axis] = key == "method" ? toml.get<std::string>(key) : axes_of(row).at(axis);
-    if (key == "sensors" && toml.kind(key) == TomlTable::Kind::text) place["layout"] = row.layout;
-  }
-  return place;
-}
-
-Claim read_claim(const Study& study, const TomlTable& toml) {
-  toml.allow_only({"text", "table", "methods", "test"});
-  Claim claim{toml.get<std::string>("text"),
-              toml.get<std::string>("table"),
-              study.methods_named(texts(toml, "methods")),
-              {}};
-  const Table* table = study.table(claim.table);
-  if (table == nullptr) toml.fail("table", "names no table of this study");
-  const auto check_in_table = [&](const TomlTable& where, const std::string& key, const std::string& method) {
-    const auto has_it = [&](const Row& row) { return std::ranges::count(row.methods, method) > 0; };
-    if (std::ranges::none_of(table->rows, has_it))
-      where.fail(key, "names '" + method + "', which the table lacks");
-  };
-  for (const auto& method : claim.methods) check_in_table(toml, "methods", method);
-  for (const TomlTable& entry : toml.tables("test")) {
-    entry.allow_only({"of", "over", "at_least", "at_most"});
-    entry.table("of").allow_only(
-        {"media", "flaws", "noise", "measured", "given", "rank", "layout", "sensors", "frequency"});
-    entry.table("over").allow_only(
-        {"media", "flaws", "noise", "measured", "given", "rank", "layout", "sensors", "frequency", "method"});
-    const RatioTest test{read_place(study, entry.table("of")), read_place(study, entry.table("over")),
-                         entry.find<double>("at_least", Rule::positive()),
-                         entry.find<double>("at_most", Rule::positive())};
-    if (test.over.empty()) entry.fail("over", "is missing");
-    if (!test.at_least && !test.at_most) entry.fail("", "needs 'at_least' or 'at_most'");
-    if (test.over.contains("method")) check_in_table(entry, "over", test.over.at("method"));
-    if (pairs_of(test, *table).empty()) entry.fail("", "matches no pair of rows in the table");
-    claim.tests.push_back(test);
-  }
-  if (claim.tests.empty()) toml.fail("test", "is missing");
-  return claim;
-}
-
-FigureOptions read_figures(const Study& study, const TomlTable& toml) {
-  constexpr double column_width = 86;  // in millimetres, as most journals have it
-  toml.allow_only({"width", "panels", "methods"});
-  FigureOptions options;
-  if (toml.kind("width") != TomlTable::Kind::text) {
-    options.width = toml.get_or("width", options.width, Rule::between(60, 1000));
-  } else if (toml.get<std::string>("width", Rule::one_of({"column", "page"})) == "column") {
-    options.width = column_width;
-  }
-  if (toml.has("panels")) options.panels = toml.list<std::string>("panels", Rule::one_of(options.panels));
-  options.methods = study.methods_named(toml.list<std::string>("methods"));
-  for (const auto& name : options.methods) {
-    if (study.method(name) == nullptr)
-      toml.fail("methods", fmt::format("names '{}', which is no method of this study", name));
-  }
-  return options;
-}
-
 void add_guests(Study& study, const TomlTable& toml) {
   toml.allow_only({"methods"});
   const TomlTable methods = toml.table("methods");
@@ -378,11 +259,64 @@ void add_guests(Study& study, const TomlTable& toml) {
 
 }  // namespace
 
+void check_name(const TomlTable& toml, const std::string& key, const std::string& name) {
+  if (name.empty() || name.size() > 60 || !std::ranges::all_of(name, is_plain) || name == "published") {
+    toml.fail(key, "is not a usable name: take up to 60 letters, digits, '-' and '_', and not 'published'");
+  }
+}
+
+Names texts(const TomlTable& toml, const std::string& key) {
+  Names others = toml.keys();
+  std::erase(others, key);
+  const auto entries = toml.flatten(others);
+  if (entries.size() != 1 || entries[0].key != key || entries[0].texts.empty()) {
+    toml.fail(key, "must be a value, or a list of at least one");
+  }
+  const Names& values = entries[0].texts;
+  if (std::set(values.begin(), values.end()).size() < values.size()) toml.fail(key, "has a value twice");
+  return values;
+}
+
+void set_axis(Row& row, const Study& study, const TomlTable& toml, const std::string& key,
+              const std::string& text) {
+  if (key == "media") {
+    if (!study.media.contains(text))
+      toml.fail(key, fmt::format("names '{}', which is not under [media]", text));
+    row.medium = text;
+  } else if (key == "flaws") {
+    if (!study.flaws.contains(text))
+      toml.fail(key, fmt::format("names '{}', which is not under [flaws]", text));
+    row.flaws = text;
+    row.observe.flaws = study.flaws.at(text).flaws;
+  } else if (key == "rank") {
+    row.rank = text == "auto" ? "" : text;
+  } else if (key == "layout") {
+    toml.list<std::string>(key, Rule::one_of(layout_names));
+    row.layout = text;
+  } else if (key == "sensors") {
+    set_sensors(row, toml, text);
+  } else if (key == "frequency") {
+    toml.list<double>(key, Rule::positive());
+    row.frequency = std::stod(text);
+  } else if (key == "given") {
+    row.observe.given = text;
+  } else {
+    // Reading it as a number first gives a text its own message.
+    toml.list<double>(key);
+    (key == "noise" ? row.observe.noise : row.observe.measured) = std::stod(text);
+  }
+  try {
+    check_options(describe(row.observe));
+  } catch (const InputError& error) {
+    toml.fail(key, std::string("cannot be used: ") + error.what());
+  }
+}
+
 Study load_study(const std::filesystem::path& file, const std::filesystem::path& data,
                  const std::filesystem::path& guests) {
   const TomlTable toml = TomlTable::load(file);
   toml.allow_only({"title", "description", "seeds", "statistic", "write_datasets", "media", "flaws",
-                   "methods", "table", "claim", "figures"});
+                   "methods", "table", "claim", "figures", "figure"});
   Study study;
   study.file = file;
   study.title = toml.get_or("title", file.stem().string());
@@ -412,6 +346,8 @@ Study load_study(const std::filesystem::path& file, const std::filesystem::path&
   if (!guests.empty()) add_guests(study, TomlTable::load(guests));
   study.figures = read_figures(study, toml.table("figures"));
   for (const TomlTable& claim : toml.tables("claim")) study.claims.push_back(read_claim(study, claim));
+  for (const TomlTable& figure : toml.tables("figure"))
+    study.chosen_figures.push_back(read_chosen_figure(study, figure));
   return study;
 }
 

@@ -108,6 +108,40 @@ def test_tables_come_as_latex_and_figures_fit_a_column() -> None:
     assert latex.isascii() and r"$\alpha$ &" in latex and r"$\pm$" in latex and latex.endswith("\\end{tabular}\n")
 
 
+def test_a_study_composes_figures_from_the_rows_that_it_chooses() -> None:
+    table = "noise = [0.01, 0.02, 0.05]\nmeasured = [1, 0.9]\nmethods = ['spline', 'svt']\nfigures = false\n"
+    figures = {
+        "text": "",
+        "truth": "table = 't'\ncoefficients = ['c2']",
+        "two": "table = 't'\ncoefficients = ['c2']\nmethod = 'spline'\nrows = { noise = 0.02 }",
+        "stages": "table = 't'\ncoefficients = ['c2']\nmethod = 'svt'\nrows = { noise = 0.02, measured = 0.9 }",
+        "field": "table = 't'\nshow = ['field', 'maps']\nmethod = 'spline'\nrows = { noise = 0.02 }",
+    }
+    study(table + "".join(f"[[figure]]\nname = '{k}'\ncaption = '<{k}>'\n{keys}\n" for k, keys in figures.items()))
+    assert all(f"&lt;{name}&gt;" in Path("out/report.html").read_text() for name in figures)
+    # A PNG's header has its width and its height.
+    sizes = {path.stem: np.frombuffer(path.read_bytes(), ">u4", 2, 16) for path in Path("out/figures").glob("*.png")}
+    assert set(sizes) == set(figures) - {"text"}
+    assert sizes["two"][0] > 1.8 * sizes["truth"][0]
+    assert sizes["stages"] == pytest.approx(sizes["two"], rel=0.05)
+    assert sizes["field"][1] == pytest.approx(3 * sizes["two"][1], rel=0.1)
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ("table = 't'\nrows = { noise = 0.5 }", "matches no row"),
+        ("table = 't'\nmethod = 'svt'", "which the table lacks"),
+        ("table = 't'\nshow = ['field']", "needs 'method'"),
+        ("table = 't'\ncoefficients = ['kappa']", "c2"),
+        ("show = ['maps']", "table"),
+    ],
+)
+def test_a_figure_that_cannot_be_drawn_is_refused_before_any_cell_runs(keys: str, message: str) -> None:
+    printed, _ = study(f"methods = ['spline']\n[[figure]]\nname = 'f'\ncaption = 'F'\n{keys}", status=2)
+    assert message in printed and not Path("out").exists()
+
+
 def test_a_split_of_the_suite_makes_a_leaderboard_and_a_command_may_ask_for_the_sources() -> None:
     Path("mine.py").write_text(
         "import sys, h5py, numpy\n"
