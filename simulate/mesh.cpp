@@ -47,8 +47,7 @@ void check_size(double nodes) {
   if (nodes <= max_nodes) return;
   throw InputError(
       fmt::format("the solver's grid would have {:.3g} nodes, and the limit is {:.0e}; lower solver.refine, "
-                  "and check that "
-                  "the sources' positions and widths are in the grid's units",
+                  "and check that the sources' positions and widths are in the grid's units",
                   nodes, max_nodes));
 }
 

@@ -36,8 +36,7 @@ Scheme scheme_for(const Scene& scene) {
   if (has_flux_form(*scene.physics)) return Scheme::fluxes;
   throw InputError(
       fmt::format("medium.density has a step of a factor {:.3g}, and an anisotropic medium is simulated "
-                  "right only up to {}; "
-                  "leave physics.anisotropy out, or make the step gentler",
+                  "right only up to {}; leave physics.anisotropy out, or make the step gentler",
                   step, steepest_for_fourier));
 }
 

@@ -205,8 +205,7 @@ void Hdf5File::read_into(const std::string& name, const Slices& box, std::int64_
   if (missing.empty()) fail_to_read(in_quotes(name) + " is damaged; copy or save the file again");
   fail_to_read(
       fmt::format("{} is compressed by the filter {} ({}), which is not installed; put its plug-in in "
-                  "HDF5_PLUGIN_PATH, or save "
-                  "the array with gzip",
+                  "HDF5_PLUGIN_PATH, or save the array with gzip",
                   in_quotes(name), missing.begin()->first, in_quotes(missing.begin()->second)));
 }
 

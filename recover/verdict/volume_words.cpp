@@ -23,8 +23,7 @@ std::string misplaced_in_words(const VolumeReport::Misplaced& misplaced) {
     return fmt::format(
         "The motion keeps its volume only if the slices lie {:.2f} times as far apart as stated, so the maps "
         "are wrong. A header may give their thickness and leave out the gap between them; give the distance "
-        "of their "
-        "centres with {}.",
+        "of their centres with {}.",
         misplaced.ratio, flag("dz"));
   }
   return fmt::format(
@@ -87,10 +86,8 @@ std::vector<std::string> warnings_of(const VolumeReport& report, const Verdict& 
       inner < fewest_slices_for_shear) {
     warnings.push_back(
         fmt::format("The slab is thin: of its {} slices, the curl and the equation leave only {} in which to "
-                    "look for a wave, and "
-                    "fine anatomy hides a long wave there. Scan more slices, or at a higher frequency. The "
-                    "local baseline smooths "
-                    "more, and may still give a rough mean.",
+                    "look for a wave, and fine anatomy hides a long wave there. Scan more slices, or at a "
+                    "higher frequency. The local baseline smooths more, and may still give a rough mean.",
                     report.slices, inner));
   }
   const char* cost =

@@ -81,9 +81,8 @@ void warn_of_frequencies(const Verdict& verdict, const Subject& subject, std::ve
   if (verdict.may_be_shifted) {
     warnings.emplace_back(
         "The waves run mostly one way, so a flow, or a camera that reads its rows out one after another (a "
-        "rolling "
-        "shutter), would give such an ellipse too, and the speed would be wrong. Waves from the other side "
-        "would tell.");
+        "rolling shutter), would give such an ellipse too, and the speed would be wrong. Waves from the "
+        "other side would tell.");
   }
   if (verdict.few_sensors) {
     warnings.push_back(fmt::format(
@@ -116,8 +115,7 @@ void warn_of_places(const Verdict& verdict, bool is_line, std::vector<std::strin
   if (verdict.growth) {
     warnings.push_back(
         fmt::format("The wave gains energy near {}. A source acts there, or the wave comes in from outside "
-                    "the scan. The direct "
-                    "fit models neither, so do not trust the maps there.",
+                    "the scan. The direct fit models neither, so do not trust the maps there.",
                     places_in_words({*verdict.growth}, is_line)));
   }
   if (!verdict.sources.empty()) {
