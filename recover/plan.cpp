@@ -102,17 +102,19 @@ bool has_strayed(const Reports& reports) {
          (!speaks_for_itself(*reports.spectral) && strays(*reports.discord, reports.spectral->residual));
 }
 
-// Where the spectral fit's equation gives way by much more than the direct fit leaves unexplained, its maps
-// get false details. On the suite's plates and tissue the direct fit then has as little as a third of the
-// error.
+// Where the spectral fit's equation gives way by more than the direct fit leaves unexplained, its maps get
+// false details. On the suite's plates and tissue the direct fit then has as little as a third of the error.
 bool is_looser_than_direct(const Reports& reports) {
-  constexpr double least_residual = 0.008, over_impurity = 2;
+  constexpr double over_impurity = 1.5;
+  constexpr double harmless_residual = 0.008;
   if (!has_guide(reports) || !reports.spectral || judge(*reports.spectral).aliased_at) return false;
   const SpectralReport& spectral = *reports.spectral;
   if (reports.direct->growth) return false;
   // A uniform map has no details to be false, if it is of the direct fit's mode.
-  if (spectral.uniform_speed && reports.discord) return false;
-  return spectral.residual > std::max(least_residual, over_impurity * reports.direct->impurity);
+  const bool is_harmless =
+      spectral.residual < harmless_residual || (spectral.uniform_speed && reports.discord);
+  if (is_harmless && reports.pilots->sigma_over_direct < worthwhile_sigma) return false;
+  return spectral.residual > over_impurity * reports.direct->impurity;
 }
 
 // The choice that holds unless a later report overturns it.
