@@ -4,9 +4,9 @@ sdpinn_sources(sdpinn_common samples 2
   mask.cpp
   observation.cpp
   regions.cpp
-  files/array.cpp
-  files/cells.cpp
-  files/numbers.cpp
+  files/arrays/array.cpp
+  files/formats/cells.cpp
+  files/arrays/numbers.cpp
   files/screening.cpp
   signal/band_pass.cpp
   signal/condense.cpp
@@ -25,53 +25,53 @@ sdpinn_sources(sdpinn_common phases 2
 # The readers wait for the disk, so they are built for a short compile time.
 sdpinn_sources(sdpinn_common files 1
   files/atomic_file.cpp
-  files/comsol_contents.cpp
-  files/contents.cpp
-  files/foreign.cpp
-  files/formats.cpp
-  files/hdf5_attributes.cpp
-  files/hdf5_contents.cpp
-  files/hdf5_file.cpp
-  files/hdf5_reading.cpp
+  files/formats/comsol_contents.cpp
+  files/arrays/contents.cpp
+  files/formats/foreign.cpp
+  files/formats/formats.cpp
+  files/formats/hdf5_attributes.cpp
+  files/formats/hdf5_contents.cpp
+  files/formats/hdf5_file.cpp
+  files/formats/hdf5_reading.cpp
   files/input_log.cpp
-  files/mat73_contents.cpp
-  files/mat_contents.cpp
-  files/netcdf_contents.cpp
-  files/numpy_contents.cpp
-  files/octave_contents.cpp
-  files/points.cpp
+  files/formats/mat73_contents.cpp
+  files/formats/mat_contents.cpp
+  files/formats/netcdf_contents.cpp
+  files/formats/numpy_contents.cpp
+  files/formats/octave_contents.cpp
+  files/geometry/point_lists.cpp
   files/read_dataset.cpp
-  files/rearrange.cpp
-  files/table.cpp
-  files/text_contents.cpp
-  files/units.cpp
-  files/zip.cpp)
+  files/geometry/regridding.cpp
+  files/formats/table.cpp
+  files/formats/text_contents.cpp
+  files/arrays/units.cpp
+  files/formats/zip.cpp)
 sdpinn_sources(sdpinn_common fields 1
-  files/arrangement.cpp
-  files/axes.cpp
-  files/axis_orders.cpp
-  files/clues.cpp
-  files/coordinates.cpp
-  files/echo.cpp
+  files/geometry/transposition.cpp
+  files/geometry/axes.cpp
+  files/geometry/axis_orders.cpp
+  files/geometry/axis_hints.cpp
+  files/geometry/coordinates.cpp
+  files/reading_summary.cpp
   files/field_kind.cpp
   files/finishing.cpp
-  files/layout.cpp
-  files/known_sources.cpp
-  files/maps.cpp
-  files/mask_reading.cpp
-  files/phases.cpp
-  files/placement.cpp
+  files/geometry/sample_positions.cpp
+  files/side_data/known_sources.cpp
+  files/side_data/coefficients.cpp
+  files/side_data/masks.cpp
+  files/mending/phases.cpp
+  files/geometry/scanner_frame.cpp
   files/recording.cpp
-  files/serpentine.cpp
+  files/mending/serpentine.cpp
   files/series.cpp
-  files/side_array.cpp
-  files/spacings.cpp
-  files/stated_axes.cpp
-  files/timing.cpp
-  files/view.cpp)
-include(files/images/sources.cmake)
+  files/side_data/side_array.cpp
+  files/geometry/spacings.cpp
+  files/geometry/stated_axes.cpp
+  files/mending/timing.cpp
+  files/arrays/view.cpp)
+include(files/formats/images/sources.cmake)
 include(files/stored/sources.cmake)
-include(files/surveys/sources.cmake)
+include(files/formats/surveys/sources.cmake)
 sdpinn_sources(sdpinn_common texts 1
   equation.cpp
   text.cpp

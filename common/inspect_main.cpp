@@ -5,10 +5,10 @@
 
 #include "common/figures/recording_figures.hpp"
 #include "common/figures/recording_report.hpp"
-#include "common/files/formats.hpp"
-#include "common/files/images/frames_contents.hpp"
+#include "common/files/arrays/view.hpp"
+#include "common/files/formats/formats.hpp"
+#include "common/files/formats/images/frames_contents.hpp"
 #include "common/files/stored/stored_format.hpp"
-#include "common/files/view.hpp"
 #include "common/program/command.hpp"
 #include "common/program/map_outputs.hpp"
 #include "common/program/shell_words.hpp"

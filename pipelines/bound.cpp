@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "common/files/array.hpp"
+#include "common/files/arrays/array.hpp"
 #include "common/observation.hpp"
 #include "pipelines/statistics.hpp"
 #include "recover/algebra/dense.hpp"

@@ -10,7 +10,7 @@
 #include <fstream>
 
 #include "common/files/atomic_file.hpp"
-#include "common/files/hdf5_file.hpp"
+#include "common/files/formats/hdf5_file.hpp"
 #include "common/text.hpp"
 #include "pipelines/methods.hpp"
 #include "pipelines/workers.hpp"

@@ -1,9 +1,9 @@
 // Arrays go through the reader of files, so that both are checked and laid out alike.
 #include <algorithm>
 
-#include "common/files/formats.hpp"
-#include "common/files/hdf5_file.hpp"
-#include "common/files/images/frames_contents.hpp"
+#include "common/files/formats/formats.hpp"
+#include "common/files/formats/hdf5_file.hpp"
+#include "common/files/formats/images/frames_contents.hpp"
 #include "common/files/input_log.hpp"
 #include "common/files/recording.hpp"
 #include "common/files/stored/stored_format.hpp"

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "common/files/array.hpp"
+#include "common/files/arrays/array.hpp"
 #include "common/observation.hpp"
 #include "common/wording.hpp"
 #include "recover/direct/direct.hpp"

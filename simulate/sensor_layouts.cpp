@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <numbers>
 
-#include "common/files/coordinates.hpp"
-#include "common/files/table.hpp"
+#include "common/files/formats/table.hpp"
+#include "common/files/geometry/coordinates.hpp"
 #include "common/mask.hpp"
 #include "common/observation.hpp"
 #include "common/text.hpp"

@@ -5,11 +5,11 @@
 #include <algorithm>
 #include <bit>
 
-#include "common/files/coordinates.hpp"
-#include "common/files/formats.hpp"
-#include "common/files/images/picture.hpp"
-#include "common/files/table.hpp"
-#include "common/files/units.hpp"
+#include "common/files/arrays/units.hpp"
+#include "common/files/formats/formats.hpp"
+#include "common/files/formats/images/picture.hpp"
+#include "common/files/formats/table.hpp"
+#include "common/files/geometry/coordinates.hpp"
 #include "common/signal/traces.hpp"
 #include "common/text.hpp"
 

@@ -7,7 +7,7 @@
 
 #include "common/figures/quantity_figures.hpp"
 #include "common/figures/result_figures.hpp"
-#include "common/files/rearrange.hpp"
+#include "common/files/geometry/regridding.hpp"
 #include "common/observation.hpp"
 #include "common/quantity.hpp"
 #include "common/signal/spectrum.hpp"

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "common/files/axes.hpp"
+#include "common/files/geometry/axes.hpp"
 #include "common/text.hpp"
 #include "common/wording.hpp"
 

@@ -1,7 +1,7 @@
 // What the numbers of a field are.
 #pragma once
 
-#include "common/files/clues.hpp"
+#include "common/files/geometry/axis_hints.hpp"
 
 namespace sdpinn {
 

@@ -4,13 +4,13 @@
 #include <algorithm>
 #include <cmath>
 
-#include "common/files/echo.hpp"
-#include "common/files/known_sources.hpp"
-#include "common/files/maps.hpp"
-#include "common/files/points.hpp"
-#include "common/files/ranges.hpp"
+#include "common/files/arrays/ranges.hpp"
+#include "common/files/geometry/point_lists.hpp"
+#include "common/files/reading_summary.hpp"
 #include "common/files/recording.hpp"
 #include "common/files/screening.hpp"
+#include "common/files/side_data/coefficients.hpp"
+#include "common/files/side_data/known_sources.hpp"
 #include "common/mask.hpp"
 #include "common/observation.hpp"
 #include "common/regions.hpp"

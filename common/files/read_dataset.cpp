@@ -5,15 +5,15 @@
 #include <cmath>
 #include <set>
 
-#include "common/files/formats.hpp"
-#include "common/files/images/frames_contents.hpp"
+#include "common/files/arrays/view.hpp"
+#include "common/files/formats/formats.hpp"
+#include "common/files/formats/images/frames_contents.hpp"
+#include "common/files/formats/surveys/gather.hpp"
+#include "common/files/formats/surveys/joining.hpp"
 #include "common/files/input_log.hpp"
+#include "common/files/mending/timing.hpp"
 #include "common/files/recording.hpp"
 #include "common/files/series.hpp"
-#include "common/files/surveys/gather.hpp"
-#include "common/files/surveys/joining.hpp"
-#include "common/files/timing.hpp"
-#include "common/files/view.hpp"
 #include "common/observation.hpp"
 #include "common/signal/spectrum.hpp"
 #include "common/signal/tone.hpp"

@@ -1,8 +1,8 @@
 // From a file's contents to its traces and maps, as they lie in it.
 #pragma once
 
-#include "common/files/contents.hpp"
-#include "common/files/rearrange.hpp"
+#include "common/files/arrays/contents.hpp"
+#include "common/files/geometry/regridding.hpp"
 #include "sdpinn/files.hpp"
 
 namespace sdpinn {

@@ -5,10 +5,10 @@
 #include <algorithm>
 #include <numeric>
 
-#include "common/files/axes.hpp"
 #include "common/files/field_kind.hpp"
-#include "common/files/images/frame_names.hpp"
-#include "common/files/placement.hpp"
+#include "common/files/formats/images/frame_names.hpp"
+#include "common/files/geometry/axes.hpp"
+#include "common/files/geometry/scanner_frame.hpp"
 #include "common/observation.hpp"
 #include "common/text.hpp"
 #include "common/wording.hpp"

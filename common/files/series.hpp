@@ -3,7 +3,7 @@
 
 #include <filesystem>
 
-#include "common/files/stated_axes.hpp"
+#include "common/files/geometry/stated_axes.hpp"
 
 namespace sdpinn {
 

@@ -5,7 +5,7 @@
 #include <numbers>
 #include <utility>
 
-#include "common/files/units.hpp"
+#include "common/files/arrays/units.hpp"
 #include "common/laws/materials.hpp"
 #include "common/laws/water.hpp"
 #include "common/median.hpp"

@@ -7,8 +7,8 @@
 #include <map>
 #include <numbers>
 
-#include "common/files/table.hpp"
-#include "common/files/units.hpp"
+#include "common/files/arrays/units.hpp"
+#include "common/files/formats/table.hpp"
 #include "common/text.hpp"
 #include "sdpinn/data.hpp"
 

@@ -11,7 +11,7 @@
 #include <cstdio>
 
 #include "common/files/atomic_file.hpp"
-#include "common/files/hdf5_file.hpp"
+#include "common/files/formats/hdf5_file.hpp"
 #include "common/files/input_log.hpp"
 #include "common/files/recording.hpp"
 #include "common/program/toml_file.hpp"

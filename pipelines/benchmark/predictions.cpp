@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "common/files/formats.hpp"
+#include "common/files/formats/formats.hpp"
 #include "common/files/stored/stored_format.hpp"
 #include "common/text.hpp"
 #include "sdpinn/files.hpp"

@@ -6,7 +6,7 @@
 #include <functional>
 #include <string>
 
-#include "common/files/hdf5_file.hpp"
+#include "common/files/formats/hdf5_file.hpp"
 #include "sdpinn/data.hpp"
 
 namespace sdpinn {

@@ -6,7 +6,7 @@
 #include <functional>
 #include <numbers>
 
-#include "common/files/hdf5_file.hpp"
+#include "common/files/formats/hdf5_file.hpp"
 #include "common/random.hpp"
 #include "sdpinn/files.hpp"
 #include "tests/support.hpp"

@@ -12,7 +12,8 @@ add_compile_options(-O1 -gline-tables-only -D_GLIBCXX_ASSERTIONS -fsanitize=fuzz
 add_library(parsers STATIC)
 set_target_properties(parsers PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 # Each folder is compiled as one file.
-foreach(folder files files/images files/stored files/surveys signal)
+foreach(folder files files/arrays files/formats files/formats/images files/formats/surveys files/geometry
+    files/mending files/side_data files/stored signal)
   file(GLOB sources CONFIGURE_DEPENDS ${root}/common/${folder}/*.cpp)
   string(MAKE_C_IDENTIFIER ${folder} group)
   set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${group})

@@ -1,4 +1,4 @@
-#include "common/files/maps.hpp"
+#include "common/files/side_data/coefficients.hpp"
 #include "tests/fuzz/harness.hpp"
 
 void sdpinn::fuzz(std::string_view bytes) {

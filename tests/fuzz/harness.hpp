@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <string_view>
 
-#include "common/files/formats.hpp"
+#include "common/files/formats/formats.hpp"
 #include "common/files/recording.hpp"
 #include "common/observation.hpp"
 #include "common/signal/condense.hpp"

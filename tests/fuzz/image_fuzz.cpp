@@ -2,10 +2,10 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "common/files/images/frame_names.hpp"
-#include "common/files/images/frames_contents.hpp"
-#include "common/files/images/picture.hpp"
-#include "common/files/images/stack_plan.hpp"
+#include "common/files/formats/images/frame_names.hpp"
+#include "common/files/formats/images/frames_contents.hpp"
+#include "common/files/formats/images/picture.hpp"
+#include "common/files/formats/images/stack_plan.hpp"
 #include "common/text.hpp"
 #include "tests/fuzz/harness.hpp"
 

@@ -11,8 +11,8 @@
 #include <utility>
 
 #include "common/files/atomic_file.hpp"
-#include "common/files/georeference.hpp"
-#include "common/files/hdf5_file.hpp"
+#include "common/files/formats/hdf5_file.hpp"
+#include "common/files/geometry/georeference.hpp"
 #include "common/files/input_log.hpp"
 #include "common/files/stored/export_layers.hpp"
 #include "common/files/stored/export_nifti.hpp"

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "common/files/array.hpp"
-#include "common/files/georeference.hpp"
+#include "common/files/arrays/array.hpp"
+#include "common/files/geometry/georeference.hpp"
 #include "common/files/stored/stored_format.hpp"
 #include "common/observation.hpp"
 #include "common/quantity.hpp"

@@ -6,13 +6,13 @@
 #include <cmath>
 #include <list>
 
+#include "common/files/arrays/units.hpp"
 #include "common/files/atomic_file.hpp"
-#include "common/files/images/gzip_file.hpp"
-#include "common/files/images/nifti_header.hpp"
+#include "common/files/formats/images/gzip_file.hpp"
+#include "common/files/formats/images/nifti_header.hpp"
 #include "common/files/input_log.hpp"
 #include "common/files/stored/export_layers.hpp"
 #include "common/files/stored/stored_format.hpp"
-#include "common/files/units.hpp"
 #include "common/text.hpp"
 
 namespace sdpinn {

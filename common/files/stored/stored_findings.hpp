@@ -1,7 +1,7 @@
 // The parts of a result that are no maps: its dispersion curves, its features and its units.
 #pragma once
 
-#include "common/files/hdf5_file.hpp"
+#include "common/files/formats/hdf5_file.hpp"
 #include "sdpinn/data.hpp"
 
 namespace sdpinn {

@@ -3,7 +3,7 @@
 
 #include <filesystem>
 
-#include "common/files/hdf5_file.hpp"
+#include "common/files/formats/hdf5_file.hpp"
 #include "sdpinn/data.hpp"
 
 namespace sdpinn {

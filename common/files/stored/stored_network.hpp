@@ -1,7 +1,7 @@
 // A result's trained network, written and read.
 #pragma once
 
-#include "common/files/hdf5_file.hpp"
+#include "common/files/formats/hdf5_file.hpp"
 #include "sdpinn/data.hpp"
 
 namespace sdpinn {

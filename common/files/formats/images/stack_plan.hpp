@@ -1,0 +1,41 @@
+// What a TIFF file's description says of its pages: along which axes they lie, and how far apart.
+#pragma once
+
+#include "common/files/arrays/contents.hpp"
+
+namespace sdpinn {
+
+class TiffFile;
+
+struct StackAxis {
+  enum class Kind { unknown, time, slice, channel, series };
+  Kind kind = Kind::unknown;
+  std::size_t length = 1;
+};
+
+struct StackPlan {
+  static constexpr std::size_t no_page = SIZE_MAX;
+
+  std::vector<StackAxis> axes;     // the slowest first; none: the pages are one plain run
+  std::vector<std::size_t> pages;  // of each place along them; empty: in the file's order
+  std::vector<Variable> spacings;  // dx, dy, dz, dt or the times
+  bool is_dz_implied = false;      // by the absence of one
+  std::vector<std::string> warnings;
+
+  // Unless it is not positive, or there is one of that name.
+  void add_spacing(const std::string& name, double value, const std::string& units);
+  bool has_spacing(const std::string& name) const;
+};
+
+// By the description that ImageJ, OME or tifffile has written. Beyond 4 GB, ImageJ lists the first page
+// alone, so the plan may have more places than the file has pages.
+StackPlan plan_of(const TiffFile& file);
+
+// Nothing unless it is OME's XML.
+std::optional<StackPlan> ome_plan(const std::string& description, std::size_t pages,
+                                  std::size_t channels_a_page);
+
+// A whole number from 1 to the limit of an array, and 1 for anything else.
+std::size_t count_in(std::string_view text);
+
+}  // namespace sdpinn

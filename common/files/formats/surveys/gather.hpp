@@ -1,0 +1,62 @@
+// Formats that hold one trace after another, each with its own header, as arrays.
+#pragma once
+
+#include "common/files/arrays/contents.hpp"
+#include "common/files/formats/surveys/place.hpp"
+#include "common/files/geometry/regridding.hpp"
+
+namespace sdpinn {
+
+// Traces of one shot were recorded together.
+struct Shot {
+  std::array<long, 2> number{};
+  Place source;  // 0: not known
+
+  auto operator<=>(const Shot&) const = default;
+};
+
+struct GatherTrace {
+  std::size_t number = 0;  // for `load`
+  Place place;             // all alike: not known
+  long station = 0;        // tells sensors apart where places do not; all alike: their order does
+  Shot shot;
+  std::size_t samples = 0;
+  std::size_t delay = 0;  // in samples
+  double gain = 1;        // by which the samples are multiplied
+  bool is_dead = false;   // it holds its sensor's place, and is NaN
+};
+
+// The traces of one signal.
+struct Gather {
+  std::string name = "traces";
+  std::vector<GatherTrace> traces;
+  std::function<std::vector<double>(std::size_t number, Part)> load;
+  bool is_complex = false;
+  std::string last_axis = "time";
+  std::array<std::string, 3> units;  // of the places' x, y and z
+  double start = 0;                  // the time of the first sample
+};
+
+// Each signal of a file is an array, so a file with more is refused.
+constexpr std::size_t most_signals = 200;
+
+bool has_places(const Gather& gather);
+
+// An array whose last axis is the samples. The other axes are `leading`, and `slots` has each trace's place
+// among them in row-major order. What no trace covers is NaN.
+Variable array_of(const Gather& gather, const Shape& leading, std::vector<std::size_t> slots);
+
+// Adds the array [shots, sensors, samples], without the first axis if there is one recording, and its
+// sensors' x, y and z under its name.
+void add_gather(const Gather& gather, Contents& contents);
+
+// Numbers that name the shot of such an array. There are none if it has several, or its headers name none.
+std::vector<double> shot_in(const Contents& contents, const Variable& field);
+
+// Each recording's source, if the headers of such an array give them.
+void take_header_sources(const Contents& contents, const Variable& field, Recording& recording);
+
+// Free text as a part of an array's name: "Ref1  Velocity" gives "ref1_velocity".
+std::string as_name(std::string_view text);
+
+}  // namespace sdpinn

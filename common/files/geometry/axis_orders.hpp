@@ -1,0 +1,19 @@
+// The orders that an array's axes may have, by their number and their names.
+#pragma once
+
+#include "common/files/geometry/axes.hpp"
+
+namespace sdpinn {
+
+using Orders = std::vector<std::string>;
+
+inline bool has(const std::string& letters, char letter) { return letters.find(letter) != std::string::npos; }
+
+// A question mark where the file gives no name that is known, or the same twice.
+std::string named_letters(const std::vector<StoredAxis>& axes);
+
+// Of the axes that are longer than 1, the usual order first. Throws InputError, with advice, if there is
+// none.
+Orders named_orders(const Clues& clues, const std::vector<StoredAxis>& axes, bool is_steady);
+
+}  // namespace sdpinn

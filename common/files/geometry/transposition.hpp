@@ -1,0 +1,21 @@
+// Values from the file's order of axes to the dataset's.
+#pragma once
+
+#include "common/files/geometry/sample_positions.hpp"
+
+namespace sdpinn {
+
+// Gives `take` each field [nx, ny, nz, nt] among the stored values, in the order of recordings, then
+// frequencies, then components.
+void for_each_field(const NamedAxes& stored, std::vector<double> values,
+                    const std::function<void(Field)>& take);
+
+// An array over those of the field's axes that are among `letters`, in that order. In the file they are in
+// the field's order, unless it names them. Nothing if it has other axes.
+std::optional<std::vector<double>> arranged_like(const Variable& array, const View& field,
+                                                 const NamedAxes& stored, std::string_view letters);
+
+// That a map should have in the file.
+Shape stored_map_shape(const NamedAxes& stored);
+
+}  // namespace sdpinn

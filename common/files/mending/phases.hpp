@@ -1,0 +1,43 @@
+// Fields that are given as a phase, with or without an amplitude, and complex images in time.
+#pragma once
+
+#include "common/files/field_kind.hpp"
+#include "common/files/geometry/sample_positions.hpp"
+#include "common/signal/phase_signs.hpp"
+
+namespace sdpinn {
+
+class PhaseReader {
+ public:
+  PhaseReader(const Clues& clues, const Layout& layout, const FieldKind& kind,
+              std::vector<std::string>& warnings)
+      : clues_(clues), layout_(layout), kind_(kind), warnings_(warnings) {}
+
+  // The frames have the phase as their real part, and become the complex frames that it stands for.
+  void to_complex_frames(std::vector<Phasor>& frames);
+  // The recordings have the real parts of complex images, and get their phase in radians. Throws InputError
+  // if the images are no carrier whose phase a wave moves.
+  void to_angles(Observation& observation);
+  // If the recordings are phase images, it unwraps them, and gives them a mask if they have none.
+  bool unwrap(Observation& observation);
+
+  // What was done, for the echo. Empty: nothing.
+  const std::string& note() const { return note_; }
+
+ private:
+  std::optional<double> stated_turn() const;
+  std::optional<double> likely_turn(const ValueRange& range) const;
+  [[noreturn]] void fail_for_unit(const ValueRange& range) const;
+  std::vector<double> amplitude_over(const std::vector<std::string>& letters) const;
+  void read_magnitude(std::size_t locations);
+  void add_mask(Observation& observation, const Map& coherence);
+
+  const Clues& clues_;
+  const Layout& layout_;
+  const FieldKind& kind_;
+  std::vector<std::string>& warnings_;
+  Map magnitude_;  // the mean at each location; empty: there is none
+  std::string note_;
+};
+
+}  // namespace sdpinn
