@@ -1,7 +1,7 @@
 // The simulator's time loop against the machine's memory bandwidth, both on all of OpenMP's threads.
 #include <benchmark/benchmark.h>
 
-#include "simulate/integrator.hpp"
+#include "simulate/solvers/integrator.hpp"
 
 namespace sdpinn {
 namespace {

@@ -8,11 +8,11 @@
 #include "common/observation.hpp"
 #include "pipelines/statistics.hpp"
 #include "recover/algebra/dense.hpp"
-#include "simulate/check_scene.hpp"
-#include "simulate/flaws.hpp"
-#include "simulate/integrator.hpp"
-#include "simulate/random_field.hpp"
-#include "simulate/sources.hpp"
+#include "simulate/instrument/flaws.hpp"
+#include "simulate/scene/check_scene.hpp"
+#include "simulate/scene/random_field.hpp"
+#include "simulate/scene/sources.hpp"
+#include "simulate/solvers/integrator.hpp"
 
 namespace sdpinn::pipeline {
 namespace {

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "common/median.hpp"
-#include "simulate/drawn_body.hpp"
+#include "simulate/scene/drawn_body.hpp"
 
 namespace sdpinn::pipeline {
 namespace {

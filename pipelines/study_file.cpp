@@ -10,8 +10,8 @@
 #include "pipelines/results.hpp"
 #include "pipelines/study_parts.hpp"
 #include "recover/options.hpp"
+#include "simulate/instrument/sensor_layouts.hpp"
 #include "simulate/options.hpp"
-#include "simulate/sensor_layouts.hpp"
 
 namespace sdpinn::pipeline {
 namespace {

@@ -11,7 +11,7 @@
 #include "python/bindings.hpp"
 #include "recover/options.hpp"
 #include "simulate/options.hpp"
-#include "simulate/scene_file.hpp"
+#include "simulate/scene/scene_file.hpp"
 #include "simulate/suite.hpp"
 
 namespace sdpinn::python {

@@ -1,42 +1,42 @@
 sdpinn_library(simulate)
 sdpinn_sources(sdpinn_simulate scenes 1
-  check_scene.cpp
-  integrator.cpp
-  medium_file.cpp
-  mesh.cpp
-  scene_file.cpp
-  stored_map.cpp
+  scene/check_scene.cpp
+  solvers/integrator.cpp
+  scene/medium_file.cpp
+  solvers/mesh.cpp
+  scene/scene_file.cpp
+  scene/stored_map.cpp
   suite.cpp)
 sdpinn_sources(sdpinn_simulate sampling 2
-  band_limit.cpp
-  flaws.cpp
-  given_patterns.cpp
-  media.cpp
-  observe.cpp
-  random_field.cpp
-  scanner.cpp
-  sensor_layouts.cpp
+  solvers/band_limit.cpp
+  instrument/flaws.cpp
+  instrument/given_patterns.cpp
+  scene/media.cpp
+  instrument/observe.cpp
+  scene/random_field.cpp
+  instrument/scanner.cpp
+  instrument/sensor_layouts.cpp
   simulate.cpp
-  sources.cpp
-  troubles.cpp)
+  scene/sources.cpp
+  instrument/troubles.cpp)
 sdpinn_sources(sdpinn_simulate solvers 3
-  damped_leapfrog.cpp
-  flux_integrator.cpp
-  fourier_integrator.cpp
-  general_integrator.cpp
-  matched_layer.cpp
-  physics.cpp
-  wave_integrator.cpp)
+  solvers/damped_leapfrog.cpp
+  solvers/flux_integrator.cpp
+  solvers/fourier_integrator.cpp
+  solvers/general_integrator.cpp
+  solvers/matched_layer.cpp
+  solvers/physics.cpp
+  solvers/wave_integrator.cpp)
 sdpinn_sources(sdpinn_simulate solids 3
-  elastic_plate.cpp
-  elastic_solid.cpp
-  steady_solid.cpp)
-sdpinn_sources(sdpinn_simulate solid_kernels 3 solid_kernels.cpp)
+  solvers/elastic_plate.cpp
+  solvers/elastic_solid.cpp
+  solvers/steady_solid.cpp)
+sdpinn_sources(sdpinn_simulate solid_kernels 3 solvers/solid_kernels.cpp)
 sdpinn_sources(sdpinn_simulate bodies 1
-  body_file.cpp
-  drawn_body.cpp
-  shaken_body.cpp)
-sdpinn_sources(sdpinn_simulate water 2 mild_slope.cpp)
+  scene/body_file.cpp
+  scene/drawn_body.cpp
+  solvers/shaken_body.cpp)
+sdpinn_sources(sdpinn_simulate water 2 solvers/mild_slope.cpp)
 target_link_libraries(sdpinn_simulate PUBLIC sdpinn::common PRIVATE Eigen3::Eigen PkgConfig::FFTW PkgConfig::HWY ${LAPACKE_LIBRARY} LAPACK::LAPACK)
 target_compile_definitions(sdpinn_simulate PRIVATE EIGEN_DONT_PARALLELIZE)
 

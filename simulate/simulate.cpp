@@ -10,14 +10,14 @@
 #include <set>
 #include <utility>
 
-#include "simulate/check_scene.hpp"
-#include "simulate/elastic_plate.hpp"
-#include "simulate/flux_integrator.hpp"
-#include "simulate/integrator.hpp"
-#include "simulate/mild_slope.hpp"
-#include "simulate/physics.hpp"
-#include "simulate/shaken_body.hpp"
-#include "simulate/sources.hpp"
+#include "simulate/scene/check_scene.hpp"
+#include "simulate/scene/sources.hpp"
+#include "simulate/solvers/elastic_plate.hpp"
+#include "simulate/solvers/flux_integrator.hpp"
+#include "simulate/solvers/integrator.hpp"
+#include "simulate/solvers/mild_slope.hpp"
+#include "simulate/solvers/physics.hpp"
+#include "simulate/solvers/shaken_body.hpp"
 
 namespace sdpinn {
 namespace {

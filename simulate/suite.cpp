@@ -8,7 +8,7 @@
 #include "common/observation.hpp"
 #include "common/text.hpp"
 #include "simulate/options.hpp"
-#include "simulate/scene_file.hpp"
+#include "simulate/scene/scene_file.hpp"
 
 namespace sdpinn::suite {
 namespace {

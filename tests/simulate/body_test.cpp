@@ -5,8 +5,8 @@
 
 #include "common/median.hpp"
 #include "sdpinn/files.hpp"
-#include "simulate/drawn_body.hpp"
-#include "simulate/steady_solid.hpp"
+#include "simulate/scene/drawn_body.hpp"
+#include "simulate/solvers/steady_solid.hpp"
 #include "tests/support.hpp"
 
 namespace sdpinn::test {

@@ -1,4 +1,4 @@
-#include "simulate/media.hpp"
+#include "simulate/scene/media.hpp"
 
 #include <catch2/catch.hpp>
 

@@ -1,7 +1,7 @@
 #include <catch2/catch.hpp>
 
 #include "sdpinn/files.hpp"
-#include "simulate/stored_map.hpp"
+#include "simulate/scene/stored_map.hpp"
 #include "tests/simulate/scenes.hpp"
 #include "tests/support.hpp"
 
