@@ -4,7 +4,7 @@
 #include <chrono>
 
 #include "baselines/options.hpp"
-#include "common/laws/medium.hpp"
+#include "common/medium/stated_medium.hpp"
 #include "common/observation.hpp"
 #include "common/program/command.hpp"
 #include "common/program/map_outputs.hpp"

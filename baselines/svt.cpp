@@ -9,7 +9,7 @@
 #include "baselines/options.hpp"
 #include "common/files/input_log.hpp"
 #include "common/mask.hpp"
-#include "common/random.hpp"
+#include "common/numerics/random.hpp"
 #include "common/text.hpp"
 #include "common/wording.hpp"
 

@@ -3,7 +3,7 @@
 #include <fftw3.h>
 
 #include "benchmarks/support.hpp"
-#include "common/random.hpp"
+#include "common/numerics/random.hpp"
 #include "recover/algebra/threads.hpp"
 #include "recover/direct/scalar_misfit.hpp"
 

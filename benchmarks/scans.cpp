@@ -4,7 +4,7 @@
 #include <numbers>
 
 #include "benchmarks/support.hpp"
-#include "common/random.hpp"
+#include "common/numerics/random.hpp"
 
 namespace sdpinn {
 namespace {

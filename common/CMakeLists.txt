@@ -80,7 +80,7 @@ sdpinn_sources(sdpinn_common texts 1
   program/terminal.cpp
   program/toml_file.cpp)
 include(laws/sources.cmake)
-sdpinn_sources(sdpinn_common stepper default stepper.cpp)
+sdpinn_sources(sdpinn_common stepper default numerics/stepper.cpp)
 # Parsing flags takes no time, and optimising CLI11 takes a great deal.
 sdpinn_sources(sdpinn_common command 0 program/command.cpp)
 target_compile_definitions(sdpinn_common PRIVATE SDPINN_VERSION="${PROJECT_VERSION}")

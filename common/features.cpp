@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "common/mask.hpp"
-#include "common/median.hpp"
+#include "common/numerics/quantile.hpp"
 #include "common/outlines.hpp"
 #include "common/quantity.hpp"
 #include "common/text.hpp"

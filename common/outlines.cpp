@@ -7,9 +7,9 @@
 #include <set>
 #include <unordered_map>
 
-#include "common/linear_system.hpp"
-#include "common/median.hpp"
 #include "common/node_indices.hpp"
+#include "common/numerics/linear_system.hpp"
+#include "common/numerics/quantile.hpp"
 #include "common/quantity.hpp"
 
 namespace sdpinn {

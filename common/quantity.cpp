@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "common/laws/medium.hpp"
-#include "common/median.hpp"
+#include "common/medium/stated_medium.hpp"
+#include "common/numerics/quantile.hpp"
 #include "common/text.hpp"
 
 namespace sdpinn {

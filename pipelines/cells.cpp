@@ -6,7 +6,7 @@
 #include <chrono>
 
 #include "common/figures/result_figures.hpp"
-#include "common/laws/medium.hpp"
+#include "common/medium/stated_medium.hpp"
 #include "common/observation.hpp"
 #include "common/text.hpp"
 #include "pipelines/bound.hpp"

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "common/median.hpp"
+#include "common/numerics/quantile.hpp"
 #include "simulate/scene/drawn_body.hpp"
 
 namespace sdpinn::pipeline {

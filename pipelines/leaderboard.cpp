@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "common/figures/result_figures.hpp"
-#include "common/median.hpp"
+#include "common/numerics/quantile.hpp"
 #include "common/quantity.hpp"
 #include "common/text.hpp"
 

@@ -4,8 +4,8 @@
 #include <numbers>
 
 #include "common/mask.hpp"
-#include "common/median.hpp"
 #include "common/node_indices.hpp"
+#include "common/numerics/quantile.hpp"
 #include "pipelines/statistics.hpp"
 
 namespace sdpinn::pipeline {

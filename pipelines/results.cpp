@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <set>
 
-#include "common/laws/medium.hpp"
+#include "common/medium/stated_medium.hpp"
 #include "common/observation.hpp"
 #include "common/text.hpp"
 #include "pipelines/inclusions.hpp"

@@ -4,7 +4,7 @@
 #include <set>
 #include <utility>
 
-#include "common/laws/medium.hpp"
+#include "common/medium/stated_medium.hpp"
 #include "common/text.hpp"
 #include "pipelines/methods.hpp"
 #include "pipelines/results.hpp"

@@ -1,6 +1,6 @@
 #include <fmt/format.h>
 
-#include "common/laws/medium.hpp"
+#include "common/medium/stated_medium.hpp"
 #include "common/wording.hpp"
 #include "pipelines/study_parts.hpp"
 

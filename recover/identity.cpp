@@ -4,7 +4,7 @@
 #include <zlib.h>
 
 #include "common/equation.hpp"
-#include "common/laws/medium.hpp"
+#include "common/medium/stated_medium.hpp"
 #include "common/text.hpp"
 #include "recover/options.hpp"
 

@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "common/equation.hpp"
-#include "common/laws/medium.hpp"
+#include "common/medium/stated_medium.hpp"
 #include "common/wording.hpp"
 #include "recover/direct/direct.hpp"
 #include "recover/run/network_start.hpp"

@@ -7,7 +7,7 @@
 #include <numeric>
 
 #include "common/mask.hpp"
-#include "common/median.hpp"
+#include "common/numerics/quantile.hpp"
 
 namespace sdpinn::local {
 namespace {

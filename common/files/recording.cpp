@@ -16,7 +16,7 @@
 #include "common/files/reading_summary.hpp"
 #include "common/files/side_data/masks.hpp"
 #include "common/mask.hpp"
-#include "common/median.hpp"
+#include "common/numerics/quantile.hpp"
 #include "common/observation.hpp"
 #include "common/regions.hpp"
 #include "common/signal/traces.hpp"

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "common/linear_system.hpp"
+#include "common/numerics/linear_system.hpp"
 
 namespace sdpinn::laws {
 namespace {

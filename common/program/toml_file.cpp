@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "common/random.hpp"
+#include "common/numerics/random.hpp"
 #include "common/text.hpp"
 
 namespace sdpinn {

@@ -6,8 +6,8 @@
 #include <cmath>
 #include <numeric>
 
-#include "common/linear_system.hpp"
-#include "common/median.hpp"
+#include "common/numerics/linear_system.hpp"
+#include "common/numerics/quantile.hpp"
 #include "common/observation.hpp"
 #include "common/signal/traces.hpp"
 #include "common/wording.hpp"

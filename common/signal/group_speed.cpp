@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "common/linear_system.hpp"
+#include "common/numerics/linear_system.hpp"
 
 namespace sdpinn {
 

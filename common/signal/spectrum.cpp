@@ -5,7 +5,7 @@
 #include <numbers>
 #include <numeric>
 
-#include "common/random.hpp"
+#include "common/numerics/random.hpp"
 #include "common/signal/band_pass.hpp"
 #include "common/signal/traces.hpp"
 

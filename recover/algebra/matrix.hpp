@@ -5,7 +5,7 @@
 #include <Eigen/Core>
 #include <vector>
 
-#include "common/random.hpp"
+#include "common/numerics/random.hpp"
 
 namespace sdpinn {
 

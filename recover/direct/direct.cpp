@@ -4,8 +4,8 @@
 #include <numbers>
 
 #include "common/equation.hpp"
-#include "common/laws/quantity_maps.hpp"
 #include "common/mask.hpp"
+#include "common/medium/quantity_maps.hpp"
 #include "recover/direct/checks.hpp"
 #include "recover/direct/dispersion.hpp"
 #include "recover/direct/scalar_misfit.hpp"

@@ -22,7 +22,7 @@ struct Options {
 };
 
 // The sensors must be on a grid. The result has its maps, sigma, support and dispersion. Under a medium's
-// law, its c2 is as common/laws/quantity_maps.hpp says.
+// law, its c2 is as common/medium/quantity_maps.hpp says.
 std::pair<Recovery, DirectReport> recover(const Observation& observation, const Equation& equation,
                                           const Options& options);
 

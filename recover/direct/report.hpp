@@ -4,7 +4,7 @@
 #include <optional>
 #include <string>
 
-#include "common/laws/identify.hpp"
+#include "common/medium/identify.hpp"
 #include "recover/algebra/stopwatch.hpp"
 #include "recover/slices/clutter.hpp"
 #include "recover/volume/report.hpp"

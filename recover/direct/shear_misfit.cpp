@@ -1,6 +1,6 @@
 #include "recover/direct/shear_misfit.hpp"
 
-#include "common/random.hpp"
+#include "common/numerics/random.hpp"
 #include "recover/algebra/streams.hpp"
 #include "recover/algebra/threads.hpp"
 

@@ -1,6 +1,6 @@
 #include "recover/run/blend.hpp"
 
-#include "common/median.hpp"
+#include "common/numerics/quantile.hpp"
 
 namespace sdpinn {
 namespace {

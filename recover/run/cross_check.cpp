@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "common/mask.hpp"
-#include "common/median.hpp"
+#include "common/numerics/quantile.hpp"
 #include "common/signal/traces.hpp"
 #include "recover/direct/direct.hpp"
 #include "recover/slices/guide.hpp"

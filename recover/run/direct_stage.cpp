@@ -4,7 +4,7 @@
 
 #include <numbers>
 
-#include "common/median.hpp"
+#include "common/numerics/quantile.hpp"
 #include "common/wording.hpp"
 #include "recover/direct/direct.hpp"
 #include "recover/run/team.hpp"

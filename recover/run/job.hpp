@@ -1,7 +1,7 @@
 // One call of recover(), once it has been checked.
 #pragma once
 
-#include "common/laws/medium.hpp"
+#include "common/medium/stated_medium.hpp"
 #include "recover/run/checkpoint.hpp"
 #include "sdpinn/equation.hpp"
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "common/mask.hpp"
-#include "common/median.hpp"
+#include "common/numerics/quantile.hpp"
 #include "common/observation.hpp"
 #include "recover/direct/direct.hpp"
 #include "recover/run/cross_check.hpp"

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "common/median.hpp"
+#include "common/numerics/quantile.hpp"
 
 namespace sdpinn {
 namespace {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <numbers>
 
-#include "common/median.hpp"
+#include "common/numerics/quantile.hpp"
 #include "common/observation.hpp"
 #include "common/signal/spectrum.hpp"
 #include "common/signal/traces.hpp"

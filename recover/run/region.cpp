@@ -1,6 +1,6 @@
 #include "recover/run/region.hpp"
 
-#include "common/median.hpp"
+#include "common/numerics/quantile.hpp"
 #include "recover/network/settings.hpp"
 #include "recover/run/stored_training.hpp"
 #include "recover/waveform/resampling.hpp"

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "common/median.hpp"
+#include "common/numerics/quantile.hpp"
 #include "common/observation.hpp"
 #include "common/wording.hpp"
 #include "recover/network/settings.hpp"

@@ -1,7 +1,7 @@
 // What the survey and the direct fit hand on to a later fit, in the recording's units.
 #pragma once
 
-#include "common/laws/identify.hpp"
+#include "common/medium/identify.hpp"
 #include "recover/slices/clutter.hpp"
 
 namespace sdpinn {

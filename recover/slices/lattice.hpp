@@ -4,7 +4,7 @@
 #include <array>
 #include <vector>
 
-#include "common/median.hpp"
+#include "common/numerics/quantile.hpp"
 #include "recover/algebra/dense.hpp"
 
 namespace sdpinn {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "common/median.hpp"
+#include "common/numerics/quantile.hpp"
 
 namespace sdpinn {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <numbers>
 
-#include "common/median.hpp"
+#include "common/numerics/quantile.hpp"
 #include "recover/spectral/result.hpp"
 
 namespace sdpinn::spectral {

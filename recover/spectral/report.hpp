@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "common/laws/identify.hpp"
+#include "common/medium/identify.hpp"
 #include "recover/algebra/stopwatch.hpp"
 #include "recover/algebra/tiles.hpp"
 #include "sdpinn/data.hpp"

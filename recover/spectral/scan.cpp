@@ -8,7 +8,7 @@
 #include <utility>
 
 #include "common/equation.hpp"
-#include "common/laws/quantity_maps.hpp"
+#include "common/medium/quantity_maps.hpp"
 #include "recover/algebra/threads.hpp"
 #include "recover/spectral/guidance.hpp"
 

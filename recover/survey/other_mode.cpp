@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <numbers>
 
-#include "common/median.hpp"
+#include "common/numerics/quantile.hpp"
 #include "recover/algebra/box_fft.hpp"
 #include "recover/algebra/threads.hpp"
 #include "recover/survey/common_motion.hpp"

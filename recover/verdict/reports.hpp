@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <optional>
 
-#include "common/laws/quantity_maps.hpp"
+#include "common/medium/quantity_maps.hpp"
 #include "recover/algebra/tiles.hpp"
 #include "recover/direct/report.hpp"
 #include "recover/network/report.hpp"

@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "common/equation.hpp"
-#include "common/laws/medium_words.hpp"
+#include "common/medium/medium_words.hpp"
 #include "common/observation.hpp"
 #include "common/text.hpp"
 #include "recover/verdict/departures.hpp"

@@ -1,7 +1,7 @@
 #include "recover/volume/slice_jumps.hpp"
 
-#include "common/linear_system.hpp"
-#include "common/median.hpp"
+#include "common/numerics/linear_system.hpp"
+#include "common/numerics/quantile.hpp"
 #include "recover/algebra/dense.hpp"
 #include "recover/survey/stencils.hpp"
 #include "recover/volume/curl.hpp"

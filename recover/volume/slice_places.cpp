@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "common/median.hpp"
+#include "common/numerics/quantile.hpp"
 #include "recover/volume/components.hpp"
 #include "recover/volume/curl.hpp"
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "common/median.hpp"
+#include "common/numerics/quantile.hpp"
 #include "recover/algebra/decompositions.hpp"
 #include "recover/algebra/threads.hpp"
 #include "recover/scaled/by_coefficient.hpp"

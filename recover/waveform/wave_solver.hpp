@@ -6,7 +6,7 @@
 
 #include <span>
 
-#include "common/stepper.hpp"
+#include "common/numerics/stepper.hpp"
 #include "recover/waveform/domain.hpp"
 
 namespace sdpinn {

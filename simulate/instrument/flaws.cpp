@@ -4,8 +4,8 @@
 #include <cmath>
 #include <numbers>
 
+#include "common/numerics/random.hpp"
 #include "common/observation.hpp"
-#include "common/random.hpp"
 #include "common/signal/spectrum.hpp"
 #include "common/signal/traces.hpp"
 #include "common/wording.hpp"

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "common/random.hpp"
+#include "common/numerics/random.hpp"
 #include "sdpinn/data.hpp"
 
 namespace sdpinn {

@@ -7,8 +7,8 @@
 
 #include "common/files/input_log.hpp"
 #include "common/mask.hpp"
+#include "common/numerics/random.hpp"
 #include "common/observation.hpp"
-#include "common/random.hpp"
 #include "common/regions.hpp"
 #include "common/text.hpp"
 #include "common/wording.hpp"

@@ -6,8 +6,8 @@
 #include <cmath>
 
 #include "common/mask.hpp"
+#include "common/numerics/random.hpp"
 #include "common/observation.hpp"
-#include "common/random.hpp"
 #include "common/signal/traces.hpp"
 #include "common/wording.hpp"
 

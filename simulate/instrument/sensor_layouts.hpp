@@ -1,7 +1,7 @@
 // Where the sensors stand: the layouts of --sensors.
 #pragma once
 
-#include "common/random.hpp"
+#include "common/numerics/random.hpp"
 #include "sdpinn/data.hpp"
 
 namespace sdpinn {

@@ -8,8 +8,8 @@
 
 #include "common/mask.hpp"
 #include "common/node_indices.hpp"
+#include "common/numerics/random.hpp"
 #include "common/observation.hpp"
-#include "common/random.hpp"
 #include "common/wording.hpp"
 
 namespace sdpinn {

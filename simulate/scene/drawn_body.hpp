@@ -1,7 +1,7 @@
 // A scene's body once the seed has drawn all that it leaves open, as a function of position.
 #pragma once
 
-#include "common/random.hpp"
+#include "common/numerics/random.hpp"
 #include "sdpinn/simulate.hpp"
 
 namespace sdpinn {

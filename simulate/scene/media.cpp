@@ -6,7 +6,7 @@
 #include <numeric>
 #include <span>
 
-#include "common/random.hpp"
+#include "common/numerics/random.hpp"
 #include "simulate/scene/random_field.hpp"
 
 namespace sdpinn {

@@ -4,7 +4,7 @@
 
 #include <Eigen/Core>
 
-#include "common/random.hpp"
+#include "common/numerics/random.hpp"
 #include "simulate/scene/media.hpp"
 
 namespace sdpinn {

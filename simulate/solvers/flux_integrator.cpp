@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "common/stepper.hpp"
+#include "common/numerics/stepper.hpp"
 #include "simulate/solvers/damped_leapfrog.hpp"
 #include "simulate/solvers/physics.hpp"
 

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "common/stepper.hpp"
+#include "common/numerics/stepper.hpp"
 
 // Twice as quick with AVX2. That has no fused multiply-add, so the results are the same to the bit.
 #if defined(__x86_64__) && !defined(__clang__)

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "common/stepper.hpp"
+#include "common/numerics/stepper.hpp"
 #include "simulate/scene/sources.hpp"
 
 namespace sdpinn {

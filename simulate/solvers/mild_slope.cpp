@@ -12,7 +12,7 @@
 #include <numbers>
 
 #include "common/laws/water.hpp"
-#include "common/random.hpp"
+#include "common/numerics/random.hpp"
 #include "simulate/scene/sources.hpp"
 
 namespace sdpinn {

@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "common/stepper.hpp"
+#include "common/numerics/stepper.hpp"
 #include "simulate/scene/sources.hpp"
 #include "simulate/solvers/band_limit.hpp"
 #include "simulate/solvers/integrator.hpp"

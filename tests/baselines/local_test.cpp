@@ -2,7 +2,7 @@
 #include <numbers>
 #include <span>
 
-#include "common/random.hpp"
+#include "common/numerics/random.hpp"
 #include "sdpinn/baselines.hpp"
 
 namespace sdpinn::test {

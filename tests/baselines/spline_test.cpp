@@ -2,7 +2,7 @@
 
 #include "baselines/fd_ols.hpp"
 #include "baselines/interpolate.hpp"
-#include "common/random.hpp"
+#include "common/numerics/random.hpp"
 #include "sdpinn/baselines.hpp"
 #include "tests/baselines/fields.hpp"
 

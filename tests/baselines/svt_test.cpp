@@ -2,7 +2,7 @@
 
 #include "baselines/completion.hpp"
 #include "baselines/fd_ols.hpp"
-#include "common/random.hpp"
+#include "common/numerics/random.hpp"
 #include "sdpinn/baselines.hpp"
 #include "tests/baselines/fields.hpp"
 

@@ -2,7 +2,7 @@
 #include <numbers>
 #include <utility>
 
-#include "common/random.hpp"
+#include "common/numerics/random.hpp"
 #include "sdpinn/baselines.hpp"
 #include "sdpinn/files.hpp"
 

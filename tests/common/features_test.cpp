@@ -2,8 +2,8 @@
 
 #include <catch2/catch.hpp>
 
+#include "common/numerics/random.hpp"
 #include "common/observation.hpp"
-#include "common/random.hpp"
 #include "common/signal/group_speed.hpp"
 
 using namespace sdpinn;

@@ -1,6 +1,6 @@
 #include <numeric>
 
-#include "common/stepper.hpp"
+#include "common/numerics/stepper.hpp"
 #include "tests/common/samples.hpp"
 #include "tests/simd_targets.hpp"
 

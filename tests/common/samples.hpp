@@ -7,7 +7,7 @@
 #include <numbers>
 
 #include "common/files/formats/hdf5_file.hpp"
-#include "common/random.hpp"
+#include "common/numerics/random.hpp"
 #include "sdpinn/files.hpp"
 #include "tests/support.hpp"
 

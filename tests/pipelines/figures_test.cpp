@@ -7,7 +7,7 @@
 #include "common/figures/axis.hpp"
 #include "common/figures/html.hpp"
 #include "common/figures/recording_report.hpp"
-#include "common/random.hpp"
+#include "common/numerics/random.hpp"
 #include "tests/pipelines/study_folder.hpp"
 
 using namespace sdpinn;

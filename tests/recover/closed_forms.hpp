@@ -8,7 +8,7 @@
 #include <functional>
 #include <numbers>
 
-#include "common/random.hpp"
+#include "common/numerics/random.hpp"
 #include "sdpinn/data.hpp"
 #include "sdpinn/recover.hpp"
 

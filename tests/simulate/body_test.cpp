@@ -3,7 +3,7 @@
 #include <catch2/catch.hpp>
 #include <numbers>
 
-#include "common/median.hpp"
+#include "common/numerics/quantile.hpp"
 #include "sdpinn/files.hpp"
 #include "simulate/scene/drawn_body.hpp"
 #include "simulate/solvers/steady_solid.hpp"

@@ -1,7 +1,7 @@
 #include <catch2/catch.hpp>
 #include <set>
 
-#include "common/random.hpp"
+#include "common/numerics/random.hpp"
 #include "sdpinn/files.hpp"
 #include "tests/simulate/scenes.hpp"
 #include "tests/support.hpp"

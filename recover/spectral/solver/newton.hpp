@@ -2,7 +2,7 @@
 // the medium's priors can be changed at the cost of the medium's block alone.
 #pragma once
 
-#include "common/random.hpp"
+#include "common/numerics/random.hpp"
 #include "recover/spectral/unknowns/smoothness.hpp"
 
 namespace sdpinn::spectral {

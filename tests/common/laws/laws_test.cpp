@@ -1,11 +1,11 @@
 #include <catch2/catch.hpp>
 #include <numbers>
 
-#include "common/laws/identify.hpp"
 #include "common/laws/materials.hpp"
 #include "common/laws/tissue.hpp"
 #include "common/laws/water.hpp"
-#include "common/random.hpp"
+#include "common/medium/identify.hpp"
+#include "common/numerics/random.hpp"
 
 using namespace sdpinn;
 using namespace sdpinn::laws;

@@ -2,7 +2,7 @@
 #include <unistd.h>
 #include <catch2/catch.hpp>
 
-#include "common/random.hpp"
+#include "common/numerics/random.hpp"
 #include "recover/algebra/banded.hpp"
 #include "recover/algebra/congruence.hpp"
 #include "tests/simd_targets.hpp"

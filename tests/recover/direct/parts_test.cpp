@@ -2,7 +2,7 @@
 #include <catch2/catch.hpp>
 #include <numbers>
 
-#include "common/random.hpp"
+#include "common/numerics/random.hpp"
 #include "recover/algebra/amplitude_kernels.hpp"
 #include "recover/algebra/roughness.hpp"
 #include "recover/direct/direct_fit.hpp"

@@ -1,7 +1,7 @@
 #include <catch2/catch.hpp>
 #include <cmath>
 
-#include "common/random.hpp"
+#include "common/numerics/random.hpp"
 #include "recover/slices/cleaning.hpp"
 #include "recover/slices/tones.hpp"
 #include "recover/spectral/open/normal_equations.hpp"

@@ -3,7 +3,7 @@
 
 #include <catch2/catch.hpp>
 
-#include "common/random.hpp"
+#include "common/numerics/random.hpp"
 
 namespace sdpinn::test {
 namespace {

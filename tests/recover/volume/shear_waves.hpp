@@ -4,8 +4,8 @@
 #include <Eigen/Geometry>
 #include <numbers>
 
-#include "common/median.hpp"
-#include "common/random.hpp"
+#include "common/numerics/quantile.hpp"
+#include "common/numerics/random.hpp"
 #include "sdpinn/recover.hpp"
 
 namespace sdpinn::test {

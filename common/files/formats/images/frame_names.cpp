@@ -7,7 +7,7 @@
 #include <map>
 #include <numeric>
 
-#include "common/median.hpp"
+#include "common/numerics/quantile.hpp"
 #include "common/observation.hpp"
 #include "common/text.hpp"
 #include "common/wording.hpp"

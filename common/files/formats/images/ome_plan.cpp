@@ -9,7 +9,7 @@
 
 #include "common/files/arrays/units.hpp"
 #include "common/files/formats/images/stack_plan.hpp"
-#include "common/median.hpp"
+#include "common/numerics/quantile.hpp"
 #include "common/text.hpp"
 #include "common/wording.hpp"
 

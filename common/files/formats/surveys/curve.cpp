@@ -7,7 +7,7 @@
 #include <queue>
 #include <set>
 
-#include "common/median.hpp"
+#include "common/numerics/quantile.hpp"
 
 namespace sdpinn {
 namespace {

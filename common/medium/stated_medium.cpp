@@ -1,4 +1,4 @@
-#include "common/laws/medium.hpp"
+#include "common/medium/stated_medium.hpp"
 
 #include <fmt/format.h>
 

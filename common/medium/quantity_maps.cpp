@@ -1,4 +1,4 @@
-#include "common/laws/quantity_maps.hpp"
+#include "common/medium/quantity_maps.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -6,7 +6,7 @@
 
 #include "common/laws/tissue.hpp"
 #include "common/mask.hpp"
-#include "common/median.hpp"
+#include "common/numerics/quantile.hpp"
 
 namespace sdpinn::laws {
 namespace {

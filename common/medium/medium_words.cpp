@@ -1,4 +1,4 @@
-#include "common/laws/medium_words.hpp"
+#include "common/medium/medium_words.hpp"
 
 #include <fmt/format.h>
 

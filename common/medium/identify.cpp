@@ -1,4 +1,4 @@
-#include "common/laws/identify.hpp"
+#include "common/medium/identify.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -8,7 +8,7 @@
 #include "common/files/arrays/units.hpp"
 #include "common/laws/materials.hpp"
 #include "common/laws/water.hpp"
-#include "common/median.hpp"
+#include "common/numerics/quantile.hpp"
 
 namespace sdpinn::laws {
 namespace {

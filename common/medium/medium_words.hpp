@@ -1,7 +1,7 @@
 // A medium's report in words, for any method.
 #pragma once
 
-#include "common/laws/quantity_maps.hpp"
+#include "common/medium/quantity_maps.hpp"
 
 namespace sdpinn::laws {
 

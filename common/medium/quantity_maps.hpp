@@ -2,7 +2,7 @@
 // that law's map, until add_quantity() moves it to one frequency.
 #pragma once
 
-#include "common/laws/identify.hpp"
+#include "common/medium/identify.hpp"
 
 namespace sdpinn::laws {
 

@@ -1,4 +1,4 @@
-#include "common/linear_system.hpp"
+#include "common/numerics/linear_system.hpp"
 
 #include <Eigen/Cholesky>
 

@@ -1,10 +1,10 @@
-#include "common/stepper.hpp"
+#include "common/numerics/stepper.hpp"
 
 #include <cmath>
 #include <stdexcept>
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "common/stepper.cpp"
+#define HWY_TARGET_INCLUDE "common/numerics/stepper.cpp"
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 

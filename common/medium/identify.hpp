@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "common/laws/band_law.hpp"
-#include "common/laws/medium.hpp"
+#include "common/medium/stated_medium.hpp"
 
 namespace sdpinn::laws {
 
