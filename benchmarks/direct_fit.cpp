@@ -4,8 +4,8 @@
 
 #include "benchmarks/support.hpp"
 #include "common/numerics/random.hpp"
-#include "recover/algebra/threads.hpp"
 #include "recover/direct/scalar_misfit.hpp"
+#include "recover/numerics/threads.hpp"
 
 namespace sdpinn {
 namespace {

@@ -1,6 +1,6 @@
 // The spectral fit's banded factorisation, beside this machine's complex GEMM rate. Both on one thread.
 #include "benchmarks/support.hpp"
-#include "recover/algebra/banded.hpp"
+#include "recover/numerics/banded.hpp"
 
 namespace sdpinn {
 namespace {

@@ -1,10 +1,10 @@
 // The networks' steps, beside nested LibTorch autograd and this machine's sgemm rate.
 #include "benchmarks/support.hpp"
-#include "recover/algebra/threads.hpp"
-#include "recover/network/low_rank_maps.hpp"
-#include "recover/network/optimiser.hpp"
-#include "recover/network/reference_steps.hpp"
-#include "recover/network/settings.hpp"
+#include "recover/numerics/threads.hpp"
+#include "recover/pinn/low_rank_maps.hpp"
+#include "recover/pinn/optimiser.hpp"
+#include "recover/pinn/reference_steps.hpp"
+#include "recover/pinn/settings.hpp"
 
 namespace sdpinn {
 namespace {

@@ -7,7 +7,7 @@
 #include "common/files/arrays/array.hpp"
 #include "common/observation.hpp"
 #include "pipelines/statistics.hpp"
-#include "recover/algebra/dense.hpp"
+#include "recover/numerics/dense.hpp"
 #include "simulate/instrument/flaws.hpp"
 #include "simulate/scene/check_scene.hpp"
 #include "simulate/scene/random_field.hpp"

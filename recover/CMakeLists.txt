@@ -4,9 +4,9 @@ find_library(DNNL_LIBRARY dnnl REQUIRED)
 
 sdpinn_library(recover)
 sdpinn_sources(sdpinn_recover spectral default
-  algebra/banded.cpp
-  algebra/congruence.cpp
-  algebra/dense.cpp
+  numerics/banded.cpp
+  numerics/congruence.cpp
+  numerics/dense.cpp
   run/blend.cpp
   slices/cleaning.cpp
   slices/clutter.cpp
@@ -35,7 +35,7 @@ sdpinn_sources(sdpinn_recover spectral default
   spectral/result.cpp
   spectral/scan.cpp
   spectral/solver/field.cpp
-  spectral/solver/lessons.cpp
+  spectral/solver/hyperparameters.cpp
   spectral/solver/linearisation.cpp
   spectral/solver/newton.cpp
   spectral/solver/off_lattice.cpp
@@ -65,26 +65,26 @@ sdpinn_sources(sdpinn_recover open default
   spectral/open/source_search.cpp
   spectral/open/spline_maps.cpp)
 sdpinn_sources(sdpinn_recover direct default
-  algebra/box.cpp
-  algebra/box_fft.cpp
-  algebra/crew.cpp
-  algebra/line_fft.cpp
-  algebra/roughness.cpp
+  numerics/box.cpp
+  numerics/box_fft.cpp
+  numerics/communicator.cpp
+  numerics/line_fft.cpp
+  numerics/roughness.cpp
   slices/blocks.cpp
   slices/guide.cpp
   slices/wave_bands.cpp
   slices/wild_values.cpp
-  survey/band_moments.cpp
-  survey/cleanest.cpp
-  survey/common_motion.cpp
-  survey/first_map.cpp
-  survey/gaps.cpp
-  survey/box_law.cpp
-  survey/other_mode.cpp
-  survey/ridge.cpp
-  survey/rings.cpp
-  survey/stencils.cpp
-  survey/survey.cpp
+  wavenumber_analysis/band_moments.cpp
+  wavenumber_analysis/cleanest.cpp
+  wavenumber_analysis/common_motion.cpp
+  wavenumber_analysis/first_map.cpp
+  wavenumber_analysis/gaps.cpp
+  wavenumber_analysis/box_law.cpp
+  wavenumber_analysis/other_mode.cpp
+  wavenumber_analysis/ridge.cpp
+  wavenumber_analysis/rings.cpp
+  wavenumber_analysis/stencils.cpp
+  wavenumber_analysis/analysis.cpp
   direct/checks.cpp
   direct/current.cpp
   direct/direct.cpp
@@ -105,27 +105,27 @@ sdpinn_sources(sdpinn_recover volume 1
   volume/components.cpp
   volume/slice_jumps.cpp
   volume/slice_places.cpp
-  volume/volume_survey.cpp)
+  volume/volume_analysis.cpp)
 sdpinn_sources(sdpinn_recover networks default
-  algebra/decompositions.cpp
-  algebra/lbfgs.cpp
-  algebra/matrix.cpp
-  network/field_model.cpp
-  network/jet_operator.cpp
-  network/jet_pass.cpp
-  network/low_rank_maps.cpp
-  network/map_model.cpp
-  network/optimiser.cpp
-  network/pace.cpp
-  network/paper_batch.cpp
-  network/paper_model.cpp
-  network/reference_steps.cpp
-  network/saved_network.cpp
-  network/separable_layout.cpp
-  network/separable_model.cpp
-  network/settings.cpp
-  network/slopes.cpp
-  network/trainer.cpp
+  numerics/decompositions.cpp
+  numerics/lbfgs.cpp
+  numerics/matrix.cpp
+  pinn/field_model.cpp
+  pinn/jet_operator.cpp
+  pinn/jet_pass.cpp
+  pinn/low_rank_maps.cpp
+  pinn/map_model.cpp
+  pinn/optimiser.cpp
+  pinn/pace.cpp
+  pinn/paper_batch.cpp
+  pinn/paper_model.cpp
+  pinn/reference_steps.cpp
+  pinn/saved_network.cpp
+  pinn/separable_layout.cpp
+  pinn/separable_model.cpp
+  pinn/settings.cpp
+  pinn/slopes.cpp
+  pinn/trainer.cpp
   scaled/field_check.cpp
   waveform/domain.cpp
   waveform/edges.cpp
@@ -150,9 +150,9 @@ sdpinn_sources(sdpinn_recover run 1
   stages.cpp
   unused_input.cpp
   volume_check.cpp
-  algebra/threads.cpp
-  algebra/tiles.cpp
-  network/torch_plugin.cpp
+  numerics/threads.cpp
+  numerics/tiles.cpp
+  pinn/torch_plugin.cpp
   run/checkpoint.cpp
   run/checkpoint_file.cpp
   run/cross_check.cpp
@@ -184,7 +184,7 @@ sdpinn_sources(sdpinn_recover run 1
   verdict/warnings.cpp
   verdict/words.cpp)
 # Each is compiled once for each instruction set.
-foreach(kernels algebra/amplitude_kernels.cpp algebra/strip_kernels.cpp network/jet_kernels.cpp waveform/kernels.cpp)
+foreach(kernels numerics/amplitude_kernels.cpp numerics/strip_kernels.cpp pinn/jet_kernels.cpp waveform/kernels.cpp)
   sdpinn_sources(sdpinn_recover kernels 3 ${kernels})
 endforeach()
 target_include_directories(sdpinn_recover SYSTEM PRIVATE ${DNNL_INCLUDE_DIR})
@@ -200,11 +200,11 @@ target_compile_options(sdpinn_recover PRIVATE $<$<CONFIG:Release>:-O2>)
 target_compile_options(sdpinn_recover PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
 
 set(plugin sdpinn-torch-${PROJECT_VERSION})
-set_property(SOURCE network/torch_plugin.cpp ${CMAKE_CURRENT_BINARY_DIR}/run_group.cpp
+set_property(SOURCE pinn/torch_plugin.cpp ${CMAKE_CURRENT_BINARY_DIR}/run_group.cpp
   PROPERTY COMPILE_DEFINITIONS SDPINN_TORCH_PLUGIN="lib${plugin}.so")
 if(SDPINN_TORCH)
   find_package(Torch REQUIRED)
-  add_library(sdpinn_torch MODULE network/reference.cpp network/torch_losses.cpp)
+  add_library(sdpinn_torch MODULE pinn/reference.cpp pinn/torch_losses.cpp)
   set_target_properties(sdpinn_torch PROPERTIES OUTPUT_NAME ${plugin} LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
   target_include_directories(sdpinn_torch PRIVATE include ${PROJECT_SOURCE_DIR}/common/include)
   target_link_libraries(sdpinn_torch PRIVATE Eigen3::Eigen torch)

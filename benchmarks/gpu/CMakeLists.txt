@@ -8,7 +8,7 @@ set(TORCH_INCLUDE_FOLDERS "" CACHE STRING "Those of ATen and of the C++ frontend
 set(TORCH_LIBRARY_FOLDER "" CACHE PATH "With libtorch.so")
 set(TORCH_CXX11_ABI 1 CACHE STRING "As torch._C._GLIBCXX_USE_CXX11_ABI is")
 
-add_executable(check check.cpp ../../recover/network/reference.cpp)
+add_executable(check check.cpp ../../recover/pinn/reference.cpp)
 target_include_directories(check PRIVATE ../..)
 target_include_directories(check SYSTEM PRIVATE ${TORCH_INCLUDE_FOLDERS})
 target_compile_definitions(check PRIVATE _GLIBCXX_USE_CXX11_ABI=${TORCH_CXX11_ABI})

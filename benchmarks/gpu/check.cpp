@@ -9,7 +9,7 @@
 #include <random>
 #include <string>
 
-#include "recover/network/reference.hpp"
+#include "recover/pinn/reference.hpp"
 
 namespace {
 

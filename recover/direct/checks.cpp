@@ -1,7 +1,7 @@
 #include "recover/direct/checks.hpp"
 
 #include "common/mask.hpp"
-#include "recover/survey/stencils.hpp"
+#include "recover/wavenumber_analysis/stencils.hpp"
 
 namespace sdpinn::direct {
 

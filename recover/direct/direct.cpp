@@ -10,7 +10,7 @@
 #include "recover/direct/dispersion.hpp"
 #include "recover/direct/scalar_misfit.hpp"
 #include "recover/direct/shear_misfit.hpp"
-#include "recover/volume/volume_survey.hpp"
+#include "recover/volume/volume_analysis.hpp"
 
 namespace sdpinn::direct {
 namespace {

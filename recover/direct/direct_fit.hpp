@@ -6,7 +6,7 @@
 
 #include "recover/direct/misfit.hpp"
 #include "recover/direct/report.hpp"
-#include "recover/survey/survey.hpp"
+#include "recover/wavenumber_analysis/analysis.hpp"
 
 namespace sdpinn::direct {
 

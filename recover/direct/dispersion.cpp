@@ -3,7 +3,7 @@
 #include <numbers>
 
 #include "common/mask.hpp"
-#include "recover/survey/other_mode.hpp"
+#include "recover/wavenumber_analysis/other_mode.hpp"
 
 namespace sdpinn::direct {
 namespace {

@@ -7,8 +7,8 @@
 #include <functional>
 
 #include "recover/direct/unknowns.hpp"
-#include "recover/survey/common_motion.hpp"
-#include "recover/survey/survey.hpp"
+#include "recover/wavenumber_analysis/analysis.hpp"
+#include "recover/wavenumber_analysis/common_motion.hpp"
 
 namespace sdpinn::direct {
 

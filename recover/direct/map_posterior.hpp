@@ -2,8 +2,8 @@
 // posterior's variance is a mean over wavenumbers, and needs no matrix.
 #pragma once
 
-#include "recover/algebra/roughness.hpp"
 #include "recover/direct/misfit.hpp"
+#include "recover/numerics/roughness.hpp"
 
 namespace sdpinn::direct {
 

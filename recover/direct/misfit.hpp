@@ -1,9 +1,9 @@
 // What the optimiser needs of the data under some equation: half the weighted squares of its residuals.
 #pragma once
 
-#include "recover/algebra/box_fft.hpp"
-#include "recover/algebra/crew.hpp"
 #include "recover/direct/current.hpp"
+#include "recover/numerics/box_fft.hpp"
+#include "recover/numerics/communicator.hpp"
 
 namespace sdpinn::direct {
 

@@ -5,7 +5,7 @@
 #include <string>
 
 #include "common/medium/identify.hpp"
-#include "recover/algebra/stopwatch.hpp"
+#include "recover/numerics/stopwatch.hpp"
 #include "recover/slices/clutter.hpp"
 #include "recover/volume/report.hpp"
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "common/outlines.hpp"
-#include "recover/algebra/conjugate_gradients.hpp"
+#include "recover/numerics/conjugate_gradients.hpp"
 
 namespace sdpinn::direct {
 namespace {

@@ -1,6 +1,6 @@
 #include "recover/direct/shear_equation.hpp"
 
-#include "recover/survey/stencils.hpp"
+#include "recover/wavenumber_analysis/stencils.hpp"
 
 namespace sdpinn::direct {
 

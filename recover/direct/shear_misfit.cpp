@@ -1,8 +1,8 @@
 #include "recover/direct/shear_misfit.hpp"
 
 #include "common/numerics/random.hpp"
-#include "recover/algebra/streams.hpp"
-#include "recover/algebra/threads.hpp"
+#include "recover/numerics/streams.hpp"
+#include "recover/numerics/threads.hpp"
 
 namespace sdpinn::direct {
 namespace {

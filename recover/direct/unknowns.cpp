@@ -1,6 +1,6 @@
 #include "recover/direct/unknowns.hpp"
 
-#include "recover/survey/stencils.hpp"
+#include "recover/wavenumber_analysis/stencils.hpp"
 
 namespace sdpinn::direct {
 namespace {

@@ -1,7 +1,7 @@
 // What the direct fit moves, and the wavenumbers that follow from it at one frequency.
 #pragma once
 
-#include "recover/survey/first_map.hpp"
+#include "recover/wavenumber_analysis/first_map.hpp"
 
 namespace sdpinn::direct {
 

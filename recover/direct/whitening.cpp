@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <numbers>
 
-#include "recover/algebra/crew.hpp"
-#include "recover/survey/rings.hpp"
+#include "recover/numerics/communicator.hpp"
+#include "recover/wavenumber_analysis/rings.hpp"
 
 namespace sdpinn::direct {
 namespace {

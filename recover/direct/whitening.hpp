@@ -5,8 +5,8 @@
 
 #include <functional>
 
-#include "recover/survey/stencils.hpp"
-#include "recover/survey/survey.hpp"
+#include "recover/wavenumber_analysis/analysis.hpp"
+#include "recover/wavenumber_analysis/stencils.hpp"
 
 namespace sdpinn::direct {
 

@@ -3,8 +3,8 @@
 
 #include <array>
 
-#include "recover/algebra/dense.hpp"
-#include "recover/algebra/tiles.hpp"
+#include "recover/numerics/dense.hpp"
+#include "recover/numerics/tiles.hpp"
 
 namespace sdpinn {
 

@@ -2,7 +2,7 @@
 
 #include <numbers>
 
-#include "recover/algebra/box_fft.hpp"
+#include "recover/numerics/box_fft.hpp"
 #include "recover/slices/frequencies.hpp"
 #include "recover/slices/wave_bands.hpp"
 

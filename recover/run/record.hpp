@@ -2,7 +2,7 @@
 #pragma once
 
 #include "common/signal/condense.hpp"
-#include "recover/algebra/tiles.hpp"
+#include "recover/numerics/tiles.hpp"
 #include "sdpinn/recover.hpp"
 
 namespace sdpinn {

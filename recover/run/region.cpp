@@ -1,7 +1,7 @@
 #include "recover/run/region.hpp"
 
 #include "common/numerics/quantile.hpp"
-#include "recover/network/settings.hpp"
+#include "recover/pinn/settings.hpp"
 #include "recover/run/stored_training.hpp"
 #include "recover/waveform/resampling.hpp"
 

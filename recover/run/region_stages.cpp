@@ -5,7 +5,7 @@
 #include "common/numerics/quantile.hpp"
 #include "common/observation.hpp"
 #include "common/wording.hpp"
-#include "recover/network/settings.hpp"
+#include "recover/pinn/settings.hpp"
 #include "recover/run/estimate_blend.hpp"
 #include "recover/run/network_start.hpp"
 #include "recover/run/stored_region.hpp"

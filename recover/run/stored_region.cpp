@@ -4,7 +4,7 @@
 
 #include "common/text.hpp"
 #include "common/wording.hpp"
-#include "recover/network/settings.hpp"
+#include "recover/pinn/settings.hpp"
 #include "recover/scaled/by_coefficient.hpp"
 
 namespace sdpinn {

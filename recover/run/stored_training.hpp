@@ -1,7 +1,7 @@
 // A network's training in a checkpoint.
 #pragma once
 
-#include "recover/network/trainer.hpp"
+#include "recover/pinn/trainer.hpp"
 #include "recover/run/checkpoint_file.hpp"
 
 namespace sdpinn {

@@ -1,7 +1,7 @@
 // Keeps a team's processes in step.
 #pragma once
 
-#include "recover/algebra/crew.hpp"
+#include "recover/numerics/communicator.hpp"
 #include "sdpinn/recover.hpp"
 
 namespace sdpinn {

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "common/signal/spectrum.hpp"
-#include "recover/algebra/matrix.hpp"
+#include "recover/numerics/matrix.hpp"
 #include "sdpinn/data.hpp"
 #include "sdpinn/equation.hpp"
 

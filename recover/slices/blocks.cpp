@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <numbers>
 
-#include "recover/algebra/box_fft.hpp"
-#include "recover/algebra/threads.hpp"
+#include "recover/numerics/box_fft.hpp"
+#include "recover/numerics/threads.hpp"
 #include "recover/slices/wave_bands.hpp"
 
 namespace sdpinn {

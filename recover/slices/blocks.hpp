@@ -1,7 +1,7 @@
 // A very large plane is surveyed and fitted on the means of blocks of its nodes, as far as its waves allow.
 #pragma once
 
-#include "recover/algebra/box.hpp"
+#include "recover/numerics/box.hpp"
 
 namespace sdpinn {
 

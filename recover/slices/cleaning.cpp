@@ -8,7 +8,7 @@
 #include "common/observation.hpp"
 #include "common/signal/spectrum.hpp"
 #include "common/signal/traces.hpp"
-#include "recover/algebra/threads.hpp"
+#include "recover/numerics/threads.hpp"
 
 namespace sdpinn {
 namespace {

@@ -5,8 +5,8 @@
 
 #include "common/observation.hpp"
 #include "common/signal/traces.hpp"
-#include "recover/algebra/box.hpp"
-#include "recover/algebra/threads.hpp"
+#include "recover/numerics/box.hpp"
+#include "recover/numerics/threads.hpp"
 #include "recover/slices/trace_model.hpp"
 
 namespace sdpinn {

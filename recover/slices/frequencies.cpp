@@ -5,7 +5,7 @@
 #include <numeric>
 
 #include "common/signal/traces.hpp"
-#include "recover/algebra/threads.hpp"
+#include "recover/numerics/threads.hpp"
 
 namespace sdpinn {
 namespace {

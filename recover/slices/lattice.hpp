@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "common/numerics/quantile.hpp"
-#include "recover/algebra/dense.hpp"
+#include "recover/numerics/dense.hpp"
 
 namespace sdpinn {
 

@@ -5,7 +5,7 @@
 
 #include "common/observation.hpp"
 #include "common/signal/spectrum.hpp"
-#include "recover/algebra/threads.hpp"
+#include "recover/numerics/threads.hpp"
 #include "recover/slices/frequencies.hpp"
 #include "recover/slices/scatter.hpp"
 #include "recover/slices/taper.hpp"

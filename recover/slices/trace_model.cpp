@@ -3,7 +3,7 @@
 #include <numbers>
 
 #include "common/signal/traces.hpp"
-#include "recover/algebra/banded.hpp"
+#include "recover/numerics/banded.hpp"
 
 namespace sdpinn {
 namespace {

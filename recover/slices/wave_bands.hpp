@@ -5,7 +5,7 @@
 #include <set>
 #include <vector>
 
-#include "recover/algebra/box.hpp"
+#include "recover/numerics/box.hpp"
 #include "recover/slices/blocks.hpp"
 #include "recover/slices/cleaning.hpp"
 

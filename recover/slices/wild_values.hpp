@@ -2,7 +2,7 @@
 // lost. A map would rest on them alone.
 #pragma once
 
-#include "recover/algebra/box.hpp"
+#include "recover/numerics/box.hpp"
 
 namespace sdpinn {
 

@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "common/medium/identify.hpp"
-#include "recover/algebra/stopwatch.hpp"
-#include "recover/algebra/tiles.hpp"
+#include "recover/numerics/stopwatch.hpp"
+#include "recover/numerics/tiles.hpp"
 #include "sdpinn/data.hpp"
 
 namespace sdpinn {

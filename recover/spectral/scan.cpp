@@ -9,7 +9,7 @@
 
 #include "common/equation.hpp"
 #include "common/medium/quantity_maps.hpp"
-#include "recover/algebra/threads.hpp"
+#include "recover/numerics/threads.hpp"
 #include "recover/spectral/guidance.hpp"
 
 namespace sdpinn::spectral {

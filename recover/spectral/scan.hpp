@@ -4,7 +4,7 @@
 #include <map>
 #include <numbers>
 
-#include "recover/algebra/tiles.hpp"
+#include "recover/numerics/tiles.hpp"
 #include "recover/slices/guide.hpp"
 #include "recover/slices/slicing.hpp"
 #include "recover/spectral/solver/tile_fit.hpp"

@@ -5,9 +5,9 @@
 #include <optional>
 
 #include "common/medium/quantity_maps.hpp"
-#include "recover/algebra/tiles.hpp"
 #include "recover/direct/report.hpp"
-#include "recover/network/report.hpp"
+#include "recover/numerics/tiles.hpp"
+#include "recover/pinn/report.hpp"
 #include "recover/scaled/field_check.hpp"
 #include "recover/slices/no_fit.hpp"
 #include "recover/spectral/report.hpp"

@@ -2,7 +2,7 @@
 // On the rim they mean nothing.
 #pragma once
 
-#include "recover/algebra/box.hpp"
+#include "recover/numerics/box.hpp"
 
 namespace sdpinn::volume {
 

@@ -2,9 +2,9 @@
 
 #include "common/numerics/linear_system.hpp"
 #include "common/numerics/quantile.hpp"
-#include "recover/algebra/dense.hpp"
-#include "recover/survey/stencils.hpp"
+#include "recover/numerics/dense.hpp"
 #include "recover/volume/curl.hpp"
+#include "recover/wavenumber_analysis/stencils.hpp"
 
 namespace sdpinn::volume {
 namespace {

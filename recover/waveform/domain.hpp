@@ -4,7 +4,7 @@
 
 #include <vector>
 
-#include "recover/algebra/matrix.hpp"
+#include "recover/numerics/matrix.hpp"
 #include "sdpinn/data.hpp"
 
 namespace sdpinn {

@@ -1,6 +1,6 @@
 #include "recover/waveform/map_prior.hpp"
 
-#include "recover/algebra/decompositions.hpp"
+#include "recover/numerics/decompositions.hpp"
 
 namespace sdpinn {
 namespace {

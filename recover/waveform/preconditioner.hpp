@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "recover/algebra/matrix.hpp"
+#include "recover/numerics/matrix.hpp"
 
 namespace sdpinn {
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "recover/algebra/streams.hpp"
+#include "recover/numerics/streams.hpp"
 #include "recover/scaled/misfit.hpp"
 #include "recover/waveform/finishing.hpp"
 #include "recover/waveform/schemes.hpp"

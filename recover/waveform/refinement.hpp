@@ -1,7 +1,7 @@
 // The waveform fit of one region, from a start to maps with their uncertainty. It tunes itself.
 #pragma once
 
-#include "recover/algebra/stopwatch.hpp"
+#include "recover/numerics/stopwatch.hpp"
 #include "recover/scaled/field_check.hpp"
 #include "recover/waveform/report.hpp"
 #include "recover/waveform/tuning.hpp"

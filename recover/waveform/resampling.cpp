@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "recover/algebra/decompositions.hpp"
+#include "recover/numerics/decompositions.hpp"
 
 namespace sdpinn {
 namespace {

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <numbers>
 
-#include "recover/algebra/decompositions.hpp"
-#include "recover/algebra/streams.hpp"
-#include "recover/algebra/threads.hpp"
+#include "recover/numerics/decompositions.hpp"
+#include "recover/numerics/streams.hpp"
+#include "recover/numerics/threads.hpp"
 
 namespace sdpinn {
 namespace {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <numbers>
 
-#include "recover/algebra/decompositions.hpp"
+#include "recover/numerics/decompositions.hpp"
 
 namespace sdpinn {
 namespace {

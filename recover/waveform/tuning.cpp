@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "common/numerics/quantile.hpp"
-#include "recover/algebra/decompositions.hpp"
-#include "recover/algebra/threads.hpp"
+#include "recover/numerics/decompositions.hpp"
+#include "recover/numerics/threads.hpp"
 #include "recover/scaled/by_coefficient.hpp"
 #include "recover/scaled/misfit.hpp"
 #include "recover/waveform/edges.hpp"

@@ -4,10 +4,10 @@
 #include <numbers>
 
 #include "common/wording.hpp"
-#include "recover/algebra/decompositions.hpp"
-#include "recover/algebra/lbfgs.hpp"
-#include "recover/algebra/streams.hpp"
-#include "recover/algebra/threads.hpp"
+#include "recover/numerics/decompositions.hpp"
+#include "recover/numerics/lbfgs.hpp"
+#include "recover/numerics/streams.hpp"
+#include "recover/numerics/threads.hpp"
 #include "recover/waveform/objective.hpp"
 
 namespace sdpinn {

@@ -5,8 +5,9 @@ from pathlib import Path
 
 from support import ROOT
 
-METHODS = ["direct", "spectral", "network", "waveform"]
-FLOORS = [["."], ["plan"], ["run"], ["verdict"], METHODS, ["volume"], ["survey"], ["slices", "scaled"], ["algebra"]]
+METHODS = ["direct", "spectral", "pinn", "waveform"]
+BELOW_METHODS = [["volume"], ["wavenumber_analysis"], ["slices", "scaled"], ["numerics"]]
+FLOORS = [["."], ["plan"], ["run"], ["verdict"], METHODS, *BELOW_METHODS]
 DEPTHS = {part: depth for depth, floor in enumerate(FLOORS) for part in floor}
 
 

@@ -5,11 +5,11 @@ sdpinn_tests(recover
     plan_test.cpp
     recordings_test.cpp
     recover_test.cpp
-    algebra/algebra_test.cpp
+    numerics/algebra_test.cpp
     direct/blocks_test.cpp
     direct/direct_test.cpp
     direct/parts_test.cpp
-    network/network_test.cpp
+    pinn/network_test.cpp
     run/blend_test.cpp
     run/plate_steps_test.cpp
     spectral/findings_test.cpp

@@ -1,6 +1,6 @@
 #include <catch2/catch.hpp>
 
-#include "recover/algebra/tiles.hpp"
+#include "recover/numerics/tiles.hpp"
 #include "tests/recover/closed_forms.hpp"
 #include "tests/support.hpp"
 

@@ -33,7 +33,7 @@ struct TrainingOptions {
   int sweep_frames = 0;         // paper: if positive, take this many whole frames per step, in turn
   int data_batch = 640;         // paper: measurements per step; 0: all
   std::string start = {};       // the path of an earlier result, whose network this one starts from
-  // paper: train with recover/network/reference.cpp, wholly on the device and with Adam.
+  // paper: train with recover/pinn/reference.cpp, wholly on the device and with Adam.
   bool reference = false;
 };
 

@@ -1,6 +1,6 @@
 #include "recover/spectral/open/block_lu.hpp"
 
-#include "recover/algebra/strip_kernels.hpp"
+#include "recover/numerics/strip_kernels.hpp"
 #include "recover/slices/no_fit.hpp"
 
 namespace sdpinn::spectral {

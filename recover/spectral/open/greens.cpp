@@ -4,7 +4,7 @@
 #include <numbers>
 #include <utility>
 
-#include "recover/algebra/strip_kernels.hpp"
+#include "recover/numerics/strip_kernels.hpp"
 
 namespace sdpinn::spectral {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "recover/algebra/threads.hpp"
+#include "recover/numerics/threads.hpp"
 
 namespace sdpinn::spectral {
 namespace {

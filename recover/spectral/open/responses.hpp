@@ -3,7 +3,7 @@
 
 #include <memory>
 
-#include "recover/algebra/crew.hpp"
+#include "recover/numerics/communicator.hpp"
 #include "recover/spectral/open/greens.hpp"
 #include "recover/spectral/open/problem.hpp"
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <numbers>
 
-#include "recover/algebra/threads.hpp"
+#include "recover/numerics/threads.hpp"
 
 namespace sdpinn::spectral {
 namespace {

@@ -7,7 +7,7 @@
 
 #include <optional>
 
-#include "recover/algebra/banded.hpp"
+#include "recover/numerics/banded.hpp"
 #include "recover/spectral/physics/operator.hpp"
 
 namespace sdpinn::spectral {

@@ -2,7 +2,7 @@
 // the maps' knots, the physics.
 #pragma once
 
-#include "recover/algebra/congruence.hpp"
+#include "recover/numerics/congruence.hpp"
 #include "recover/spectral/unknowns/sensors.hpp"
 
 namespace sdpinn::spectral {

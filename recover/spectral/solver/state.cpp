@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "recover/algebra/threads.hpp"
+#include "recover/numerics/threads.hpp"
 #include "recover/spectral/physics/heaters.hpp"
 #include "recover/spectral/physics/leakage.hpp"
 #include "recover/spectral/physics/modes.hpp"

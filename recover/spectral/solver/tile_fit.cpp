@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "recover/algebra/streams.hpp"
+#include "recover/numerics/streams.hpp"
 #include "recover/spectral/physics/modes.hpp"
 #include "recover/spectral/physics/sources.hpp"
 

@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <functional>
 
-#include "recover/spectral/solver/lessons.hpp"
+#include "recover/spectral/solver/hyperparameters.hpp"
 #include "recover/spectral/solver/linearisation.hpp"
 #include "recover/spectral/solver/newton.hpp"
 #include "recover/spectral/solver/schedule.hpp"

@@ -1,6 +1,6 @@
 #include "recover/spectral/solver/uniform.hpp"
 
-#include "recover/algebra/threads.hpp"
+#include "recover/numerics/threads.hpp"
 #include "recover/spectral/solver/variance_learning.hpp"
 
 namespace sdpinn::spectral {

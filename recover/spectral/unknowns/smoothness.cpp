@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "recover/algebra/banded.hpp"
+#include "recover/numerics/banded.hpp"
 
 namespace sdpinn::spectral {
 namespace {

@@ -4,8 +4,8 @@
 
 #include <functional>
 
-#include "recover/spectral/unknowns/leash.hpp"
 #include "recover/spectral/unknowns/medium.hpp"
+#include "recover/spectral/unknowns/prior_mean.hpp"
 
 namespace sdpinn::spectral {
 

@@ -3,12 +3,12 @@
 #include <numbers>
 
 #include "common/numerics/random.hpp"
-#include "recover/algebra/amplitude_kernels.hpp"
-#include "recover/algebra/roughness.hpp"
 #include "recover/direct/direct_fit.hpp"
 #include "recover/direct/scalar_misfit.hpp"
+#include "recover/numerics/amplitude_kernels.hpp"
+#include "recover/numerics/roughness.hpp"
 #include "recover/slices/trace_model.hpp"
-#include "recover/survey/stencils.hpp"
+#include "recover/wavenumber_analysis/stencils.hpp"
 #include "tests/recover/closed_forms.hpp"
 #include "tests/simd_targets.hpp"
 

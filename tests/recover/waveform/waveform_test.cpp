@@ -1,9 +1,9 @@
 #include <catch2/catch.hpp>
 
-#include "recover/algebra/lbfgs.hpp"
-#include "recover/algebra/threads.hpp"
-#include "recover/network/settings.hpp"
-#include "recover/network/trainer.hpp"
+#include "recover/numerics/lbfgs.hpp"
+#include "recover/numerics/threads.hpp"
+#include "recover/pinn/settings.hpp"
+#include "recover/pinn/trainer.hpp"
 #include "recover/waveform/objective.hpp"
 #include "recover/waveform/preconditioner.hpp"
 #include "recover/waveform/resampling.hpp"

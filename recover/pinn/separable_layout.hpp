@@ -1,0 +1,38 @@
+// u = sum over modes of f(x, y) g(t), from two sine networks. Their layers share one list, space's first.
+#pragma once
+
+#include "recover/pinn/field_model.hpp"
+#include "recover/pinn/jet_operator.hpp"
+#include "recover/pinn/jet_pass.hpp"
+
+namespace sdpinn {
+
+struct SeparableLayout {
+  static constexpr int time_layers = 3;
+  static constexpr int time_channels = 3;  // g, g_t and g_tt
+
+  SeparableLayout(const Problem& problem, bool scaling);
+
+  template <class Range>
+  static auto space_part(Range& layers) {
+    return std::span(layers).first(layers.size() - time_layers);
+  }
+  template <class Range>
+  static auto time_part(Range& layers) {
+    return std::span(layers).last(time_layers);
+  }
+
+  Matrix time_inputs(const std::vector<double>& frames) const;
+
+  JetOperator space_operator;
+  InputAxis time_axis;
+  Matrix space_points, time_points;
+  Vector space_stretches, time_stretches;
+  Matrix time_weights;  // they make the time network's D channel g_tt
+};
+
+// Random hidden layers with the data's frequencies, under last layers that are fitted to the data's SVD.
+Matrices initial_separable_layers(const Problem& problem, const SeparableLayout& layout,
+                                  const RecoverOptions& options);
+
+}  // namespace sdpinn

@@ -1,0 +1,90 @@
+#include "recover/spectral/solver/hyperparameters.hpp"
+
+#include <algorithm>
+
+#include "recover/spectral/unknowns/sensors.hpp"
+
+namespace sdpinn::spectral {
+namespace {
+
+// Factors on the lessons' variances. On a simulated plate a sound tile's model error grows by up to 3, and
+// that of a tile with a step in thickness by 6 to 200.
+constexpr double unusual_error = 1.5, foreign_error = 5, foreign_looseness = 10;
+
+// A pupil's data say too little of the other maps to loosen a prior that is too tight, so theirs is wider.
+constexpr double minor_leeway = 10;
+// The main map's knots may be two nodes apart, if lines between them miss it by under this share of its
+// sigma.
+constexpr double slight_miss = 0.125;
+
+int knot_spacing_for(const TileProblem& problem, const State& state, const Covariance& covariance) {
+  const Basis& basis = problem.parameters.bases()[problem.model.main];
+  const auto [nx, ny, aspect] = basis.knots;
+  const Dense<double> map = state.unknowns.medium.segment(basis.first, nx * ny).reshaped(ny, nx);
+  const auto squared_miss = [](const Dense<double>& values) {
+    const Eigen::Index inner = values.rows() - 2;
+    return ((values.topRows(inner) + values.bottomRows(inner)) / 2 - values.middleRows(1, inner))
+        .cwiseAbs2()
+        .mean();
+  };
+  const Reals variances = covariance.root.middleCols(basis.first, nx * ny).colwise().squaredNorm();
+  const double squares = (squared_miss(map) + squared_miss(map.transpose())) / 2;
+  return squares < slight_miss * slight_miss * median_of(variances) ? 2 : 1;
+}
+
+}  // namespace
+
+bool Lessons::leave_no_mode_to_find(const TileProblem& problem, const State& state) const {
+  const UsualErrors own = errors_of(problem, state);
+  return own.noise.sum() < unusual_error * errors.noise.sum() &&
+         own.model_error.sum() < unusual_error * errors.model_error.sum();
+}
+
+bool Lessons::hold_in(const State& state) const {
+  const Variances& own = state.variances;
+  return !own.sources.any() && own.looseness.maxCoeff() < foreign_looseness &&
+         own.model_error.sum() < foreign_error * errors.model_error.sum();
+}
+
+Lessons lessons_of(const TileProblem& problem, const State& state, const std::vector<Smoothness>& smoothness,
+                   const Covariance& covariance) {
+  Lessons lessons{errors_of(problem, state), {}, knot_spacing_for(problem, state, covariance)};
+  // A flaw that is under the noise is not worth its unknowns in every tile.
+  for (int flaw = 0; flaw < flaw_kinds; ++flaw) {
+    FlawVariances alone{};
+    alone[flaw] = lessons.errors.flaws[flaw];
+    if (noise_of_flaws(problem, alone).sum() < state.variances.noise.sum()) lessons.errors.flaws[flaw] = 0;
+  }
+  for (int k = 0; k < std::ssize(smoothness); ++k) {
+    Smoothness::ByOrder& variances = lessons.roughness.emplace_back(smoothness[k].variances());
+    // The same prior on wider knots: a difference grows with its order, and there are fewer.
+    for (int order = 0; order < Smoothness::orders; ++order)
+      variances[order] *= k == problem.model.main ? std::pow(lessons.knot_spacing, 2 * order) : minor_leeway;
+  }
+  return lessons;
+}
+
+Lessons plainest_of(const std::vector<Lessons>& all) {
+  return std::ranges::min(all, {}, [](const Lessons& own) { return own.errors.model_error.sum(); });
+}
+
+State state_from(const Lessons& lessons, const TileProblem& problem, Reals medium,
+                 const std::optional<Leash>& leash) {
+  if (leash) {
+    const Basis& basis = problem.parameters.bases()[problem.model.main];
+    medium.segment(basis.first, basis.knots.nodes()) = window_means(
+        basis.knots, leash->levels, Reals::Ones(basis.knots.nodes()), basis.per_x / problem.model.wavenumber);
+  }
+  State state = state_with_errors(problem, medium, lessons.errors);
+  // Flaws act as factors, so one Hessian could not take them up from 0.
+  if (const Reals of_flaws = noise_of_flaws(problem, state.variances.flaws); of_flaws.any()) {
+    State noisy = state;
+    noisy.variances.noise += of_flaws;
+    const Fields fields = fields_of(problem, noisy);
+    state.unknowns.sensors = guess_flaws(problem, fields, state.variances);
+    renew_caches(problem, fields, state);
+  }
+  return state;
+}
+
+}  // namespace sdpinn::spectral

@@ -1,0 +1,170 @@
+#include "recover/wavenumber_analysis/analysis.hpp"
+
+#include <algorithm>
+
+#include "common/mask.hpp"
+#include "recover/numerics/threads.hpp"
+#include "recover/wavenumber_analysis/gaps.hpp"
+#include "recover/wavenumber_analysis/ridge.hpp"
+#include "recover/wavenumber_analysis/rings.hpp"
+
+namespace sdpinn::survey {
+namespace {
+
+// A gap is filled up to this far from a sensor: in cells, or in units of 1 / k if that is further.
+constexpr float filled_cells = 2.3F, filled_reach = 1.3F;
+// The support is a half at the first impurity, and whole at its square.
+constexpr float half_supported = 0.25F;
+// A residual's power over its usual one: of what is not the medium, and of a sensor that is far off.
+constexpr float foreign_residual = 10, wild_residual = 20;
+constexpr float rough_residual = 1.5F;  // over the field's power; white noise has 5 or more
+constexpr float foreign_depth = 2.5F;   // in cells
+constexpr double ridge_sigma = 0.15;
+constexpr double least_information = 0.05;  // as a share of the best band's
+
+template <class Work>
+void for_each_frame(std::vector<WaveBand>& bands, const Work& work) {
+  const std::vector<WaveFrame*> frames = frames_in(bands);
+  parallel_for(static_cast<int>(frames.size()), [&](int k) { work(*frames[k]); });
+}
+
+// Where a stencil finds a sensor, or a gap that is small enough to fill, at each of its nodes.
+Flags inner_nodes(const Box& box, const std::vector<WaveBand>& bands, const Flags& object, float widest_gap) {
+  Flags measured = Flags::Zero(box.nodes());
+  for (const WaveBand& band : bands) {
+    for (const WaveFrame& frame : band.frames) measured = measured || frame.measured;
+  }
+  // A gap has sensors on all sides, which the surroundings of an object have not.
+  const Flags near = distances_to(box, measured, 2 * widest_gap) < widest_gap;
+  return inner_part(box, object && (measured || distances_to(box, !near, 2 * widest_gap) >= widest_gap));
+}
+
+BoxLaw law_along(const std::vector<RidgePoint>& ridge, const WaveBands& bands) {
+  std::vector<laws::LearntCurve::Point> points;
+  double centre = 0, total = 0;
+  for (const RidgePoint& point : ridge) {
+    const double level = bands.all[point.band].level, weight = point.purity * point.purity * point.wavenumber;
+    points.push_back({level, 2 * std::log(point.wavenumber), ridge_sigma});
+    centre += weight * level;
+    total += weight;
+  }
+  return BoxLaw({points, centre / total, 0});
+}
+
+void fill_gaps(Survey& survey, const BoxLaw& law, const Values& map) {
+  for_each_frame(survey.bands, [&](WaveFrame& frame) {
+    fill_with_wave(survey.box, survey.inner, law.squared_wavenumbers(survey.box, std::log(frame.omega), map),
+                   frame);
+  });
+}
+
+struct PlainResidual {
+  Values over_usual;  // its power over its median where the wave is pure
+  Values over_field;  // and over the field's own power nearby
+};
+
+PlainResidual plain_residual(const Survey& survey, const Flags& pure) {
+  const Box& box = survey.box;
+  const FirstMap& first = survey.first;
+  const CommonMotion common(box, pure.cast<float>(), 1 / first.reach);
+  Values sum = Values::Zero(box.nodes()), rough = sum, field = sum;
+  for (const WaveBand& band : survey.bands) {
+    const WaveFrame& frame = band.frames.front();
+    const double level = std::log(frame.omega);
+    const Amplitudes inertia = mass_of(box, frame.for_power(static_cast<float>(first.law.power(level))));
+    const Amplitudes stiffness = stiffness_of(box, frame.u());
+    const Amplitudes residual = stiffness - inertia * first.law.squared_wavenumbers(box, level, first.map);
+    const Values power = (residual - common.in(residual)).abs2();
+    const float usual = quantile_where(power, pure, 0.5) + 1e-20F;
+    sum += power / usual;
+    // Where the map is far off, a smooth field leaves a large residual too.
+    rough += power.min(stiffness.abs2()) / usual;
+    field += (frame.u() - common.in(frame.u())).abs2().min(frame.u().abs2()) / usual;
+  }
+  return {survey.inner.select(sum / (quantile_where(sum, pure, 0.5) + 1e-20F), 0),
+          rough / (local_means(box, field, survey.inner.cast<float>(), 1) + 1e-20F)};
+}
+
+// A band that says little may have been taken from another mode.
+void leave_out_faint_bands(Survey& survey) {
+  const FirstMap& first = survey.first;
+  std::vector<WaveBand> bands;
+  std::vector<laws::LearntCurve::Point> points;
+  for (std::size_t b = 0; b < survey.bands.size(); ++b) {
+    if (first.information[b] < least_information * std::ranges::max(first.information)) continue;
+    bands.push_back(std::move(survey.bands[b]));
+    points.push_back(first.law.learnt().points()[b]);
+  }
+  survey.bands = std::move(bands);
+  survey.first.law = BoxLaw({points, first.law.centre(), first.law.learnt().tilt()});
+}
+
+// The filters would spread what is loud and no wave, such as the air round an organ, far into the medium.
+void leave_out_foreign(Survey& survey) {
+  const Box& box = survey.box;
+  const Values& impurity = survey.first.impurity;
+  const Flags pure = survey.inner && impurity <= std::max(quantile_where(impurity, survey.inner, 0.1), 0.1F);
+  const auto [over_usual, over_field] = plain_residual(survey, pure);
+  // A sharp edge in the medium leaves a large residual too, but none that is as rough as noise.
+  const Values residual = (over_field > rough_residual).select(over_usual, 0);
+  const Values loud = (residual > foreign_residual).cast<float>();
+  const Flags foreign = !pure && local_means(box, loud, survey.inner.cast<float>(), 1.2F) > 0.45F;
+  // A single sensor that is far off gives a peak, with a fall of nine tenths to each side.
+  Flags wild = residual > wild_residual && !foreign;
+  for (int axis = 0; axis < box.axes; ++axis) {
+    const int shift = box.stride(axis), count = box.nodes() - 2 * shift;
+    wild.segment(shift, count) =
+        wild.segment(shift, count) &&
+        over_usual.segment(shift, count) > over_usual.head(count) + over_usual.tail(count);
+  }
+  survey.inner = survey.inner && !foreign;
+  // What lies round a single faulty sensor is sound, and a later fit can tell which is which.
+  const Flags cores = foreign && distances_to(box, survey.inner, 2 * foreign_depth) >= foreign_depth;
+  survey.foreign = foreign && distances_to(box, cores, 3 * foreign_depth) < 2 * foreign_depth;
+  survey.wild_sensors = static_cast<int>(wild.count());
+  for_each_frame(survey.bands, [&](WaveFrame& frame) { frame.measured = frame.measured && !wild; });
+}
+
+}  // namespace
+
+Values support_of(const Survey& survey, const Values& impurity) {
+  const Values purity = (impurity.log() / (2 * std::log(half_supported))).min(1);
+  const float reach = std::max(survey.first.reach, 1.0F) + 1;
+  return purity *
+         (1 - (distances_to(survey.box, survey.inner, 2 * reach) / (2 * reach)).square()).max(0).square();
+}
+
+std::optional<Survey> survey_of(WaveBands& bands) {
+  const Box& box = bands.box;
+  for_each_frame(bands.all, [&](WaveFrame& frame) { fill_with_means(box, frame); });
+  const std::vector<RidgePoint> ridge =
+      find_ridge(bands, inner_nodes(box, bands.all, bands.object, filled_cells));
+  if (ridge.empty()) return std::nullopt;
+  const BoxLaw law = law_along(ridge, bands);
+  Survey survey{box, {}, {}, {}};
+
+  for (const RidgePoint& point : ridge) survey.bands.push_back(std::move(bands.all[point.band]));
+  bands.all.clear();
+  const auto reach = static_cast<float>(std::exp(-law.curve(law.centre()) / 2));
+  survey.inner = inner_nodes(box, survey.bands, bands.object, std::max(filled_cells, filled_reach * reach));
+  fill_gaps(survey, law, Values::Zero(box.nodes()));
+  survey.first = first_map(box, survey.bands, survey.inner, law, BandMaps::not_wanted);
+
+  // Again, with the law that was learnt and without what was found to be foreign.
+  leave_out_faint_bands(survey);
+  leave_out_foreign(survey);
+  if (!survey.inner.any()) return std::nullopt;
+  fill_gaps(survey, survey.first.law, survey.first.map);
+  survey.first = first_map(box, survey.bands, survey.inner, survey.first.law, BandMaps::wanted);
+  if (!(support_of(survey, survey.first.impurity) >= least_support).any()) return std::nullopt;
+  return survey;
+}
+
+void map_under(const BoxLaw& law, Survey& survey) {
+  std::vector<BandMap> free_of_law = std::move(survey.first.bands);
+  survey.first = first_map(survey.box, survey.bands, survey.inner, law, BandMaps::not_wanted);
+  survey.first.bands = std::move(free_of_law);
+  fill_gaps(survey, law, survey.first.map);
+}
+
+}  // namespace sdpinn::survey

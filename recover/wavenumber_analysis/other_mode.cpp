@@ -1,0 +1,83 @@
+#include "recover/wavenumber_analysis/other_mode.hpp"
+
+#include <algorithm>
+#include <numbers>
+
+#include "common/numerics/quantile.hpp"
+#include "recover/numerics/box_fft.hpp"
+#include "recover/numerics/threads.hpp"
+#include "recover/wavenumber_analysis/common_motion.hpp"
+#include "recover/wavenumber_analysis/stencils.hpp"
+
+namespace sdpinn::survey {
+namespace {
+
+// Its wavenumber lies beyond those of the map by this factor, and has this share of the first mode's peak
+// power.
+constexpr float nearest_mode = 1.25F, faintest_mode = 0.01F;
+constexpr float least_prominence = 30, fewest_across = 2;  // the second is of its waves, across the scan
+constexpr double flattest_mode = 0.25;                     // of log k against log f
+constexpr double same_mode = 0.25;  // of the logarithm of its wavenumber over the first mode's
+
+// Its wavenumber, or 0.
+double strongest_other_wave(const Survey& survey, const WaveFrame& frame, const BoxFft& fft,
+                            const Values& window) {
+  const Box& box = survey.box;
+  const Symbols symbols(fft);
+  const double level = std::log(frame.omega);
+  const Values k2 = survey.first.law.squared_wavenumbers(box, level, survey.first.map);
+  const float low = quantile_where(k2, survey.inner, 0.02), usual = quantile_where(k2, survey.inner, 0.5),
+              high = quantile_where(k2, survey.inner, 0.98);
+  const Amplitudes inertia = mass_of(box, frame.for_power(static_cast<float>(survey.first.law.power(level))));
+  const Amplitudes residual = stiffness_of(box, frame.u()) - k2 * inertia;
+  const Values& own = symbols.squared_wavenumber;
+  // What the field must have had, to leave that residual.
+  const Values power =
+      fft.forward((residual - CommonMotion(box, window, std::sqrt(usual)).in(residual)) * window).abs2() /
+      ((own - usual).square() + 1e-12F);
+  const float resolution = 2 * std::numbers::pi_v<float> / box.longest_side();
+  const Values wavenumbers = own.sqrt();
+  const Values distances =
+      (std::sqrt(low) / nearest_mode - wavenumbers).max(wavenumbers - std::sqrt(high) * nearest_mode);
+  const Flags is_apart = distances > 0 && wavenumbers < largest_wavenumber;
+  Eigen::Index peak = 0;
+  const float height = is_apart.select(power, 0).maxCoeff(&peak);
+  const bool is_strong = height > faintest_mode * fft.forward(inertia * window).abs2().maxCoeff() &&
+                         height > least_prominence * quantile_where(power, is_apart, 0.5);
+  // A source or a defect leaves a residual that only rises towards the first mode.
+  const bool is_resolved = wavenumbers(peak) > fewest_across * resolution && distances(peak) > resolution / 2;
+  if (!is_strong || !is_resolved) return 0;
+  const Values weights =
+      (is_apart && (wavenumbers - wavenumbers(peak)).abs() < resolution).select(power.square(), 0);
+  const Values seen = Values::Constant(1, std::pow((weights * wavenumbers).sum() / weights.sum(), 2.0F));
+  return seen(0) / std::sqrt(as_stencils_see(box, seen)(0));
+}
+
+}  // namespace
+
+std::vector<ModePoint> find_other_mode(const Survey& survey) {
+  const Box& box = survey.box;
+  const BoxFft fft(box, std::min(box.longest_side(), 48.0F));
+  const Values window = fading_window(box, survey.inner, std::clamp(box.longest_side() / 5, 2.0F, 16.0F));
+  std::vector<ModePoint> points(survey.bands.size());
+  parallel_for(static_cast<int>(points.size()), [&](int b) {
+    const WaveFrame& frame = survey.bands[b].frames.front();
+    points[b] = {frame.omega, strongest_other_wave(survey, frame, fft, window)};
+  });
+  std::erase_if(points, [](const ModePoint& point) { return !(point.wavenumber > 0); });
+  const auto over_first = [&](const ModePoint& point) {
+    return std::log(point.wavenumber) - survey.first.law.curve(std::log(point.omega)) / 2;
+  };
+  std::vector<double> ratios(points.size());
+  std::ranges::transform(points, ratios.begin(), over_first);
+  std::erase_if(points, [&, usual = median_of(ratios)](const ModePoint& point) {
+    return std::abs(over_first(point) - usual) > same_mode;
+  });
+  if (3 * points.size() <= survey.bands.size()) return {};
+  // What one loud frequency leaks into the others has its wavenumber at them all.
+  const ModePoint &first = points.front(), &last = points.back();
+  if (last.wavenumber < first.wavenumber * std::pow(last.omega / first.omega, flattest_mode)) return {};
+  return points;
+}
+
+}  // namespace sdpinn::survey
