@@ -45,9 +45,9 @@ void direct_iteration(benchmark::State& state) {
     for (float& part : parts_of(u)) part += 0.05F * static_cast<float>(random.normal());
     bands.all.push_back({std::log(k), 1, {{k, {u}, bands.object}}});
   }
-  const std::optional<survey::Survey> survey = survey::survey_of(bands);
-  if (!survey) return state.SkipWithError("the survey found no wave");
-  direct::ScalarMisfit misfit(*survey, false);
+  const std::optional<analysis::WavenumberAnalysis> analysis = analysis::analysis_of(bands);
+  if (!analysis) return state.SkipWithError("the wavenumber analysis found no wave");
+  direct::ScalarMisfit misfit(*analysis, false);
   const direct::Unknowns change = direct::Unknowns::Random(2 * scan_side * scan_side + direct::number_count);
   misfit.linearise(0 * change);
   for ([[maybe_unused]] auto _ : state) benchmark::DoNotOptimize(misfit.hessian_times(change));

@@ -20,7 +20,7 @@ constexpr double worthwhile_sigma = 0.7;
 
 // Sound fits lie about one sigma apart. The further the spectral fit's own equation gives way, the less it
 // may stray.
-constexpr double most_discord = 2.6, least_discord = 1, discord_per_residual = 6;
+constexpr double most_sigmas_apart = 2.6, least_sigmas_apart = 1, sigmas_per_residual = 6;
 constexpr double close_residual = 0.02;
 
 bool is_determined(const Reports& reports) {
@@ -73,18 +73,18 @@ std::optional<Reason> evidence_against_waveform(const Task& task, const Reports&
   return std::nullopt;
 }
 
-bool strays(double discord, double residual) {
-  return discord > std::max(most_discord - discord_per_residual * residual, least_discord);
+bool strays(double sigmas_apart, double residual) {
+  return sigmas_apart > std::max(most_sigmas_apart - sigmas_per_residual * residual, least_sigmas_apart);
 }
 
 // The other tiles will not gain on the direct fit if the best ones let the equation give way, and either
 // leave its map or fix it hardly better.
-std::optional<Reason> pilots_against_spectral(const Task& task, const Reports& reports) {
-  const auto& pilots = reports.pilots;
-  if (task.method != Method::refined || !pilots || pilots->are_all_tiles) return std::nullopt;
-  if (pilots->residual > loose_residual && strays(pilots->discord, pilots->residual))
+std::optional<Reason> first_tiles_against_spectral(const Task& task, const Reports& reports) {
+  const auto& first_tiles = reports.first_tiles;
+  if (task.method != Method::refined || !first_tiles || first_tiles->are_all_tiles) return std::nullopt;
+  if (first_tiles->residual > loose_residual && strays(first_tiles->sigmas_apart, first_tiles->residual))
     return Reason::spectral_strays;
-  if (pilots->residual > close_residual && pilots->sigma_over_direct > worthwhile_sigma)
+  if (first_tiles->residual > close_residual && first_tiles->sigma_over_direct > worthwhile_sigma)
     return Reason::spectral_gains_little;
   return std::nullopt;
 }
@@ -95,26 +95,27 @@ bool speaks_for_itself(const SpectralReport& spectral) {
          spectral.residual < (spectral.sources.empty() ? close_residual : loose_residual);
 }
 
-// Nothing loud can outvote the survey, so it has the last word on a spectral fit that has run far from it.
+// Nothing loud can outvote the wavenumber analysis, so it has the last word on a spectral fit that has run
+// far from it.
 bool has_strayed(const Reports& reports) {
-  if (!survey_can_judge(reports)) return false;
+  if (!analysis_can_judge(reports)) return false;
   return !is_determined(reports) ||
-         (!speaks_for_itself(*reports.spectral) && strays(*reports.discord, reports.spectral->residual));
+         (!speaks_for_itself(*reports.spectral) && strays(*reports.sigmas_apart, reports.spectral->residual));
 }
 
 // Where the spectral fit's equation gives way by more than the direct fit leaves unexplained, its maps get
 // false details. On the suite's plates and tissue the direct fit then has as little as a third of the error.
 bool is_looser_than_direct(const Reports& reports) {
-  constexpr double over_impurity = 1.5;
+  constexpr double over_normalised_residual = 1.5;
   constexpr double harmless_residual = 0.008;
   if (!has_guide(reports) || !reports.spectral || judge(*reports.spectral).aliased_at) return false;
   const SpectralReport& spectral = *reports.spectral;
   if (reports.direct->growth) return false;
   // A uniform map has no details to be false, if it is of the direct fit's mode.
   const bool is_harmless =
-      spectral.residual < harmless_residual || (spectral.uniform_speed && reports.discord);
-  if (is_harmless && reports.pilots->sigma_over_direct < worthwhile_sigma) return false;
-  return spectral.residual > over_impurity * reports.direct->impurity;
+      spectral.residual < harmless_residual || (spectral.uniform_speed && reports.sigmas_apart);
+  if (is_harmless && reports.first_tiles->sigma_over_direct < worthwhile_sigma) return false;
+  return spectral.residual > over_normalised_residual * reports.direct->normalised_residual;
 }
 
 // The choice that holds unless a later report overturns it.
@@ -151,9 +152,10 @@ std::optional<Stage> missing_for(MapSource source, const Task& task, const Repor
     if (task.is_tiled && !reports.trial) return Stage::trial;
     return reports.waveform ? std::nullopt : std::optional(Stage::waveform);
   }
-  if (task.can_be_surveyed && !reports.direct) return Stage::direct;
-  if (!reports.pilots) return Stage::pilots;
-  if (!reports.spectral) return pilots_against_spectral(task, reports) ? Stage::stand_in : Stage::spectral;
+  if (task.suits_analysis && !reports.direct) return Stage::direct;
+  if (!reports.first_tiles) return Stage::first_tiles;
+  if (!reports.spectral)
+    return first_tiles_against_spectral(task, reports) ? Stage::fallback : Stage::spectral;
   return missing_after_maps(task, reports, wants_network(task));
 }
 
@@ -176,7 +178,7 @@ Decision decide(const Task& task, const Reports& reports) {
       choice.source == MapSource::spectral || choice.reason == Reason::spectral_undetermined;
   if (task.method == Method::refined && has_guide(reports) && reports.direct->current) {
     choice = {MapSource::direct, Reason::current};
-  } else if (const std::optional<Reason> reason = pilots_against_spectral(task, reports)) {
+  } else if (const std::optional<Reason> reason = first_tiles_against_spectral(task, reports)) {
     choice = {MapSource::direct, *reason};
   } else if (task.method == Method::refined && rests_on_spectral && has_strayed(reports)) {
     choice = {MapSource::direct, Reason::spectral_strays};
@@ -196,11 +198,11 @@ bool open_boundary_stands(const SpectralReport& report) {
   return report.open->gap > widest_for_free_rim || judge(report).status == Status::explained;
 }
 
-bool survey_can_judge(const Reports& reports) {
-  return reports.discord && has_guide(reports) && !judge(*reports.spectral).aliased_at;
+bool analysis_can_judge(const Reports& reports) {
+  return reports.sigmas_apart && has_guide(reports) && !judge(*reports.spectral).aliased_at;
 }
 
-bool has_fallback(const Task& task) {
+bool may_change_method(const Task& task) {
   return task.method == Method::refined && task.data == DataKind::record && !task.has_medium;
 }
 

@@ -20,18 +20,18 @@ struct Task {
   bool is_anisotropic = false, has_several_recordings = false;
   bool is_tiled = false;  // for a network or the waveform fit
   bool sets_waveform_options = false, sets_training_steps = false;
-  bool can_be_surveyed = false;  // a wave equation, on a grid with few gaps
+  bool suits_analysis = false;  // a wave equation, on a grid with few gaps
   bool has_medium = false;
   bool may_need_open_boundary = false;  // it has few sensors
 };
 
 enum class Stage {
-  open,      // the spectral fit with an open boundary
-  direct,    // with the survey
-  pilots,    // the spectral fit's first tiles
-  spectral,  // its other tiles
-  stand_in,  // the direct fit's map in place of those
-  wave,      // the spectral fit's field
+  open,         // the spectral fit with an open boundary
+  direct,       // with the wavenumber analysis
+  first_tiles,  // the spectral fit's first tiles
+  spectral,     // its other tiles
+  fallback,     // the direct fit's map in place of those
+  wave,         // the spectral fit's field
   network,
   trial,  // the waveform fit of one tile
   waveform,
@@ -45,10 +45,10 @@ Decision decide(const Task& task, const Reports& reports);
 bool open_boundary_stands(const SpectralReport& report);
 
 // Whether the direct fit is a fair check on the spectral one.
-bool survey_can_judge(const Reports& reports);
+bool analysis_can_judge(const Reports& reports);
 
 // Whether another method may stand in if the spectral fit meets an obstacle.
-bool has_fallback(const Task& task);
+bool may_change_method(const Task& task);
 
 // Whether the waveform fit starts from the spectral fit's maps and wave, and not from a network.
 bool starts_from_spectral(const Task& task, const Reports& reports);

@@ -42,7 +42,7 @@ Task task_of(const Job& job) {
           .sets_waveform_options = own.stencil || own.substeps || own.prior != "auto" ||
                                    own.prior_scale != "auto" || options.rank != "auto",
           .sets_training_steps = options.training.steps.has_value(),
-          .can_be_surveyed = may_be_spectral && can_be_surveyed(job),
+          .suits_analysis = may_be_spectral && suits_analysis(job),
           .has_medium = job.medium.has_value(),
           .may_need_open_boundary = may_be_spectral && may_need_open_boundary(job)};
 }
@@ -60,17 +60,17 @@ void try_open_boundary(const Job& job, Stages& done) {
 
 void run_part_of_spectral(Stage stage, const Job& job, Stages& done) {
   Reports& reports = done.reports;
-  if (stage == Stage::pilots) {
+  if (stage == Stage::first_tiles) {
     std::optional<Guide> guide;
     if (has_guide(reports) && !resumes_unguided(job)) guide = guide_from(done.direct, *reports.direct);
-    std::tie(done.spectral.scan, reports.pilots) = run_pilots(job, guide);
+    std::tie(done.spectral.scan, reports.first_tiles) = run_first_tiles(job, guide);
     return;
   }
   std::tie(done.spectral, reports.spectral) =
-      (stage == Stage::spectral ? run_spectral : run_stand_in)(job, std::move(done.spectral.scan));
-  if (stage == Stage::stand_in || !has_guide(reports)) return;
+      (stage == Stage::spectral ? run_spectral : run_fallback)(job, std::move(done.spectral.scan));
+  if (stage == Stage::fallback || !has_guide(reports)) return;
   done.check = cross_check(done.spectral.result, *reports.spectral, done.direct, *reports.direct);
-  if (done.check) reports.discord = done.check->discord;
+  if (done.check) reports.sigmas_apart = done.check->sigmas_apart;
 }
 
 void compare_parts(const Job& job, Stages& done) {
@@ -124,13 +124,13 @@ Stages run_stages(const Job& job, const std::function<void(Stages)>& first_look)
           first_look({reports, {MapSource::direct}, {}, done.direct, {}, {}, {}, {}});
         compare_parts(job, done);
         break;
-      case Stage::pilots:
+      case Stage::first_tiles:
       case Stage::spectral:
-      case Stage::stand_in:
+      case Stage::fallback:
         try {
           run_part_of_spectral(std::get<Stage>(decision), job, done);
         } catch (const NoFit& failure) {
-          if (!has_fallback(task)) throw;
+          if (!may_change_method(task)) throw;
           reports.obstacle = failure.obstacle();
         }
         break;

@@ -47,7 +47,7 @@ void add_unused_options(const Reports& reports, RecoverOptions options, Recovery
     if (!has_network && (key == "device" || group == "network" || group == "training" || group == "loss"))
       of_network.push_back(name);
     const bool is_used_elsewhere = key == "refinement.noise_sd"
-                                       ? has_network || reports.spectral || reports.pilots
+                                       ? has_network || reports.spectral || reports.first_tiles
                                        : key == "rank" && has_network;
     if (!has_waveform && (key == "rank" || group == "refinement") && !is_used_elsewhere)
       of_waveform.push_back(name);

@@ -21,28 +21,29 @@ std::optional<int> widen_where_wave_grows(const Box& box, float reach, float sig
   return worst;
 }
 
-void widen_in_gaps(const survey::Survey& survey, Fit& fit) {
+void widen_in_gaps(const analysis::WavenumberAnalysis& analysis, Fit& fit) {
   constexpr float least_share = 0.02F;
-  const Flags& measured = survey.bands.front().frames.front().measured;
+  const Flags& measured = analysis.bands.front().frames.front().measured;
   if (measured.all()) return;
-  const Values shares =
-      local_means(survey.box, measured.cast<float>(), survey.inner.cast<float>() + 1e-6F, survey.first.reach);
+  const Values shares = local_means(analysis.box, measured.cast<float>(),
+                                    analysis.inner.cast<float>() + 1e-6F, analysis.first.reach);
   fit.map_sigma *= shares.max(least_share).rsqrt();
 }
 
-bool is_one_sided(const survey::Survey& survey) {
+bool is_one_sided(const analysis::WavenumberAnalysis& analysis) {
   constexpr float most_of_it = 0.5F;  // the mean wave vector's length, over k
-  if (survey.bands.size() > 1 || !survey.bands.front().frames.front().is_steady()) return false;
-  const Values inner = survey.inner.cast<float>();
+  if (analysis.bands.size() > 1 || !analysis.bands.front().frames.front().is_steady()) return false;
+  const Values inner = analysis.inner.cast<float>();
   Eigen::Vector3f flux = Eigen::Vector3f::Zero();
   float power = 0;
-  for (const WaveFrame& frame : survey.bands.front().frames) {
+  for (const WaveFrame& frame : analysis.bands.front().frames) {
     power += (inner * frame.u().abs2()).sum();
-    for (int axis = 0; axis < survey.box.axes; ++axis)
+    for (int axis = 0; axis < analysis.box.axes; ++axis)
       flux(axis) +=
-          (inner * (frame.u().conjugate() * survey::slope_along(survey.box, frame.u(), axis)).imag()).sum();
+          (inner * (frame.u().conjugate() * analysis::slope_along(analysis.box, frame.u(), axis)).imag())
+              .sum();
   }
-  return flux.norm() * survey.first.reach > most_of_it * power;
+  return flux.norm() * analysis.first.reach > most_of_it * power;
 }
 
 }  // namespace sdpinn::direct

@@ -11,10 +11,10 @@ namespace sdpinn::direct {
 std::optional<int> widen_where_wave_grows(const Box& box, float reach, float sign, Fit& fit);
 
 // A gap is filled with values that obey the equation, which add no knowledge and hide the noise.
-void widen_in_gaps(const survey::Survey& survey, Fit& fit);
+void widen_in_gaps(const analysis::WavenumberAnalysis& analysis, Fit& fit);
 
 // Whether the scan has one frequency, and most of its wave runs one way. A shift of all wave vectors, as by a
 // rolling shutter or a flow, then looks like an ellipse of speeds.
-bool is_one_sided(const survey::Survey& survey);
+bool is_one_sided(const analysis::WavenumberAnalysis& analysis);
 
 }  // namespace sdpinn::direct

@@ -22,7 +22,7 @@ constexpr double slight_exponent = 0.05, slight_divergence = 0.3, beyond_band = 
 
 // From the unknowns to c2 and alpha, in the recording's units and at one frequency.
 struct Units {
-  Units(const survey::BoxLaw& law, double loss_power, double spacing, double level)
+  Units(const analysis::BoxLaw& law, double loss_power, double spacing, double level)
       : sensitivity(law.is_learnt() ? law.sensitivity(level) : 1),
         c2(law.is_learnt() ? std::exp(laws::plain_power * level - law.curve(level)) * spacing * spacing
                            : std::exp(law.usual_map())),
@@ -74,23 +74,23 @@ void report_cleaning(const WaveBands& bands, DirectReport& report) {
   report.faulty_sensors = bands.cleaning.wild.size();
 }
 
-void report_survey(const survey::Survey& survey, const Blocks& blocks, const survey::BoxLaw& law,
-                   double level, DirectReport& report) {
+void report_analysis(const analysis::WavenumberAnalysis& analysis, const Blocks& blocks,
+                     const analysis::BoxLaw& law, double level, DirectReport& report) {
   report.has_wave = true;
   report.frequency = std::exp(level) / radians_per_cycle;
   report.band = {INFINITY, 0};
-  for (const WaveBand& band : survey.bands) {
+  for (const WaveBand& band : analysis.bands) {
     report.bands.push_back(band.edges());
     for (const WaveFrame& frame : band.frames) {
       const double frequency = frame.omega / radians_per_cycle;
       report.band = {std::min(report.band.low, frequency), std::max(report.band.high, frequency)};
     }
   }
-  const Doubles foreign = blocks.on_nodes(survey.foreign.cast<double>());
+  const Doubles foreign = blocks.on_nodes(analysis.foreign.cast<double>());
   for (Eigen::Index node = 0; node < foreign.size(); ++node) {
     if (foreign(node) > 0.5) report.foreign.push_back(node);
   }
-  report.faulty_sensors += survey.wild_sensors;
+  report.faulty_sensors += analysis.wild_sensors;
   const double exponent = (laws::plain_power - law.power(level)) / 2;
   if (std::abs(exponent) < slight_exponent) return;
   report.speed_exponent = exponent;
@@ -98,24 +98,24 @@ void report_survey(const survey::Survey& survey, const Blocks& blocks, const sur
       report.frequency < report.band.low / beyond_band || report.frequency > report.band.high * beyond_band;
 }
 
-void report_fit(const survey::Survey& survey, const FitOptions& options, const Fit& fit,
+void report_fit(const analysis::WavenumberAnalysis& analysis, const FitOptions& options, const Fit& fit,
                 const WaveBands& bands, DirectReport& report) {
   const Flags& object = bands.object;
   const Flags supported = supported_in(fit) && object, given = supported && !options.given_map.isNaN();
-  const survey::BoxLaw& law = fit.law;
+  const analysis::BoxLaw& law = fit.law;
   report.frames = fit.frames;
   report.stop = fit.stop;
-  report.impurity = quantile_where(fit.impurity, supported, 0.5);
+  report.normalised_residual = quantile_where(fit.normalised_residual, supported, 0.5);
   report.supported_nodes = supported.count() * bands.blocks.nodes_in_one();
-  const Flags sensors = object && survey.bands.front().frames.front().measured;
+  const Flags sensors = object && analysis.bands.front().frames.front().measured;
   report.supported_share =
       static_cast<double>((supported && sensors).count()) / static_cast<double>(sensors.count());
   report.median_sigma = quantile_where(fit.map_sigma, supported, 0.5);
-  report.given_miss = quantile_where((options.given_map - survey.first.map).abs(), given, 0.5);
+  report.given_miss = quantile_where((options.given_map - analysis.first.map).abs(), given, 0.5);
   report.points_per_wavelength =
       bands.blocks.nodes_per_step() * radians_per_cycle *
       std::exp((quantile_where(fit.map, supported, 0.05) - law.curve(law.centre())) / 2);
-  if (options.has_loss && fit.loss_power != 0 && (survey.bands.size() > 1 || !report.volume))
+  if (options.has_loss && fit.loss_power != 0 && (analysis.bands.size() > 1 || !report.volume))
     report.damping_exponent = fit.loss_power;
   if (!options.divergence && fit.divergence > slight_divergence) report.divergence_form = fit.divergence;
   const double eccentricity = std::hypot(fit.stretch, fit.shear);
@@ -131,9 +131,9 @@ Position place_of(int node, const Box& box, const Grid& grid) {
 
 // Complex frames may have either sign, and so may the current that they show.
 bool may_show_current(const laws::StatedMedium& medium, const Observation& observation,
-                      const WaveBands& bands, const survey::Survey& survey) {
+                      const WaveBands& bands, const analysis::WavenumberAnalysis& analysis) {
   return medium.kind == laws::StatedMedium::Kind::water && observation.phasors.empty() &&
-         !bands.is_one_period && survey.bands.size() > 1;
+         !bands.is_one_period && analysis.bands.size() > 1;
 }
 
 // In metres a second, along the coordinates, which may fall.
@@ -159,30 +159,34 @@ void add_current(const Observation& observation, const WaveBands& bands, const F
   report.current = unit * quantile_where(speeds, supported, most_of_the_map);
 }
 
-// Holds a stated medium against the survey, which then goes by its law.
+// Holds a stated medium against the wavenumber analysis, which then goes by its law.
 laws::FoundMedium adopt(const laws::StatedMedium& stated, const Observation& observation, double spacing,
-                        laws::Flow flow, survey::Survey& survey) {
-  laws::FoundMedium medium = laws::identify(stated, curve_of_bands(survey, spacing), observation, flow);
-  if (medium.law) survey::map_under(survey.first.law.under(medium.law, medium.usual_map, spacing), survey);
+                        laws::Flow flow, analysis::WavenumberAnalysis& analysis) {
+  laws::FoundMedium medium = laws::identify(stated, curve_of_bands(analysis, spacing), observation, flow);
+  if (medium.law)
+    analysis::map_under(analysis.first.law.under(medium.law, medium.usual_map, spacing), analysis);
   return medium;
 }
 
 // With the frames for the equation of shear, if that is to be fitted.
-std::pair<survey::Surveyed, std::vector<WaveFrame>> survey_for(const Observation& observation,
-                                                               const BandOptions& options,
-                                                               DirectReport& report) {
+std::pair<analysis::Analysed, std::vector<WaveFrame>> analysis_for(const Observation& observation,
+                                                                   const BandOptions& options,
+                                                                   DirectReport& report) {
   if (!observation.grid.is_volume())
-    return {survey::cleanest_survey(observation, options, report.seconds), std::vector<WaveFrame>()};
-  volume::SurveyedVolume found = volume::survey_volume(observation, options, report.seconds);
+    return {analysis::cleanest_analysis(observation, options, report.seconds), std::vector<WaveFrame>()};
+  volume::AnalysedVolume found = volume::analyse_volume(observation, options, report.seconds);
   report.volume = found.report;
-  return {std::move(found.surveyed), std::move(found.displacements)};
+  return {std::move(found.analysed), std::move(found.displacements)};
 }
 
-std::unique_ptr<Misfit> misfit_of(const survey::Survey& survey, const std::vector<WaveFrame>& displacements,
-                                  const DirectReport& report, const FitOptions& options, Crew crew) {
-  if (!crew.agrees_on(survey.first.map)) crew = {};
-  if (displacements.empty()) return std::make_unique<ScalarMisfit>(survey, options.is_anisotropic, crew);
-  return std::make_unique<ShearMisfit>(survey, displacements, report.volume->offset_jumps > 0, crew);
+std::unique_ptr<Misfit> misfit_of(const analysis::WavenumberAnalysis& analysis,
+                                  const std::vector<WaveFrame>& displacements, const DirectReport& report,
+                                  const FitOptions& options, Communicator communicator) {
+  if (!communicator.agrees_on(analysis.first.map)) communicator = {};
+  if (displacements.empty())
+    return std::make_unique<ScalarMisfit>(analysis, options.is_anisotropic, communicator);
+  return std::make_unique<ShearMisfit>(analysis, displacements, report.volume->offset_jumps > 0,
+                                       communicator);
 }
 
 }  // namespace
@@ -196,33 +200,33 @@ std::pair<Recovery, DirectReport> recover(const Observation& observation, const 
   Recovery result = without_maps(observation, equation);
   DirectReport report;
   report.main_map = c2->name;
-  auto [surveyed, displacements] = survey_for(observation, options.bands, report);
-  const WaveBands& bands = surveyed.bands;
-  std::optional<survey::Survey>& survey = surveyed.survey;
+  auto [analysed, displacements] = analysis_for(observation, options.bands, report);
+  const WaveBands& bands = analysed.bands;
+  std::optional<analysis::WavenumberAnalysis>& analysis = analysed.analysis;
   report_cleaning(bands, report);
-  report.clutter = surveyed.clutter;
-  if (!survey) return {result, report};
+  report.clutter = analysed.clutter;
+  if (!analysis) return {result, report};
   Stopwatch watch;
 
   const std::optional<double> asked = options.bands.frequency;
-  const double level = asked ? std::log(radians_per_cycle * *asked) : survey->first.law.centre();
-  const double usual_loss = quantile_where(survey->first.loss, survey->inner, 0.5);
+  const double level = asked ? std::log(radians_per_cycle * *asked) : analysis->first.law.centre();
+  const double usual_loss = quantile_where(analysis->first.loss, analysis->inner, 0.5);
   Maps given = observation.given;
-  const bool may_flow = options.medium && may_show_current(*options.medium, observation, bands, *survey);
+  const bool may_flow = options.medium && may_show_current(*options.medium, observation, bands, *analysis);
   if (options.medium) {
     report.medium = adopt(*options.medium, observation, bands.spacing,
-                          may_flow ? laws::Flow::fitted : laws::Flow::still, *survey);
+                          may_flow ? laws::Flow::fitted : laws::Flow::still, *analysis);
     given =
         laws::given_for_fit(*report.medium, given, std::exp(level) / radians_per_cycle, std::abs(usual_loss));
   }
-  Units units(survey->first.law, survey->first.loss_power, bands.spacing, level);
+  Units units(analysis->first.law, analysis->first.loss_power, bands.spacing, level);
   // The other sign convention, or phases that run backwards, shows only as a wave that grows.
   const bool is_conjugate = (!observation.phasors.empty() || bands.is_one_period) && usual_loss < 0;
   const double sign_of_loss = is_conjugate ? -1 : 1;
   const Blocks& blocks = bands.blocks;
   const FitOptions wanted{
       alpha != nullptr,
-      options.is_anisotropic && survey->box.axes == 2,
+      options.is_anisotropic && analysis->box.axes == 2,
       terms.has_divergence_form ? std::optional(1.0F) : std::nullopt,
       (blocks.means_of((given_of(given, c2, result.grid) / units.c2).log()) / units.sensitivity)
           .cast<float>(),
@@ -231,19 +235,20 @@ std::pair<Recovery, DirectReport> recover(const Observation& observation, const 
       options.steps,
       may_flow && report.medium->law};
   Fit found = fit(
-      *survey, *misfit_of(*survey, std::exchange(displacements, {}), report, wanted, options.crew), wanted);
+      *analysis,
+      *misfit_of(*analysis, std::exchange(displacements, {}), report, wanted, options.communicator), wanted);
   report.seconds[Phase::direct_fit] = watch.lap();
   // A wave that dies out within a few nodes is past single precision.
   if (!(found.map + found.map_sigma + found.loss + found.loss_sigma + found.support).allFinite())
     return {result, report};
-  widen_in_gaps(*survey, found);
-  if (const auto node =
-          widen_where_wave_grows(survey->box, survey->first.reach, static_cast<float>(sign_of_loss), found))
-    report.growth = place_of(*node, survey->box, result.grid);
-  report.is_one_sided = is_one_sided(*survey);
+  widen_in_gaps(*analysis, found);
+  if (const auto node = widen_where_wave_grows(analysis->box, analysis->first.reach,
+                                               static_cast<float>(sign_of_loss), found))
+    report.growth = place_of(*node, analysis->box, result.grid);
+  report.is_one_sided = is_one_sided(*analysis);
   units = {found.law, found.loss_power, bands.spacing, level};
-  report_survey(*survey, blocks, found.law, level, report);
-  report_fit(*survey, wanted, found, bands, report);
+  report_analysis(*analysis, blocks, found.law, level, report);
+  report_fit(*analysis, wanted, found, bands, report);
 
   // c2 is the geometric mean of the ellipse's axes.
   const double scale = std::sqrt(1 - found.stretch * found.stretch - found.shear * found.shear);
@@ -259,13 +264,13 @@ std::pair<Recovery, DirectReport> recover(const Observation& observation, const 
   }
   if (found.current) add_current(observation, bands, found, result, report);
   result.support = as_map(blocks.on_nodes(found.support.cast<double>()));
-  result.dispersion = curve_of(*survey, found, bands.spacing, scale);
-  result.local_dispersion = local_dispersion_of(*survey, found, bands.spacing);
+  result.dispersion = curve_of(*analysis, found, bands.spacing, scale);
+  result.local_dispersion = local_dispersion_of(*analysis, found, bands.spacing);
   for (std::vector<Map>* maps : {&result.local_dispersion.speed, &result.local_dispersion.sigma}) {
     for (Map& map : *maps)
       map = as_map(blocks.on_nodes(Eigen::Map<const Doubles>(map.data(), std::ssize(map))));
   }
-  result.other_modes = other_modes_of(*survey, bands.spacing);
+  result.other_modes = other_modes_of(*analysis, bands.spacing);
   return {result, report};
 }
 

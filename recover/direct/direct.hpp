@@ -1,4 +1,5 @@
-// The method `direct`: from an observation, through the survey and the direct fit, to maps in its own units.
+// The method `direct`: from an observation, through the wavenumber analysis and the direct fit, to maps in
+// its own units.
 #pragma once
 
 #include <functional>
@@ -18,7 +19,7 @@ struct Options {
   std::function<void(int round, int rounds)> on_round;  // may throw
   std::optional<laws::StatedMedium> medium = {};
   StepSource steps = {};
-  Crew crew = {};
+  Communicator communicator = {};
 };
 
 // The sensors must be on a grid. The result has its maps, sigma, support and dispersion. Under a medium's

@@ -9,16 +9,19 @@ namespace sdpinn::direct {
 namespace {
 
 constexpr int most_rounds = 7;
-// A map that varies can explain only so much of the survey's impurity; beyond that it has fitted the noise.
+// A map that varies can explain only so much of the wavenumber analysis's impurity; beyond that it has fitted
+// the noise.
 constexpr float most_excused = 10;
 // Between these impurities the leash comes in. A fit that is past the second, and leaves so many times the
 // survey's, has run away.
-constexpr float slack_leash = 0.02F, taut_leash = 0.06F, runaway = 2;
-constexpr float leash_length = 4;      // over k
-constexpr float doubted_drift = 0.5F;  // the least share of the distance from the survey that enters sigma
+constexpr float residual_without_pull = 0.02F, residual_with_full_pull = 0.06F, runaway = 2;
+constexpr float pull_width = 4;  // over k
+constexpr float doubted_drift =
+    0.5F;  // the least share of the distance from the wavenumber analysis that enters sigma
 
-float usual_impurity(const survey::Survey& survey, const Values& impurity) {
-  return quantile_where(impurity, survey.inner, 0.5);
+float usual_normalised_residual(const analysis::WavenumberAnalysis& analysis,
+                                const Values& normalised_residual) {
+  return quantile_where(normalised_residual, analysis.inner, 0.5);
 }
 
 // The prior wears a small defect away. So it is cut along the outline of each, and the map may jump there.
@@ -47,8 +50,8 @@ void finish_features(const FitOptions& options, Rounds& rounds) {
   }
 }
 
-Fit after_rounds(const survey::Survey& survey, Misfit& misfit, const FitOptions& options) {
-  Rounds rounds(survey, misfit, options);
+Fit after_rounds(const analysis::WavenumberAnalysis& analysis, Misfit& misfit, const FitOptions& options) {
+  Rounds rounds(analysis, misfit, options);
   bool has_settled = false;
   for (int round = 0; round < most_rounds && !has_settled; ++round) {
     if (options.on_round) options.on_round(round, most_rounds);
@@ -61,17 +64,18 @@ Fit after_rounds(const survey::Survey& survey, Misfit& misfit, const FitOptions&
   return result;
 }
 
-// Clutter moves the fit's level more than the survey's. So where there is much, what is coarse comes from
-// there.
-void leash(const survey::Survey& survey, Fit& fit) {
-  const survey::FirstMap& first = survey.first;
-  // The survey knows no current.
-  const Values surveyed = fit.current ? first.map + fit.current->map_change : first.map;
+// Clutter moves the fit's level more than the wavenumber analysis's. So where there is much, what is coarse
+// comes from there.
+void prior_mean(const analysis::WavenumberAnalysis& analysis, Fit& fit) {
+  const analysis::FirstMap& first = analysis.first;
+  // The wavenumber analysis knows no current.
+  const Values analysed = fit.current ? first.map + fit.current->map_change : first.map;
   const Values drift =
-      local_means(survey.box, surveyed - fit.map, fit.support + 1e-3F, leash_length * first.reach);
+      local_means(analysis.box, analysed - fit.map, fit.support + 1e-3F, pull_width * first.reach);
   const float tension = std::clamp(
-      std::log(usual_impurity(survey, fit.impurity) / slack_leash) / std::log(taut_leash / slack_leash), 0.0F,
-      1.0F);
+      std::log(usual_normalised_residual(analysis, fit.normalised_residual) / residual_without_pull) /
+          std::log(residual_with_full_pull / residual_without_pull),
+      0.0F, 1.0F);
   fit.map += tension * drift;
   fit.map_sigma = (fit.map_sigma.square() + (std::max(tension, doubted_drift) * drift).square()).sqrt();
 }
@@ -87,22 +91,22 @@ void carry_over(const Box& box, const Values& support, Values& map, Values& sigm
 
 }  // namespace
 
-Fit fit(const survey::Survey& survey, Misfit& misfit, const FitOptions& options) {
-  const Values& of_survey = survey.first.impurity;
-  Fit result = after_rounds(survey, misfit, options);
-  if (!(usual_impurity(survey, result.impurity) <=
-        std::max(runaway * usual_impurity(survey, of_survey), taut_leash))) {
-    result = Rounds(survey, misfit, options).result();
+Fit fit(const analysis::WavenumberAnalysis& analysis, Misfit& misfit, const FitOptions& options) {
+  const Values& of_analysis = analysis.first.normalised_residual;
+  Fit result = after_rounds(analysis, misfit, options);
+  if (!(usual_normalised_residual(analysis, result.normalised_residual) <=
+        std::max(runaway * usual_normalised_residual(analysis, of_analysis), residual_with_full_pull))) {
+    result = Rounds(analysis, misfit, options).result();
     result.stop = Stop::ran_away;
   }
-  result.impurity = result.impurity.max(of_survey / most_excused);
-  result.support = support_of(survey, result.impurity.min(of_survey));
+  result.normalised_residual = result.normalised_residual.max(of_analysis / most_excused);
+  result.support = support_of(analysis, result.normalised_residual.min(of_analysis));
   if (result.current)
     result.map_sigma = (result.map_sigma.square() + result.current->map_sigma.square()).sqrt();
-  // The survey knows no ellipse.
-  if (!options.is_anisotropic) leash(survey, result);
-  carry_over(survey.box, result.support, result.map, result.map_sigma);
-  carry_over(survey.box, result.support, result.loss, result.loss_sigma);
+  // The wavenumber analysis knows no ellipse.
+  if (!options.is_anisotropic) prior_mean(analysis, result);
+  carry_over(analysis.box, result.support, result.map, result.map_sigma);
+  carry_over(analysis.box, result.support, result.loss, result.loss_sigma);
   return result;
 }
 

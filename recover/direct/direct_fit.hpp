@@ -1,4 +1,5 @@
-// The direct fit: Gauss-Newton steps from the survey's map, over the whole scan at once, with no matrix.
+// The direct fit: Gauss-Newton steps from the wavenumber analysis's map, over the whole scan at once, with no
+// matrix.
 #pragma once
 
 #include <functional>
@@ -25,9 +26,9 @@ struct FitOptions {
 using Stop = DirectReport::Stop;
 
 struct Fit {
-  survey::BoxLaw law;
+  analysis::BoxLaw law;
   Values map, loss, map_sigma, loss_sigma;
-  Values impurity, support;
+  Values normalised_residual, support;
   float divergence = 0;
   double loss_power = 0;
   float stretch = 0, shear = 0;
@@ -36,6 +37,6 @@ struct Fit {
   std::optional<CurrentEstimate> current = {};  // its change of the map is that from still water
 };
 
-Fit fit(const survey::Survey& survey, Misfit& misfit, const FitOptions& options);
+Fit fit(const analysis::WavenumberAnalysis& analysis, Misfit& misfit, const FitOptions& options);
 
 }  // namespace sdpinn::direct

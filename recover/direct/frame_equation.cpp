@@ -4,17 +4,17 @@
 
 namespace sdpinn::direct {
 
-using survey::mass_of;
-using survey::slope_along;
-using survey::stiffness_along;
+using analysis::mass_of;
+using analysis::slope_along;
+using analysis::stiffness_along;
 
-FrameEquation::FrameEquation(const Box& box, const WaveFrame& frame, const survey::FirstMap& first,
+FrameEquation::FrameEquation(const Box& box, const WaveFrame& frame, const analysis::FirstMap& first,
                              bool is_anisotropic)
     : box_(box),
       law_(box, first, frame.omega),
       loss_phase_(law_.loss_phase()),
       u_(frame.u()),
-      stiffness_(survey::stiffness_of(box, u_)),
+      stiffness_(analysis::stiffness_of(box, u_)),
       omega_(static_cast<float>(frame.omega)) {
   const float power = law_.power();
   inertia_ = mass_of(box, frame.for_power(power));
@@ -29,7 +29,7 @@ FrameEquation::FrameEquation(const Box& box, const WaveFrame& frame, const surve
   number_factors_[shear] = -2 * shortening * slope_along(box, slope_along(box, u_, 0), 1);
 }
 
-void FrameEquation::remove(const survey::CommonMotion& common) {
+void FrameEquation::remove(const analysis::CommonMotion& common) {
   const Amplitudes shared = common.in(-residual_ / complex_wavenumbers_);
   inertia_ -= shared;
   velocity_ -= loss_phase_ * shared;
@@ -43,10 +43,10 @@ void FrameEquation::set_current(const Current& current) {
   for (int axis = 0; axis < box_.axes; ++axis) {
     if (gradients_[axis].size() == 0) {
       // The central difference falls short of the mass stencil by this, for a wave along the axis.
-      const float turn = std::min(wavenumber * box_.step[axis], survey::largest_wavenumber);
+      const float turn = std::min(wavenumber * box_.step[axis], analysis::largest_wavenumber);
       const float shortening = turn * (5 + std::cos(turn)) / (6 * std::sin(turn));
       gradients_[axis] = std::complex<float>(0, shortening) * slope_along(box_, u_, axis);
-      if (box_.axes == 2) gradients_[axis] = survey::mass_along(box_, gradients_[axis], 1 - axis);
+      if (box_.axes == 2) gradients_[axis] = analysis::mass_along(box_, gradients_[axis], 1 - axis);
       const Values inner = inner_part(box_, u_.abs2() > 0).cast<float>();
       const Values powers = smoothed(box_, inner * inertia_.abs2(), mean_width / wavenumber);
       wave_vector_[axis] =

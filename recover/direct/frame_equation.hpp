@@ -14,10 +14,10 @@ namespace sdpinn::direct {
 
 class FrameEquation {
  public:
-  FrameEquation(const Box& box, const WaveFrame& frame, const survey::FirstMap& first, bool is_anisotropic);
+  FrameEquation(const Box& box, const WaveFrame& frame, const analysis::FirstMap& first, bool is_anisotropic);
 
   // Takes off the data what they share beyond the equation, at the last place of linearisation.
-  void remove(const survey::CommonMotion& common);
+  void remove(const analysis::CommonMotion& common);
 
   // For the next linearisation. The first call must come before any filter.
   void set_current(const Current& current);

@@ -5,17 +5,17 @@ namespace {
 
 constexpr float edge = 0.02F;  // a larger change of a map over one reach counts as an edge
 
-Roughness roughness_of(const Box& box, const Values& map, const Values& holds, float reach) {
+Roughness roughness_of(const Box& box, const Values& map, const Values& prior_weights, float reach) {
   Roughness roughness(box, map, 2, reach, edge);
-  roughness.scale_by(holds);
+  roughness.scale_by(prior_weights);
   return roughness;
 }
 
 }  // namespace
 
-Values holds_of(const survey::Survey& survey) {
-  const Box& box = survey.box;
-  const survey::FirstMap& first = survey.first;
+Values prior_weights_of(const analysis::WavenumberAnalysis& analysis) {
+  const Box& box = analysis.box;
+  const analysis::FirstMap& first = analysis.first;
   Values squares = Values::Zero(box.nodes());
   for (int axis = 0; axis < box.axes; ++axis) {
     const int count = box.nodes() - box.stride(axis);
@@ -24,14 +24,14 @@ Values holds_of(const survey::Survey& survey) {
     squares.head(count) += has_next.select(changes.square(), 0);
   }
   // An impure survey sees changes that are not there.
-  const float believed = std::max(edge, quantile_where(first.impurity, survey.inner, 0.5));
+  const float believed = std::max(edge, quantile_where(first.normalised_residual, analysis.inner, 0.5));
   return 1 / (1 + smoothed(box, squares, first.reach) / (believed * believed));
 }
 
-MapPosterior::MapPosterior(const BoxFft& fft, const Values& map, const Values& holds, LocalHessian data,
-                           float reach, float strength)
+MapPosterior::MapPosterior(const BoxFft& fft, const Values& map, const Values& prior_weights,
+                           LocalHessian data, float reach, float strength)
     : fft_(fft),
-      roughness_(roughness_of(fft.box(), map, holds, reach)),
+      roughness_(roughness_of(fft.box(), map, prior_weights, reach)),
       data_(std::move(data)),
       strength_(strength),
       prior_symbol_(roughness_.symbol(fft)),

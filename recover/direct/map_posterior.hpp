@@ -8,14 +8,14 @@
 namespace sdpinn::direct {
 
 // The equation errs most in a defect, and a prior of full strength would wear that away round by round. So it
-// holds less, from 1 down to 0, where the survey has seen the map change.
-Values holds_of(const survey::Survey& survey);
+// holds less, from 1 down to 0, where the wavenumber analysis has seen the map change.
+Values prior_weights_of(const analysis::WavenumberAnalysis& analysis);
 
 class MapPosterior {
  public:
-  // `holds` is a factor on the prior's strength at each node.
-  MapPosterior(const BoxFft& fft, const Values& map, const Values& holds, LocalHessian data, float reach,
-               float strength);
+  // `prior_weights` is a factor on the prior's strength at each node.
+  MapPosterior(const BoxFft& fft, const Values& map, const Values& prior_weights, LocalHessian data,
+               float reach, float strength);
 
   Values prior_times(const Values& map) const { return strength_ * roughness_.times(map); }
   Values precondition(const Values& gradient) const;

@@ -5,7 +5,8 @@
 
 namespace sdpinn::direct {
 
-SummedPulls sum_pulls(const Crew& crew, int frames, const std::function<Gradient(int)>& pull) {
+SummedPulls sum_pulls(const Communicator& communicator, int frames,
+                      const std::function<Gradient(int)>& pull) {
   const auto squares_on_maps = [](const Unknowns& net) { return net.head(2 * nodes_in(net)).square().sum(); };
   const Values sums = sum_over(
       frames,
@@ -16,14 +17,14 @@ SummedPulls sum_pulls(const Crew& crew, int frames, const std::function<Gradient
                 squares_on_maps(own.net))
             .finished();
       },
-      crew);
+      communicator);
   const Eigen::Index size = sums.size() / 3;
   const Gradient sum{sums.head(size), sums.segment(size, size), sums.segment(2 * size, size)};
   return {sum,
           std::clamp(squares_on_maps(sum.net) / (sums(3 * size) + 1e-30F), 1.0F, static_cast<float>(frames))};
 }
 
-std::pair<LocalHessian, LocalHessian> sum_hessians(const Crew& crew, int frames, int terms,
+std::pair<LocalHessian, LocalHessian> sum_hessians(const Communicator& communicator, int frames, int terms,
                                                    const std::function<HessianTerm(int)>& term,
                                                    const Box& box, float reach, float scale) {
   const int nodes = box.nodes();
@@ -33,7 +34,7 @@ std::pair<LocalHessian, LocalHessian> sum_hessians(const Crew& crew, int frames,
         const auto [symbol, of_map, of_loss] = term(k);
         return (Values(2 * nodes + symbol.size()) << of_map, of_loss, symbol).finished();
       },
-      crew, terms);
+      communicator, terms);
   const Values symbol = sums.tail(sums.size() - 2 * nodes) / (sums(2 * nodes) + 1e-30F);
   const auto strength = [&](int first) {
     return Values(scale * smoothed(box, sums.segment(first, nodes), std::max(reach, 1.0F)));

@@ -24,8 +24,8 @@ struct Schedule {
   float first_strength = 0, least_strength = 0, most_strength = INFINITY;  // of the map's prior
   float caution = 1;                                                       // a factor on its learnt strength
   float first_loss_strength = 0;
-  bool follows_survey = false;  // the map may change more where the survey's does
-  bool shares_edges = false;    // the loss may jump where the map does
+  bool follows_analysis = false;  // the map may change more where the wavenumber analysis's does
+  bool shares_edges = false;      // the loss may jump where the map does
   bool frees_outlines = false;  // the map may jump round what stands out; in a volume that only lets noise in
   int iterations = 0;           // of conjugate gradients, in a round
   double settled_share = 0.5;   // of the nodes, at which the map must have come to rest
@@ -45,8 +45,8 @@ class Misfit {
   virtual Gradient linearise(const Unknowns& x) = 0;
   virtual Unknowns hessian_times(const Unknowns& change) const = 0;
   virtual std::pair<LocalHessian, LocalHessian> hessians_of_map_and_loss() const = 0;
-  // As the survey's, but of the medium that varies.
-  virtual Values impurity() const = 0;
+  // As the wavenumber analysis's, but of the medium that varies.
+  virtual Values normalised_residual() const = 0;
 
   // Only for an equation that knows a current. It holds from the next linearisation, which gives the
   // evidence.
@@ -60,14 +60,15 @@ struct SummedPulls {
   Gradient sum;
   float overlap = 1;
 };
-SummedPulls sum_pulls(const Crew& crew, int frames, const std::function<Gradient(int frame)>& pull);
+SummedPulls sum_pulls(const Communicator& communicator, int frames,
+                      const std::function<Gradient(int frame)>& pull);
 
 // What one frame, or one of its components, adds to the two Hessians, which share their symbol.
 struct HessianTerm {
   Values symbol, of_map, of_loss;
 };
 // Their strengths are smoothed over `reach`, and multiplied by `scale`. `terms` is how many each frame has.
-std::pair<LocalHessian, LocalHessian> sum_hessians(const Crew& crew, int frames, int terms,
+std::pair<LocalHessian, LocalHessian> sum_hessians(const Communicator& communicator, int frames, int terms,
                                                    const std::function<HessianTerm(int)>& term,
                                                    const Box& box, float reach, float scale);
 

@@ -1,4 +1,4 @@
-// What the survey and the direct fit have found, as figures.
+// What the wavenumber analysis and the direct fit have found, as figures.
 #pragma once
 
 #include <optional>
@@ -12,7 +12,7 @@
 namespace sdpinn {
 
 struct DirectReport {
-  // After the last, the maps are the survey's.
+  // After the last, the maps are the wavenumber analysis's.
   enum class Stop { settled, last_round, ran_away };
   struct Ellipse {
     double ratio = 1, angle = 0;  // of the main map along its long axis and across
@@ -33,11 +33,12 @@ struct DirectReport {
 
   // How well, and why it stopped.
   Stop stop = Stop::settled;
-  double impurity = 1;  // the median where there is support
+  double normalised_residual = 1;  // the median where there is support
   std::size_t supported_nodes = 0;
   double supported_share = 0;  // of the object's sensors
   double median_sigma = 0;     // of the main map's logarithm, where there is support
-  double given_miss = 0;       // the median distance of that logarithm's given values from the survey's
+  double given_miss =
+      0;  // the median distance of that logarithm's given values from the wavenumber analysis's
 
   std::optional<Position> growth;  // the node at which the wave gains most energy, if it does beyond doubt
   bool is_one_sided = false;       // at one frequency, most of the wave runs one way

@@ -19,7 +19,7 @@ constexpr double usual_tolerance = 0.03;
 // The noise's pull is known only roughly, so this share of its effect counts as uncertain.
 constexpr float doubted_pull = 0.5F;
 // Under waves from one side, the ellipse and the map's level are nearly the same unknown.
-constexpr Patience patience_for_ellipse{40, 0.003};
+constexpr StoppingRule patience_for_ellipse{40, 0.003};
 
 float next_strength(float present, float learnt, float least) {
   return std::max(std::clamp(learnt, present / strength_step, present * strength_step), least);
@@ -27,19 +27,20 @@ float next_strength(float present, float learnt, float least) {
 
 }  // namespace
 
-Rounds::Rounds(const survey::Survey& survey, Misfit& misfit, const FitOptions& options)
-    : survey_(survey),
+Rounds::Rounds(const analysis::WavenumberAnalysis& analysis, Misfit& misfit, const FitOptions& options)
+    : analysis_(analysis),
       options_(options),
       misfit_(misfit),
-      x_(Unknowns::Zero(2 * survey.box.nodes() + number_count)),
+      x_(Unknowns::Zero(2 * analysis.box.nodes() + number_count)),
       is_free_(Unknowns::Ones(x_.size())),
       schedule_(misfit.schedule()),
-      jumps_(Values::Zero(survey.box.nodes())),
+      jumps_(Values::Zero(analysis.box.nodes())),
       last_change_(jumps_),
-      holds_(schedule_.follows_survey ? holds_of(survey) : Values::Ones(survey.box.nodes())),
+      prior_weights_(schedule_.follows_analysis ? prior_weights_of(analysis)
+                                                : Values::Ones(analysis.box.nodes())),
       map_strength_(schedule_.first_strength),
       loss_strength_(schedule_.first_loss_strength) {
-  const survey::FirstMap& first = survey.first;
+  const analysis::FirstMap& first = analysis.first;
   map_in(x_) = options.given_map.isNaN().select(first.map, options.given_map);
   map_in(is_free_) = options.given_map.isNaN().cast<float>();
   loss_in(x_) = options.given_loss.isNaN().select(first.loss, options.given_loss);
@@ -52,11 +53,11 @@ Rounds::Rounds(const survey::Survey& survey, Misfit& misfit, const FitOptions& o
   for (int number = 0; number < number_count; ++number) {
     if (!misfit.knows(static_cast<Number>(number))) numbers_in(is_free_)(number) = 0;
   }
-  if (survey.bands.size() < 2) numbers_in(is_free_)(loss_slope) = 0;
-  if (survey.bands.size() < 2 || !first.law.is_learnt()) numbers_in(is_free_).segment(slope, 3) = 0;
+  if (analysis.bands.size() < 2) numbers_in(is_free_)(loss_slope) = 0;
+  if (analysis.bands.size() < 2 || !first.law.is_learnt()) numbers_in(is_free_).segment(slope, 3) = 0;
   first_numbers_ = numbers_in(x_);
   if (options.has_current) {
-    const Values zero = Values::Zero(survey.box.nodes());
+    const Values zero = Values::Zero(analysis.box.nodes());
     current_ = {{zero, zero}, {zero, zero}, zero, zero};
     misfit_.set_current(current_->velocity);
   }
@@ -67,17 +68,18 @@ Rounds::Rounds(const survey::Survey& survey, Misfit& misfit, const FitOptions& o
 void Rounds::linearise() {
   gradient_ = misfit_.linearise(x_);
   auto [of_map, of_loss] = misfit_.hessians_of_map_and_loss();
-  map_.emplace(misfit_.fft(), Values(map_in(x_) + jumps_), holds_, std::move(of_map), survey_.first.reach,
-               map_strength_);
+  map_.emplace(misfit_.fft(), Values(map_in(x_) + jumps_), prior_weights_, std::move(of_map),
+               analysis_.first.reach, map_strength_);
   loss_.emplace(misfit_.fft(), schedule_.shares_edges ? Values(map_in(x_)) : loss_in(x_),
-                Values::Ones(holds_.size()), std::move(of_loss), survey_.first.reach, loss_strength_);
+                Values::Ones(prior_weights_.size()), std::move(of_loss), analysis_.first.reach,
+                loss_strength_);
 }
 
 Values Rounds::move_current() {
-  const survey::FirstMap& first = survey_.first;
+  const analysis::FirstMap& first = analysis_.first;
   const auto speed = static_cast<float>(std::exp(first.law.centre()) * first.reach);
   CurrentEstimate next =
-      next_current(survey_.box, misfit_.current_evidence(), current_->velocity, first.reach, speed);
+      next_current(analysis_.box, misfit_.current_evidence(), current_->velocity, first.reach, speed);
   Values change = next.map_change * map_in(is_free_);
   next.map_change = current_->map_change + change;
   current_ = std::move(next);
@@ -116,7 +118,7 @@ Unknowns Rounds::solve(const Unknowns& right) const {
   };
   return conjugate_gradients(
       Unknowns(is_free_ * right), times, precondition,
-      options_.is_anisotropic ? patience_for_ellipse : Patience{schedule_.iterations, usual_tolerance});
+      options_.is_anisotropic ? patience_for_ellipse : StoppingRule{schedule_.iterations, usual_tolerance});
 }
 
 bool Rounds::step(int round) {
@@ -141,14 +143,14 @@ bool Rounds::step(int round) {
   Values moved = map_in(change).abs();
   if (current_) moved += move_current().abs();
   moved /= map_->variances().sqrt();
-  return quantile_where(moved, survey_.inner, schedule_.settled_share) < settled_step &&
+  return quantile_where(moved, analysis_.inner, schedule_.settled_share) < settled_step &&
          ellipse_in(change).abs().maxCoeff() < settled_ellipse;
 }
 
 std::vector<Outline> Rounds::outlines() const {
-  const Box& box = survey_.box;
+  const Box& box = analysis_.box;
   const Grid grid{box.shape[0], box.shape[1], 0, box.step[0], box.step[1], 1, box.shape[2], box.step[2]};
-  const Eigen::ArrayXd speeds = survey_.inner.select((map_in(x_) / 2).exp(), NAN).cast<double>();
+  const Eigen::ArrayXd speeds = analysis_.inner.select((map_in(x_) / 2).exp(), NAN).cast<double>();
   const Eigen::ArrayXd sigmas = speeds * map_->variances().sqrt().cast<double>() / 2;
   return outlines_in({speeds.begin(), speeds.end()}, {sigmas.begin(), sigmas.end()}, grid);
 }
@@ -182,19 +184,19 @@ Fit Rounds::result() const {
   const Unknowns of_half = solve(gradient_.of_first_half);
   const auto sigma_of = [&](const MapPosterior& posterior, const Values& by_noise, const Values& by_half) {
     const Values near =
-        local_means(survey_.box, by_half.square(), Values::Ones(by_half.size()), survey_.first.reach);
+        local_means(analysis_.box, by_half.square(), Values::Ones(by_half.size()), analysis_.first.reach);
     return Values((posterior.variances() + by_noise.square() + 2 * near).sqrt());
   };
   return {
-      .law = survey_.first.law.corrected(numbers_in(x_)(slope), numbers_in(x_)(bend), numbers_in(x_)(tilt)),
+      .law = analysis_.first.law.corrected(numbers_in(x_)(slope), numbers_in(x_)(bend), numbers_in(x_)(tilt)),
       .map = map_in(x_),
       .loss = loss_in(x_),
       .map_sigma = sigma_of(*map_, map_in(doubt), map_in(of_half)),
       .loss_sigma = sigma_of(*loss_, loss_in(doubt), loss_in(of_half)),
-      .impurity = misfit_.impurity(),
+      .normalised_residual = misfit_.normalised_residual(),
       .support = {},
       .divergence = numbers_in(x_)(divergence),
-      .loss_power = survey_.first.loss_power + numbers_in(x_)(loss_slope),
+      .loss_power = analysis_.first.loss_power + numbers_in(x_)(loss_slope),
       .stretch = numbers_in(x_)(stretch),
       .shear = numbers_in(x_)(shear),
       .frames = misfit_.frames(),

@@ -9,8 +9,8 @@ namespace sdpinn::direct {
 
 class Rounds {
  public:
-  // At the survey's map.
-  Rounds(const survey::Survey& survey, Misfit& misfit, const FitOptions& options);
+  // At the wavenumber analysis's map.
+  Rounds(const analysis::WavenumberAnalysis& analysis, Misfit& misfit, const FitOptions& options);
 
   // Returns whether the maps have settled.
   bool step(int round);
@@ -36,7 +36,7 @@ class Rounds {
   // With the Hessian of the data and the priors.
   Unknowns solve(const Unknowns& right) const;
 
-  const survey::Survey& survey_;
+  const analysis::WavenumberAnalysis& analysis_;
   const FitOptions& options_;
   Misfit& misfit_;
   Gradient gradient_;
@@ -45,7 +45,7 @@ class Rounds {
   Values jumps_;        // added to the map that shows the prior where the edges are
   Values last_change_;  // of the map
   bool has_momentum_ = false;
-  Values holds_, first_numbers_, number_scales_;
+  Values prior_weights_, first_numbers_, number_scales_;
   float map_strength_, loss_strength_;
   std::optional<MapPosterior> map_, loss_;
   std::optional<CurrentEstimate> current_;

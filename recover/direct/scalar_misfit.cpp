@@ -14,18 +14,18 @@ constexpr float fade_depth = 1.5F;  // over k
 constexpr float least_symbol = 0.1F;
 
 // Those that have most of the information in their bands, by rising frequency.
-std::vector<const WaveFrame*> frames_to_fit(const survey::Survey& survey) {
+std::vector<const WaveFrame*> frames_to_fit(const analysis::WavenumberAnalysis& analysis) {
   std::vector<std::pair<double, const WaveFrame*>> ranked;
-  for (std::size_t b = 0; b < survey.bands.size(); ++b) {
-    const std::vector<WaveFrame>& frames = survey.bands[b].frames;
+  for (std::size_t b = 0; b < analysis.bands.size(); ++b) {
+    const std::vector<WaveFrame>& frames = analysis.bands[b].frames;
     double total = 0;
     for (const WaveFrame& frame : frames) total += frame.u().abs2().sum();
     for (const WaveFrame& frame : frames)
-      ranked.emplace_back(survey.first.information[b] * frame.u().abs2().sum() / total, &frame);
+      ranked.emplace_back(analysis.first.information[b] * frame.u().abs2().sum() / total, &frame);
   }
   std::ranges::stable_sort(ranked, std::greater(), [](const auto& entry) { return entry.first; });
   const auto room =
-      static_cast<std::size_t>(std::clamp(most_values / survey.box.nodes(), fewest_fitted, most_fitted));
+      static_cast<std::size_t>(std::clamp(most_values / analysis.box.nodes(), fewest_fitted, most_fitted));
   std::vector<const WaveFrame*> frames;
   for (const auto& [information, frame] : ranked) {
     if (frames.size() < room && information > 0.01 * ranked.front().first) frames.push_back(frame);
@@ -36,18 +36,19 @@ std::vector<const WaveFrame*> frames_to_fit(const survey::Survey& survey) {
 
 }  // namespace
 
-ScalarMisfit::ScalarMisfit(const survey::Survey& survey, bool is_anisotropic, Crew crew)
-    : crew_(std::move(crew)),
-      whitening_(survey, std::max(fade_depth * survey.first.reach, 2.0F)),
-      common_(survey.box, whitening_.window(), 1 / survey.first.reach) {
+ScalarMisfit::ScalarMisfit(const analysis::WavenumberAnalysis& analysis, bool is_anisotropic,
+                           Communicator communicator)
+    : communicator_(std::move(communicator)),
+      whitening_(analysis, std::max(fade_depth * analysis.first.reach, 2.0F)),
+      common_(analysis.box, whitening_.window(), 1 / analysis.first.reach) {
   if (is_anisotropic) {
-    const Box& box = survey.box;
+    const Box& box = analysis.box;
     const Values x = fft().turns_along(0), y = fft().turns_along(1);
-    ellipse_symbols_ = {survey::symbol_along(fft(), 0) - survey::symbol_along(fft(), 1),
+    ellipse_symbols_ = {analysis::symbol_along(fft(), 0) - analysis::symbol_along(fft(), 1),
                         2 * x.sin() * y.sin() / (box.step[0] * box.step[1] * whitening_.symbols().mass)};
   }
-  for (const WaveFrame* frame : frames_to_fit(survey))
-    frames_.emplace_back(survey.box, *frame, survey.first, is_anisotropic);
+  for (const WaveFrame* frame : frames_to_fit(analysis))
+    frames_.emplace_back(analysis.box, *frame, analysis.first, is_anisotropic);
   gains_.resize(frames_.size());
   instruments_ = frames_;
 }
@@ -61,7 +62,7 @@ Schedule ScalarMisfit::schedule() const {
           .least_strength = 30,
           .caution = 1.5F,  // since the map would take up model error
           .first_loss_strength = 3000,
-          .follows_survey = true,
+          .follows_analysis = true,
           .frees_outlines = true,
           .iterations = 15};
 }
@@ -95,8 +96,8 @@ Unknowns ScalarMisfit::learn_noise(int frame, const Unknowns& x) {
   return pull;
 }
 
-Values ScalarMisfit::impurity() const {
-  return whitening_.impurity(frames(), [&](int j) {
+Values ScalarMisfit::normalised_residual() const {
+  return whitening_.normalised_residual(frames(), [&](int j) {
     return Whitening::Sides{frames_[j].inertia(), frames_[j].residual(),
                             frames_[j].complex_wavenumbers().real()};
   });
@@ -114,7 +115,7 @@ Gradient ScalarMisfit::linearise(const Unknowns& x) {
     stiffness_symbol_ += numbers_in(x)(stretch + k) * ellipse_symbols_[k];
   whitening_.draw_rings(stiffness_symbol_);
   whitening_.weigh_places(frames(), [&](int j) -> const Amplitudes& { return frames_[j].residual(); });
-  const auto [sum, overlap] = sum_pulls(crew_, frames(), [&](int j) {
+  const auto [sum, overlap] = sum_pulls(communicator_, frames(), [&](int j) {
     const Unknowns of_noise = learn_noise(j, x);
     if (!noise_pulls_.empty()) noise_pulls_[j] = map_in(of_noise);
     return Gradient{instruments_[j].adjoint(whitening_.weighted(frames_[j].residual(), gains_[j])) - of_noise,
@@ -128,7 +129,7 @@ Unknowns ScalarMisfit::hessian_times(const Unknowns& change) const {
   const auto of_frame = [&](int j) {
     return instruments_[j].adjoint(whitening_.weighted(instruments_[j].times(change), gains_[j]));
   };
-  return scale_ * sum_over(frames(), of_frame, crew_);
+  return scale_ * sum_over(frames(), of_frame, communicator_);
 }
 
 std::pair<LocalHessian, LocalHessian> ScalarMisfit::hessians_of_map_and_loss() const {
@@ -139,7 +140,7 @@ std::pair<LocalHessian, LocalHessian> ScalarMisfit::hessians_of_map_and_loss() c
     return HessianTerm{symbol, share * factors.abs2(),
                        share * (instruments_[j].loss_factors() * whitening_.weights()).abs2()};
   };
-  return sum_hessians(crew_, frames(), 1, term, fft().box(), whitening_.reach(), scale_);
+  return sum_hessians(communicator_, frames(), 1, term, fft().box(), whitening_.reach(), scale_);
 }
 
 void ScalarMisfit::set_current(const Current& current) {
@@ -166,7 +167,7 @@ CurrentEvidence ScalarMisfit::current_evidence() const {
     limit_certainty(box, whitening_.reach(), evidence);
     return Values(evidence.reshaped());
   };
-  return sum_over(frames(), of_frame, crew_).reshaped(box.nodes(), 12);
+  return sum_over(frames(), of_frame, communicator_).reshaped(box.nodes(), 12);
 }
 
 }  // namespace sdpinn::direct

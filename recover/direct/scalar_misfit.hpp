@@ -9,7 +9,8 @@ namespace sdpinn::direct {
 
 class ScalarMisfit final : public Misfit {
  public:
-  ScalarMisfit(const survey::Survey& survey, bool is_anisotropic, Crew crew = {});
+  ScalarMisfit(const analysis::WavenumberAnalysis& analysis, bool is_anisotropic,
+               Communicator communicator = {});
 
   const BoxFft& fft() const override { return whitening_.fft(); }
   int frames() const override { return static_cast<int>(frames_.size()); }
@@ -19,7 +20,7 @@ class ScalarMisfit final : public Misfit {
   Gradient linearise(const Unknowns& x) override;
   Unknowns hessian_times(const Unknowns& change) const override;
   std::pair<LocalHessian, LocalHessian> hessians_of_map_and_loss() const override;
-  Values impurity() const override;
+  Values normalised_residual() const override;
   void set_current(const Current& current) override;
   CurrentEvidence current_evidence() const override;
 
@@ -27,11 +28,11 @@ class ScalarMisfit final : public Misfit {
   // Sets the frame's gains and its instrument. Returns the pull of the noise that is left in that.
   Unknowns learn_noise(int frame, const Unknowns& x);
 
-  Crew crew_;  // only the process that sums a frame has its instrument and its gains
+  Communicator communicator_;  // only the process that sums a frame has its instrument and its gains
   Whitening whitening_;
   std::vector<Values> ellipse_symbols_;  // of stretch and shear, if they are fitted
   Values stiffness_symbol_;
-  survey::CommonMotion common_;
+  analysis::CommonMotion common_;
   std::vector<FrameEquation> frames_;
   // The same without most of their noise, for the derivatives. Noise that stood in both a derivative and the
   // residual would pull the map towards media that amplify it less.

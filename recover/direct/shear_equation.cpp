@@ -37,10 +37,10 @@ Strains::Strains(const Box& box, const VectorField& u) : box_(box) {
       const int count = box.nodes() - box.stride(axis);
       const float inverse = 1 / box.step[axis];
       const Amplitudes smooth =
-          survey::mass_along(box, survey::mass_along(box, u[component], (axis + 1) % 3), (axis + 2) % 3);
+          analysis::mass_along(box, analysis::mass_along(box, u[component], (axis + 1) % 3), (axis + 2) % 3);
       const Amplitudes own = (smooth.tail(count) - smooth.head(count)) * inverse;
       // Without divergence, the transposed gradient acts only through the modulus's own slope.
-      const Amplitudes transposed = survey::slope_along(box, u[axis], component);
+      const Amplitudes transposed = analysis::slope_along(box, u[axis], component);
       below_[component][axis] = (own + transposed.head(count)) * inverse;
       above_[component][axis] = (own + transposed.tail(count)) * inverse;
     }

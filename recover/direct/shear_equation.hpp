@@ -33,7 +33,8 @@ class Strains {
 // From the unknowns to the moduli of one frequency.
 class Moduli {
  public:
-  Moduli(const Box& box, const survey::FirstMap& first, double omega) : box_(box), law_(box, first, omega) {}
+  Moduli(const Box& box, const analysis::FirstMap& first, double omega)
+      : box_(box), law_(box, first, omega) {}
 
   // The functions below hold at this place.
   void linearise(const Unknowns& x);

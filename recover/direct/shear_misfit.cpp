@@ -31,15 +31,16 @@ auto each_component(const Work& work) {
 
 }  // namespace
 
-ShearMisfit::ShearMisfit(const survey::Survey& survey, const std::vector<WaveFrame>& displacements,
-                         bool has_offsets, Crew crew)
-    : crew_(std::move(crew)),
-      whitening_(survey, fade_cells),
+ShearMisfit::ShearMisfit(const analysis::WavenumberAnalysis& analysis,
+                         const std::vector<WaveFrame>& displacements, bool has_offsets,
+                         Communicator communicator)
+    : communicator_(std::move(communicator)),
+      whitening_(analysis, fade_cells),
       has_offsets_(has_offsets),
-      noise_(displacement_of({1, {white_noise(3 * survey.box.nodes())}, {}})) {
+      noise_(displacement_of({1, {white_noise(3 * analysis.box.nodes())}, {}})) {
   whitening_.draw_rings(whitening_.symbols().squared_wavenumber);
   for (const WaveFrame& frame : displacements) {
-    frames_.push_back({displacement_of(frame), {survey.box, survey.first, frame.omega}});
+    frames_.push_back({displacement_of(frame), {analysis.box, analysis.first, frame.omega}});
   }
 }
 
@@ -64,7 +65,7 @@ Schedule ShearMisfit::schedule() const {
 ShearMisfit::Displacement ShearMisfit::displacement_of(const WaveFrame& frame) const {
   const Box& box = fft().box();
   VectorField masses = volume::split_components(frame.for_power(laws::plain_power));
-  for (Amplitudes& part : masses) part = survey::mass_of(box, std::move(part));
+  for (Amplitudes& part : masses) part = analysis::mass_of(box, std::move(part));
   return {{box, volume::split_components(frame.u())},
           each_component([&](int c) { return volume::curl_of(box, masses, c); })};
 }
@@ -137,7 +138,7 @@ Gradient ShearMisfit::linearise(const Unknowns& x) {
   });
   whitening_.weigh_places(3 * frames(),
                           [&](int k) -> const Amplitudes& { return frames_[k / 3].residual[k % 3]; });
-  const auto [sum, overlap] = sum_pulls(crew_, frames(), [&](int j) {
+  const auto [sum, overlap] = sum_pulls(communicator_, frames(), [&](int j) {
     Frame& frame = frames_[j];
     frame.gains = each_component([&](int c) { return whitening_.gains_for(frame.residual[c]); });
     const Unknowns of_noise = frame.moduli.pull_on_unknowns(pull_of_noise(frame));
@@ -161,7 +162,7 @@ Unknowns ShearMisfit::hessian_times(const Unknowns& change) const {
     for (int c = 0; c < 3; ++c) image[c] -= residual[c] * of_gain;
     return moduli.pull_on_unknowns(pull_of(data.strains, moduli, residual, image, gains));
   };
-  return scale_ * sum_over(frames(), of_frame, crew_);
+  return scale_ * sum_over(frames(), of_frame, communicator_);
 }
 
 // A change of the map scatters the wave, and the equation takes two derivatives of what it scatters.
@@ -183,11 +184,11 @@ std::pair<LocalHessian, LocalHessian> ShearMisfit::hessians_of_map_and_loss() co
     return HessianTerm{symbol, strength * frame.moduli.map_factors().square(),
                        strength * frame.moduli.loss_factors().abs2()};
   };
-  return sum_hessians(crew_, frames(), 3, term, box, whitening_.reach(), kept_by_curl * scale_);
+  return sum_hessians(communicator_, frames(), 3, term, box, whitening_.reach(), kept_by_curl * scale_);
 }
 
-Values ShearMisfit::impurity() const {
-  return whitening_.impurity(3 * frames(), [&](int k) {
+Values ShearMisfit::normalised_residual() const {
+  return whitening_.normalised_residual(3 * frames(), [&](int k) {
     const Frame& frame = frames_[k / 3];
     const Amplitudes& squares = frame.moduli.squared_wavenumbers();
     return Whitening::Sides{frame.data.inertia[k % 3], frame.residual[k % 3] * squares, squares.real()};

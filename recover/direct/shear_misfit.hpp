@@ -10,9 +10,10 @@ namespace sdpinn::direct {
 
 class ShearMisfit final : public Misfit {
  public:
-  // The survey is of the displacements' curl. With `has_offsets`, each slice may hold a constant of its own.
-  ShearMisfit(const survey::Survey& survey, const std::vector<WaveFrame>& displacements, bool has_offsets,
-              Crew crew = {});
+  // The wavenumber analysis is of the displacements' curl. With `has_offsets`, each slice may hold a constant
+  // of its own.
+  ShearMisfit(const analysis::WavenumberAnalysis& analysis, const std::vector<WaveFrame>& displacements,
+              bool has_offsets, Communicator communicator = {});
 
   const BoxFft& fft() const override { return whitening_.fft(); }
   int frames() const override { return static_cast<int>(frames_.size()); }
@@ -22,7 +23,7 @@ class ShearMisfit final : public Misfit {
   Gradient linearise(const Unknowns& x) override;
   Unknowns hessian_times(const Unknowns& change) const override;
   std::pair<LocalHessian, LocalHessian> hessians_of_map_and_loss() const override;
-  Values impurity() const override;
+  Values normalised_residual() const override;
 
  private:
   struct Displacement {
@@ -46,7 +47,7 @@ class ShearMisfit final : public Misfit {
                      const VectorField& change, const std::array<Values, 3>& gains) const;
   Amplitudes pull_of_noise(const Frame& frame) const;
 
-  Crew crew_;  // only the process that sums a frame has its gains
+  Communicator communicator_;  // only the process that sums a frame has its gains
   Whitening whitening_;
   bool has_offsets_;
   std::vector<Frame> frames_;

@@ -9,7 +9,7 @@ constexpr float nudge = 0.01F;  // of a logarithm, for its slopes
 
 }  // namespace
 
-FrameLaw::FrameLaw(const Box& box, const survey::FirstMap& first, double omega)
+FrameLaw::FrameLaw(const Box& box, const analysis::FirstMap& first, double omega)
     : box_(box),
       law_(first.law),
       level_(std::log(omega)),
@@ -33,7 +33,7 @@ void FrameLaw::move_to(const Unknowns& x) {
 
 Values FrameLaw::squared_wavenumbers_at(const Values& map, float shift) const {
   if (shifts_.size() == 0) return law_.squared_wavenumbers(box_, level_ + shift, map);
-  return survey::as_stencils_see(box_, law_.log_k2(level_, shifts_ + shift, map).exp());
+  return analysis::as_stencils_see(box_, law_.log_k2(level_, shifts_ + shift, map).exp());
 }
 
 Values FrameLaw::slopes_by_frequency() const {

@@ -11,7 +11,7 @@ enum Number {
   divergence,  // 0 is the Laplacian, and 1 divergence form
   slope,
   bend,
-  tilt,        // corrections to the survey's law
+  tilt,        // corrections to the wavenumber analysis's law
   loss_slope,  // and, for shear, to the power of the frequency in its damping
   stretch,
   shear,  // the ellipse of speeds, on a plane
@@ -27,10 +27,10 @@ auto ellipse_in(auto& x) { return x.tail(2); }
 // A current's velocity along x and y at each node, in cells per unit of time.
 using Current = std::array<Values, 2>;
 
-// The survey's law at one frequency, with the corrections that are among the unknowns.
+// The wavenumber analysis's law at one frequency, with the corrections that are among the unknowns.
 class FrameLaw {
  public:
-  FrameLaw(const Box& box, const survey::FirstMap& first, double omega);
+  FrameLaw(const Box& box, const analysis::FirstMap& first, double omega);
 
   float lever() const { return static_cast<float>(level_ - law_.centre()); }
   // Of the usual medium: k^2, its power of the frequency, and the slope of log c2 by the map.
@@ -60,7 +60,7 @@ class FrameLaw {
   Values squared_wavenumbers_at(const Values& map, float shift = 0) const;
 
   Box box_;
-  survey::BoxLaw law_;
+  analysis::BoxLaw law_;
   double level_, loss_power_;
   float sensitivity_, stretch_of_map_ = 1;
   Values map_, squared_wavenumbers_, slopes_, sensitivities_;

@@ -16,11 +16,11 @@ constexpr float narrowest_ring = 0.05F;  // as a share of k
 
 }  // namespace
 
-Whitening::Whitening(const survey::Survey& survey, float fade_depth)
-    : reach_(survey.first.reach),
-      fft_(survey.box, 4),
+Whitening::Whitening(const analysis::WavenumberAnalysis& analysis, float fade_depth)
+    : reach_(analysis.first.reach),
+      fft_(analysis.box, 4),
       symbols_(fft_),
-      window_(fading_window(survey.box, survey.inner, fade_depth)) {}
+      window_(fading_window(analysis.box, analysis.inner, fade_depth)) {}
 
 void Whitening::draw_rings(const Values& squared_wavenumbers) {
   float width = narrowest_ring / reach_;
@@ -65,7 +65,7 @@ Amplitudes Whitening::weighted(const Amplitudes& residual, const Values& gains) 
   return scaled(fft_.filtered(scaled(residual, weights_), gains), weights_);
 }
 
-Values Whitening::impurity(int count, const std::function<Sides(int)>& sides) const {
+Values Whitening::normalised_residual(int count, const std::function<Sides(int)>& sides) const {
   const Box& box = fft_.box();
   const int nodes = box.nodes();
   constexpr std::array factors{0.6F, 1.0F, 1.6F};  // on the usual wavenumber
@@ -77,7 +77,7 @@ Values Whitening::impurity(int count, const std::function<Sides(int)>& sides) co
                      inertia = fft_.forward(own.inertia * window_);
     Values powers(2 * factors.size() * nodes);
     for (int first = 0; const float factor : factors) {
-      const survey::Ring ring(symbols_, box.axes, std::min(factor * usual, survey::largest_wavenumber));
+      const analysis::Ring ring(symbols_, box.axes, std::min(factor * usual, analysis::largest_wavenumber));
       const Values left = fft_.backward(scaled(residual, ring.gains)).abs2() / ring.spread;
       const float size = left.mean() + 1e-30F;
       powers.segment(first, 2 * nodes) << left / size,
@@ -86,14 +86,14 @@ Values Whitening::impurity(int count, const std::function<Sides(int)>& sides) co
     }
     return powers;
   });
-  const float width = 1.5F * reach_ * survey::widening_for(count, box.axes);
+  const float width = 1.5F * reach_ * analysis::widening_for(count, box.axes);
   const auto smooth = [&](int first) {
     return Values(smoothed(box, sums.segment(first, nodes), width) + 1e-12F);
   };
   Values least = Values::Ones(nodes);
   for (int first = 0; first < sums.size(); first += 2 * nodes)
     least = least.min(smooth(first) / smooth(first + nodes));
-  return least.max(survey::least_impurity);
+  return least.max(analysis::least_normalised_residual);
 }
 
 }  // namespace sdpinn::direct

@@ -13,10 +13,10 @@ namespace sdpinn::direct {
 class Whitening {
  public:
   // The window fades in over this depth, in cells.
-  Whitening(const survey::Survey& survey, float fade_depth);
+  Whitening(const analysis::WavenumberAnalysis& analysis, float fade_depth);
 
   const BoxFft& fft() const { return fft_; }
-  const survey::Symbols& symbols() const { return symbols_; }
+  const analysis::Symbols& symbols() const { return symbols_; }
   float reach() const { return reach_; }
   const Values& window() const { return window_; }
   const Values& weights() const { return weights_; }
@@ -36,14 +36,14 @@ class Whitening {
     Amplitudes inertia, residual;
     Values squared_wavenumbers;
   };
-  Values impurity(int count, const std::function<Sides(int)>& sides) const;
+  Values normalised_residual(int count, const std::function<Sides(int)>& sides) const;
 
  private:
   Values gains_under(const Values& weights, const Amplitudes& residual) const;
 
   float reach_;
   BoxFft fft_;
-  survey::Symbols symbols_;
+  analysis::Symbols symbols_;
   Values window_, weights_;
   Eigen::ArrayXi ring_of_bin_;
 };

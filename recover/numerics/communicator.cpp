@@ -8,16 +8,16 @@
 namespace sdpinn {
 namespace {
 
-void broadcast_values(const Crew& crew, int from, Values& values) {
+void broadcast_values(const Communicator& communicator, int from, Values& values) {
   Eigen::Index size = values.size();
-  crew.broadcast(std::as_writable_bytes(std::span(&size, 1)), from);
+  communicator.broadcast(std::as_writable_bytes(std::span(&size, 1)), from);
   values.resize(size);
-  crew.broadcast(std::as_writable_bytes(std::span(values.data(), size)), from);
+  communicator.broadcast(std::as_writable_bytes(std::span(values.data(), size)), from);
 }
 
 }  // namespace
 
-bool Crew::agrees_on(const Values& values) const {
+bool Communicator::agrees_on(const Values& values) const {
   bool agrees = true;
   for (int from = 0; from < size && size > 1; ++from) {
     Values theirs = values;
@@ -28,12 +28,12 @@ bool Crew::agrees_on(const Values& values) const {
   return agrees;
 }
 
-std::vector<Values> gather(int count, const std::function<Values(int)>& part, const Crew& crew,
-                           int in_a_row) {
-  const auto owner_of = [&](int k) { return k / in_a_row % crew.size; };
+std::vector<Values> gather(int count, const std::function<Values(int)>& part,
+                           const Communicator& communicator, int in_a_row) {
+  const auto owner_of = [&](int k) { return k / in_a_row % communicator.size; };
   std::vector<int> own;
   for (int k = 0; k < count; ++k) {
-    if (owner_of(k) == crew.rank) own.push_back(k);
+    if (owner_of(k) == communicator.rank) own.push_back(k);
   }
   std::vector<Values> parts(count);
   const auto work = [&] {
@@ -44,13 +44,15 @@ std::vector<Values> gather(int count, const std::function<Values(int)>& part, co
     }
     parallel_for(static_cast<int>(own.size()), [&](int i) { parts[own[i]] = part(own[i]); });
   };
-  crew.size > 1 ? crew.together(work) : work();
-  for (int k = 0; k < count && crew.size > 1; ++k) broadcast_values(crew, owner_of(k), parts[k]);
+  communicator.size > 1 ? communicator.together(work) : work();
+  for (int k = 0; k < count && communicator.size > 1; ++k)
+    broadcast_values(communicator, owner_of(k), parts[k]);
   return parts;
 }
 
-Values sum_over(int count, const std::function<Values(int)>& part, const Crew& crew, int in_a_row) {
-  std::vector<Values> parts = gather(count, part, crew, in_a_row);
+Values sum_over(int count, const std::function<Values(int)>& part, const Communicator& communicator,
+                int in_a_row) {
+  std::vector<Values> parts = gather(count, part, communicator, in_a_row);
   for (int k = 1; k < count; ++k) parts[0] += parts[k];
   return std::move(parts[0]);
 }

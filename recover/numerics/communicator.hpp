@@ -9,7 +9,7 @@
 
 namespace sdpinn {
 
-struct Crew {
+struct Communicator {
   int rank = 0, size = 1;
   // Lets no process go on before all have done the work, and throws on all if it fails on one.
   std::function<void(const std::function<void()>& work)> together = {};
@@ -21,10 +21,11 @@ struct Crew {
 
 // part(0) ... part(count - 1), on every process. The processes take turns, each with `in_a_row` parts, and
 // call no others.
-std::vector<Values> gather(int count, const std::function<Values(int)>& part, const Crew& crew = {},
-                           int in_a_row = 1);
+std::vector<Values> gather(int count, const std::function<Values(int)>& part,
+                           const Communicator& communicator = {}, int in_a_row = 1);
 
 // Their sum, which repeats to the bit on any number of threads and processes.
-Values sum_over(int count, const std::function<Values(int)>& part, const Crew& crew = {}, int in_a_row = 1);
+Values sum_over(int count, const std::function<Values(int)>& part, const Communicator& communicator = {},
+                int in_a_row = 1);
 
 }  // namespace sdpinn

@@ -5,7 +5,7 @@
 
 namespace sdpinn {
 
-struct Patience {
+struct StoppingRule {
   int iterations = 100;
   double tolerance = 1e-3;  // of the residual, as a share of the first
 };
@@ -13,12 +13,12 @@ struct Patience {
 // The x with times(x) = right, from 0. Both functions are Hermitian and not negative.
 template <class Array, class Times, class Precondition>
 Array conjugate_gradients(Array right, const Times& times, const Precondition& precondition,
-                          Patience patience) {
+                          StoppingRule stopping) {
   const auto dot = [](const Array& a, const Array& b) { return std::real(a.matrix().dot(b.matrix())); };
   Array x = Array::Zero(right.size()), direction = precondition(right);
   float size = dot(right, direction);
-  const double enough = patience.tolerance * patience.tolerance * size;
-  for (int iteration = 0; iteration < patience.iterations && size > enough; ++iteration) {
+  const double enough = stopping.tolerance * stopping.tolerance * size;
+  for (int iteration = 0; iteration < stopping.iterations && size > enough; ++iteration) {
     const Array image = times(direction);
     const float curvature = dot(direction, image);
     if (!(curvature > 0)) break;

@@ -9,10 +9,10 @@ namespace sdpinn {
 
 enum class Phase {
   slicing,
-  survey,
+  analysis,
   direct_fit,
   open_fit,
-  pilot_tiles,
+  first_tiles,
   other_tiles,
   fitted_wave,
   training,

@@ -21,7 +21,7 @@ bool is_measured(const Observation& observation, std::size_t location) {
 
 }  // namespace
 
-bool can_be_surveyed(const Job& job) {
+bool suits_analysis(const Job& job) {
   const Observation& observation = job.observation;
   if (!observation.positions.empty() || !direct::takes(job.equation)) return false;
   double sensors = 0, neighboured = 0;
@@ -54,16 +54,16 @@ std::optional<CrossCheck> cross_check(const Recovery& spectral, const SpectralRe
     return std::nullopt;
   Map sigma = direct.sigma.at(of_direct.main_map);
   for (std::size_t i = 0; i < own.size(); ++i) sigma[i] = sigma[i] > 0 ? sigma[i] / own[i] : NAN;
-  Discord discord(median_of(where_supported(sigma, direct)));
+  SigmasApart sigmas_apart(median_of(where_supported(sigma, direct)));
   CrossCheck check{0, Map(own.size())};
   for (std::size_t i = 0; i < own.size(); ++i) {
     check.direct_c2.push_back(own[i] * std::exp(-offset));
     const double distance = std::abs(std::log(other[i] / own[i]) + offset);
     if (std::isnan(distance + sigma[i])) continue;
     check.excess[i] = std::sqrt(std::max(distance * distance - 4 * sigma[i] * sigma[i], 0.0));
-    discord.add(distance, sigma[i]);
+    sigmas_apart.add(distance, sigma[i]);
   }
-  check.discord = discord.rms();
+  check.sigmas_apart = sigmas_apart.rms();
   return check;
 }
 

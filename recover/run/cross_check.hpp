@@ -7,13 +7,13 @@
 
 namespace sdpinn {
 
-// Whether the survey is worth running before the spectral fit. Among many gaps it is not.
-bool can_be_surveyed(const Job& job);
+// Whether the wavenumber analysis is worth running before the spectral fit. Among many gaps it is not.
+bool suits_analysis(const Job& job);
 
 struct CrossCheck {
-  double discord = 0;  // the RMS distance of the two maps of c2, in units of the direct fit's sigma
-  Map excess;          // the part of that distance which two such sigmas leave, as a share of c2
-  Map direct_c2 = {};  // at the spectral fit's frequency
+  double sigmas_apart = 0;  // the RMS distance of the two maps of c2, in units of the direct fit's sigma
+  Map excess;               // the part of that distance which two such sigmas leave, as a share of c2
+  Map direct_c2 = {};       // at the spectral fit's frequency
 };
 
 // Nothing if the direct fit has followed what the spectral fit found to be another mode.

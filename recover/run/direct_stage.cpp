@@ -19,7 +19,8 @@ double usual_loss(const Recovery& result, double frequency) {
              : 0;
 }
 
-// A run that goes on repeats the survey, and takes the steps that were kept without solving for them.
+// A run that goes on repeats the wavenumber analysis, and takes the steps that were kept without solving for
+// them.
 direct::StepSource kept_steps(const Job& job) {
   return [&job](int round, const std::function<direct::Unknowns()>& solve) -> direct::Unknowns {
     const CheckpointFile file = job.checkpoint.file("direct", round);
@@ -61,7 +62,7 @@ std::pair<Recovery, DirectReport> run_direct(const Job& job) {
   if (job.observation.grid.is_volume()) {
     show({"survey", 0, 0, {}});
     options.steps = kept_steps(job);
-    options.crew = crew_of(job.control.team);
+    options.communicator = communicator_of(job.control.team);
   }
   return direct::recover(job.observation, job.equation, options);
 }

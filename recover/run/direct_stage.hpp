@@ -1,5 +1,6 @@
-// The survey and the direct fit of a whole scan. On a plane they take seconds, so each process runs them and
-// nothing is kept. A volume's frames are shared among the processes, and its steps go into the checkpoint.
+// The wavenumber analysis and the direct fit of a whole scan. On a plane they take seconds, so each process
+// runs them and nothing is kept. A volume's frames are shared among the processes, and its steps go into the
+// checkpoint.
 #pragma once
 
 #include "recover/direct/report.hpp"

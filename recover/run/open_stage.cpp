@@ -125,24 +125,24 @@ std::vector<SourcePlace> found_sources(const Observation& observation,
 }
 
 // All processes take every decision of the fit, so they can share its work only if they round alike.
-Crew crew_for(const Job& job, const FrequencySlice& slice) {
+Communicator communicator_for(const Job& job, const FrequencySlice& slice) {
   const Dense<Complex> probe = ComplexBlas::product(slice.u, As::is, slice.u, As::adjoint);
   const Dense<ComplexFloat> rounded = probe.cast<ComplexFloat>();
-  const Crew crew = crew_of(job.control.team);
-  return crew.agrees_on(ComplexFloatBlas::product(rounded, As::is, rounded, As::is).real().reshaped())
-             ? crew
-             : Crew{};
+  const Communicator communicator = communicator_of(job.control.team);
+  return communicator.agrees_on(ComplexFloatBlas::product(rounded, As::is, rounded, As::is).real().reshaped())
+             ? communicator
+             : Communicator{};
 }
 
 spectral::OpenOptions open_options(const Job& job, const Scan& scan) {
   spectral::OpenOptions options{job.options.anisotropic,
                                 0,
                                 known_sources(job.observation, scan),
-                                crew_for(job, scan.record.slices.all.front()),
+                                communicator_for(job, scan.record.slices.all.front()),
                                 {}};
   if (scan.model.law)
     options.level = scan.medium->usual_map - std::log(scan.model.maps[scan.model.main].unit);
-  options.report = [&job, is_shared = options.crew.size > 1](int done, int total) {
+  options.report = [&job, is_shared = options.communicator.size > 1](int done, int total) {
     const auto show = [&] {
       if (job.control.progress && !job.control.progress({"spectral fit", done, total, {}}))
         throw Interrupted("stopped in the spectral fit");

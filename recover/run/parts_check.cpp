@@ -63,7 +63,7 @@ std::vector<PartMap> maps_of_parts(const Job& job, std::size_t count, double fre
 
 std::optional<DisagreeingParts> check_parts(const Job& job, double frequency) {
   const std::size_t count = count_parts(job.observation);
-  if (count < 2 || job.observation.grid.is_volume() || !can_be_surveyed(job)) return std::nullopt;
+  if (count < 2 || job.observation.grid.is_volume() || !suits_analysis(job)) return std::nullopt;
   const std::vector<PartMap> maps = maps_of_parts(job, count, frequency);
   std::optional<PartsReport> worst;
   Eigen::ArrayXd spread = Eigen::ArrayXd::Zero(static_cast<Eigen::Index>(job.observation.grid.locations()));

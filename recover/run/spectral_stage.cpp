@@ -51,7 +51,7 @@ TileLoop<Summary> loop_over_tiles(const spectral::Scan& scan) {
   TileLoop<Summary> loop{.title = "spectral tiles",
                          .count = static_cast<int>(scan.tiles.size()),
                          .kind = "spectral",
-                         .known = scan.pilots};
+                         .known = scan.first_tiles};
   loop.fit = [&](int tile, const GoOn& go_on) {
     return spectral::fit_tile(scan, tile, [&] {
       if (!go_on()) throw Interrupted("stopped in the spectral fit");
@@ -64,15 +64,15 @@ TileLoop<Summary> loop_over_tiles(const spectral::Scan& scan) {
   return loop;
 }
 
-TileLoop<Summary> loop_over_pilots(const spectral::Scan& scan) {
+TileLoop<Summary> loop_over_first_tiles(const spectral::Scan& scan) {
   TileLoop<Summary> loop{
-      .title = "spectral tiles", .count = static_cast<int>(scan.tiles.size()), .known = scan.pilots};
+      .title = "spectral tiles", .count = static_cast<int>(scan.tiles.size()), .known = scan.first_tiles};
   for (int tile = 0; tile < loop.count; ++tile) loop.known.try_emplace(tile);
   return loop;
 }
 
 Summary blended(const Job& job, const spectral::Scan& scan, TileLoop<Summary> loop) {
-  if (scan.tiles.size() == 1) return scan.pilots.at(0);
+  if (scan.tiles.size() == 1) return scan.first_tiles.at(0);
   const auto maps = static_cast<int>(scan.model.maps.size());
   const auto values = Eigen::seqN(layer::of_map(0), maps, 2),
              sigmas = Eigen::seqN(layer::of_sigma(0), maps, 2);
@@ -103,10 +103,12 @@ std::pair<SpectralFit, SpectralReport> finished(spectral::Scan scan, Summary who
   return {std::move(fit), std::move(report)};
 }
 
-// Without a survey, the pilots' own curve is what a medium is held against.
-void adopt_by_pilots(const Job& job, spectral::Scan& scan) {
-  const auto power = [](const auto& pilot) { return pilot.second.figures(spectral::figure::power); };
-  adopt_by(job, std::ranges::max_element(scan.pilots, {}, power)->second, scan);
+// Without a wavenumber analysis, the pilots' own curve is what a medium is held against.
+void adopt_by_first_tiles(const Job& job, spectral::Scan& scan) {
+  const auto power = [](const auto& first_tile) {
+    return first_tile.second.figures(spectral::figure::power);
+  };
+  adopt_by(job, std::ranges::max_element(scan.first_tiles, {}, power)->second, scan);
 }
 
 }  // namespace
@@ -119,10 +121,11 @@ void adopt_by(const Job& job, const Summary& fitted, spectral::Scan& scan) {
                   job.observation.given, usual_loss, scan);
 }
 
-std::pair<spectral::Scan, PilotsReport> run_pilots(const Job& job, const std::optional<Guide>& guide) {
+std::pair<spectral::Scan, FirstTilesReport> run_first_tiles(const Job& job,
+                                                            const std::optional<Guide>& guide) {
   Stopwatch watch;
   spectral::Scan scan;
-  PilotsReport report;
+  FirstTilesReport report;
   std::mutex mutex;
   together(job.control.team, [&] {
     scan = spectral::plan_scan(job.observation, job.equation, job.options, guide);
@@ -132,19 +135,20 @@ std::pair<spectral::Scan, PilotsReport> run_pilots(const Job& job, const std::op
       if (job.control.progress && !job.control.progress({"spectral fit", done, total, {}}))
         throw Interrupted("stopped in the spectral fit");
     };
-    spectral::fit_pilots(scan, show);
+    spectral::fit_first_tiles(scan, show);
     if (job.medium && !scan.medium) {
-      adopt_by_pilots(job, scan);
-      spectral::fit_pilots(scan, show);
+      adopt_by_first_tiles(job, scan);
+      spectral::fit_first_tiles(scan, show);
     }
-    report.seconds[Phase::pilot_tiles] = watch.lap();
+    report.seconds[Phase::first_tiles] = watch.lap();
   });
-  report.are_all_tiles = scan.pilots.size() == scan.tiles.size();
-  for (const auto& [tile, pilot] : scan.pilots)
-    report.residual += median_of(pilot.layers.col(layer::residual)) / static_cast<double>(scan.pilots.size());
+  report.are_all_tiles = scan.first_tiles.size() == scan.tiles.size();
+  for (const auto& [tile, first_tile] : scan.first_tiles)
+    report.residual +=
+        median_of(first_tile.layers.col(layer::residual)) / static_cast<double>(scan.first_tiles.size());
   if (guide) {
-    report.discord = spectral::discord_of_pilots(scan);
-    report.sigma_over_direct = spectral::sigma_of_pilots(scan);
+    report.sigmas_apart = spectral::sigmas_apart_in_first_tiles(scan);
+    report.sigma_over_direct = spectral::sigma_of_first_tiles(scan);
   }
   return {std::move(scan), report};
 }
@@ -163,8 +167,8 @@ std::pair<SpectralFit, SpectralReport> run_spectral(const Job& job, spectral::Sc
   return {std::move(fit), std::move(report)};
 }
 
-std::pair<SpectralFit, SpectralReport> run_stand_in(const Job& job, spectral::Scan scan) {
-  Summary whole = blended(job, scan, loop_over_pilots(scan));
+std::pair<SpectralFit, SpectralReport> run_fallback(const Job& job, spectral::Scan scan) {
+  Summary whole = blended(job, scan, loop_over_first_tiles(scan));
   for (int column = layer::maps; column < whole.layers.cols(); ++column)
     whole.layers.col(column).setConstant(median_of(whole.layers.col(column)));
   whole.layers.col(layer::of_map(scan.model.main)) = scan.guide->levels;

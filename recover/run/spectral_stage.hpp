@@ -17,12 +17,13 @@ struct SpectralFit {
 void adopt_by(const Job& job, const spectral::Summary& fitted, spectral::Scan& scan);
 
 // These throw NoFit.
-std::pair<spectral::Scan, PilotsReport> run_pilots(const Job& job, const std::optional<Guide>& guide);
+std::pair<spectral::Scan, FirstTilesReport> run_first_tiles(const Job& job,
+                                                            const std::optional<Guide>& guide);
 std::pair<SpectralFit, SpectralReport> run_spectral(const Job& job, spectral::Scan scan);
 
 // The same with the guide's main map, and no more tiles fitted. What only a fit can give is NaN beyond the
 // pilots.
-std::pair<SpectralFit, SpectralReport> run_stand_in(const Job& job, spectral::Scan scan);
+std::pair<SpectralFit, SpectralReport> run_fallback(const Job& job, spectral::Scan scan);
 
 // Whether the checkpoint has tiles that were fitted without a guide. Their units and their lattice may differ
 // from those of a guided fit, so the run has to go on as it began.

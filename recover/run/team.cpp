@@ -26,7 +26,7 @@ void together(const Team& team, const std::function<void()>& work) {
   throw std::runtime_error("another process of this job failed");
 }
 
-Crew crew_of(const Team& team) {
+Communicator communicator_of(const Team& team) {
   if (!team.broadcast) return {};
   return {team.rank, team.size, [&team](const std::function<void()>& work) { together(team, work); },
           team.broadcast};

@@ -11,7 +11,7 @@ namespace sdpinn {
 void together(const Team& team, const std::function<void()>& work);
 
 // The team, which must outlive it, as the fits' sums take it.
-Crew crew_of(const Team& team);
+Communicator communicator_of(const Team& team);
 
 // The leader's value, which must be small and not negative.
 int leaders_number(const Team& team, int own);

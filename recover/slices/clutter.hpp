@@ -1,5 +1,5 @@
 // What comes and goes in front of the wave, such as a boat or a glint. The wave's own peaks may look the
-// same, so the survey decides whether a record is better without it.
+// same, so the wavenumber analysis decides whether a record is better without it.
 #pragma once
 
 #include <vector>

@@ -113,10 +113,10 @@ void drop_aliased(const Eigen::ArrayXd& likeness, Eigen::ArrayXd& scores) {
   if ((scores.head(first) > least).count() > 2) scores.tail(scores.size() - first) = 0;
 }
 
-// The survey's bands are its purest, and not all that hold the wave. They count only if something else is
-// louder.
+// The wavenumber analysis's bands are its purest, and not all that hold the wave. They count only if
+// something else is louder.
 void keep_to(const WaveFrequencies& known, double resolution, Eigen::ArrayXd& scores) {
-  // On a small scan the survey cannot tell the longer of a burst's waves from chance.
+  // On a small scan the wavenumber analysis cannot tell the longer of a burst's waves from chance.
   constexpr double unseen_below = 1.5;
   Eigen::ArrayXd kept = scores;
   for (int bin = 1; bin < scores.size(); ++bin) {

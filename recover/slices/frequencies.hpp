@@ -9,7 +9,7 @@ namespace sdpinn {
 // The frequencies that count lie within about this logarithm of one that is asked for.
 constexpr double wanted_reach = 0.42;
 
-// As a survey has found them, in cycles.
+// As a wavenumber analysis has found them, in cycles.
 struct WaveFrequencies {
   std::vector<Band> purest;
   double highest = INFINITY;  // above which the wave would alias

@@ -14,7 +14,7 @@ double log_speed_at(const DispersionCurve& curve, double frequency) {
   return std::log(std::lerp(curve.speed[k - 1], curve.speed[k], std::clamp(share, 0.0, 1.0)));
 }
 
-void Discord::add(double distance, double sigma) {
+void SigmasApart::add(double distance, double sigma) {
   // Where there is no wave sigma is large, but that excuses no structure there.
   constexpr double widest_over_usual = 1.5;
   // One sharp edge, which two sound fits blur differently, must not outweigh all other places.
@@ -24,7 +24,7 @@ void Discord::add(double distance, double sigma) {
   ++count_;
 }
 
-double Discord::rms() const { return std::sqrt(squares_ / std::max(count_, 1)); }
+double SigmasApart::rms() const { return std::sqrt(squares_ / std::max(count_, 1)); }
 
 double Guide::shift_to(double other) const {
   if (medium && medium->law)

@@ -1,4 +1,4 @@
-// What the survey and the direct fit hand on to a later fit, in the recording's units.
+// What the wavenumber analysis and the direct fit hand on to a later fit, in the recording's units.
 #pragma once
 
 #include "common/medium/identify.hpp"
@@ -21,9 +21,9 @@ struct Guide {
 };
 
 // How far another map lies from the guide's, in units of the guide's sigma. All are of the logarithm of c2.
-class Discord {
+class SigmasApart {
  public:
-  explicit Discord(double usual_sigma) : usual_sigma_(usual_sigma) {}
+  explicit SigmasApart(double usual_sigma) : usual_sigma_(usual_sigma) {}
 
   void add(double distance, double sigma);
   double rms() const;

@@ -144,7 +144,7 @@ FrequencySlices cut(const FrequencySlices& whole, int first_x, int nx, int first
   return part;
 }
 
-std::vector<int> most_telling(const FrequencySlices& slices, int count) {
+std::vector<int> most_informative(const FrequencySlices& slices, int count) {
   // An error in the speed turns the phase by as much as the frequency.
   const auto information = [&](int j) {
     const FrequencySlice& slice = slices.all[j];

@@ -64,7 +64,7 @@ void add_to_mean(const FrequencySlice& from, int sensor, FrequencySlice& to, int
 FrequencySlices cut(const FrequencySlices& whole, int first_x, int nx, int first_y, int ny);
 
 // The indices, in ascending order, of the `count` slices that say most about the medium.
-std::vector<int> most_telling(const FrequencySlices& slices, int count);
+std::vector<int> most_informative(const FrequencySlices& slices, int count);
 FrequencySlices only(FrequencySlices slices, const std::vector<int>& indices);
 
 // The means over blocks of nodes, which are centred in the lattice. Block (i, j) begins at the node

@@ -15,7 +15,7 @@ struct SlicingOptions {
   bool may_use_mean = false;        // the traces' means obey the equation, whatever the sensors' zero is
   bool condense = true;
   std::optional<double> noise_sd = {};  // as the user states it
-  // From a survey:
+  // From a wavenumber analysis:
   WaveFrequencies known = {};
   std::vector<std::size_t> left_out = {};  // locations on a grid
   std::vector<Clutter> clutter = {};       // to take out

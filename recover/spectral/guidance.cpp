@@ -10,7 +10,7 @@ namespace {
 
 // The map's mean over a wavelength is held to so many of the guide's sigmas, or to the second if that is
 // more.
-constexpr double leash_sigmas = 3, shortest_leash = 0.25;
+constexpr double prior_width_in_sigmas = 3, least_prior_width = 0.25;
 
 Reals in_tile(const Scan& scan, int index, const Reals& values) {
   const Tile& tile = scan.tiles[index];
@@ -57,31 +57,31 @@ GuideMap guide_map_of(const Guide& guide, const Scan& scan) {
   return map;
 }
 
-std::optional<Leash> leash_in(const Scan& scan, int tile) {
+std::optional<PriorMean> prior_mean_in(const Scan& scan, int tile) {
   if (!scan.guide) return std::nullopt;
   const Lattice& lattice = scan.lattice();
   const double wavelength = 2 * std::numbers::pi / scan.model.wavenumber;
   const double nodes_in_wave = lattice.is_line() ? wavelength : wavelength * wavelength / lattice.aspect;
   const Reals sigmas = in_tile(scan, tile, scan.guide->sigmas);
-  return Leash{in_tile(scan, tile, scan.guide->levels),
-               nodes_in_wave * (leash_sigmas * sigmas).cwiseMax(shortest_leash).cwiseAbs2()};
+  return PriorMean{in_tile(scan, tile, scan.guide->levels),
+                   nodes_in_wave * (prior_width_in_sigmas * sigmas).cwiseMax(least_prior_width).cwiseAbs2()};
 }
 
-double discord_of_pilots(const Scan& scan) {
-  Discord discord(median_of(scan.guide->sigmas));
-  for (const auto& [tile, pilot] : scan.pilots) {
+double sigmas_apart_in_first_tiles(const Scan& scan) {
+  SigmasApart sigmas_apart(median_of(scan.guide->sigmas));
+  for (const auto& [tile, first_tile] : scan.first_tiles) {
     const Reals distances =
-        pilot.layers.col(layer::of_map(scan.model.main)) - in_tile(scan, tile, scan.guide->levels);
+        first_tile.layers.col(layer::of_map(scan.model.main)) - in_tile(scan, tile, scan.guide->levels);
     const Reals sigmas = in_tile(scan, tile, scan.guide->sigmas);
-    for (Eigen::Index node = 0; node < sigmas.size(); ++node) discord.add(distances(node), sigmas(node));
+    for (Eigen::Index node = 0; node < sigmas.size(); ++node) sigmas_apart.add(distances(node), sigmas(node));
   }
-  return discord.rms();
+  return sigmas_apart.rms();
 }
 
-double sigma_of_pilots(const Scan& scan) {
+double sigma_of_first_tiles(const Scan& scan) {
   std::vector<double> ratios;
-  for (const auto& [tile, pilot] : scan.pilots) {
-    const Reals own = pilot.layers.col(layer::of_sigma(scan.model.main)).unaryExpr(&widened);
+  for (const auto& [tile, first_tile] : scan.first_tiles) {
+    const Reals own = first_tile.layers.col(layer::of_sigma(scan.model.main)).unaryExpr(&widened);
     std::ranges::transform(own, in_tile(scan, tile, scan.guide->sigmas), std::back_inserter(ratios),
                            std::divides());
   }

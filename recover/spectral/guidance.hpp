@@ -1,4 +1,4 @@
-// The survey's findings in the terms of a scan.
+// The wavenumber analysis's findings in the terms of a scan.
 #pragma once
 
 #include "recover/spectral/scan.hpp"
@@ -14,11 +14,11 @@ void take_wavenumbers(const Guide& guide, FrequencySlices& slices);
 GuideMap guide_map_of(const Guide& guide, const Scan& scan);
 
 // On a tile's main map. Nothing if the scan has no guide.
-std::optional<Leash> leash_in(const Scan& scan, int tile);
+std::optional<PriorMean> prior_mean_in(const Scan& scan, int tile);
 
 // The RMS distance of the pilots' main maps from the guide's, in units of its sigma.
-double discord_of_pilots(const Scan& scan);
+double sigmas_apart_in_first_tiles(const Scan& scan);
 // The median ratio of their sigma and the guide's.
-double sigma_of_pilots(const Scan& scan);
+double sigma_of_first_tiles(const Scan& scan);
 
 }  // namespace sdpinn::spectral

@@ -13,10 +13,10 @@
 namespace sdpinn {
 
 // Of the few tiles that are fitted first.
-struct PilotsReport {
+struct FirstTilesReport {
   bool are_all_tiles = true;
   double residual = 0;           // as the whole fit's
-  double discord = 0;            // from the direct fit's map, in units of its sigma; 0 without one
+  double sigmas_apart = 0;       // from the direct fit's map, in units of its sigma; 0 without one
   double sigma_over_direct = 0;  // the median ratio of the two, likewise
   PhaseSeconds seconds;
 };

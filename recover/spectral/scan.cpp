@@ -21,7 +21,7 @@ constexpr int most_untiled = 1200, tile_side = 32, line_side = 200, start_side =
 // sensors' flaws for itself.
 constexpr int most_following = 5, most_following_with_flaws = 8;
 constexpr std::size_t fewest_for_economy = 16;  // tiles
-constexpr int most_pilots = 4, economical_pilots = 2, fewest_sensors = 4;
+constexpr int most_first_tiles = 4, economical_first_tiles = 2, fewest_sensors = 4;
 // Blocks leave the shortest wave at least this many nodes, and an axis at least a tile.
 constexpr double fewest_per_block_wavelength = 7;
 constexpr double least_share_for_blocks = 0.8;
@@ -88,55 +88,56 @@ FrequencySlices surroundings_of(const Scan& scan, int index) {
 }
 
 // Those with the most signal, the best first.
-std::vector<int> choose_pilots(const Scan& scan) {
+std::vector<int> choose_first_tiles(const Scan& scan) {
   std::vector<double> signal(scan.tiles.size());
   for (std::size_t i = 0; i < signal.size(); ++i) {
     for (const FrequencySlice& slice : data_of(scan, static_cast<int>(i)).all)
       signal[i] += slice.size * slice.size * slice.sensors.sum();
   }
-  std::vector<int> pilots(signal.size());
-  std::iota(pilots.begin(), pilots.end(), 0);
-  std::erase_if(pilots, [&](int i) { return !(signal[i] > 0); });
-  std::ranges::stable_sort(pilots, std::greater(), [&](int i) { return signal[i]; });
-  if (pilots.empty()) throw NoFit(Obstacle::no_tile);
+  std::vector<int> first_tiles(signal.size());
+  std::iota(first_tiles.begin(), first_tiles.end(), 0);
+  std::erase_if(first_tiles, [&](int i) { return !(signal[i] > 0); });
+  std::ranges::stable_sort(first_tiles, std::greater(), [&](int i) { return signal[i]; });
+  if (first_tiles.empty()) throw NoFit(Obstacle::no_tile);
   // Two that lie apart see more of a large scan than four neighbours do.
-  const Tile& first = scan.tiles[pilots.front()];
-  const auto apart = std::ranges::find_if(pilots, [&](int i) {
+  const Tile& first = scan.tiles[first_tiles.front()];
+  const auto apart = std::ranges::find_if(first_tiles, [&](int i) {
     const Tile& tile = scan.tiles[i];
     return std::abs(tile.x.first - first.x.first) >= first.x.count ||
            std::abs(tile.y.first - first.y.first) >= first.y.count;
   });
-  if (scan.options.is_economical && apart != pilots.end()) std::rotate(pilots.begin() + 1, apart, apart + 1);
-  pilots.resize(std::min<std::size_t>(pilots.size(), most_pilots));
-  return pilots;
+  if (scan.options.is_economical && apart != first_tiles.end())
+    std::rotate(first_tiles.begin() + 1, apart, apart + 1);
+  first_tiles.resize(std::min<std::size_t>(first_tiles.size(), most_first_tiles));
+  return first_tiles;
 }
 
-using Pilots = std::vector<std::unique_ptr<TileFit>>;
+using FirstTiles = std::vector<std::unique_ptr<TileFit>>;
 
-bool has_source(const std::unique_ptr<TileFit>& pilot) { return pilot->has_source(); }
+bool has_source(const std::unique_ptr<TileFit>& first_tile) { return first_tile->has_source(); }
 
 // A source's near field passes for dispersion. So where pilots stand for a plane's other tiles, those without
 // one decide.
-PhysicsEvidence pooled_evidence(const Scan& scan, const Pilots& pilots) {
-  const bool shuns_sources = pilots.size() < scan.tiles.size() && !scan.lattice().is_line() &&
-                             !std::ranges::all_of(pilots, has_source);
+PhysicsEvidence pooled_evidence(const Scan& scan, const FirstTiles& first_tiles) {
+  const bool shuns_sources = first_tiles.size() < scan.tiles.size() && !scan.lattice().is_line() &&
+                             !std::ranges::all_of(first_tiles, has_source);
   // Tiles overlap, so their sum would count some nodes twice.
   const double share = 1 / scan.times_covered();
   PhysicsEvidence evidence;
-  for (const auto& pilot : pilots) {
-    if (shuns_sources && pilot->has_source()) continue;
-    evidence.precision += share * pilot->evidence().precision;
-    evidence.pull += share * pilot->evidence().pull;
+  for (const auto& first_tile : first_tiles) {
+    if (shuns_sources && first_tile->has_source()) continue;
+    evidence.precision += share * first_tile->evidence().precision;
+    evidence.pull += share * first_tile->evidence().pull;
   }
   return evidence;
 }
 
 int following_slices(const Scan& scan) {
   if (scan.has_shots || scan.lattice().is_line()) return static_cast<int>(scan.record.slices.all.size());
-  const bool has_flaws = std::ranges::any_of(scan.pilots, [](const auto& pilot) {
-    return pilot.second.figures.segment(figure::flaw_sds, flaw_kinds).any();
+  const bool has_flaws = std::ranges::any_of(scan.first_tiles, [](const auto& first_tile) {
+    return first_tile.second.figures.segment(figure::flaw_sds, flaw_kinds).any();
   });
-  return has_flaws && !scan.lessons ? most_following_with_flaws : most_following;
+  return has_flaws && !scan.hyperparameters ? most_following_with_flaws : most_following;
 }
 
 // A line's rounds cost next to nothing, and the readings of sensors off the lattice need them all to settle.
@@ -152,18 +153,18 @@ void conjugate(FrequencySlices& slices) {
 }
 
 // Round a pilot. Bulk motion or clutter would lead it off, so it keeps to the guide if there is one.
-Uniform uniform_round(const Scan& scan, int pilot) {
+Uniform uniform_round(const Scan& scan, int first_tile) {
   const PhysicsPrior prior = first_physics(scan.model, scan.options.anisotropic);
-  const FrequencySlices data = surroundings_of(scan, pilot);
+  const FrequencySlices data = surroundings_of(scan, first_tile);
   const TileProblem problem{scan.model, data, Parametrisation(scan.model, data.lattice)};
   Uniform uniform = first_uniform(scan.model, prior);
   ModeSearch search{first_mode_ratio, blind_mode_evidence};
   if (scan.model.law)
     uniform.levels(scan.model.main) =
         scan.medium->usual_map - std::log(scan.model.maps[scan.model.main].unit);
-  if (const std::optional<Leash> leash = leash_in(scan, pilot)) {
-    const double level = uniform.levels(scan.model.main) = median_of(leash->levels);
-    const double speed_spread = std::exp((leash->levels.array() - level).abs().maxCoeff() / 2);
+  if (const std::optional<PriorMean> prior_mean = prior_mean_in(scan, first_tile)) {
+    const double level = uniform.levels(scan.model.main) = median_of(prior_mean->levels);
+    const double speed_spread = std::exp((prior_mean->levels.array() - level).abs().maxCoeff() / 2);
     search = {std::max(first_mode_ratio, nearest_mode_ratio * speed_spread), guided_mode_evidence};
   }
   uniform = fit_uniform(problem, prior, uniform, scan.guide ? Wavenumbers::held : Wavenumbers::fitted);
@@ -173,29 +174,29 @@ Uniform uniform_round(const Scan& scan, int pilot) {
 
 // Settles what the equation leaves open: the main coefficient's sign, and the sign convention of complex
 // data. For a wave, the convention only turns the damping's sign, which is settled after the fit.
-void choose_start(Scan& scan, int pilot) {
+void choose_start(Scan& scan, int first_tile) {
   const auto try_change = [&](const auto& change) {
     change();
-    const Uniform changed = uniform_round(scan, pilot);
+    const Uniform changed = uniform_round(scan, first_tile);
     if (changed.misfit < scan.start.misfit) {
       scan.start = changed;
     } else {
       change();
     }
   };
-  scan.start = uniform_round(scan, pilot);
+  scan.start = uniform_round(scan, first_tile);
   if (scan.model.is_wave || scan.model.main == none) return;
   if (scan.model.maps[scan.model.main].term.sign == Sign::any) try_change([&] { scan.model.flip_main(); });
   if (!scan.options.knows_sign) try_change([&] { conjugate(scan.record.slices); });
 }
 
 // Leaves out the pilots round which no uniform medium can be fitted.
-void start_from_one_of(std::vector<int>& pilots, Scan& scan) {
-  for (;; pilots.erase(pilots.begin())) {
+void start_from_one_of(std::vector<int>& first_tiles, Scan& scan) {
+  for (;; first_tiles.erase(first_tiles.begin())) {
     try {
-      return choose_start(scan, pilots.front());
+      return choose_start(scan, first_tiles.front());
     } catch (const NoFit&) {
-      if (pilots.size() == 1) throw;
+      if (first_tiles.size() == 1) throw;
     }
   }
 }
@@ -213,7 +214,7 @@ void adopt(const laws::FoundMedium& medium, const Maps& given, double usual_loss
   scan.model.reference_level = std::log(scan.record.slices.frequency);
   set_given(laws::given_for_fit(medium, given, scan.frequency(), usual_loss), scan);
   scan.evidence = {};
-  scan.pilots.clear();
+  scan.first_tiles.clear();
   scan.other_modes.clear();
 }
 
@@ -247,19 +248,19 @@ Scan plan_scan(const Observation& observation, const Equation& equation, const R
   return scan;
 }
 
-void fit_pilots(Scan& scan, const std::function<void(int, int)>& report) {
-  std::vector<int> pilots = choose_pilots(scan);
-  start_from_one_of(pilots, scan);
-  auto count = static_cast<int>(pilots.size());
-  if (scan.options.is_economical) count = std::min(count, economical_pilots);
+void fit_first_tiles(Scan& scan, const std::function<void(int, int)>& report) {
+  std::vector<int> first_tiles = choose_first_tiles(scan);
+  start_from_one_of(first_tiles, scan);
+  auto count = static_cast<int>(first_tiles.size());
+  if (scan.options.is_economical) count = std::min(count, economical_first_tiles);
   std::atomic<int> rounds = 0;
   TileOptions options = scan.options;
   options.on_round = [&](int /*round*/, int most) {
     report(std::min(rounds++, count * most - 1), count * most);
   };
-  Pilots fits;
+  FirstTiles fits;
   // One that diverges is no pilot. It is tried again with the other tiles.
-  const auto for_pilots_from = [&](int first, const std::function<void(int)>& work) {
+  const auto for_first_tiles_from = [&](int first, const std::function<void(int)>& work) {
     fits.resize(count);
     const auto attempt = [&](int i) {
       try {
@@ -271,19 +272,19 @@ void fit_pilots(Scan& scan, const std::function<void(int, int)>& report) {
     // A lone one shares its own work among the threads.
     count - first == 1 ? attempt(0) : parallel_for(count - first, attempt);
     for (int i = count - 1; i >= first; --i) {
-      if (!fits[i]) pilots.erase(pilots.begin() + i);
+      if (!fits[i]) first_tiles.erase(first_tiles.begin() + i);
     }
     count -= static_cast<int>(std::erase(fits, nullptr));
-    if (pilots.empty()) throw NoFit(Obstacle::diverged);
+    if (first_tiles.empty()) throw NoFit(Obstacle::diverged);
   };
   const auto fit = [&](int i) {
-    fits[i] = std::make_unique<TileFit>(scan.model, data_of(scan, pilots[i]), scan.start,
-                                        leash_in(scan, pilots[i]), options);
+    fits[i] = std::make_unique<TileFit>(scan.model, data_of(scan, first_tiles[i]), scan.start,
+                                        prior_mean_in(scan, first_tiles[i]), options);
     fits[i]->run();
   };
-  for_pilots_from(0, fit);
+  for_first_tiles_from(0, fit);
   if (fits.empty() || std::ranges::any_of(fits, has_source))
-    for_pilots_from(std::exchange(count, pilots.size()), fit);
+    for_first_tiles_from(std::exchange(count, first_tiles.size()), fit);
 
   scan.evidence = pooled_evidence(scan, fits);
   scan.prior = select_physics(scan.model, scan.options.anisotropic, scan.evidence);
@@ -294,20 +295,20 @@ void fit_pilots(Scan& scan, const std::function<void(int, int)>& report) {
                                          open.covariance(physics::divergence, physics::divergence) <
                                              settled_form_sd * settled_form_sd};
   if (count > 1) {
-    for_pilots_from(0, [&](int i) {
+    for_first_tiles_from(0, [&](int i) {
       fits[i]->share(scan.shared);
       fits[i]->run();
     });
   }
   if (fits.empty()) throw NoFit(Obstacle::diverged);
   for (int i = 0; i < count; ++i) {
-    scan.pilots[pilots[i]] = fits[i]->summary();
+    scan.first_tiles[first_tiles[i]] = fits[i]->summary();
     if (scan.other_modes.empty()) scan.other_modes = fits[i]->other_modes();
   }
   if (!scan.options.is_economical) return;
-  std::vector<Lessons> lessons;
-  for (const auto& pilot : fits) lessons.push_back(pilot->lessons());
-  scan.lessons = plainest_of(lessons);
+  std::vector<Hyperparameters> hyperparameters;
+  for (const auto& first_tile : fits) hyperparameters.push_back(first_tile->hyperparameters());
+  scan.hyperparameters = plainest_of(hyperparameters);
 }
 
 Summary fit_tile(const Scan& scan, int tile, const std::function<void()>& poll) {
@@ -315,27 +316,27 @@ Summary fit_tile(const Scan& scan, int tile, const std::function<void()>& poll) 
   if (data.all.empty()) return {};
   TileOptions options = scan.options;
   options.on_round = [&](int, int) { poll(); };
-  const std::vector<int> kept = most_telling(data, following_slices(scan));
+  const std::vector<int> kept = most_informative(data, following_slices(scan));
   Uniform start = scan.start;
   start.modes = modes_at(start.modes, kept);
   data = only(std::move(data), kept);
-  const std::optional<Leash> leash = leash_in(scan, tile);
-  if (scan.lessons) {
-    Lessons lessons = *scan.lessons;
-    lessons.errors = lessons.errors.only(kept);
+  const std::optional<PriorMean> prior_mean = prior_mean_in(scan, tile);
+  if (scan.hyperparameters) {
+    Hyperparameters hyperparameters = *scan.hyperparameters;
+    hyperparameters.errors = hyperparameters.errors.only(kept);
     Model model = scan.model;
-    model.maps[model.main].knot_spacing = lessons.knot_spacing;
+    model.maps[model.main].knot_spacing = hyperparameters.knot_spacing;
     try {
-      TileFit pupil(model, data, start, leash, options, scan.shared, std::move(lessons));
-      pupil.run();
-      if (!pupil.has_given_up()) return pupil.summary();
+      TileFit warm_started(model, data, start, prior_mean, options, scan.shared, std::move(hyperparameters));
+      warm_started.run();
+      if (!warm_started.has_given_up()) return warm_started.summary();
     } catch (const NoFit&) {  // NOLINT(bugprone-empty-catch): a follower's wide variances may still succeed
     }
   }
   try {
-    TileFit follower(scan.model, std::move(data), start, leash, options, scan.shared);
-    follower.run();
-    return follower.summary();
+    TileFit later_tile(scan.model, std::move(data), start, prior_mean, options, scan.shared);
+    later_tile.run();
+    return later_tile.summary();
   } catch (const NoFit&) {
     return {{}, {}, true};
   }

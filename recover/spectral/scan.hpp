@@ -28,7 +28,7 @@ struct Scan {
   std::optional<laws::FoundMedium> medium;
   Maps given;  // as the fit takes them
 
-  // From the survey:
+  // From the wavenumber analysis:
   std::optional<GuideMap> guide;
   std::vector<Clutter> clutter;  // that was taken out
   // From the pilots, the few tiles that are fitted first:
@@ -36,9 +36,9 @@ struct Scan {
   PhysicsEvidence evidence;
   PhysicsPrior prior;
   SharedPhysics shared;
-  std::optional<Lessons> lessons;  // in a large scan
-  std::map<int, Summary> pilots;   // by tile
-  std::vector<Mode> other_modes;   // of the pilot with most signal that has any
+  std::optional<Hyperparameters> hyperparameters;  // in a large scan
+  std::map<int, Summary> first_tiles;              // by tile
+  std::vector<Mode> other_modes;                   // of the pilot with most signal that has any
 
   const Lattice& lattice() const { return record.slices.lattice; }
   double times_covered() const { return 1.0 * tiles.size() * tiles.front().nodes() / lattice().nodes(); }
@@ -56,7 +56,7 @@ void set_given(Maps given, Scan& scan);
 void adopt(const laws::FoundMedium& medium, const Maps& given, double usual_loss, Scan& scan);
 
 // Finds the physics. `report` is called from several threads, and may throw.
-void fit_pilots(Scan& scan, const std::function<void(int done, int total)>& report);
+void fit_first_tiles(Scan& scan, const std::function<void(int done, int total)>& report);
 
 // Empty if the tile has too few sensors, or its fit diverges. `poll` may throw.
 Summary fit_tile(const Scan& scan, int tile, const std::function<void()>& poll);

@@ -140,19 +140,19 @@ void tally_waveform(const WaveformReport& report, const Equation& equation, bool
 Account account_of(const DirectReport& report) {
   if (!report.has_wave) return {};
   constexpr std::array stops{"when the maps had settled", "at the last round",
-                             "when the fit ran away; the maps are the survey's"};
-  const std::string impurity = percent(report.impurity),
+                             "when the fit ran away; the maps are the wavenumber analysis's"};
+  const std::string normalised_residual = percent(report.normalised_residual),
                     supported = fmt::format("{:.0f}%", 100 * report.supported_share);
-  Account account{
-      {{"frequency", fmt::format("{:.6g}", report.frequency)},
-       {"bands",
-        fmt::format("{}, from {:.3g} to {:.3g}", report.bands.size(), report.band.low, report.band.high)},
-       {"snapshots", std::to_string(report.frames)},
-       {"impurity", impurity},
-       {"supported", supported + " of the locations"},
-       {"stopped", stops.at(static_cast<std::size_t>(report.stop))}},
-      fmt::format("a wave rules at {} of the locations, with an impurity of {}", supported, impurity),
-      {}};
+  Account account{{{"frequency", fmt::format("{:.6g}", report.frequency)},
+                   {"bands", fmt::format("{}, from {:.3g} to {:.3g}", report.bands.size(), report.band.low,
+                                         report.band.high)},
+                   {"snapshots", std::to_string(report.frames)},
+                   {"impurity", normalised_residual},
+                   {"supported", supported + " of the locations"},
+                   {"stopped", stops.at(static_cast<std::size_t>(report.stop))}},
+                  fmt::format("a wave rules at {} of the locations, with a normalised residual of {}",
+                              supported, normalised_residual),
+                  {}};
   if (report.is_one_period) account.findings["frames"] = "the phases of one period";
   add_medium(report, report.main_map, account);
   if (report.current) {

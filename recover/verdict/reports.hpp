@@ -64,12 +64,12 @@ struct Reports {
   bool has_tried_open_boundary = false;     // if it was needed, `spectral` is its report
   bool has_open_boundary_diverged = false;  // the free rim that follows would explain any reading
   std::optional<DirectReport> direct;
-  std::optional<PilotsReport> pilots;
+  std::optional<FirstTilesReport> first_tiles;
   std::optional<SpectralReport> spectral;
   std::optional<Obstacle> obstacle;  // in place of those two
   // Of the spectral fit's c2 from the direct fit's, if both map one mode: the RMS in units of the latter's
   // sigma.
-  std::optional<double> discord;
+  std::optional<double> sigmas_apart;
   std::optional<PartsReport> parts;      // empty also if they agree
   std::optional<double> crossing_speed;  // the least apparent speed of waves that cross the scan
   std::optional<WaveReport> wave;

@@ -9,8 +9,8 @@ namespace {
 constexpr double fewest_points_per_wavelength = 3.5;
 // Fewer leave a fit about as many unknowns as data.
 constexpr int fewest_sensors = 12;
-// With fewer supported nodes the survey cannot part two modes.
-constexpr std::size_t fewest_surveyed = 24;
+// With fewer supported nodes the wavenumber analysis cannot part two modes.
+constexpr std::size_t fewest_analysed = 24;
 constexpr double open_area = 0.2;  // the share of the locations from which an open map is named
 
 // For a fit that lets the equation give way. Its median residual, as a share of the largest term:
@@ -22,8 +22,9 @@ constexpr double lost_sigma = 0.4, doubted_given = 0.1;  // of the main map's lo
 // Of alpha over omega. Beyond it the inertia changes the wavenumber by under 6%.
 constexpr double most_loss_tangent = 2;
 
-// For the direct fit: the survey's median impurity, and the share of the object that is named as unsupported.
-constexpr double loose_impurity = 0.03, failed_impurity = 0.2, unsupported_area = 0.05;
+// For the direct fit: the wavenumber analysis's median impurity, and the share of the object that is named as
+// unsupported.
+constexpr double loose_normalised_residual = 0.03, failed_normalised_residual = 0.2, unsupported_area = 0.05;
 // Of a volume's components, as a share of what unrelated ones would have.
 constexpr double most_divergence = 0.25;
 
@@ -124,8 +125,8 @@ Verdict judge(const DirectReport& report) {
     verdict.status = Status::undetermined;
     return verdict;
   }
-  verdict.status = report.impurity > failed_impurity ? Status::unexplained
-                   : report.impurity > loose_impurity || report.supported_share < 0.5
+  verdict.status = report.normalised_residual > failed_normalised_residual ? Status::unexplained
+                   : report.normalised_residual > loose_normalised_residual || report.supported_share < 0.5
                        ? Status::partly_explained
                        : Status::explained;
   verdict.aliased_at = report.points_per_wavelength;
@@ -140,7 +141,7 @@ Verdict judge(const DirectReport& report) {
 }
 
 bool has_guide(const Reports& reports) {
-  if (!reports.direct || reports.direct->supported_nodes < fewest_surveyed) return false;
+  if (!reports.direct || reports.direct->supported_nodes < fewest_analysed) return false;
   const Verdict verdict = judge(*reports.direct);
   // It cannot see waves that are nearly aliased, and would follow another mode.
   return verdict.status != Status::undetermined && verdict.status != Status::unexplained &&

@@ -73,7 +73,7 @@ std::string reason_in_words(Reason reason, const Reports& reports) {
     case Reason::spectral_strays:
       return judge(*reports.spectral).status == Status::undetermined
                  ? "the spectral fit fixes no map"
-                 : "the spectral fit strays from the survey";
+                 : "the spectral fit strays from the wavenumber analysis";
     case Reason::spectral_gains_little:
       return "the spectral fit lets the equation give way, and would gain little";
     case Reason::current:
@@ -99,7 +99,8 @@ void add_choice(const Reports& reports, const Choice& choice, Settings& findings
                                ? fmt::format("none, since {}; these are the network's maps", reason)
                                : fmt::format("the {} fit, since {}", to_text(choice.source), reason);
   findings.emplace("maps from", choice.source == MapSource::network ? "network" : "refinement");
-  if (reports.discord) findings["spectral from direct"] = fmt::format("{:.2g} sigma", *reports.discord);
+  if (reports.sigmas_apart)
+    findings["spectral from direct"] = fmt::format("{:.2g} sigma", *reports.sigmas_apart);
   if (reports.wave && !reports.has_network()) findings["first stage"] = "the spectral fit; no network ran";
 }
 
@@ -191,10 +192,10 @@ void put_in_words(const Reports& reports, const Choice& choice, const Observatio
 
 std::string times_in_words(const Reports& reports) {
   static const std::map<Phase, const char*> names{{Phase::slicing, "slicing"},
-                                                  {Phase::survey, "the survey"},
+                                                  {Phase::analysis, "the wavenumber analysis"},
                                                   {Phase::direct_fit, "the direct fit"},
                                                   {Phase::open_fit, "the spectral fit"},
-                                                  {Phase::pilot_tiles, "the spectral fit's first tiles"},
+                                                  {Phase::first_tiles, "the spectral fit's first tiles"},
                                                   {Phase::other_tiles, "its other tiles"},
                                                   {Phase::fitted_wave, "its wave"},
                                                   {Phase::training, "training"},
@@ -202,7 +203,7 @@ std::string times_in_words(const Reports& reports) {
                                                   {Phase::last_fit, "its last fit"}};
   PhaseSeconds seconds;
   if (reports.direct) add_to(seconds, reports.direct->seconds);
-  if (reports.pilots) add_to(seconds, reports.pilots->seconds);
+  if (reports.first_tiles) add_to(seconds, reports.first_tiles->seconds);
   if (reports.spectral) add_to(seconds, reports.spectral->seconds);
   if (reports.wave) add_to(seconds, reports.wave->seconds);
   for (const auto* stage : {&reports.network, &reports.trial, &reports.waveform}) {

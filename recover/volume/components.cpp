@@ -69,8 +69,8 @@ std::vector<Components> all_arrangements() {
 }  // namespace
 
 Amplitudes slope_for_divergence(const Box& box, const Amplitudes& u, int axis) {
-  return survey::slope_along(box, simpson_along(box, simpson_along(box, u, (axis + 1) % 3), (axis + 2) % 3),
-                             axis);
+  return analysis::slope_along(box, simpson_along(box, simpson_along(box, u, (axis + 1) % 3), (axis + 2) % 3),
+                               axis);
 }
 
 ComponentCheck check_components(const WaveBands& bands) {

@@ -72,12 +72,12 @@ class SliceEquations {
       const Amplitudes own = stacked.segment(first, box.nodes());
       u.push_back(three_point(box, three_point(box, own, 0, 0.25F, 0.5F), 1, 0.25F, 0.5F));
       waves_.push_back(sums_of<2>(
-          box, inner, {survey::stiffness_of(in_slice, u.back()), survey::mass_of(in_slice, u.back())}));
+          box, inner, {analysis::stiffness_of(in_slice, u.back()), analysis::mass_of(in_slice, u.back())}));
     }
     if (u.size() < 3) return;
     divergence_ = sums_of<3>(box, inner,
-                             {survey::slope_along(box, simpson_along(box, u[0], 1), 0),
-                              survey::slope_along(box, simpson_along(box, u[1], 0), 1),
+                             {analysis::slope_along(box, simpson_along(box, u[0], 1), 0),
+                              analysis::slope_along(box, simpson_along(box, u[1], 0), 1),
                               simpson_along(box, simpson_along(box, u[2], 0), 1)});
   }
 

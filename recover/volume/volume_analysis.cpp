@@ -16,7 +16,8 @@ namespace {
 using Physics = VolumeReport::Physics;
 
 constexpr std::size_t most_displacements = 8;
-// Tissue's damping goes as the frequency to a power from 1 to 2. The survey takes scattering for damping too.
+// Tissue's damping goes as the frequency to a power from 1 to 2. The wavenumber analysis takes scattering for
+// damping too.
 constexpr double first_loss_power = 1.5;
 
 Physics physics_of(const Observation& observation) {
@@ -38,8 +39,8 @@ void fill_components(const Box& box, const Flags& object, const Values& squared_
     if ((measured || !object).all()) continue;
     WaveFrame own{frame.omega, {}, measured};
     for (const Amplitudes& part : frame.parts) own.parts.emplace_back(part.segment(first, box.nodes()));
-    survey::fill_with_means(box, own);
-    survey::fill_with_wave(box, inner_part(box, object), squared_wavenumbers, own);
+    analysis::fill_with_means(box, own);
+    analysis::fill_with_wave(box, inner_part(box, object), squared_wavenumbers, own);
     for (std::size_t k = 0; k < own.parts.size(); ++k)
       frame.parts[k].segment(first, box.nodes()) = own.parts[k];
   }
@@ -98,15 +99,16 @@ std::vector<WaveBand> curls_of(const WaveBands& bands, const Flags& inner) {
   return curls;
 }
 
-// Those that have most of the information in the bands that the survey has kept.
-std::vector<WaveFrame> displacements_to_fit(std::vector<WaveBand> bands, const survey::Survey& survey) {
+// Those that have most of the information in the bands that the wavenumber analysis has kept.
+std::vector<WaveFrame> displacements_to_fit(std::vector<WaveBand> bands,
+                                            const analysis::WavenumberAnalysis& analysis) {
   std::vector<std::pair<double, WaveFrame*>> ranked;
-  for (std::size_t b = 0; b < survey.bands.size(); ++b) {
+  for (std::size_t b = 0; b < analysis.bands.size(); ++b) {
     std::vector<WaveFrame>& frames =
-        std::ranges::find(bands, survey.bands[b].level, &WaveBand::level)->frames;
+        std::ranges::find(bands, analysis.bands[b].level, &WaveBand::level)->frames;
     for (WaveFrame& frame : frames)
       ranked.emplace_back(
-          survey.first.information[b] * frame.u().abs2().sum() / frames.front().u().abs2().sum(), &frame);
+          analysis.first.information[b] * frame.u().abs2().sum() / frames.front().u().abs2().sum(), &frame);
   }
   std::ranges::stable_sort(ranked, std::greater(), [](const auto& entry) { return entry.first; });
   std::vector<WaveFrame> kept;
@@ -116,26 +118,27 @@ std::vector<WaveFrame> displacements_to_fit(std::vector<WaveBand> bands, const s
   return kept;
 }
 
-// The survey knows no edges, and takes what they do to each frequency for dispersion, of which tissue has
-// little.
-survey::BoxLaw without_dispersion(const survey::BoxLaw& law) {
+// The wavenumber analysis knows no edges, and takes what they do to each frequency for dispersion, of which
+// tissue has little.
+analysis::BoxLaw without_dispersion(const analysis::BoxLaw& law) {
   std::vector<laws::LearntCurve::Point> points = law.learnt().points();
   for (auto& point : points)
     point.value = law.curve(law.centre()) + laws::plain_power * (point.level - law.centre());
-  return survey::BoxLaw({points, law.centre(), 0});
+  return analysis::BoxLaw({points, law.centre(), 0});
 }
 
-void survey_shear(WaveBands& bands, SurveyedVolume& found) {
+void analyse_shear(WaveBands& bands, AnalysedVolume& found) {
   const Box& box = bands.box;
   WaveBands curls{box, bands.spacing, {}, inner_part(box, bands.object)};
   curls.all = curls_of(bands, curls.object);
-  std::optional<survey::Survey>& survey = found.surveyed.survey = survey::survey_of(curls);
-  if (!survey) return;
-  survey::FirstMap& first = survey->first;
+  std::optional<analysis::WavenumberAnalysis>& analysis = found.analysed.analysis =
+      analysis::analysis_of(curls);
+  if (!analysis) return;
+  analysis::FirstMap& first = analysis->first;
   first.law = without_dispersion(first.law);
-  first.loss.setConstant(quantile_where(first.loss, survey->inner, 0.5));
+  first.loss.setConstant(quantile_where(first.loss, analysis->inner, 0.5));
   first.loss_power = first_loss_power;
-  found.displacements = displacements_to_fit(std::move(bands.all), *survey);
+  found.displacements = displacements_to_fit(std::move(bands.all), *analysis);
   for (WaveFrame& frame : found.displacements)
     fill_components(box, bands.object, first.law.squared_wavenumbers(box, std::log(frame.omega), first.map),
                     frame);
@@ -149,12 +152,12 @@ void survey_shear(WaveBands& bands, SurveyedVolume& found) {
 
 }  // namespace
 
-SurveyedVolume survey_volume(const Observation& observation, BandOptions options, PhaseSeconds& seconds) {
+AnalysedVolume analyse_volume(const Observation& observation, BandOptions options, PhaseSeconds& seconds) {
   Stopwatch watch;
-  SurveyedVolume found{{}, {physics_of(observation)}};
+  AnalysedVolume found{{}, {physics_of(observation)}};
   found.report.slices = observation.grid.nz;
   options.as_vectors = found.report.physics == Physics::shear;
-  WaveBands& bands = found.surveyed.bands = wave_bands_of(observation, options);
+  WaveBands& bands = found.analysed.bands = wave_bands_of(observation, options);
   if (bands.all.empty()) return found;
   if (options.as_vectors) {
     rearrange(along_indices(observation), bands);
@@ -170,12 +173,12 @@ SurveyedVolume survey_volume(const Observation& observation, BandOptions options
   seconds[Phase::slicing] += watch.lap();
 
   if (options.as_vectors) {
-    survey_shear(bands, found);
+    analyse_shear(bands, found);
   } else {
-    found.surveyed.survey = survey::survey_of(bands);
+    found.analysed.analysis = analysis::analysis_of(bands);
   }
   bands.all.clear();
-  seconds[Phase::survey] += watch.lap();
+  seconds[Phase::analysis] += watch.lap();
   return found;
 }
 

@@ -1,4 +1,5 @@
-// The survey of a volume. Of three components it is that of their curl, which holds the shear wave alone.
+// The wavenumber analysis of a volume. Of three components it is that of their curl, which holds the shear
+// wave alone.
 #pragma once
 
 #include "recover/volume/report.hpp"
@@ -6,13 +7,14 @@
 
 namespace sdpinn::volume {
 
-struct SurveyedVolume {
-  survey::Surveyed surveyed;
+struct AnalysedVolume {
+  analysis::Analysed analysed;
   VolumeReport report;
-  // For the equation of shear: frames of three components, in the survey's bands. Otherwise there are none.
+  // For the equation of shear: frames of three components, in the wavenumber analysis's bands. Otherwise
+  // there are none.
   std::vector<WaveFrame> displacements = {};
 };
 
-SurveyedVolume survey_volume(const Observation& observation, BandOptions options, PhaseSeconds& seconds);
+AnalysedVolume analyse_volume(const Observation& observation, BandOptions options, PhaseSeconds& seconds);
 
 }  // namespace sdpinn::volume

@@ -8,7 +8,7 @@
 #include "recover/wavenumber_analysis/ridge.hpp"
 #include "recover/wavenumber_analysis/rings.hpp"
 
-namespace sdpinn::survey {
+namespace sdpinn::analysis {
 namespace {
 
 // A gap is filled up to this far from a sensor: in cells, or in units of 1 / k if that is further.
@@ -43,7 +43,8 @@ BoxLaw law_along(const std::vector<RidgePoint>& ridge, const WaveBands& bands) {
   std::vector<laws::LearntCurve::Point> points;
   double centre = 0, total = 0;
   for (const RidgePoint& point : ridge) {
-    const double level = bands.all[point.band].level, weight = point.purity * point.purity * point.wavenumber;
+    const double level = bands.all[point.band].level,
+                 weight = point.coherence * point.coherence * point.wavenumber;
     points.push_back({level, 2 * std::log(point.wavenumber), ridge_sigma});
     centre += weight * level;
     total += weight;
@@ -51,10 +52,10 @@ BoxLaw law_along(const std::vector<RidgePoint>& ridge, const WaveBands& bands) {
   return BoxLaw({points, centre / total, 0});
 }
 
-void fill_gaps(Survey& survey, const BoxLaw& law, const Values& map) {
-  for_each_frame(survey.bands, [&](WaveFrame& frame) {
-    fill_with_wave(survey.box, survey.inner, law.squared_wavenumbers(survey.box, std::log(frame.omega), map),
-                   frame);
+void fill_gaps(WavenumberAnalysis& analysis, const BoxLaw& law, const Values& map) {
+  for_each_frame(analysis.bands, [&](WaveFrame& frame) {
+    fill_with_wave(analysis.box, analysis.inner,
+                   law.squared_wavenumbers(analysis.box, std::log(frame.omega), map), frame);
   });
 }
 
@@ -63,12 +64,12 @@ struct PlainResidual {
   Values over_field;  // and over the field's own power nearby
 };
 
-PlainResidual plain_residual(const Survey& survey, const Flags& pure) {
-  const Box& box = survey.box;
-  const FirstMap& first = survey.first;
+PlainResidual plain_residual(const WavenumberAnalysis& analysis, const Flags& pure) {
+  const Box& box = analysis.box;
+  const FirstMap& first = analysis.first;
   const CommonMotion common(box, pure.cast<float>(), 1 / first.reach);
   Values sum = Values::Zero(box.nodes()), rough = sum, field = sum;
-  for (const WaveBand& band : survey.bands) {
+  for (const WaveBand& band : analysis.bands) {
     const WaveFrame& frame = band.frames.front();
     const double level = std::log(frame.omega);
     const Amplitudes inertia = mass_of(box, frame.for_power(static_cast<float>(first.law.power(level))));
@@ -81,34 +82,36 @@ PlainResidual plain_residual(const Survey& survey, const Flags& pure) {
     rough += power.min(stiffness.abs2()) / usual;
     field += (frame.u() - common.in(frame.u())).abs2().min(frame.u().abs2()) / usual;
   }
-  return {survey.inner.select(sum / (quantile_where(sum, pure, 0.5) + 1e-20F), 0),
-          rough / (local_means(box, field, survey.inner.cast<float>(), 1) + 1e-20F)};
+  return {analysis.inner.select(sum / (quantile_where(sum, pure, 0.5) + 1e-20F), 0),
+          rough / (local_means(box, field, analysis.inner.cast<float>(), 1) + 1e-20F)};
 }
 
 // A band that says little may have been taken from another mode.
-void leave_out_faint_bands(Survey& survey) {
-  const FirstMap& first = survey.first;
+void leave_out_faint_bands(WavenumberAnalysis& analysis) {
+  const FirstMap& first = analysis.first;
   std::vector<WaveBand> bands;
   std::vector<laws::LearntCurve::Point> points;
-  for (std::size_t b = 0; b < survey.bands.size(); ++b) {
+  for (std::size_t b = 0; b < analysis.bands.size(); ++b) {
     if (first.information[b] < least_information * std::ranges::max(first.information)) continue;
-    bands.push_back(std::move(survey.bands[b]));
+    bands.push_back(std::move(analysis.bands[b]));
     points.push_back(first.law.learnt().points()[b]);
   }
-  survey.bands = std::move(bands);
-  survey.first.law = BoxLaw({points, first.law.centre(), first.law.learnt().tilt()});
+  analysis.bands = std::move(bands);
+  analysis.first.law = BoxLaw({points, first.law.centre(), first.law.learnt().tilt()});
 }
 
 // The filters would spread what is loud and no wave, such as the air round an organ, far into the medium.
-void leave_out_foreign(Survey& survey) {
-  const Box& box = survey.box;
-  const Values& impurity = survey.first.impurity;
-  const Flags pure = survey.inner && impurity <= std::max(quantile_where(impurity, survey.inner, 0.1), 0.1F);
-  const auto [over_usual, over_field] = plain_residual(survey, pure);
+void leave_out_foreign(WavenumberAnalysis& analysis) {
+  const Box& box = analysis.box;
+  const Values& normalised_residual = analysis.first.normalised_residual;
+  const Flags pure =
+      analysis.inner &&
+      normalised_residual <= std::max(quantile_where(normalised_residual, analysis.inner, 0.1), 0.1F);
+  const auto [over_usual, over_field] = plain_residual(analysis, pure);
   // A sharp edge in the medium leaves a large residual too, but none that is as rough as noise.
   const Values residual = (over_field > rough_residual).select(over_usual, 0);
   const Values loud = (residual > foreign_residual).cast<float>();
-  const Flags foreign = !pure && local_means(box, loud, survey.inner.cast<float>(), 1.2F) > 0.45F;
+  const Flags foreign = !pure && local_means(box, loud, analysis.inner.cast<float>(), 1.2F) > 0.45F;
   // A single sensor that is far off gives a peak, with a fall of nine tenths to each side.
   Flags wild = residual > wild_residual && !foreign;
   for (int axis = 0; axis < box.axes; ++axis) {
@@ -117,54 +120,55 @@ void leave_out_foreign(Survey& survey) {
         wild.segment(shift, count) &&
         over_usual.segment(shift, count) > over_usual.head(count) + over_usual.tail(count);
   }
-  survey.inner = survey.inner && !foreign;
+  analysis.inner = analysis.inner && !foreign;
   // What lies round a single faulty sensor is sound, and a later fit can tell which is which.
-  const Flags cores = foreign && distances_to(box, survey.inner, 2 * foreign_depth) >= foreign_depth;
-  survey.foreign = foreign && distances_to(box, cores, 3 * foreign_depth) < 2 * foreign_depth;
-  survey.wild_sensors = static_cast<int>(wild.count());
-  for_each_frame(survey.bands, [&](WaveFrame& frame) { frame.measured = frame.measured && !wild; });
+  const Flags cores = foreign && distances_to(box, analysis.inner, 2 * foreign_depth) >= foreign_depth;
+  analysis.foreign = foreign && distances_to(box, cores, 3 * foreign_depth) < 2 * foreign_depth;
+  analysis.wild_sensors = static_cast<int>(wild.count());
+  for_each_frame(analysis.bands, [&](WaveFrame& frame) { frame.measured = frame.measured && !wild; });
 }
 
 }  // namespace
 
-Values support_of(const Survey& survey, const Values& impurity) {
-  const Values purity = (impurity.log() / (2 * std::log(half_supported))).min(1);
-  const float reach = std::max(survey.first.reach, 1.0F) + 1;
-  return purity *
-         (1 - (distances_to(survey.box, survey.inner, 2 * reach) / (2 * reach)).square()).max(0).square();
+Values support_of(const WavenumberAnalysis& analysis, const Values& normalised_residual) {
+  const Values coherence = (normalised_residual.log() / (2 * std::log(half_supported))).min(1);
+  const float reach = std::max(analysis.first.reach, 1.0F) + 1;
+  return coherence *
+         (1 - (distances_to(analysis.box, analysis.inner, 2 * reach) / (2 * reach)).square()).max(0).square();
 }
 
-std::optional<Survey> survey_of(WaveBands& bands) {
+std::optional<WavenumberAnalysis> analysis_of(WaveBands& bands) {
   const Box& box = bands.box;
   for_each_frame(bands.all, [&](WaveFrame& frame) { fill_with_means(box, frame); });
   const std::vector<RidgePoint> ridge =
       find_ridge(bands, inner_nodes(box, bands.all, bands.object, filled_cells));
   if (ridge.empty()) return std::nullopt;
   const BoxLaw law = law_along(ridge, bands);
-  Survey survey{box, {}, {}, {}};
+  WavenumberAnalysis analysis{box, {}, {}, {}};
 
-  for (const RidgePoint& point : ridge) survey.bands.push_back(std::move(bands.all[point.band]));
+  for (const RidgePoint& point : ridge) analysis.bands.push_back(std::move(bands.all[point.band]));
   bands.all.clear();
   const auto reach = static_cast<float>(std::exp(-law.curve(law.centre()) / 2));
-  survey.inner = inner_nodes(box, survey.bands, bands.object, std::max(filled_cells, filled_reach * reach));
-  fill_gaps(survey, law, Values::Zero(box.nodes()));
-  survey.first = first_map(box, survey.bands, survey.inner, law, BandMaps::not_wanted);
+  analysis.inner =
+      inner_nodes(box, analysis.bands, bands.object, std::max(filled_cells, filled_reach * reach));
+  fill_gaps(analysis, law, Values::Zero(box.nodes()));
+  analysis.first = first_map(box, analysis.bands, analysis.inner, law, BandMaps::not_wanted);
 
   // Again, with the law that was learnt and without what was found to be foreign.
-  leave_out_faint_bands(survey);
-  leave_out_foreign(survey);
-  if (!survey.inner.any()) return std::nullopt;
-  fill_gaps(survey, survey.first.law, survey.first.map);
-  survey.first = first_map(box, survey.bands, survey.inner, survey.first.law, BandMaps::wanted);
-  if (!(support_of(survey, survey.first.impurity) >= least_support).any()) return std::nullopt;
-  return survey;
+  leave_out_faint_bands(analysis);
+  leave_out_foreign(analysis);
+  if (!analysis.inner.any()) return std::nullopt;
+  fill_gaps(analysis, analysis.first.law, analysis.first.map);
+  analysis.first = first_map(box, analysis.bands, analysis.inner, analysis.first.law, BandMaps::wanted);
+  if (!(support_of(analysis, analysis.first.normalised_residual) >= least_support).any()) return std::nullopt;
+  return analysis;
 }
 
-void map_under(const BoxLaw& law, Survey& survey) {
-  std::vector<BandMap> free_of_law = std::move(survey.first.bands);
-  survey.first = first_map(survey.box, survey.bands, survey.inner, law, BandMaps::not_wanted);
-  survey.first.bands = std::move(free_of_law);
-  fill_gaps(survey, law, survey.first.map);
+void map_under(const BoxLaw& law, WavenumberAnalysis& analysis) {
+  std::vector<BandMap> free_of_law = std::move(analysis.first.bands);
+  analysis.first = first_map(analysis.box, analysis.bands, analysis.inner, law, BandMaps::not_wanted);
+  analysis.first.bands = std::move(free_of_law);
+  fill_gaps(analysis, law, analysis.first.map);
 }
 
-}  // namespace sdpinn::survey
+}  // namespace sdpinn::analysis

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace sdpinn::survey {
+namespace sdpinn::analysis {
 namespace {
 
 // In units of 1 / k.
@@ -38,11 +38,11 @@ std::pair<int, float> BandMoments::place_of(float squared_wavenumber) const {
           std::clamp((squared_wavenumber - above[-1]) / std::max(*above - above[-1], 1e-12F), 0.0F, 1.0F)};
 }
 
-Values BandMoments::impurity_at(float squared_wavenumber) const {
+Values BandMoments::normalised_residual_at(float squared_wavenumber) const {
   const auto [ring, share] = place_of(squared_wavenumber);
   const int nearest = share < 0.5F ? ring : ring + 1;
-  return smooth_[nearest].impurity(Values::Constant(box_.nodes(), squared_wavenumber),
-                                   Values::Constant(box_.nodes(), spreads_[nearest]));
+  return smooth_[nearest].normalised_residual(Values::Constant(box_.nodes(), squared_wavenumber),
+                                              Values::Constant(box_.nodes(), spreads_[nearest]));
 }
 
 BandReading BandMoments::read(const BoxLaw& law, const Values& map) const {
@@ -61,14 +61,15 @@ BandReading BandMoments::read(const BoxLaw& law, const Values& map) const {
     spread(node) = between(spreads_[ring], spreads_[ring + 1]);
     samples(node) = frames_ * between(shares_[ring], shares_[ring + 1]);
   }
-  const Values impurity =
-      (k2 < largest_wavenumber * largest_wavenumber).select(smooth.impurity(k2, spread), 1);
-  const Values wave = 1 - impurity;
+  const Values normalised_residual =
+      (k2 < largest_wavenumber * largest_wavenumber).select(smooth.normalised_residual(k2, spread), 1);
+  const Values wave = 1 - normalised_residual;
   // The stencils' own error, which depends on the wave's direction, counts as impurity.
-  const Values variance = (impurity + 2 * least_impurity) * spread + (k2.cube() / 60).square();
+  const Values variance =
+      (normalised_residual + 2 * least_normalised_residual) * spread + (k2.cube() / 60).square();
   const Values trust = counts_ * samples * wave * k2 / (variance * (smooth.power + 1e-20F));
   return {level_, trust * k2 * sharp.power * wave, trust * (sharp.real - k2 * sharp.power),
-          -trust * sharp.imaginary, impurity};
+          -trust * sharp.imaginary, normalised_residual};
 }
 
-}  // namespace sdpinn::survey
+}  // namespace sdpinn::analysis

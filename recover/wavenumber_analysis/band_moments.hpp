@@ -3,7 +3,7 @@
 
 #include "recover/wavenumber_analysis/rings.hpp"
 
-namespace sdpinn::survey {
+namespace sdpinn::analysis {
 
 // The map stays within this of 0, so the speed within a factor of about 2.5 of the ridge's.
 constexpr float widest_map = 1.9F;
@@ -14,7 +14,7 @@ struct BandReading {
   Values weights;  // the inverse of a variance
   Values excess;   // by how much it is larger, times the weight
   Values loss;     // the share of k^2 that is imaginary, likewise
-  Values impurity;
+  Values normalised_residual;
 
   double information() const { return weights.sum() + 1e-6; }
 };
@@ -25,7 +25,7 @@ class BandMoments {
   BandMoments(const Box& box, const WaveBand& band, const Flags& inner, const BoxLaw& law);
 
   double level() const { return level_; }
-  Values impurity_at(float squared_wavenumber) const;
+  Values normalised_residual_at(float squared_wavenumber) const;
   BandReading read(const BoxLaw& law, const Values& map) const;
 
  private:
@@ -40,4 +40,4 @@ class BandMoments {
   std::vector<RingSums> sharp_, smooth_;
 };
 
-}  // namespace sdpinn::survey
+}  // namespace sdpinn::analysis

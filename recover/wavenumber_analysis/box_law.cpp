@@ -4,7 +4,7 @@
 
 #include "recover/wavenumber_analysis/stencils.hpp"
 
-namespace sdpinn::survey {
+namespace sdpinn::analysis {
 
 BoxLaw BoxLaw::under(std::shared_ptr<const laws::MapLaw> law, double usual_map, double spacing) const {
   BoxLaw other(learnt_);
@@ -63,4 +63,4 @@ Values BoxLaw::squared_wavenumbers(const Box& box, double level, const Values& m
   return as_stencils_see(box, log_k2(level, map).exp());
 }
 
-}  // namespace sdpinn::survey
+}  // namespace sdpinn::analysis

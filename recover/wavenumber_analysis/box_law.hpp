@@ -6,7 +6,7 @@
 #include "common/laws/learnt_curve.hpp"
 #include "recover/numerics/box.hpp"
 
-namespace sdpinn::survey {
+namespace sdpinn::analysis {
 
 // The usual medium has the map 0.
 class BoxLaw {
@@ -46,4 +46,4 @@ class BoxLaw {
   double usual_map_ = 0, log_square_cell_ = 0;
 };
 
-}  // namespace sdpinn::survey
+}  // namespace sdpinn::analysis

@@ -1,6 +1,6 @@
 #include "recover/wavenumber_analysis/cleanest.hpp"
 
-namespace sdpinn::survey {
+namespace sdpinn::analysis {
 namespace {
 
 constexpr float pure_enough = 0.015F;  // below this impurity no clutter is looked for
@@ -8,34 +8,38 @@ constexpr float pure_enough = 0.015F;  // below this impurity no clutter is look
 // To which its removal must cut the impurity. A wave is often loud in places, and seldom sudden.
 float worthwhile_share(Clutter kind) { return kind == Clutter::loud ? 0.85F : 0.97F; }
 
-Surveyed surveyed(const Observation& observation, const BandOptions& options, PhaseSeconds& seconds) {
+Analysed analysed(const Observation& observation, const BandOptions& options, PhaseSeconds& seconds) {
   Stopwatch watch;
   WaveBands bands = wave_bands_of(observation, options);
   move_to_blocks(bands);
   seconds[Phase::slicing] += watch.lap();
-  std::optional<Survey> survey = survey_of(bands);
+  std::optional<WavenumberAnalysis> analysis = analysis_of(bands);
   bands.all.clear();
-  seconds[Phase::survey] += watch.lap();
-  return {std::move(bands), std::move(survey), options.clutter};
+  seconds[Phase::analysis] += watch.lap();
+  return {std::move(bands), std::move(analysis), options.clutter};
 }
 
-float impurity_of(const Surveyed& found) {
-  return found.survey ? quantile_where(found.survey->first.impurity, found.survey->inner, 0.5) : 1;
+float normalised_residual_of(const Analysed& found) {
+  return found.analysis
+             ? quantile_where(found.analysis->first.normalised_residual, found.analysis->inner, 0.5)
+             : 1;
 }
 
 }  // namespace
 
-Surveyed cleanest_survey(const Observation& observation, const BandOptions& options, PhaseSeconds& seconds) {
-  Surveyed best = surveyed(observation, options, seconds);
+Analysed cleanest_analysis(const Observation& observation, const BandOptions& options,
+                           PhaseSeconds& seconds) {
+  Analysed best = analysed(observation, options, seconds);
   for (const Clutter kind : {Clutter::loud, Clutter::sudden}) {
-    if (impurity_of(best) < pure_enough || !seems_to_have(kind, observation)) continue;
+    if (normalised_residual_of(best) < pure_enough || !seems_to_have(kind, observation)) continue;
     BandOptions without = options;
     without.clutter = best.clutter;
     without.clutter.push_back(kind);
-    Surveyed other = surveyed(observation, without, seconds);
-    if (impurity_of(other) < worthwhile_share(kind) * impurity_of(best)) best = std::move(other);
+    Analysed other = analysed(observation, without, seconds);
+    if (normalised_residual_of(other) < worthwhile_share(kind) * normalised_residual_of(best))
+      best = std::move(other);
   }
   return best;
 }
 
-}  // namespace sdpinn::survey
+}  // namespace sdpinn::analysis

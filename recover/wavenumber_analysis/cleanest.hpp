@@ -1,17 +1,18 @@
-// The survey of an observation, with or without each kind of clutter: whichever leaves the purer wave.
+// The wavenumber analysis of an observation, with or without each kind of clutter: whichever leaves the purer
+// wave.
 #pragma once
 
 #include "recover/numerics/stopwatch.hpp"
 #include "recover/wavenumber_analysis/analysis.hpp"
 
-namespace sdpinn::survey {
+namespace sdpinn::analysis {
 
-struct Surveyed {
+struct Analysed {
   WaveBands bands;  // without their frames
-  std::optional<Survey> survey;
+  std::optional<WavenumberAnalysis> analysis;
   std::vector<Clutter> clutter;  // that was taken out
 };
 
-Surveyed cleanest_survey(const Observation& observation, const BandOptions& options, PhaseSeconds& seconds);
+Analysed cleanest_analysis(const Observation& observation, const BandOptions& options, PhaseSeconds& seconds);
 
-}  // namespace sdpinn::survey
+}  // namespace sdpinn::analysis

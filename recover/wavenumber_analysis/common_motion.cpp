@@ -2,7 +2,7 @@
 
 #include <numbers>
 
-namespace sdpinn::survey {
+namespace sdpinn::analysis {
 
 CommonMotion::CommonMotion(const Box& box, const Values& window, float wavenumber)
     : weights_(window.square()) {
@@ -36,4 +36,4 @@ Amplitudes CommonMotion::in(const Amplitudes& values) const {
   return sum;
 }
 
-}  // namespace sdpinn::survey
+}  // namespace sdpinn::analysis

@@ -5,7 +5,7 @@
 
 #include "recover/numerics/box.hpp"
 
-namespace sdpinn::survey {
+namespace sdpinn::analysis {
 
 class CommonMotion {
  public:
@@ -22,4 +22,4 @@ class CommonMotion {
   std::vector<Values> basis_;  // orthonormal under the weights
 };
 
-}  // namespace sdpinn::survey
+}  // namespace sdpinn::analysis

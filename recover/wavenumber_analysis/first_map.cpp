@@ -8,7 +8,7 @@
 #include "recover/numerics/threads.hpp"
 #include "recover/wavenumber_analysis/band_moments.hpp"
 
-namespace sdpinn::survey {
+namespace sdpinn::analysis {
 namespace {
 
 constexpr int start_trials = 41, rounds = 4, edge_rounds = 2;
@@ -29,7 +29,9 @@ Values purest_map(const Box& box, const std::vector<BandMoments>& moments, const
   parallel_for(start_trials, [&](int trial) {
     Values cost = Values::Zero(box.nodes());
     for (const BandMoments& band : moments)
-      cost += band.impurity_at(law.squared_wavenumbers(box, band.level(), trials.segment(trial, 1))(0)).log();
+      cost +=
+          band.normalised_residual_at(law.squared_wavenumbers(box, band.level(), trials.segment(trial, 1))(0))
+              .log();
     costs.col(trial) =
         smoothed(box, cost * counts, 2 * reach) * per_count + cost_of_straying * std::abs(trials(trial));
   });
@@ -111,11 +113,11 @@ void add_loss(const Box& box, const std::vector<BandReading>& readings, FirstMap
 }
 
 // The geometric mean of the bands' impurities at each node, in which the purer ones count more.
-Values purest_impurity(const std::vector<BandReading>& readings) {
-  Values sums = Values::Zero(readings.front().impurity.size()), weights = sums;
+Values lowest_normalised_residual(const std::vector<BandReading>& readings) {
+  Values sums = Values::Zero(readings.front().normalised_residual.size()), weights = sums;
   for (const BandReading& reading : readings) {
-    sums += reading.impurity.log() / reading.impurity;
-    weights += 1 / reading.impurity;
+    sums += reading.normalised_residual.log() / reading.normalised_residual;
+    weights += 1 / reading.normalised_residual;
   }
   return (sums / weights).exp();
 }
@@ -130,7 +132,7 @@ BandMap band_map(const Box& box, const BandReading& reading, const FirstMap& fir
                1.0F);
   return {first.law.log_k2(reading.level, first.map) +
               (smoothed(box, reading.excess, width) / weights).max(-1).min(1),
-          (weights * nodes).rsqrt(), reading.impurity};
+          (weights * nodes).rsqrt(), reading.normalised_residual};
 }
 
 }  // namespace
@@ -153,7 +155,7 @@ FirstMap first_map(const Box& box, const std::vector<WaveBand>& bands, const Fla
     if (law.is_learnt()) first.law = next_law(readings, first.law, first.map);
   }
   add_loss(box, readings, first);
-  first.impurity = purest_impurity(readings);
+  first.normalised_residual = lowest_normalised_residual(readings);
   for (const BandReading& reading : readings) first.information.push_back(reading.information());
   if (band_maps == BandMaps::not_wanted) return first;
   first.bands.resize(count);
@@ -162,4 +164,4 @@ FirstMap first_map(const Box& box, const std::vector<WaveBand>& bands, const Fla
   return first;
 }
 
-}  // namespace sdpinn::survey
+}  // namespace sdpinn::analysis

@@ -5,11 +5,11 @@
 #include "recover/slices/wave_bands.hpp"
 #include "recover/wavenumber_analysis/box_law.hpp"
 
-namespace sdpinn::survey {
+namespace sdpinn::analysis {
 
 // What one band says for itself.
 struct BandMap {
-  Values log_k2, sigma, impurity;
+  Values log_k2, sigma, normalised_residual;
 };
 
 struct FirstMap {
@@ -17,7 +17,7 @@ struct FirstMap {
   Values map;
   Values loss;                      // the damping over omega, at the law's centre
   double loss_power = 0;            // of the frequency, in the damping
-  Values impurity;                  // of the purest bands
+  Values normalised_residual;       // of the purest bands
   float reach = 1;                  // 1 / k of the bands that say most
   std::vector<double> information;  // how much each band says
   std::vector<BandMap> bands = {};
@@ -29,4 +29,4 @@ enum class BandMaps { wanted, not_wanted };
 FirstMap first_map(const Box& box, const std::vector<WaveBand>& bands, const Flags& inner, const BoxLaw& law,
                    BandMaps band_maps);
 
-}  // namespace sdpinn::survey
+}  // namespace sdpinn::analysis

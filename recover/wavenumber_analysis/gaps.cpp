@@ -3,7 +3,7 @@
 #include "recover/numerics/conjugate_gradients.hpp"
 #include "recover/wavenumber_analysis/stencils.hpp"
 
-namespace sdpinn::survey {
+namespace sdpinn::analysis {
 
 void fill_with_means(const Box& box, WaveFrame& frame) {
   if (frame.measured.all()) return;
@@ -30,4 +30,4 @@ void fill_with_wave(const Box& box, const Flags& inner, const Values& squared_wa
     part -= conjugate_gradients(normal(part), normal, [](const Amplitudes& v) { return v; }, {40, 3e-3});
 }
 
-}  // namespace sdpinn::survey
+}  // namespace sdpinn::analysis

@@ -9,7 +9,7 @@
 #include "recover/wavenumber_analysis/common_motion.hpp"
 #include "recover/wavenumber_analysis/stencils.hpp"
 
-namespace sdpinn::survey {
+namespace sdpinn::analysis {
 namespace {
 
 // Its wavenumber lies beyond those of the map by this factor, and has this share of the first mode's peak
@@ -20,15 +20,16 @@ constexpr double flattest_mode = 0.25;                     // of log k against l
 constexpr double same_mode = 0.25;  // of the logarithm of its wavenumber over the first mode's
 
 // Its wavenumber, or 0.
-double strongest_other_wave(const Survey& survey, const WaveFrame& frame, const BoxFft& fft,
+double strongest_other_wave(const WavenumberAnalysis& analysis, const WaveFrame& frame, const BoxFft& fft,
                             const Values& window) {
-  const Box& box = survey.box;
+  const Box& box = analysis.box;
   const Symbols symbols(fft);
   const double level = std::log(frame.omega);
-  const Values k2 = survey.first.law.squared_wavenumbers(box, level, survey.first.map);
-  const float low = quantile_where(k2, survey.inner, 0.02), usual = quantile_where(k2, survey.inner, 0.5),
-              high = quantile_where(k2, survey.inner, 0.98);
-  const Amplitudes inertia = mass_of(box, frame.for_power(static_cast<float>(survey.first.law.power(level))));
+  const Values k2 = analysis.first.law.squared_wavenumbers(box, level, analysis.first.map);
+  const float low = quantile_where(k2, analysis.inner, 0.02), usual = quantile_where(k2, analysis.inner, 0.5),
+              high = quantile_where(k2, analysis.inner, 0.98);
+  const Amplitudes inertia =
+      mass_of(box, frame.for_power(static_cast<float>(analysis.first.law.power(level))));
   const Amplitudes residual = stiffness_of(box, frame.u()) - k2 * inertia;
   const Values& own = symbols.squared_wavenumber;
   // What the field must have had, to leave that residual.
@@ -55,29 +56,29 @@ double strongest_other_wave(const Survey& survey, const WaveFrame& frame, const 
 
 }  // namespace
 
-std::vector<ModePoint> find_other_mode(const Survey& survey) {
-  const Box& box = survey.box;
+std::vector<ModePoint> find_other_mode(const WavenumberAnalysis& analysis) {
+  const Box& box = analysis.box;
   const BoxFft fft(box, std::min(box.longest_side(), 48.0F));
-  const Values window = fading_window(box, survey.inner, std::clamp(box.longest_side() / 5, 2.0F, 16.0F));
-  std::vector<ModePoint> points(survey.bands.size());
+  const Values window = fading_window(box, analysis.inner, std::clamp(box.longest_side() / 5, 2.0F, 16.0F));
+  std::vector<ModePoint> points(analysis.bands.size());
   parallel_for(static_cast<int>(points.size()), [&](int b) {
-    const WaveFrame& frame = survey.bands[b].frames.front();
-    points[b] = {frame.omega, strongest_other_wave(survey, frame, fft, window)};
+    const WaveFrame& frame = analysis.bands[b].frames.front();
+    points[b] = {frame.omega, strongest_other_wave(analysis, frame, fft, window)};
   });
   std::erase_if(points, [](const ModePoint& point) { return !(point.wavenumber > 0); });
   const auto over_first = [&](const ModePoint& point) {
-    return std::log(point.wavenumber) - survey.first.law.curve(std::log(point.omega)) / 2;
+    return std::log(point.wavenumber) - analysis.first.law.curve(std::log(point.omega)) / 2;
   };
   std::vector<double> ratios(points.size());
   std::ranges::transform(points, ratios.begin(), over_first);
   std::erase_if(points, [&, usual = median_of(ratios)](const ModePoint& point) {
     return std::abs(over_first(point) - usual) > same_mode;
   });
-  if (3 * points.size() <= survey.bands.size()) return {};
+  if (3 * points.size() <= analysis.bands.size()) return {};
   // What one loud frequency leaks into the others has its wavenumber at them all.
   const ModePoint &first = points.front(), &last = points.back();
   if (last.wavenumber < first.wavenumber * std::pow(last.omega / first.omega, flattest_mode)) return {};
   return points;
 }
 
-}  // namespace sdpinn::survey
+}  // namespace sdpinn::analysis

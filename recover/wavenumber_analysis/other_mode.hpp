@@ -3,13 +3,13 @@
 
 #include "recover/wavenumber_analysis/analysis.hpp"
 
-namespace sdpinn::survey {
+namespace sdpinn::analysis {
 
 struct ModePoint {
   double omega = 0, wavenumber = 0;
 };
 
 // By rising frequency. Empty unless a third of the bands show it.
-std::vector<ModePoint> find_other_mode(const Survey& survey);
+std::vector<ModePoint> find_other_mode(const WavenumberAnalysis& analysis);
 
-}  // namespace sdpinn::survey
+}  // namespace sdpinn::analysis

@@ -6,7 +6,7 @@
 #include "recover/numerics/threads.hpp"
 #include "recover/wavenumber_analysis/rings.hpp"
 
-namespace sdpinn::survey {
+namespace sdpinn::analysis {
 namespace {
 
 constexpr int trials_per_ring = 4;
@@ -16,10 +16,10 @@ constexpr float patch_side = 5;          // over the wavenumber
 constexpr float least_over_floor =
     2;  // a ring with less power than this, over white noise's, is not searched
 // Shares of the best band's purity: what a band must have to be fitted, and to carry the ridge on.
-constexpr float least_purity = 0.25F, toll = 0.15F;
+constexpr float least_coherence = 0.25F, toll = 0.15F;
 // Purities, as means over the object. A wave that dies within two wavelengths rules in little of it, and
 // noise gives under 0.002. Under the second, a valley parts two modes.
-constexpr float faintest_wave = 0.01F, valley_purity = 0.03F;
+constexpr float faintest_wave = 0.01F, valley_coherence = 0.03F;
 constexpr std::size_t most_bands = 14;
 // Of log k against log f: a bending plate has 0.5, and deep water 2.
 constexpr double least_slope = 0.25, greatest_slope = 2.3;
@@ -58,7 +58,9 @@ class Patches {
 };
 
 // Noise with so many independent values seldom seems purer than this.
-Values chance_impurity(const Values& samples) { return 0.5F * (-7 / (samples - 1).max(0.1F)).exp(); }
+Values chance_normalised_residual(const Values& samples) {
+  return 0.5F * (-7 / (samples - 1).max(0.1F)).exp();
+}
 
 // How many values of a ring are independent, for each node. However thin a slab is, it has one across.
 float density_in(const Ring& ring, const Box& box, const Extent& extent) {
@@ -97,13 +99,13 @@ Trials trials_of(const std::vector<Sides>& frames, const std::vector<Ring>& ring
     const RingSums sums = each_of(sums_in(ring, frames, fft), over_patches);
     const Values areas = over_patches(window);
     const Values chance =
-        chance_impurity(areas * density_in(ring, box, extent) * static_cast<float>(frames.size()));
+        chance_normalised_residual(areas * density_in(ring, box, extent) * static_cast<float>(frames.size()));
     for (int trial = r * trials_per_ring; trial < (r + 1) * trials_per_ring; ++trial) {
-      const Values impurity =
-          sums.impurity(Values::Constant(areas.size(), std::pow(trial_wavenumber(rings, trial), 2.0F)),
-                        Values::Constant(areas.size(), ring.spread));
-      purities(trial) = (areas * (chance / impurity).max(1).log()).sum() / areas.sum();
-      powers(trial) = (impurity < chance).select(sums.power, 0).sum();
+      const Values normalised_residual = sums.normalised_residual(
+          Values::Constant(areas.size(), std::pow(trial_wavenumber(rings, trial), 2.0F)),
+          Values::Constant(areas.size(), ring.spread));
+      purities(trial) = (areas * (chance / normalised_residual).max(1).log()).sum() / areas.sum();
+      powers(trial) = (normalised_residual < chance).select(sums.power, 0).sum();
     }
   }
   return {purities, powers};
@@ -138,9 +140,10 @@ std::vector<RidgePoint> best_path(const Eigen::ArrayXXf& purities, const WaveBan
   std::vector<RidgePoint> path;
   for (; trial >= 0; trial = before(trial, band--))
     path.push_back({band, trial, std::exp(logs(trial)), purities(trial, band)});
-  std::ranges::stable_sort(path, std::greater(), &RidgePoint::purity);
-  std::erase_if(path,
-                [best = path.front().purity](const RidgePoint& p) { return p.purity < least_purity * best; });
+  std::ranges::stable_sort(path, std::greater(), &RidgePoint::coherence);
+  std::erase_if(path, [best = path.front().coherence](const RidgePoint& p) {
+    return p.coherence < least_coherence * best;
+  });
   path.resize(std::min(path.size(), most_bands));
   std::ranges::sort(path, {}, &RidgePoint::band);
   return path;
@@ -159,7 +162,7 @@ std::vector<RidgePoint> strongest_mode(const Eigen::ArrayXXf& purities, const Ei
     for (const int step : {-1, 1}) {
       bool is_beyond = false;
       for (int trial = point.trial; trial >= 0 && trial < column.size(); trial += step) {
-        is_beyond = is_beyond || column(trial) < valley_purity;
+        is_beyond = is_beyond || column(trial) < valley_coherence;
         if (is_beyond && std::abs(trial - point.trial) >= trials_between_modes)
           beyond(trial, point.band) = column(trial);
       }
@@ -169,7 +172,7 @@ std::vector<RidgePoint> strongest_mode(const Eigen::ArrayXXf& purities, const Ei
   double lead = 0;
   for (const RidgePoint& point : other) {
     const auto own = std::ranges::find(purest, point.band, &RidgePoint::band);
-    if (point.purity > least_purity * best)
+    if (point.coherence > least_coherence * best)
       lead += powers(point.trial, point.band) - powers(own->trial, point.band);
   }
   return lead > 0 ? other : purest;
@@ -198,4 +201,4 @@ std::vector<RidgePoint> find_ridge(const WaveBands& bands, const Flags& inner) {
   return strongest_mode(purities, powers, bands, rings);
 }
 
-}  // namespace sdpinn::survey
+}  // namespace sdpinn::analysis

@@ -2,7 +2,7 @@
 
 #include "recover/numerics/amplitude_kernels.hpp"
 
-namespace sdpinn::survey {
+namespace sdpinn::analysis {
 
 // The third power of k keeps out what is much longer than the wave, with a filter that is still short.
 Ring::Ring(const Symbols& symbols, int axes, float wavenumber) {
@@ -43,11 +43,11 @@ std::vector<Sides> sides_of(const WaveBand& band, const BoxFft& fft, const Value
   return sides;
 }
 
-Values RingSums::impurity(const Values& squared_wavenumber, const Values& spread) const {
+Values RingSums::normalised_residual(const Values& squared_wavenumber, const Values& spread) const {
   const Values scale = 1 / (power + 1e-30F);
   const Values left = stiffness * scale - 2 * squared_wavenumber * real * scale +
                       squared_wavenumber.square() - (imaginary * scale).square();
-  return (left / spread).max(least_impurity).min(1);
+  return (left / spread).max(least_normalised_residual).min(1);
 }
 
 RingSums sums_in(const Ring& ring, const std::vector<Sides>& frames, const BoxFft& fft) {
@@ -67,4 +67,4 @@ float widening_for(std::size_t frames, int axes) {
   return std::pow(std::max(plenty / static_cast<float>(frames), 1.0F), 1 / static_cast<float>(axes));
 }
 
-}  // namespace sdpinn::survey
+}  // namespace sdpinn::analysis

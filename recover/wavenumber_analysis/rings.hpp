@@ -9,10 +9,10 @@
 #include "recover/wavenumber_analysis/common_motion.hpp"
 #include "recover/wavenumber_analysis/stencils.hpp"
 
-namespace sdpinn::survey {
+namespace sdpinn::analysis {
 
 constexpr float ring_step = 1.25F;  // of the wavenumber
-constexpr float least_impurity = 0.001F;
+constexpr float least_normalised_residual = 0.001F;
 
 struct Ring {
   Ring(const Symbols& symbols, int axes, float wavenumber);
@@ -39,7 +39,7 @@ struct RingSums {
   Values power, real, imaginary, stiffness;
 
   // What a wave of this k^2, with any damping, leaves unexplained, as a share of what it leaves of noise.
-  Values impurity(const Values& squared_wavenumber, const Values& spread) const;
+  Values normalised_residual(const Values& squared_wavenumber, const Values& spread) const;
 };
 
 RingSums sums_in(const Ring& ring, const std::vector<Sides>& frames, const BoxFft& fft);
@@ -53,4 +53,4 @@ RingSums each_of(const RingSums& sums, const Change& change) {
 // A patch must be this many times as wide as with plenty of frames, or noise would pass for a wave by chance.
 float widening_for(std::size_t frames, int axes);
 
-}  // namespace sdpinn::survey
+}  // namespace sdpinn::analysis

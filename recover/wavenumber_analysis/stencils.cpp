@@ -1,6 +1,6 @@
 #include "recover/wavenumber_analysis/stencils.hpp"
 
-namespace sdpinn::survey {
+namespace sdpinn::analysis {
 
 Amplitudes mass_along(const Box& box, const Amplitudes& u, int axis) {
   return three_point(box, u, axis, 1.0F / 12, 10.0F / 12);
@@ -56,4 +56,4 @@ Values as_stencils_see(const Box& box, const Values& squared_wavenumber) {
          (1 - error * squared_wavenumber.min(largest_wavenumber * largest_wavenumber).square());
 }
 
-}  // namespace sdpinn::survey
+}  // namespace sdpinn::analysis

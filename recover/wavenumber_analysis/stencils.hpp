@@ -3,7 +3,7 @@
 
 #include "recover/numerics/box_fft.hpp"
 
-namespace sdpinn::survey {
+namespace sdpinn::analysis {
 
 // Beyond this, in radians a cell, a wave has under three nodes to its length.
 constexpr float largest_wavenumber = 2.2F;
@@ -28,4 +28,4 @@ Values symbol_along(const BoxFft& fft, int axis);
 // What the stencils make of a wave's k^2, on average over its directions.
 Values as_stencils_see(const Box& box, const Values& squared_wavenumber);
 
-}  // namespace sdpinn::survey
+}  // namespace sdpinn::analysis

@@ -19,7 +19,7 @@ struct World {
     of_waveform.sigma_over_spectral = 0.5;
     of_trial = of_waveform;
     of_direct.has_wave = true;
-    of_direct.impurity = 0.02;
+    of_direct.normalised_residual = 0.02;
     of_direct.supported_nodes = 900;
     of_direct.supported_share = 1;
     of_direct.points_per_wavelength = 8;
@@ -33,20 +33,20 @@ struct World {
       const Stage stage = std::get<Stage>(next);
       REQUIRE(std::ranges::count(stages, stage) == 0);
       // The pilots are the spectral fit's first part, and are not listed apart from it.
-      if (stage == Stage::pilots) {
-        REQUIRE_FALSE(reports.pilots);
-        reports.pilots = of_pilots;
+      if (stage == Stage::first_tiles) {
+        REQUIRE_FALSE(reports.first_tiles);
+        reports.first_tiles = of_first_tiles;
         continue;
       }
       stages.push_back(stage);
-      if (stage == spectral_fit || stage == Stage::stand_in) REQUIRE(reports.pilots);
-      if (stage == Stage::stand_in || (stage == Stage::open && of_spectral.open))
+      if (stage == spectral_fit || stage == Stage::fallback) REQUIRE(reports.first_tiles);
+      if (stage == Stage::fallback || (stage == Stage::open && of_spectral.open))
         reports.spectral = of_spectral;
       if (stage == Stage::open) reports.has_tried_open_boundary = true;
       if (stage == spectral_fit && obstacle) reports.obstacle = obstacle;
       if (stage == spectral_fit && !obstacle) reports.spectral = of_spectral;
       if (stage == direct_fit) reports.direct = of_direct;
-      if (stage == spectral_fit && reports.direct && of_direct.has_wave) reports.discord = discord;
+      if (stage == spectral_fit && reports.direct && of_direct.has_wave) reports.sigmas_apart = sigmas_apart;
       if (stage == its_wave) reports.wave.emplace();
       if (stage == training) reports.network.emplace();
       if (stage == trial_tile) reports.trial = of_trial;
@@ -63,8 +63,8 @@ struct World {
   }
 
   DirectReport of_direct;
-  PilotsReport of_pilots;
-  double discord = 1;
+  FirstTilesReport of_first_tiles;
+  double sigmas_apart = 1;
   SpectralReport of_spectral;
   std::optional<Obstacle> obstacle;
   RegionsReport of_trial, of_waveform;
@@ -98,7 +98,7 @@ TEST_CASE("the task alone may settle the default's choice") {
 }
 
 TEST_CASE("an open boundary is tried first, and where it stands no other fit runs") {
-  Task task{.can_be_surveyed = true, .may_need_open_boundary = true};
+  Task task{.suits_analysis = true, .may_need_open_boundary = true};
   World world;
   world.check(task, {Stage::open, direct_fit, spectral_fit, waveform_fit}, by_waveform,
               Reason::equation_holds);
@@ -154,17 +154,17 @@ TEST_CASE("where the spectral fit fails or fixes no map, the others stand in") {
   world.check({.has_waveform_solver = false}, {spectral_fit, training}, by_network, Reason::spectral_failed);
 }
 
-TEST_CASE("the survey overrules a spectral fit that strays from it, where it is a fair judge") {
-  constexpr Task task{.is_tiled = true, .can_be_surveyed = true};
+TEST_CASE("the wavenumber analysis overrules a spectral fit that strays from it, where it is a fair judge") {
+  constexpr Task task{.is_tiled = true, .suits_analysis = true};
   World world;
   world.check(task, {direct_fit, spectral_fit, its_wave, trial_tile, waveform_fit}, by_waveform,
               Reason::equation_holds);
   world.of_spectral.speed_exponent = 0.5;
   world.of_spectral.residual = 0.03;
   const std::vector stages{direct_fit, spectral_fit, its_wave};
-  world.discord = 2;
+  world.sigmas_apart = 2;
   world.check(task, stages, by_spectral, Reason::data_depart);
-  world.discord = 4;
+  world.sigmas_apart = 4;
   world.check(task, stages, MapSource::direct, Reason::spectral_strays);
   SECTION("it is not, if either fit may be aliased") {
     world.of_spectral.points_per_wavelength = 2.5;
@@ -176,7 +176,7 @@ TEST_CASE("the survey overrules a spectral fit that strays from it, where it is 
     world.of_spectral.is_line = true;
     world.check(task, stages, MapSource::direct, Reason::spectral_strays);
   }
-  SECTION("a few nodes make no survey") {
+  SECTION("a few nodes make no wavenumber analysis") {
     world.of_direct.supported_nodes = 10;
     world.check(task, stages, by_spectral, Reason::data_depart);
   }
@@ -189,22 +189,24 @@ TEST_CASE("the survey overrules a spectral fit that strays from it, where it is 
   }
 }
 
-TEST_CASE("the default fits no more tiles once its pilots have left both the survey and the equation") {
-  Task task{.is_tiled = true, .can_be_surveyed = true};
+TEST_CASE(
+    "the default fits no more tiles once its pilots have left both the wavenumber analysis and the "
+    "equation") {
+  Task task{.is_tiled = true, .suits_analysis = true};
   World world;
   world.of_spectral.speed_exponent = 0.5;
-  world.of_pilots = {.are_all_tiles = false, .residual = 0.2, .discord = 3, .seconds = {}};
-  world.check(task, {direct_fit, Stage::stand_in, its_wave}, MapSource::direct, Reason::spectral_strays);
+  world.of_first_tiles = {.are_all_tiles = false, .residual = 0.2, .sigmas_apart = 3, .seconds = {}};
+  world.check(task, {direct_fit, Stage::fallback, its_wave}, MapSource::direct, Reason::spectral_strays);
   Reason reason = Reason::data_depart;
   SECTION("they agree with it, and would fix the maps no better") {
-    world.of_pilots.discord = 0.9;
-    world.of_pilots.sigma_over_direct = 0.8;
-    world.check(task, {direct_fit, Stage::stand_in, its_wave}, MapSource::direct,
+    world.of_first_tiles.sigmas_apart = 0.9;
+    world.of_first_tiles.sigma_over_direct = 0.8;
+    world.check(task, {direct_fit, Stage::fallback, its_wave}, MapSource::direct,
                 Reason::spectral_gains_little);
-    world.of_pilots.sigma_over_direct = 0.5;
+    world.of_first_tiles.sigma_over_direct = 0.5;
   }
-  SECTION("the equation holds") { world.of_pilots.residual = 0.02; }
-  SECTION("they agree with the survey") { world.of_pilots.discord = 0.9; }
+  SECTION("the equation holds") { world.of_first_tiles.residual = 0.02; }
+  SECTION("they agree with the wavenumber analysis") { world.of_first_tiles.sigmas_apart = 0.9; }
   SECTION("the method is named") {
     task.method = Method::spectral;
     reason = Reason::method_named;
@@ -213,17 +215,17 @@ TEST_CASE("the default fits no more tiles once its pilots have left both the sur
 }
 
 TEST_CASE("the direct fit's maps count if the spectral fit leaves much more unexplained") {
-  constexpr Task task{.data = DataKind::complex, .can_be_surveyed = true};
+  constexpr Task task{.data = DataKind::complex, .suits_analysis = true};
   World world;
-  world.discord = 0.7;
+  world.sigmas_apart = 0.7;
   world.of_spectral.residual = 0.03;
-  world.of_direct.impurity = 0.01;
+  world.of_direct.normalised_residual = 0.01;
   world.check(task, {direct_fit, spectral_fit}, MapSource::direct, Reason::spectral_gains_little);
-  SECTION("the direct fit leaves about as much") { world.of_direct.impurity = 0.02; }
+  SECTION("the direct fit leaves about as much") { world.of_direct.normalised_residual = 0.02; }
   SECTION("its map is uniform") { world.of_spectral.uniform_speed = {1, 0.01}; }
   SECTION("the equation holds closely") {
     world.of_spectral.residual = 0.005;
-    world.of_direct.impurity = 0.001;
+    world.of_direct.normalised_residual = 0.001;
   }
   world.check(task, {direct_fit, spectral_fit}, by_spectral, Reason::complex_data);
 }
@@ -237,7 +239,7 @@ TEST_CASE("whatever the stages report, each runs at most once, and the one whose
                     toss(),          toss(),
                     toss(),          toss()};
     World world;
-    if (has_fallback(task) && toss()) world.obstacle = Obstacle::no_change;
+    if (may_change_method(task) && toss()) world.obstacle = Obstacle::no_change;
     world.of_spectral.is_white = toss();
     world.of_spectral.hints_at_anisotropy = toss();
     if (toss()) world.of_spectral.divergence_form = 1;

@@ -99,7 +99,7 @@ class OpenFit {
       if (spacings[f] > spacing_slack * needed) spacings[f] = needed;
     }
     if (responses_ && spacings == responses_->spacings()) return;
-    responses_.emplace(problem_, now_.state, spacings, options_.crew);
+    responses_.emplace(problem_, now_.state, spacings, options_.communicator);
     read();
   }
 
@@ -151,7 +151,7 @@ class OpenFit {
   void take_likelier_margin(OpenPosterior& posterior) {
     OpenState state = now_.state;
     state.margin = Margin::as_the_rim;
-    Responses responses(problem_, state, responses_->spacings(), options_.crew);
+    Responses responses(problem_, state, responses_->spacings(), options_.communicator);
     std::vector<Readings> readings = readings_of(problem_, state, responses);
     OpenPosterior other =
         now_.priors.posterior(state, normal_equations_of(problem_, state, responses, readings));
@@ -177,7 +177,7 @@ class OpenFit {
     for (const double length : {first, first / 3, first / 10}) {
       const Reals moved = values + length * posterior.step;
       OpenState state = layout.with_values(problem_.domain, now_.state, moved);
-      Responses responses(problem_, state, responses_->spacings(), options_.crew);
+      Responses responses(problem_, state, responses_->spacings(), options_.communicator);
       std::vector<Readings> readings = readings_of(problem_, state, responses);
       if (!(misfit_of(readings) + posterior.cost_at(moved) < before)) continue;
       adopt(std::move(state), std::move(responses), std::move(readings));

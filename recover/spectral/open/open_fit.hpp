@@ -10,7 +10,7 @@ struct OpenOptions {
   bool is_anisotropic = false;
   double level = 0;  // of the main map, at the start
   std::vector<PointSource> known;
-  Crew crew;
+  Communicator communicator;
   std::function<void(int done, int total)> report;  // it may throw
   // The ring is then held weak at first, so that the maps and the point sources have to explain the data.
   bool starts_without_ring = false;

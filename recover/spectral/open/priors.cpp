@@ -48,7 +48,7 @@ OpenPriors::OpenPriors(const OpenProblem& problem, const OpenState& start, bool 
       return problem.maps.shares_at(k, {x, y * problem.data.lattice.aspect});
     });
     // The longest waves come first, so the prior starts as tight as it does for any.
-    smoothness_.emplace_back(basis, loose_leash(basis, start.medium(basis.first)), 0, std::move(given),
+    smoothness_.emplace_back(basis, vague_prior_mean(basis, start.medium(basis.first)), 0, std::move(given),
                              k == model.main);
     if (k != model.main) smoothness_.back().loosen_by(first_minor_factor);
   }

@@ -11,8 +11,11 @@ std::vector<Position> source_places_of(const OpenProblem& problem, const OpenSta
 }
 
 Responses::Responses(const OpenProblem& problem, const OpenState& state, std::vector<double> spacings,
-                     const Crew& crew)
-    : problem_(&problem), crew_(&crew), spacings_(std::move(spacings)), greens_(spacings_.size()) {
+                     const Communicator& communicator)
+    : problem_(&problem),
+      communicator_(&communicator),
+      spacings_(std::move(spacings)),
+      greens_(spacings_.size()) {
   // Only a medium that has run far too slow needs such lattices.
   constexpr double most_bytes = 4e9;
   double bytes = 0;
@@ -31,7 +34,7 @@ Responses::Responses(const OpenProblem& problem, const OpenState& state, std::ve
                                      problem.data.all[problem.slices_of[f].front()], problem.sensors);
         return Values();
       },
-      crew);
+      communicator);
   renew(state);
 }
 
@@ -53,7 +56,7 @@ void Responses::renew(const OpenState& state) {
 std::vector<Values> Responses::gather(const std::function<Values(int, const Greens&)>& work) const {
   const int last = frequencies() - 1;
   std::vector<Values> parts = sdpinn::gather(
-      frequencies(), [&](int k) { return work(last - k, *greens_[last - k]); }, *crew_);
+      frequencies(), [&](int k) { return work(last - k, *greens_[last - k]); }, *communicator_);
   std::ranges::reverse(parts);
   return parts;
 }

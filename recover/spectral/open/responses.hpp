@@ -17,7 +17,7 @@ class Responses {
   // There is a frequency for each of the lattices' spacings. The problem and the crew must outlive this.
   // Throws NoFit if the medium is out of range.
   Responses(const OpenProblem& problem, const OpenState& state, std::vector<double> spacings,
-            const Crew& crew);
+            const Communicator& communicator);
 
   int frequencies() const { return static_cast<int>(spacings_.size()); }
   const std::vector<double>& spacings() const { return spacings_; }
@@ -31,7 +31,7 @@ class Responses {
 
  private:
   const OpenProblem* problem_;
-  const Crew* crew_;
+  const Communicator* communicator_;
   std::vector<double> spacings_;
   std::vector<std::unique_ptr<Greens>> greens_;
   std::vector<Dense<ComplexFloat>> responses_;

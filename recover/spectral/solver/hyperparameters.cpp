@@ -34,48 +34,52 @@ int knot_spacing_for(const TileProblem& problem, const State& state, const Covar
 
 }  // namespace
 
-bool Lessons::leave_no_mode_to_find(const TileProblem& problem, const State& state) const {
+bool Hyperparameters::leave_no_mode_to_find(const TileProblem& problem, const State& state) const {
   const UsualErrors own = errors_of(problem, state);
   return own.noise.sum() < unusual_error * errors.noise.sum() &&
          own.model_error.sum() < unusual_error * errors.model_error.sum();
 }
 
-bool Lessons::hold_in(const State& state) const {
+bool Hyperparameters::hold_in(const State& state) const {
   const Variances& own = state.variances;
   return !own.sources.any() && own.looseness.maxCoeff() < foreign_looseness &&
          own.model_error.sum() < foreign_error * errors.model_error.sum();
 }
 
-Lessons lessons_of(const TileProblem& problem, const State& state, const std::vector<Smoothness>& smoothness,
-                   const Covariance& covariance) {
-  Lessons lessons{errors_of(problem, state), {}, knot_spacing_for(problem, state, covariance)};
+Hyperparameters hyperparameters_of(const TileProblem& problem, const State& state,
+                                   const std::vector<Smoothness>& smoothness, const Covariance& covariance) {
+  Hyperparameters hyperparameters{
+      errors_of(problem, state), {}, knot_spacing_for(problem, state, covariance)};
   // A flaw that is under the noise is not worth its unknowns in every tile.
   for (int flaw = 0; flaw < flaw_kinds; ++flaw) {
     FlawVariances alone{};
-    alone[flaw] = lessons.errors.flaws[flaw];
-    if (noise_of_flaws(problem, alone).sum() < state.variances.noise.sum()) lessons.errors.flaws[flaw] = 0;
+    alone[flaw] = hyperparameters.errors.flaws[flaw];
+    if (noise_of_flaws(problem, alone).sum() < state.variances.noise.sum())
+      hyperparameters.errors.flaws[flaw] = 0;
   }
   for (int k = 0; k < std::ssize(smoothness); ++k) {
-    Smoothness::ByOrder& variances = lessons.roughness.emplace_back(smoothness[k].variances());
+    Smoothness::ByOrder& variances = hyperparameters.roughness.emplace_back(smoothness[k].variances());
     // The same prior on wider knots: a difference grows with its order, and there are fewer.
     for (int order = 0; order < Smoothness::orders; ++order)
-      variances[order] *= k == problem.model.main ? std::pow(lessons.knot_spacing, 2 * order) : minor_leeway;
+      variances[order] *=
+          k == problem.model.main ? std::pow(hyperparameters.knot_spacing, 2 * order) : minor_leeway;
   }
-  return lessons;
+  return hyperparameters;
 }
 
-Lessons plainest_of(const std::vector<Lessons>& all) {
-  return std::ranges::min(all, {}, [](const Lessons& own) { return own.errors.model_error.sum(); });
+Hyperparameters plainest_of(const std::vector<Hyperparameters>& all) {
+  return std::ranges::min(all, {}, [](const Hyperparameters& own) { return own.errors.model_error.sum(); });
 }
 
-State state_from(const Lessons& lessons, const TileProblem& problem, Reals medium,
-                 const std::optional<Leash>& leash) {
-  if (leash) {
+State state_from(const Hyperparameters& hyperparameters, const TileProblem& problem, Reals medium,
+                 const std::optional<PriorMean>& prior_mean) {
+  if (prior_mean) {
     const Basis& basis = problem.parameters.bases()[problem.model.main];
-    medium.segment(basis.first, basis.knots.nodes()) = window_means(
-        basis.knots, leash->levels, Reals::Ones(basis.knots.nodes()), basis.per_x / problem.model.wavenumber);
+    medium.segment(basis.first, basis.knots.nodes()) =
+        window_means(basis.knots, prior_mean->levels, Reals::Ones(basis.knots.nodes()),
+                     basis.per_x / problem.model.wavenumber);
   }
-  State state = state_with_errors(problem, medium, lessons.errors);
+  State state = state_with_errors(problem, medium, hyperparameters.errors);
   // Flaws act as factors, so one Hessian could not take them up from 0.
   if (const Reals of_flaws = noise_of_flaws(problem, state.variances.flaws); of_flaws.any()) {
     State noisy = state;

@@ -7,7 +7,7 @@
 
 namespace sdpinn::spectral {
 
-struct Lessons {
+struct Hyperparameters {
   UsualErrors errors;
   std::vector<Smoothness::ByOrder> roughness;  // of each map, for its knots
   int knot_spacing = 1;                        // that the main map needs
@@ -18,14 +18,14 @@ struct Lessons {
   bool hold_in(const State& state) const;
 };
 
-Lessons lessons_of(const TileProblem& problem, const State& state, const std::vector<Smoothness>& smoothness,
-                   const Covariance& covariance);
+Hyperparameters hyperparameters_of(const TileProblem& problem, const State& state,
+                                   const std::vector<Smoothness>& smoothness, const Covariance& covariance);
 
 // A pilot may hold a source or a defect, so these are the ones with the least model error.
-Lessons plainest_of(const std::vector<Lessons>& all);
+Hyperparameters plainest_of(const std::vector<Hyperparameters>& all);
 
 // With the leash's map, if there is one, in place of the main map in `medium`.
-State state_from(const Lessons& lessons, const TileProblem& problem, Reals medium,
-                 const std::optional<Leash>& leash);
+State state_from(const Hyperparameters& hyperparameters, const TileProblem& problem, Reals medium,
+                 const std::optional<PriorMean>& prior_mean);
 
 }  // namespace sdpinn::spectral

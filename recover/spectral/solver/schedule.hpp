@@ -15,7 +15,7 @@ enum class Round {
 
 // A pilot finds the physics. A follower has been told it, and so needs fewer steps. A pupil is a follower
 // that also starts from a pilot's variances, and so skips the plain round.
-enum class Role { pilot, follower, pupil };
+enum class Role { first_tile, later_tile, warm_started };
 
 struct Effort {
   int fewest_rounds, most_descents;
@@ -33,12 +33,12 @@ class Schedule {
       : role_(role),
         fewest_(effort().fewest_rounds * (is_line ? line_factor : 1)),
         most_((is_economical ? economical_most : usual_most) * (is_line ? line_factor : 1)),
-        done_(role == Role::pupil ? 1 : 0) {}
+        done_(role == Role::warm_started ? 1 : 0) {}
 
   Role role() const { return role_; }
   Effort effort() const {
-    return role_ == Role::pilot ? Effort{4, 3, 0.5, 0.3, 0}
-                                : Effort{3, 2, 1, 1, role_ == Role::pupil ? 1 : 0.3};
+    return role_ == Role::first_tile ? Effort{4, 3, 0.5, 0.3, 0}
+                                     : Effort{3, 2, 1, 1, role_ == Role::warm_started ? 1 : 0.3};
   }
   int done() const { return done_; }
   int most() const { return most_; }
@@ -56,7 +56,7 @@ class Schedule {
   void note_finding() { fewest_ = std::max(fewest_, done_ + 1 + after_change); }
   // So does the whole scan's physics.
   void start_following() {
-    role_ = Role::follower;
+    role_ = Role::later_tile;
     most_ = done_ + after_change;
     has_settled_ = false;
   }

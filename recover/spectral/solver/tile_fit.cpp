@@ -25,46 +25,49 @@ constexpr double longest_step = 1.5;   // of any unknown
 
 }  // namespace
 
-TileFit::TileFit(const Model& model, FrequencySlices data, const Uniform& start, std::optional<Leash> leash,
-                 TileOptions options, std::optional<SharedPhysics> shared, std::optional<Lessons> lessons)
+TileFit::TileFit(const Model& model, FrequencySlices data, const Uniform& start,
+                 std::optional<PriorMean> prior_mean, TileOptions options,
+                 std::optional<SharedPhysics> shared, std::optional<Hyperparameters> hyperparameters)
     : data_(std::move(data)),
       problem_{model, data_, Parametrisation(model, data_.lattice)},
       options_(std::move(options)),
       shared_(std::move(shared)),
-      lessons_(std::move(lessons)),
-      schedule_(lessons_  ? Role::pupil
-                : shared_ ? Role::follower
-                          : Role::pilot,
+      hyperparameters_(std::move(hyperparameters)),
+      schedule_(hyperparameters_ ? Role::warm_started
+                : shared_        ? Role::later_tile
+                                 : Role::first_tile,
                 data_.lattice.is_line(), options_.is_economical),
       physics_(physics_for_round()),
       absorbed_{Reals::Zero(problem_.count()), Reals::Zero(problem_.count())},
       random_(options_.seed, stream::probes) {
   Uniform uniform{start.levels, shared_ ? physics_.mean : start.physics};
-  if (leash) {
-    leash = on_knots(problem_.parameters.bases()[model.main], *leash);
+  if (prior_mean) {
+    prior_mean = on_knots(problem_.parameters.bases()[model.main], *prior_mean);
     // Its details would outlast the rounds, and the false ones with them.
-    uniform.levels(model.main) = leash->levels.mean();
+    uniform.levels(model.main) = prior_mean->levels.mean();
   } else {
     const FrequencySlices few =
-        only(data_, most_telling(data_, shared_ ? slices_for_level : problem_.count()));
+        only(data_, most_informative(data_, shared_ ? slices_for_level : problem_.count()));
     uniform = fit_uniform({model, few, problem_.parameters}, physics_, uniform);
   }
   uniform.modes = start.modes;
-  start_from(uniform, leash);
+  start_from(uniform, prior_mean);
   for (int k = 0; k < uniform.levels.size(); ++k) {
     const Basis& basis = problem_.parameters.bases()[k];
     Penalties given =
         given_penalties(model, data_, k, [&](double x, double y) { return basis.shares_at(x, y); });
-    smoothness_.emplace_back(basis, leash && k == model.main ? *leash : loose_leash(basis, uniform.levels(k)),
-                             model.wavenumber / basis.per_x, std::move(given), k == model.main);
-    if (lessons_) smoothness_.back().tighten_to(lessons_->roughness[k]);
+    smoothness_.emplace_back(
+        basis, prior_mean && k == model.main ? *prior_mean : vague_prior_mean(basis, uniform.levels(k)),
+        model.wavenumber / basis.per_x, std::move(given), k == model.main);
+    if (hyperparameters_) smoothness_.back().tighten_to(hyperparameters_->roughness[k]);
   }
 }
 
-void TileFit::start_from(const Uniform& uniform, const std::optional<Leash>& leash) {
+void TileFit::start_from(const Uniform& uniform, const std::optional<PriorMean>& prior_mean) {
   const Reals medium = problem_.parameters.uniform(uniform.levels, uniform.physics);
-  state_ = lessons_ ? state_from(*lessons_, problem_, medium, leash) : first_state(problem_, medium);
-  if (!lessons_) state_.variances.modes = uniform.modes;
+  state_ = hyperparameters_ ? state_from(*hyperparameters_, problem_, medium, prior_mean)
+                            : first_state(problem_, medium);
+  if (!hyperparameters_) state_.variances.modes = uniform.modes;
   solve();
   if (data_.all.front().places.empty()) return;
   renew_caches(problem_, fields_, state_);
@@ -72,7 +75,7 @@ void TileFit::start_from(const Uniform& uniform, const std::optional<Leash>& lea
 }
 
 void TileFit::run() {
-  if (is_pupil()) run_pupils_first_round();
+  if (is_warm_started()) run_warm_first_round();
   while (!schedule_.is_over() && !has_given_up_) {
     if (options_.on_round) options_.on_round(schedule_.done(), schedule_.most());
     schedule_.end_round(run_round());
@@ -85,7 +88,7 @@ void TileFit::share(const SharedPhysics& shared) {
 }
 
 // It learns nothing, since its residuals are those of the start.
-void TileFit::run_pupils_first_round() {
+void TileFit::run_warm_first_round() {
   renew_curvature(false);
   set_priors();
   descend_and_learn(descents_to_settle);
@@ -97,7 +100,7 @@ bool TileFit::run_round() {
   learn_errors();
   look_for_modes();
   look_for_sources();
-  has_given_up_ = lessons_ && !lessons_->hold_in(state_);
+  has_given_up_ = hyperparameters_ && !hyperparameters_->hold_in(state_);
   if (has_given_up_) return false;
   const int descents = schedule_.effort().most_descents;
   bool keeps_curvature = curvature_holds();
@@ -134,8 +137,9 @@ void TileFit::learn_errors() {
       if (shares[m] < least_mode_share) state_.variances.modes.erase(state_.variances.modes.begin() + m);
     }
     // A pupil's was made in nearly the right medium, though perhaps not with the right gains.
-    const bool keeps_leakage =
-        is_pupil() ? sensors_.empty() : schedule_.role() == Role::follower && schedule_.done() % 2 == 0;
+    const bool keeps_leakage = is_warm_started()
+                                   ? sensors_.empty()
+                                   : schedule_.role() == Role::later_tile && schedule_.done() % 2 == 0;
     if (step == 0) renew_caches(problem_, fields_, state_, keeps_leakage ? Leakage::kept : Leakage::renewed);
     solve();
     if (change < schedule_.effort().settled_variance) break;
@@ -145,7 +149,7 @@ void TileFit::learn_errors() {
 void TileFit::look_for_modes() {
   const bool is_due = schedule_.round() == Round::judging;
   if (!problem_.model.is_wave || !is_due || state_.variances.modes.size() == most_modes) return;
-  if (lessons_ && lessons_->leave_no_mode_to_find(problem_, state_)) return;
+  if (hyperparameters_ && hyperparameters_->leave_no_mode_to_find(problem_, state_)) return;
   std::optional<Mode> mode = find_mode(problem_, state_, fields_);
   if (!mode) return;
   state_.variances.modes.push_back(std::move(*mode));
@@ -254,14 +258,14 @@ void TileFit::learn_priors() {
       const auto own = smoothness_[k].learn(values, covariance_, schedule_.round() >= Round::freeing);
       if (k == problem_.model.main) surprise = own;
     }
-    has_given_up_ =
-        is_pupil() && (surprise.roughness > foreign_roughness || surprise.prominence > foreign_prominence);
+    has_given_up_ = is_warm_started() &&
+                    (surprise.roughness > foreign_roughness || surprise.prominence > foreign_prominence);
     if (has_given_up_) return;
     evidence_ = evidence_of(values.tail(physics::count), newton.physics_precision(), physics_);
     physics_ = physics_for_round();
     set_priors();
     // Only a pupil starts from priors that may be too tight.
-    if (!is_pupil() || surprise.roughness < settled_roughness) return;
+    if (!is_warm_started() || surprise.roughness < settled_roughness) return;
   }
 }
 

@@ -34,9 +34,10 @@ struct SharedPhysics {
 class TileFit {
  public:
   // `model` must outlive it. Without `shared`, the tile finds its own physics, and without a leash on the
-  // main map its own level. With `lessons`, which need `shared`, it is a pupil.
-  TileFit(const Model& model, FrequencySlices data, const Uniform& start, std::optional<Leash> leash,
-          TileOptions options, std::optional<SharedPhysics> shared = {}, std::optional<Lessons> lessons = {});
+  // main map its own level. With `hyperparameters`, which need `shared`, it is a pupil.
+  TileFit(const Model& model, FrequencySlices data, const Uniform& start, std::optional<PriorMean> prior_mean,
+          TileOptions options, std::optional<SharedPhysics> shared = {},
+          std::optional<Hyperparameters> hyperparameters = {});
   TileFit(const TileFit&) = delete;
   TileFit& operator=(const TileFit&) = delete;
   ~TileFit() = default;
@@ -52,7 +53,9 @@ class TileFit {
   const PhysicsEvidence& evidence() const { return evidence_; }
   bool has_source() const { return state_.variances.sources.any(); }
   const std::vector<Mode>& other_modes() const { return state_.variances.modes; }
-  Lessons lessons() const { return lessons_of(problem_, state_, smoothness_, covariance_); }
+  Hyperparameters hyperparameters() const {
+    return hyperparameters_of(problem_, state_, smoothness_, covariance_);
+  }
   Summary summary() const;
 
  private:
@@ -62,9 +65,9 @@ class TileFit {
     Weighting weighting;
   };
 
-  bool is_pupil() const { return schedule_.role() == Role::pupil; }
-  void start_from(const Uniform& uniform, const std::optional<Leash>& leash);
-  void run_pupils_first_round();
+  bool is_warm_started() const { return schedule_.role() == Role::warm_started; }
+  void start_from(const Uniform& uniform, const std::optional<PriorMean>& prior_mean);
+  void run_warm_first_round();
   bool run_round();
   void solve() { fields_ = fields_of(problem_, state_); }
   void learn_errors();
@@ -91,7 +94,7 @@ class TileFit {
   const TileProblem problem_;
   const TileOptions options_;
   std::optional<SharedPhysics> shared_;
-  const std::optional<Lessons> lessons_;
+  const std::optional<Hyperparameters> hyperparameters_;
   Schedule schedule_;
   bool has_given_up_ = false;
   PhysicsEvidence evidence_;

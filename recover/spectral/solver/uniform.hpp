@@ -1,5 +1,5 @@
-// The best uniform medium, from which a scan takes its first physics and modes, and without a survey its
-// level.
+// The best uniform medium, from which a scan takes its first physics and modes, and without a wavenumber
+// analysis its level.
 #pragma once
 
 #include "recover/spectral/physics/modes.hpp"

@@ -6,7 +6,7 @@
 namespace sdpinn::spectral {
 
 // At each knot. The knots are held one by one, so what is held in effect is their mean over many.
-struct Leash {
+struct PriorMean {
   Reals levels, variances;
 };
 

@@ -78,27 +78,28 @@ Dense<double> Covariance::band(int first, int count, int width) const {
   return entries;
 }
 
-Leash loose_leash(const Basis& basis, double level) {
+PriorMean vague_prior_mean(const Basis& basis, double level) {
   const int knots = basis.knots.nodes();
   return {Reals::Constant(knots, level), Reals::Constant(knots, mean_variance * knots)};
 }
 
-Leash on_knots(const Basis& basis, const Leash& on_nodes) {
+PriorMean on_knots(const Basis& basis, const PriorMean& on_nodes) {
   if (basis.knots.nodes() == on_nodes.levels.size()) return on_nodes;
   const Reals precisions = on_nodes.variances.cwiseInverse(),
               pulls = precisions.cwiseProduct(on_nodes.levels);
-  Leash leash{Reals(basis.knots.nodes()), Reals(basis.knots.nodes())};
+  PriorMean prior_mean{Reals(basis.knots.nodes()), Reals(basis.knots.nodes())};
   for (int knot = 0; knot < basis.knots.nodes(); ++knot) {
-    leash.variances(knot) = 1 / combined(basis.of_knot[knot], precisions);
-    leash.levels(knot) = leash.variances(knot) * combined(basis.of_knot[knot], pulls);
+    prior_mean.variances(knot) = 1 / combined(basis.of_knot[knot], precisions);
+    prior_mean.levels(knot) = prior_mean.variances(knot) * combined(basis.of_knot[knot], pulls);
   }
-  return leash;
+  return prior_mean;
 }
 
-Smoothness::Smoothness(const Basis& basis, Leash leash, double wavenumber, Penalties given, bool is_main)
+Smoothness::Smoothness(const Basis& basis, PriorMean prior_mean, double wavenumber, Penalties given,
+                       bool is_main)
     : knots_(basis.knots),
       first_(basis.first),
-      leash_(std::move(leash)),
+      prior_mean_(std::move(prior_mean)),
       local_(Reals::Ones(knots_.nodes())),
       given_(std::move(given)),
       given_variance_(first_given_variance) {
@@ -138,7 +139,7 @@ void Smoothness::add_penalties(Penalties& penalties) const {
   for (const Difference& difference : differences_)
     penalties.push_back({shifted(difference.shares, first_), 0, variance_of_difference(difference)});
   for (int knot = 0; knot < knots_.nodes(); ++knot)
-    penalties.push_back({{{first_ + knot, 1}}, leash_.levels(knot), leash_.variances(knot)});
+    penalties.push_back({{{first_ + knot, 1}}, prior_mean_.levels(knot), prior_mean_.variances(knot)});
   for (const Penalty& given : given_)
     penalties.push_back({shifted(given.shares, first_), given.target, given_variance_});
 }

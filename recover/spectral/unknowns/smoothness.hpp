@@ -36,10 +36,10 @@ struct Covariance {
 double variance_in(const Dense<double>& band, const Shares& shares);
 
 // It holds only the map's mean, and loosely.
-Leash loose_leash(const Basis& basis, double level);
+PriorMean vague_prior_mean(const Basis& basis, double level);
 
 // The same hold on wider knots, from that on each node.
-Leash on_knots(const Basis& basis, const Leash& on_nodes);
+PriorMean on_knots(const Basis& basis, const PriorMean& on_nodes);
 
 class Smoothness {
  public:
@@ -47,7 +47,7 @@ class Smoothness {
   using ByOrder = std::array<double, orders>;
 
   // `given` has its targets in the map's own units. `wavenumber` is per knot.
-  Smoothness(const Basis& basis, Leash leash, double wavenumber, Penalties given, bool is_main);
+  Smoothness(const Basis& basis, PriorMean prior_mean, double wavenumber, Penalties given, bool is_main);
 
   void add_penalties(Penalties& penalties) const;
   // How a map differs from what was believed of it.
@@ -81,7 +81,7 @@ class Smoothness {
 
   Lattice knots_;
   int first_;
-  Leash leash_;
+  PriorMean prior_mean_;
   std::vector<Difference> differences_;
   ByOrder variances_{};
   Reals local_;  // a factor on them at each knot

@@ -56,7 +56,7 @@ TEST_CASE("where there is no wave, the support says so and the map stays within 
   CHECK_THAT(result.warnings.at(0), Catch::Contains("No wave rules at"));
 }
 
-TEST_CASE("the survey finds no wave in noise, white or smooth", "[slow]") {
+TEST_CASE("the wavenumber analysis finds no wave in noise, white or smooth", "[slow]") {
   const Grid grid = GENERATE(Grid{30, 28, 120}, Grid{80, 1, 300});
   const std::uint64_t seed = GENERATE(1, 2, 3);
   const Dataset white{degraded(sampled(grid, [](double, double, double) { return 0; }), 1, 1, seed), {}};
@@ -78,7 +78,8 @@ TEST_CASE("the direct fit gives the damping, on a plane and on a line, and keeps
   CHECK(result.sigma.at("c2")[7] == 0);
 }
 
-TEST_CASE("the survey learns a bending wave's dispersion, and follows the stronger of two modes", "[slow]") {
+TEST_CASE("the wavenumber analysis learns a bending wave's dispersion, and follows the stronger of two modes",
+          "[slow]") {
   const Grid grid = GENERATE(Grid{40, 40, 200, 0.1, 0.1, 0.03}, Grid{120, 1, 200, 0.1, 1, 0.03});
   Observation observation =
       degraded(tones(grid, [](double omega, double) { return 2.5 * std::sqrt(omega); }), 0.1, 1);

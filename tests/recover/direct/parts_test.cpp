@@ -1,4 +1,4 @@
-// The parts of the survey and the direct fit, on lines, planes and volumes.
+// The parts of the wavenumber analysis and the direct fit, on lines, planes and volumes.
 #include <catch2/catch.hpp>
 #include <numbers>
 
@@ -73,7 +73,7 @@ TEST_CASE("the compact stencils are of the fourth order") {
   const Box box = GENERATE(from_range(uneven_boxes));
   const auto error_at = [&](float k) {
     const Amplitudes u = plane_wave(box, k, {1, 0.5F, 0.3F});
-    const Values errors = (survey::stiffness_of(box, u) / survey::mass_of(box, u) / (k * k) - 1).abs();
+    const Values errors = (analysis::stiffness_of(box, u) / analysis::mass_of(box, u) / (k * k) - 1).abs();
     return inner_part(box, Flags::Ones(box.nodes())).select(errors, 0).maxCoeff();
   };
   CHECK(std::log2(error_at(1.4F) / error_at(0.7F)) == Approx(4).margin(0.2));
@@ -98,8 +98,8 @@ TEST_CASE("the direct fit's derivative agrees with finite differences, and with 
       1.2,
       {random_amplitudes(box, random), random_amplitudes(box, random), random_amplitudes(box, random)},
       {}};
-  survey::FirstMap first;
-  first.law = survey::BoxLaw({{{-0.3, -0.6, 0.01}, {0.3, 0.2, 0.01}}, 0, -0.4});
+  analysis::FirstMap first;
+  first.law = analysis::BoxLaw({{{-0.3, -0.6, 0.01}, {0.3, 0.2, 0.01}}, 0, -0.4});
   first.loss_power = 2;
   direct::FrameEquation equation(box, frame, first, box.axes == 2);
   const Eigen::Index size = 2 * box.nodes() + direct::number_count;
@@ -121,19 +121,19 @@ TEST_CASE("a record that is cut off obeys the equation at each frequency, once i
   const WaveBands bands = wave_bands_of(record, {});
   const Values inner = inner_part(bands.box, bands.object).cast<float>();
   const WaveFrame& frame = std::ranges::max_element(bands.all, {}, &WaveBand::size)->frames.front();
-  const Amplitudes stiffness = survey::stiffness_of(bands.box, frame.u()) * inner;
+  const Amplitudes stiffness = analysis::stiffness_of(bands.box, frame.u()) * inner;
   const auto miss = [&](float second, float first) {
     const Amplitudes inertia =
         frame.for_power(second) - std::complex<float>(0, true_alpha / frame.omega) * frame.for_power(first);
     const auto k2 = static_cast<float>(std::pow(frame.omega * bands.spacing, 2) / true_c2);
-    return (stiffness - k2 * survey::mass_of(bands.box, inertia) * inner).matrix().norm() /
+    return (stiffness - k2 * analysis::mass_of(bands.box, inertia) * inner).matrix().norm() /
            stiffness.matrix().norm();
   };
   CHECK(miss(2, 1) < 1e-3);
   CHECK(miss(0, 0) > 0.03);
 }
 
-TEST_CASE("the survey and the direct fit find the wavenumber in a volume") {
+TEST_CASE("the wavenumber analysis and the direct fit find the wavenumber in a volume") {
   WaveBands bands;
   bands.box = {3, {20, 18, 22}, {1, 1, 0.8F}};
   bands.object = Flags::Ones(bands.box.nodes());
@@ -143,12 +143,12 @@ TEST_CASE("the survey and the direct fit find the wavenumber in a volume") {
                        plane_wave(bands.box, k, {-0.3F, 1, -0.8F}) +
                        0.05F * random_amplitudes(bands.box, random);
   bands.all = {{0, 1, {{1, {u}, bands.object}}}};
-  const auto survey = survey::survey_of(bands);
-  REQUIRE(survey);
-  const Values unknown = Values::Constant(survey->box.nodes(), NAN);
-  direct::ScalarMisfit misfit(*survey, false);
-  const direct::Fit fit = direct::fit(*survey, misfit, {true, false, {}, unknown, unknown, {}});
-  const Values found = ((static_cast<float>(survey->first.law.curve(0)) - fit.map) / 2).exp();
+  const auto analysis = analysis::analysis_of(bands);
+  REQUIRE(analysis);
+  const Values unknown = Values::Constant(analysis->box.nodes(), NAN);
+  direct::ScalarMisfit misfit(*analysis, false);
+  const direct::Fit fit = direct::fit(*analysis, misfit, {true, false, {}, unknown, unknown, {}});
+  const Values found = ((static_cast<float>(analysis->first.law.curve(0)) - fit.map) / 2).exp();
   CHECK((found / k - 1).abs().maxCoeff() < 0.01);
   CHECK((fit.support > 0.5F).all());
 }

@@ -50,14 +50,14 @@ TEST_CASE("a tile that diverges, pilot or not, costs only its own part of the ma
   const Checkpoint checkpoint(control, {});
   const Job job{observation, options, control, checkpoint};
   spectral::Scan scan = spectral::plan_scan(observation, job.equation, options);
-  const bool is_pilot = GENERATE(false, true);
+  const bool is_first_tile = GENERATE(false, true);
   // No fit survives a NaN, here in the first tile alone. The loudest tile is the first pilot.
   for (FrequencySlice& slice : scan.record.slices.all) {
     slice.leakage[1](53) = NAN;
-    for (int x = 0; x < 8; ++x) slice.u.segment(x * 52, 8) *= is_pilot ? 1.5 : 0.9;
+    for (int x = 0; x < 8; ++x) slice.u.segment(x * 52, 8) *= is_first_tile ? 1.5 : 0.9;
   }
-  spectral::fit_pilots(scan, [](int, int) {});
-  CHECK(!scan.pilots.contains(0));
+  spectral::fit_first_tiles(scan, [](int, int) {});
+  CHECK(!scan.first_tiles.contains(0));
   const auto [fit, report] = run_spectral(job, scan);
   REQUIRE(report.diverged_tiles.size() == 1);
   CHECK(report.diverged_tiles[0].x.first + report.diverged_tiles[0].y.first == 0);
@@ -107,16 +107,16 @@ TEST_CASE("tiles that start from the pilots' lessons are as right as those that 
   const Job job{observation, options, control, checkpoint};
   std::optional<Guide> guide;
   if (measured == 1) guide = std::apply(guide_from, run_direct(job));
-  spectral::Scan scan = run_pilots(job, guide).first;
-  REQUIRE(scan.lessons);
-  CHECK(scan.pilots.size() == 2);
-  CHECK((scan.lessons->errors.flaws[spectral::gain] > 0) == (flaws.gains > 0));
-  const double of_pupils =
+  spectral::Scan scan = run_first_tiles(job, guide).first;
+  REQUIRE(scan.hyperparameters);
+  CHECK(scan.first_tiles.size() == 2);
+  CHECK((scan.hyperparameters->errors.flaws[spectral::gain] > 0) == (flaws.gains > 0));
+  const double of_warm_starts =
       relative_error(run_spectral(job, scan).first.result.maps.at("c2"), large_lens.c2());
-  scan.lessons.reset();
-  CHECK(of_pupils <
+  scan.hyperparameters.reset();
+  CHECK(of_warm_starts <
         1.1 * relative_error(run_spectral(job, scan).first.result.maps.at("c2"), large_lens.c2()));
-  CHECK(of_pupils < (flaws.gains > 0 ? 0.04 : 0.01));
+  CHECK(of_warm_starts < (flaws.gains > 0 ? 0.04 : 0.01));
 }
 
 TEST_CASE("an edge that the pilots have not seen is not smoothed away by their lessons", "[slow]") {
@@ -146,15 +146,15 @@ c2 = [{ kind = "constant", value = 3 }, { kind = "inclusion", x = 3.2, y = 3.2, 
   const RunControl control;
   const Checkpoint checkpoint(control, {});
   const Job job{observation, options, control, checkpoint};
-  spectral::Scan scan = run_pilots(job, std::apply(guide_from, run_direct(job))).first;
+  spectral::Scan scan = run_first_tiles(job, std::apply(guide_from, run_direct(job))).first;
   const auto depth = [&] {
     return 3 - run_spectral(job, scan).first.result.maps.at("c2")[observation.grid.location(32, 32)];
   };
-  REQUIRE(scan.lessons);
-  const double with_lessons = depth();
-  scan.lessons.reset();
-  CHECK(with_lessons > 0.1);
-  CHECK(with_lessons > 0.9 * depth());
+  REQUIRE(scan.hyperparameters);
+  const double with_hyperparameters = depth();
+  scan.hyperparameters.reset();
+  CHECK(with_hyperparameters > 0.1);
+  CHECK(with_hyperparameters > 0.9 * depth());
 }
 
 TEST_CASE("the first look is the direct fit's result, and comes before the spectral fit", "[slow]") {

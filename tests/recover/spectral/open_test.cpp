@@ -35,7 +35,7 @@ TEST_CASE("with an open boundary, a source near or far gives Hankel's function")
   spectral::OpenState state = spectral::first_open_state(problem, 0);
   const Position source = GENERATE(Position{-5.3, 4.1}, Position{60, -35});
   state.sources = {{0, source}};
-  const Crew alone;
+  const Communicator alone;
   const Frame found = spectral::Responses(problem, state, {1.5}, alone).at(0).rightCols(1).cast<Complex>();
   const Frame exact = Frame::NullaryExpr(found.size(), [&](Eigen::Index i) {
     const double phase = open_wavenumber * spectral::distance_between(problem.sensors[i], source);
@@ -49,7 +49,7 @@ TEST_CASE("the open boundary's gradient is that of the marginal likelihood") {
   spectral::OpenState state = spectral::first_open_state(problem, 0);
   state.sources = {{0, {-4, 5}}};
   state.variances.ring *= 50;
-  const Crew alone;
+  const Communicator alone;
   const spectral::Responses responses(problem, state, {1.5}, alone);
   const auto readings = spectral::readings_of(problem, state, responses);
   const Reals gradient = spectral::normal_equations_of(problem, state, responses, readings).gradient;
@@ -91,7 +91,7 @@ TEST_CASE("a Hessian from some of the slices comes with the gradient of all") {
   REQUIRE(spectral::hessian_stride(problem) == 2);
   spectral::OpenState state = spectral::first_open_state(problem, 0);
   state.sources = {{1, {-4, 5}}};
-  const Crew alone;
+  const Communicator alone;
   const std::vector<double> spacings(frequencies, 2);
   const auto misfit_of = [&](const spectral::OpenState& own) {
     return spectral::misfit_of(spectral::readings_of(problem, own, {problem, own, spacings, alone}));

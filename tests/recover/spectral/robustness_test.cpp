@@ -1,4 +1,4 @@
-// The spectral fit on recordings that it does not model: with the survey's help, and without it.
+// The spectral fit on recordings that it does not model: with the wavenumber analysis's help, and without it.
 #include <catch2/catch.hpp>
 
 #include "recover/run/direct_stage.hpp"
@@ -11,7 +11,8 @@
 
 namespace sdpinn::test {
 
-TEST_CASE("the spectral fit takes its level, its sensors and its cleaning from the survey", "[slow]") {
+TEST_CASE("the spectral fit takes its level, its sensors and its cleaning from the wavenumber analysis",
+          "[slow]") {
   const auto& [name, flaws] = GENERATE(table<std::string, Flaws>(
       {{"bulk motion", {.bulk = 4}}, {"air", {.air = 0.3}}, {"glints", {.glints = 0.008}}}));
   CAPTURE(name);
@@ -34,10 +35,10 @@ TEST_CASE("where the direct fit's map stands in for the tiles, there is still a 
   const Checkpoint checkpoint(control, {});
   const Job job{observation, options, control, checkpoint};
   const auto [direct, of_direct] = run_direct(job);
-  auto [scan, of_pilots] = run_pilots(job, guide_from(direct, of_direct));
-  CHECK_FALSE(of_pilots.are_all_tiles);
-  CHECK(of_pilots.discord < 2);
-  const SpectralFit fit = run_stand_in(job, std::move(scan)).first;
+  auto [scan, of_first_tiles] = run_first_tiles(job, guide_from(direct, of_direct));
+  CHECK_FALSE(of_first_tiles.are_all_tiles);
+  CHECK(of_first_tiles.sigmas_apart < 2);
+  const SpectralFit fit = run_fallback(job, std::move(scan)).first;
   CHECK(relative_error(fit.result.maps.at("c2"), direct.maps.at("c2")) < 0.005);
   CHECK(relative_error(run_wave(job, observation, fit).first, wide_lens.waves().u) < 0.03);
 }
@@ -60,14 +61,14 @@ source = [{ kind = "tone", x = -12e-3, y = 16e-3, frequency = 65e3, duration = 4
   const RunControl control;
   const Checkpoint checkpoint(control, {});
   const Job job{observation, options, control, checkpoint};
-  const spectral::Scan scan = run_pilots(job, std::apply(guide_from, run_direct(job))).first;
+  const spectral::Scan scan = run_first_tiles(job, std::apply(guide_from, run_direct(job))).first;
   std::optional<spectral::TileFit> fit;
   std::vector<double> model_errors;
   spectral::TileOptions watched = scan.options;
   watched.on_round = [&](int round, int) {
-    if (round > 0) model_errors.push_back(fit->lessons().errors.model_error.sum());
+    if (round > 0) model_errors.push_back(fit->hyperparameters().errors.model_error.sum());
   };
-  fit.emplace(scan.model, scan.record.slices, scan.start, spectral::leash_in(scan, 0), watched).run();
+  fit.emplace(scan.model, scan.record.slices, scan.start, spectral::prior_mean_in(scan, 0), watched).run();
   REQUIRE(model_errors.size() > 3);
   for (std::size_t round = 1; round < model_errors.size(); ++round)
     CHECK(model_errors[round] < 3 * model_errors[round - 1]);

@@ -34,8 +34,8 @@ VectorField normal_field(Random& random, const Values& weights = Values::Ones(sm
 }
 
 direct::Moduli some_moduli() {
-  survey::FirstMap first;
-  first.law = survey::BoxLaw({{{-0.3, -0.6, 0.01}, {0.3, 0.2, 0.01}}, 0, -0.4});
+  analysis::FirstMap first;
+  first.law = analysis::BoxLaw({{{-0.3, -0.6, 0.01}, {0.3, 0.2, 0.01}}, 0, -0.4});
   first.loss_power = 1.5;
   return {small_box, first, 1.2};
 }
