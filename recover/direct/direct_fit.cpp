@@ -14,8 +14,8 @@ constexpr int most_rounds = 7;
 constexpr float most_excused = 10;
 // Between these impurities the leash comes in. A fit that is past the second, and leaves so many times the
 // survey's, has run away.
-constexpr float residual_without_pull = 0.02F, residual_with_full_pull = 0.06F, runaway = 2;
-constexpr float pull_width = 4;  // over k
+constexpr float residual_without_tie = 0.02F, residual_with_full_tie = 0.06F, runaway = 2;
+constexpr float tie_width = 4;  // over k
 constexpr float doubted_drift =
     0.5F;  // the least share of the distance from the wavenumber analysis that enters sigma
 
@@ -71,10 +71,10 @@ void prior_mean(const analysis::WavenumberAnalysis& analysis, Fit& fit) {
   // The wavenumber analysis knows no current.
   const Values analysed = fit.current ? first.map + fit.current->map_change : first.map;
   const Values drift =
-      local_means(analysis.box, analysed - fit.map, fit.support + 1e-3F, pull_width * first.reach);
+      local_means(analysis.box, analysed - fit.map, fit.support + 1e-3F, tie_width * first.reach);
   const float tension = std::clamp(
-      std::log(usual_normalised_residual(analysis, fit.normalised_residual) / residual_without_pull) /
-          std::log(residual_with_full_pull / residual_without_pull),
+      std::log(usual_normalised_residual(analysis, fit.normalised_residual) / residual_without_tie) /
+          std::log(residual_with_full_tie / residual_without_tie),
       0.0F, 1.0F);
   fit.map += tension * drift;
   fit.map_sigma = (fit.map_sigma.square() + (std::max(tension, doubted_drift) * drift).square()).sqrt();
@@ -95,7 +95,7 @@ Fit fit(const analysis::WavenumberAnalysis& analysis, Misfit& misfit, const FitO
   const Values& of_analysis = analysis.first.normalised_residual;
   Fit result = after_rounds(analysis, misfit, options);
   if (!(usual_normalised_residual(analysis, result.normalised_residual) <=
-        std::max(runaway * usual_normalised_residual(analysis, of_analysis), residual_with_full_pull))) {
+        std::max(runaway * usual_normalised_residual(analysis, of_analysis), residual_with_full_tie))) {
     result = Rounds(analysis, misfit, options).result();
     result.stop = Stop::ran_away;
   }
