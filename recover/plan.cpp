@@ -111,10 +111,9 @@ bool is_looser_than_direct(const Reports& reports) {
   if (!has_guide(reports) || !reports.spectral || judge(*reports.spectral).aliased_at) return false;
   const SpectralReport& spectral = *reports.spectral;
   if (reports.direct->growth) return false;
-  // A uniform map has no details to be false, if it is of the direct fit's mode.
-  const bool is_harmless =
-      spectral.residual < harmless_residual || (spectral.uniform_speed && reports.sigmas_apart);
-  if (is_harmless && reports.first_tiles->sigma_over_direct < worthwhile_sigma) return false;
+  // A uniform map has no details to be false, if the data fix it and it is of the direct fit's mode.
+  if (spectral.uniform_speed && reports.sigmas_apart && judge(spectral).open_maps.empty()) return false;
+  if (spectral.residual < harmless_residual && reports.first_tiles->sigma_over_direct < 1) return false;
   return spectral.residual > over_normalised_residual * reports.direct->normalised_residual;
 }
 

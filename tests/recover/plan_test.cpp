@@ -1,6 +1,7 @@
 #include "recover/plan.hpp"
 
 #include <catch2/catch.hpp>
+#include <set>
 
 #include "common/numerics/random.hpp"
 
@@ -222,10 +223,18 @@ TEST_CASE("the direct fit's maps count if the spectral fit leaves much more unex
   world.of_direct.normalised_residual = 0.01;
   world.check(task, {direct_fit, spectral_fit}, MapSource::direct, Reason::spectral_gains_little);
   SECTION("the direct fit leaves about as much") { world.of_direct.normalised_residual = 0.02; }
-  SECTION("its map is uniform") { world.of_spectral.uniform_speed = {1, 0.01}; }
-  SECTION("the equation holds closely") {
+  SECTION("its map is uniform, and fixed by the data") {
+    world.of_spectral.uniform_speed = {1, 0.01};
+    world.of_spectral.main.emplace().open_share = 0.5;
+    world.check(task, {direct_fit, spectral_fit}, MapSource::direct, Reason::spectral_gains_little);
+    world.of_spectral.main->open_share = 0;
+  }
+  SECTION("the equation holds closely, and its sigma is the smaller") {
     world.of_spectral.residual = 0.005;
     world.of_direct.normalised_residual = 0.001;
+    world.of_first_tiles.sigma_over_direct = 1.1;
+    world.check(task, {direct_fit, spectral_fit}, MapSource::direct, Reason::spectral_gains_little);
+    world.of_first_tiles.sigma_over_direct = 0.9;
   }
   world.check(task, {direct_fit, spectral_fit}, by_spectral, Reason::complex_data);
 }
@@ -233,13 +242,29 @@ TEST_CASE("the direct fit's maps count if the spectral fit leaves much more unex
 TEST_CASE("whatever the stages report, each runs at most once, and the one whose maps count has run") {
   Random random(1);
   const auto toss = [&] { return random.uniform() < 0.3; };
-  for (int draw = 0; draw < 500; ++draw) {
-    const Task task{Method::refined, toss() ? DataKind::complex : DataKind::record,
-                    !toss(),         toss(),
-                    toss(),          toss(),
-                    toss(),          toss()};
+  const auto rarely = [&] { return random.uniform() < 0.1; };
+  std::set<Reason> reasons;
+  for (int draw = 0; draw < 5000; ++draw) {
+    const Task task{.data = toss() ? static_cast<DataKind>(1 + draw % 3) : DataKind::record,
+                    .has_waveform_solver = !rarely(),
+                    .is_anisotropic = rarely(),
+                    .has_several_recordings = rarely(),
+                    .is_tiled = toss(),
+                    .sets_waveform_options = rarely(),
+                    .sets_training_steps = toss(),
+                    .suits_analysis = !toss(),
+                    .has_medium = rarely(),
+                    .may_need_open_boundary = rarely()};
     World world;
     if (may_change_method(task) && toss()) world.obstacle = Obstacle::no_change;
+    if (task.may_need_open_boundary && toss()) world.of_spectral.open.emplace();
+    world.of_direct.has_wave = !toss();
+    if (task.has_medium && toss()) world.of_direct.current = 0.5;
+    if (rarely()) world.of_direct.growth.emplace();
+    world.sigmas_apart = toss() ? 4 : 1;
+    world.of_spectral.residual = toss() ? 0.1 : 0.001;
+    if (task.suits_analysis && world.of_direct.has_wave)
+      world.of_first_tiles = {!toss(), world.of_spectral.residual, world.sigmas_apart, toss() ? 2 : 0.5, {}};
     world.of_spectral.is_white = toss();
     world.of_spectral.hints_at_anisotropy = toss();
     if (toss()) world.of_spectral.divergence_form = 1;
@@ -249,11 +274,17 @@ TEST_CASE("whatever the stages report, each runs at most once, and the one whose
       fit->regions[0].waveform->keeps_start = toss();
     }
     const auto [stages, choice] = world.play(task);
-    CHECK(std::ranges::count(stages, choice.source == by_network    ? training
-                                     : choice.source == by_spectral ? spectral_fit
-                                                                    : waveform_fit) == 1);
-    CHECK(choice.reason != Reason::method_named);
+    const Stage source = choice.reason == Reason::few_sensors ? Stage::open
+                         : choice.source == MapSource::direct ? direct_fit
+                         : choice.source == by_network        ? training
+                         : choice.source == by_spectral       ? spectral_fit
+                                                              : waveform_fit;
+    REQUIRE(std::ranges::count(stages, source) == 1);
+    reasons.insert(choice.reason);
   }
+  // The draws reach every rule. The first reason is for a method that was asked for.
+  CHECK_FALSE(reasons.contains(Reason::method_named));
+  CHECK(reasons.size() == static_cast<std::size_t>(Reason::equation_holds));
 }
 
 }  // namespace sdpinn::test
