@@ -12,6 +12,7 @@
 #include <torch/optim/adam.h>
 #include <torch/utils.h>
 
+#include <cmath>
 #include <map>
 #include <stdexcept>
 
@@ -73,7 +74,8 @@ class Training final : public Trainer {
         device_(task.device),
         network_(task, state),
         maps_(state),
-        stretch_(on_device(task.stretch)) {
+        stretch_(on_device(task.stretch)),
+        steps_(state.step) {
     network_.to(device_);
     maps_.to(device_);
     for (const Coefficient& coefficient : task.coefficients) given_.push_back(on_device(coefficient.given));
@@ -89,8 +91,11 @@ class Training final : public Trainer {
                  sign = sign_loss(maps);
     const Tensor loss = weights.data * data + weights.equation * equation + weights.given * given +
                         weights.sign * sign;  // (10)
-    adam_->param_groups()[0].options().set_lr(network_rate);
-    adam_->param_groups()[1].options().set_lr(factor_rate);
+    // The tuned path adds Adam's epsilon before the bias correction (Kingma and Ba, 2015, end of section 2),
+    // and LibTorch after it.
+    const double epsilon = 1e-8 / std::sqrt(1 - std::pow(0.999, ++steps_));
+    adam_options(0).lr(network_rate).eps(epsilon);
+    adam_options(1).lr(factor_rate).eps(epsilon);
     adam_->zero_grad();
     loss.backward();
     adam_->step();
@@ -171,6 +176,10 @@ class Training final : public Trainer {
 
   // The rest only moves numbers between the caller and the device.
 
+  torch::optim::AdamOptions& adam_options(int group) {
+    return dynamic_cast<torch::optim::AdamOptions&>(adam_->param_groups()[group].options());
+  }
+
   Tensor on_device(const Array& array) const { return view_of(array).clone().to(device_); }
 
   // Its key is an address, which LibTorch before 2.1 has as text.
@@ -223,6 +232,7 @@ class Training final : public Trainer {
   Tensor stretch_, data_points_, data_;
   Tensors given_;
   std::unique_ptr<torch::optim::Adam> adam_;
+  int steps_;
 };
 
 }  // namespace

@@ -14,11 +14,10 @@ def test_the_reference_trains_as_the_tuned_path_does() -> None:
     run("recover", "in.h5", *RECIPE.split(), "-o", "tuned.h5")
     run("recover", "in.h5", *RECIPE.split(), "--reference", "-o", "reference.h5")
     tuned, reference = contents(Path("tuned.h5")), contents(Path("reference.h5"))
-    # The two add Adam's epsilon before and after its correction for the first steps.
     for name in ["history/losses/data", "history/losses/equation", "c2", "network/earlier_maps/20/c2"]:
-        np.testing.assert_allclose(reference[name], tuned[name], rtol=0.02)
+        np.testing.assert_allclose(reference[name], tuned[name], rtol=1e-3)
     for name in ["u", "network/layers/1"]:
-        np.testing.assert_allclose(reference[name], tuned[name], atol=0.01)
+        np.testing.assert_allclose(reference[name], tuned[name], atol=1e-3)
 
 
 def test_a_device_of_libtorch_keeps_the_whole_training_if_the_reference_takes_the_same_steps() -> None:
