@@ -86,7 +86,7 @@ sdpinn_sources(sdpinn_common command 0 program/command.cpp)
 target_compile_definitions(sdpinn_common PRIVATE SDPINN_VERSION="${PROJECT_VERSION}")
 target_link_libraries(sdpinn_common PRIVATE
   Eigen3::Eigen PkgConfig::HWY PkgConfig::FFTW PkgConfig::MATIO PkgConfig::NETCDF PkgConfig::TIFF
-  ${LZF_LIBRARY} HDF5::HDF5 ZLIB::ZLIB CLI11::CLI11 tomlplusplus::tomlplusplus)
+  ${LZF_LIBRARY} HDF5::HDF5 PkgConfig::ZIP ZLIB::ZLIB CLI11::CLI11 tomlplusplus::tomlplusplus)
 
 include(presentation.cmake)
 

@@ -160,10 +160,11 @@ Contents npy_contents(std::string_view bytes) {
 Contents npz_contents(std::string_view bytes) {
   Contents contents;
   contents.format = Contents::Format::npz;
-  for (const ZipMember& member : zip_members(bytes)) {
+  const std::vector<ZipMember> members = zip_members(bytes);
+  for (const ZipMember& member : members) {
     if (member.name.starts_with("xl/")) fail_as_foreign(Foreign::xlsx);
   }
-  for (const ZipMember& member : zip_members(bytes)) {
+  for (const ZipMember& member : members) {
     if (member.name == "[Content_Types].xml" || member.name == "content.xml") {
       throw InputError("is a spreadsheet or another office document; save the table as CSV");
     }

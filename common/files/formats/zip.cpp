@@ -1,6 +1,6 @@
 #include "common/files/formats/zip.hpp"
 
-#include <zlib.h>
+#include <zip.h>
 
 #include <algorithm>
 
@@ -10,96 +10,50 @@
 namespace sdpinn {
 namespace {
 
-constexpr std::uint64_t in_zip64_field = 0xFFFFFFFF;
-
-struct Directory {
-  std::uint64_t offset, members;
-};
-
-Directory find_directory(std::string_view archive) {
-  const std::size_t end = archive.rfind("PK\5\6");
-  if (end == std::string_view::npos) fail_as_damaged();
-  constexpr std::size_t locator_size = 20;
-  if (end >= locator_size && slice(archive, end - locator_size, 4) == "PK\6\7") {
-    const std::string_view record = slice(archive, unsigned_at(archive, end - locator_size + 8, 8), 56);
-    return {unsigned_at(record, 48, 8), unsigned_at(record, 32, 8)};
-  }
-  return {unsigned_at(archive, end + 16, 4), unsigned_at(archive, end + 10, 2)};
-}
-
-std::string_view zip64_field(std::string_view extra) {
-  while (extra.size() >= 4) {
-    const std::string_view field = slice(extra, 4, unsigned_at(extra, 2, 2));
-    if (unsigned_at(extra, 0, 2) == 1) return field;
-    extra.remove_prefix(4 + field.size());
-  }
-  return {};
-}
-
-// Reads the directory's entry at `at`, and moves `at` past it.
-ZipMember read_entry(std::string_view archive, std::uint64_t& at) {
-  const std::string_view entry = slice(archive, at, 46);
-  if (!entry.starts_with("PK\1\2")) fail_as_damaged();
-  const std::string_view name = slice(archive, at + entry.size(), unsigned_at(entry, 28, 2));
-  const std::string_view extra = slice(archive, at + entry.size() + name.size(), unsigned_at(entry, 30, 2));
-  at += entry.size() + name.size() + extra.size() + unsigned_at(entry, 32, 2);
-
-  const std::uint64_t method = unsigned_at(entry, 10, 2);
-  if ((unsigned_at(entry, 8, 2) & 1U) != 0 || (method != 0 && method != Z_DEFLATED)) {
-    throw InputError(in_quotes(name) +
-                     " is encrypted, or compressed in a way that NumPy does not use; unpack it");
-  }
-  std::uint64_t size = unsigned_at(entry, 24, 4), packed_size = unsigned_at(entry, 20, 4),
-                offset = unsigned_at(entry, 42, 4), wide_at = 0;
-  for (std::uint64_t* value : {&size, &packed_size, &offset}) {
-    if (*value != in_zip64_field) continue;
-    *value = unsigned_at(zip64_field(extra), wide_at, 8);
-    wide_at += 8;
-  }
-  const std::string_view local = slice(archive, offset, 30);
-  const std::uint64_t start = offset + local.size() + unsigned_at(local, 26, 2) + unsigned_at(local, 28, 2);
-  const std::string_view packed = slice(archive, start, packed_size);
-  if (!local.starts_with("PK\3\4") || size > packed.size() * (method == 0 ? 1 : max_deflate_ratio))
-    fail_as_damaged();
-  return {std::string(name), packed, size, unsigned_at(entry, 16, 4), method == Z_DEFLATED};
-}
-
-void inflate_into(std::string_view packed, std::string& bytes) {
-  z_stream stream{};
-  if (inflateInit2(&stream, -MAX_WBITS) != Z_OK) throw std::bad_alloc();
-  stream.next_in = reinterpret_cast<Bytef*>(const_cast<char*>(packed.data()));
-  stream.next_out = reinterpret_cast<Bytef*>(bytes.data());
-  constexpr std::size_t chunk = 1U << 30U;  // zlib counts a call's bytes in 32 bits
-  for (int status = Z_OK; status == Z_OK && stream.total_out < bytes.size();) {
-    stream.avail_in = std::min(chunk, packed.size() - stream.total_in);
-    stream.avail_out = std::min(chunk, bytes.size() - stream.total_out);
-    status = inflate(&stream, Z_NO_FLUSH);
-  }
-  const bool complete = stream.total_out == bytes.size();
-  inflateEnd(&stream);
-  if (!complete) fail_as_damaged();
+std::shared_ptr<zip_t> open_archive(std::string_view bytes) {
+  zip_source_t* source = zip_source_buffer_create(bytes.data(), bytes.size(), 0, nullptr);
+  if (source == nullptr) throw std::bad_alloc();
+  // An archive that opens owns its source.
+  if (zip_t* archive = zip_open_from_source(source, ZIP_RDONLY, nullptr)) return {archive, zip_discard};
+  zip_source_free(source);
+  fail_as_damaged();
 }
 
 }  // namespace
 
-std::vector<ZipMember> zip_members(std::string_view archive) {
-  auto [at, count] = find_directory(archive);
+std::vector<ZipMember> zip_members(std::string_view bytes) {
+  const std::shared_ptr<zip_t> archive = open_archive(bytes);
   std::vector<ZipMember> members;
-  while (members.size() < count) members.push_back(read_entry(archive, at));
+  for (zip_int64_t index = 0; index < zip_get_num_entries(archive.get(), 0); ++index) {
+    zip_stat_t entry{};
+    if (zip_stat_index(archive.get(), index, ZIP_FL_ENC_RAW, &entry) != 0) fail_as_damaged();
+    const bool is_stored = entry.comp_method == ZIP_CM_STORE;
+    if (entry.encryption_method != ZIP_EM_NONE || (!is_stored && entry.comp_method != ZIP_CM_DEFLATE))
+      throw InputError(in_quotes(entry.name) +
+                       " is encrypted, or compressed in a way that NumPy does not use; unpack it");
+    // Memory is taken by the stated size, so that has to be possible.
+    if (entry.comp_size > bytes.size() || entry.size > entry.comp_size * (is_stored ? 1 : max_deflate_ratio))
+      fail_as_damaged();
+    members.push_back({entry.name, archive, entry.index, entry.size});
+  }
   return members;
 }
 
 std::string unzip(const ZipMember& member, std::uint64_t limit) {
+  const std::unique_ptr<zip_file_t, int (*)(zip_file_t*)> file(
+      zip_fopen_index(member.archive.get(), member.index, 0), zip_fclose);
+  if (!file) fail_as_damaged();
   std::string bytes(std::min(limit, member.size), '\0');
-  if (member.deflated) {
-    inflate_into(member.packed, bytes);
-  } else {
-    member.packed.copy(bytes.data(), bytes.size());
+  constexpr std::size_t most_at_once = 1U << 30U;  // zlib counts a call's bytes in 32 bits
+  for (std::size_t done = 0; done < bytes.size();) {
+    const zip_int64_t count =
+        zip_fread(file.get(), bytes.data() + done, std::min(most_at_once, bytes.size() - done));
+    if (count <= 0) fail_as_damaged();
+    done += count;
   }
-  if (bytes.size() == member.size &&
-      crc32_z(0, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size()) != member.checksum) {
+  // libzip compares the checksum when a read meets the member's end.
+  if (char beyond = 0; bytes.size() == member.size && zip_fread(file.get(), &beyond, 1) != 0)
     fail_as_damaged();
-  }
   return bytes;
 }
 

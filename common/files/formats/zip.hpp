@@ -1,21 +1,23 @@
-// As much of the ZIP format as NumPy writes: stored and deflated members, with ZIP64's sizes.
+// The members of a ZIP archive in memory, through libzip.
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <string>
 #include <string_view>
 #include <vector>
+
+struct zip;
 
 namespace sdpinn {
 
 struct ZipMember {
   std::string name;
-  std::string_view packed;  // points into the archive
-  std::uint64_t size = 0, checksum = 0;
-  bool deflated = false;
+  std::shared_ptr<::zip> archive;  // it points into the archive's bytes
+  std::uint64_t index = 0, size = 0;
 };
 
-std::vector<ZipMember> zip_members(std::string_view archive);
+std::vector<ZipMember> zip_members(std::string_view bytes);
 
 // The first `limit` bytes. When that is the whole member, its checksum is verified.
 std::string unzip(const ZipMember& member, std::uint64_t limit);
