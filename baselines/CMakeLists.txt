@@ -9,7 +9,7 @@ sdpinn_sources(sdpinn_baselines local 2
   local/plane.cpp
   local/volume.cpp
   local/wavenumber.cpp)
-target_link_libraries(sdpinn_baselines PUBLIC sdpinn::common PRIVATE Eigen3::Eigen PkgConfig::FFTW)
+target_link_libraries(sdpinn_baselines PUBLIC sdpinn::common PRIVATE Eigen3::Eigen)
 
 sdpinn_program(sdpinn-baseline-local local_main.cpp sdpinn::baselines)
 sdpinn_program(sdpinn-baseline-spline spline_main.cpp sdpinn::baselines)

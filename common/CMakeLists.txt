@@ -4,6 +4,7 @@ sdpinn_sources(sdpinn_common samples 2
   mask.cpp
   observation.cpp
   regions.cpp
+  numerics/fft.cpp
   files/arrays/array.cpp
   files/formats/cells.cpp
   files/arrays/numbers.cpp

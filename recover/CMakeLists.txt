@@ -190,7 +190,7 @@ endforeach()
 target_include_directories(sdpinn_recover SYSTEM PRIVATE ${DNNL_INCLUDE_DIR})
 target_link_libraries(sdpinn_recover
   PUBLIC sdpinn::common
-  PRIVATE Eigen3::Eigen PkgConfig::FFTW PkgConfig::HWY ZLIB::ZLIB ${DNNL_LIBRARY} ${LAPACKE_LIBRARY} LAPACK::LAPACK ${CMAKE_DL_LIBS})
+  PRIVATE Eigen3::Eigen PkgConfig::HWY ZLIB::ZLIB ${DNNL_LIBRARY} ${LAPACKE_LIBRARY} LAPACK::LAPACK ${CMAKE_DL_LIBS})
 # Eigen's own threads would fight ours.
 target_compile_definitions(sdpinn_recover PRIVATE EIGEN_DONT_PARALLELIZE)
 

@@ -37,7 +37,7 @@ sdpinn_sources(sdpinn_simulate bodies 1
   scene/drawn_body.cpp
   solvers/shaken_body.cpp)
 sdpinn_sources(sdpinn_simulate water 2 solvers/mild_slope.cpp)
-target_link_libraries(sdpinn_simulate PUBLIC sdpinn::common PRIVATE Eigen3::Eigen PkgConfig::FFTW PkgConfig::HWY ${LAPACKE_LIBRARY} LAPACK::LAPACK)
+target_link_libraries(sdpinn_simulate PUBLIC sdpinn::common PRIVATE Eigen3::Eigen PkgConfig::HWY ${LAPACKE_LIBRARY} LAPACK::LAPACK)
 target_compile_definitions(sdpinn_simulate PRIVATE EIGEN_DONT_PARALLELIZE)
 
 # The suite's tasks are compiled in, so that no edited or missing file can change a sample. Their order gives their seeds.

@@ -2,12 +2,15 @@
 
 #include <omp.h>
 
+#include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
 #include <future>
 #include <numbers>
 #include <numeric>
 
+#include "common/numerics/conjugate_gradients.hpp"
+#include "common/numerics/fft.hpp"
 #include "common/observation.hpp"
 #include "common/signal/traces.hpp"
 #include "common/wording.hpp"
@@ -221,27 +224,18 @@ void fit_dispersion(Frames& frames, const std::vector<ModePeak>& peaks, std::opt
   }
 }
 
-// Conjugate gradients on the values in the gaps.
+// The values in the gaps become those that leave the least of the Helmholtz equation's residual.
 void fill(Plane& u, const std::vector<bool>& is_fixed, const Operator& helmholtz, double scale) {
   const double ridge = filling_ridge * scale * scale;
-  const auto normal = [&](const Plane& in) {
-    Plane out = helmholtz(helmholtz(in, false), true);
-    for (std::size_t i = 0; i < out.size(); ++i) out[i] = is_fixed[i] ? 0 : out[i] + ridge * in[i];
+  const auto normal = [&](const Eigen::ArrayXcd& in) {
+    const Plane twice = helmholtz(helmholtz(Plane(in.begin(), in.end()), false), true);
+    Eigen::ArrayXcd out(in.size());
+    for (Eigen::Index i = 0; i < in.size(); ++i) out(i) = is_fixed[i] ? 0 : twice[i] + ridge * in(i);
     return out;
   };
-  Plane residual = normal(u), direction = residual;
-  double size = power_of(residual);
-  for (int step = 0; step < filling_steps && size > 1e-24 * ridge * ridge * power_of(u); ++step) {
-    const Plane image = normal(direction);
-    double curvature = 0;
-    for (std::size_t i = 0; i < u.size(); ++i) curvature += (std::conj(direction[i]) * image[i]).real();
-    for (std::size_t i = 0; i < u.size(); ++i) {
-      u[i] -= size / curvature * direction[i];
-      residual[i] -= size / curvature * image[i];
-    }
-    const double before = std::exchange(size, power_of(residual));
-    for (std::size_t i = 0; i < u.size(); ++i) direction[i] = residual[i] + size / before * direction[i];
-  }
+  constexpr double rounding = 1e-12;
+  auto values = Eigen::ArrayXcd::Map(u.data(), std::ssize(u));
+  values -= conjugate_gradients(normal(values), normal, {filling_steps, rounding});
 }
 
 double Frames::wavelength() const { return 2 * pi / wavenumber; }

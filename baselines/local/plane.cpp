@@ -1,12 +1,9 @@
 #include "baselines/local/plane.hpp"
-
-#include <fftw3.h>
+#include "common/numerics/blur.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <numbers>
-
-#include "common/signal/traces.hpp"
 
 namespace sdpinn::local {
 namespace {
@@ -23,25 +20,12 @@ int quick_length(int at_least) {
 }
 
 template <class T>
-std::vector<T> smoothed_along(const std::vector<T>& values, int length, std::ptrdiff_t stride, double width) {
-  Map bell(std::min(static_cast<int>(window_reach * width) + 2, length));
-  for (std::size_t k = 0; k < bell.size(); ++k) bell[k] = std::exp(-0.5 * std::pow(k / width, 2));
-  const int reach = static_cast<int>(bell.size()) - 1;
-  std::vector<T> sums(values.size());
-  for (std::ptrdiff_t first = 0; first < std::ssize(values); first += length * stride) {
-    for (int k = -reach; k <= reach; ++k) {
-      const std::ptrdiff_t end = first + (length - std::max(k, 0)) * stride;
-      for (std::ptrdiff_t i = first + std::max(-k, 0) * stride; i < end; ++i)
-        sums[i] += bell[std::abs(k)] * values[i + k * stride];
-    }
-  }
-  return sums;
-}
-
-template <class T>
 std::vector<T> smoothed(std::vector<T> values, const Grid& grid, double width) {
   for (const Axis& axis : axes_in(grid)) {
-    if (axis.nodes > 1) values = smoothed_along(values, axis.nodes, axis.stride, width / axis.spacing);
+    const double in_nodes = width / axis.spacing;
+    if (axis.nodes > 1)
+      values = gaussian_sums(
+          values, {axis.nodes, axis.stride, in_nodes, static_cast<int>(window_reach * in_nodes) + 1});
   }
   return values;
 }
@@ -53,15 +37,8 @@ PlaneFft::PlaneFft(const Grid& like, int nx, int ny)
       values_(grid_.locations()) {
   for (std::size_t bin = 0; bin < values_.size(); ++bin)
     wavenumbers_.push_back(std::hypot(wave_vector(bin).x, wave_vector(bin).y));
-  auto* data = reinterpret_cast<fftw_complex*>(values_.data());
-  const auto lock = lock_fftw_planner();
-  forward_.reset(fftw_plan_dft_2d(grid_.nx, grid_.ny, data, data, FFTW_FORWARD, FFTW_ESTIMATE));
-  backward_.reset(fftw_plan_dft_2d(grid_.nx, grid_.ny, data, data, FFTW_BACKWARD, FFTW_ESTIMATE));
-}
-
-void PlaneFft::Release::operator()(fftw_plan_s* plan) const {
-  const auto lock = lock_fftw_planner();
-  fftw_destroy_plan(plan);
+  forward_ = {{grid_.nx, grid_.ny}, values_.data(), FftDirection::forward};
+  backward_ = {{grid_.nx, grid_.ny}, values_.data(), FftDirection::backward};
 }
 
 void PlaneFft::load(const Plane& frame, const Grid& from) {
@@ -70,8 +47,8 @@ void PlaneFft::load(const Plane& frame, const Grid& from) {
     std::copy_n(&frame[from.location(x, 0)], from.ny, &values_[grid_.location(x, 0)]);
 }
 
-void PlaneFft::forward() { fftw_execute(forward_.get()); }
-void PlaneFft::backward() { fftw_execute(backward_.get()); }
+void PlaneFft::forward() { forward_.run(values_.data()); }
+void PlaneFft::backward() { backward_.run(values_.data()); }
 double PlaneFft::step_x() const { return two_pi / (grid_.nx * grid_.dx); }
 double PlaneFft::step_y() const { return grid_.is_line() ? 0 : two_pi / (grid_.ny * grid_.dy); }
 

@@ -2,11 +2,9 @@
 #pragma once
 
 #include <complex>
-#include <memory>
 
+#include "common/numerics/fft.hpp"
 #include "sdpinn/data.hpp"
-
-struct fftw_plan_s;
 
 namespace sdpinn::local {
 
@@ -42,13 +40,10 @@ class PlaneFft {
   const Map& wavenumbers() const { return wavenumbers_; }
 
  private:
-  struct Release {
-    void operator()(fftw_plan_s* plan) const;
-  };
   Grid grid_;
   Plane values_;
   Map wavenumbers_;
-  std::unique_ptr<fftw_plan_s, Release> forward_, backward_;
+  FftPlan forward_, backward_;
 };
 
 // The frame with each wavenumber times `gain`. `fft` needs room for the filter's reach beyond the grid.

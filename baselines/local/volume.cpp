@@ -1,4 +1,5 @@
 #include "baselines/local/volume.hpp"
+#include "common/numerics/quantile.hpp"
 
 #include <algorithm>
 
@@ -114,9 +115,7 @@ Map median_filtered(const Voxels& places, const Map& values, const Grid& grid) {
           i + (k / 9 - 1) * axes[0].stride + (k / 3 % 3 - 1) * axes[1].stride + k % 3 - 1;
       if (places[other]) near.push_back(values[other]);
     }
-    const auto middle = near.begin() + std::ssize(near) / 2;
-    std::ranges::nth_element(near, middle);
-    medians[i] = *middle;
+    medians[i] = median_of(near);
   }
   return medians;
 }

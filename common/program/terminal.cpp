@@ -15,6 +15,7 @@
 
 #include "common/features.hpp"
 #include "common/mask.hpp"
+#include "common/numerics/quantile.hpp"
 #include "common/observation.hpp"
 #include "common/quantity.hpp"
 #include "common/regions.hpp"
@@ -113,11 +114,7 @@ Map finite_among(Map values) {
 }
 
 // Of an even number, the mean of the two in the middle.
-double middle_of(Map values) {
-  const auto upper = values.begin() + std::ssize(values) / 2;
-  std::ranges::nth_element(values, upper);
-  return values.size() % 2 == 1 ? *upper : (*std::max_element(values.begin(), upper) + *upper) / 2;
-}
+double middle_of(const Map& values) { return (median_of(values, Between::lower) + median_of(values)) / 2; }
 
 void print_map(const Quantity& quantity, const Recovery& recovery) {
   const ShownUnit unit = shown_unit(quantity);

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "common/numerics/fft.hpp"
 #include "common/signal/spectrum.hpp"
 #include "common/signal/traces.hpp"
 

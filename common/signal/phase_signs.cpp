@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "common/node_indices.hpp"
+#include "common/numerics/quantile.hpp"
 #include "common/observation.hpp"
 
 namespace sdpinn {
@@ -136,18 +137,10 @@ bool is_rest_noise(const Observation& observation, const ValueRange& range, cons
   return std::max(std::abs(products[1]), std::abs(products[2])) < 0.3 * products[0];
 }
 
-double quantile_of(Map values, double share) {
-  std::erase_if(values, [](double value) { return !std::isfinite(value); });
-  if (values.empty()) return NAN;
-  const auto place =
-      values.begin() + static_cast<std::ptrdiff_t>(share * static_cast<double>(values.size() - 1));
-  std::ranges::nth_element(values, place);
-  return *place;
-}
-
 // Below it lie most of the noise and least of the object.
 double level_between(const Map& magnitude, const Map& is_smooth) {
-  const double bright = quantile_of(magnitude, 0.99), lowest = 0.05 * bright, highest = 0.5 * bright;
+  const double bright = quantile_of(magnitude, 0.99, Between::lower), lowest = 0.05 * bright,
+               highest = 0.5 * bright;
   std::vector<std::pair<double, double>> sorted;
   for (std::size_t i = 0; i < magnitude.size(); ++i) {
     if (magnitude[i] > lowest && magnitude[i] < highest) sorted.emplace_back(magnitude[i], is_smooth[i]);
@@ -241,7 +234,7 @@ bool is_wrapped(const Observation& observation, const ValueRange& range, double 
 
 Map object_in(const Grid& grid, const Map& coherence, const Map& magnitude) {
   // At the rim, half of what a location is judged by is noise.
-  const double least = std::max(clearly_noise, 0.45 * quantile_of(coherence, 0.98));
+  const double least = std::max(clearly_noise, 0.45 * quantile_of(coherence, 0.98, Between::lower));
   Map mask(coherence.size());
   for (std::size_t i = 0; i < mask.size(); ++i) mask[i] = coherence[i] > least ? 1 : 0;
   if (!magnitude.empty()) {

@@ -5,6 +5,7 @@
 #include <numbers>
 #include <numeric>
 
+#include "common/numerics/fft.hpp"
 #include "common/numerics/random.hpp"
 #include "common/signal/band_pass.hpp"
 #include "common/signal/traces.hpp"

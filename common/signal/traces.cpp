@@ -1,11 +1,8 @@
 #include "common/signal/traces.hpp"
 
-#include <fftw3.h>
-
 #include <algorithm>
 #include <cmath>
 #include <cstring>
-#include <map>
 
 namespace sdpinn {
 namespace {
@@ -90,60 +87,5 @@ void copy_centred_and_filled(std::span<const double> trace, std::span<double> co
   for (std::size_t t = 0; t < trace.size(); ++t) copy[t] = trace[t] - moments.mean;
   if (moments.count < trace.size()) fill_gaps(copy.first(trace.size()));
 }
-
-std::unique_lock<std::mutex> lock_fftw_planner() {
-  static std::mutex mutex;
-  return std::unique_lock(mutex);
-}
-
-struct RealFft::Plans {
-  fftw_plan forward = nullptr, backward = nullptr;
-
-  Plans() = default;
-  Plans(const Plans&) = delete;
-  Plans& operator=(const Plans&) = delete;
-  ~Plans() {
-    const auto lock = lock_fftw_planner();
-    fftw_destroy_plan(forward);
-    fftw_destroy_plan(backward);
-  }
-};
-
-std::shared_ptr<const RealFft::Plans> RealFft::plans_for(RealFft& first_user) {
-  constexpr std::size_t most_kept = 32;
-  using Kept = std::map<std::size_t, std::shared_ptr<const Plans>>;
-  Kept dropped;  // they take the lock as they go, so they must outlive it
-  const auto lock = lock_fftw_planner();
-  static Kept kept;
-  if (const auto found = kept.find(first_user.length_); found != kept.end()) return found->second;
-  if (kept.size() == most_kept) dropped.swap(kept);
-  const int length = static_cast<int>(first_user.length_);
-  double* samples = first_user.samples_.get();
-  auto* bins = reinterpret_cast<fftw_complex*>(first_user.bins_.get());
-  const auto plans = std::make_shared<Plans>();
-  // FFTW_ESTIMATE picks the same plan every time, so results repeat to the last bit.
-  plans->forward = fftw_plan_dft_r2c_1d(length, samples, bins, FFTW_ESTIMATE);
-  plans->backward = fftw_plan_dft_c2r_1d(length, bins, samples, FFTW_ESTIMATE);
-  return kept[first_user.length_] = plans;
-}
-
-RealFft::RealFft(std::size_t length)
-    : length_(length),
-      samples_(fftw_alloc_real(length)),
-      bins_(reinterpret_cast<std::complex<double>*>(fftw_alloc_complex(length / 2 + 1))) {
-  if (!samples_ || !bins_) throw std::bad_alloc();
-  plans_ = plans_for(*this);
-}
-
-// FFTW aligns all of its buffers alike, so a plan serves any of them, also from several threads.
-void RealFft::forward() {
-  fftw_execute_dft_r2c(plans_->forward, samples_.get(), reinterpret_cast<fftw_complex*>(bins_.get()));
-}
-
-void RealFft::backward() {
-  fftw_execute_dft_c2r(plans_->backward, reinterpret_cast<fftw_complex*>(bins_.get()), samples_.get());
-}
-
-void RealFft::Release::operator()(void* buffer) const { fftw_free(buffer); }
 
 }  // namespace sdpinn

@@ -2,8 +2,6 @@
 #pragma once
 
 #include <complex>
-#include <memory>
-#include <mutex>
 #include <span>
 #include <vector>
 
@@ -35,32 +33,5 @@ Moments moments_of(std::span<const double> trace);
 // Copies `trace`, which needs a sample, less its mean. Short gaps are bridged by a cubic, and long ones by a
 // line.
 void copy_centred_and_filled(std::span<const double> trace, std::span<double> copy);
-
-// FFTW's real transforms between two buffers of its own. Neither is normalised.
-class RealFft {
- public:
-  explicit RealFft(std::size_t length);
-
-  std::span<double> samples() { return {samples_.get(), length_}; }
-  std::span<std::complex<double>> bins() { return {bins_.get(), length_ / 2 + 1}; }
-  void forward();
-  void backward();  // spoils the bins
-
- private:
-  struct Release {
-    void operator()(void* buffer) const;
-  };
-  struct Plans;
-  // Planning takes far longer than a short transform, so the plans of the last lengths are kept.
-  static std::shared_ptr<const Plans> plans_for(RealFft& first_user);
-
-  std::size_t length_;
-  std::unique_ptr<double, Release> samples_;
-  std::unique_ptr<std::complex<double>, Release> bins_;
-  std::shared_ptr<const Plans> plans_;
-};
-
-// FFTW's planner is not thread-safe: hold this while making or destroying any plan.
-std::unique_lock<std::mutex> lock_fftw_planner();
 
 }  // namespace sdpinn

@@ -1,12 +1,11 @@
 #include "common/signal/wave_spectrum.hpp"
 
-#include <fftw3.h>
-
 #include <algorithm>
 #include <bit>
 #include <cmath>
 #include <numbers>
 
+#include "common/numerics/fft.hpp"
 #include "common/observation.hpp"
 #include "common/signal/spectrum.hpp"
 #include "common/signal/traces.hpp"
@@ -86,11 +85,7 @@ Padded pad(const Observation& observation) {
 }
 
 void transform_in_place(std::vector<Complex>& plane, const Grid& grid) {
-  auto* values = reinterpret_cast<fftw_complex*>(plane.data());
-  const auto lock = lock_fftw_planner();
-  fftw_plan plan = fftw_plan_dft_3d(grid.nx, grid.ny, grid.nz, values, values, FFTW_FORWARD, FFTW_ESTIMATE);
-  fftw_execute(plan);
-  fftw_destroy_plan(plan);
+  FftPlan({grid.nx, grid.ny, grid.nz}, plane.data(), FftDirection::forward).run(plane.data());
 }
 
 }  // namespace

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
+#include "common/numerics/conjugate_gradients.hpp"
 #include "common/outlines.hpp"
-#include "recover/numerics/conjugate_gradients.hpp"
 
 namespace sdpinn::direct {
 namespace {

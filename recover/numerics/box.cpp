@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <numbers>
-#include <vector>
 
+#include "common/numerics/quantile.hpp"
 #include "recover/numerics/amplitude_kernels.hpp"
 
 namespace sdpinn {
@@ -161,14 +161,8 @@ Amplitudes three_point(const Box& box, const Amplitudes& values, int axis, float
 }
 
 float quantile_where(const Values& values, const Flags& flagged, double share) {
-  std::vector<float> kept;
-  for (Eigen::Index i = 0; i < values.size(); ++i) {
-    if (flagged(i)) kept.push_back(values(i));
-  }
-  if (kept.empty()) return 0;
-  const auto place = kept.begin() + static_cast<std::ptrdiff_t>(share * static_cast<double>(kept.size() - 1));
-  std::ranges::nth_element(kept, place);
-  return *place;
+  const double quantile = quantile_of(Values(flagged.select(values, NAN)), share, Between::lower);
+  return std::isnan(quantile) ? 0 : static_cast<float>(quantile);
 }
 
 }  // namespace sdpinn

@@ -1,11 +1,7 @@
 #include "recover/numerics/line_fft.hpp"
 
-#include <fftw3.h>
-
 #include <algorithm>
 #include <cstring>
-
-#include "common/signal/traces.hpp"
 
 namespace sdpinn {
 namespace {
@@ -13,19 +9,7 @@ namespace {
 using Sample = std::complex<float>;
 constexpr int usual_batch = 8;
 
-// Aligned as FFTW wants it.
-class Batch {
- public:
-  explicit Batch(int size) : values_(fftwf_alloc_complex(size), fftwf_free) {
-    if (!values_) throw std::bad_alloc();
-    std::fill_n(samples(), size, 0.0F);
-  }
-  fftwf_complex* raw() const { return values_.get(); }
-  Sample* samples() const { return reinterpret_cast<Sample*>(raw()); }
-
- private:
-  std::unique_ptr<fftwf_complex, decltype(&fftwf_free)> values_;
-};
+using Batch = AlignedVector<Sample>;
 
 // Calls visit(line, index, value) in the order of the values in memory.
 template <class Value, class Visit>
@@ -54,26 +38,16 @@ void for_each_value(const LineFft::Lines<Value> lines, int first, int count, con
 // Lines that lay a power of two apart would compete for the same places in the cache.
 LineFft::LineFft(int length, bool has_many_lines)
     : length_(length), batch_(has_many_lines ? usual_batch : 1), pitch_((length + 7) / 8 * 8 + 8) {
-  const Batch in(batch_ * pitch_), out(batch_ * pitch_);
-  const auto plan_for = [&](int sign) {
-    const auto lock = lock_fftw_planner();
-    return std::shared_ptr<fftwf_plan_s>(
-        fftwf_plan_many_dft(1, &length_, batch_, in.raw(), nullptr, 1, pitch_, out.raw(), nullptr, 1, pitch_,
-                            sign, FFTW_ESTIMATE),
-        [](fftwf_plan plan) {
-          const auto later_lock = lock_fftw_planner();
-          fftwf_destroy_plan(plan);
-        });
-  };
-  forward_ = plan_for(FFTW_FORWARD);
-  backward_ = plan_for(FFTW_BACKWARD);
+  Batch in(batch_ * pitch_), out(batch_ * pitch_);
+  forward_ = {length_, batch_, pitch_, in.data(), out.data(), FftDirection::forward};
+  backward_ = {length_, batch_, pitch_, in.data(), out.data(), FftDirection::backward};
 }
 
 // work(first line, how many, in, out) leaves `in` as it is, so its padding stays 0.
 template <class Work>
 void LineFft::in_batches(int count, Source from, Target to, float scale, const Work& work) const {
-  const Batch in(batch_ * pitch_), out(batch_ * pitch_);
-  Sample *const given = in.samples(), *const found = out.samples();
+  Batch in(batch_ * pitch_), out(batch_ * pitch_);
+  Sample *const given = in.data(), *const found = out.data();
   const std::ptrdiff_t pitch = pitch_;
   for (int first = 0; first < count; first += batch_) {
     const int some = std::min(batch_, count - first);
@@ -93,25 +67,23 @@ void LineFft::in_batches(int count, Source from, Target to, float scale, const W
 }
 
 void LineFft::forward(int count, Source from, Target to) const {
-  in_batches(count, from, to, 1, [&](int, int, const Batch& in, const Batch& out) {
-    fftwf_execute_dft(forward_.get(), in.raw(), out.raw());
-  });
+  in_batches(count, from, to, 1,
+             [&](int, int, Batch& in, Batch& out) { forward_.run(in.data(), out.data()); });
 }
 
 void LineFft::backward(int count, Source from, Target to, float scale) const {
-  in_batches(count, from, to, scale, [&](int, int, const Batch& in, const Batch& out) {
-    fftwf_execute_dft(backward_.get(), in.raw(), out.raw());
-  });
+  in_batches(count, from, to, scale,
+             [&](int, int, Batch& in, Batch& out) { backward_.run(in.data(), out.data()); });
 }
 
 void LineFft::filter(int count, Source from, Lines<const float> gains, Target to) const {
-  const Batch spectra(batch_ * pitch_);
-  in_batches(count, from, to, 1, [&](int first, int some, const Batch& in, const Batch& out) {
-    fftwf_execute_dft(forward_.get(), in.raw(), spectra.raw());
-    for_each_value(gains, first, some, [bins = spectra.samples(), pitch = pitch_](int k, int i, float gain) {
+  Batch spectra(batch_ * pitch_);
+  in_batches(count, from, to, 1, [&](int first, int some, Batch& in, Batch& out) {
+    forward_.run(in.data(), spectra.data());
+    for_each_value(gains, first, some, [bins = spectra.data(), pitch = pitch_](int k, int i, float gain) {
       bins[k * pitch + i] *= gain;
     });
-    fftwf_execute_dft(backward_.get(), spectra.raw(), out.raw());
+    backward_.run(spectra.data(), out.data());
   });
 }
 

@@ -5,9 +5,8 @@
 
 #include <complex>
 #include <cstddef>
-#include <memory>
 
-struct fftwf_plan_s;
+#include "common/numerics/fft.hpp"
 
 namespace sdpinn {
 
@@ -39,7 +38,7 @@ class LineFft {
   void in_batches(int count, Source from, Target to, float scale, const Work& work) const;
 
   int length_ = 0, batch_ = 0, pitch_ = 0;
-  std::shared_ptr<fftwf_plan_s> forward_, backward_;
+  FftPlan forward_, backward_;
 };
 
 }  // namespace sdpinn

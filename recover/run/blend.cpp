@@ -1,5 +1,6 @@
 #include "recover/run/blend.hpp"
 
+#include "common/numerics/conjugate_gradients.hpp"
 #include "common/numerics/quantile.hpp"
 
 namespace sdpinn {
@@ -63,27 +64,19 @@ Eigen::VectorXd Blend::without_seams(Eigen::Index map, double unit) const {
     }
     return out;
   };
-  Eigen::VectorXd values = sums_.maps.row(map);
+  const Eigen::VectorXd values = sums_.maps.row(map);
   const double largest =
       std::fmax(largest_seam * unit, map < sums_.sigmas.rows() ? median_of(sums_.sigmas.row(map)) : 0);
-  // Conjugate gradients.
-  Eigen::VectorXd residual = divergence([&](int node, int axis) {
+  const Eigen::VectorXd residual = divergence([&](int node, int axis) {
     const double excess = steps_[axis].sums(map, node) / steps_[axis].weights(node) -
                           (values(node + strides[axis]) - values(node));
     return excess / (1 + std::pow(excess / largest, 2));
   });
-  Eigen::VectorXd direction = residual;
-  const double goal = seam_tolerance * seam_tolerance * residual.squaredNorm();
-  for (int iteration = 0; iteration < most_seam_iterations && residual.squaredNorm() > goal; ++iteration) {
-    const Eigen::VectorXd image =
-        direction / (seam_spreading * seam_spreading) +
-        divergence([&](int node, int axis) { return direction(node + strides[axis]) - direction(node); });
-    const double squares = residual.squaredNorm(), step = squares / direction.dot(image);
-    values += step * direction;
-    residual -= step * image;
-    direction = residual + residual.squaredNorm() / squares * direction;
-  }
-  return values;
+  const auto times = [&](const Eigen::VectorXd& change) -> Eigen::VectorXd {
+    return change / (seam_spreading * seam_spreading) +
+           divergence([&](int node, int axis) { return change(node + strides[axis]) - change(node); });
+  };
+  return values + conjugate_gradients(residual, times, {most_seam_iterations, seam_tolerance});
 }
 
 Patch Blend::finish(const Eigen::VectorXd& units) && {

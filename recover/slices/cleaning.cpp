@@ -5,6 +5,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "common/numerics/quantile.hpp"
 #include "common/observation.hpp"
 #include "common/signal/spectrum.hpp"
 #include "common/signal/traces.hpp"
@@ -62,12 +63,9 @@ double kink_at(std::span<const double> u, int t) {
   return std::abs(off_the_cubic([&](int k) { return u[t + k]; }));
 }
 
-double quantile_or_zero(std::vector<double> values, double share) {
-  std::erase_if(values, [](double value) { return std::isnan(value); });
-  if (values.empty()) return 0;
-  const auto place = values.begin() + static_cast<std::ptrdiff_t>(share * (values.size() - 1));
-  std::ranges::nth_element(values, place);
-  return *place;
+// The values are not negative.
+double quantile_or_zero(const std::vector<double>& values, double share) {
+  return std::fmax(quantile_of(values, share, Between::lower), 0);
 }
 
 // Beside a spike the samples lie off their cubics to the other side. At the crest of a short burst they do

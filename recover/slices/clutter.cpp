@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numbers>
 
+#include "common/numerics/blur.hpp"
 #include "common/observation.hpp"
 #include "common/signal/traces.hpp"
 #include "recover/numerics/box.hpp"
@@ -29,13 +30,8 @@ constexpr int reweightings = 4;
 using Marks = std::vector<bool>;  // by frame; empty if there are none
 
 Reals smoothed(const Reals& values, double width) {
-  const Eigen::Index size = values.size();
-  Reals sums = values;
-  for (Eigen::Index lag = 1; lag <= 3 * width; ++lag) {
-    const double weight = std::exp(-std::pow(lag / width, 2) / 2);
-    sums.head(size - lag) += weight * values.tail(size - lag);
-    sums.tail(size - lag) += weight * values.head(size - lag);
-  }
+  const Reals sums =
+      gaussian_sums(values, {static_cast<int>(values.size()), 1, width, static_cast<int>(3 * width)});
   return sums / (width * std::sqrt(2 * std::numbers::pi));
 }
 

@@ -4,6 +4,7 @@
 #include <numbers>
 #include <numeric>
 
+#include "common/numerics/fft.hpp"
 #include "common/signal/traces.hpp"
 #include "recover/numerics/threads.hpp"
 

@@ -1,4 +1,5 @@
 #include "recover/slices/lattice.hpp"
+#include "common/numerics/blur.hpp"
 
 #include <algorithm>
 
@@ -13,16 +14,6 @@ double slope_weight(int count, int at, int from) {
     weight = from == at ? weight + 1.0 / (at - other) : weight * (at - other) / (from - other);
   }
   return weight;
-}
-
-Dense<double> bell_matrix(int size, double width) {
-  Dense<double> bell = Dense<double>::Zero(size, size);
-  for (int distance = 0; distance < size && distance <= 4 * width; ++distance) {
-    const double value = std::exp(-0.5 * distance * distance / (width * width));
-    bell.diagonal(distance).setConstant(value);
-    bell.diagonal(-distance).setConstant(value);
-  }
-  return bell;
 }
 
 }  // namespace
@@ -51,9 +42,9 @@ Frame apply_adjoint(const Lattice& lattice, const Taps& taps, const Frame& on_ro
 }
 
 Reals window_sums(const Lattice& lattice, const Reals& values, double width) {
-  const Eigen::Map<const Dense<double>> map(values.data(), lattice.ny, lattice.nx);
-  const Dense<double> along_y = RealBlas::product(bell_matrix(lattice.ny, width), As::is, map, As::is);
-  return RealBlas::product(along_y, As::is, bell_matrix(lattice.nx, width), As::is).reshaped();
+  const auto reach = static_cast<int>(std::min(4 * width, 1.0 * lattice.nodes()));
+  return gaussian_sums(gaussian_sums(values, {lattice.ny, 1, width, reach}),
+                       {lattice.nx, lattice.ny, width, reach});
 }
 
 Reals window_means(const Lattice& lattice, const Reals& values, const Reals& weights, double width) {

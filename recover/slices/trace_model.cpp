@@ -2,7 +2,7 @@
 
 #include <numbers>
 
-#include "common/signal/traces.hpp"
+#include "common/numerics/fft.hpp"
 #include "recover/numerics/banded.hpp"
 
 namespace sdpinn {

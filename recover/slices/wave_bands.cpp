@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "common/mask.hpp"
+#include "common/numerics/fft.hpp"
 #include "common/observation.hpp"
 #include "common/signal/condense.hpp"
 #include "common/signal/traces.hpp"

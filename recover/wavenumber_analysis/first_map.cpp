@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <numbers>
 
-#include "recover/numerics/conjugate_gradients.hpp"
+#include "common/numerics/conjugate_gradients.hpp"
 #include "recover/numerics/roughness.hpp"
 #include "recover/numerics/threads.hpp"
 #include "recover/wavenumber_analysis/band_moments.hpp"

@@ -1,6 +1,6 @@
 #include "recover/wavenumber_analysis/gaps.hpp"
 
-#include "recover/numerics/conjugate_gradients.hpp"
+#include "common/numerics/conjugate_gradients.hpp"
 #include "recover/wavenumber_analysis/stencils.hpp"
 
 namespace sdpinn::analysis {
@@ -26,8 +26,7 @@ void fill_with_wave(const Box& box, const Flags& inner, const Values& squared_wa
         scaled(stiffness_of(box, u) - scaled(mass_of(box, u), squared_wavenumber), rows);
     return scaled(stiffness_of(box, residual) - mass_of(box, scaled(residual, squared_wavenumber)), gaps);
   };
-  for (Amplitudes& part : frame.parts)
-    part -= conjugate_gradients(normal(part), normal, [](const Amplitudes& v) { return v; }, {40, 3e-3});
+  for (Amplitudes& part : frame.parts) part -= conjugate_gradients(normal(part), normal, {40, 3e-3});
 }
 
 }  // namespace sdpinn::analysis

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "common/numerics/fft.hpp"
 #include "common/numerics/random.hpp"
 #include "common/observation.hpp"
 #include "common/signal/spectrum.hpp"

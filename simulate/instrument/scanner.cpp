@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "common/mask.hpp"
+#include "common/numerics/fft.hpp"
 #include "common/numerics/random.hpp"
 #include "common/observation.hpp"
 #include "common/signal/traces.hpp"

@@ -10,7 +10,7 @@
 #include "common/files/formats/images/picture.hpp"
 #include "common/files/formats/table.hpp"
 #include "common/files/geometry/coordinates.hpp"
-#include "common/signal/traces.hpp"
+#include "common/numerics/fft.hpp"
 #include "common/text.hpp"
 
 namespace sdpinn {

@@ -1,10 +1,8 @@
-#include <fftw3.h>
-
 #include <algorithm>
 #include <cmath>
 #include <numbers>
 
-#include "common/signal/traces.hpp"
+#include "common/numerics/fft.hpp"
 #include "simulate/solvers/damped_leapfrog.hpp"
 #include "simulate/solvers/physics.hpp"
 
@@ -13,7 +11,7 @@ namespace {
 
 using std::numbers::pi;
 using Complex = std::complex<double>;
-using Spectrum = std::vector<Complex, CacheAligned<Complex>>;
+using Spectrum = AlignedVector<Complex>;
 
 // Wavenumbers level off at this share of the mesh's highest. Those beyond carry nothing, and would shorten
 // the step.
@@ -163,47 +161,32 @@ class FourierIntegrator : public DampedLeapfrog {
         work_(mesh.size),
         spectrum_(strains_[0].symbol.size()),
         part_(spectrum_),
-        force_(spectrum_) {
-    const auto lock = lock_fftw_planner();
-    forward_ =
-        fftw_plan_dft_r2c_2d(mesh.rows(), mesh.row_length(), work_.data(), bins_of(part_), FFTW_ESTIMATE);
-    backward_ =
-        fftw_plan_dft_c2r_2d(mesh.rows(), mesh.row_length(), bins_of(part_), work_.data(), FFTW_ESTIMATE);
-  }
-  FourierIntegrator(const FourierIntegrator&) = delete;
-  FourierIntegrator& operator=(const FourierIntegrator&) = delete;
-  ~FourierIntegrator() override {
-    const auto lock = lock_fftw_planner();
-    fftw_destroy_plan(forward_);
-    fftw_destroy_plan(backward_);
-  }
+        force_(spectrum_),
+        forward_({mesh.rows(), mesh.row_length()}, work_.data(), part_.data()),
+        backward_({mesh.rows(), mesh.row_length()}, part_.data(), work_.data()) {}
 
  private:
-  static fftw_complex* bins_of(Spectrum& spectrum) {
-    return reinterpret_cast<fftw_complex*>(spectrum.data());
-  }
-
   void to_force(MeshArray& u) override {
     const double unit = 1 / static_cast<double>(u.size());
     for (double& value : u) value *= unit;
-    fftw_execute_dft_r2c(forward_, u.data(), bins_of(spectrum_));
+    forward_.run(u.data(), spectrum_.data());
     std::ranges::fill(force_, 0);
     for (const Strain& strain : strains_) {
       for (std::size_t k = 0; k < part_.size(); ++k) part_[k] = strain.symbol[k] * spectrum_[k];
       if (!strain.stiffness.empty()) {
-        fftw_execute(backward_);
+        backward_.run(part_.data(), work_.data());
         for (std::size_t i = 0; i < u.size(); ++i) work_[i] *= unit * strain.stiffness[i];
-        fftw_execute(forward_);
+        forward_.run(work_.data(), part_.data());
       }
       for (std::size_t k = 0; k < part_.size(); ++k) force_[k] -= std::conj(strain.symbol[k]) * part_[k];
     }
-    fftw_execute_dft_c2r(backward_, bins_of(force_), u.data());
+    backward_.run(force_.data(), u.data());
   }
 
   std::vector<Strain> strains_;
   MeshArray work_;
   Spectrum spectrum_, part_, force_;
-  fftw_plan forward_ = nullptr, backward_ = nullptr;
+  FftPlan forward_, backward_;
 };
 
 }  // namespace

@@ -2,24 +2,15 @@
 #pragma once
 
 #include <cstddef>
-#include <new>
 #include <vector>
 
+#include "common/numerics/aligned_vector.hpp"
 #include "simulate/scene/media.hpp"
 
 namespace sdpinn {
 
-template <class T>
-struct CacheAligned {
-  using value_type = T;
-  static constexpr std::align_val_t alignment{64};
-  T* allocate(std::size_t count) { return static_cast<T*>(::operator new(count * sizeof(T), alignment)); }
-  void deallocate(T* items, std::size_t /*count*/) { ::operator delete(items, alignment); }
-  bool operator==(const CacheAligned&) const = default;
-};
-
 // One value for each node of a mesh and of its halo.
-using MeshArray = std::vector<double, CacheAligned<double>>;
+using MeshArray = AlignedVector<double>;
 
 struct MeshAxis {
   int nodes = 1;

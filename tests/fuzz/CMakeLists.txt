@@ -19,7 +19,7 @@ foreach(folder files files/arrays files/formats files/formats/images files/forma
   set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${group})
   target_sources(parsers PRIVATE ${sources})
 endforeach()
-set(others data equation mask observation quantity text wording program/options)
+set(others data equation mask observation quantity regions text wording numerics/fft program/options)
 list(TRANSFORM others REPLACE ".+" "${root}/common/\\0.cpp")
 set_source_files_properties(${others} PROPERTIES UNITY_GROUP others)
 target_sources(parsers PRIVATE ${others} ${root}/common/program/toml_file.cpp)
@@ -30,7 +30,7 @@ target_compile_definitions(parsers PRIVATE SDPINN_VERSION="fuzz")
 set_source_files_properties(${root}/common/program/toml_file.cpp PROPERTIES COMPILE_DEFINITIONS NDEBUG)
 target_link_libraries(parsers PUBLIC
   Eigen3::Eigen fmt::fmt PkgConfig::CAIRO PkgConfig::FFTW PkgConfig::MATIO PkgConfig::NETCDF PkgConfig::TIFF ${LZF_LIBRARY}
-  ${SDPINN_IMAGE_LIBRARIES} HDF5::HDF5 ZLIB::ZLIB nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus)
+  ${SDPINN_IMAGE_LIBRARIES} HDF5::HDF5 PkgConfig::ZIP ZLIB::ZLIB nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus)
 
 file(GLOB harnesses CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} *_fuzz.cpp)
 list(TRANSFORM harnesses REPLACE "_fuzz.cpp" "")

@@ -1,7 +1,9 @@
-// Preconditioned conjugate gradients (Hestenes and Stiefel, 1952), for real or complex arrays.
+// Preconditioned conjugate gradients (Hestenes and Stiefel, 1952), for Eigen's real or complex vectors and
+// arrays.
 #pragma once
 
 #include <complex>
+#include <functional>
 
 namespace sdpinn {
 
@@ -16,20 +18,25 @@ Array conjugate_gradients(Array right, const Times& times, const Precondition& p
                           StoppingRule stopping) {
   const auto dot = [](const Array& a, const Array& b) { return std::real(a.matrix().dot(b.matrix())); };
   Array x = Array::Zero(right.size()), direction = precondition(right);
-  float size = dot(right, direction);
+  auto size = dot(right, direction);
   const double enough = stopping.tolerance * stopping.tolerance * size;
   for (int iteration = 0; iteration < stopping.iterations && size > enough; ++iteration) {
     const Array image = times(direction);
-    const float curvature = dot(direction, image);
+    const auto curvature = dot(direction, image);
     if (!(curvature > 0)) break;
     x += size / curvature * direction;
     right -= size / curvature * image;
     const Array descent = precondition(right);
-    const float before = size;
+    const auto before = size;
     size = dot(right, descent);
     direction = descent + size / before * direction;
   }
   return x;
+}
+
+template <class Array, class Times>
+Array conjugate_gradients(Array right, const Times& times, StoppingRule stopping) {
+  return conjugate_gradients(std::move(right), times, std::identity(), stopping);
 }
 
 }  // namespace sdpinn
