@@ -11,16 +11,16 @@
 namespace sdpinn::analysis {
 namespace {
 
-// A gap is filled up to this far from a sensor: in cells, or in units of 1 / k if that is further.
-constexpr float filled_cells = 2.3F, filled_reach = 1.3F;
-// The support is a half at the first impurity, and whole at its square.
+constexpr float filled_cells = 2.3F;  // a gap is filled up to this many cells from a sensor
+constexpr float filled_reach = 1.3F;  // or up to this many times 1 / k, if that is further
+// The support is 0.5 at this normalised residual, and 1 at its square.
 constexpr float half_supported = 0.25F;
-// A residual's power over its usual one: of what is not the medium, and of a sensor that is far off.
-constexpr float foreign_residual = 10, wild_residual = 20;
-constexpr float rough_residual = 1.5F;  // over the field's power; white noise has 5 or more
-constexpr float foreign_depth = 2.5F;   // in cells
-constexpr double ridge_sigma = 0.15;
-constexpr double least_information = 0.05;  // as a share of the best band's
+constexpr float foreign_residual = 10;  // times the median residual power: marks what is not the medium
+constexpr float wild_residual = 20;     // times the median residual power: marks an outlying sensor
+constexpr float rough_residual = 1.5F;  // least residual power over the field's; white noise has 5 or more
+constexpr float foreign_depth = 2.5F;   // in cells: the least depth of a region that is reported as foreign
+constexpr double ridge_sigma = 0.15;    // the uncertainty of log k^2 at each point of the ridge
+constexpr double least_information = 0.05;  // a band with less than this share of the best one's is dropped
 
 template <class Work>
 void for_each_frame(std::vector<WaveBand>& bands, const Work& work) {
@@ -28,13 +28,13 @@ void for_each_frame(std::vector<WaveBand>& bands, const Work& work) {
   parallel_for(static_cast<int>(frames.size()), [&](int k) { work(*frames[k]); });
 }
 
-// Where a stencil finds a sensor, or a gap that is small enough to fill, at each of its nodes.
+// The nodes whose whole stencil lies on sensors, or in gaps that are small enough to fill.
 Flags inner_nodes(const Box& box, const std::vector<WaveBand>& bands, const Flags& object, float widest_gap) {
   Flags measured = Flags::Zero(box.nodes());
   for (const WaveBand& band : bands) {
     for (const WaveFrame& frame : band.frames) measured = measured || frame.measured;
   }
-  // A gap has sensors on all sides, which the surroundings of an object have not.
+  // A gap has sensors on all sides, unlike the space round an object.
   const Flags near = distances_to(box, measured, 2 * widest_gap) < widest_gap;
   return inner_part(box, object && (measured || distances_to(box, !near, 2 * widest_gap) >= widest_gap));
 }
@@ -60,8 +60,8 @@ void fill_gaps(WavenumberAnalysis& analysis, const BoxLaw& law, const Values& ma
 }
 
 struct PlainResidual {
-  Values over_usual;  // its power over its median where the wave is pure
-  Values over_field;  // and over the field's own power nearby
+  Values over_usual;  // the residual's power over its median where the wave is cleanest
+  Values over_field;  // the residual's power over the field's power nearby
 };
 
 PlainResidual plain_residual(const WavenumberAnalysis& analysis, const Flags& pure) {
@@ -86,7 +86,7 @@ PlainResidual plain_residual(const WavenumberAnalysis& analysis, const Flags& pu
           rough / (local_means(box, field, analysis.inner.cast<float>(), 1) + 1e-20F)};
 }
 
-// A band that says little may have been taken from another mode.
+// A band with little information may belong to another mode.
 void leave_out_faint_bands(WavenumberAnalysis& analysis) {
   const FirstMap& first = analysis.first;
   std::vector<WaveBand> bands;
@@ -100,7 +100,8 @@ void leave_out_faint_bands(WavenumberAnalysis& analysis) {
   analysis.first.law = BoxLaw({points, first.law.centre(), first.law.learnt().tilt()});
 }
 
-// The filters would spread what is loud and no wave, such as the air round an organ, far into the medium.
+// The ring filters would spread a loud signal that is no wave, such as the air round an organ, far into the
+// medium. So such regions are left out.
 void leave_out_foreign(WavenumberAnalysis& analysis) {
   const Box& box = analysis.box;
   const Values& normalised_residual = analysis.first.normalised_residual;
@@ -112,7 +113,7 @@ void leave_out_foreign(WavenumberAnalysis& analysis) {
   const Values residual = (over_field > rough_residual).select(over_usual, 0);
   const Values loud = (residual > foreign_residual).cast<float>();
   const Flags foreign = !pure && local_means(box, loud, analysis.inner.cast<float>(), 1.2F) > 0.45F;
-  // A single sensor that is far off gives a peak, with a fall of nine tenths to each side.
+  // A single outlying sensor gives a peak in the residual, which falls by nine tenths to each side.
   Flags wild = residual > wild_residual && !foreign;
   for (int axis = 0; axis < box.axes; ++axis) {
     const int shift = box.stride(axis), count = box.nodes() - 2 * shift;
@@ -121,7 +122,7 @@ void leave_out_foreign(WavenumberAnalysis& analysis) {
         over_usual.segment(shift, count) > over_usual.head(count) + over_usual.tail(count);
   }
   analysis.inner = analysis.inner && !foreign;
-  // What lies round a single faulty sensor is sound, and a later fit can tell which is which.
+  // Only deep regions are reported. The neighbours of a faulty sensor are sound, and a later fit uses them.
   const Flags cores = foreign && distances_to(box, analysis.inner, 2 * foreign_depth) >= foreign_depth;
   analysis.foreign = foreign && distances_to(box, cores, 3 * foreign_depth) < 2 * foreign_depth;
   analysis.wild_sensors = static_cast<int>(wild.count());
@@ -154,7 +155,7 @@ std::optional<WavenumberAnalysis> analysis_of(WaveBands& bands) {
   fill_gaps(analysis, law, Values::Zero(box.nodes()));
   analysis.first = first_map(box, analysis.bands, analysis.inner, law, BandMaps::not_wanted);
 
-  // Again, with the law that was learnt and without what was found to be foreign.
+  // A second pass uses the learnt law, and leaves out the foreign regions.
   leave_out_faint_bands(analysis);
   leave_out_foreign(analysis);
   if (!analysis.inner.any()) return std::nullopt;

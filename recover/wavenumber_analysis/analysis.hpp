@@ -1,5 +1,5 @@
-// The wavenumber analysis: which bands hold a wave, where, under which law, and a first map. docs/direct.md
-// describes it.
+// Local wavenumber analysis: finds the frequency bands and the places in which the data obey -∇²u = k²u, the
+// dispersion law k(omega), and a first map of the medium. docs/direct.md describes it.
 #pragma once
 
 #include <optional>
@@ -10,19 +10,20 @@ namespace sdpinn::analysis {
 
 struct WavenumberAnalysis {
   Box box;
-  std::vector<WaveBand> bands;  // those with the wave, their gaps filled
+  std::vector<WaveBand> bands;  // those that hold the wave, with their gaps filled
   Flags inner;                  // the nodes at which the equation is to hold
   FirstMap first;
-  Flags foreign = {};    // the regions that hold something loud which is no wave
-  int wild_sensors = 0;  // that were left out and filled in
+  Flags foreign = {};    // the regions with a loud signal that is no wave, such as air
+  int wild_sensors = 0;  // the number of outlying sensors that were left out and filled in
 };
 
-// From 0 to 1, where a wave of this impurity rules. A rim has that of the nodes just inside it.
+// How far the data at each node fix the maps, from 0 to 1. It falls as the normalised residual rises, and
+// with the distance from the inner nodes.
 Values support_of(const WavenumberAnalysis& analysis, const Values& normalised_residual);
 
-// Nothing if no wave rules anywhere. It takes the frames out of `bands`.
+// Returns nothing if no wave is found anywhere. It moves the frames out of `bands`.
 std::optional<WavenumberAnalysis> analysis_of(WaveBands& bands);
-// Makes the first map again, under a medium's law. The bands' own maps stay.
+// Makes the first map again, under a stated medium's law. The maps of the single bands do not change.
 void map_under(const BoxLaw& law, WavenumberAnalysis& analysis);
 
 }  // namespace sdpinn::analysis

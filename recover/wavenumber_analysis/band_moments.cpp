@@ -5,8 +5,9 @@
 namespace sdpinn::analysis {
 namespace {
 
-// In units of 1 / k.
-constexpr float fade_depth = 1.5F, patch_width = 1.5F, filter_length = 6;
+constexpr float fade_depth = 1.5F;   // over which the window fades in from the rim, in units of 1 / k
+constexpr float patch_width = 1.5F;  // of the Gaussian window that averages the moments, in units of 1 / k
+constexpr float filter_length = 6;   // the FFT's padding for the ring filters, in units of 1 / k
 
 }  // namespace
 
@@ -64,7 +65,7 @@ BandReading BandMoments::read(const BoxLaw& law, const Values& map) const {
   const Values normalised_residual =
       (k2 < largest_wavenumber * largest_wavenumber).select(smooth.normalised_residual(k2, spread), 1);
   const Values wave = 1 - normalised_residual;
-  // The stencils' own error, which depends on the wave's direction, counts as impurity.
+  // The stencils' own error, which depends on the wave's direction, adds to the variance.
   const Values variance =
       (normalised_residual + 2 * least_normalised_residual) * spread + (k2.cube() / 60).square();
   const Values trust = counts_ * samples * wave * k2 / (variance * (smooth.power + 1e-20F));

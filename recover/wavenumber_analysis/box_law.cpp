@@ -31,7 +31,7 @@ Values BoxLaw::log_k2(double level, const Values& map) const {
   const auto exact = [&](double value) {
     return static_cast<float>(stated_->log_k2(level, usual_map_ + value) + log_square_cell_);
   };
-  // A large scan reads it from a table.
+  // For speed, a large scan interpolates the law in a table.
   constexpr int entries = 401;
   constexpr double reach = 4, step = 2 * reach / (entries - 1);
   if (map.size() < entries) return map.unaryExpr([&](float value) { return exact(value); });
@@ -46,7 +46,7 @@ Values BoxLaw::log_k2(double level, const Values& map) const {
 }
 
 Values BoxLaw::log_k2(double level, const Values& shifts, const Values& map) const {
-  constexpr float reach = 0.2F;  // of the parabola through three levels
+  constexpr float reach = 0.2F;  // the law is interpolated by a parabola through levels this far apart
   const Values below = log_k2(level - reach, map), at = log_k2(level, map),
                above = log_k2(level + reach, map);
   const Values places = shifts / reach;

@@ -3,9 +3,10 @@
 namespace sdpinn::analysis {
 namespace {
 
-constexpr float pure_enough = 0.015F;  // below this impurity no clutter is looked for
+constexpr float pure_enough = 0.015F;  // below this normalised residual no clutter is looked for
 
-// To which its removal must cut the impurity. A wave is often loud in places, and seldom sudden.
+// Removing clutter must cut the normalised residual to this share. The test is stricter for loud clutter,
+// since a wave is often loud in places, but seldom sudden.
 float worthwhile_share(Clutter kind) { return kind == Clutter::loud ? 0.85F : 0.97F; }
 
 Analysed analysed(const Observation& observation, const BandOptions& options, PhaseSeconds& seconds) {

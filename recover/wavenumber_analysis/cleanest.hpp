@@ -1,5 +1,5 @@
-// The wavenumber analysis of an observation, with or without each kind of clutter: whichever leaves the purer
-// wave.
+// Runs the wavenumber analysis with and without the removal of each kind of clutter, and keeps the run that
+// has the lower normalised residual.
 #pragma once
 
 #include "recover/numerics/stopwatch.hpp"
@@ -10,7 +10,7 @@ namespace sdpinn::analysis {
 struct Analysed {
   WaveBands bands;  // without their frames
   std::optional<WavenumberAnalysis> analysis;
-  std::vector<Clutter> clutter;  // that was taken out
+  std::vector<Clutter> clutter;  // the kinds that were taken out
 };
 
 Analysed cleanest_analysis(const Observation& observation, const BandOptions& options, PhaseSeconds& seconds);

@@ -6,7 +6,7 @@ namespace sdpinn::analysis {
 
 CommonMotion::CommonMotion(const Box& box, const Values& window, float wavenumber)
     : weights_(window.square()) {
-  constexpr float waves_per_degree = 2;
+  constexpr float waves_per_degree = 2;  // wavelengths along an axis that each degree needs
   const auto degree_along = [&](int axis) {
     return box.side(axis) * wavenumber / (2 * std::numbers::pi_v<float>) / waves_per_degree;
   };

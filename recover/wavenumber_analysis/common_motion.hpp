@@ -1,4 +1,5 @@
-// What moves a whole scan together: bulk motion, a hum, a lamp's flicker. It is a polynomial of low degree.
+// A signal common to the whole scan, such as bulk motion, a hum or a lamp's flicker. It is modelled as a
+// polynomial in space, of degree 2 at most.
 #pragma once
 
 #include <vector>
@@ -9,10 +10,10 @@ namespace sdpinn::analysis {
 
 class CommonMotion {
  public:
-  // The degree rises with the number of waves in the box, from which it must differ.
+  // The degree rises with the number of wavelengths in the box, so that the polynomial cannot mimic the wave.
   CommonMotion(const Box& box, const Values& window, float wavenumber);
 
-  // The polynomial that is nearest under the window.
+  // The least-squares fit of the polynomial to these values, under the window.
   Amplitudes in(const Amplitudes& values) const;
 
  private:

@@ -11,14 +11,17 @@
 namespace sdpinn::analysis {
 namespace {
 
-constexpr int start_trials = 41, rounds = 4, edge_rounds = 2;
+constexpr int start_trials = 41;          // values of the map that the first search tries at each node
+constexpr int rounds = 4;                 // of fitting the map and the law in turns
+constexpr int edge_rounds = 2;            // reweightings of the prior in each fit of the map
 constexpr float edge = 0.02F;             // a larger change of the map over one reach counts as an edge
-constexpr float cost_of_straying = 0.4F;  // in the logarithm of the impurity, for a unit of the map
-constexpr double band_blur = 1.5;         // over k
-constexpr double least_sigma = 0.01, tilt_sigma = 0.5;
+constexpr float cost_of_straying = 0.4F;  // added to the log normalised residual, per unit of |map|
+constexpr double band_blur = 1.5;         // the Gaussian width of a single band's map, in units of 1 / k
+constexpr double least_sigma = 0.01;      // the least uncertainty of log k^2 at a point of the curve
+constexpr double tilt_sigma = 0.5;        // the prior's standard deviation for the law's tilt
 
-// At each node, the value at which the bands round it are purest. Where another mode is as pure as the
-// ridge's own, the cost of straying decides.
+// A grid search at each node for the map with the least mean log normalised residual nearby. Where another
+// mode fits as well as the ridge's own, the cost of straying decides.
 Values purest_map(const Box& box, const std::vector<BandMoments>& moments, const BoxLaw& law,
                   const Flags& inner, float reach) {
   const Values trials = Values::LinSpaced(start_trials, -widest_map, widest_map);
@@ -67,7 +70,7 @@ Values next_map(const Box& box, const std::vector<BandReading>& readings, const 
   return smooth_through(box, weights, weights * present.map + pulls, present.map, present.reach);
 }
 
-// Each band's mean excess moves its point of the curve, and how that excess goes with the map tilts the law.
+// Each band's mean excess moves its point of the curve. A regression of the excess on the map gives the tilt.
 BoxLaw next_law(const std::vector<BandReading>& readings, const BoxLaw& law, const Values& map) {
   const double tilt = law.learnt().tilt();
   double pull = -tilt / (tilt_sigma * tilt_sigma), curvature = 1 / (tilt_sigma * tilt_sigma);
@@ -91,9 +94,9 @@ BoxLaw next_law(const std::vector<BandReading>& readings, const BoxLaw& law, con
   return BoxLaw({points, law.centre(), tilt + step});
 }
 
-// A damping that goes as f^0, f^1 or f^2: whichever explains most, with the first preferred.
+// Fits a damping that goes as f^0, f^1 or f^2. A higher power must explain clearly more than a lower one.
 void add_loss(const Box& box, const std::vector<BandReading>& readings, FirstMap& first) {
-  constexpr double evidence_needed = 20;
+  constexpr double evidence_needed = 20;  // the least gain in chi-squared
   double best = 0;
   for (const double power : {0.0, 1.0, 2.0}) {
     Values weights = Values::Zero(box.nodes()), sums = weights;
@@ -112,7 +115,7 @@ void add_loss(const Box& box, const std::vector<BandReading>& readings, FirstMap
   }
 }
 
-// The geometric mean of the bands' impurities at each node, in which the purer ones count more.
+// The geometric mean of the bands' normalised residuals at each node, weighted by their inverses.
 Values lowest_normalised_residual(const std::vector<BandReading>& readings) {
   Values sums = Values::Zero(readings.front().normalised_residual.size()), weights = sums;
   for (const BandReading& reading : readings) {
@@ -122,7 +125,7 @@ Values lowest_normalised_residual(const std::vector<BandReading>& readings) {
   return (sums / weights).exp();
 }
 
-// What the band says beyond the law, over about half a wavelength.
+// The law's log k^2 plus the band's own departure from it, averaged over about half a wavelength.
 BandMap band_map(const Box& box, const BandReading& reading, const FirstMap& first) {
   const auto width = static_cast<float>(band_blur * std::exp(-first.law.curve(reading.level) / 2));
   const Values weights = smoothed(box, reading.weights, width) + 1e-3F * reading.weights.mean() + 1e-20F;

@@ -1,5 +1,5 @@
-// A blurred map from the bands on the ridge. A band counts at a place by how pure it is there, and not by how
-// loud.
+// A blurred map and a dispersion law, fitted in turns to the local wavenumbers of the bands on the ridge. A
+// band's weight at a place depends on its normalised residual there, and not on its amplitude.
 #pragma once
 
 #include "recover/slices/wave_bands.hpp"
@@ -7,7 +7,7 @@
 
 namespace sdpinn::analysis {
 
-// What one band says for itself.
+// One band's own estimate of the local wavenumber.
 struct BandMap {
   Values log_k2, sigma, normalised_residual;
 };
@@ -16,16 +16,16 @@ struct FirstMap {
   BoxLaw law;
   Values map;
   Values loss;                      // the damping over omega, at the law's centre
-  double loss_power = 0;            // of the frequency, in the damping
-  Values normalised_residual;       // of the purest bands
-  float reach = 1;                  // 1 / k of the bands that say most
-  std::vector<double> information;  // how much each band says
+  double loss_power = 0;            // the damping goes as the frequency to this power
+  Values normalised_residual;       // a mean over the bands, in which the lowest count most
+  float reach = 1;                  // 1 / k at the law's centre: the length that smoothing widths scale with
+  std::vector<double> information;  // each band's sum of weights
   std::vector<BandMap> bands = {};
 };
 
 enum class BandMaps { wanted, not_wanted };
 
-// There is a point of the law for each band. The equation holds at the `inner` nodes.
+// The law must have a point for each band. The equation holds at the `inner` nodes.
 FirstMap first_map(const Box& box, const std::vector<WaveBand>& bands, const Flags& inner, const BoxLaw& law,
                    BandMaps band_maps);
 

@@ -7,7 +7,7 @@ namespace sdpinn::analysis {
 
 void fill_with_means(const Box& box, WaveFrame& frame) {
   if (frame.measured.all()) return;
-  constexpr float width = 0.7F;
+  constexpr float width = 0.7F;  // of the Gaussian window, in cells
   const Values weights = smoothed(box, frame.measured.cast<float>(), width) + 1e-6F;
   for (Amplitudes& part : frame.parts) {
     Amplitudes means = frame.measured.select(part, 0);
@@ -20,7 +20,7 @@ void fill_with_means(const Box& box, WaveFrame& frame) {
 void fill_with_wave(const Box& box, const Flags& inner, const Values& squared_wavenumber, WaveFrame& frame) {
   if (frame.measured.all()) return;
   const Values rows = inner.cast<float>(), gaps = (!frame.measured).cast<float>();
-  // L and M are symmetric, and the rows keep off the rim, where they are not.
+  // The normal equations use L and M as their own adjoints. They are symmetric off the rim, as the rows are.
   const auto normal = [&](const Amplitudes& u) {
     const Amplitudes residual =
         scaled(stiffness_of(box, u) - scaled(mass_of(box, u), squared_wavenumber), rows);

@@ -12,14 +12,14 @@
 namespace sdpinn::analysis {
 namespace {
 
-// Its wavenumber lies beyond those of the map by this factor, and has this share of the first mode's peak
-// power.
-constexpr float nearest_mode = 1.25F, faintest_mode = 0.01F;
-constexpr float least_prominence = 30, fewest_across = 2;  // the second is of its waves, across the scan
-constexpr double flattest_mode = 0.25;                     // of log k against log f
-constexpr double same_mode = 0.25;  // of the logarithm of its wavenumber over the first mode's
+constexpr float nearest_mode = 1.25F;   // its wavenumber must lie outside the map's range by this factor
+constexpr float faintest_mode = 0.01F;  // its least peak power, as a share of the first mode's
+constexpr float least_prominence = 30;  // its least peak power, over the median of the searched bins
+constexpr float fewest_across = 2;      // the fewest of its wavelengths across the scan
+constexpr double flattest_mode = 0.25;  // its least slope of log k against log f
+constexpr double same_mode = 0.25;  // how far log(its k / the first mode's) may lie from the bands' median
 
-// Its wavenumber, or 0.
+// Returns the second mode's wavenumber in one frame, or 0 if the frame shows none.
 double strongest_other_wave(const WavenumberAnalysis& analysis, const WaveFrame& frame, const BoxFft& fft,
                             const Values& window) {
   const Box& box = analysis.box;
@@ -32,7 +32,7 @@ double strongest_other_wave(const WavenumberAnalysis& analysis, const WaveFrame&
       mass_of(box, frame.for_power(static_cast<float>(analysis.first.law.power(level))));
   const Amplitudes residual = stiffness_of(box, frame.u()) - k2 * inertia;
   const Values& own = symbols.squared_wavenumber;
-  // What the field must have had, to leave that residual.
+  // The power that the field must have at each wavenumber to leave this residual.
   const Values power =
       fft.forward((residual - CommonMotion(box, window, std::sqrt(usual)).in(residual)) * window).abs2() /
       ((own - usual).square() + 1e-12F);
@@ -45,7 +45,7 @@ double strongest_other_wave(const WavenumberAnalysis& analysis, const WaveFrame&
   const float height = is_apart.select(power, 0).maxCoeff(&peak);
   const bool is_strong = height > faintest_mode * fft.forward(inertia * window).abs2().maxCoeff() &&
                          height > least_prominence * quantile_where(power, is_apart, 0.5);
-  // A source or a defect leaves a residual that only rises towards the first mode.
+  // A source or a defect leaves a spectrum that rises towards the first mode, with no peak of its own.
   const bool is_resolved = wavenumbers(peak) > fewest_across * resolution && distances(peak) > resolution / 2;
   if (!is_strong || !is_resolved) return 0;
   const Values weights =
@@ -75,7 +75,7 @@ std::vector<ModePoint> find_other_mode(const WavenumberAnalysis& analysis) {
     return std::abs(over_first(point) - usual) > same_mode;
   });
   if (3 * points.size() <= analysis.bands.size()) return {};
-  // What one loud frequency leaks into the others has its wavenumber at them all.
+  // Leakage from one loud frequency has the same wavenumber in every band, whereas a mode's rises.
   const ModePoint &first = points.front(), &last = points.back();
   if (last.wavenumber < first.wavenumber * std::pow(last.omega / first.omega, flattest_mode)) return {};
   return points;

@@ -1,4 +1,5 @@
-// A second mode. It is seldom pure beside the first, but stands out in what that one's equation leaves.
+// The search for a second mode. The first mode usually hides it in the field, but it shows as a peak in the
+// wavenumber spectrum of the first mode's residual.
 #pragma once
 
 #include "recover/wavenumber_analysis/analysis.hpp"
@@ -9,7 +10,7 @@ struct ModePoint {
   double omega = 0, wavenumber = 0;
 };
 
-// By rising frequency. Empty unless a third of the bands show it.
+// By rising frequency. Empty unless over a third of the bands show it.
 std::vector<ModePoint> find_other_mode(const WavenumberAnalysis& analysis);
 
 }  // namespace sdpinn::analysis

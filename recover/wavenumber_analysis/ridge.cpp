@@ -9,19 +9,19 @@
 namespace sdpinn::analysis {
 namespace {
 
-constexpr int trials_per_ring = 4;
-constexpr int trials_between_modes = 6;  // at least; nearer than that, the next ring sees the same wave
-constexpr float fewest_waves = 0.6F;     // along the longest side
-constexpr float patch_side = 5;          // over the wavenumber
-constexpr float least_over_floor =
-    2;  // a ring with less power than this, over white noise's, is not searched
-// Shares of the best band's purity: what a band must have to be fitted, and to carry the ridge on.
-constexpr float least_coherence = 0.25F, toll = 0.15F;
-// Purities, as means over the object. A wave that dies within two wavelengths rules in little of it, and
-// noise gives under 0.002. Under the second, a valley parts two modes.
-constexpr float faintest_wave = 0.01F, valley_coherence = 0.03F;
-constexpr std::size_t most_bands = 14;
-// Of log k against log f: a bending plate has 0.5, and deep water 2.
+constexpr int trials_per_ring = 4;       // trial wavenumbers that share one ring filter
+constexpr int trials_between_modes = 6;  // at least; any nearer, and the next ring sees the same wave
+constexpr float fewest_waves = 0.6F;     // wavelengths along the longest side, at the lowest trial
+constexpr float patch_side = 5;          // in units of 1 / k
+constexpr float least_over_floor = 2;  // a ring is searched only if its power is this many times the noise's
+constexpr float least_coherence = 0.25F;  // a band is fitted only if it has this share of the best one's
+constexpr float toll = 0.15F;             // the share of the best coherence that each band on a path costs
+// The least coherence that counts as a wave. It is a mean over the object, and so is low for a wave that dies
+// within two wavelengths. Noise gives under 0.002.
+constexpr float faintest_wave = 0.01F;
+constexpr float valley_coherence = 0.03F;  // a valley lower than this parts two modes
+constexpr std::size_t most_bands = 14;     // on a ridge; the most coherent are kept
+// The range of a ridge's slope, d log k / d log f. A bending plate has 0.5, and deep water 2.
 constexpr double least_slope = 0.25, greatest_slope = 2.3;
 
 // Boxes of about equal size, over which a ring's sums are added up.
@@ -57,12 +57,12 @@ class Patches {
   std::array<std::vector<int>, 3> part_at_;
 };
 
-// Noise with so many independent values seldom seems purer than this.
+// Noise with this many independent samples seldom has a lower normalised residual than this.
 Values chance_normalised_residual(const Values& samples) {
   return 0.5F * (-7 / (samples - 1).max(0.1F)).exp();
 }
 
-// How many values of a ring are independent, for each node. However thin a slab is, it has one across.
+// Independent samples per node, after a ring's filter. However thin a slab is, it has one sample across.
 float density_in(const Ring& ring, const Box& box, const Extent& extent) {
   if (box.axes < 3) return ring.share;
   const float apart = std::cbrt(box.cell_size() / ring.share);
@@ -74,9 +74,9 @@ float trial_wavenumber(const std::vector<Ring>& rings, int trial) {
   return std::sqrt(rings[trial / trials_per_ring].centre) * std::pow(ring_step, offset);
 }
 
-// Of one band, at each trial wavenumber.
+// One band's scores at each trial wavenumber.
 struct Trials {
-  Values purities, powers;  // the second is of the places where it is pure
+  Values purities, powers;  // the power counts only the patches that beat chance
 };
 
 Trials trials_of(const std::vector<Sides>& frames, const std::vector<Ring>& rings, const BoxFft& fft,
@@ -111,8 +111,8 @@ Trials trials_of(const std::vector<Sides>& frames, const std::vector<Ring>& ring
   return {purities, powers};
 }
 
-// Dynamic programming, for the path of most purity along which the wavenumber rises as a wave's can. It gives
-// the pure part of that path.
+// Dynamic programming finds the path of most coherence along which the wavenumber rises as a wave's can. Only
+// the most coherent points of that path are returned.
 std::vector<RidgePoint> best_path(const Eigen::ArrayXXf& purities, const WaveBands& bands,
                                   const std::vector<Ring>& rings) {
   if (!(purities.maxCoeff() > faintest_wave)) return {};
@@ -149,13 +149,14 @@ std::vector<RidgePoint> best_path(const Eigen::ArrayXXf& purities, const WaveBan
   return path;
 }
 
-// Loudness decides only between two ridges that are both waves, which are then two modes.
+// Of two coherent ridges, which are then two modes, the one with more power wins. Power decides nothing else.
 std::vector<RidgePoint> strongest_mode(const Eigen::ArrayXXf& purities, const Eigen::ArrayXXd& powers,
                                        const WaveBands& bands, const std::vector<Ring>& rings) {
   std::vector<RidgePoint> purest = best_path(purities, bands, rings);
   if (purest.empty()) return purest;
   const float best = purities.maxCoeff();
-  // One mode in a medium that varies is one broad ridge. Another lies beyond a valley, in the same bands.
+  // One mode in a medium that varies is one broad ridge. A second mode lies beyond a valley, in the same
+  // bands.
   Eigen::ArrayXXf beyond = Eigen::ArrayXXf::Zero(purities.rows(), purities.cols());
   for (const RidgePoint& point : purest) {
     const auto column = purities.col(point.band);
@@ -187,7 +188,7 @@ std::vector<RidgePoint> find_ridge(const WaveBands& bands, const Flags& inner) {
   const BoxFft fft(box, std::max(box.longest_side() / 8, 16.0F));
   const std::vector<Ring> rings = rings_between(fft, lowest, largest_wavenumber / ring_step);
   const Values window = fading_window(box, inner, std::clamp(box.longest_side() / 12, 2.0F, 8.0F));
-  // As for a wave of which three fit in: a plane is taken off.
+  // With three wavelengths in the box, the common motion is linear in space.
   const CommonMotion common(box, window, 3 * lowest / fewest_waves);
   Eigen::ArrayXXf purities(std::ssize(rings) * trials_per_ring, std::ssize(bands.all));
   Eigen::ArrayXXd powers(purities.rows(), purities.cols());

@@ -1,4 +1,5 @@
-// The search, over all frequencies and wavenumbers, for the curve along which the purest wave lies.
+// Picks the dispersion curve: the ridge in the plane of frequency and wavenumber along which the data are
+// most coherent, which means that they obey the wave equation best.
 #pragma once
 
 #include "recover/slices/wave_bands.hpp"
@@ -9,10 +10,10 @@ namespace sdpinn::analysis {
 struct RidgePoint {
   int band = 0, trial = 0;
   float wavenumber = 0;
-  float coherence = 0;  // the mean logarithm of how far the impurity lies below what chance would give
+  float coherence = 0;  // the spatial mean of max(0, log(normalised residual by chance / that of the data))
 };
 
-// By rising frequency. Empty if no wave rules anywhere. The equation holds at the `inner` nodes.
+// By rising frequency. Empty if no wave is found anywhere. The equation holds at the `inner` nodes.
 std::vector<RidgePoint> find_ridge(const WaveBands& bands, const Flags& inner);
 
 }  // namespace sdpinn::analysis

@@ -4,7 +4,7 @@
 
 namespace sdpinn::analysis {
 
-// The third power of k keeps out what is much longer than the wave, with a filter that is still short.
+// The gain is k^3 times a Gaussian. That keeps out much longer waves, with a filter that is still short.
 Ring::Ring(const Symbols& symbols, int axes, float wavenumber) {
   constexpr float order = 3;
   const Values ratio = symbols.squared_wavenumber / (wavenumber * wavenumber);
@@ -30,7 +30,7 @@ std::vector<Ring> rings_between(const BoxFft& fft, float lowest, float highest) 
 
 std::vector<Sides> sides_of(const WaveBand& band, const BoxFft& fft, const Values& window,
                             const CommonMotion& common, double power) {
-  // The same is done to both sides, so their ratio stays.
+  // Both sides lose their common motion and are windowed alike, so their ratio is unchanged.
   const auto spectrum_of = [&](const Amplitudes& side) {
     return fft.forward(scaled(side - common.in(side), window));
   };
@@ -63,7 +63,7 @@ RingSums sums_in(const Ring& ring, const std::vector<Sides>& frames, const BoxFf
 }
 
 float widening_for(std::size_t frames, int axes) {
-  constexpr float plenty = 4;
+  constexpr float plenty = 4;  // with this many frames no widening is needed
   return std::pow(std::max(plenty / static_cast<float>(frames), 1.0F), 1 / static_cast<float>(axes));
 }
 
