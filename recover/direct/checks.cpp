@@ -6,9 +6,10 @@
 namespace sdpinn::direct {
 
 std::optional<int> widen_where_wave_grows(const Box& box, float reach, float sign, Fit& fit) {
-  // Of alpha over omega. A wave that is focused or shoals seems to gain up to half of this.
+  // The least -alpha / omega that counts. A wave that is focused or shoals seems to gain up to half of this.
   constexpr float least_growth = 0.1F;
-  constexpr float least_sigmas = 2, least_area = 0.01F;
+  constexpr float least_sigmas = 2;    // the growth must also exceed this many of its sigmas
+  constexpr float least_area = 0.01F;  // and must do so at this share of the supported nodes
   const Flags supported = fit.support >= least_support;
   const Values growth = -sign * fit.loss;
   const Flags grows = supported && growth > least_growth && growth > least_sigmas * fit.loss_sigma;
@@ -22,7 +23,7 @@ std::optional<int> widen_where_wave_grows(const Box& box, float reach, float sig
 }
 
 void widen_in_gaps(const analysis::WavenumberAnalysis& analysis, Fit& fit) {
-  constexpr float least_share = 0.02F;
+  constexpr float least_share = 0.02F;  // a floor on the measured share, which bounds the widening
   const Flags& measured = analysis.bands.front().frames.front().measured;
   if (measured.all()) return;
   const Values shares = local_means(analysis.box, measured.cast<float>(),
@@ -31,7 +32,7 @@ void widen_in_gaps(const analysis::WavenumberAnalysis& analysis, Fit& fit) {
 }
 
 bool is_one_sided(const analysis::WavenumberAnalysis& analysis) {
-  constexpr float most_of_it = 0.5F;  // the mean wave vector's length, over k
+  constexpr float most_of_it = 0.5F;  // the least length of the mean wave vector, as a share of k
   if (analysis.bands.size() > 1 || !analysis.bands.front().frames.front().is_steady()) return false;
   const Values inner = analysis.inner.cast<float>();
   Eigen::Vector3f flux = Eigen::Vector3f::Zero();

@@ -12,36 +12,41 @@ using Velocity = Eigen::Vector2d;
 using Square = Eigen::Matrix2d;
 
 constexpr int map_by_map = 8;  // the evidence's column with the map's own curvature
-// Of the regression's bell, over k. It is about a wavelength wide at half its height.
+// The regression's Gaussian width, in units of 1 / k. At half its height it is about a wavelength wide.
 constexpr float window_width = 3;
 // Below, velocities are shares of the waves' speed.
-// However much is measured, each band's speed may be off by the first over the whole scan, and a current by
-// the second.
-constexpr double band_error = 0.001, least_error = 0.004;
-// The sizes that a current, or its variation from place to place, may have. Each is as probable beforehand.
+// However much is measured, each band's speed may be off by this over the whole scan.
+constexpr double band_error = 0.001;
+constexpr double least_error = 0.004;  // the least uncertainty of a current
+// Candidate prior standard deviations of the mean current, and of its variation from place to place. They are
+// equally probable beforehand, and are averaged by their evidence.
 constexpr std::array mean_sizes{0.0, 0.1};
 constexpr std::array varying_sizes{0.0, 0.005, 0.01, 0.02, 0.04, 0.08};
 
-// A Gaussian likelihood of a velocity v: exp(pull . v - v . precision v / 2).
+// A Gaussian likelihood of a velocity v: exp(information . v - v . precision v / 2).
 struct Likelihood {
   Square precision = Square::Zero();
-  Velocity pull = Velocity::Zero();
-  double of_speed = 0;  // the precision that a known depth would leave
+  Velocity information = Velocity::Zero();
+  double of_speed = 0;  // the trace that the precision would have if the depth were known
 
-  Likelihood about(const Velocity& centre) const { return {precision, pull - precision * centre, of_speed}; }
-  Likelihood times(double factor) const { return {factor * precision, factor * pull, factor * of_speed}; }
-  // The narrower the band, the larger the current for which an error in the speeds passes.
+  Likelihood about(const Velocity& centre) const {
+    return {precision, information - precision * centre, of_speed};
+  }
+  Likelihood times(double factor) const {
+    return {factor * precision, factor * information, factor * of_speed};
+  }
+  // Allows for band_error. The narrower the band, the larger the current that such an error can mimic.
   Likelihood with_band_error() const { return times(1 / (1 + band_error * band_error * of_speed)); }
   Likelihood with_least_error() const {
     const Square share = (Square::Identity() + least_error * least_error * precision).inverse();
-    return {share * precision, share * pull};
+    return {share * precision, share * information};
   }
-  // Of the posterior under a round prior of this size about 0.
+  // The posterior's covariance, under an isotropic prior about 0 with this standard deviation.
   Square covariance(double size) const {
     return size * size * (Square::Identity() + size * size * precision).inverse();
   }
   double log_evidence(double size) const {
-    return (pull.dot(covariance(size) * pull) -
+    return (information.dot(covariance(size) * information) -
             std::log((Square::Identity() + size * size * precision).determinant())) /
            2;
   }
@@ -52,7 +57,7 @@ struct Posterior {
   Square covariance = Square::Zero();
 };
 
-// The probability of each size, by likelihoods of which so many in a row are alike.
+// The posterior probability of each prior size. About `repeats` of the likelihoods share the same data.
 Eigen::ArrayXd odds_of(std::span<const double> sizes, const std::vector<Likelihood>& all, double repeats) {
   Eigen::ArrayXd odds = Eigen::ArrayXd::Zero(std::ssize(sizes));
   for (Eigen::Index k = 0; k < odds.size(); ++k) {
@@ -66,7 +71,7 @@ Posterior averaged(std::span<const double> sizes, const Eigen::ArrayXd& odds, co
   Posterior posterior;
   for (Eigen::Index k = 0; k < odds.size(); ++k) {
     const Square covariance = likelihood.covariance(sizes[k]);
-    const Velocity mean = covariance * likelihood.pull;
+    const Velocity mean = covariance * likelihood.information;
     posterior.mean += odds(k) * mean;
     posterior.covariance += odds(k) * (covariance + mean * mean.transpose());
   }
@@ -81,7 +86,8 @@ double nodes_in_window(const Box& box, float reach) {
 }  // namespace
 
 void limit_certainty(const Box& box, float reach, CurrentEvidence& evidence) {
-  // Of the map. With less, still water gets a current that varies; with more, a true one is flattened.
+  // The least error of one frame's local map. With less, still water gets a current that varies; with more, a
+  // true one is flattened.
   constexpr float frame_error = 0.007F;
   const Values precisions =
       smoothed(box, evidence.col(map_by_map), window_width * reach).max(0) * nodes_in_window(box, reach);
@@ -97,7 +103,7 @@ CurrentEstimate next_current(const Box& box, const CurrentEvidence& evidence, co
   for (auto column : means.colwise()) column = smoothed(box, column, width);
   const double least_curvature = 1e-3 * means.col(map_by_map).mean() + 1e-30;
 
-  // With the map's mean eliminated. It then changes by -coupling . change of the current.
+  // The map's local mean is eliminated (a Schur complement). It changes by -coupling . change of the current.
   std::vector<Likelihood> local(nodes);
   std::vector<Velocity> couplings(nodes);
   Likelihood whole;
@@ -110,10 +116,10 @@ CurrentEstimate next_current(const Box& box, const CurrentEvidence& evidence, co
         speed * speed * own.topLeftCorner<2, 2>() - curvature * shares * couplings[node].transpose();
     precision = (precision + precision.transpose()).eval() / 2;
     if (!(precision.trace() > 0 && precision.determinant() >= 0)) continue;
-    const Velocity pull = precision * Velocity(present[0](node), present[1](node)) / speed -
-                          (speed * own.col(3).head<2>() - shares * own(2, 3));
-    const Likelihood here{precision, pull, speed * speed * (own(0, 0) + own(1, 1))};
-    whole = {whole.precision + precision, whole.pull + pull, whole.of_speed + here.of_speed};
+    const Velocity information = precision * Velocity(present[0](node), present[1](node)) / speed -
+                                 (speed * own.col(3).head<2>() - shares * own(2, 3));
+    const Likelihood here{precision, information, speed * speed * (own(0, 0) + own(1, 1))};
+    whole = {whole.precision + precision, whole.information + information, whole.of_speed + here.of_speed};
     local[node] = here.times(in_window).with_least_error();
   }
   whole = whole.with_band_error().with_least_error();

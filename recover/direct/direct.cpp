@@ -18,7 +18,9 @@ namespace {
 using Doubles = Eigen::ArrayXd;
 
 constexpr double radians_per_cycle = 2 * std::numbers::pi;
-constexpr double slight_exponent = 0.05, slight_divergence = 0.3, beyond_band = 1.1;
+constexpr double slight_exponent = 0.05;   // a speed that goes as a lower power of f counts as not dispersive
+constexpr double slight_divergence = 0.3;  // a lower share of divergence form is not reported
+constexpr double beyond_band = 1.1;  // a frequency this factor outside the fitted band is an extrapolation
 
 // From the unknowns to c2 and alpha, in the recording's units and at one frequency.
 struct Units {
@@ -123,20 +125,20 @@ void report_fit(const analysis::WavenumberAnalysis& analysis, const FitOptions& 
     report.anisotropy = {(1 + eccentricity) / (1 - eccentricity), std::atan2(fit.shear, fit.stretch) / 2};
 }
 
-// In the grid's own nodes, of which the box may have fewer.
+// A node's place, counted in the grid's nodes. A box of blocks has fewer nodes than the grid.
 Position place_of(int node, const Box& box, const Grid& grid) {
   const int x = node / box.stride(0), y = node / box.stride(1) % box.shape[1];
   return {1.0 * x * grid.nx / box.shape[0], 1.0 * y * grid.ny / box.shape[1]};
 }
 
-// Complex frames may have either sign, and so may the current that they show.
+// Complex frames may follow either sign convention, which would leave the current's sign unknown.
 bool may_show_current(const laws::StatedMedium& medium, const Observation& observation,
                       const WaveBands& bands, const analysis::WavenumberAnalysis& analysis) {
   return medium.kind == laws::StatedMedium::Kind::water && observation.phasors.empty() &&
          !bands.is_one_period && analysis.bands.size() > 1;
 }
 
-// In metres a second, along the coordinates, which may fall.
+// The current is in metres a second. Its sign follows the coordinates, which may fall as the index rises.
 void add_current(const Observation& observation, const WaveBands& bands, const Fit& fit, Recovery& result,
                  DirectReport& report) {
   const CurrentEstimate& current = *fit.current;
@@ -149,7 +151,8 @@ void add_current(const Observation& observation, const WaveBands& bands, const F
     result.maps[laws::current_maps[axis]] = as_map(sign * unit * on_nodes(current.velocity[axis]));
     result.sigma[laws::current_maps[axis]] = as_map(unit * on_nodes(current.sigma[axis]));
   }
-  constexpr double most_of_the_map = 0.9, least_sigmas = 3;
+  constexpr double most_of_the_map = 0.9;  // the quantile of the current that is tested and reported
+  constexpr double least_sigmas = 3;       // a current is reported only if it exceeds this many sigmas
   const Flags supported = supported_in(fit);
   const auto over_sigma = [&](int axis) {
     return current.velocity[axis].abs() / (current.sigma[axis] + 1e-20F);
@@ -159,7 +162,7 @@ void add_current(const Observation& observation, const WaveBands& bands, const F
   report.current = unit * quantile_where(speeds, supported, most_of_the_map);
 }
 
-// Holds a stated medium against the wavenumber analysis, which then goes by its law.
+// Compares a stated medium with the measured dispersion. If a law is found, the analysis is redone under it.
 laws::FoundMedium adopt(const laws::StatedMedium& stated, const Observation& observation, double spacing,
                         laws::Flow flow, analysis::WavenumberAnalysis& analysis) {
   laws::FoundMedium medium = laws::identify(stated, curve_of_bands(analysis, spacing), observation, flow);
@@ -168,7 +171,7 @@ laws::FoundMedium adopt(const laws::StatedMedium& stated, const Observation& obs
   return medium;
 }
 
-// With the frames for the equation of shear, if that is to be fitted.
+// Also returns the displacement frames, if the equation of shear is to be fitted.
 std::pair<analysis::Analysed, std::vector<WaveFrame>> analysis_for(const Observation& observation,
                                                                    const BandOptions& options,
                                                                    DirectReport& report) {
@@ -238,7 +241,7 @@ std::pair<Recovery, DirectReport> recover(const Observation& observation, const 
       *analysis,
       *misfit_of(*analysis, std::exchange(displacements, {}), report, wanted, options.communicator), wanted);
   report.seconds[Phase::direct_fit] = watch.lap();
-  // A wave that dies out within a few nodes is past single precision.
+  // A wave that dies out within a few nodes exceeds the range of single precision.
   if (!(found.map + found.map_sigma + found.loss + found.loss_sigma + found.support).allFinite())
     return {result, report};
   widen_in_gaps(*analysis, found);

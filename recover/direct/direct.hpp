@@ -1,5 +1,5 @@
-// The method `direct`: from an observation, through the wavenumber analysis and the direct fit, to maps in
-// its own units.
+// The method `direct`: the wavenumber analysis, and then the direct fit, which is equation-error inversion.
+// It takes an observation, and gives maps in the observation's units.
 #pragma once
 
 #include <functional>
@@ -10,7 +10,7 @@
 
 namespace sdpinn::direct {
 
-// Whether it is the wave equation, perhaps without its damping or in divergence form.
+// Whether the equation is the wave equation, perhaps without its damping or in divergence form.
 bool takes(const Equation& equation);
 
 struct Options {

@@ -8,23 +8,23 @@
 namespace sdpinn::direct {
 namespace {
 
-constexpr int most_rounds = 7;
-// A map that varies can explain only so much of the wavenumber analysis's impurity; beyond that it has fitted
-// the noise.
+constexpr int most_rounds = 7;  // Gauss-Newton steps, before any that follow for features
+// The fit's normalised residual counts as at least the wavenumber analysis's over this. A fit that gains more
+// has fitted the noise.
 constexpr float most_excused = 10;
-// Between these impurities the leash comes in. A fit that is past the second, and leaves so many times the
-// survey's, has run away.
-constexpr float residual_without_tie = 0.02F, residual_with_full_tie = 0.06F, runaway = 2;
-constexpr float tie_width = 4;  // over k
-constexpr float doubted_drift =
-    0.5F;  // the least share of the distance from the wavenumber analysis that enters sigma
+constexpr float residual_without_tie = 0.02F;    // up to this normalised residual the fit's map stands alone
+constexpr float residual_with_full_tie = 0.06F;  // from this one on, its coarse part is the analysis's
+// A fit has run away if its normalised residual is past the full tie, and this many times the analysis's.
+constexpr float runaway = 2;
+constexpr float tie_width = 4;         // the Gaussian width that defines the coarse part, in units of 1 / k
+constexpr float doubted_drift = 0.5F;  // the least share of the coarse difference that enters sigma
 
 float usual_normalised_residual(const analysis::WavenumberAnalysis& analysis,
                                 const Values& normalised_residual) {
   return quantile_where(normalised_residual, analysis.inner, 0.5);
 }
 
-// The prior wears a small defect away. So it is cut along the outline of each, and the map may jump there.
+// The prior smooths a small defect away. So it is cut along each feature's outline, where the map may jump.
 void free_features(const FitOptions& options, Rounds& rounds) {
   constexpr int most_further_rounds = 4;
   const std::vector<Outline> outlines = rounds.outlines();
@@ -37,8 +37,9 @@ void free_features(const FitOptions& options, Rounds& rounds) {
   }
 }
 
-// In a volume a strong inclusion passes for noise at first, and counts little. So its value creeps on long
-// after most of the map has settled. Noise can make it creep too, and would run away.
+// In a volume a strong inclusion passes for noise at first, and gets little weight. So its value keeps moving
+// after most of the map has settled. Further rounds follow it, unless the noise's bias could explain the
+// move.
 void finish_features(const FitOptions& options, Rounds& rounds) {
   constexpr int most_further_rounds = 16;
   std::vector<Outline> outlines = rounds.outlines();
@@ -64,11 +65,11 @@ Fit after_rounds(const analysis::WavenumberAnalysis& analysis, Misfit& misfit, c
   return result;
 }
 
-// Clutter moves the fit's level more than the wavenumber analysis's. So where there is much, what is coarse
-// comes from there.
-void prior_mean(const analysis::WavenumberAnalysis& analysis, Fit& fit) {
+// Clutter biases the fit's mean more than the wavenumber analysis's. So the larger the normalised residual,
+// the more of the map's coarse part is taken from the analysis.
+void tie_to_analysis(const analysis::WavenumberAnalysis& analysis, Fit& fit) {
   const analysis::FirstMap& first = analysis.first;
-  // The wavenumber analysis knows no current.
+  // The wavenumber analysis assumes still water, so the current's effect on the map is added.
   const Values analysed = fit.current ? first.map + fit.current->map_change : first.map;
   const Values drift =
       local_means(analysis.box, analysed - fit.map, fit.support + 1e-3F, tie_width * first.reach);
@@ -80,7 +81,7 @@ void prior_mean(const analysis::WavenumberAnalysis& analysis, Fit& fit) {
   fit.map_sigma = (fit.map_sigma.square() + (std::max(tension, doubted_drift) * drift).square()).sqrt();
 }
 
-// Where there is no wave a map is carried over from round it, and is as uncertain as the map is varied.
+// Where there is no wave, a map is extrapolated from nearby, and its sigma grows to the whole map's spread.
 void carry_over(const Box& box, const Values& support, Values& map, Values& sigma) {
   const Values own = (4 * support - 1).max(0).min(1), weights = (support >= least_support).cast<float>();
   const float mean = (weights * map).sum() / weights.sum();
@@ -103,8 +104,8 @@ Fit fit(const analysis::WavenumberAnalysis& analysis, Misfit& misfit, const FitO
   result.support = support_of(analysis, result.normalised_residual.min(of_analysis));
   if (result.current)
     result.map_sigma = (result.map_sigma.square() + result.current->map_sigma.square()).sqrt();
-  // The wavenumber analysis knows no ellipse.
-  if (!options.is_anisotropic) prior_mean(analysis, result);
+  // The wavenumber analysis assumes an isotropic medium.
+  if (!options.is_anisotropic) tie_to_analysis(analysis, result);
   carry_over(analysis.box, result.support, result.map, result.map_sigma);
   carry_over(analysis.box, result.support, result.loss, result.loss_sigma);
   return result;

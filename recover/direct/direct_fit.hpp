@@ -1,5 +1,7 @@
-// The direct fit: Gauss-Newton steps from the wavenumber analysis's map, over the whole scan at once, with no
-// matrix.
+// The direct fit is equation-error inversion: the measured frames d_j take the place of the field, and
+//   sum_j |W_j (∇² + k_j²(m)) d_j|² + priors(m)
+// is minimised over the medium m, where W_j whitens the residual. Matrix-free Gauss-Newton steps start from
+// the wavenumber analysis's map, and cover the whole scan at once.
 #pragma once
 
 #include <functional>
@@ -17,9 +19,9 @@ using StepSource = std::function<Unknowns(int round, const std::function<Unknown
 struct FitOptions {
   bool has_loss = true, is_anisotropic = false;
   std::optional<float> divergence;  // empty: it is learnt
-  Values given_map, given_loss;     // as the unknowns are; NaN where not known
+  Values given_map, given_loss;     // in the units of the unknowns; NaN where not known
   std::function<void(int round, int rounds)> on_round;
-  StepSource steps = {};  // empty: each is solved
+  StepSource steps = {};  // empty: every step is solved for
   bool has_current = false;
 };
 
@@ -34,7 +36,7 @@ struct Fit {
   float stretch = 0, shear = 0;
   int frames = 0;
   Stop stop = Stop::settled;
-  std::optional<CurrentEstimate> current = {};  // its change of the map is that from still water
+  std::optional<CurrentEstimate> current = {};  // its map_change is the total since still water
 };
 
 Fit fit(const analysis::WavenumberAnalysis& analysis, Misfit& misfit, const FitOptions& options);

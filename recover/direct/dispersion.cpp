@@ -8,8 +8,8 @@
 namespace sdpinn::direct {
 namespace {
 
-constexpr double patch_side = 8;                        // over k: the map's errors are independent beyond it
-constexpr float most_band_normalised_residual = 0.25F;  // as for the support
+constexpr double patch_side = 8;  // in units of 1 / k: the map's errors are independent beyond it
+constexpr float most_band_normalised_residual = 0.25F;  // where the support falls to 0.5
 
 double frequency_at(double level) { return std::exp(level) / (2 * std::numbers::pi); }
 
@@ -28,7 +28,7 @@ DispersionCurve curve_of_bands(const analysis::WavenumberAnalysis& analysis, dou
     const double level = analysis.bands[b].level;
     curve.frequency.push_back(frequency_at(level));
     curve.speed.push_back(speed_at(level, quantile_where(band.log_k2, supported, 0.5), spacing));
-    // What is no wave biases a band's speed, however many places it is read at.
+    // Signal that is no wave biases a band's speed, and averaging over places does not remove a bias.
     curve.sigma.push_back(curve.speed.back() * quantile_where(band.normalised_residual, supported, 0.5) / 4);
   }
   return curve;

@@ -5,13 +5,13 @@
 
 namespace sdpinn::direct {
 
-// Of the logarithm of c2. The posterior takes the stencils for exact.
+// A floor on the sigma of log c2, since the posterior takes the stencils for exact.
 constexpr double least_map_sigma = 0.005;
 
-// The median of each band's own map, which owes nothing to a law. `spacing` is the box's unit of length.
+// The median of each band's own map, which does not depend on a law. `spacing` is the box's unit of length.
 DispersionCurve curve_of_bands(const analysis::WavenumberAnalysis& analysis, double spacing);
 
-// Of the supported medium's median. `scale` is the ellipse's factor on c2.
+// The fitted law's curve at the median of the supported map. `scale` is the ellipse's factor on c2.
 DispersionCurve curve_of(const analysis::WavenumberAnalysis& analysis, const Fit& fit, double spacing,
                          double scale);
 

@@ -23,7 +23,7 @@ FrameEquation::FrameEquation(const Box& box, const WaveFrame& frame, const analy
     leakage_ = mass_of(box, frame.for_power(power + 0.5F) - frame.for_power(power - 0.5F));
   if (!is_anisotropic) return;
   number_factors_[stretch] = stiffness_along(box, u_, 0) - stiffness_along(box, u_, 1);
-  // Central differences shorten a wave that runs along a diagonal by this much, beside the other stencils.
+  // Makes up for central differences, which understate a diagonal wave's k beside the compact stencils.
   const float shortening =
       1 + law_.usual_square() * (box.step[0] * box.step[0] + box.step[1] * box.step[1]) / 24;
   number_factors_[shear] = -2 * shortening * slope_along(box, slope_along(box, u_, 0), 1);
@@ -36,13 +36,13 @@ void FrameEquation::remove(const analysis::CommonMotion& common) {
 }
 
 void FrameEquation::set_current(const Current& current) {
-  constexpr float mean_width = 3;       // of the wave vector's mean, over k
-  constexpr float widest_shift = 0.4F;  // as a share of the frequency; a current soon stops such a wave
+  constexpr float mean_width = 3;       // the Gaussian width of the wave vector's mean, in units of 1 / k
+  constexpr float widest_shift = 0.4F;  // as a share of omega; a current soon blocks a wave shifted more
   const float wavenumber = std::sqrt(law_.usual_square());
   Values doppler = Values::Zero(box_.nodes());
   for (int axis = 0; axis < box_.axes; ++axis) {
     if (gradients_[axis].size() == 0) {
-      // The central difference falls short of the mass stencil by this, for a wave along the axis.
+      // Makes the central difference match the mass stencil, for a wave along the axis.
       const float turn = std::min(wavenumber * box_.step[axis], analysis::largest_wavenumber);
       const float shortening = turn * (5 + std::cos(turn)) / (6 * std::sin(turn));
       gradients_[axis] = std::complex<float>(0, shortening) * slope_along(box_, u_, axis);
@@ -85,7 +85,7 @@ Amplitudes FrameEquation::across(const Values& map, const std::array<float, 3>& 
 void FrameEquation::linearise(const Unknowns& x) {
   law_.move_to(x);
   const Values loss = loss_in(x);
-  // k^2 belongs inside the mass stencil. Outside it, it lacks a term of this very form.
+  // M (k^2 u) is computed as k^2 M u. The difference has the form of the divergence term, and is added to it.
   for (int axis = 0; axis < box_.axes; ++axis) {
     across_weights_[axis] =
         numbers_in(x)(divergence) - law_.usual_square() * box_.step[axis] * box_.step[axis] / 6;
@@ -100,7 +100,7 @@ void FrameEquation::linearise(const Unknowns& x) {
     const Values slopes = law_.slopes_by_frequency();
     for (int axis = 0; axis < box_.axes; ++axis)
       add_scaled(gradients_[axis] - scaled(inertia_, wave_vector_[axis]), slopes * current_[axis], residual_);
-    // A frame holds the frequencies beside its own too, and the current changes how k^2 goes with those.
+    // Neighbouring frequencies leak into a frame, and the current changes how k^2 varies across them.
     const Values in_water = slopes * omega_ * (1 - doppler_) / law_.squared_wavenumbers();
     const Values powers = in_water / (1 + doppler_ * (in_water / 2 - 1));
     add_scaled(leakage_, (law_.power() - powers) * law_.squared_wavenumbers(), residual_);
@@ -125,32 +125,32 @@ Amplitudes FrameEquation::times(const Unknowns& change) const {
 }
 
 Unknowns FrameEquation::adjoint(const Amplitudes& residual) const {
-  Unknowns pull(2 * box_.nodes() + number_count);
-  map_in(pull) = real_products(map_factors_, residual);
-  loss_in(pull) = real_products(loss_factors_, residual);
+  Unknowns gradient(2 * box_.nodes() + number_count);
+  map_in(gradient) = real_products(map_factors_, residual);
+  loss_in(gradient) = real_products(loss_factors_, residual);
   for (int axis = 0; axis < box_.axes; ++axis) {
     const int count = box_.nodes() - box_.stride(axis);
     const float scale = across_weights_[axis] * law_.sensitivity() / (2 * box_.step[axis] * box_.step[axis]);
     const Values between =
         scale * real_products(u_.tail(count) - u_.head(count), residual.head(count) + residual.tail(count));
-    map_in(pull).head(count) += between;
-    map_in(pull).tail(count) -= between;
+    map_in(gradient).head(count) += between;
+    map_in(gradient).tail(count) -= between;
   }
   for (int number = 0; number < number_count; ++number) {
     const Amplitudes& factors = number_factors_[number];
-    numbers_in(pull)(number) = factors.size() > 0 ? (parts_of(factors) * parts_of(residual)).sum() : 0;
+    numbers_in(gradient)(number) = factors.size() > 0 ? (parts_of(factors) * parts_of(residual)).sum() : 0;
   }
-  return pull;
+  return gradient;
 }
 
 Unknowns FrameEquation::adjoint_of_noise(const Amplitudes& correlation) const {
-  Unknowns pull = Unknowns::Zero(2 * box_.nodes() + number_count);
+  Unknowns gradient = Unknowns::Zero(2 * box_.nodes() + number_count);
   const Values on_map = law_.sensitivities() * real_products(complex_wavenumbers_, correlation);
-  map_in(pull) = law_.stretch_of_map() * on_map;
+  map_in(gradient) = law_.stretch_of_map() * on_map;
   for (const Number number : {slope, bend, tilt})
-    numbers_in(pull)(number) = (on_map * law_.as_map(number)).sum();
-  loss_in(pull) = real_products(-loss_phase_ * law_.squared_wavenumbers(), correlation);
-  return pull;
+    numbers_in(gradient)(number) = (on_map * law_.as_map(number)).sum();
+  loss_in(gradient) = real_products(-loss_phase_ * law_.squared_wavenumbers(), correlation);
+  return gradient;
 }
 
 }  // namespace sdpinn::direct

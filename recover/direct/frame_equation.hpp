@@ -16,31 +16,31 @@ class FrameEquation {
  public:
   FrameEquation(const Box& box, const WaveFrame& frame, const analysis::FirstMap& first, bool is_anisotropic);
 
-  // Takes off the data what they share beyond the equation, at the last place of linearisation.
+  // Takes the common motion out of the data, as far as the last linearisation's residual shows it.
   void remove(const analysis::CommonMotion& common);
 
-  // For the next linearisation. The first call must come before any filter.
+  // Takes effect at the next linearisation. The first call must come before any call of filtered().
   void set_current(const Current& current);
 
-  // The same on data that have passed through a filter.
+  // A copy of this equation whose data have passed through a filter.
   FrameEquation filtered(const std::function<Amplitudes(const Amplitudes&)>& filter) const;
   const Amplitudes& inertia() const { return inertia_; }
 
-  // The functions below hold at this place.
+  // Sets the unknowns at which the functions below are evaluated.
   void linearise(const Unknowns& x);
   const Amplitudes& residual() const { return residual_; }
   Amplitudes times(const Unknowns& change) const;
   // The real part of the adjoint.
   Unknowns adjoint(const Amplitudes& residual) const;
 
-  // The residual's factors on a change of each map at the same node.
+  // The residual's derivatives by the map and by the loss at the same node.
   const Amplitudes& map_factors() const { return map_factors_; }
   const Amplitudes& loss_factors() const { return loss_factors_; }
-  // And on a change of the current along an axis, once one has been set.
+  // Its derivative by the current along an axis, once a current has been set.
   Amplitudes current_factors(int axis) const { return gradients_[axis] * law_.slopes_by_frequency(); }
-  // Of noise n in the data, the residual has -L n - this * M n.
+  // The complex k^2. Noise n in the data adds -L n - this * M n to the residual.
   const Amplitudes& complex_wavenumbers() const { return complex_wavenumbers_; }
-  // The expected adjoint of a residual whose correlation with M n is this.
+  // The gradient that noise causes on average, given the correlation of the weighted residual with M n.
   Unknowns adjoint_of_noise(const Amplitudes& correlation) const;
 
  private:
@@ -51,14 +51,14 @@ class FrameEquation {
   FrameLaw law_;
   std::complex<float> loss_phase_;
   Amplitudes u_, stiffness_, inertia_, velocity_;
-  std::array<Amplitudes, number_count> number_factors_;  // empty: that number stays 0
+  std::array<Amplitudes, number_count> number_factors_;  // derivatives; empty: that unknown stays 0
 
   float omega_;
-  Amplitudes leakage_;  // the inertia's slope by the power of the frequency; only under a medium's law
+  Amplitudes leakage_;  // d inertia / d (the frequency's power in k^2); only under a medium's law
   // Empty without a current:
   std::array<Amplitudes, 2> gradients_;  // i grad u, under the mass stencil
   Current wave_vector_, current_;
-  Values doppler_;  // their product, over omega
+  Values doppler_;  // wave vector . current / omega
 
   std::array<float, 3> across_weights_{};
   Amplitudes residual_, map_factors_, loss_factors_, complex_wavenumbers_;

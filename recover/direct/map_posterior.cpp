@@ -23,7 +23,7 @@ Values prior_weights_of(const analysis::WavenumberAnalysis& analysis) {
     const Values changes = (first.map.tail(count) - first.map.head(count)) * (first.reach / box.step[axis]);
     squares.head(count) += has_next.select(changes.square(), 0);
   }
-  // An impure survey sees changes that are not there.
+  // With a large normalised residual, the first map shows changes that are not there.
   const float believed = std::max(edge, quantile_where(first.normalised_residual, analysis.inner, 0.5));
   return 1 / (1 + smoothed(box, squares, first.reach) / (believed * believed));
 }
@@ -47,7 +47,8 @@ Values MapPosterior::precondition(const Values& gradient) const {
 
 template <class Function>
 Values MapPosterior::mean_over_bins(const Function& function) const {
-  // It depends only on the ratio of the two strengths, and is read from a table of that ratio's logarithm.
+  // The mean depends only on the ratio of the two strengths, and is read from a table of that ratio's
+  // logarithm.
   constexpr int entries = 25;
   constexpr float lowest = -9, highest = 15, step = (highest - lowest) / (entries - 1);
   const Values table = Values::NullaryExpr(entries, [&](Eigen::Index i) {

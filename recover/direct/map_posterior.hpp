@@ -1,5 +1,5 @@
-// One map's prior, and what the data add to it. Round each node both are taken for convolutions, so that the
-// posterior's variance is a mean over wavenumbers, and needs no matrix.
+// The Laplace approximation of one map's posterior. Round each node the prior and the data's Hessian are
+// treated as convolutions, so the variance is a mean over wavenumbers, and needs no matrix.
 #pragma once
 
 #include "recover/direct/misfit.hpp"
@@ -7,8 +7,8 @@
 
 namespace sdpinn::direct {
 
-// The equation errs most in a defect, and a prior of full strength would wear that away round by round. So it
-// holds less, from 1 down to 0, where the wavenumber analysis has seen the map change.
+// The prior weights, from 1 down to 0, are low where the wavenumber analysis has seen the map change. The
+// equation errs most in a defect, and a prior of full strength would smooth that away round by round.
 Values prior_weights_of(const analysis::WavenumberAnalysis& analysis);
 
 class MapPosterior {
@@ -20,8 +20,8 @@ class MapPosterior {
   Values prior_times(const Values& map) const { return strength_ * roughness_.times(map); }
   Values precondition(const Values& gradient) const;
   Values variances() const;
-  // The strength at which the map's roughness is what the prior expects of the part that the data fix
-  // (MacKay).
+  // MacKay's (1992) update of the prior's strength: the number of parameters that the data determine, over
+  // the map's roughness.
   float learnt_strength(const Values& map) const;
 
  private:

@@ -1,4 +1,4 @@
-// What the optimiser needs of the data under some equation: half the weighted squares of its residuals.
+// The data misfit of the direct fit, for any equation: half the weighted sum of the squared residuals.
 #pragma once
 
 #include "recover/direct/current.hpp"
@@ -7,28 +7,28 @@
 
 namespace sdpinn::direct {
 
-// How closely the data fix a map: the Hessian as if it were a convolution, with a strength for each node.
+// The misfit's Hessian for one map, approximated by a convolution with a strength for each node.
 struct LocalHessian {
-  Values strength;  // on a uniform change
-  Values symbol;    // on each Fourier component, as a share of that
+  Values strength;  // the curvature for a uniform change
+  Values symbol;    // the curvature for each Fourier component, as a share of that
 };
 
 struct Gradient {
   Unknowns net;
-  Unknowns of_noise;            // what has been taken off it, as the pull of the noise in the data
-  Unknowns of_first_half = {};  // the net pull, if all frames pulled as the first half of them do
+  Unknowns of_noise;            // the bias that noise in the data causes; `net` is without it
+  Unknowns of_first_half = {};  // `net`, if all frames were like the first half of them
 };
 
-// How the optimiser treats an equation. The priors' strengths are learnt, from these and within these bounds.
+// The optimiser's settings for one equation. The priors' strengths are learnt, from these starts and bounds.
 struct Schedule {
   float first_strength = 0, least_strength = 0, most_strength = INFINITY;  // of the map's prior
   float caution = 1;                                                       // a factor on its learnt strength
   float first_loss_strength = 0;
   bool follows_analysis = false;  // the map may change more where the wavenumber analysis's does
   bool shares_edges = false;      // the loss may jump where the map does
-  bool frees_outlines = false;  // the map may jump round what stands out; in a volume that only lets noise in
-  int iterations = 0;           // of conjugate gradients, in a round
-  double settled_share = 0.5;   // of the nodes, at which the map must have come to rest
+  bool frees_outlines = false;    // the map may jump round features; in a volume that only lets noise in
+  int iterations = 0;             // of conjugate gradients, in a round
+  double settled_share = 0.5;     // the share of the nodes at which the map must have come to rest
 };
 
 class Misfit {
@@ -37,25 +37,24 @@ class Misfit {
 
   virtual const BoxFft& fft() const = 0;
   virtual int frames() const = 0;
-  // Whether its equation has that number.
+  // Whether the equation has this scalar unknown.
   virtual bool knows(Number number) const = 0;
   virtual Schedule schedule() const = 0;
 
-  // Learns the weights anew at this place, where the functions below then hold.
+  // Learns the weights anew at x, where the functions below are then evaluated.
   virtual Gradient linearise(const Unknowns& x) = 0;
   virtual Unknowns hessian_times(const Unknowns& change) const = 0;
   virtual std::pair<LocalHessian, LocalHessian> hessians_of_map_and_loss() const = 0;
-  // As the wavenumber analysis's, but of the medium that varies.
+  // Defined as in the wavenumber analysis, but with the fitted k^2 at each node.
   virtual Values normalised_residual() const = 0;
 
-  // Only for an equation that knows a current. It holds from the next linearisation, which gives the
-  // evidence.
+  // Only for an equation with a current. It takes effect at the next linearisation, which gives the evidence.
   virtual void set_current(const Current& /*current*/) {}
   virtual CurrentEvidence current_evidence() const { return {}; }
 };
 
-// The frames' pulls on the unknowns, added up. A sensor's error is the same at every frequency, so they add
-// up by more than chance: `overlap` is by how much.
+// The sum of the frames' gradients. A sensor's error is the same at every frequency, so the gradients are
+// correlated. `overlap` is the squared sum over the sum of squares, which is 1 for independent frames.
 struct SummedPulls {
   Gradient sum;
   float overlap = 1;
@@ -63,11 +62,11 @@ struct SummedPulls {
 SummedPulls sum_pulls(const Communicator& communicator, int frames,
                       const std::function<Gradient(int frame)>& pull);
 
-// What one frame, or one of its components, adds to the two Hessians, which share their symbol.
+// What one frame, or one of its components, adds to the map's and the loss's Hessians. They share a symbol.
 struct HessianTerm {
   Values symbol, of_map, of_loss;
 };
-// Their strengths are smoothed over `reach`, and multiplied by `scale`. `terms` is how many each frame has.
+// The strengths are smoothed over `reach`, and multiplied by `scale`. Each frame has `terms` terms.
 std::pair<LocalHessian, LocalHessian> sum_hessians(const Communicator& communicator, int frames, int terms,
                                                    const std::function<HessianTerm(int)>& term,
                                                    const Box& box, float reach, float scale);

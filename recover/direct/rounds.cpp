@@ -8,17 +8,20 @@
 namespace sdpinn::direct {
 namespace {
 
-constexpr float longest_step = 0.5F, greatest_stretch = 0.55F;
-constexpr float settled_step = 0.15F, settled_ellipse = 0.002F;  // the first is a share of sigma
-constexpr float settled_feature = 0.01F;                         // a step in the mean of its core
-constexpr float momentum = 0.6F;  // the share of a step that the next repeats; it halves their number
-constexpr float number_precision = 4;
-constexpr float strength_step = 4;    // the most by which a round changes a prior's strength
-constexpr float loss_caution = 0.6F;  // a factor on its learnt strength, since the loss lags behind its data
-constexpr double usual_tolerance = 0.03;
-// The noise's pull is known only roughly, so this share of its effect counts as uncertain.
-constexpr float doubted_pull = 0.5F;
-// Under waves from one side, the ellipse and the map's level are nearly the same unknown.
+constexpr float longest_step = 0.5F;       // the most by which a round changes any unknown
+constexpr float greatest_stretch = 0.55F;  // the bound on each of the ellipse's two parameters
+constexpr float settled_step = 0.15F;      // the map has settled once its steps are under this share of sigma
+constexpr float settled_ellipse = 0.002F;  // the ellipse has settled once its steps are under this
+constexpr float settled_feature = 0.01F;   // a feature has settled once its core's mean moves less than this
+constexpr float momentum = 0.6F;       // the share of a step that the next repeats; it halves their number
+constexpr float number_precision = 4;  // the prior's inverse variance for each scalar unknown
+constexpr float strength_step = 4;     // the most by which a round changes a prior's strength
+// A factor on the loss prior's learnt strength, since the loss lags behind.
+constexpr float loss_caution = 0.6F;
+constexpr double usual_tolerance = 0.03;  // of conjugate gradients
+// The noise's bias of the gradient is known only roughly, so this share of its effect counts as uncertain.
+constexpr float doubted_bias = 0.5F;
+// A tighter solve, since under waves from one side the ellipse and the map's mean are nearly one unknown.
 constexpr StoppingRule patience_for_ellipse{40, 0.003};
 
 float next_strength(float present, float learnt, float least) {
@@ -156,7 +159,7 @@ std::vector<Outline> Rounds::outlines() const {
 }
 
 void Rounds::free(const std::vector<Outline>& outlines) {
-  constexpr float jump = 3;  // so high an edge has under a hundredth of the prior's strength
+  constexpr float jump = 3;  // at so high an edge the prior has under a hundredth of its strength
   for (const Outline& outline : outlines) jumps_(outline.nodes) = jump;
   linearise();
 }
@@ -168,7 +171,7 @@ bool Rounds::have_settled(const std::vector<Outline>& outlines) const {
 }
 
 bool Rounds::creeps_in(const std::vector<Outline>& outlines) const {
-  constexpr float over_noise = 2;
+  constexpr float over_noise = 2;  // a feature must move this many times as far as the noise's bias would
   if (have_settled(outlines)) return false;
   const Unknowns of_noise = solve(gradient_.of_noise);
   return std::ranges::any_of(outlines, [&](const Outline& outline) {
@@ -178,9 +181,10 @@ bool Rounds::creeps_in(const std::vector<Outline>& outlines) const {
 }
 
 Fit Rounds::result() const {
-  const Unknowns doubt = doubted_pull * solve(gradient_.of_noise);
-  // A true medium suits every band. So the step that the lower half of the band would take alone is an error
-  // that the posterior does not know of. The upper half would go about as far.
+  const Unknowns doubt = doubted_bias * solve(gradient_.of_noise);
+  // A true medium suits every frame. So the step that the first half of the frames would take alone is a
+  // model error, and the other half's is about as large. For scalar frames the first half is the lower
+  // frequencies.
   const Unknowns of_half = solve(gradient_.of_first_half);
   const auto sigma_of = [&](const MapPosterior& posterior, const Values& by_noise, const Values& by_half) {
     const Values near =

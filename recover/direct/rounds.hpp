@@ -9,31 +9,31 @@ namespace sdpinn::direct {
 
 class Rounds {
  public:
-  // At the wavenumber analysis's map.
+  // Starts at the wavenumber analysis's map.
   Rounds(const analysis::WavenumberAnalysis& analysis, Misfit& misfit, const FitOptions& options);
 
   // Returns whether the maps have settled.
   bool step(int round);
-  // Of what stands out in the present map.
+  // The outlines of the features in the present map.
   std::vector<Outline> outlines() const;
-  // From now on the prior lets the map jump along them.
+  // From now on the prior lets the map jump along these outlines.
   void free(const std::vector<Outline>& outlines);
-  // Whether the last step has left the value of each at rest.
+  // Whether the last step has left the value of each feature at rest.
   bool have_settled(const std::vector<Outline>& outlines) const;
-  // Whether it has moved any by more than the noise's pull could.
+  // Whether the last step has moved any feature by more than the noise's bias could.
   bool creeps_in(const std::vector<Outline>& outlines) const;
-  // From now on each step carries on a share of the one before.
+  // From now on each step repeats a share of the one before.
   void gather_momentum() { has_momentum_ = true; }
-  // Without the support.
+  // The result's support is left empty.
   Fit result() const;
 
  private:
   void linearise();
-  // Returns the change of the map that goes with it.
+  // Updates the current, and returns the change of the map that goes with that.
   Values move_current();
   Unknowns prior_times(const Unknowns& v) const;
   Values inverse_curvatures_of_numbers() const;
-  // With the Hessian of the data and the priors.
+  // Solves the Gauss-Newton system, of the data and the priors, by preconditioned conjugate gradients.
   Unknowns solve(const Unknowns& right) const;
 
   const analysis::WavenumberAnalysis& analysis_;
@@ -42,7 +42,7 @@ class Rounds {
   Gradient gradient_;
   Unknowns x_, is_free_;
   Schedule schedule_;
-  Values jumps_;        // added to the map that shows the prior where the edges are
+  Values jumps_;        // added to the map from which the prior finds its edges
   Values last_change_;  // of the map
   bool has_momentum_ = false;
   Values prior_weights_, first_numbers_, number_scales_;

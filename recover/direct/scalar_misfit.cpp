@@ -7,13 +7,13 @@
 namespace sdpinn::direct {
 namespace {
 
-// Of a large scan, so many values are fitted.
-constexpr int most_values = 300000, fewest_fitted = 6, most_fitted = 40;
-constexpr float fade_depth = 1.5F;  // over k
-// Near k the equation leaves no noise to measure, so its factor counts as at least this share of k^4.
+constexpr int most_values = 300000;                 // frames times nodes; it bounds the cost of a large scan
+constexpr int fewest_fitted = 6, most_fitted = 40;  // the range of the number of frames that follows
+constexpr float fade_depth = 1.5F;                  // of the window at the rim, in units of 1 / k
+// The equation's squared symbol counts as at least this share of k^4. Near k it leaves no noise to measure.
 constexpr float least_symbol = 0.1F;
 
-// Those that have most of the information in their bands, by rising frequency.
+// The frames with the most information, by rising frequency. A band's frames share its information by power.
 std::vector<const WaveFrame*> frames_to_fit(const analysis::WavenumberAnalysis& analysis) {
   std::vector<std::pair<double, const WaveFrame*>> ranked;
   for (std::size_t b = 0; b < analysis.bands.size(); ++b) {
@@ -60,7 +60,7 @@ bool ScalarMisfit::knows(Number number) const {
 Schedule ScalarMisfit::schedule() const {
   return {.first_strength = 300,
           .least_strength = 30,
-          .caution = 1.5F,  // since the map would take up model error
+          .caution = 1.5F,  // above 1, since the map would absorb model error
           .first_loss_strength = 3000,
           .follows_analysis = true,
           .frees_outlines = true,
@@ -76,7 +76,7 @@ Unknowns ScalarMisfit::learn_noise(int frame, const Unknowns& x) {
                masses = whitening_.symbols().mass.square();
   const std::complex<float> mean = (k2 * shares).sum();
   const float spread = ((k2 - mean).abs2() * shares).sum();
-  // What the equation makes of white noise, and so the noise that would leave this residual.
+  // The residual's spectrum for white noise gives the spectrum of the noise that would leave this residual.
   const Values of_white = whitening_.ring_means(masses * ((stiffness_symbol_ - mean).abs2() + spread));
   const Values variances = 1 / (gains * (of_white + least_symbol * std::norm(mean)) + 1e-30F);
   // Wiener's filter.

@@ -25,7 +25,8 @@ class ScalarMisfit final : public Misfit {
   CurrentEvidence current_evidence() const override;
 
  private:
-  // Sets the frame's gains and its instrument. Returns the pull of the noise that is left in that.
+  // Sets the frame's whitening gains and its instrument. Returns the gradient's bias from the noise left in
+  // it.
   Unknowns learn_noise(int frame, const Unknowns& x);
 
   Communicator communicator_;  // only the process that sums a frame has its instrument and its gains
@@ -34,12 +35,12 @@ class ScalarMisfit final : public Misfit {
   Values stiffness_symbol_;
   analysis::CommonMotion common_;
   std::vector<FrameEquation> frames_;
-  // The same without most of their noise, for the derivatives. Noise that stood in both a derivative and the
-  // residual would pull the map towards media that amplify it less.
+  // Instrumental variables: the frames with most of their noise filtered out, for use in the derivatives.
+  // Noise in both a derivative and the residual would bias the map towards media that amplify it less.
   std::vector<FrameEquation> instruments_;
   std::vector<Values> gains_;
-  std::vector<Values> noise_pulls_;  // on the map; kept only for a current
-  float scale_ = 1;                  // lowers the frames' weight by what they have in common
+  std::vector<Values> noise_pulls_;  // each frame's bias of the map's gradient; kept only for a current
+  float scale_ = 1;                  // lowers the frames' weight as far as their errors are correlated
 };
 
 }  // namespace sdpinn::direct

@@ -18,7 +18,7 @@ Values stencil_means(const Box& box, Values values) {
   return values;
 }
 
-// Of two values on the faces, likewise.
+// The product of two fields on the faces, summed over each node's faces and then averaged as above.
 Values mean_products(const Box& box, const Faces& first, const Faces& second) {
   Values sums = Values::Zero(box.nodes());
   for (int axis = 0; axis < 3; ++axis) {
@@ -125,15 +125,15 @@ Amplitudes Moduli::pull_of_faces(const Faces& pulls) const {
 }
 
 Unknowns Moduli::pull_on_unknowns(const Amplitudes& pulls) const {
-  Unknowns pull(2 * box_.nodes() + number_count);
+  Unknowns gradient(2 * box_.nodes() + number_count);
   const Values on_map = -law_.slopes() * pulls.real();
-  map_in(pull) = law_.stretch_of_map() * on_map;
-  loss_in(pull) = real_products(loss_factors_, pulls);
-  numbers_in(pull) = 0;
+  map_in(gradient) = law_.stretch_of_map() * on_map;
+  loss_in(gradient) = real_products(loss_factors_, pulls);
+  numbers_in(gradient) = 0;
   for (const Number number : {slope, bend, tilt})
-    numbers_in(pull)(number) = (on_map * law_.as_map(number)).sum();
-  numbers_in(pull)(loss_slope) = law_.lever() * (loss_in(pull) * losses_).sum();
-  return pull;
+    numbers_in(gradient)(number) = (on_map * law_.as_map(number)).sum();
+  numbers_in(gradient)(loss_slope) = law_.lever() * (loss_in(gradient) * losses_).sum();
+  return gradient;
 }
 
 }  // namespace sdpinn::direct

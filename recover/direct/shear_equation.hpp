@@ -19,9 +19,9 @@ class Strains {
  public:
   Strains(const Box& box, const VectorField& u);
 
-  // Linear in the moduli. Where they are uniform, it is the compact Laplacian.
+  // The elastic force is linear in the moduli. Where they are uniform, it is the compact Laplacian.
   Amplitudes force(int component, const Faces& moduli) const;
-  // Its adjoint, on the faces across one axis.
+  // The force's adjoint with respect to the moduli, on the faces across one axis.
   Amplitudes adjoint(int axis, const VectorField& forces) const;
 
  private:
@@ -36,25 +36,25 @@ class Moduli {
   Moduli(const Box& box, const analysis::FirstMap& first, double omega)
       : box_(box), law_(box, first, omega) {}
 
-  // The functions below hold at this place.
+  // Sets the unknowns at which the functions below are evaluated.
   void linearise(const Unknowns& x);
   const Amplitudes& squared_wavenumbers() const { return squared_wavenumbers_; }
   // Harmonic means, which carry the stress across an edge.
   const Faces& on_faces() const { return on_faces_; }
 
-  // A change of the unknowns changes the logarithm of k^2 at the nodes. Each function has its adjoint below
-  // it.
+  // The chain rule, in three links. Below each derivative stands its adjoint, which passes a gradient back.
+  // From the unknowns to log k^2 at the nodes.
   Amplitudes change_on_nodes(const Unknowns& change) const;
   Unknowns pull_on_unknowns(const Amplitudes& pulls) const;
-  // That changes the moduli,
+  // From log k^2 to the moduli on the faces.
   Faces change_on_faces(const Amplitudes& change) const;
   Amplitudes pull_of_faces(const Faces& pulls) const;
-  // and they the logarithm of their RMS within each node's stencil: the gain by which the equation amplifies
-  // any error in the data.
+  // From the moduli to the logarithm of their RMS within each node's stencil. That RMS is the gain by which
+  // the equation amplifies any error in the data.
   Values change_of_gain(const Faces& change) const;
   void add_pull_of_gain(const Values& pulls, Faces& on_faces) const;
 
-  // The slopes of that logarithm by each map at the same node.
+  // The derivatives of log k^2 by the map and by the loss at the same node.
   Values map_factors() const { return -law_.slopes() * law_.stretch_of_map(); }
   const Amplitudes& loss_factors() const { return loss_factors_; }
 

@@ -7,10 +7,10 @@
 namespace sdpinn::direct {
 namespace {
 
-// In cells. A deeper window would lose what lies just under the surface.
+// The depth over which the window fades in. A deeper one would lose what lies just under the surface.
 constexpr float fade_cells = 1.5F;
-// The noise's pull is averaged over this, in units of 1 / k, and reaches this far past the window, in cells.
-constexpr float pull_width = 3, pull_reach = 1;
+constexpr float bias_width = 3;  // the Gaussian width over which the noise's bias is averaged, in 1 / k
+constexpr float bias_reach = 1;  // how far that bias reaches past the window, in cells
 // A scattered wave has any direction, and the curl keeps about this share of its power.
 constexpr float kept_by_curl = 0.6F;
 
@@ -48,9 +48,9 @@ bool ShearMisfit::knows(Number number) const {
   return number == slope || number == bend || number == loss_slope;
 }
 
-// An inclusion that the map lacks passes for noise, and counts little. So the prior starts weak, and stays
-// too weak to wear one away; under its least strength the map gets speckles. These are for a cube of the side
-// 1 / k, and were chosen on simulated bodies with their true maps in view.
+// An inclusion that the map lacks passes for noise, and gets little weight. So the prior starts weak, and
+// stays too weak to smooth one away; below its least strength the map gets speckles. The strengths are for a
+// cube of the side 1 / k, and were chosen on simulated bodies with their true maps in view.
 Schedule ShearMisfit::schedule() const {
   const float cubes = fft().box().cell_size() / std::pow(whitening_.reach(), 3.0F);
   return {.first_strength = 50 * cubes,
@@ -114,16 +114,16 @@ Amplitudes ShearMisfit::pull_of_noise(const Frame& frame) const {
   const Box& box = fft().box();
   const VectorField residual = residual_of(noise_, frame.moduli);
   const std::array<Values, 3> gains = each_component([&](int c) {
-    // Of the noise that would leave the data's residual. Where that is more than usual, the equation errs.
+    // The spectrum of the noise that would leave the data's residual. Above its median, it is model error.
     const Values variances = whitening_.gains_for(residual[c]) / frame.gains[c];
     const float usual = quantile_where(variances, variances > 0, 0.5);
     return Values(frame.gains[c] * variances.min(usual));
   });
   const Amplitudes pull = pull_of(noise_.strains, frame.moduli, residual, residual, gains);
-  // One draw of noise gives its mean only over a region, within which it goes as this.
+  // One draw gives the bias only as a mean over a region. Within the region it is proportional to `scale`.
   const Values scale =
-      smoothed(box, whitening_.weights().square(), pull_reach) / frame.moduli.squared_wavenumbers().abs2();
-  const float width = pull_width * whitening_.reach();
+      smoothed(box, whitening_.weights().square(), bias_reach) / frame.moduli.squared_wavenumbers().abs2();
+  const float width = bias_width * whitening_.reach();
   const Values shares = scale / (smoothed(box, scale, width) + 1e-20F);
   Amplitudes mean(box.nodes());
   mean.real() = shares * smoothed(box, pull.real(), width);
@@ -148,7 +148,7 @@ Gradient ShearMisfit::linearise(const Unknowns& x) {
         of_noise;
     return Gradient{pull, of_noise};
   });
-  // A curl has no divergence, so two of its three components say all.
+  // A curl has no divergence, so only two of its three components are independent.
   scale_ = 2 * (2.0F / 3) / overlap;
   return {scale_ * sum.net, scale_ * sum.of_noise, scale_ * sum.of_first_half};
 }

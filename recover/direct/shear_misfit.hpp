@@ -42,7 +42,7 @@ class ShearMisfit final : public Misfit {
   // The curl of the elastic force.
   VectorField curl_of_force(const Strains& strains, const Faces& moduli) const;
   VectorField residual_of(const Displacement& displacement, const Moduli& moduli) const;
-  // The adjoint of a weighted change of the residual, as far as the logarithm of k^2.
+  // Weights a change of the residual, and passes it back to a gradient with respect to log k^2.
   Amplitudes pull_of(const Strains& strains, const Moduli& moduli, const VectorField& residual,
                      const VectorField& change, const std::array<Values, 3>& gains) const;
   Amplitudes pull_of_noise(const Frame& frame) const;
@@ -51,10 +51,10 @@ class ShearMisfit final : public Misfit {
   Whitening whitening_;
   bool has_offsets_;
   std::vector<Frame> frames_;
-  // White noise. Noise that stands in both the derivative and the residual still pulls the map a little. That
-  // pull is measured on this, and taken off.
+  // One draw of white noise. Noise that enters both the derivative and the residual biases the gradient. That
+  // bias is measured on this draw, and subtracted.
   Displacement noise_;
-  float scale_ = 1;  // lowers the weight by what the frames, and the curl's components, have in common
+  float scale_ = 1;  // lowers the weight as far as the frames and the curl's components are correlated
 };
 
 }  // namespace sdpinn::direct

@@ -5,7 +5,7 @@
 namespace sdpinn::direct {
 namespace {
 
-constexpr float nudge = 0.01F;  // of a logarithm, for its slopes
+constexpr float nudge = 0.01F;  // the step of finite differences in a logarithm
 
 }  // namespace
 

@@ -1,20 +1,21 @@
-// What the direct fit moves, and the wavenumbers that follow from it at one frequency.
+// The direct fit's unknowns, and the wavenumbers that follow from them at one frequency.
 #pragma once
 
 #include "recover/wavenumber_analysis/first_map.hpp"
 
 namespace sdpinn::direct {
 
-// The unknowns, or a change of them, as one array: two maps and then a few numbers.
+// The unknowns, or a change of them, as one array: the map (nearly log c2), the loss (damping over omega),
+// and then a few scalars ("numbers").
 using Unknowns = Eigen::ArrayXf;
 enum Number {
   divergence,  // 0 is the Laplacian, and 1 divergence form
   slope,
   bend,
-  tilt,        // corrections to the wavenumber analysis's law
-  loss_slope,  // and, for shear, to the power of the frequency in its damping
+  tilt,        // these three correct the analysis's law; see LearntCurve::corrected
+  loss_slope,  // corrects the power of the frequency in the damping; only for shear waves
   stretch,
-  shear,  // the ellipse of speeds, on a plane
+  shear,  // these two give the ellipse of speeds, on a plane
   number_count
 };
 
@@ -33,7 +34,7 @@ class FrameLaw {
   FrameLaw(const Box& box, const analysis::FirstMap& first, double omega);
 
   float lever() const { return static_cast<float>(level_ - law_.centre()); }
-  // Of the usual medium: k^2, its power of the frequency, and the slope of log c2 by the map.
+  // In the usual medium: k^2, d log k^2 / d log omega, and d log c2 / d map.
   float usual_square() const { return static_cast<float>(std::exp(law_.curve(level_))); }
   float power() const { return static_cast<float>(law_.power(level_)); }
   float sensitivity() const { return sensitivity_; }
@@ -43,16 +44,16 @@ class FrameLaw {
   // Under a current, the water sees a frequency whose logarithm is higher by so much at each node.
   void shift_levels(Values shifts) { shifts_ = std::move(shifts); }
 
-  // The functions below hold at this place.
+  // Sets the unknowns at which the functions below are evaluated.
   void move_to(const Unknowns& x);
   const Values& map() const { return map_; }
   const Values& squared_wavenumbers() const { return squared_wavenumbers_; }
-  // Their slope by the frequency that the medium sees.
+  // The derivative of k^2 by the frequency that the medium sees.
   Values slopes_by_frequency() const;
-  // The slope of log c2 by the map: as the stencils see it, and under the law alone.
+  // d log c2 / d map, with the stencils' discretisation error and without it.
   const Values& slopes() const { return slopes_; }
   const Values& sensitivities() const { return sensitivities_; }
-  // The change of the map that does here what a unit of the map does, or of a correction to the law.
+  // The derivatives of the corrected map at this frequency: by the map, and by a correction to the law.
   float stretch_of_map() const { return stretch_of_map_; }
   Values as_map(Number correction) const;
 

@@ -9,8 +9,8 @@
 namespace sdpinn::direct {
 namespace {
 
-constexpr float place_width = 1.5F;  // over k
-// A place may count this many times as much as the usual one.
+constexpr float place_width = 1.5F;  // the Gaussian width of the residual's local size, in units of 1 / k
+// A place may count this many times as much as the median one.
 constexpr float greatest_favour = 3;
 constexpr float narrowest_ring = 0.05F;  // as a share of k
 
@@ -24,7 +24,7 @@ Whitening::Whitening(const analysis::WavenumberAnalysis& analysis, float fade_de
 
 void Whitening::draw_rings(const Values& squared_wavenumbers) {
   float width = narrowest_ring / reach_;
-  // A slab's rings are discs, which its few slices do not coarsen.
+  // The rings are no finer than the bins along x and y. A slab's few slices must not coarsen them.
   for (int axis = 0; axis < std::min(fft_.box().axes, 2); ++axis)
     width = std::max(width, 2 * std::numbers::pi_v<float> / fft_.bins().side(axis));
   ring_of_bin_ = (squared_wavenumbers.max(0).sqrt() / width).round().cast<int>();
@@ -68,8 +68,8 @@ Amplitudes Whitening::weighted(const Amplitudes& residual, const Values& gains) 
 Values Whitening::normalised_residual(int count, const std::function<Sides(int)>& sides) const {
   const Box& box = fft_.box();
   const int nodes = box.nodes();
-  constexpr std::array factors{0.6F, 1.0F, 1.6F};  // on the usual wavenumber
-  // What is left and what is wave, in each of those rings.
+  constexpr std::array factors{0.6F, 1.0F, 1.6F};  // three rings, at these multiples of the median k
+  // The power of the residual and of the field, in each of those rings.
   const Values sums = sum_over(count, [&](int j) {
     const Sides own = sides(j);
     const float usual = std::sqrt(quantile_where(own.squared_wavenumbers, window_ > 0, 0.5));

@@ -1,6 +1,6 @@
-// The weights of residuals: each is windowed, and divided by its own spectrum and by its size round each
-// place. That one rule stands for white and coloured noise, other modes, clutter and model error: what is
-// left over at a wavenumber makes it count less.
+// Whitens the residuals: each is windowed, and divided by its own spectrum and by its local size. That one
+// rule covers white and coloured noise, other modes, clutter and model error, since a wavenumber or a place
+// with a large residual gets little weight.
 #pragma once
 
 #include <functional>
@@ -21,17 +21,17 @@ class Whitening {
   const Values& window() const { return window_; }
   const Values& weights() const { return weights_; }
 
-  // Bins with about the same value of this lie on one ring.
+  // Groups the Fourier bins in rings of about equal wavenumber.
   void draw_rings(const Values& squared_wavenumbers);
-  // Of the power round each ring, at each bin.
+  // Gives each bin the mean power of its ring.
   Values ring_means(const Values& power) const;
 
   void weigh_places(int count, const std::function<const Amplitudes&(int)>& residual);
-  // The inverse of its spectrum, under those weights.
+  // The inverse of the residual's power spectrum, under the places' weights.
   Values gains_for(const Amplitudes& residual) const { return gains_under(weights_, residual); }
   Amplitudes weighted(const Amplitudes& residual, const Values& gains) const;
 
-  // A frame's residual, as that of -L u = k^2 M u.
+  // One frame's terms, scaled to the form -L u - k^2 M u = residual.
   struct Sides {
     Amplitudes inertia, residual;
     Values squared_wavenumbers;

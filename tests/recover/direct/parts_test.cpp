@@ -43,16 +43,16 @@ Amplitudes plane_wave(const Box& box, float wavenumber, std::array<float, 3> dir
 
 }  // namespace
 
-TEST_CASE("a bell has the sum 1 and its stated width along each axis") {
+TEST_CASE("a Gaussian window has the sum 1 and its stated width along each axis") {
   const Box box{3, {41, 41, 61}, {1, 1, 0.5F}};
   Values spike = Values::Zero(box.nodes());
   spike(box.nodes() / 2) = 1;
-  const Values bell = smoothed(box, spike, 1.5F);
-  CHECK(bell.sum() == Approx(1).epsilon(1e-3));
+  const Values window = smoothed(box, spike, 1.5F);
+  CHECK(window.sum() == Approx(1).epsilon(1e-3));
   for (int axis = 0; axis < 3; ++axis) {
     const Values offsets =
         (indices_along(box, axis) - static_cast<float>(box.shape[axis] - 1) / 2) * box.step[axis];
-    CHECK((bell * offsets.square()).sum() == Approx(2.25).epsilon(0.01));
+    CHECK((window * offsets.square()).sum() == Approx(2.25).epsilon(0.01));
   }
 }
 

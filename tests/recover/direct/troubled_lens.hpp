@@ -1,4 +1,4 @@
-// A closed form under the troubles of sdpinn-observe, and how well a result maps it.
+// A closed-form wavefield with the flaws that sdpinn-observe adds, and how well a result maps its medium.
 #pragma once
 
 #include "common/mask.hpp"
@@ -14,7 +14,7 @@ inline Dataset lens_with(const Flaws& flaws, double measured = 1) {
 }
 
 struct Accuracy {
-  double error = 0, covered = 0, supported = 0;  // the first is the RMS of the speed's, as a share of it
+  double error = 0, covered = 0, supported = 0;  // the error is the speed's relative RMS error
 };
 
 inline Accuracy accuracy_of(const Recovery& result, const Map& truth) {
