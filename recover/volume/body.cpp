@@ -3,10 +3,12 @@
 namespace sdpinn::volume {
 namespace {
 
-// Noise has a likeness of about 0.2, and a wave of four points to its length has this.
+// Noise has a likeness (correlation of neighbours) of about 0.2, and a wave of four points to its length has
+// this.
 constexpr float least_likeness = 0.45F;
-constexpr float doubted_depth = 2.5F;  // of a mask, in cells
-constexpr float least_body = 0.02F;    // as a share of the object; less is no body, but a noisy one
+constexpr float doubted_depth = 2.5F;  // in cells: how deep under a mask's surface air is looked for
+// Under this share of the object, the data are just noisy, and all is kept.
+constexpr float least_body = 0.02F;
 
 // From -1 to 1: how alike each voxel is to the more alike of its two neighbours along an axis.
 Values likeness_along(const WaveBands& bands, int axis) {
@@ -49,7 +51,7 @@ Flags body_in(const WaveBands& bands) {
   const Flags is_judged = measured && has_neighbour(box, measured, 0) && has_neighbour(box, measured, 1);
   const Flags open_air =
       local_means(box, likeness, (is_judged && bands.object).cast<float>(), 1) < least_likeness;
-  // That is blurred by a voxel, within which each speaks for itself.
+  // The mean blurs the surface by a voxel, so near air each voxel is judged by its own likeness.
   const Flags is_near_air = distances_to(box, open_air || !bands.object, 2) < 2;
   Flags air = open_air || (is_near_air && is_judged && likeness < least_likeness);
   if (!bands.object.all()) air = air && distances_to(box, !bands.object, doubted_depth) < doubted_depth;

@@ -1,11 +1,12 @@
-// Where a volume holds the body. In the air round it, loud or quiet, a voxel is unlike its neighbours.
+// Separates the body from the air round it. In air, loud or quiet, a voxel is uncorrelated with its
+// neighbours.
 #pragma once
 
 #include "recover/slices/wave_bands.hpp"
 
 namespace sdpinn::volume {
 
-// Within the bands' object. Of one that the user has marked, only the surface is in doubt.
+// The body is a part of the bands' object. If the user has given a mask, only its surface is in doubt.
 Flags body_in(const WaveBands& bands);
 
 }  // namespace sdpinn::volume

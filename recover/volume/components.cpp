@@ -12,10 +12,10 @@ namespace {
 using Components = VolumeReport::Components;
 using Products = Eigen::Matrix<double, 9, 9>;
 
-// A change must cut the divergence's power to this share.
+// Another arrangement must cut the divergence's power to this share.
 constexpr double worthwhile_share = 0.4;
 
-// Of the derivatives of each component along each axis, with the axis fastest.
+// The Gram matrix of the derivatives of each component along each axis, with the axis fastest.
 Products products_of_slopes(const WaveBands& bands) {
   const Box& box = bands.box;
   const Values inner = inner_part(box, bands.object).cast<float>();
@@ -28,7 +28,7 @@ Products products_of_slopes(const WaveBands& bands) {
       const Amplitudes slope = slope_for_divergence(box, u[k / 3], k % 3) * inner;
       slopes.col(k) = parts_of(slope).cast<double>();
     }
-    // Of a record in time, most bands hold only noise.
+    // Bands count by their power, since in a record in time most of them hold only noise.
     const double share = band.size / std::ranges::max_element(bands.all, {}, &WaveBand::size)->size;
     RealBlas::multiply(slopes, As::adjoint, slopes, As::is, products, share * share, 1);
   }
@@ -41,7 +41,8 @@ double divergence_power(const Products& products, const Components& components) 
   return terms.dot(products.lazyProduct(terms));
 }
 
-// What noise adds to any arrangement's. However the components are mixed, some sum of slopes holds only that.
+// What noise adds to the divergence's power. However the components are mixed, some sum of derivatives holds
+// only noise, so the smallest eigenvalue measures it.
 double divergence_of_noise(const Products& products, const Box& box) {
   const Eigen::Vector3d steps = Eigen::Vector3f(box.step.data()).cast<double>();
   const Eigen::VectorXd scales = steps.replicate(3, 1);
@@ -75,7 +76,7 @@ Amplitudes slope_for_divergence(const Box& box, const Amplitudes& u, int axis) {
 
 ComponentCheck check_components(const WaveBands& bands) {
   const Products products = products_of_slopes(bands);
-  // The stencils leave a little of any field, which must not decide between two that have no divergence.
+  // The stencils' error must not decide between two arrangements that both have no divergence.
   const double unrelated = products.trace() / 3 + 1e-30, least = 1e-3 * unrelated;
   const auto power = [&](const Components& components) {
     return divergence_power(products, components) + least;

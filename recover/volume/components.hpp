@@ -9,11 +9,11 @@ namespace sdpinn::volume {
 
 struct ComponentCheck {
   VolumeReport::Components best;  // as they came, unless another arrangement is clearly better
-  double divergence = 0;          // under it
+  double divergence = 0;          // under that arrangement, as in VolumeReport
 };
 
-// Under Simpson's weights along the other two axes, so that a sum of three is a divergence of the fourth
-// order.
+// The derivative along one axis, under Simpson's weights along the other two. A sum of three is a divergence
+// of the fourth order.
 Amplitudes slope_for_divergence(const Box& box, const Amplitudes& u, int axis);
 
 ComponentCheck check_components(const WaveBands& bands);

@@ -8,15 +8,15 @@ namespace sdpinn::volume {
 
 using VectorField = std::array<Amplitudes, 3>;
 
-// From the three components, one after the other.
+// Splits an array that holds the three components one after the other.
 VectorField split_components(const Amplitudes& stacked);
 
-// Simpson's weights along an axis. A central difference is the derivative so smoothed.
+// Simpson's weights along an axis. A central difference is the derivative under these weights.
 Amplitudes simpson_along(const Box& box, const Amplitudes& u, int axis);
 
-// One component of the curl, smoothed so along the other two axes. Of a gradient it leaves nothing.
+// One component of the curl, under Simpson's weights along the other two axes. It cancels a gradient.
 Amplitudes curl_of(const Box& box, const VectorField& field, int component);
-// The adjoint of all three, likewise.
+// One component of that curl's adjoint.
 Amplitudes adjoint_curl_of(const Box& box, const VectorField& curl, int component);
 
 }  // namespace sdpinn::volume

@@ -11,9 +11,9 @@ namespace sdpinn {
 constexpr int fewest_slices_for_shear = 5;
 
 struct VolumeReport {
-  // Why the equation is what it is.
+  // The equation of shear is fitted, or else this is why the scalar wave equation is.
   enum class Physics { shear, too_few_components, too_few_slices };
-  // The displacement along each axis is this sign times that one of the recording's components.
+  // The displacement along an axis is signs[axis] times the recording's component order[axis].
   struct Components {
     std::array<int, 3> order{0, 1, 2}, signs{1, 1, 1};
 
@@ -22,8 +22,8 @@ struct VolumeReport {
 
   struct Misplaced {
     std::vector<int> slices;  // whose two neighbours are not as far apart as stated
-    int judged = 0;           // how many could show it
-    double ratio = 1;         // of their true distance to the stated one, in the median
+    int judged = 0;           // how many slices had enough voxels to be tested
+    double ratio = 1;         // the median ratio of the true distance to the stated one
 
     bool is_everywhere() const { return 2 * std::ssize(slices) > judged; }
   };

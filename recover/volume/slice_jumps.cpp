@@ -13,15 +13,15 @@ using Number = std::complex<double>;
 template <int Fields>
 using Taps = Eigen::Vector<Number, 3 * Fields>;
 
-constexpr int phase_rounds = 25;
-// The equations' own errors are the same over much of a slice, which so counts as this many samples.
+constexpr int phase_rounds = 25;  // Gauss-Newton steps
+// A slice counts as this many samples, since the equations' own errors are the same over much of it.
 constexpr double samples_in_slice = 100;
 // Phases are believed if they leave less than this share of the residuals' power.
 constexpr double believed_phases = 0.7;
-constexpr double believed_offsets = 0.25;  // of their power, over the rest of the residual's
-constexpr double kept_waves = 0.3;         // an offset is left if its residual is under this share of its k^2
+constexpr double believed_offsets = 0.25;  // the offsets' least residual power, over that within the slices
+constexpr double kept_waves = 0.3;  // an offset whose residual is under this share of k^2 is kept as a wave
 
-// Some fields on the three slices round one, in the order below, on and above it.
+// The second moments of some fields on one slice and its two neighbours, in the order below, on, above.
 template <int Fields>
 struct SliceSums {
   using Products = Eigen::Matrix<Number, 3 * Fields, 3 * Fields>;
@@ -51,13 +51,13 @@ Stack<Fields> sums_of(const Box& box, const Flags& inner, const std::array<Ampli
   return stack;
 }
 
-// The equations of one frame, from which the jumps follow with no more passes over it.
+// The wave equation and the divergence of one frame, as sums over each slice. Fitting needs only these sums.
 class SliceEquations {
  public:
   struct Guess {
     Eigen::MatrixXd phases;               // of each slice: one column for all components, or one for each
     Eigen::VectorXd squared_wavenumbers;  // of each slice, since the medium may be layered
-    double loss = 0;                      // the imaginary part of them all
+    double loss = 0;                      // the imaginary part of k^2, which all slices share
 
     Eigen::Index phase_index(int component, int z) const {
       return component % phases.cols() * phases.rows() + z;
@@ -98,7 +98,8 @@ class SliceEquations {
     return phases;
   }
 
-  // Gauss-Newton steps from these phases, which `moves` or else keeps.
+  // Gauss-Newton steps from these phases. Unless `moves` is set, only the wavenumbers and the loss are
+  // fitted.
   Guess fitted(const Eigen::MatrixXd& phases, bool moves) const {
     Guess guess{phases, Eigen::VectorXd::Zero(slices())};
     step(false, guess);
@@ -121,8 +122,8 @@ class SliceEquations {
     return sum;
   }
 
-  // Whether most slices' mean residuals are as large as what varies within them, and are rough along z. Those
-  // of bulk motion are smooth, and those of a layer few.
+  // Whether most slices' mean residuals are as large as what varies within them, and are rough along z. Bulk
+  // motion leaves smooth ones, and a layer affects only a few slices.
   bool has_offsets(const Guess& guess) const {
     std::vector<double> over_within, over_smooth;
     for (int z = 2; z + 1 < slices(); ++z) {
@@ -139,7 +140,7 @@ class SliceEquations {
     return median_of(over_within) > believed_offsets && median_of(over_smooth) > 1;
   }
 
-  // The equations cannot tell an offset from a plane wave along z, so that much stays as in `first`.
+  // The equations cannot tell an offset from a plane wave along z, so that part stays as in `first`.
   Eigen::VectorXcd offsets(int component, const Guess& guess, const Eigen::VectorXcd& first) const {
     const Stack<2>& wave = waves_[component];
     Eigen::MatrixXcd taps = Eigen::MatrixXcd::Zero(2 * slices(), slices());
@@ -175,7 +176,7 @@ class SliceEquations {
     return Taps<3>(1, 4, 1, 1, 4, 1, 0, 0, 0) / 6 + Taps<3>(0, 0, 0, 0, 0, 0, -1, 0, 1) / (2 * step_);
   }
 
-  // Each field is made from the component that `of` names.
+  // Turns each tap by its slice's phase. `of` names the component that each field is made from.
   template <int Fields>
   static Taps<Fields> turned(Taps<Fields> taps, const Guess& guess, std::array<int, Fields> of, int z) {
     for (int k = 0; k < taps.size(); ++k)
@@ -196,10 +197,10 @@ class SliceEquations {
   void step(bool moves_phases, Guess& guess) const {
     const Eigen::Index phases = guess.phases.size(), loss = phases + slices();
     // The unknowns are the phases, under a prior of a radian, the wavenumbers and the loss.
-    Eigen::VectorXd precisions = Eigen::VectorXd::Constant(loss + 1, 1e-6), pull = 0 * precisions;
+    Eigen::VectorXd precisions = Eigen::VectorXd::Constant(loss + 1, 1e-6), gradient = 0 * precisions;
     precisions.head(phases).setOnes();
     Eigen::MatrixXd normal = precisions.asDiagonal();
-    if (moves_phases) pull.head(phases) = guess.phases.reshaped().array().sin();
+    if (moves_phases) gradient.head(phases) = guess.phases.reshaped().array().sin();
     const auto add = [&]<int Fields>(const SliceSums<Fields>& sums, Taps<Fields> taps,
                                      Taps<Fields> by_wavenumber, const auto& of, int z, double weight) {
       constexpr int count = 3 * Fields;
@@ -214,10 +215,10 @@ class SliceEquations {
       unknowns[count + 1] = loss;
       const Eigen::MatrixXcd weighted = weight * slopes.adjoint().lazyProduct(sums.products);
       const Eigen::MatrixXd block = weighted.lazyProduct(slopes).real();
-      const Eigen::VectorXd own_pull = weighted.lazyProduct(taps).real();
+      const Eigen::VectorXd own_gradient = weighted.lazyProduct(taps).real();
       // An unknown may stand several times in the list.
       for (int k = 0; k < count + 2; ++k) {
-        pull(unknowns[k]) += own_pull(k);
+        gradient(unknowns[k]) += own_gradient(k);
         for (int l = 0; l < count + 2; ++l) normal(unknowns[k], unknowns[l]) += block(k, l);
       }
     };
@@ -229,7 +230,7 @@ class SliceEquations {
       if (has_divergence())
         add(divergence_[z], divergence_taps(), Taps<3>::Zero(), std::array{0, 1, 2}, z, of_divergence);
     }
-    const Eigen::VectorXd change = solve_symmetric(normal, pull);
+    const Eigen::VectorXd change = solve_symmetric(normal, gradient);
     guess.phases.reshaped() -= change.head(phases);
     guess.squared_wavenumbers -= change.segment(phases, slices());
     guess.loss -= change(loss);
@@ -237,16 +238,17 @@ class SliceEquations {
 
   double step_;
   std::vector<Stack<2>> waves_;  // of each component: its stiffness and its mass within the slice
-  Stack<3> divergence_;          // each component's part in it
+  Stack<3> divergence_;          // each component's term in the divergence
 };
 
-// Without jumps, unless they explain much, and with the same for all components, unless their own do.
+// Prefers the simplest model: no jumps, then phases that the components share, then phases for each of them.
 SliceEquations::Guess best_guess(const SliceEquations& equations) {
   using Guess = SliceEquations::Guess;
   const auto power = [&](const Guess& guess) {
     return equations.wave_power(guess) * (equations.has_divergence() ? equations.divergence_power(guess) : 1);
   };
-  // Small jumps are found from the first start, and the second has lost what the wave itself does along z.
+  // The present phases find small jumps. The aligning ones suit large jumps, but lose the wave's own phase
+  // along z.
   const auto improved = [&](Guess best, int columns) {
     const Eigen::MatrixXd first = best.phases.replicate(1, columns);
     for (const Eigen::MatrixXd& start : {first, equations.aligning_phases(columns)}) {
@@ -257,12 +259,13 @@ SliceEquations::Guess best_guess(const SliceEquations& equations) {
   };
   Guess shared = improved(equations.fitted(Eigen::VectorXd::Zero(equations.slices()), false), 1);
   if (!equations.has_divergence()) return shared;
-  // The divergence has no say here, or a component of the wrong sign would pass for a late one.
+  // The divergence is ignored here, or a component of the wrong sign would pass for a phase jump.
   Guess apart = improved(shared, equations.components());
   return equations.wave_power(apart) < believed_phases * equations.wave_power(shared) ? apart : shared;
 }
 
-// The slices' means, unless the offsets are too small to outweigh what the wave has in them. Then it is 0.
+// A first guess at the offsets: the slices' means, or 0 if those are too smooth along z to be told from the
+// wave.
 Eigen::VectorXcd first_offsets(const Box& box, const Flags& object, const Amplitudes& u) {
   constexpr double small_offsets = 0.05;  // as a share of the power within the slices
   const int slices = box.shape[2];

@@ -1,13 +1,13 @@
 // A scanner takes a volume slice by slice. So each slice's wave may be late by a phase of its own, in all
-// components or in each apart, and have a constant of its own added. Both are found as what lets the slices
-// obey the wave equation together and, if they are of three components, have no divergence.
+// components or in each apart, and have a constant of its own added. Both are fitted by least squares, so
+// that the slices together obey the wave equation and, if they have three components, have no divergence.
 #pragma once
 
 #include "recover/slices/wave_bands.hpp"
 
 namespace sdpinn::volume {
 
-// The RMS of each kind: in radians, and as a share of the field. 0: it has none.
+// The RMS of each kind: in radians, and as a share of the field. 0: none was found.
 struct SliceJumps {
   double phases = 0, offsets = 0;
 };

@@ -9,16 +9,17 @@
 namespace sdpinn::volume {
 namespace {
 
-// Of the distance between slices. It moves a modulus by up to twice as much, which is about its sigma.
+// A tolerated relative error in the slices' spacing. It moves a modulus by up to twice as much: about its
+// sigma.
 constexpr double harmless_error = 0.06;
-constexpr float smoothing_cells = 1.5F;
-constexpr int fewest_voxels = 50;  // of a slice that is judged
+constexpr float smoothing_cells = 1.5F;  // the Gaussian width that lowers the noise within each slice
+constexpr int fewest_voxels = 50;        // of a slice that is judged
 
 const WaveFrame& loudest_frame(const WaveBands& bands) {
   return std::ranges::max_element(bands.all, {}, &WaveBand::size)->frames.front();
 }
 
-// Within each slice: [slices, voxels of one].
+// Smooths within each slice, and returns [slices, voxels of one].
 Eigen::ArrayXXcf smoothed_slices(const Box& box, const Amplitudes& values) {
   Box planes = box;
   planes.axes = 2;
@@ -61,7 +62,7 @@ bool are_interleaved(const WaveBands& bands) {
   const Amplitudes& u = loudest_frame(bands).u();
   const Eigen::ArrayXXcf planes =
       (u * bands.object.cast<float>().replicate(bands.components, 1)).reshaped(slices, Eigen::AutoSize);
-  // Whatever each slice's phase is.
+  // One less the squared correlation of neighbouring slices, which ignores each slice's phase.
   const auto roughness = [&](const auto& stored_at) {
     double sum = 0;
     for (int z = 1; z < slices; ++z) {

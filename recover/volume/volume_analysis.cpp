@@ -15,9 +15,9 @@ namespace {
 
 using Physics = VolumeReport::Physics;
 
-constexpr std::size_t most_displacements = 8;
-// Tissue's damping goes as the frequency to a power from 1 to 2. The wavenumber analysis takes scattering for
-// damping too.
+constexpr std::size_t most_displacements = 8;  // frames that the equation of shear is fitted to
+// Tissue's damping goes as the frequency to a power from 1 to 2. The fit starts here, and not at the
+// wavenumber analysis's power, which mistakes scattering for damping.
 constexpr double first_loss_power = 1.5;
 
 Physics physics_of(const Observation& observation) {
@@ -25,13 +25,13 @@ Physics physics_of(const Observation& observation) {
   return observation.grid.nz < fewest_slices_for_shear ? Physics::too_few_slices : Physics::shear;
 }
 
-// The box's axes follow the indices, and the components the coordinates, which may fall.
+// Components point along the coordinates. Where those fall as the index rises, the sign is changed.
 VolumeReport::Components along_indices(const Observation& observation) {
   const auto sign = [](const Map& nodes) { return nodes.size() > 1 && nodes[1] < nodes[0] ? -1 : 1; };
   return {.signs = {sign(observation.x), sign(observation.y), sign(observation.z)}};
 }
 
-// With the values of each component that suit this k^2 best.
+// Fills each component's gaps with the values that best obey the equation under this k^2.
 void fill_components(const Box& box, const Flags& object, const Values& squared_wavenumbers,
                      WaveFrame& frame) {
   for (Eigen::Index first = 0; first < frame.measured.size(); first += box.nodes()) {
@@ -46,7 +46,7 @@ void fill_components(const Box& box, const Flags& object, const Values& squared_
   }
 }
 
-// Adds to what the report has. A record in time was not taken slice by slice.
+// The report keeps the largest jumps. Only steady frames have any: a record in time is not taken by slices.
 void remove_jumps(WaveBands& bands, VolumeReport& report) {
   std::vector<WaveFrame*> frames = frames_in(bands.all);
   std::erase_if(frames, [](const WaveFrame* frame) { return !frame->is_steady(); });
@@ -59,7 +59,8 @@ void remove_jumps(WaveBands& bands, VolumeReport& report) {
   }
 }
 
-// Jumps hide which arrangement is right, and the wrong one hides part of the jumps.
+// Jumps hide which arrangement of the components is right, and a wrong one hides part of the jumps. So after
+// a rearrangement the jumps are fitted afresh.
 void settle_components(WaveBands& bands, VolumeReport& report) {
   WaveBands mended = bands;
   remove_jumps(mended, report);
@@ -99,7 +100,7 @@ std::vector<WaveBand> curls_of(const WaveBands& bands, const Flags& inner) {
   return curls;
 }
 
-// Those that have most of the information in the bands that the wavenumber analysis has kept.
+// The frames with the most information, best first, from the bands that the wavenumber analysis has kept.
 std::vector<WaveFrame> displacements_to_fit(std::vector<WaveBand> bands,
                                             const analysis::WavenumberAnalysis& analysis) {
   std::vector<std::pair<double, WaveFrame*>> ranked;
@@ -118,8 +119,8 @@ std::vector<WaveFrame> displacements_to_fit(std::vector<WaveBand> bands,
   return kept;
 }
 
-// The wavenumber analysis knows no edges, and takes what they do to each frequency for dispersion, of which
-// tissue has little.
+// The wavenumber analysis blurs edges differently at each frequency, and mistakes that for dispersion, of
+// which tissue has little.
 analysis::BoxLaw without_dispersion(const analysis::BoxLaw& law) {
   std::vector<laws::LearntCurve::Point> points = law.learnt().points();
   for (auto& point : points)

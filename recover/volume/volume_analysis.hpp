@@ -1,4 +1,4 @@
-// The wavenumber analysis of a volume. Of three components it is that of their curl, which holds the shear
+// The wavenumber analysis of a volume. With three components it analyses their curl, which holds the shear
 // wave alone.
 #pragma once
 

@@ -36,7 +36,7 @@ inline Eigen::Vector3cd shear_waves(const Eigen::Vector3d& place, double frequen
   return sum;
 }
 
-// With a larger motion that is the gradient of a harmonic pressure, and so holds no shear wave.
+// Those shear waves, plus a larger motion that is the gradient of a harmonic pressure and so has no curl.
 inline Eigen::Vector3cd waves_and_pressure(const Eigen::Vector3d& place, double frequency) {
   const Eigen::Vector3cd rate(std::complex<double>(0, 60), 36, 48);
   return shear_waves(place, frequency) + Eigen::Vector3cd(3, 2, -4) +
@@ -72,7 +72,7 @@ inline RecoverOptions tissue_at(double frequency) {
   return options;
 }
 
-// The RMS of a map's share beyond a value, where it has one.
+// The relative RMS difference of a map from a value, over the places where the map is not NaN.
 inline double miss_of(const Map& map, double value) {
   double squares = 0, count = 0;
   for (const double own : map) {

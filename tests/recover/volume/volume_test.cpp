@@ -1,4 +1,4 @@
-// The default on volumes, against closed forms.
+// The default method on volumes, against closed forms.
 #include <catch2/catch.hpp>
 
 #include "common/mask.hpp"
