@@ -10,14 +10,14 @@
 namespace sdpinn {
 namespace {
 
-// Blocks leave an axis so many nodes, on which the fit takes a second or two, and the shortest wave so many.
+// An axis keeps at least this many blocks, on which the fit takes a second or two.
 constexpr int fewest_blocks = 200;
-constexpr float blocks_per_wavelength = 8;
-constexpr float unseen_share = 0.01F;      // of the power of a frame's slopes, beyond its shortest wave
-constexpr float wave_over_noise = 2;       // in the power of a ring of wavenumbers
-constexpr float least_whole_share = 0.9F;  // of the blocks that have any sensor
+constexpr float blocks_per_wavelength = 8;  // at least, for the shortest wave
+constexpr float unseen_share = 0.01F;  // the share of the slopes' power that may lie past the shortest wave
+constexpr float wave_over_noise = 2;   // a ring holds waves if its power is this many times the noise's
+constexpr float least_whole_share = 0.9F;  // of the blocks with any sensor, this share must have no gap
 
-// 0 if the frame is white noise.
+// The highest wavenumber that stands above the noise, or 0 if the frame is white noise.
 float highest_wavenumber(const BoxFft& fft, const Values& window, const Amplitudes& u) {
   constexpr float rings_per_radian = 50;
   const Box& box = fft.box();
@@ -85,7 +85,7 @@ Eigen::ArrayXd Blocks::means_of(const Eigen::ArrayXd& on_nodes) const {
 Eigen::ArrayXd Blocks::on_nodes(const Eigen::ArrayXd& on_blocks) const {
   if (nodes_in_one() == 1) return on_blocks;
   const Box blocks = box();
-  // Along the rows of an array, which it returns turned over.
+  // Interpolates along the rows of an array, and returns the transpose.
   const auto spread = [&](const Eigen::ArrayXXd& values, int axis) {
     Eigen::ArrayXXd fine(values.rows(), nodes_.shape[axis]);
     for (int node = 0; node < fine.cols(); ++node) {

@@ -1,4 +1,4 @@
-// A very large plane is surveyed and fitted on the means of blocks of its nodes, as far as its waves allow.
+// Downsampling: a very large plane is analysed and fitted on means over blocks of nodes, if its waves allow.
 #pragma once
 
 #include "recover/numerics/box.hpp"
@@ -7,7 +7,7 @@ namespace sdpinn {
 
 struct WaveBands;
 
-// They are centred in the box, so a few nodes at its rim may belong to none.
+// The blocks are centred in the box, so a few nodes at its rim may belong to none.
 class Blocks {
  public:
   Blocks() = default;
@@ -19,9 +19,9 @@ class Blocks {
   // Its steps are in units of the nodes' largest one.
   Box box() const;
 
-  // NaN counts for nothing, and is the mean of a block that has nothing else.
+  // The means skip NaN. A block that has nothing else gets NaN.
   Eigen::ArrayXd means_of(const Eigen::ArrayXd& on_nodes) const;
-  // Bilinear. Beside NaN, a node has the value of its own block.
+  // Bilinear interpolation. Beside NaN, a node takes the value of its own block.
   Eigen::ArrayXd on_nodes(const Eigen::ArrayXd& on_blocks) const;
 
  private:

@@ -14,24 +14,28 @@
 namespace sdpinn {
 namespace {
 
-// A spike's kink is this many times the trace's median one: 5 standard deviations of Gaussian noise.
+// A sample's kink is its distance from the cubic through its neighbours in time. A spike's kink is this many
+// times the trace's median one: 5 standard deviations of Gaussian noise.
 constexpr double spike_over_median = 7.4;
-// And this many times the kinks a little before and after it, and those of its neighbours at that time.
+// It is also this many times the kinks a little before and after it, and those of its neighbours at that
+// time.
 constexpr double spike_over_surroundings = 3;
-constexpr double smallest_spike = 0.1;  // of the trace's standard deviation
-constexpr int kink_reach = 2, surroundings_reach = 8, spike_passes = 3;
-constexpr double wild_amplitude = 6;
-constexpr int neighbour_reach = 2;
-constexpr double glitch_over_usual = 20;
-constexpr std::size_t glitch_sensors = 200;
-constexpr double fewest_that_freeze = 16;  // sensors that stop changing at once
-constexpr double bridged_periods = 0.3;
-constexpr double least_share_of_samples = 0.25;
+constexpr double smallest_spike = 0.1;       // of the trace's standard deviation
+constexpr int kink_reach = 2;                // in frames: how far one spike disturbs the kinks
+constexpr int surroundings_reach = 8;        // in frames: how far before and after a spike kinks are compared
+constexpr int spike_passes = 3;              // searches of each trace
+constexpr double wild_amplitude = 6;         // a trace this many times as loud as most others is dropped
+constexpr int neighbour_reach = 2;           // in nodes along each axis
+constexpr double glitch_over_usual = 20;     // a glitch's jump, over the 90th percentile of all frames' jumps
+constexpr std::size_t glitch_sensors = 200;  // about this many sensors are sampled for glitches
+constexpr double fewest_that_freeze = 16;    // sensors that stop changing at once
+constexpr double bridged_periods = 0.3;  // a shared gap of up to this share of the dominant period is bridged
+constexpr double least_share_of_samples = 0.25;  // a trace with fewer is dropped
 
-// That all sensors share, and that may still be bridged.
+// The longest gap, in frames, that is always bridged even if all sensors share it.
 int longest_gap(int nt) { return std::max(3, nt / 100); }
 
-// On all threads.
+// The visits run in parallel.
 void for_each_location(const Grid& grid, const std::function<void(std::size_t)>& visit) {
   parallel_for(grid.nx, [&](int x) {
     for (std::size_t location = grid.voxel(x, 0, 0); location < grid.voxel(x + 1, 0, 0); ++location)
@@ -68,8 +72,8 @@ double quantile_or_zero(const std::vector<double>& values, double share) {
   return std::fmax(quantile_of(values, share, Between::lower), 0);
 }
 
-// Beside a spike the samples lie off their cubics to the other side. At the crest of a short burst they do
-// not.
+// A spike's neighbours have kinks of the opposite sign. At the crest of a short burst they have the same
+// sign.
 bool is_smooth_crest(std::span<const double> u, int t) {
   if (t <= kink_reach || t + kink_reach + 1 >= std::ssize(u)) return false;
   const auto kink = [&](int at) { return off_the_cubic([&](int k) { return u[at + k]; }); };
@@ -88,7 +92,7 @@ bool is_shared(const Observation& record, std::size_t location, int t, double ki
   return kink < spike_over_surroundings * quantile_or_zero(theirs, 0.6);
 }
 
-// Quickly clears most whole traces, since it needs no median.
+// A quick test that needs no median, and rules out most of the traces that have no gaps.
 bool may_have_spikes(std::span<const double> trace) {
   const auto inner = std::ssize(trace) - 2 * kink_reach;
   const Moments moments = moments_of(trace);
@@ -209,7 +213,7 @@ std::size_t remove_frozen_frames(Observation& record) {
   return removed;
 }
 
-// Of the runs that are long enough, the one in which the traces change most.
+// Of the runs that are long enough, keeps the one in which the traces change most.
 void keep_best_run(Observation& record) {
   std::vector<double> changes(record.grid.nt);
   const std::vector<FrameRun> runs = runs_of_frames(record);

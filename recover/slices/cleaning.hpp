@@ -1,4 +1,4 @@
-// What is done to the traces of a record before they are transformed.
+// Removes outliers from a record's traces and bridges their gaps, before the Fourier transform.
 #pragma once
 
 #include <vector>
@@ -15,21 +15,21 @@ struct Cleaning {
   void add(const Cleaning& other);
 };
 
-// Makes spikes, glitches and frozen frames missing, and traces that are far louder than all round them. It
-// also takes out these kinds of clutter.
+// Marks as missing the spikes, glitches, frozen frames, and traces that are far louder than their neighbours.
+// It also takes out these kinds of clutter.
 Cleaning remove_outliers(Observation& record, const std::vector<Clutter>& clutter);
 
 struct FrameRun {
   int begin = 0, end = 0;
 };
 
-// Between them lie the gaps that most sensors share, and that are too long to bridge.
+// The runs of frames between the gaps that most sensors share and that are too long to bridge.
 std::vector<FrameRun> runs_of_frames(const Observation& record);
 
-// Bridges each trace's gaps. One with too few samples becomes missing as a whole.
+// Bridges each trace's gaps. A trace with too few samples becomes missing as a whole.
 void fill_traces(Observation& record);
 
-// The same, in the liveliest of those runs.
+// Cuts the record to the run of frames in which it changes most, and bridges the gaps there.
 void bridge_gaps(Observation& record);
 
 }  // namespace sdpinn

@@ -13,19 +13,22 @@
 namespace sdpinn {
 namespace {
 
-constexpr int fewest_traces = 24, most_sampled = 400, shortest_trace = 32, longest_trace = 4096;
-constexpr double loud_over_peak = 2.5;  // of the usual trace
-constexpr double clean_share = 0.15;    // of the traces, at least, that no glint reaches
-constexpr double least_travel = 3;      // the spread of its times over the traces, beside that within one
-// What is loud has a fringe that is not, so many nodes and frames wide.
+constexpr int fewest_traces = 24, most_sampled = 400;     // the range of the sample's size
+constexpr int shortest_trace = 32, longest_trace = 4096;  // in frames; other records are not searched
+constexpr double loud_over_peak = 2.5;  // loud clutter is this many times the typical trace's peak
+constexpr double clean_share = 0.15;    // at least this share of the traces is assumed to have no clutter
+constexpr double least_travel = 3;      // the spread of clutter's times over the traces, over that within one
+// Loud clutter has a quieter fringe, this many nodes and frames wide.
 constexpr int fringe_nodes = 3, fringe_frames = 4;
-// A sudden sample's squared surprise is so many times the usual one, and these shares of the usual trace's
-// variance and of its own trace's power round it.
-constexpr double over_usual_surprise = 25, share_of_variance = 0.1, share_of_own_power = 0.05;
-constexpr double short_width = 1.5, long_width = 4;  // in frames
+// A surprise is a sample's prediction error. The square of a sudden one exceeds all three of these limits.
+constexpr double over_usual_surprise = 25;   // times the median squared surprise
+constexpr double share_of_variance = 0.1;    // of the typical trace's variance
+constexpr double share_of_own_power = 0.05;  // of the trace's own power round that time
+constexpr double short_width = 1.5;          // in frames: the Gaussian width that smooths squared surprises
+constexpr double long_width = 4;             // in frames: the Gaussian width of a trace's local power
 // Clutter is smooth in time, so it counts as this many times as much white noise.
 constexpr double inflation = 10;
-constexpr int reweightings = 4;
+constexpr int reweightings = 4;  // rounds that estimate the clutter and its variance in turns
 
 using Marks = std::vector<bool>;  // by frame; empty if there are none
 
@@ -35,7 +38,7 @@ Reals smoothed(const Reals& values, double width) {
   return sums / (width * std::sqrt(2 * std::numbers::pi));
 }
 
-// About its median, which clutter does not move, and with its gaps bridged. Empty if it is mostly missing.
+// A trace less its median, which clutter does not move, with its gaps bridged. Empty if it is mostly missing.
 Reals centred_trace(const Field& u, int nt, std::size_t location) {
   const auto trace = std::span(u).subspan(location * nt, nt);
   if (2 * moments_of(trace).count < trace.size()) return {};
@@ -75,7 +78,7 @@ bool swings_back(const Reals& trace, Eigen::Index t) {
 
 class Detector {
  public:
-  // The usual trace has a peak that this share of them stay under.
+  // The typical peak is the quantile `share` of the traces' peaks.
   Detector(Clutter kind, const Dense<double>& sample, double share = 0.5)
       : kind_(kind), model_(sample), usual_peak_(usual_peak_of(sample, share)) {
     Reals medians(sample.cols());
@@ -99,7 +102,7 @@ class Detector {
     return marks.any() ? Marks(marks.begin(), marks.end()) : Marks();
   }
 
-  // It starts at the marks, and grows as far as the disturbance does.
+  // Estimates the clutter by reweighted least squares. It starts at the marks, and spreads as far as needed.
   Reals clutter_in(const Reals& trace, const Marks& marks) const {
     const Reals surprises = model_.surprises(trace);
     Reals squares = kind_ == Clutter::loud ? Reals(trace.cwiseAbs2()) : local_squares(surprises), clutter;
@@ -120,7 +123,7 @@ class Detector {
   double usual_peak_, usual_surprise_ = 0;
 };
 
-// Where most traces have some, it would pass for usual.
+// The sample is cleaned first, since clutter that most traces have would pass for typical.
 Dense<double> without_loud_clutter(const Dense<double>& sample) {
   Dense<double> cleaned = sample;
   for (const double share : {clean_share, 0.5}) {

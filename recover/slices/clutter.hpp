@@ -1,5 +1,6 @@
-// What comes and goes in front of the wave, such as a boat or a glint. The wave's own peaks may look the
-// same, so the wavenumber analysis decides whether a record is better without it.
+// Clutter is a transient that hides the wave, such as a boat or a glint. It is found and replaced with an
+// autoregressive model of the typical trace. The wave's own peaks may look the same, so the wavenumber
+// analysis decides whether a record is better without it.
 #pragma once
 
 #include <vector>
@@ -8,13 +9,14 @@
 
 namespace sdpinn {
 
-// It is far louder than the usual trace ever is, or it does not follow from the rest of its trace.
+// Loud clutter far exceeds the typical trace's peak. Sudden clutter is not predicted by the rest of its
+// trace.
 enum class Clutter { loud, sudden };
 
-// By a quick look at some of the traces of each recording.
+// A quick test on a sample of each recording's traces.
 bool seems_to_have(Clutter kind, const Observation& observation);
 
-// Puts in its place what the rest of each trace predicts. Returns how many traces had any.
+// Replaces the clutter by what the rest of each trace predicts. Returns how many traces had any.
 std::size_t remove_clutter(Clutter kind, Observation& record);
 
 }  // namespace sdpinn

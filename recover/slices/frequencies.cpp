@@ -17,17 +17,17 @@ using Spectra = Eigen::ArrayXXcf;  // [bins, locations]
 constexpr double least_score = 3e-3;
 // Neighbours must share this much of a bin's power.
 constexpr double least_coherence = 0.2;
-constexpr int longest_lag = 6;
+constexpr int longest_lag = 6;  // in nodes: the farthest that two sensors may be apart to form a pair
 // The likeness of neighbours at three points per wavelength.
 constexpr double aliasing_likeness = -0.45;
-// If there are more than enough that score this share of the best, they are thinned, and so span their band.
+// If too many bins score this share of the best, they are thinned evenly, and so still span their band.
 constexpr double good_score = 0.2;
-constexpr double outvoted_share = 0.25;  // of all scores
+constexpr double outvoted_share = 0.25;  // known bands with less than this share of all scores are used alone
 // A tone that is 1% too long or too short leaves about this share of its power at other frequencies.
 constexpr double stray_power = 3e-4;
 
-// Of the traces or, for a taper that is one shorter, of their changes. Less what all sensors share, such as a
-// hum, which says nothing of the medium. The unit is arbitrary.
+// The spectra of the traces or, if the taper is one frame shorter, of their changes, in an arbitrary unit.
+// What all sensors share, such as a hum, says nothing of the medium and is subtracted.
 Spectra spectra_of(const Observation& record, const Reals& taper, std::vector<bool>& measured) {
   const auto locations = static_cast<Eigen::Index>(record.grid.locations());
   Spectra spectra = Spectra::Zero(taper.size() / 2 + 1, locations);
@@ -67,7 +67,7 @@ struct Sharing {
   Eigen::ArrayXd likeness;       // of next neighbours: the cosine of the larger step in phase
 };
 
-// From the nearest pairs along each axis, less what chance would give.
+// The cross-power of the nearest pairs of sensors along each axis, less what chance would give.
 Sharing sharing_of(const Observation& record, const Reals& taper) {
   std::vector<bool> measured;
   const Spectra spectra = spectra_of(record, taper, measured);
@@ -114,8 +114,8 @@ void drop_aliased(const Eigen::ArrayXd& likeness, Eigen::ArrayXd& scores) {
   if ((scores.head(first) > least).count() > 2) scores.tail(scores.size() - first) = 0;
 }
 
-// The wavenumber analysis's bands are its purest, and not all that hold the wave. They count only if
-// something else is louder.
+// The wavenumber analysis gives its most coherent bands, not all that hold the wave. So the scores are cut to
+// those bands only if something else is much louder.
 void keep_to(const WaveFrequencies& known, double resolution, Eigen::ArrayXd& scores) {
   // On a small scan the wavenumber analysis cannot tell the longer of a burst's waves from chance.
   constexpr double unseen_below = 1.5;
@@ -155,7 +155,7 @@ std::vector<int> choose_bins(const Observation& record, const Reals& taper, cons
   for (const int bin : bins) {
     const bool is_filtered_out = record.band && !touches(bin, resolution, *record.band);
     if (is_filtered_out || sharing.shared(bin) < coherence * sharing.total(bin)) continue;
-    // The changes favour short waves by the square of the frequency, as what they say of a speed does.
+    // The changes already weight power by the frequency squared, as a wave's information on its speed does.
     scores(bin) = sharing.shared(bin) / (choice.oscillates ? 1 : bin);
   }
   keep_to(choice.known, resolution, scores);
@@ -173,8 +173,7 @@ std::vector<int> choose_bins(const Observation& record, const Reals& taper, cons
 
 bool repeats_once(const Observation& record) {
   const auto [shared, total, likeness] = sharing_of(record, Reals::Ones(record.grid.nt));
-  // A harmonic, which would stand at the second or the third frequency, spoils nothing. Leakage reaches
-  // further.
+  // A harmonic in bin 2 or 3 does no harm. Leakage from a wrong period reaches further, and is tested there.
   const Eigen::Index rest = shared.size() - 4;
   const double chance = total.tail(rest).sum() / std::sqrt(static_cast<double>(record.grid.locations()));
   return shared(1) > 0.8 * shared.tail(shared.size() - 1).sum() &&

@@ -6,10 +6,10 @@
 
 namespace sdpinn {
 
-// The frequencies that count lie within about this logarithm of one that is asked for.
+// If a frequency is asked for, the fitted ones lie within about this distance of it in log f.
 constexpr double wanted_reach = 0.42;
 
-// As a wavenumber analysis has found them, in cycles.
+// The bands in which the wavenumber analysis has found the most coherent wave, in cycles.
 struct WaveFrequencies {
   std::vector<Band> purest;
   double highest = INFINITY;  // above which the wave would alias
@@ -17,8 +17,8 @@ struct WaveFrequencies {
 
 struct BinChoice {
   int most = 1;
-  bool oscillates = true;        // short waves then say more than long ones
-  bool has_even_steps = true;    // between the sensors, at which waves may alias
+  bool oscillates = true;        // for waves, the short ones are the more informative
+  bool has_even_steps = true;    // the sensors are evenly spaced, so waves may alias
   std::optional<double> wanted;  // a frequency in cycles, round which to choose
   WaveFrequencies known = {};
 };

@@ -15,7 +15,8 @@ double log_speed_at(const DispersionCurve& curve, double frequency) {
 }
 
 void SigmasApart::add(double distance, double sigma) {
-  // Where there is no wave sigma is large, but that excuses no structure there.
+  // Sigma is capped at this many times the typical one, so that places without a wave cannot excuse any
+  // error.
   constexpr double widest_over_usual = 1.5;
   // One sharp edge, which two sound fits blur differently, must not outweigh all other places.
   constexpr double farthest_counted = 10;

@@ -7,20 +7,20 @@
 namespace sdpinn {
 
 struct Guide {
-  std::vector<Band> bands;           // in which the wave rules
+  std::vector<Band> bands;           // those in which the wave dominates
   std::vector<std::size_t> foreign;  // the locations that hold something else, such as air
-  std::vector<Clutter> clutter;      // without which the wave is purer
+  std::vector<Clutter> clutter;      // the kinds whose removal lowered the normalised residual
   DispersionCurve curve;
   double frequency = 0;  // at which the map holds, in cycles
   Map c2, sigma;
   std::optional<laws::FoundMedium> medium = {};  // under its law, c2 is that law's map
   double usual_loss = 0;                         // alpha / omega
 
-  // The logarithm of c2 at another frequency over the map's.
+  // log(c2 at another frequency / c2 at the map's frequency).
   double shift_to(double other) const;
 };
 
-// How far another map lies from the guide's, in units of the guide's sigma. All are of the logarithm of c2.
+// The RMS distance in sigmas of another map from the guide's. Distances and sigmas are those of log c2.
 class SigmasApart {
  public:
   explicit SigmasApart(double usual_sigma) : usual_sigma_(usual_sigma) {}

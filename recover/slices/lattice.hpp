@@ -54,9 +54,9 @@ using Taps = Eigen::Matrix<Complex, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMa
 Frame apply(const Lattice& lattice, const Taps& taps, const Eigen::Ref<const Frame>& on_nodes);
 Frame apply_adjoint(const Lattice& lattice, const Taps& taps, const Frame& on_rows);
 
-// The sum round each node under a bell that is 1 at its centre, with this standard deviation in nodes.
+// The sum round each node under a Gaussian window that is 1 at its centre. `width` is its sigma in nodes.
 Reals window_sums(const Lattice& lattice, const Reals& values, double width);
-// The weighted mean under the same bell; 0 where it covers no weight.
+// The weighted mean under the same window; 0 where it covers no weight.
 Reals window_means(const Lattice& lattice, const Reals& values, const Reals& weights, double width);
 
 Reals on_rows(const Lattice& lattice, const Reals& on_nodes);

@@ -1,4 +1,4 @@
-// The data leave a fit in frequency slices nothing to work on, though another method may still take them.
+// The error for data that a fit in frequency slices cannot use, though another method may still take them.
 #pragma once
 
 #include <array>

@@ -9,11 +9,11 @@ namespace sdpinn {
 
 constexpr std::size_t most_recordings_fitted = 100;
 
-// Those in time, with a vector field's components counted as one.
+// Counts the recordings in time. A vector field's components count as one.
 std::size_t count_recordings(const Observation& observation);
 
-// With so many recordings, spread evenly from the first to the last, and those between them that mostly
-// measure places which none before does, as along a rolling line. Nothing if there are no more than that.
+// Keeps `most` recordings, spread evenly from the first to the last. It also keeps any that mostly measure
+// places which no earlier one does, as along a rolling line. Returns nothing if all would be kept.
 std::optional<Observation> with_fewer_recordings(const Observation& observation,
                                                  std::size_t most = most_recordings_fitted);
 

@@ -9,10 +9,11 @@
 namespace sdpinn {
 namespace {
 
-constexpr int fewest_nodes = 6;
-constexpr double per_wavelength = 5;
-// Nodes for each sensor: enough to give most their own while that is cheap, and never more than the last.
-constexpr double usual_nodes_per_sensor = 2.5, most_nodes_per_sensor = 20;
+constexpr int fewest_nodes = 6;                 // along each axis
+constexpr double per_wavelength = 5;            // nodes for the shortest wave
+constexpr double usual_nodes_per_sensor = 2.5;  // gives most sensors a node of their own
+constexpr double most_nodes_per_sensor = 20;    // a limit, however short the waves are
+// Up to this many nodes are cheap. Only short waves call for more.
 constexpr double cheap_plane = 1100, cheap_line = 190;
 
 double spacing_for(const FrequencySlices& slices, Position extent, double sensors) {

@@ -1,4 +1,5 @@
-// Sensors off a grid, each counted to the nearest node of a lattice that suits their waves.
+// Bins scattered sensors: each is assigned to the nearest node of a lattice that is fine enough for their
+// waves.
 #pragma once
 
 #include "recover/slices/slice.hpp"

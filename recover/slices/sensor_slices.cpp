@@ -17,7 +17,7 @@ namespace {
 
 // A burst that fills its record has about this many independent frequencies.
 constexpr int most_frequencies = 14;
-// What noise does not give by chance, in standard errors.
+// A difference of this many standard errors is not put down to noise.
 constexpr double significant = 4;
 
 struct PreparedRecord {
@@ -52,7 +52,8 @@ Reals weights_of_bins(const PreparedRecord& prepared, double resolution, int bin
   return weights / std::max(weights.sum(), 1e-300);
 }
 
-// In radians, at even quantiles of those weights. So they reach down to the long waves, which skip no cycle.
+// Angular frequencies at even quantiles of those weights. They reach down to long waves, against cycle
+// skipping.
 std::vector<double> choose_frequencies(const std::vector<PreparedRecord>& records, double resolution,
                                        int most) {
   const double step =
@@ -72,8 +73,8 @@ std::vector<double> choose_frequencies(const std::vector<PreparedRecord>& record
 
 Frame first_derivative(const FrequencySlice& slice) { return slice.rate[1] * slice.u + slice.leakage[1]; }
 
-// A burst that the record holds whole has exactly the rate of its bin. A tone or a decay has its own, on
-// which the loud sensors agree.
+// The complex rate s in u_t = s u. A burst that the record holds whole has exactly i omega. A tone or a decay
+// has a rate of its own, on which the loud sensors agree.
 Complex common_rate(const std::vector<FrequencySlice>& slices, double omega) {
   std::vector<std::pair<double, Complex>> rates;
   for (const FrequencySlice& slice : slices) {
@@ -110,7 +111,7 @@ std::vector<FrequencySlice> slices_at(const std::vector<PreparedRecord>& records
   return slices;
 }
 
-// The power above the noise at a quarter of the sensors, in units of the noise.
+// The upper quartile of the sensors' power less that of pure noise, in units of the noise.
 double usual_excess(const std::vector<FrequencySlice>& slices) {
   std::vector<double> powers{0};
   for (const FrequencySlice& slice : slices) {

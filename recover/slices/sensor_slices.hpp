@@ -1,5 +1,5 @@
-// Slices of few sensors: each runs over the sensors, wherever they stand, and all recordings share their
-// frequencies.
+// Frequency slices for a sparse array: each slice has one value for each sensor, wherever that stands. All
+// recordings share their frequencies.
 #pragma once
 
 #include "recover/slices/slicing.hpp"
@@ -9,7 +9,7 @@ namespace sdpinn {
 // The traces that any recording has measured, in an order that keeps neighbours together.
 struct SensorArray {
   std::vector<std::size_t> traces;  // their indices in the observation
-  std::vector<std::size_t> nodes;   // the nearest of its grid
+  std::vector<std::size_t> nodes;   // the nearest nodes of the observation's grid
   std::vector<Position> places;     // from the first node, in units of dx along both axes
 
   int size() const { return static_cast<int>(places.size()); }
@@ -20,8 +20,8 @@ SensorArray sensor_array_of(const Observation& observation);
 // One recording of the observation, as a line of these sensors.
 Observation record_at(const SensorArray& array, const Observation& observation, const Field& u);
 
-// Of each complex frame, the recording that it counts as: the n-th frame of every frequency is one recording,
-// which has the index of the first of them.
+// Assigns each complex frame to a recording. The n-th frames of all frequencies form one recording, which has
+// the index of the first of them.
 std::vector<int> recordings_of_phasors(const Observation& observation);
 
 // The slices rise in frequency. Their `noise` is the white floor, or 0 if that is not known, and their

@@ -8,8 +8,9 @@
 namespace sdpinn {
 namespace {
 
-constexpr int fewest_pairs = 3;
-// The cosine of a phase difference that stands clear of the noise, and is far from folding at twice the lag.
+constexpr int fewest_pairs = 3;  // of sensors, for a likeness to count
+// The lag grows until cos(k lag) falls under this: clear of the noise, yet far from aliasing at twice the
+// lag.
 constexpr double clear_cosine = 0.8;
 
 // Of the sensors that lie `lag` nodes apart: 1 - their mean square difference over the sum of their squares.
@@ -52,7 +53,7 @@ Values block_of(const Values& values, int whole_ny, int first_x, int nx, int fir
   return values.reshaped(whole_ny, values.size() / whole_ny).block(first_y, first_x, ny, nx).reshaped();
 }
 
-// Gaps would shift a block's mean off its centre. A node stands in with its opposite, or not at all.
+// Gaps would shift a block's mean off its centre. So a node counts only if the one opposite it is measured.
 FrequencySlice block_means(const Lattice& fine, const Lattice& coarse, int block_x, int block_y,
                            const FrequencySlice& from) {
   FrequencySlice to = blank_like(from, coarse.nodes());
@@ -145,7 +146,7 @@ FrequencySlices cut(const FrequencySlices& whole, int first_x, int nx, int first
 }
 
 std::vector<int> most_informative(const FrequencySlices& slices, int count) {
-  // An error in the speed turns the phase by as much as the frequency.
+  // The phase error that a wrong speed causes is proportional to the frequency.
   const auto information = [&](int j) {
     const FrequencySlice& slice = slices.all[j];
     return slice.frequency * slice.size * (1 - slice.noise);

@@ -12,8 +12,8 @@
 
 namespace sdpinn {
 
-// The field weighted by one test function of time. So weighted, its time derivative of order n is
-// rate[n] * u + leakage[n]: a record that is cut off leaks, and an endless one does not.
+// The field integrated against one test function of time. The same integral of its time derivative of order n
+// is rate[n] * u + leakage[n]. A record that is cut off leaks, and an endless one does not.
 struct FrequencySlice {
   Frame u;        // 0 where not measured
   Reals sensors;  // how many are averaged at each node
@@ -21,10 +21,10 @@ struct FrequencySlice {
   std::array<Frame, 3> leakage;           // empty: none
   std::array<double, 3> leakage_noise{};  // the variance of its noise, over that of u
   double frequency = 1;                   // in radians
-  double size = 1;                        // the RMS of u in the recording, where here it is 1
-  double noise = 0;                       // a first guess at the variance of the noise in u
-  double wavenumber = 0;                  // and at the RMS wavenumber; 0: not known
-  std::vector<Position> places = {};      // of the sensors, in nodes, if they are not at their nearest nodes
+  double size = 1;                    // the RMS of u in the recording's units; the stored u has an RMS of 1
+  double noise = 0;                   // a first guess at the variance of the noise in u
+  double wavenumber = 0;              // a first guess at the RMS wavenumber; 0: not known
+  std::vector<Position> places = {};  // of the sensors, in nodes, if they are not at their nearest nodes
   std::optional<double> stated_noise = {};  // its variance, in the recording's units, if the user gave it
   int recording = 0;                        // set only by slice_sensors
 
@@ -46,7 +46,7 @@ struct FrequencySlices {
   double overlap = 1;
 };
 
-// How many different ones the slices have.
+// The number of different frequencies among the slices.
 int frequencies_in(const FrequencySlices& slices);
 
 // Brings u and its leakage to an RMS of 1.
@@ -55,9 +55,9 @@ void normalise(FrequencySlice& slice);
 // From the recording's unit to the one in which this frequency, in radians, is 1.
 void change_unit_of_time(FrequencySlice& slice, double frequency);
 
-// Of the same frequency, with nothing measured yet.
+// A slice of the same frequency, with nothing measured yet.
 FrequencySlice blank_like(const FrequencySlice& model, int nodes);
-// Counts one more sensor to a node.
+// Adds one sensor to the mean at a node.
 void add_to_mean(const FrequencySlice& from, int sensor, FrequencySlice& to, int node);
 
 // The nodes [first_x, first_x + nx) by [first_y, first_y + ny), normalised again.
@@ -77,7 +77,7 @@ inline double in_blocks(double place, int nodes, int block) {
   return (place - block_margin(nodes, block) + 0.5) / block - 0.5;
 }
 
-// Fills in `noise` and `wavenumber`, from how the likeness of two sensors falls with their distance.
+// Fills in `noise` and `wavenumber`, from how the correlation of two sensors falls with their distance.
 void guess_noise_and_wavenumber(const Lattice& lattice, FrequencySlice& slice);
 
 }  // namespace sdpinn

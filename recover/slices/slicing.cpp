@@ -15,10 +15,13 @@ namespace sdpinn {
 namespace {
 
 constexpr double two_pi = 2 * std::numbers::pi;
-// A scan's cost grows with its slices, and a line's is negligible.
-constexpr int most_for_scan = 10, most_for_line = 32, fewest_per_recording = 4;
-// A record is slow if its strongest wave has fewer periods in it. Its mean then says much.
-constexpr double slow_bins = 1, leaked_bins = 1.5, echo_bins = 0.1;
+constexpr int most_for_scan = 10;        // slices of a plane, whose cost grows with their number
+constexpr int most_for_line = 32;        // slices of a line, whose cost is negligible
+constexpr int fewest_per_recording = 4;  // however many recordings share those limits
+// A record is slow if its strongest wave has fewer periods than this in it. Its mean is then informative.
+constexpr double slow_bins = 1;
+constexpr double leaked_bins = 1.5;  // a field whose frequency is this far from its bin's is leakage
+constexpr double echo_bins = 0.1;    // so is a field whose frequency is this near the strongest one's
 
 void add_tapered(const Observation& record, double noise_variance, const SlicingOptions& options,
                  const BinChoice& choice, FrequencySlices& slices) {
@@ -35,7 +38,7 @@ void add_tapered(const Observation& record, double noise_variance, const Slicing
   };
   auto strongest = find_strongest();
   const bool is_slow = strongest->frequency < slow_bins * resolution;
-  // The taper's own changes would outweigh the record's.
+  // In a slow record, a steep taper's derivatives would outweigh the record's.
   if (is_slow) {
     taper = bell_taper(nt - 1);
     strongest = find_strongest();
@@ -107,7 +110,7 @@ void add_gridded(const Observation& observation, const SlicingOptions& options, 
   }
 }
 
-// Their traces are cleaned and transformed as a line that winds through them.
+// Scattered sensors' traces are cleaned and transformed as a line that winds through them.
 void add_scattered(const Observation& observation, const SlicingOptions& options, SlicedRecord& result) {
   const Grid& grid = observation.grid;
   const std::vector<Position> relative = from_first_node(observation);

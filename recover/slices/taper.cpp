@@ -8,12 +8,13 @@
 namespace sdpinn {
 namespace {
 
-// A taper rises over one of these shares of the record, and over at least this many frames.
-constexpr double steep_share = 0.1, gentle_share = 0.23, shortest_rise = 10;
-// An end is silent if this share of the record has less than the second share of the loudest one's power.
-constexpr double end_share = 0.04, silent_power = 0.02;
+constexpr double steep_share = 0.1;    // of the record, over which a steep taper rises
+constexpr double gentle_share = 0.23;  // of the record, over which a gentle taper rises
+constexpr double shortest_rise = 10;   // in frames
+constexpr double end_share = 0.04;     // of the record, that is tested for silence at each end
+constexpr double silent_power = 0.02;  // an end is silent under this share of the loudest frame's power
 
-// Its slope is sin^4, smooth enough for sums over frames to be as good as integrals.
+// The taper's slope is sin^4, smooth enough for sums over frames to be as good as integrals.
 Taper make_taper(int frames, double rise, double fall) {
   using std::numbers::pi;
   Taper taper{Reals(frames), Reals(frames), Reals(frames)};

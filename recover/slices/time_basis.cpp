@@ -7,13 +7,13 @@
 namespace sdpinn {
 namespace {
 
-// Of the record's power: so faint a tail of components is not worth its time.
+// The weakest components are dropped, to save time, while together they hold under this share of the power.
 constexpr double negligible_power = 1e-5;
 constexpr Eigen::Index locations_at_a_time = 2048;
 
 using Traces = Eigen::Map<const Dense<double>>;  // [nt, locations]
 
-// Less each one's mean, and 0 where it is missing.
+// A block of traces, each less its mean, and 0 where a trace is missing.
 Dense<double> centred_traces(const Traces& traces, Eigen::Index first) {
   Dense<double> part = traces.middleCols(first, std::min(locations_at_a_time, traces.cols() - first));
   part.rowwise() -= part.colwise().mean().eval();
@@ -42,7 +42,7 @@ TimeComponents principal_components(const Observation& record, double noise_vari
   for (Eigen::Index first = 0; first < traces.cols(); first += locations_at_a_time)
     RealBlas::subtract_square(centred_traces(traces, first), covariance);
   const Reals variances = -RealBlas::diagonalise(covariance) / sensors;  // the largest first
-  // The largest that white noise gives (Marchenko and Pastur, 1967).
+  // The largest eigenvalue that white noise gives (Marchenko and Pastur, 1967).
   const double noise_edge = noise_variance * std::pow(1 + std::sqrt(static_cast<double>(nt) / sensors), 2);
   Eigen::Index count = (variances.array() > noise_edge).count();
   for (double tail = 0; count > 0 && tail + variances(count - 1) < negligible_power * variances.sum();

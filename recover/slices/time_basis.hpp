@@ -13,7 +13,8 @@ struct TimeComponents {
   Reals variances;          // the largest first
 };
 
-// Of the traces less their means: those that stand above the white noise.
+// The principal components in time of the traces less their means, as far as they stand above the white
+// noise.
 TimeComponents principal_components(const Observation& record, double noise_variance);
 
 class TimeBasis {
@@ -30,7 +31,7 @@ class TimeBasis {
   void fit_rates_of_means(double dt);
 
   Dense<Complex> functions_;  // [nt, slices], of unit length
-  double level_ = 0;          // of the whole record
+  double level_ = 0;          // the constant offset of the whole record
   std::vector<FrequencySlice> slices_;
 };
 

@@ -5,12 +5,14 @@
 namespace sdpinn {
 namespace {
 
-// The components take the cube of the frames, and a longer record parts its tones anyway.
-constexpr int most_frames_for_tones = 600, most_tones = 8;
-// Of a steady tone's amplitude over the record, as a logarithm.
+// The cost grows as the cube of the frames, and in a longer record a Fourier transform parts the tones
+// anyway.
+constexpr int most_frames_for_tones = 600;
+constexpr int most_tones = 8;  // a record with more is not taken for steady tones
+// The most by which a steady tone's log amplitude may change over the record.
 constexpr double most_change = 1;
-// What the tones may leave: this factor on the noise, and this share of the power.
-constexpr double left_noise = 1.2, left_power = 0.02;
+constexpr double left_noise = 1.2;   // the tones may leave this many times the noise's power
+constexpr double left_power = 0.02;  // plus this share of the record's power
 
 // The inverse of adjoint(a) * a. Empty if the columns are not independent.
 Dense<double> inverse_gram(const Dense<double>& a) {
@@ -20,8 +22,8 @@ Dense<double> inverse_gram(const Dense<double>& a) {
   return RealBlas::product(root, As::adjoint, root, As::is);
 }
 
-// Per frame, of the tones and of what is left of their onset. A step in time takes the span of tones and a
-// constant into itself.
+// The complex rates per frame of the tones, and of transients from their onset. A shift by one frame maps the
+// span of the tones and a constant to itself, and its eigenvalues give the rates.
 std::vector<Complex> rates_in(const Dense<double>& components) {
   const Eigen::Index steps = components.rows() - 1;
   Dense<double> span(steps + 1, components.cols() + 1);

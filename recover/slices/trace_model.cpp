@@ -8,10 +8,10 @@
 namespace sdpinn {
 namespace {
 
-constexpr Eigen::Index usual_order = 20;
-constexpr double least_noise_share = 1e-4;
+constexpr Eigen::Index usual_order = 20;    // of the autoregression, unless the traces are short
+constexpr double least_noise_share = 1e-4;  // white noise added to keep the covariance positive definite
 
-// At the lags from 0 to `order`.
+// The autocovariances of the median spectrum, at the lags from 0 to `order`.
 Reals median_covariances(const Dense<double>& traces, Eigen::Index order) {
   const Eigen::Index nt = traces.rows();
   const Reals taper = (std::numbers::pi * Reals::LinSpaced(nt, 1, nt) / (nt + 1)).array().sin();

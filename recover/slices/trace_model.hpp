@@ -1,5 +1,4 @@
-// The usual trace of a record as an autoregressive process, which tells what a trace should be from the rest
-// of it.
+// An autoregressive model of a record's typical trace. It predicts each sample from the rest of its trace.
 #pragma once
 
 #include "recover/slices/lattice.hpp"
@@ -8,7 +7,7 @@ namespace sdpinn {
 
 class TraceModel {
  public:
-  // From the median spectrum of these traces, a column each, so that a minority of them cannot sway it.
+  // Fitted to the median spectrum of these traces, a column each, so that a minority of them cannot sway it.
   explicit TraceModel(const Dense<double>& traces);
 
   double variance() const { return variance_; }

@@ -13,7 +13,7 @@ namespace sdpinn {
 namespace {
 
 constexpr Complex i_unit{0, 1};
-constexpr int longest_record = 4096;
+constexpr int longest_record = 4096;  // in frames, after condensing
 
 Reals sensors_of(const Observation& record) {
   Reals sensors(record.grid.locations());
@@ -22,10 +22,10 @@ Reals sensors_of(const Observation& record) {
   return sensors;
 }
 
-// What rounding and the sum over frames leave of a constant would be magnified by a large offset.
+// The weights must sum to exactly 0, or a large offset in a trace would leak into its slice.
 Frame centred(const Frame& weights) { return weights.array() - weights.mean(); }
 
-// Of each trace under each column of weights, [locations, columns]; 0 where it is not measured.
+// The sum of each trace under each column of weights, [locations, columns]; 0 where it is not measured.
 Dense<Complex> weighted_sums(const Observation& record, const Dense<Complex>& weights) {
   const Eigen::Map<const Dense<double>> traces(record.u.data(), record.grid.nt, record.grid.locations());
   Dense<double> parts(weights.rows(), 2 * weights.cols());
@@ -51,7 +51,7 @@ FrequencySlice one_period(const Observation& record) {
   return steady_slice(u, 2 * std::numbers::pi / (nt * record.grid.dt));
 }
 
-// By the power that neighbours share. A mean has no frequency to speak of.
+// The mean frequency, weighted by power above the noise. A slice of the traces' means does not count.
 double dominant_frequency(const std::vector<FrequencySlice>& slices) {
   double sum = 0, weights = 0, largest = 0;
   for (const FrequencySlice& slice : slices) largest = std::max(largest, slice.size);
@@ -101,7 +101,7 @@ FrequencySlice tapered_slice(const Observation& record, const TestFunction& weig
   const Dense<Complex> sums = weighted_sums(record, columns / weights[0].norm());
   slice.u = sums.col(0);
   for (int order = 1; order < 3; ++order) {
-    // The rate that leaves the least leakage: all of it, for a steady tone or a decay.
+    // The least-squares rate. A steady tone or a decay then has no leakage at all.
     const Complex rate = slice.u.dot(sums.col(order)) / std::max(slice.u.squaredNorm(), 1e-300);
     const double per_frame = std::pow(record.grid.dt, -order);
     slice.rate[order] = rate * per_frame;
@@ -124,7 +124,7 @@ std::vector<const Phasor*> best_phasors(const Observation& observation, std::opt
                                         int most) {
   struct Sized {
     const Phasor* phasor;
-    double size, distance;  // the second is from the wanted frequency, or else from the loudest
+    double size, distance;  // the distance is in log f, from the wanted frequency or the loudest
   };
   std::vector<Sized> all;
   for (const Phasor& phasor : observation.phasors) {

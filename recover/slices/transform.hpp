@@ -14,12 +14,12 @@ bool prepare(Observation& record, const SlicingOptions& options, SlicedRecord& r
 // The variance in a slice, of white noise that has this variance in the record.
 double noise_in_band(const Observation& record, double variance);
 
-// These are in the recording's units.
+// Both give a slice in the recording's units.
 FrequencySlice tapered_slice(const Observation& record, const TestFunction& weights);
 FrequencySlice phasor_slice(const Phasor& phasor, const SlicingOptions& options);
 
-// A frequency response may have thousands. These span the band round the frequency that is asked for, or else
-// round the strongest.
+// Chooses at most `most` complex frames, of which a frequency response may have thousands. They span the band
+// round the frequency that is asked for, or else round the strongest.
 std::vector<const Phasor*> best_phasors(const Observation& observation, std::optional<double> wanted,
                                         int most);
 

@@ -20,14 +20,15 @@ namespace sdpinn {
 namespace {
 
 constexpr double full_turn = 2 * std::numbers::pi;
-constexpr double band_width = 0.12;  // of the frequency's logarithm
-// A band has at most so many frames, and of a large scan so many values.
-constexpr int most_in_band = 32, most_values_in_band = 200000, fewest_in_band = 3;
-constexpr int longest_kept = 4096;
+constexpr double band_width = 0.12;          // of the frequency's logarithm
+constexpr int most_in_band = 32;             // frames
+constexpr int most_values_in_band = 200000;  // frames times nodes; it bounds the cost of a large scan
+constexpr int fewest_in_band = 3;            // frames, however large the scan is
+constexpr int longest_kept = 4096;           // in frames; a longer record is condensed
 // A bin whose field has a frequency so many bins from its own holds only what the taper leaks into it.
 constexpr double strayed_bins = 1.5;
 
-// With the RMS by which it was divided.
+// A frame, and the RMS by which it was divided.
 using ScaledFrame = std::pair<double, WaveFrame>;
 
 int band_of(double omega) { return static_cast<int>(std::floor(std::log(omega) / band_width)); }
@@ -36,7 +37,7 @@ std::size_t room_in_band(std::size_t nodes) {
   return std::clamp<std::size_t>(most_values_in_band / nodes, fewest_in_band, most_in_band);
 }
 
-// For the changes from frame to frame. It falls to 0 at each long gap that most sensors share.
+// A taper for the changes from frame to frame. It falls to 0 at each long gap that most sensors share.
 Taper taper_round_gaps(const Observation& record) {
   const int nt = record.grid.nt;
   Taper taper{Reals::Zero(nt - 1), Reals::Zero(nt - 1), Reals::Zero(nt - 1)};
@@ -48,8 +49,7 @@ Taper taper_round_gaps(const Observation& record) {
   return taper;
 }
 
-// A length with a large prime factor takes up to twenty times as long as one that is padded to the next
-// without.
+// An FFT whose length has a large prime factor takes up to twenty times as long as a padded one.
 int padded_length(int length) { return length_with_factors(length, 1, {2, 3, 5, 7, 11, 13}); }
 
 // Calls visit(chunk, location, the spectrum) with each measured trace's changes under these weights.
@@ -204,7 +204,7 @@ std::vector<WaveBand> in_bands(std::vector<ScaledFrame> frames, std::size_t room
   return bands;
 }
 
-// From `count` arrays in a row, of which `at` gives each.
+// Concatenates the `count` arrays at(first), at(first + 1) and so on.
 template <class At>
 auto joined(std::size_t first, int count, const At& at) {
   auto all = at(first);

@@ -20,14 +20,14 @@ struct WaveFrame {
 
   const Amplitudes& u() const { return parts.front(); }
   bool is_steady() const { return parts.size() == 1; }
-  // What stands for u in a term that goes as this power of the frequency. It is exact for 0, 1 and 2.
+  // u with its leakage, for a term that goes as this power of the frequency. It is exact for 0, 1 and 2.
   Amplitudes for_power(float power) const;
 };
 
 // Its frames come loudest first, and the first has an RMS of about 1.
 struct WaveBand {
   double level = 0;  // the logarithm of its mean omega
-  double size = 1;   // by which they were divided
+  double size = 1;   // the factor by which the frames were divided
   std::vector<WaveFrame> frames;
 
   // In cycles.
@@ -43,10 +43,10 @@ struct WaveBands {
   Flags object;               // within the mask
   Cleaning cleaning = {};
   bool is_one_period = false;
-  int components = 1;               // that follow one another in each frame
-  Blocks blocks = {};               // of the observation's nodes, which the box's nodes stand for
+  int components = 1;               // how many are stacked in each frame
+  Blocks blocks = {};               // the blocks of the observation's nodes that the box's nodes stand for
   std::set<int> empty_slices = {};  // of a volume, that were taken for missing
-  bool is_white = true;             // nothing but noise, from node to node
+  bool is_white = true;             // neighbouring nodes are uncorrelated in every band
 };
 
 struct BandOptions {

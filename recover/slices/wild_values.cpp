@@ -8,11 +8,13 @@
 namespace sdpinn {
 namespace {
 
-// Of a value's miss over the median one round it. Gaussian noise reaches that once in 10^19 values.
+// An outlier's miss is this many times the median one nearby. Gaussian noise reaches that once in 10^19
+// values.
 constexpr float wild_miss = 8;
-// A wild value passes at most a quarter of its miss on to a neighbour. Along an edge the misses are alike.
+// Its miss is also this many times any neighbour's. An outlier passes at most a quarter of its miss on to a
+// neighbour, whereas along an edge the misses are alike.
 constexpr float least_isolation = 2;
-constexpr int surroundings_reach = 3;
+constexpr int surroundings_reach = 3;  // in nodes: the region of that median
 
 // Calls visit(node, steps from the first) for the nodes within `reach` of it along every axis.
 template <class Visit>
@@ -28,7 +30,7 @@ void visit_round(const Box& box, int node, int reach, const Visit& visit) {
 }
 
 // Helmholtz's equation makes a value one multiple of the weighted sum of its neighbours, whatever the wave's
-// direction. The misses are from that, and are 0 where a neighbour lacks.
+// direction. A miss is the distance from that prediction, or 0 where a neighbour is missing.
 Values misses_of(const Box& box, const Amplitudes& u, const Flags& inner) {
   Amplitudes sums = Amplitudes::Zero(u.size());
   for (int axis = 0; axis < box.axes; ++axis)
@@ -47,7 +49,7 @@ Flags wild_values(const Box& box, const Amplitudes& u, const Flags& measured) {
   const Values misses = misses_of(box, u, inner), sizes = measured.select(u.abs2().sqrt(), 0);
   const float usual_miss = quantile_where(misses, inner, 0.5),
               usual_size = quantile_where(sizes, measured, 0.5);
-  // Exact data have misses that change no map, however they stand out.
+  // A miss under this share of the value changes no map, however it stands out in exact data.
   constexpr float least_share = 0.05F;
   for (int node = 0; node < box.nodes(); ++node) {
     // Beside the rim or a gap, a value can be judged only by its size.
