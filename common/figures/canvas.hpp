@@ -54,7 +54,7 @@ class Canvas {
   _cairo* cairo_ = nullptr;
 };
 
-// With control characters and bytes that are not UTF-8 replaced: Cairo draws nothing more after one.
+// Replaces control characters and invalid UTF-8, since Cairo draws nothing more once it has met one.
 std::string printable(const std::string& text);
 
 std::size_t count_characters(const std::string& utf8);

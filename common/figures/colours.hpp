@@ -11,7 +11,7 @@ struct Colour {
 
 inline constexpr Colour ink{0.12, 0.12, 0.14};
 inline constexpr Colour grid_line{0.9, 0.9, 0.9};
-inline constexpr Colour no_value{0.6, 0.6, 0.6};  // on none of the scales
+inline constexpr Colour no_value{0.6, 0.6, 0.6};  // a grey that no colour scale contains
 
 // `position` runs from 0 to 1, and is clamped.
 Colour colour_at(Palette palette, double position);

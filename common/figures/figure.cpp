@@ -33,11 +33,11 @@ Plot as_curves(const MapGroup& group) {
 
 // The smallest letters are drawn at 8 points, and printed at 7.
 constexpr double print_scale = 7.0 / 8;
-// In points. A narrower panel has no room for its title.
-constexpr double narrowest_panel = 64, widest_panel = 170;
+constexpr double narrowest_panel = 64;  // in points; a narrower panel has no room for its title
+constexpr double widest_panel = 170;    // in points
 
-// Lines of `across` panels on one colour scale. A blank panel only aligns the others, which a broken line
-// cannot do.
+// Adds the group as rows of `across` panels on one colour scale. Blank panels only serve to align the others,
+// so they are dropped if the group needs several rows.
 void add_lines_of(MapGroup group, std::size_t across, double room, Figure& figure) {
   group.range = colour_range(group);
   if (group.panels.size() > across)

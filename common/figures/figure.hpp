@@ -23,13 +23,13 @@ struct Panel {
   std::vector<bool> is_bound = {};  // such values are only bounds, and are drawn striped
 };
 
-// The third axis of a volume, and how that is shown.
+// The third axis of a volume. A volume is shown as three orthogonal cuts, or as a sheet of slices.
 struct Depth {
   int nz = 1;
   double dz = 1, z_start = 0;
   std::string z_label = "z";
-  std::array<int, 3> crossing = {};  // the voxel that its three cuts go through
-  bool is_sheet = false;             // in their place, the slices of the first panel
+  std::array<int, 3> crossing = {};  // the voxel that the three cuts go through
+  bool is_sheet = false;             // shows the first panel's slices in place of the cuts
 };
 
 // Maps side by side on one colour scale, with x to the right and y up. With ny == 1 they are curves.
@@ -39,20 +39,20 @@ struct MapGroup {
   std::string label;      // of the colour bar
   Palette palette = Palette::sequential;
   std::vector<Panel> panels = {};
-  std::optional<Range> range = {};  // empty: that of the values, less outliers
+  std::optional<Range> range = {};  // empty: the range of the values, without outliers
   double x_start = 0, y_start = 0;
   std::string x_label = "x", y_label = "y";
-  bool is_square = false;                                       // its axes are not both lengths
+  bool is_square = false;                                       // for axes that are not both lengths
   std::vector<std::vector<std::array<double, 2>>> curves = {};  // drawn over each panel
   std::optional<Depth> depth = {};
-  double panel_width = 0;  // in points; 0: by the number of nodes
+  double panel_width = 0;  // in points; 0: chosen from the number of nodes
 };
 
 struct Series {
   std::string label;
   std::vector<double> x, y;
   std::vector<double> spread = {};  // shaded on both sides of y
-  int style = -1;                   // picks the colour and the marker; negative: by position
+  int style = -1;                   // picks the colour and the marker; negative: its index does
   bool reference = false;           // a plain grey line
 };
 
@@ -71,12 +71,12 @@ struct Figure {
   std::optional<double> width = {};  // in points, to which the whole is scaled
 };
 
-// Broken into lines, so that it prints at this width in millimetres with letters of 7 points or more.
+// Breaks the figure's rows so that it prints at this width with letters of 7 points or more.
 Figure fitted(const Figure& figure, double millimetres);
 
 enum class Format { png, pdf, svg };
 
-// By the extension. Throws InputError for any other.
+// The format that the path's extension names. Throws InputError for an unknown extension.
 Format format_of(const std::filesystem::path& path);
 
 struct Rendering {

@@ -1,4 +1,4 @@
-// A self-contained HTML page. Everything that it is given is text, and is escaped.
+// A self-contained HTML page. All strings passed to it are plain text, which it escapes.
 #pragma once
 
 #include <string>
@@ -16,7 +16,7 @@ struct TextTable {
 
   // key_columns if the row's keys are those of the row above, else 0.
   std::size_t repeated_keys(std::size_t row) const;
-  // But for the keys.
+  // Key columns are kept even if they are empty.
   void drop_empty_columns();
 };
 

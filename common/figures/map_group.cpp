@@ -8,7 +8,7 @@
 namespace sdpinn::figures {
 namespace {
 
-// True to the physical shape, up to a point: a sliver shows nothing.
+// A panel has the map's physical aspect ratio, within limits, since a very thin panel is unreadable.
 Point panel_size(const MapGroup& group) {
   const double aspect =
       group.is_square ? 1 : std::clamp(std::abs(group.nx * group.dx / (group.ny * group.dy)), 0.4, 4.0);
@@ -20,11 +20,11 @@ Point panel_size(const MapGroup& group) {
 bool is_faded(const Panel& panel, std::size_t i) { return !panel.is_faded.empty() && panel.is_faded[i]; }
 
 Colour faded(Colour colour) {
-  constexpr double kept = 0.25;
+  constexpr double kept = 0.25;  // the share of the colour that stays; the rest is white
   return {std::lerp(1, colour.red, kept), std::lerp(1, colour.green, kept), std::lerp(1, colour.blue, kept)};
 }
 
-// Those that are faded count only if there are no others.
+// Faded values are returned only if there are no others.
 std::vector<double> finite_values(const MapGroup& group) {
   std::vector<double> firm, pale;
   for (const Panel& panel : group.panels) {
@@ -105,7 +105,7 @@ Range colour_range(const MapGroup& group) {
   auto values = finite_values(group);
   if (values.empty()) return {};
   std::ranges::sort(values);
-  // A patch a tenth as wide as the map is no outlier.
+  // At each end, as many values may be outliers as fill a patch a tenth as wide as the map.
   const std::size_t outliers = values.size() / (group.depth ? 1000 : 100);
   double low = values[outliers], high = values[values.size() - 1 - outliers];
   // The extremes are kept unless they would squeeze all the rest into a few colours.

@@ -9,7 +9,7 @@
 namespace sdpinn::figures {
 namespace {
 
-constexpr double height = 160, right_margin = 18, legend_line = 12;
+constexpr double height = 160, right_margin = 18, legend_line = 12;  // in points
 
 bool drawable(const Plot& plot, double y) { return std::isfinite(y) && (!plot.log_y || y > 0); }
 

@@ -28,7 +28,7 @@ Map times(double factor, Map values) {
   return values;
 }
 
-// A quantity in its shown unit, with its truth and its given values likewise.
+// A quantity with its true and given values, all converted to the unit that is displayed.
 struct ShownMap {
   std::string name, label;
   Map values, sigma;
@@ -54,8 +54,8 @@ ShownMap shown_map(const Quantity& quantity, const Recovery& recovery, const Dat
   return shown;
 }
 
-// Faded where there is no support, or where two sigma exceed both the value and the whole map's spread, as
-// they often do for a damping.
+// The panel is faded at unsupported nodes, and where two sigma exceed both the value and the whole map's
+// spread, as they often do for a damping.
 Panel recovered_panel(const ShownMap& map, const Recovery& recovery) {
   Panel panel{"recovered", map.values};
   const Map bound = map.name == recovery.quantity ? recovery.bound : Map();
@@ -165,7 +165,8 @@ Observation nodes_of(const Recovery& recovery, const Observation& observation) {
 }
 
 std::array<std::array<int, 2>, 3> shown_part_of(const Recovery& recovery) {
-  constexpr int least_margin = 3, over_margin = 20;  // in nodes, and the object's size over it
+  constexpr int least_margin = 3;  // in nodes
+  constexpr int over_margin = 20;  // the supported part's length over the margin's
   const Grid& grid = recovery.grid;
   const std::array shape{grid.nx, grid.ny, grid.nz};
   std::array<std::array<int, 2>, 3> part{{{grid.nx, 0}, {grid.ny, 0}, {grid.nz, 0}}};

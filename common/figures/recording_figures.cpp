@@ -16,10 +16,10 @@
 namespace sdpinn::figures {
 namespace {
 
-constexpr std::size_t most_lines = 6;
+constexpr std::size_t most_lines = 6;  // with more frequencies, the f-k spectrum is drawn as an image
 constexpr int frames_shown = 3;
 
-// Twice the wavenumber that most frequencies peak under.
+// The number of wavenumber bins to show: about twice the bin below which two thirds of the frequencies peak.
 int wavenumbers_shown(const WaveSpectrum& spectrum) {
   std::vector<std::ptrdiff_t> peaks;
   for (auto first = spectrum.amplitude.begin(); first != spectrum.amplitude.end();
@@ -50,7 +50,7 @@ Plot wavenumber_lines(const WaveSpectrum& spectrum, int shown, const DispersionC
   return plot;
 }
 
-// For drawing only.
+// Moves scattered sensors to their nearest nodes, which is accurate enough only for drawing.
 Observation on_nearest_nodes(Observation observation) {
   const Grid& grid = observation.grid;
   Moves moves{{}, grid.locations()};
@@ -60,7 +60,7 @@ Observation on_nearest_nodes(Observation observation) {
   return observation;
 }
 
-// Of the middle frequency, or of the first recording.
+// Shows some frames of the first recording or, for complex data, the frame of the middle frequency.
 MapGroup frames_of(const Observation& observation, int component) {
   const Grid& grid = observation.grid;
   const int components = observation.components;
@@ -93,7 +93,7 @@ MapGroup frames_of(const Observation& observation, int component) {
   return maps_on(observation, label, Palette::diverging, std::move(panels));
 }
 
-// For the spectra, which show one signal.
+// The spectra show only one component, so they take the one with most power.
 Observation strongest_component(const Observation& observation) {
   const std::vector<const Field*> recordings = recordings_of(observation);
   const std::size_t components = observation.components;
@@ -156,7 +156,7 @@ Block wave_spectrum_block(const Observation& observation, const Recovery& recove
                  wavenumber_label,
                  true};
   for (int column = 0; column < group.nx; ++column) {
-    // The frequencies need not be even.
+    // The frequencies need not be evenly spaced.
     const auto nearest = std::ranges::min_element(
         frequencies, {}, [&](double f) { return std::abs(f - group.x_start - column * group.dx); });
     std::copy_n(&spectrum.amplitude[(nearest - frequencies.begin()) * spectrum.wavenumbers], shown,

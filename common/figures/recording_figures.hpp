@@ -6,11 +6,11 @@
 
 namespace sdpinn::figures {
 
-// The f-k spectrum with a result's dispersion curves on it, and in its units. A few frequencies get a line
-// each.
+// The f-k spectrum, in a result's units and with its dispersion curves drawn over it. If there are only a few
+// frequencies, each is plotted as a line.
 Block wave_spectrum_block(const Observation& observation, const Recovery& recovery = {});
 
-// Some frames of each component, a volume's slices, and the spectrum and the f-k spectrum of the strongest.
+// Some frames of each component, a volume's slices, and the strongest component's power and f-k spectra.
 Figure recording_figure(const Observation& observation);
 
 }  // namespace sdpinn::figures

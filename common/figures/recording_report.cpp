@@ -93,7 +93,7 @@ void add_stages(Page& page, const Recovery& recovery, const Dataset& dataset) {
     panels.push_back({"final", map});
     figure.rows.push_back({value_maps(dataset, name, panels)});
     if (!dataset.truth.contains(name)) continue;
-    panels.insert(panels.begin(), Panel{});  // under the truth
+    panels.insert(panels.begin(), Panel{});  // a blank below the true map
     figure.rows.push_back({error_maps(dataset, name, panels)});
   }
   page.section("What each stage gave");
@@ -113,8 +113,8 @@ Field measured_like(const Recovery& recovery, const Observation& observation) {
   return field;
 }
 
-// A method that ignores the channels' offsets does not reconstruct them, and they would hide the wave.
-// So they are taken off if they are most of the misfit. Returns whether they were.
+// A method that ignores the channels' constant offsets does not reconstruct them, and they would hide the
+// wave. So the offsets are subtracted if they make up most of the misfit. Returns whether they were.
 bool remove_offsets(Field& measured, const Recovery& recovery) {
   const std::size_t frames = recovery.grid.nt;
   std::vector<double> offsets, misses(frames);
@@ -137,7 +137,7 @@ std::vector<Panel> compared(const Map& measured, const Map& reconstructed, const
   return {{"measured" + when, measured}, {"reconstructed", reconstructed}, {"difference", difference}};
 }
 
-// At the measured location whose misfit is the median: neither the best case nor the worst.
+// Plots the trace whose misfit is the median, which is neither the best case nor the worst.
 Plot typical_trace(const Recovery& recovery, const Field& measured, const std::vector<double>& times) {
   const Grid& grid = recovery.grid;
   std::vector<std::pair<double, std::size_t>> misfits;
@@ -180,7 +180,7 @@ void add_field(Page& page, const Recovery& recovery, const Observation& observat
   }
   const int parts = grid.is_line() ? 0 : std::min(3, grid.nt);
   for (int part = 0; part < parts; ++part) {
-    // From the middle of each part, so that the frames shown are never neighbours.
+    // Each frame comes from the middle half of its part, so that the frames shown are never neighbours.
     const int first = (4 * part + 1) * grid.nt / (4 * parts), end = (4 * part + 3) * grid.nt / (4 * parts);
     const int k = strongest_frame(measured, grid, first, std::max(end, first + 1));
     figure.rows.push_back({maps_on(nodes_of(recovery, observation), "u", Palette::diverging,

@@ -1,4 +1,4 @@
-// The picture and the report of one recording's result. Each replaces its target whole or not at all.
+// The picture and the HTML report of one recording's result. Both files are written atomically.
 #pragma once
 
 #include <filesystem>
@@ -11,8 +11,8 @@ namespace sdpinn {
 // Throws InputError unless the name ends in .png, .pdf or .svg. Call it before the work starts.
 void check_figure_name(const std::filesystem::path& path);
 
-// The true, recovered and error maps (without a truth, the recovered ones), and sigma where there is one:
-// of the medium's own quantity first, then of the speed. The extension picks the format.
+// Draws the true, recovered, error and sigma maps, where they exist: first of the medium's own quantity, such
+// as a thickness, and then of the speed. The extension picks the format.
 void write_picture(const std::filesystem::path& path, const Recovery& recovery, const Dataset& dataset);
 // The bytes of that picture.
 std::string maps_as_png(const Recovery& recovery, const Dataset& dataset);

@@ -11,7 +11,7 @@
 namespace sdpinn::figures {
 namespace {
 
-// Empty where the truth is constant, or nearly so.
+// The true map's range. It is empty if the map is constant, or nearly so.
 std::optional<Range> span_of(const Map& truth) {
   Range range{INFINITY, -INFINITY};
   for (const double value : truth) {
@@ -21,10 +21,11 @@ std::optional<Range> span_of(const Map& truth) {
   return {};
 }
 
-// The upper end of a scale of errors, on which the best method's still show. Worse ones run off it, and their
-// titles say by how much.
+// The upper end of a colour scale of errors, low enough for the best method's errors to show. Larger errors
+// saturate, and their panels' titles give the RMSE.
 double limit_for_best(const MapGroup& group) {
-  constexpr double most_over_best = 3, least_of_all = 0.01;
+  constexpr double most_over_best = 3;   // the limit over the best panel's own limit
+  constexpr double least_of_all = 0.01;  // the lowest limit, as a share of that of all panels together
   const double of_all = colour_range(group).high;
   double best = of_all;
   for (const Panel& panel : group.panels) {
@@ -127,7 +128,7 @@ MapGroup error_maps(const Dataset& dataset, const std::string& coefficient, std:
   auto group = maps_on(dataset.observation, "error in " + label_with_unit(coefficient, dataset.observation),
                        Palette::diverging, std::move(estimates));
   double limit = limit_for_best(group);
-  // Beyond this an estimate is simply wrong.
+  // An error beyond a third of the true map's range is simply wrong, and needs no colours of its own.
   if (const auto span = span_of(truth)) limit = std::min(limit, (span->high - span->low) / 3);
   group.range = Range{-limit, limit};
   return group;

@@ -18,23 +18,23 @@ std::string label_with_unit(const std::string& coefficient, const Observation& o
 // Three significant digits; a dash for NaN.
 std::string rounded(double value);
 
-// With the nodes' own coordinates, and their unit, on the axes.
+// A group of maps whose axes show the nodes' coordinates and their unit.
 MapGroup maps_on(const Observation& observation, std::string label, Palette palette,
                  std::vector<Panel> panels);
 MapGroup maps_on(const Grid& grid, std::string label, Palette palette, std::vector<Panel> panels);
 
-// The slices of one of its panels, on the same scale.
+// Shows one panel of a volume as a sheet of slices, on the colour scale of the whole group.
 MapGroup sheet_of(MapGroup volume, std::size_t panel);
 
-// Estimates of one coefficient. A truth comes first and sets the scale, so that no wild estimate can.
+// Estimates of one coefficient. A true map comes first and sets the scale, so a wild estimate cannot.
 MapGroup value_maps(const Dataset& dataset, const std::string& coefficient, std::vector<Panel> estimates);
 
-// Each estimate minus the truth, which has to exist, with its RMSE. Blank panels stay blank.
+// Each estimate minus the true map, which must exist, with the RMSE in its title. Blank panels stay blank.
 MapGroup error_maps(const Dataset& dataset, const std::string& coefficient, std::vector<Panel> estimates);
 
 MapGroup sigma_maps(const Dataset& dataset, const std::string& coefficient, std::vector<Panel> sigmas);
 
-// Of a line: x to the right, and time up.
+// The traces of a line of sensors as an image, with x to the right and time up.
 MapGroup traces_on(const Grid& grid, double first_time, std::vector<Panel> panels);
 
 Map frame_of(const Field& field, const Grid& grid, int frame);

@@ -10,7 +10,7 @@
 namespace sdpinn::figures {
 namespace {
 
-constexpr double cut_gap = 5, caption_height = 12, slice_title = 14;
+constexpr double cut_gap = 5, caption_height = 12, slice_title = 14;  // in points
 constexpr std::size_t most_slices = 32;
 
 struct VolumeAxis {
@@ -20,7 +20,7 @@ struct VolumeAxis {
 
   double length() const { return nodes * std::abs(step); }
   Axis drawn() const { return axis_along(start, step, nodes); }
-  // A label says 0, and not what rounding has left of it.
+  // A rounding residue becomes exactly 0, so that its label reads "0".
   double at(int node) const {
     const double place = start + node * step;
     return std::abs(place) < 1e-6 * std::abs(step) ? 0 : place;
@@ -34,7 +34,7 @@ std::array<VolumeAxis, 3> volume_axes(const MapGroup& group) {
            {depth.nz, depth.z_start, depth.dz, 1}}};
 }
 
-// The plane that lies at `node` of the third axis.
+// Draws the plane spanned by the axes `right` and `up`, at index `node` of the remaining axis.
 void draw_plane(Canvas& canvas, const Box& box, const MapGroup& group, const Panel& panel, const Axis& scale,
                 std::size_t right, std::size_t up, int node) {
   const auto axes = volume_axes(group);
@@ -55,7 +55,7 @@ void draw_plane(Canvas& canvas, const Box& box, const MapGroup& group, const Pan
   canvas.frame(box);
 }
 
-// In points, on one scale; but a sliver shows nothing.
+// The three axes' drawn lengths, in points. They share one scale, except that a very short one is stretched.
 std::array<double, 3> cut_lengths(const MapGroup& group) {
   constexpr double longest = 230, shortest = 24;
   const auto axes = volume_axes(group);
@@ -69,7 +69,7 @@ Point cuts_size(const MapGroup& group) {
   return {x + cut_gap + z, y + cut_gap + z};
 }
 
-// Short marks at its rim say where the other two cross it, and hide nothing.
+// Marks where the other two cuts cross this one. The marks stay at the rim, so that they hide no data.
 void mark_crossing(Canvas& canvas, const Box& box, double across, double up) {
   constexpr double mark = 5;
   const double x = box.left + across * box.width, y = box.bottom() - up * box.height;
@@ -118,9 +118,10 @@ struct Sheet {
   std::size_t columns = 1;
   Point tile;
 
-  // Spread evenly over those that have a value.
+  // The slices shown are spread evenly over the range of z that has values.
   explicit Sheet(const MapGroup& group) {
-    constexpr double side = 84, widest = 720;
+    constexpr double side = 84;     // of a square slice, in points
+    constexpr double widest = 720;  // the longest row of slices, in points
     const int nz = group.depth->nz;
     const std::vector<double>& values = group.panels.at(0).values;
     int first = nz, last = -1;
@@ -163,7 +164,7 @@ void draw_sheet(Canvas& canvas, Point corner, const MapGroup& group, const Axis&
   }
 }
 
-// Without the margins and the colour bar.
+// The drawing's size without the margins and the colour bar.
 Point inner_size(const MapGroup& group) {
   if (group.depth->is_sheet) return {Sheet(group).size().x + panel_gap, Sheet(group).size().y};
   return {group.panels.size() * (cuts_size(group).x + panel_gap), cuts_size(group).y};
