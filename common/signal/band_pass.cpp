@@ -12,7 +12,8 @@
 namespace sdpinn {
 namespace {
 
-// As a share of the band's width. Narrower flanks ring for longer, and wider ones let other speeds through.
+// The width of a flank, as a share of the band's. Narrower flanks ring for longer, and wider ones pass
+// frequencies that travel at other speeds.
 constexpr double flank_share = 0.25;
 
 // Enough padding that neither end of the record wraps round to the other.

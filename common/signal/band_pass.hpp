@@ -1,4 +1,4 @@
-// The zero-phase band-pass behind --band.
+// The zero-phase band-pass filter that --band applies to each trace.
 #pragma once
 
 #include <vector>
@@ -7,8 +7,8 @@
 
 namespace sdpinn {
 
-// The gain is 1 from band.low to band.high, and falls to 0 outside along half a cosine. The flanks depend on
-// the band alone, so that Observation::band says all about the filter.
+// The gain is 1 from band.low to band.high, and falls to 0 outside along half a cosine. These flanks depend
+// on the band alone, so that Observation::band describes the filter completely.
 double band_gain(const Band& band, double frequency);
 
 // The share of white noise's variance that the filter keeps, at the sampling interval `dt`.
@@ -19,7 +19,7 @@ std::vector<double> band_envelope(const Band& band, double dt, int frames);
 
 // Filters each trace, less its mean, and sets `band` and `noise_sd`. Missing samples stay missing.
 void band_pass(Observation& observation, const Band& band);
-// The same, but it leaves the band and the noise as they were.
+// Filters as band_pass does, but leaves `band` and `noise_sd` unchanged.
 void filter_traces(Observation& observation, const Band& band);
 
 }  // namespace sdpinn

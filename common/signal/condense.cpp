@@ -14,15 +14,15 @@ namespace sdpinn {
 namespace {
 
 constexpr int fewest_kept_frames = 32;
-constexpr double negligible_energy = 1e-4;   // of the loudest frame's
-constexpr double tolerated_residual = 0.01;  // of u_tt, from the edge of a band-pass
+constexpr double negligible_energy = 1e-4;   // as a share of the loudest frame's energy
+constexpr double tolerated_residual = 0.01;  // from a band-pass's edge effect, as a share of u_tt
 
 struct Window {
   int begin = 0, end = 0;
   int length() const { return end - begin; }
 };
 
-// The mean square of each frame about each trace's mean over `level`, which takes offsets out.
+// The mean square of each frame, after each trace's mean over the window `level` has been subtracted.
 std::vector<double> frame_energy(const Observation& observation, Window level) {
   std::vector<double> energy(observation.grid.nt), counts(observation.grid.nt);
   for (std::size_t location = 0; location < observation.grid.locations(); ++location) {
@@ -44,7 +44,8 @@ double mean_over(const std::vector<double>& energy, Window window) {
   return std::accumulate(energy.begin() + window.begin, energy.begin() + window.end, 0.0) / window.length();
 }
 
-// Silence is staying at the level that a trace has at that end of the record, which also suits diffusion.
+// Counts the silent frames at one end of the record. A trace is silent while it stays at the level that it
+// has at that end. The level need not be zero, so this also suits diffusion.
 int silent_frames(const Observation& observation, double noise_variance, bool at_end) {
   const int nt = observation.grid.nt, span = std::max(4, nt / 128);
   std::vector<double> energy = frame_energy(observation, at_end ? Window{nt - span, nt} : Window{0, span});
@@ -76,8 +77,8 @@ Window audible_frames(const Observation& observation, double noise_variance) {
   return widened(sound, std::max(fewest_kept_frames, sound.length() + sound.length() / 16), {0, nt});
 }
 
-// Cutting the record off acts as a source at that instant, which the filter spreads over its impulse
-// response.
+// The frames that are free of the band-pass's edge effects. Each end of the record acts as an impulsive
+// source, which the filter spreads over the length of its impulse response.
 Window unspoilt_frames(const Observation& observation, const Band& band, const SpectrumSummary& spectrum) {
   const Grid& grid = observation.grid;
   const int most = std::min(grid.nt / 4, (grid.nt - fewest_kept_frames) / 2);
@@ -96,8 +97,8 @@ Window unspoilt_frames(const Observation& observation, const Band& band, const S
   return {spoilt({0, half_period}), grid.nt - spoilt({grid.nt - half_period, grid.nt})};
 }
 
-// The phase that `step` frames span at the RMS frequency. The spectrum's taper hides a burst at either end of
-// the record, and this does not.
+// The phase that `step` frames span at the RMS frequency. It is measured in the time domain, because the
+// spectrum's taper would hide a burst at either end of the record.
 double phase_per_step(const Observation& observation, int step, const SpectrumSummary& spectrum) {
   double sum = 0, count = 0;
   for (std::size_t location = 0; location < observation.grid.locations(); ++location) {
@@ -109,7 +110,8 @@ double phase_per_step(const Observation& observation, int step, const SpectrumSu
       count += std::isnan(square) ? 0.0 : 1.0;
     }
   }
-  // Band-passed noise changes as slowly as the signal; the margin is for the error in a white floor.
+  // Band-passed noise changes as slowly as the signal. White noise adds twice its variance to a squared
+  // difference, and 2.1 allows for the error in that variance.
   const double noise = observation.band ? 0 : 2.1 * spectrum.noise_variance;
   const double variance = spectrum.signal_variance + (observation.band ? spectrum.noise_variance : 0);
   return count > 0 && variance > 0 ? std::sqrt(std::max(0.0, sum / count - noise) / variance) : 0;

@@ -1,4 +1,5 @@
-// Cuts a long, oversampled or mostly silent record down to what matters. The equation holds on the result.
+// Shortens a long, oversampled or mostly silent record by trimming and decimation. The field's equation still
+// holds on the result.
 #pragma once
 
 #include "sdpinn/data.hpp"
@@ -7,7 +8,7 @@ namespace sdpinn {
 
 struct CondenseOptions {
   int short_frames = 256;          // a record of this length or less is not decimated
-  int max_frames = 512;            // a longer one is cut to its most energetic window
+  int max_frames = 512;            // a record longer than this is cut to its most energetic window
   double samples_per_period = 20;  // the least that decimation leaves, at the RMS frequency
 };
 

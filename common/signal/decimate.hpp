@@ -1,13 +1,13 @@
-// Fewer frames, through a short zero-phase low-pass. The same filter acts on every trace and never reaches
-// past the record's ends, so a linear equation with steady coefficients holds afterwards as it did before.
+// Decimation in time, with a short zero-phase low-pass. The same filter acts on every trace and never reaches
+// past the record's ends, so a linear equation with time-independent coefficients still holds.
 #pragma once
 
 #include "sdpinn/data.hpp"
 
 namespace sdpinn {
 
-constexpr int decimation_reach = 4;           // of the filter to either side, in new frames
-constexpr double decimation_passband = 0.25;  // in cycles per new frame: kept whole, and free of aliases
+constexpr int decimation_reach = 4;           // the filter's half-length, in new frames
+constexpr double decimation_passband = 0.25;  // the flat, alias-free band, in cycles per new frame
 
 // Frame k of the result is frame (decimation_reach + k) * step. Gaps of up to `step` samples are bridged.
 // `noise_variance` is the observation's, from which the result's noise_sd follows.

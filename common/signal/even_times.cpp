@@ -15,13 +15,12 @@
 namespace sdpinn {
 namespace {
 
-constexpr double off_the_step = 0.05;  // in steps, as for any coordinates
-constexpr double least_filled = 0.2;   // of the even times
-// A value would be invented beyond this many steps from a frame, or if it had so many times a frame's
-// variance.
-constexpr double farthest_frame = 0.7, most_noise_gain = 4;
+constexpr double off_the_step = 0.05;   // how far an even time may be off, in steps, as for coordinates
+constexpr double least_filled = 0.2;    // the least ratio of stored frames to even times
+constexpr double farthest_frame = 0.7;  // in steps; a time that is further from any frame stays missing
+constexpr double most_noise_gain = 4;   // the most by which interpolation may multiply the noise variance
 
-// A frame at an even time, as a sum over stored ones. Without weights it is missing.
+// A frame at an even time, as a weighted sum of stored frames from `first` on. No weights: it is missing.
 struct Blend {
   std::size_t first = 0, nearest = 0;
   std::vector<double> weights = {};
@@ -40,10 +39,12 @@ bool lie_on_steps(const std::vector<double>& times, double step) {
   });
 }
 
-// Kriging: the best linear estimate of a signal that is smooth over a few steps, above any offset and drift.
-// Unlike a polynomial's, its weights stay small where two frames nearly coincide.
+// Kriging weights: the best linear estimate of a signal that is smooth over a few steps, plus any offset and
+// drift. Unlike the weights of polynomial interpolation, they stay small where two frames nearly coincide.
 std::vector<double> weights_from(const std::vector<double>& offsets) {
-  constexpr double width = 2, noise = 1e-4, drift = 1e4;
+  constexpr double width = 2;     // of the signal's Gaussian covariance, in steps
+  constexpr double noise = 1e-4;  // the nugget, over the signal's variance
+  constexpr double drift = 1e4;   // the prior variance of the offset and slope, which leaves them free
   const auto likeness = [](double a, double b) {
     return std::exp(-(a - b) * (a - b) / (2 * width * width)) + drift * (1 + a * b);
   };

@@ -1,4 +1,4 @@
-// Frames at uneven times, put on even ones.
+// Resamples frames that were taken at uneven times onto evenly spaced times.
 #pragma once
 
 #include <string>
@@ -8,9 +8,9 @@
 
 namespace sdpinn {
 
-// `times` rise, and there is one for each frame. If they are even but for frames that were dropped, those
-// become missing samples. Otherwise the traces are interpolated, and are missing where no frame is near. It
-// sets dt and nt, and throws InputError if the pauses are most of the record.
+// `times` has one rising value for each frame. If they are even except for dropped frames, those frames
+// become missing samples. Otherwise the traces are interpolated, and are missing where no frame is near. Sets
+// dt and nt. Throws InputError if pauses take up most of the record.
 void put_on_even_times(Observation& observation, const std::vector<double>& times,
                        std::vector<std::string>& warnings);
 

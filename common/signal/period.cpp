@@ -10,7 +10,7 @@
 namespace sdpinn {
 namespace {
 
-constexpr double least_tone = 0.8;  // of the power in the phases of one period, the share at its frequency
+constexpr double least_tone = 0.8;  // the share of the power at the period's frequency that marks a tone
 
 // A period is often saved with both of its ends.
 bool ends_as_it_began(const Observation& record) {
@@ -40,9 +40,9 @@ Period plain_period(const Observation& record) {
   return {frames, Tone::one_period(frames).share(record)};
 }
 
-// The three components side by side along x, or nothing if they are one period that is repeated.
+// Splits the frames into three components, side by side along x. Empty if they only repeat one period.
 std::optional<Observation> as_three_components(const Observation& record, ComponentOrder order) {
-  constexpr double least_difference = 0.1;  // from the first to the others, as a share of their power
+  constexpr double least_difference = 0.1;  // between components, as a share of their power
   const int phases = record.grid.nt / 3;
   Observation all{record.grid, {}, {}, {}, {}};
   all.grid.nx *= 3;
@@ -124,7 +124,7 @@ std::optional<ComponentOrder> components_among_frames(const Observation& record)
   if (count % 3 != 0 || count < 3 * fewest_phases || count > 3 * most_phases) return std::nullopt;
   const double as_one = period_in(record, true).share;
   if (as_one > least_tone_of_few) return std::nullopt;
-  // Three periods fit some of the noise that one leaves, so they have to halve it.
+  // Three periods always fit some more noise than one, so they must halve the unexplained power to be chosen.
   double best = (1 + as_one) / 2;
   std::optional<ComponentOrder> found;
   Observation centred = record;

@@ -13,9 +13,10 @@
 namespace sdpinn {
 namespace {
 
-constexpr double clearly_smooth = 0.5, clearly_noise = 0.2;
+constexpr double clearly_smooth = 0.5;  // a coherence above this marks a smooth phase
+constexpr double clearly_noise = 0.2;   // a coherence below this marks noise
 
-// Of the samples at the locations that `counts`, in equal parts of the range.
+// A histogram over the range, of the samples at the locations for which `counts` is true.
 class Histogram {
  public:
   static constexpr int bins = 200;
@@ -42,7 +43,7 @@ class Histogram {
     for (int bin = first; bin < end; ++bin) sum += counts_[bin];
     return sum / total_;
   }
-  // Counted from both ends.
+  // The share in the bins [first, end) and in their mirror image at the other end.
   double outer_share(int first, int end) const { return share(first, end) + share(bins - end, bins - first); }
 
  private:
@@ -50,7 +51,8 @@ class Histogram {
   double total_ = 0;
 };
 
-// A square wave jumps from end to end too. But it is clipped there or stops short, and has little in between.
+// Whether the values pass through the ends of their range, as wrapped phases do. A square wave also jumps
+// from end to end, but its values pile up at the ends or stop short of them, and few lie in between.
 bool runs_through_its_ends(const Histogram& values) {
   const double last = values.outer_share(0, 1);
   if (values.outer_share(Histogram::bins / 4, Histogram::bins / 2) > 0.25 && last < 0.05) return true;
@@ -62,7 +64,7 @@ bool runs_through_its_ends(const Histogram& values) {
   return last > 2.0 / Histogram::bins;
 }
 
-// A wave that is too coarse for its grid can look smooth in a narrow stripe, by chance.
+// The locations whose neighbourhood is smooth too. An undersampled wave can look smooth in a narrow stripe.
 std::vector<bool> smooth_core(const Grid& grid, const Map& coherence) {
   constexpr int reach = 2;
   std::vector<bool> core(coherence.size());
@@ -78,15 +80,16 @@ std::vector<bool> smooth_core(const Grid& grid, const Map& coherence) {
 }
 
 bool is_enough(const std::vector<bool>& core) {
-  constexpr double least_core = 0.005;  // of the locations
+  constexpr double least_core = 0.005;  // as a share of the locations
   return static_cast<double>(std::count(core.begin(), core.end(), true)) >=
          least_core * static_cast<double>(core.size());
 }
 
-// A wrap leaves the slope as it is on either side, whereas a wave that is too coarse for its grid jumps back
-// and forth. Only jumps that move count: one that stands still is an offset, and does no harm.
+// A wrap has the same slope on both sides, whereas an undersampled wave jumps back and forth. Only jumps that
+// move between frames count: a static jump is an offset, and does no harm.
 bool has_smooth_jumps(const Observation& observation, double turn, const std::vector<bool>& core) {
-  constexpr int enough = 4, most_for_each_smooth = 5;
+  constexpr int enough = 4;                // the fewest jumps with matching slopes
+  constexpr int most_for_each_smooth = 5;  // at least one jump in this many must have matching slopes
   const Grid& grid = observation.grid;
   const auto nt = static_cast<std::ptrdiff_t>(grid.nt);
   std::size_t jumps = 0, smooth = 0;
@@ -119,8 +122,8 @@ bool is_even(const Histogram& values) {
   return values.total() >= fewest;
 }
 
-// Whether the traces that are not smooth are noise. Those of a wave have a correlation of at least a half
-// with themselves one frame or two frames on.
+// Whether the incoherent traces are noise. The traces of a wave have an autocorrelation of at least a half,
+// in magnitude, at a lag of one or two frames.
 bool is_rest_noise(const Observation& observation, const ValueRange& range, const Map& coherence) {
   const std::size_t nt = observation.grid.nt;
   const double middle = (range.low + range.high) / 2;
@@ -137,7 +140,7 @@ bool is_rest_noise(const Observation& observation, const ValueRange& range, cons
   return std::max(std::abs(products[1]), std::abs(products[2])) < 0.3 * products[0];
 }
 
-// Below it lie most of the noise and least of the object.
+// The threshold of magnitude that best separates incoherent locations, below it, from smooth ones.
 double level_between(const Map& magnitude, const Map& is_smooth) {
   const double bright = quantile_of(magnitude, 0.99, Between::lower), lowest = 0.05 * bright,
                highest = 0.5 * bright;
@@ -154,7 +157,7 @@ double level_between(const Map& magnitude, const Map& is_smooth) {
   return level;
 }
 
-// Patches of a slice that are too small for any stencil, such as noise leaves by chance.
+// Removes the patches of a slice that are too small for any stencil, such as noise leaves by chance.
 void remove_specks(const Grid& grid, Map& mask) {
   const std::size_t smallest = grid.is_line() ? 5 : 16;
   std::vector<bool> seen(mask.size());
@@ -208,7 +211,7 @@ std::optional<double> turn_of_own(const ValueRange& range) {
   double turn = range.high - range.low;
   if (!(turn > 0) || std::min(std::abs(range.low), std::abs(range.low + range.high)) > slack * turn)
     return std::nullopt;
-  // -128 to 127 leaves out one end, which is the same phase as the other.
+  // A range of integers such as -128 to 127 leaves out one end, which is the same phase as the other.
   if (range.is_whole && std::fmod(turn, 2) == 1) ++turn;
   const double digit = std::pow(10, std::floor(std::log10(turn) + slack) - 1),
                round = digit * std::ceil(turn / digit - 1e-9);
@@ -233,7 +236,7 @@ bool is_wrapped(const Observation& observation, const ValueRange& range, double 
 }
 
 Map object_in(const Grid& grid, const Map& coherence, const Map& magnitude) {
-  // At the rim, half of what a location is judged by is noise.
+  // At the object's rim, half of the neighbourhood that gives a location its coherence is noise.
   const double least = std::max(clearly_noise, 0.45 * quantile_of(coherence, 0.98, Between::lower));
   Map mask(coherence.size());
   for (std::size_t i = 0; i < mask.size(); ++i) mask[i] = coherence[i] > least ? 1 : 0;

@@ -15,16 +15,18 @@ using Amplitude = std::complex<double>;
 using Frame = std::vector<Amplitude>;
 using std::numbers::pi;
 
-// A lag is undone if that leaves less than this share of the divergence's power, or for one that the slices'
-// times give, of the power of their differences.
-constexpr double believed_divergence = 0.25, believed_differences = 0.5;
-constexpr double slight_divergence = 0.03;  // of the power that unrelated components would have
-constexpr double least_lag = 0.1;           // in radians; less may be a compression wave
-constexpr int trial_lags = 720;
-constexpr std::size_t fewest_voxels = 200, enough_voxels = 40'000;  // with fewer, noise has lags
+// A fitted lag is accepted if it leaves less than this share of the divergence's power.
+constexpr double believed_divergence = 0.25;
+// A lag from the slices' times is accepted if it leaves less than this share of their differences' power.
+constexpr double believed_differences = 0.5;
+constexpr double slight_divergence = 0.03;     // as a share of the power that unrelated components would give
+constexpr double least_lag = 0.1;              // in radians; a smaller one may be due to a compression wave
+constexpr int trial_lags = 720;                // over half a turn
+constexpr std::size_t fewest_voxels = 200;     // with fewer, noise can pass for a lag
+constexpr std::size_t enough_voxels = 40'000;  // a larger volume is subsampled
 
-// The components of one steady wave, smoothed within each slice, and without its mean, which a scanner shifts
-// at will.
+// The components of one steady wave. Each slice is smoothed, and its mean is removed, since a scanner may
+// shift it.
 class SlicedWave {
  public:
   SlicedWave(const Grid& grid, std::vector<Frame> components)
@@ -44,7 +46,8 @@ class SlicedWave {
     }
   }
 
-  // The power of the differences between neighbouring slices, once each is turned by its phase.
+  // The power of the differences between neighbouring slices, after slice z is multiplied by exp(i
+  // phases[z]).
   double differences(const std::vector<double>& phases) const {
     double power = 0;
     for (const std::size_t i : inner_) {
@@ -57,8 +60,8 @@ class SlicedWave {
     return power;
   }
 
-  // From -pi / 2 to pi / 2, since half a turn more only changes the sign of the slope along z. The components
-  // may come in any order, and with any signs.
+  // The lag per slice that minimises the divergence, for components in any order and with any signs. It lies
+  // within pi / 2 of zero, since a further pi only changes the sign of the slope along z.
   std::optional<double> lag_without_divergence() const {
     if (u_.size() != 3 || inner_.size() < fewest_voxels) return std::nullopt;
     const Products products = products_of_slopes();
@@ -72,8 +75,8 @@ class SlicedWave {
     // Slices that are spread evenly over a whole number of periods lag by a multiple of this.
     const double even_step = 2 * pi / grid_.nz, even = even_step * std::round(best / even_step);
     if (divergence(products, even) < 1.1 * least) best = even;
-    // A lag may halve the divergence of components that are merely mixed up. So it has to remove nearly all,
-    // or to explain more than unrelated components would have.
+    // A false lag can halve the divergence of components that are merely mixed up. So a lag must remove
+    // nearly all of the divergence, or the uncorrected divergence must exceed that of unrelated components.
     const double unrelated = unrelated_divergence(products, best);
     const bool is_clear = least < slight_divergence * unrelated || without_lag > unrelated;
     return is_clear && least < believed_divergence * without_lag && std::abs(best) > least_lag
@@ -82,7 +85,7 @@ class SlicedWave {
   }
 
  private:
-  // Of each component's slopes along x and y, and the two halves of that along z.
+  // Four terms for each component: its slopes along x and y, and the two terms of its centred slope along z.
   using Terms = Eigen::Vector<Amplitude, 12>;
   using Products = Eigen::Matrix<Amplitude, 12, 12>;
 
@@ -97,14 +100,15 @@ class SlicedWave {
     for (std::size_t i = 0; i < u.size(); ++i) u[i] -= sums[i % grid_.nz] / counts[i % grid_.nz];
   }
 
-  // The first and the last along an axis come out wrong, and are not used.
+  // The first and last nodes along the axis come out wrong, and are not used.
   static void smooth(Frame& u, std::size_t stride) {
     const Frame before = u;
     for (std::size_t i = stride; i + stride < u.size(); ++i)
       u[i] = (before[i - stride] + 2.0 * before[i] + before[i + stride]) / 4.0;
   }
 
-  // Some lag would rid it of any divergence. All of its slopes are then multiples of one.
+  // A single plane wave proves nothing, since some lag would cancel any divergence that it has. It is
+  // recognised by its slopes, which are all multiples of one field.
   static bool is_one_plane_wave(const Products& products) {
     const std::array in_slice{0, 1, 4, 5, 8, 9};
     const Eigen::Matrix<Amplitude, 6, 6> own = products(in_slice, in_slice);
@@ -132,7 +136,8 @@ class SlicedWave {
     return products;
   }
 
-  // A third of the power of all nine slopes.
+  // The divergence's expected power if the components were unrelated: a third of the power of all nine
+  // slopes.
   static double unrelated_divergence(const Products& products, double lag) {
     double power = products.trace().real();
     for (const Eigen::Index up : {2, 6, 10})
@@ -140,7 +145,7 @@ class SlicedWave {
     return power / 3;
   }
 
-  // The least over the components' orders and signs.
+  // The divergence's power at this lag, minimised over the components' orders and signs.
   static double divergence(const Products& products, double lag) {
     double least = HUGE_VAL;
     std::array<Eigen::Index, 3> first{0, 4, 8};
@@ -163,7 +168,7 @@ class SlicedWave {
   std::vector<std::size_t> inner_;  // some of the voxels that have all six neighbours
 };
 
-// By which each slice has to be turned. Empty: by none.
+// The phase that corrects each slice. It is empty if there is no lag.
 std::vector<double> phases_of_slices(const SlicedWave& wave, int slices, double frequency,
                                      const std::vector<double>& times) {
   const auto smoother_of = [&](const std::vector<double>& one, const std::vector<double>& other) {
@@ -192,7 +197,7 @@ Frame frame_of(const Field& u, const Grid& grid) {
   return frame;
 }
 
-// Only the period's own frequency is turned.
+// Shifts the phase of each slice's traces, at the period's fundamental frequency only.
 void turn_slices(const std::vector<double>& phases, const Frame& frame, const Grid& grid, Field& u) {
   Frame turns;
   for (int t = 0; t < grid.nt; ++t) turns.push_back(std::polar(1.0, -2 * pi * t / grid.nt));

@@ -1,6 +1,6 @@
-// A scanner takes the slices of a volume one after another, so each may see the steady wave later than the
-// last. One component cannot tell such a lag from a wave that runs along z. It takes the slices' times, or
-// three components, which have no divergence in tissue.
+// Corrects the phase lag between the slices of a volume. A scanner takes them one after another, so each may
+// see the steady wave later than the last. In one component, such a lag looks like a wave along z. So the
+// correction needs the slices' times, or three components, whose divergence vanishes in tissue.
 #pragma once
 
 #include <optional>
@@ -9,9 +9,9 @@
 
 namespace sdpinn {
 
-// Of a volume of complex frames, or of the phases of one period. `frequency` is that of frames which state
-// none, and `slice_times` may be empty. If it has undone a lag, it returns the largest between two
-// neighbours, in radians.
+// The volume holds complex frames, or the phases of one period. `frequency` is used for frames that state
+// none, and `slice_times` may be empty. If a lag was corrected, this returns the largest between two
+// neighbouring slices, in radians.
 std::optional<double> undo_slice_lag(Observation& observation, double frequency,
                                      const std::vector<double>& slice_times);
 

@@ -1,5 +1,5 @@
-// The map whose differences between neighbours are nearest to given ones, by least squares. For phases, see
-// Ghiglia and Romero, J. Opt. Soc. Am. A 11, 107 (1994).
+// Least-squares integration: the map whose differences between neighbours are nearest to given ones. For its
+// use in phase unwrapping, see Ghiglia and Romero, J. Opt. Soc. Am. A 11, 107 (1994).
 #pragma once
 
 #include <vector>

@@ -13,7 +13,7 @@
 namespace sdpinn {
 namespace {
 
-constexpr double power_outside_band = 1e-4;
+constexpr double power_outside_band = 1e-4;  // the share of the signal's power beyond each end of its band
 
 // The traces with the most samples: those with many gaps count only where there are few others.
 std::vector<std::size_t> fullest_traces(const std::vector<Moments>& moments) {
@@ -29,17 +29,18 @@ std::vector<std::size_t> fullest_traces(const std::vector<Moments>& moments) {
   return chosen;
 }
 
-// How far above its mean the average of `traces` periodograms of noise gets, at `z` standard deviations.
+// The average of `traces` periodograms of noise, at `z` standard deviations above its mean, over that mean.
 double noise_reach(std::size_t traces, double z) {
   const double spread = z / std::sqrt(static_cast<double>(traces));
   return 1 + spread + spread * spread / 3;
 }
 
-// From a low quantile, which signal rarely reaches, up to the mean of all the bins that noise explains.
+// The level of white noise. It starts at the lower quartile of the bins, which the signal rarely reaches, and
+// is iterated to the mean of all the bins that noise of that level explains.
 double white_floor(const Spectrum& spectrum) {
   if (spectrum.power.size() < 4) return 0;
-  std::vector<double> sorted(spectrum.power.begin() + 2,
-                             spectrum.power.end());  // the mean's removal dents two
+  // Removing each trace's mean lowers the first two bins.
+  std::vector<double> sorted(spectrum.power.begin() + 2, spectrum.power.end());
   std::sort(sorted.begin(), sorted.end());
   double floor = sorted[sorted.size() / 4];
   const double reach = noise_reach(spectrum.traces, 3);
@@ -67,7 +68,7 @@ std::vector<double> power_above_noise(const Spectrum& spectrum, const Observatio
   return excess;
 }
 
-// In bins, between which a parabola through the logarithms finds a Hann window's peak.
+// The peak's position in bins, refined by a parabola through the logarithms, which suits a Hann window.
 double peak_of(const std::vector<double>& power) {
   if (power.size() < 2) return 1;
   const std::size_t k = std::max_element(power.begin() + 1, power.end()) - power.begin();
@@ -128,8 +129,8 @@ std::vector<double> mean_power(int nt, std::size_t traces, const TraceSource& tr
   return power;
 }
 
-// Interpolating gaps colours white noise. Made-up noise with the same gaps shows how, and that is divided
-// out.
+// Interpolating across gaps colours white noise. That colour is measured on synthetic noise with the same
+// gaps, and is divided out.
 void undo_gap_colouring(const Observation& observation, const std::vector<std::size_t>& locations,
                         std::vector<double>& power) {
   const int nt = observation.grid.nt, bins = static_cast<int>(power.size());

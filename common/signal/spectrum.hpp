@@ -1,4 +1,4 @@
-// What an observation's spectrum says: the noise floor, and where the signal lies.
+// An observation's mean power spectrum, its noise floor, and the frequencies that hold its signal.
 #pragma once
 
 #include <vector>
@@ -11,7 +11,7 @@ namespace sdpinn {
 struct Spectrum {
   double resolution = 0;      // bin k lies at k * resolution cycles per unit of time
   std::vector<double> power;  // nt / 2 + 1 bins; white noise of variance v gives v in each
-  std::size_t traces = 0;     // in the mean
+  std::size_t traces = 0;     // how many were averaged
 };
 
 // Missing samples are interpolated, so that they do not pass for noise.

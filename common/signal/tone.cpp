@@ -36,7 +36,7 @@ std::complex<double> Tone::amplitude(std::span<const double> trace) const {
   along -= sum * turns / count;
   squares -= turns * turns / count;
   const double size = count - std::norm(turns) / count, determinant = size * size - std::norm(squares);
-  constexpr double least_spread = 0.05;  // it is 1 where the samples go evenly round the period
+  constexpr double least_spread = 0.05;  // of determinant / count^2, which is 1 for evenly spread phases
   if (!(determinant > least_spread * count * count)) return NAN;
   return 2.0 * (size * along - squares * std::conj(along)) / determinant;
 }
@@ -60,7 +60,7 @@ double Tone::share_at_lag(const Observation& record, std::size_t lag) const {
       total += std::isnan(product) ? 0 : product / static_cast<double>(moments.count);
     }
   }
-  // Less in common than this is chance.
+  // A covariance below this threshold could be chance.
   return total > 5 * whole / std::sqrt(record.grid.samples() / stride) || lag == 0 ? tone / total : 0;
 }
 

@@ -1,4 +1,4 @@
-// One steady oscillation in the traces of a record.
+// The least-squares fit of one known frequency to a record's traces: u(t) = constant + Re(a exp(-i omega t)).
 #pragma once
 
 #include <complex>
@@ -11,14 +11,14 @@ namespace sdpinn {
 
 class Tone {
  public:
-  // How many cycles have passed at each frame.
+  // `cycles` says how many cycles have passed at each frame.
   explicit Tone(const std::vector<double>& cycles);
   static Tone one_period(int frames);
 
-  // By least squares, beside a constant. NaN if the trace's samples do not fix it.
+  // The complex amplitude a. It is NaN if the trace's samples do not determine it.
   std::complex<double> amplitude(std::span<const double> trace) const;
-  // Its share of the power about each trace's mean. Where that is more, it is of the power that neighbouring
-  // traces have in common, to which noise adds nothing.
+  // The tone's share of the traces' variance, or of the covariance of neighbouring traces if that share is
+  // larger. Independent noise adds nothing to the covariance.
   double share(const Observation& record) const;
 
  private:
@@ -27,8 +27,8 @@ class Tone {
   std::vector<std::complex<double>> turns_;
 };
 
-// Each recording in time becomes the tone's complex frame. `frequencies` has one for each set of components,
-// and is gone through as often as it takes.
+// Replaces each recording in time by the tone's complex frame. `frequencies` has one entry for each set of
+// components, and is repeated cyclically if there are more sets.
 void to_complex_frames(Observation& observation, const Tone& tone, const std::vector<double>& frequencies);
 
 }  // namespace sdpinn

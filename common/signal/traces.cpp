@@ -7,7 +7,7 @@
 namespace sdpinn {
 namespace {
 
-constexpr std::size_t longest_cubic_gap = 3;
+constexpr std::size_t longest_cubic_gap = 3;  // in samples; a longer gap is bridged by a line
 
 // The polynomial through the samples at `nodes`, at `t`.
 double interpolate(std::span<const double> trace, std::span<const std::size_t> nodes, std::size_t t) {
@@ -58,7 +58,7 @@ Moments moments_of(std::span<const double> trace) {
   const auto known = std::ranges::find_if(trace, [](double value) { return !std::isnan(value); });
   if (known == trace.end()) return {};
   const double first = *known;
-  // Most traces are whole, and a loop without a test is several times as fast.
+  // Most traces have no gaps, and a loop without a test for NaN is several times as fast.
   auto count = static_cast<double>(trace.size());
   double sum = 0, squares = 0;
 #pragma omp simd reduction(+ : sum, squares)

@@ -1,4 +1,4 @@
-// What the spectrum, the band-pass and the reader do to one trace at a time.
+// Operations on single traces, which the spectrum, the band-pass and the file reader share.
 #pragma once
 
 #include <complex>
@@ -22,7 +22,7 @@ void keep_frames(Observation& observation, int begin, int end);
 // The share of the samples that are not NaN.
 double measured_share(const Observation& observation);
 
-// Of the samples that are not NaN.
+// The mean and variance of the samples that are not NaN.
 struct Moments {
   std::size_t count = 0;
   double mean = 0, variance = 0;  // the variance of a constant trace is exactly 0
@@ -30,8 +30,8 @@ struct Moments {
 
 Moments moments_of(std::span<const double> trace);
 
-// Copies `trace`, which needs a sample, less its mean. Short gaps are bridged by a cubic, and long ones by a
-// line.
+// Copies `trace` less its mean. Short gaps are bridged by a cubic, and long ones by a line. The trace must
+// have at least one measured sample.
 void copy_centred_and_filled(std::span<const double> trace, std::span<double> copy);
 
 }  // namespace sdpinn

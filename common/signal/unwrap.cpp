@@ -14,7 +14,7 @@
 namespace sdpinn {
 namespace {
 
-// The mean square by which a sound pixel misses its guess, in turns. That of noise is a twelfth.
+// A pixel is sound if the mean square error of its guess is below this, in turns^2. Noise gives 1/12.
 constexpr double sound_misfit = 0.02;
 
 // In turns, from -1/2 to 1/2.
@@ -28,10 +28,10 @@ void for_inner_axes(const Grid& grid, std::size_t location, const Visit& visit) 
   if (y > 0 && y + 1 < grid.ny) visit(grid.voxel(0, 1, 0));
 }
 
-// The changes of one slice from each frame to the next, in turns. From the smoothest place on, each pixel
-// takes the whole turns that bring it nearest to a guess from its neighbours, and the pixel that agrees best
-// with its guess goes first. The guess is a neighbour's value, or the line through two, which follows waves
-// so steep that they turn by more than half from pixel to pixel.
+// Unwraps one slice's changes from each frame to the next (its steps), in turns. Starting at the smoothest
+// place, each pixel gains the whole turns that bring it nearest to a guess from its neighbours, and the pixel
+// that agrees best with its guess goes first. The guess is a neighbour's value, or a linear extrapolation
+// from two, which can follow a phase that changes by over half a turn from pixel to pixel.
 class SliceSteps {
  public:
   SliceSteps(const Observation& record, const std::vector<int>& frames, int z, double turn)
@@ -64,9 +64,9 @@ class SliceSteps {
     std::ranges::stable_sort(islands_, std::greater(), &Island::size);
   }
 
-  // An island's whole turns are open. It takes those that bring it nearest to the slice before, once the
-  // offset of the slice's largest island is allowed for. So clean data come out continuous, and others no
-  // worse.
+  // An island, or connected part, is unwrapped only up to whole turns. It takes those that bring it nearest
+  // to the slice before, once the offset of the slice's largest island is allowed for. So clean data come out
+  // continuous along z, and other data no worse than they were.
   void align_with(const SliceSteps* before) {
     for (int t = 0; t < count_; ++t) {
       double offset = 0;
@@ -78,7 +78,7 @@ class SliceSteps {
     }
   }
 
-  // Of the steps of each frame, and of the pixels.
+  // Adds the slice's steps to `sums`, frame by frame, and the number of its pixels to `pixels`.
   void add_to(std::vector<double>& sums, double& pixels) const {
     for (const Island& island : islands_) {
       pixels += static_cast<double>(island.size());
@@ -102,9 +102,9 @@ class SliceSteps {
     return torn;
   }
 
-  // Where the phase is noise, whole turns leave cliffs, which any derivative takes for a loud wave. There a
-  // step of over half a turn that the steps before and after it do not bear out gets its wrapped value, and
-  // the pixels are the least-squares fit to their steps. Sound pixels stay as they are.
+  // Where the phase is noise, unwrapping leaves jumps (tears), which a derivative takes for a strong wave. So
+  // a difference between pixels of over half a turn, if the differences beside it disagree, gets its wrapped
+  // value. The unsound pixels are then fitted to the differences by least squares.
   void level_tears() {
     const std::vector<int> unknowns = numbers_of_unsound();
     std::vector<Neighbours> pairs;
@@ -129,7 +129,7 @@ class SliceSteps {
     }
   }
 
-  // `turns` are taken off each step.
+  // Sums the steps over time into the record's traces, after subtracting turns[t] from step t.
   void sum_into(Observation& record, const std::vector<int>& frames, const std::vector<double>& turns) const {
     for (int pixel = 0; pixel < nx_ * ny_; ++pixel) {
       const auto trace = trace_at(record, location_of(record.grid, pixel));
@@ -147,7 +147,7 @@ class SliceSteps {
   enum class State : char { absent, waiting, done };
   using Island = std::vector<int>;
 
-  // From the line through `far` and `near`, which may be one pixel.
+  // A guess of `pixel` by linear extrapolation from `far` through `near`, which may be the same pixel.
   struct Guess {
     double misfit;
     int pixel, near, far;
@@ -162,14 +162,14 @@ class SliceSteps {
   }
   bool is_done(int pixel) const { return pixel >= 0 && state_[pixel] == State::done; }
 
-  // Ways 0 and 1 are opposite, and so are 2 and 3. Negative beyond the rim.
+  // The neighbour along -x, +x, -y or +y, for ways 0 to 3. It is negative beyond the rim.
   int next_to(int pixel, int way) const {
     if (way < 2) return way == 0 ? pixel - ny_ : pixel + ny_ < nx_ * ny_ ? pixel + ny_ : -1;
     return pixel % ny_ == (way == 2 ? 0 : ny_ - 1) ? -1 : pixel + (way == 2 ? -1 : 1);
   }
 
-  // From 0 on. A pixel is sound, and `fixed`, if it has met its guess, and was guessed from a patch of such
-  // pixels that is too large for chance.
+  // Numbers the unsound pixels from 0, and marks the others as `fixed`. A pixel is sound if it belongs to a
+  // patch of well-guessed pixels that is too large to be chance.
   std::vector<int> numbers_of_unsound() const {
     constexpr int smallest_patch = 64;
     std::vector<int> sizes(state_.size()), numbers(state_.size(), Neighbours::fixed);
@@ -240,7 +240,7 @@ class SliceSteps {
     return island;
   }
 
-  // Where it has nothing in common with the slice before, above zero.
+  // The island's mean step above the slice before, or above zero if the two have no pixel in common.
   double mean_above(const Island& island, int t, const SliceSteps* before) const {
     double sum = 0, shared_sum = 0, shared = 0;
     for (const int pixel : island) {
@@ -255,7 +255,7 @@ class SliceSteps {
   int nx_, ny_, count_, z_;
   std::vector<double> steps_;
   std::vector<State> state_;
-  std::vector<int> patch_;       // of each pixel, the first of an unbroken run of good guesses that led to it
+  std::vector<int> patch_;       // for each pixel, the start of the run of good guesses that led to it
   std::vector<Island> islands_;  // the largest first
 };
 

@@ -14,8 +14,11 @@ namespace sdpinn {
 namespace {
 
 using Complex = std::complex<double>;
-constexpr int most_frequencies = 80, shortest_plane = 128, shortest_line = 512, nodes_per_cell = 2;
-constexpr int most_frequencies_of_volume = 24, shortest_volume = 64;
+// Each frequency costs one transform in space, so a volume gets fewer.
+constexpr int most_frequencies = 80, most_frequencies_of_volume = 24;
+// Each axis is padded with zeros to at least this many nodes, which refines the step in k.
+constexpr int shortest_line = 512, shortest_plane = 128, shortest_volume = 64;
+constexpr int nodes_per_cell = 2;  // of the finer grid for scattered sensors
 
 std::vector<Phasor> frames_of(const Observation& observation) {
   const int most = observation.grid.is_volume() ? most_frequencies_of_volume : most_frequencies;

@@ -1,4 +1,4 @@
-// The f-k spectrum: an observation's power over frequency and the length of the wavenumber, in any direction.
+// The f-k spectrum: an observation's amplitude against frequency and |k|, as the maximum over directions.
 #pragma once
 
 #include "sdpinn/data.hpp"
@@ -6,14 +6,14 @@
 namespace sdpinn {
 
 struct WaveSpectrum {
-  std::vector<double> frequencies;  // ascending, in cycles
+  std::vector<double> frequencies;  // ascending, in cycles per unit of time
   double wavenumber_step = 1;       // in cycles per unit of length
   int wavenumbers = 0;
   std::vector<double> amplitude;  // [frequencies, wavenumbers]; the largest at each frequency is 1
 };
 
-// Over the signal's band in the first recording, or else of the phasors. Scattered sensors count at the
-// nearest node of a fine grid.
+// It covers the signal's band in the first recording or, for complex data, the frames' frequencies. Scattered
+// sensors are moved to the nearest node of a finer grid.
 WaveSpectrum wave_spectrum(const Observation& observation);
 
 }  // namespace sdpinn

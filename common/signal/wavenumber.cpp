@@ -10,10 +10,10 @@
 namespace sdpinn {
 namespace {
 
-constexpr std::size_t enough_pairs = 24, most_pairs = 2000;
-// Phase differences in radians: a smaller one drowns in the noise's uncertainty, and a larger one is near
-// folding.
-constexpr double clear_phase = 0.4, widest_phase = 1.5;
+constexpr std::size_t enough_pairs = 24;  // of traces, for an estimate along one axis
+constexpr std::size_t most_pairs = 2000;  // at one distance; more are subsampled
+constexpr double clear_phase = 0.4;   // in radians; a smaller difference is lost in the noise's uncertainty
+constexpr double widest_phase = 1.5;  // in radians; a larger difference is close to aliasing
 
 struct PairSums {
   std::size_t pairs = 0;
@@ -66,8 +66,8 @@ class TracePairs {
   std::vector<Moments> moments_;
 };
 
-// In radians per cell along one axis: a fit of phase against distance, over the shortest distances that show
-// it.
+// The wavenumber along one axis, in radians per cell. It is a fit of the phase difference against distance,
+// over the shortest distances at which that difference is clear.
 std::optional<double> phase_per_cell(const TracePairs& traces, int length, std::size_t stride) {
   double squared_phases = 0, squared_lags = 0;
   std::size_t pairs = 0;
@@ -88,7 +88,7 @@ struct Pair {
   double distance, product, power;
 };
 
-// For some of the sensors, a few others at ever larger distances.
+// Pairs a subset of the sensors with a few others each, at geometrically growing ranks of distance.
 std::vector<Pair> pairs_among(const std::vector<Position>& positions,
                               std::span<const std::complex<double>> frame) {
   constexpr std::size_t most_centres = 200;
@@ -115,10 +115,10 @@ std::vector<Pair> pairs_among(const std::vector<Position>& positions,
 
 }  // namespace
 
-// Over all directions of a pair, a wave has the likeness J0(k r), and on a line cos(k r).
+// Averaged over directions, a wave's correlation at distance r is J0(k r). On a line it is cos(k r).
 ScatteredWave scattered_wave(const std::vector<Position>& positions,
                              std::span<const std::complex<double>> frame, bool is_line) {
-  constexpr double step = 1.04;
+  constexpr double step = 1.04;  // the ratio of successive trial wavenumbers
   std::vector<Pair> pairs = pairs_among(positions, frame);
   if (pairs.empty()) return {};
   std::ranges::sort(pairs, {}, &Pair::distance);

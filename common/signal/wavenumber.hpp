@@ -1,4 +1,4 @@
-// The wavelength of an observation, from its traces alone.
+// Estimates of an observation's wavenumber, from the spatial autocorrelation of its traces.
 #pragma once
 
 #include <complex>
@@ -14,8 +14,8 @@ struct WavenumberEstimate {
   double points_per_wavelength = 0;  // along the coarser axis
 };
 
-// From how the correlation of measured traces falls with their distance, so any mask will do. Nothing if no
-// two measured traces lie close enough, or the field does not vary in space.
+// Uses the fall of the correlation between measured traces with their distance, so any pattern of gaps will
+// do. It is empty if no two measured traces lie close enough, or if the field does not vary in space.
 std::optional<WavenumberEstimate> estimate_wavenumber(const Observation& observation,
                                                       const SpectrumSummary& spectrum);
 
@@ -23,8 +23,8 @@ struct ScatteredWave {
   double wavenumber = 0, noise_share = 1;
 };
 
-// Of one complex frame at sensors anywhere, from how the likeness of two falls with their distance. NaN: not
-// measured.
+// The wavenumber of one complex frame at scattered sensors, by the spatial autocorrelation method (Aki,
+// 1957). A NaN in the frame marks a sensor that was not measured.
 ScatteredWave scattered_wave(const std::vector<Position>& positions,
                              std::span<const std::complex<double>> frame, bool is_line);
 
