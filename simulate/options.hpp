@@ -1,3 +1,4 @@
+// The flags and config keys of sdpinn-observe.
 #pragma once
 
 #include "common/program/options.hpp"
@@ -8,7 +9,7 @@ namespace sdpinn {
 
 OptionTable describe(ObserveOptions& options);
 
-// From a table whose keys are the flags of the flaws.
+// Reads the flaws from a table whose keys are their option names.
 Flaws read_flaws(const TomlTable& toml);
 
 }  // namespace sdpinn

@@ -29,7 +29,8 @@ enum class Scheme { leapfrog, runge_kutta, fourier, fluxes, voxels };
 Scheme scheme_for(const Scene& scene) {
   if (!scene.physics) return is_wave_equation(scene.equation) ? Scheme::leapfrog : Scheme::runge_kutta;
   if (scene.physics->model == Model::elastic) return Scheme::voxels;
-  // Beyond a step of 2 in the density, Fourier's wave is 1% off; beyond one of 4 it is 4%, and of 10, 13%.
+  // The largest jump in density for the Fourier solver. Its wave is 1% off at a ratio of 2, 4% off at 4, and
+  // 13% off at 10.
   constexpr double steepest_for_fourier = 3;
   const double step = steepest_step_in_density(scene);
   if (step <= steepest_for_fourier && reflecting_sides(scene) == 0) return Scheme::fourier;
@@ -62,8 +63,8 @@ double shortest_wavelength(const Scene& scene, const Maps& truth) {
   return shortest / (scene.grid.is_line() ? scene.grid.dx : std::max(scene.grid.dx, scene.grid.dy));
 }
 
-// For an error under 2% in the speed at order 2, and of less at the higher orders.
-// Fourier's derivatives are exact, up to where they are made to level off.
+// The points per wavelength that keep the speed's error under 2% at order 2, and lower at higher orders.
+// Fourier derivatives are exact up to the wavenumber at which that solver caps them.
 double points_needed(const Scene& scene, Scheme scheme) {
   const int order = scene.solver.fidelity == Fidelity::paper ? 2 : scene.solver.order;
   if (scheme == Scheme::voxels) return 10;
@@ -149,7 +150,7 @@ class Simulation {
  public:
   Simulation(const ProgressCallback& progress, SimulationNotes* notes) : progress_(progress), notes_(notes) {}
 
-  // Of sources that act together: a record, or a steady frame's real and imaginary parts in turn.
+  // Simulates one shot. Returns a record, or a steady frame with its real and imaginary parts interleaved.
   Field run(const Scene& scene) {
     Field field = run_mode(scene);
     if (!scene.physics || scene.physics->second_speed == 0) return field;
@@ -215,10 +216,12 @@ class Simulation {
     return u;
   }
 
-  // The transform of the answer to a wavelet, over the wavelet's, once the answer has left the region.
+  // The steady response at one frequency: the Fourier transform of the response to a Ricker wavelet, divided
+  // by the wavelet's. The run ends once the transform has stopped changing.
   Field steady_frame(Scene scene) {
-    constexpr int frames_per_period = 10, fewest_periods = 4, most_periods = 500;
-    constexpr double settled = 3e-4;
+    constexpr int frames_per_period = 10;  // samples for the transform
+    constexpr int fewest_periods = 4, most_periods = 500;
+    constexpr double settled = 3e-4;  // the relative change in one period below which a node has converged
     for (Source& source : scene.sources) source.kind = SourceKind::ricker;
     scene.grid.dt = 1 / (frames_per_period * scene.sources[0].frequency);
     const auto integrator = start(scene);
@@ -258,7 +261,7 @@ class Simulation {
   SimulationNotes* notes_;
 };
 
-// Steady sources of different frequencies give different frames.
+// Splits a scene into one scene for each shot. Steady sources are also split by their frequency.
 std::vector<Scene> shots_of(const Scene& scene) {
   const auto key = [&](const Source& source) {
     return std::pair(source.shot, scene.physics && scene.physics->steady ? source.frequency : 0);
@@ -272,7 +275,7 @@ std::vector<Scene> shots_of(const Scene& scene) {
   return shots;
 }
 
-// A line is listed as points at most a cell apart.
+// A line source is listed as points that are at most a cell apart.
 void list_sources(const Scene& shot, int recording, std::vector<SourcePlace>& places) {
   for (const Source& source : shot.sources) {
     const Position start{source.x, shot.grid.is_line() ? 0 : source.y},

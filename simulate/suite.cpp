@@ -13,7 +13,7 @@
 namespace sdpinn::suite {
 namespace {
 
-// Each split of each task has so many seeds to itself.
+// Each split of each task has its own range of this many seeds.
 constexpr std::uint64_t seeds_per_split = 1'000'000;
 constexpr int training_samples = 100'000, held_out_samples = 100;
 

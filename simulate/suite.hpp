@@ -20,7 +20,7 @@ struct Recipe {
 // One split of one task.
 class Split {
  public:
-  // Throws InputError, which lists the names that there are.
+  // Throws InputError for an unknown task or split, with a list of the valid names.
   Split(const std::string& task, const std::string& split);
 
   const std::string& task() const { return task_; }
@@ -30,7 +30,7 @@ class Split {
 
   // These throw InputError for an index that the split does not have.
   Recipe recipe(int index) const;
-  // With its truth and its sources. All values are rounded to single precision, as shards store them.
+  // A sample with its true maps and sources. Values are rounded to single precision, as shards store them.
   Dataset sample(int index) const;
 
  private:

@@ -31,7 +31,7 @@ constexpr int interpolation_nodes = 8;
 constexpr double faulty_signal = 0.3;
 constexpr double smallest_spike = 4, largest_spike = 12;  // in standard deviations
 
-// The polynomial through the nearest nodes. Beyond the ends it has fewer, which extrapolate more calmly.
+// Lagrange weights of the nearest nodes. Beyond the ends fewer nodes are used, which extrapolate more stably.
 std::vector<std::pair<int, double>> weights_at(double place, int nodes) {
   const int count =
       std::min(place < 0 || place > nodes - 1 ? interpolation_nodes - 3 : interpolation_nodes, nodes);
@@ -100,7 +100,7 @@ void delay_sensors(double periods, std::uint64_t seed, Observation& observation)
   }
 }
 
-// Noise whose power falls as the frequency to this exponent.
+// Adds noise whose power falls as 1 / f^exponent.
 void add_shaped_noise(double exponent, double sd, Random random, Observation& observation) {
   if (sd == 0) return;
   RealFft fft(2 * static_cast<std::size_t>(observation.grid.nt));

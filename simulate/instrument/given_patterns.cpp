@@ -19,7 +19,7 @@ std::vector<int> evenly_spaced(int count, int nodes) {
   return result;
 }
 
-// As many as the diagonal has, so that the diagonal, grid and random patterns compare.
+// The number of nodes on the diagonal. The grid and random patterns have as many, to be comparable with it.
 int sparse_count(const Grid& grid) {
   return grid.is_line() ? static_cast<int>(std::lround(std::sqrt(grid.nx))) : std::max(grid.nx, grid.ny);
 }

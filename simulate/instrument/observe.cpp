@@ -24,7 +24,7 @@ namespace {
 
 constexpr double unknown = std::numeric_limits<double>::quiet_NaN();
 
-// A study that varies one option then keeps the same draws for the others.
+// Each use of chance has its own stream, so a study that varies one option keeps the draws of the others.
 enum Stream : std::uint64_t {
   pattern_stream = 0x0b5e00,
   mask_stream,
@@ -33,7 +33,7 @@ enum Stream : std::uint64_t {
   layout_stream
 };
 
-// "A:B" within 0:count.
+// Parses "A:B", which must lie within 0:count.
 std::optional<std::pair<int, int>> node_range(const std::string& text, int count) {
   const auto ends = split(text, ':');
   if (ends.size() != 2) return {};
@@ -96,7 +96,7 @@ std::vector<std::span<double>> numbers_of(Observation& observation) {
   return all;
 }
 
-// Within the mask, if there is one.
+// The field's standard deviation, within the mask if there is one.
 double standard_deviation(Observation& observation) {
   const bool has_mask = !observation.mask.empty();
   double count = 0, mean = 0, squares = 0;
@@ -118,7 +118,7 @@ void add_noise(double sd, std::uint64_t seed, Observation& observation) {
   for (const std::span<double> numbers : numbers_of(observation)) {
     for (double& value : numbers) {
       if (std::isnan(value)) {
-        random.uniform(), random.uniform();  // those that normal() takes
+        random.uniform(), random.uniform();  // skips the draws that normal() would take
       } else {
         value += sd * random.normal();
       }
@@ -129,7 +129,7 @@ void add_noise(double sd, std::uint64_t seed, Observation& observation) {
   observation.noise_sd.reset();
 }
 
-// Reads the field where the sensors really are, and records where they are said to be.
+// Samples the field at the sensors' true positions, and records their nominal positions.
 void place_sensors(const ObserveOptions& options, std::vector<Position> places, Observation& observation) {
   const Grid& grid = observation.grid;
   if (grid.is_volume())
@@ -293,7 +293,8 @@ Dataset observe(const Dataset& dataset, const ObserveOptions& options) {
   disturb_scene(flaws, sd, options.seed, observation);
   spoil_sensors(flaws, options.seed, observation);
   spoil_slices(flaws, sd, options.seed, observation);
-  // Some flaws read the whole noisy field. Without any, noise is drawn only where it stays.
+  // Some flaws need the whole noisy field. Without flaws, traces are removed first, to save drawing their
+  // noise.
   const bool is_flawless = flaws == Flaws();
   if (is_flawless) remove_traces(options, holes, sensors.at_node, observation);
   if (options.noise > 0) add_noise(options.noise * sd, options.seed, observation);

@@ -17,7 +17,7 @@ namespace {
 
 enum ScannerStream : std::uint64_t { jump_stream = 0x5ca400, offset_stream, unmasked_stream };
 
-// Every frequency in the trace gains the phase.
+// Shifts the phase of every frequency in the trace by the angle of `turn`.
 void turn_trace(std::complex<double> turn, RealFft& fft, std::span<double> trace) {
   const Moments moments = moments_of(trace);
   if (moments.count == 0) return;
@@ -48,7 +48,7 @@ void add_jumps(double radians, Random random, Observation& observation) {
   }
 }
 
-// In a record, each frame of a slice has its own.
+// In a record in time, each frame of a slice has its own offset.
 void add_offsets(double sd, Random random, Observation& observation) {
   const Grid& grid = observation.grid;
   const auto add = [&](auto& values, const auto& draw) {

@@ -18,7 +18,7 @@ namespace {
 
 using Places = std::vector<Position>;
 
-// At the centres of `count` equal parts of an axis.
+// The centre of part k, when an axis is cut into `count` equal parts.
 double centre_of_part(int k, int count, int nodes) { return (k + 0.5) * nodes / count - 0.5; }
 
 // Rows of equal or nearly equal length, about as far apart as their sensors.
@@ -102,7 +102,7 @@ std::vector<bool> named_layout(const std::string& sensors, const Observation& ob
   return at_node;
 }
 
-// By the headings x and y, or else the first two columns.
+// The columns headed x and y, or else the two columns of a file that has only two.
 std::array<Map, 2> columns_of_places(const std::string& path, const Grid& grid) {
   if (grid.is_line()) {
     try {

@@ -14,7 +14,7 @@ struct Sensors {
   std::vector<Position> between_nodes;  // in cells from the first node
 };
 
-// Whether it begins with the name of a layout, and so is no file.
+// Whether `sensors` begins with the name of a layout. Otherwise it is the path of a file.
 bool names_a_layout(const std::string& sensors);
 
 // `sensors` is as in ObserveOptions. Throws InputError.

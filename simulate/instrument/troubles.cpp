@@ -28,17 +28,19 @@ enum TroubleStream : std::uint64_t {
   dropped_stream
 };
 
-constexpr double glint_height = 6, air_height = 2;  // in standard deviations
-constexpr double smooth_cells = 2, shading_cells = 5;
+constexpr double glint_height = 6;   // a glint's mean height, in standard deviations of the field
+constexpr double air_height = 2;     // the RMS of the air's noise, in the same unit
+constexpr double smooth_cells = 2;   // the width of the Gaussian window that makes smooth noise
+constexpr double shading_cells = 5;  // the width of the Gaussian window that makes the shading
 
-// From -1 to 1 along each axis, and 0 along one that the scan lacks.
+// A location's coordinates, scaled to [-1, 1]. They are 0 along an axis that the scan lacks.
 std::array<double, 3> place_in_scan(const Grid& grid, std::size_t location) {
   const auto scaled = [](int index, int nodes) { return nodes > 1 ? 2.0 * index / (nodes - 1) - 1 : 0; };
   const auto [x, y, z] = node_indices(grid, location);
   return {scaled(x, grid.nx), scaled(y, grid.ny), scaled(z, grid.nz)};
 }
 
-// Of variance 1: white noise under a bell of this width in cells.
+// Noise of variance 1: white noise smoothed by a Gaussian window of this width in cells.
 Map smooth_noise(const Grid& grid, double width, Random& random) {
   Map values(grid.locations());
   for (double& value : values) value = random.normal();
@@ -66,7 +68,7 @@ struct Sway {
   std::array<double, 3> tilt{};
 };
 
-// A vector field moves as a rigid body does, by a shift and a turn.
+// A vector field moves as a rigid body does, by a translation and a rotation.
 std::vector<Sway> draw_sways(const Grid& grid, int components, Random& random) {
   const auto tilt = [&] { return random.uniform(-0.4, 0.4); };
   if (components == 1) return {{1, {tilt(), tilt(), grid.is_volume() ? tilt() : 0}}};
@@ -120,7 +122,7 @@ void add_bulk_motions(const Observation& observation, double size, Random& rando
     add_bulk_motion<T>(observation, size, random, std::span(all).subspan(first, observation.components));
 }
 
-// A spot of two cells, which crosses in a straight line within a third of the record.
+// A Gaussian spot two cells wide, which crosses the scan in a straight line within a third of the record.
 void add_passing_object(const Grid& grid, double height, Random& random, Field& u) {
   const double start = random.uniform(0, 2.0 / 3) * grid.nt;
   const double from = random.uniform(0, grid.ny - 1), to = random.uniform(0, grid.ny - 1);
@@ -135,7 +137,7 @@ void add_passing_object(const Grid& grid, double height, Random& random, Field& 
   }
 }
 
-// Each covers two nodes along each axis, for two frames.
+// Each glint covers two nodes along each axis, for two frames.
 void add_glints(const Grid& grid, double share, double sd, Random& random, Field& u) {
   const int wide = grid.is_line() ? 1 : 2;
   const auto glints = static_cast<std::size_t>(std::ceil(share * grid.samples() / (4 * wide)));
@@ -180,7 +182,7 @@ void repeat_pixels(const Grid& grid, double share, std::vector<T>& values) {
     std::copy_n(values.begin() + x * row, row, values.begin() + (x + 1) * row);
 }
 
-// The object is the round middle of the scan.
+// The object is a disc or ball in the middle of the scan, and the rest is air.
 void add_air(double share, double sd, Random random, Dataset& dataset) {
   Observation& observation = dataset.observation;
   const Grid& grid = observation.grid;

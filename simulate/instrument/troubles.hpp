@@ -1,17 +1,20 @@
-// What the world round an instrument adds to a recording. Each trouble has its own stream of the seed.
+// Disturbances from an instrument's surroundings ("troubles"), such as bulk motion, glints and dropped
+// frames. Each has its own stream of random numbers.
 #pragma once
 
 #include "sdpinn/simulate.hpp"
 
 namespace sdpinn {
 
-// Sets `flaws.surprises` of those that are off, each to a size at which it hurts and leaves the wave visible.
+// Switches on `flaws.surprises` more flaws at random, each at a size that hurts but leaves the wave visible.
 Flaws with_surprises(Flaws flaws, const Observation& observation, std::uint64_t seed);
 
-// What moves and what lights the object, before the sensors add their own. `sd` is the clean field's.
+// Adds the disturbances of motion and lighting, which come before the sensors' own flaws. `sd` is the clean
+// field's standard deviation.
 void disturb_scene(const Flaws& flaws, double sd, std::uint64_t seed, Observation& observation);
 
-// What a camera does to the whole, noise and all. Where there is air, the true maps become NaN.
+// Adds what acts on the noisy record: air round the object, repeated pixels, and frozen or dropped frames. In
+// the air the true maps become NaN.
 void disturb_frames(const Flaws& flaws, double sd, std::uint64_t seed, Dataset& dataset);
 
 }  // namespace sdpinn

@@ -1,4 +1,4 @@
-// The scene file of a body.
+// The reader of scene files with a [body] table, which describe a soft solid in a volume.
 #pragma once
 
 #include "common/program/toml_file.hpp"
@@ -6,7 +6,7 @@
 
 namespace sdpinn {
 
-// It reads all but the seed and the peak, and leaves the values to check_scene.
+// Reads everything except the seed and the peak. The values are checked later, by check_scene.
 Scene read_body_scene(const TomlTable& root);
 
 }  // namespace sdpinn

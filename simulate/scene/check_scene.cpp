@@ -224,7 +224,7 @@ void check_physics(const Scene& scene) {
 }
 
 void check_order(const Medium& parts, const std::string& key) {
-  constexpr int most_faults = 8;  // each doubles the work
+  constexpr int most_faults = 8;  // each fault doubles the work of sampling the medium
   const auto faults = std::ranges::count_if(
       parts, [](const auto& part) { return std::holds_alternative<medium::Fault>(part); });
   require(faults <= most_faults, "the number of faults in " + key, static_cast<double>(faults), "at most 8");
@@ -336,7 +336,7 @@ Maps true_phase_speed(const Scene& scene) {
   Maps truth{{"c2", phase_speeds(physics, maps.at(main_name(physics)), truth_frequency(scene))}};
   for (double& value : truth["c2"]) value = std::pow(value, 2);
   if (is_full_physics(physics)) truth[main_name(physics)] = maps.at(main_name(physics));
-  // Any other damping is no single number.
+  // With viscosity or in the other models, `alpha` does not describe the damping, so it has no true map.
   if (physics.viscosity == 0 && physics.model != Model::plate && !is_full_physics(physics) &&
       maps.contains("alpha"))
     truth["alpha"] = maps.at("alpha");

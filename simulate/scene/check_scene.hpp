@@ -1,3 +1,4 @@
+// The checks that a scene can be simulated, and its true maps.
 #pragma once
 
 #include "sdpinn/simulate.hpp"

@@ -19,8 +19,9 @@ enum BodyStream : std::uint64_t {
   driver_stream
 };
 
-constexpr int ripples = 8, placing_tries = 10000;
-constexpr double gap_voxels = 2;
+constexpr int ripples = 8;            // plane waves in the smooth variation of the modulus
+constexpr int placing_tries = 10000;  // random places tried for an inclusion
+constexpr double gap_voxels = 2;      // the clearance round a randomly placed inclusion
 
 double dot(const Point& a, const Point& b) { return std::inner_product(a.begin(), a.end(), b.begin(), 0.0); }
 
@@ -71,7 +72,7 @@ DrawnBody::DrawnBody(const Scene& scene)
   background_ = {draw(body.storage_modulus, materials), draw(body.viscosity, materials)};
   time_constant_ = draw(body.time_constant, materials);
   for (int i = 0; i < ripples && body.variation > 0; ++i) {
-    // Its period is from two thirds of the body's length to twice that length.
+    // A ripple's wavelength is from two thirds of the body's length to twice that length.
     const double wavenumber = std::numbers::pi / std::ranges::max(half_sides_) * waves.uniform(0.5, 1.5);
     ripples_.push_back({moved({}, wavenumber, any_direction(waves)), waves.uniform(0, 2 * std::numbers::pi),
                         body.variation * std::sqrt(2.0 / ripples)});
@@ -80,7 +81,8 @@ DrawnBody::DrawnBody(const Scene& scene)
   for (const body::Driver& stated : body.drivers) drivers_.push_back(draw_driver(stated, shakers));
 }
 
-// It looks from the centre towards the 26 neighbours of a voxel, and for a cylinder only across the axis.
+// The clearance from the surface is tested in the directions of a voxel's 26 neighbours. For a cylinder,
+// these are projected onto the plane across its axis.
 bool DrawnBody::has_room_for(const DrawnInclusion& inclusion) const {
   const auto step = [](int digits) { return digits % 3 == 2 ? -1.0 : 1.0 * (digits % 3); };
   for (int neighbour = 1; neighbour < 27; ++neighbour) {

@@ -1,4 +1,4 @@
-// A scene's body once the seed has drawn all that it leaves open, as a function of position.
+// One realisation of a scene's body, with all its random values drawn, as a function of position.
 #pragma once
 
 #include "common/numerics/random.hpp"
@@ -13,7 +13,7 @@ struct DrawnInclusion {
   std::optional<double> viscosity = {};
 
   bool is_cylinder() const { return axis != body::Point{}; }
-  // From its centre or its axis.
+  // The distance from a ball's centre, or from a cylinder's axis.
   double distance_to(const body::Point& place) const;
 };
 
@@ -49,10 +49,10 @@ class DrawnBody {
 
   body::Shape shape_;
   body::Point middle_{}, half_sides_{};
-  double gap_;  // that a drawn inclusion keeps from the surface and from the others
+  double gap_;  // a randomly placed inclusion's least distance from the surface and the others
   Material background_;
   double time_constant_;
-  std::vector<Ripple> ripples_;  // of the storage modulus's logarithm
+  std::vector<Ripple> ripples_;  // plane waves that add to the storage modulus's logarithm
   std::vector<DrawnInclusion> inclusions_;
   std::vector<DrawnDriver> drivers_;
 };

@@ -62,12 +62,12 @@ Map stretch(Map values, const Map& reference, double low, double high) {
   return values;
 }
 
-// Measures from an inclusion's centre so that its whole outline lies at its radius.
+// A distance from an inclusion's centre, warped so that it equals the radius all along the outline.
 class Outline {
  public:
   Outline(const medium::Inclusion& part, Random random)
       : turn_(std::polar(1.0, -part.angle * two_pi / 360)), stretch_(std::sqrt(part.aspect)) {
-    // The outline has two to six lobes, whose sizes fall as one over their number.
+    // The outline is a sum of harmonics with two to six lobes, whose amplitudes fall as one over that number.
     constexpr int most_lobes = 6;
     double power = 0;
     for (int lobes = 2; lobes <= most_lobes && part.roughness > 0; ++lobes) {
@@ -261,8 +261,8 @@ class Painter {
     });
   }
 
-  // Both bases hold the constant function, so that stretching to a range adds no rank. This and plane_waves
-  // draw from a copy of the generator, so that every lattice samples the same function.
+  // Both bases hold the constant function, so that stretching to a range adds no rank. This function and
+  // plane_waves draw from a copy of the generator, so that every lattice samples the same function.
   Map low_rank(const SamplePoints& lattice, int rank, double period, int waves) const {
     Random random = random_;
     std::vector<std::vector<double>> along_x{std::vector(lattice.x.size(), 1.0)};
@@ -334,7 +334,7 @@ SamplePoints output_nodes(const Grid& grid) {
 Map sample_medium(const Scene& scene, const std::string& name, SamplePoints lattice) {
   for (double& x : lattice.x) x = std::clamp<double>(x, 0, scene.grid.nx - 1);
   for (double& y : lattice.y) y = std::clamp<double>(y, 0, scene.grid.ny - 1);
-  // Streams follow the name, so that a coefficient keeps its map when others come or go.
+  // The random stream depends on the name, so a coefficient keeps its map when others are added or removed.
   std::uint64_t stream = 0;
   for (const unsigned char letter : name) stream = stream * 257 + letter;
   return painted(scene, scene.media.at(name), stream, lattice);

@@ -10,7 +10,7 @@ double length_along_y(const medium::RandomField& field) {
   return field.length_y > 0 ? field.length_y : field.length;
 }
 
-// Of each pair of rows, element by element.
+// The element-wise product of each pair of rows.
 Eigen::MatrixXd row_products(const Eigen::MatrixXd& rows) {
   Eigen::MatrixXd products(rows.rows() * rows.rows(), rows.cols());
   for (Eigen::Index i = 0; i < rows.rows(); ++i)
@@ -21,9 +21,9 @@ Eigen::MatrixXd row_products(const Eigen::MatrixXd& rows) {
 }  // namespace
 
 CosineSeries::Side::Side(int nodes, double length, bool is_gaussian) {
-  // In correlation lengths. The box's walls then add under 1% to the variance.
+  // The box's margin, in correlation lengths. Its walls then add under 1% to the variance.
   constexpr double margin_lengths = 2.5;
-  // Times the length; beyond it a Gaussian spectrum is under 1e-10 of its peak.
+  // In inverse correlation lengths. Beyond it a Gaussian spectrum is under 1e-10 of its peak.
   constexpr double last_gaussian_wavenumber = 7;
   margin = margin_lengths * length;
   const double step = std::numbers::pi / (nodes - 1 + 2 * margin);
@@ -54,7 +54,8 @@ CosineSeries::CosineSeries(const medium::RandomField& field, const Grid& grid)
       variances_(a, b) = power * (a == 0 ? 1 : 2) * (b == 0 ? 1 : 2);
     }
   }
-  // Along each axis, half of the covariance is the walls' mirror image, which the margin keeps away.
+  // Along each axis, half of a cosine's covariance is a mirror image in the walls. The margin keeps that
+  // image out of the region, so the other half is doubled.
   variances_ *= std::pow(2, dimensions) / variances_.sum();
 }
 

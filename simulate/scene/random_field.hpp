@@ -1,5 +1,5 @@
 // A stationary Gaussian random field of variance 1, as a cosine series with independent amplitudes on a box
-// round the region. So it is a function of position, and its covariance is known exactly.
+// round the region. It can be evaluated at any position, and its covariance is known exactly.
 #pragma once
 
 #include <Eigen/Core>
@@ -15,11 +15,11 @@ class CosineSeries {
 
   // One draw on a lattice, row-major.
   Map draw(const SamplePoints& lattice, Random random) const;
-  // Between all pairs of the lattice's points.
+  // The covariance between all pairs of the lattice's points.
   Eigen::MatrixXd covariance(const SamplePoints& lattice) const;
 
  private:
-  // In cells.
+  // One axis of the box. Lengths are in cells.
   struct Side {
     double margin = 0;
     Eigen::ArrayXd wavenumbers;

@@ -72,7 +72,7 @@ Physics read_physics(const TomlTable& table) {
   return physics;
 }
 
-// One name for all sides, or a table with a name for each that does not absorb.
+// `boundary` is one name for all sides, or a table with a name for each side that does not absorb.
 void read_boundary(const TomlTable& table, Solver& solver) {
   const std::vector<std::string> kinds{"absorbing", "fixed", "free"},
       sides{"x_min", "x_max", "y_min", "y_max"};
@@ -106,7 +106,7 @@ Solver read_solver(const TomlTable& table) {
   return solver;
 }
 
-// By its coordinates, or where a ray from the region's centre is `distance` beyond the rim.
+// A source is placed by x and y, or on a ray from the region's centre, at `distance` beyond the rim.
 Position read_place(const TomlTable& table, const Grid& grid) {
   if (!table.has("bearing") && !table.has("distance"))
     return {table.get<double>("x"), position_y(table, grid)};

@@ -1,4 +1,4 @@
-// A scene from TOML that is no file of its own, as Python and the suite have it.
+// Reads a scene from a parsed TOML table, which is how Python and the benchmark suite hold their scenes.
 #pragma once
 
 #include "common/program/toml_file.hpp"
@@ -6,7 +6,7 @@
 
 namespace sdpinn {
 
-// Without a seed it takes the scene's own.
+// If `seed` is empty, the scene's own seed is used.
 Scene read_scene(const TomlTable& table, std::optional<std::uint64_t> seed,
                  const std::filesystem::path& data_folder = {});
 

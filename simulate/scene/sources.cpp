@@ -135,7 +135,8 @@ double Forcing::signal(const Source& source, double time) const {
   const double phase = pi * (source.frequency + frequency) * t;
   const auto [rise, rise_rate] = ramp(t, source.frequency);
   const auto [fall, fall_rate] = source.duration > 0 ? ramp(duration - t, last) : std::pair{1.0, 0.0};
-  // The derivative of envelope * sin(phase) / (2 pi frequency): no net push, so the field gains no offset.
+  // This is the derivative of envelope * sin(phase) / (2 pi frequency). It has no net impulse, so the field
+  // gains no offset.
   const double envelope = rise * fall, envelope_rate = rise_rate * fall - rise * fall_rate;
   return envelope * std::cos(phase) +
          (envelope_rate - envelope * sweep / frequency) * std::sin(phase) / (2 * pi * frequency);

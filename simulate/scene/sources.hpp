@@ -9,10 +9,10 @@ constexpr double spot_reach = 6;  // in widths; a spot is zero beyond it
 
 double spot_width(const Source& source, const Grid& grid);
 
-// Above it the source has little energy. A pulse has no frequency, and gives 0.
+// The frequency above which the source has little energy. A pulse has no frequency, and gives 0.
 double highest_frequency(const Source& source);
 
-// So many periods of its peak frequency after its start.
+// The Ricker wavelet at a time in periods of its peak frequency. It is centred at 1.5 periods.
 double ricker(double periods);
 
 // The nodes under a spot or a line, each with the value there of a Gaussian of height 1.
@@ -35,7 +35,7 @@ class Forcing {
     }
   }
 
-  // Adds the forcing at `time` to `target`, each node's times weight(index).
+  // Adds the forcing at `time` to `target`, multiplied at each node by weight(index).
   template <class Weight>
   void add(double time, MeshArray& target, Weight weight) const {
     for_each(time, [&](std::ptrdiff_t index, double force) { target[index] += force * weight(index); });

@@ -18,7 +18,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-// With x along its width. What is transparent is NaN.
+// Reads a picture with x along its width. Transparent pixels become NaN.
 Array<double> read_map_picture(const fs::path& path) {
   const Picture picture = read_picture(path);
   const Shape shape{picture.form.height, picture.form.width};
@@ -105,7 +105,7 @@ medium::Sampled read_stored_map(const fs::path& path, const std::string& name, b
 }
 
 void read_wavelet(const fs::path& path, const std::string& name, Source& source) {
-  constexpr double share_of_energy = 0.993;  // that a Ricker wavelet has below twice its peak
+  constexpr double share_of_energy = 0.993;  // that a Ricker wavelet has below twice its peak frequency
   read_wavelet_samples(path, name, source);
   RealFft fft(std::bit_ceil(8 * source.samples.size() + 2));
   std::ranges::fill(fft.samples(), 0);

@@ -1,4 +1,4 @@
-// Maps and wavelets that a scene takes from files. An InputError does not name the file.
+// Maps and wavelets that a scene takes from files. The caller adds the file's name to an InputError.
 #pragma once
 
 #include <filesystem>
@@ -8,14 +8,14 @@
 
 namespace sdpinn {
 
-// The array `name` or truth/`name` in a file of any format, the one array of a .npy file or a text table, or
-// a picture's brightness. Unless the user chose the name, the square of c serves for c2. It may have any
-// size.
+// Reads a map of any size: the array `name` or truth/`name` in a file of any format, the one array of a .npy
+// file or a text table, or a picture's brightness. Unless the user chose the name, a missing c2 is taken as
+// the square of the array c.
 medium::Sampled read_stored_map(const std::filesystem::path& path, const std::string& name,
                                 bool name_is_chosen, const Grid& grid);
 
-// Sets a source's samples and frequencies, from a vector or a column of numbers. A table's first of two
-// columns is the time, and sets its sample_step too.
+// Sets a source's samples and frequencies from a vector or a column of numbers. If a table has two columns,
+// the first is the time, which also sets sample_step.
 void read_wavelet(const std::filesystem::path& path, const std::string& name, Source& source);
 
 }  // namespace sdpinn

@@ -6,7 +6,7 @@
 namespace sdpinn {
 namespace {
 
-// It places an edge within a sixth of a cell.
+// Sampling this finely places an edge within a sixth of a cell.
 constexpr int points_per_cell = 3;
 constexpr int filter_reach = points_per_cell * sinc_radius - 1;
 
@@ -17,7 +17,7 @@ double bessel_i0(double x) {
   return sum;
 }
 
-// From `rows` of finer points to as many rows of nodes, which come out as columns.
+// Filters each of `rows` rows from the finer points down to `nodes` nodes, and returns the transpose.
 Map filtered_and_transposed(const Map& values, std::size_t rows, std::size_t nodes) {
   static const auto weights = [] {
     std::array<double, 2 * filter_reach + 1> found{};
@@ -44,7 +44,8 @@ Map filtered_and_transposed(const Map& values, std::size_t rows, std::size_t nod
 }  // namespace
 
 double windowed_sinc(double nodes) {
-  constexpr double shape = 6.31;  // Hicks's for this radius: flat to 0.2% down to four nodes a wavelength
+  // Hicks's Kaiser parameter for this radius. The response is flat to 0.2% down to four nodes a wavelength.
+  constexpr double shape = 6.31;
   if (std::abs(nodes) >= sinc_radius) return 0;
   const double angle = std::numbers::pi * nodes;
   static const double peak = bessel_i0(shape);

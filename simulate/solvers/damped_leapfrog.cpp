@@ -8,9 +8,10 @@
 namespace sdpinn {
 namespace {
 
-// The layer's depth in wavelengths and in output cells, and its peak damping in speeds over its depth.
-constexpr double plane_layer = 1, line_layer = 6, shallowest_layer = 14, deepest_layer = 40,
-                 layer_damping = 12;
+constexpr double plane_layer = 1, line_layer = 6;  // the sponge layer's depth, in wavelengths
+// The limits of that depth on a plane, in output cells. A line's layer is at least `deepest_layer`.
+constexpr double shallowest_layer = 14, deepest_layer = 40;
+constexpr double layer_damping = 12;  // the peak damping rate, in units of speed / depth
 
 double fastest_speed(const Scene& scene, double frequency) {
   const Physics& physics = *scene.physics;
@@ -66,7 +67,7 @@ void DampedLeapfrog::advance_frame() {
     to_force(work_);
     for (std::size_t i = 0; i < u_.size(); ++i) work_[i] /= mass_[i];
     forcing_.add(static_cast<double>(steps_) * dt(), work_, [](std::ptrdiff_t) { return 1.0; });
-    // In the layer, each time derivative gains the damping.
+    // In the sponge layer, each time derivative d/dt becomes d/dt + the layer's damping.
     for (std::size_t i = 0; i < u_.size(); ++i) {
       const double friction = dt() * (damping_[i] / 2 + layer_[i]),
                    spring = std::pow(dt() * layer_[i], 2) / 2;

@@ -1,5 +1,5 @@
-// The time steps that the scalar models of [physics] share: mass (u_tt + alpha u_t) = force(u + viscosity
-// u_t), with a damping layer round the region.
+// The leapfrog scheme that the scalar models of [physics] share, with a sponge layer round the region. It
+// solves mass (u_tt + alpha u_t) = force(u + viscosity u_t).
 #pragma once
 
 #include "simulate/scene/sources.hpp"
@@ -7,7 +7,7 @@
 
 namespace sdpinn {
 
-// With a layer that is deep enough for the scene's longest wave.
+// A mesh whose sponge layer is deep enough for the scene's longest wave.
 Mesh mesh_with_damping_layer(const Scene& scene, int refine);
 
 class DampedLeapfrog : public Integrator {

@@ -12,12 +12,12 @@
 namespace sdpinn {
 namespace {
 
-// So many layers make a bending plate 0.35% too thin, at its thickest.
+// Voxels across the thickest part. With this many, that part bends as if it were 0.35% thinner.
 constexpr int layers = 12;
-constexpr float least_filling = 0.02F;
-// The absorbing layer's depth in wavelengths and in output cells, and its peak damping in speeds over its
-// depth.
-constexpr double layer_wavelengths = 1.5, shallowest_layer = 12, deepest_layer = 60, layer_damping = 12;
+constexpr float least_filling = 0.02F;     // a voxel that is less full than this counts as empty
+constexpr double layer_wavelengths = 1.5;  // the sponge layer's depth; a line's is four times this
+constexpr double shallowest_layer = 12, deepest_layer = 60;  // that depth's limits, in output cells
+constexpr double layer_damping = 12;  // the peak damping rate, in units of speed / depth
 constexpr double most_voxels = 2e8;
 
 struct VoxelPlate {
@@ -26,7 +26,7 @@ struct VoxelPlate {
   SolidMedium medium;
 };
 
-// Each column's thickness at a few places within it, so that an edge lies between columns where it should.
+// Samples the thickness at 3 x 3 places in each column, so that an edge between columns is placed correctly.
 std::vector<Map> thicknesses_within(const Scene& scene, const Mesh& mesh) {
   std::vector<Map> samples;
   for (const double along_x : {-1.0 / 3, 0.0, 1.0 / 3}) {
@@ -117,7 +117,7 @@ class ElasticPlate : public Integrator {
   // numbers.
   double unit() const { return mesh().x.spacing * mesh().y.spacing / (dt() * dt()); }
 
-  // On both faces of a column: alike, or against each other.
+  // Forces both faces of a column: in the same direction for A0, and in opposite directions for S0.
   void push(std::ptrdiff_t node, double force) {
     const auto x = static_cast<int>((node - mesh().first) / mesh().x.stride),
                y = static_cast<int>((node - mesh().first) % mesh().x.stride);

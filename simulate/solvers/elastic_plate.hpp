@@ -9,7 +9,7 @@
 
 namespace sdpinn {
 
-// Of the mode that the sources drive.
+// The dispersion law of the Lamb mode that the sources excite.
 laws::LambLaw lamb_law_of(const Physics& physics);
 
 std::unique_ptr<Integrator> elastic_plate_integrator(const Scene& scene, int refine);

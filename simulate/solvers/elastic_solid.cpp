@@ -11,17 +11,17 @@
 namespace sdpinn {
 namespace {
 
-constexpr std::ptrdiff_t longest_run = 4096;  // of voxels, whose values all stay in the cache
-// A shorter gap costs less to step than to skip.
+constexpr std::ptrdiff_t longest_run = 4096;  // in voxels; all of a run's values stay in the cache
+// A shorter gap of empty voxels costs less to step through than to skip.
 constexpr std::ptrdiff_t shortest_gap = 3 * voxel_block;
-constexpr std::ptrdiff_t thinnest_slab = 4096;
+constexpr std::ptrdiff_t thinnest_slab = 4096;     // in voxels
 constexpr std::size_t fewest_for_threads = 20000;  // of voxels
-// So many steps cross the solid together, each so many slabs behind the one before.
-constexpr int steps_together = 6, slabs_behind = 3;
+constexpr int steps_together = 6;  // time steps in one sweep of coast(), which reuses slabs in the cache
+constexpr int slabs_behind = 3;    // how far each of those steps trails the one before
 
 const float* data_or_null(const VoxelValues& values) { return values.empty() ? nullptr : values.data(); }
 
-// It shares the runs among the threads, which do not wait for each other.
+// Shares the runs among the threads, without a barrier at the end.
 template <class Half>
 void share_runs(const std::vector<VoxelRun>& runs, const SolidArrays& arrays, Half half) {
 #pragma omp for schedule(static) nowait
@@ -80,7 +80,7 @@ void ElasticSolid::find_edges_and_faces() {
     for (std::ptrdiff_t i = grid_.index(-1, -1, -1); i < grid_.index(grid_.count[0], -1, -1); ++i) {
       const float mass = (filling[i] + filling[i + grid_.stride(axis)]) / 2;
       buoyancy_[axis][i] = mass > 0 ? 1 / mass : 0;
-      // Springs in a row add their compliances, so an edge on the surface bears no shear.
+      // An edge takes the harmonic mean of its four voxels' moduli, so an edge on the surface bears no shear.
       const std::array round{i, i + a, i + b, i + a + b};
       if (std::ranges::any_of(round, [&](std::ptrdiff_t k) { return mu[k] <= 0; })) continue;
       double compliance = 0, lag = 0, most_viscous = 0;
@@ -91,7 +91,7 @@ void ElasticSolid::find_edges_and_faces() {
         most_viscous = std::max<double>(most_viscous, viscosity[k]);
       }
       edge_mu_[axis][i] = static_cast<float>(1 / compliance);
-      // The complex compliances' sum to first order in the frequency, within what the step allows.
+      // This is the harmonic mean of the complex moduli to first order in frequency, capped for stability.
       if (!viscosity.empty())
         edge_viscosity_[axis][i] =
             static_cast<float>(std::min(lag / (compliance * compliance), most_viscous));

@@ -11,7 +11,7 @@
 
 namespace sdpinn {
 
-// Voxels along x, y and z, within a shell of empty ones. With one along y, nothing changes along it.
+// A box of voxels within a shell of empty ones. With a single voxel along y, the solid is in plane strain.
 struct VoxelGrid {
   std::array<int, 3> count{1, 1, 1};
   std::array<double, 3> side{1, 1, 1};
@@ -24,7 +24,7 @@ struct VoxelGrid {
   std::size_t size() const;
 };
 
-// Highway's, which aligns each array and staggers them, so that they do not compete for the cache's sets.
+// Highway's allocator, which aligns the arrays and staggers them, so that they do not compete for cache sets.
 struct VoxelAllocator {
   using value_type = float;
   template <class>
@@ -42,7 +42,7 @@ struct SolidMedium {
   VoxelValues filling;     // from 0 to 1
   VoxelValues lambda, mu;  // Lame's moduli over the density, which is the same everywhere
   VoxelValues damping;     // of an absorbing layer; empty: there is none
-  VoxelValues viscosity;   // over the density: it is to the rate of strain what mu is to strain; may be empty
+  VoxelValues viscosity;   // the shear viscosity over the density; empty: there is none
 };
 
 // The longest stable step.
@@ -52,12 +52,12 @@ class ElasticSolid {
  public:
   ElasticSolid(const VoxelGrid& grid, SolidMedium medium, double dt);
 
-  // These are on the face that follows each voxel along the component's axis.
+  // Each component lies on the face that follows its voxel along the component's axis.
   const VoxelValues& displacement(int axis) const { return u_[axis]; }
-  // A force per volume and density, during the next step.
+  // Applies a force per unit of volume and density during the next step.
   void push(int axis, std::ptrdiff_t index, double force);
   void step();
-  // The same as so many steps, and faster where the solid exceeds the cache.
+  // Takes `steps` steps without forces. It is faster than step() where the solid exceeds the cache.
   void coast(std::int64_t steps);
 
  private:
@@ -66,11 +66,12 @@ class ElasticSolid {
   SolidArrays arrays();
 
   VoxelGrid grid_;
-  SolidMedium medium_;  // its moduli are times the filling
+  SolidMedium medium_;  // with its moduli multiplied by the filling
   float dt_;
-  // Each shear, and each edge, is between the two axes other than its own.
+  // Entry k of a shear stress or an edge modulus couples the two axes other than k. Buoyancy is 1 / mass.
   std::array<VoxelValues, 3> u_, v_, normal_, shear_, edge_mu_, edge_viscosity_, buoyancy_;
-  // The runs cover all that can move. Those of one slab touch only the slabs before and after it.
+  // Runs of consecutive voxels cover all that can move. They are grouped into slabs along x, and a slab's
+  // update reads only the slabs next to it.
   std::vector<std::vector<VoxelRun>> slabs_;
 };
 

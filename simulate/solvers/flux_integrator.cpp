@@ -10,8 +10,8 @@
 namespace sdpinn {
 namespace {
 
-// The way from a node to the next is sampled in so many parts, which places a step within an eighth of a
-// cell.
+// The link from a node to the next is sampled in this many parts, which places a jump in the medium within an
+// eighth of a cell.
 constexpr int parts_of_link = 4;
 
 struct SampledMedium {
@@ -37,9 +37,9 @@ std::vector<double> with_parts_between(const std::vector<double>& nodes) {
   return places;
 }
 
-// What the medium along one axis gives each node. A place between two nodes moves with the one that it is
-// more stiffly tied to, and so counts for that one. A mean over a cell would instead hang water on a spring
-// of air.
+// The effective medium at each node, along one axis. The material between two nodes is shared between them by
+// how stiffly it is tied to each, since it moves with the stiffer tie. A plain mean over the cell would, at
+// an interface, attach the mass of water to a node that has the stiffness of air.
 struct AxisShares {
   MeshArray link;                         // the harmonic mean of the stiffness, from the node to the next
   MeshArray mass_width, stiffness_width;  // how many cells' worth of its own material the node stands for
@@ -80,7 +80,7 @@ AxisShares shares_along(const Scene& scene, const Mesh& mesh, bool is_x) {
   return shares;
 }
 
-// Between each node and the one so many further along an axis.
+// The flux between each node and the node at `offset` from it along one axis.
 struct Flux {
   std::ptrdiff_t offset;
   MeshArray conductance;  // at the first of the two, which may lie in the halo
@@ -119,7 +119,7 @@ FluxModel flux_model(const Scene& scene, const Mesh& mesh) {
   for (int i = 0; i < mesh.x.nodes; ++i) {
     for (int j = 0; j < mesh.y.nodes; ++j) {
       const std::ptrdiff_t at = mesh.index(i, j);
-      // What a node gains along the two axes lies in different places, and so adds up.
+      // The extra mass from the two axes comes from different places, and so is added.
       const double along_x = x.mass_width[at], along_y = mesh.is_line() ? 1 : y.mass_width[at];
       model.mass[at] *= std::min(along_x, 1.0) * std::min(along_y, 1.0) + std::max(along_x - 1, 0.0) +
                         std::max(along_y - 1, 0.0);
@@ -134,7 +134,8 @@ FluxModel flux_model(const Scene& scene, const Mesh& mesh) {
   return model;
 }
 
-// Gershgorin's bound. The fluxes with a negative weight only lower the energy.
+// Gershgorin's bound on the squared angular frequency. Fluxes with a negative weight only lower the energy,
+// and are left out.
 double highest_rate(const Mesh& mesh, const FluxModel& model) {
   double highest = 0;
   for (int i = 0; i < mesh.x.nodes; ++i) {

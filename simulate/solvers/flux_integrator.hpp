@@ -1,6 +1,7 @@
-// mass u_tt = div(stiffness grad u), by fluxes between the nodes along each axis. A flux meets the harmonic
-// mean of the stiffness on its way, so it is continuous across a step of any height, where Fourier's
-// derivatives ring. They are periodic too, so this solver also takes the scenes with a side that reflects.
+// A conservative finite-difference solver of mass u_tt = div(stiffness grad u). Each flux between two nodes
+// uses the harmonic mean of the stiffness between them, so it is continuous across a jump of any size, where
+// Fourier derivatives would ring. The Fourier solver is also periodic, so this one takes the scenes with a
+// reflecting side.
 #pragma once
 
 #include "simulate/solvers/integrator.hpp"

@@ -13,10 +13,10 @@ using std::numbers::pi;
 using Complex = std::complex<double>;
 using Spectrum = AlignedVector<Complex>;
 
-// Wavenumbers level off at this share of the mesh's highest. Those beyond carry nothing, and would shorten
-// the step.
+// Wavenumbers are capped smoothly at this share of the mesh's highest. Higher ones carry no signal, and would
+// only shorten the stable time step.
 constexpr double saturation = 0.65;
-constexpr int samples_per_node = 3;  // along each axis, so that an edge lies between nodes where it should
+constexpr int samples_per_node = 3;  // along each axis, to place an edge between nodes correctly
 
 int transform_length(int at_least) {
   for (int length = at_least;; ++length) {
@@ -28,7 +28,7 @@ int transform_length(int at_least) {
   }
 }
 
-// It is periodic, and has no halo.
+// A periodic mesh without a halo, whose lengths suit the FFT.
 Mesh periodic_mesh(const Scene& scene, int refine) {
   Mesh mesh = mesh_with_damping_layer(scene, refine);
   mesh.x.nodes = transform_length(mesh.x.nodes);
@@ -39,7 +39,7 @@ Mesh periodic_mesh(const Scene& scene, int refine) {
   return mesh;
 }
 
-// The mean over each node's cell, shifted by these shares of it, of `value`(main map, density).
+// The mean of value(main map, density) over each node's cell. `shift` moves the cell, in solver cells.
 template <class Value>
 MeshArray cell_means(const Scene& scene, const Mesh& mesh, Position shift, const Value& value) {
   const auto subdivided = [&](const std::vector<double>& nodes, double by) {
@@ -62,8 +62,8 @@ MeshArray cell_means(const Scene& scene, const Mesh& mesh, Position shift, const
   return means;
 }
 
-// The elastic energy is the sum over these of stiffness * (symbol applied to u)^2 / 2, so the force is
-// symmetric.
+// One strain: a Fourier symbol applied to u. The elastic energy is the sum of stiffness * strain^2 / 2 over
+// the strains, which makes the force operator symmetric.
 struct Strain {
   Spectrum symbol;
   MeshArray stiffness;  // empty: 1
@@ -74,7 +74,7 @@ struct Body {
   std::vector<Strain> strains;
 };
 
-// Calls symbol(kx, ky, stretched wavenumber) at each of the transform's bins.
+// Calls symbol(kx, ky, k) at each bin of the transform, where k is capped and stretched by the anisotropy.
 template <class Symbol>
 Spectrum tabulated(const Physics& physics, const Mesh& mesh, const Symbol& symbol) {
   const double top = saturation * pi / std::max(mesh.x.spacing, mesh.is_line() ? 0 : mesh.y.spacing);
@@ -103,7 +103,7 @@ Spectrum tabulated(const Physics& physics, const Mesh& mesh, const Symbol& symbo
 Body make_body(const Scene& scene, const Mesh& mesh) {
   const Physics& physics = *scene.physics;
   const auto table = [&](const auto& symbol) { return tabulated(physics, mesh, symbol); };
-  // Springs in a row add their compliances.
+  // A stiffness is averaged harmonically, as for springs in series.
   const auto stiffness = [&](Position shift, const auto& value) {
     MeshArray means =
         cell_means(scene, mesh, shift, [&](double main, double density) { return 1 / value(main, density); });

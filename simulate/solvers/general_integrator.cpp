@@ -8,8 +8,8 @@
 namespace sdpinn {
 namespace {
 
-// In output cells. Waves need a longer, gentler layer than what diffuses or drifts.
-constexpr int first_order_layer = 10, second_order_layer = 40;
+constexpr int first_order_layer = 10;   // the sponge layer's depth for diffusion and drift, in output cells
+constexpr int second_order_layer = 40;  // its depth for waves, which need a longer, gentler layer
 
 using Taps = std::vector<std::pair<std::ptrdiff_t, double>>;  // offsets and weights
 
@@ -125,7 +125,8 @@ RightHandSide discretise(const Scene& scene, const Mesh& mesh) {
   const bool second_order = scene.equation.left == Derivative::tt;
   const double rate = second_order ? std::sqrt(on_field) + on_rate : on_field;
 
-  // The rate is about 3 speed / spacing, so what crosses the layer and returns is damped a thousandfold.
+  // The rate is about 3 speed / spacing, so a wave that crosses the layer and returns is damped a
+  // thousandfold.
   const double peak = mesh.x.layer == 0 ? 0 : 4 * rate / mesh.x.layer;
   side.damping.resize(mesh.size);
   for (int i = 0; i < mesh.x.nodes; ++i) {

@@ -10,7 +10,9 @@
 namespace sdpinn {
 namespace {
 
-constexpr double max_substeps = 1e6, max_updates = 1e14;
+// A run beyond these limits would never end, and suggests a scene in inconsistent units.
+constexpr double max_substeps = 1e6;  // for each frame
+constexpr double max_updates = 1e14;  // nodes times steps
 
 int count_substeps(const Scene& scene, const Mesh& mesh, double longest_step) {
   double steps = std::max({1.0, scene.grid.dt / longest_step, static_cast<double>(scene.solver.substeps)});

@@ -1,4 +1,4 @@
-// A scene on its way through time, from t = 0, one frame at a time.
+// The interface of the time-domain solvers, which advance a scene from t = 0 one output frame at a time.
 #pragma once
 
 #include <memory>

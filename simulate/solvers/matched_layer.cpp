@@ -4,7 +4,7 @@
 
 #include "common/numerics/stepper.hpp"
 
-// Twice as quick with AVX2. That has no fused multiply-add, so the results are the same to the bit.
+// These loops are twice as fast with AVX2. That target has no fused multiply-add, so results are identical.
 #if defined(__x86_64__) && !defined(__clang__)
 #define ALSO_FOR_AVX2 [[gnu::flatten, gnu::target_clones("avx2", "default")]]
 #else
@@ -14,8 +14,8 @@
 namespace sdpinn {
 namespace {
 
-constexpr int overhang = 2;  // q_x reaches this many nodes beyond the layer
-constexpr double nominal_reflection = 1e-6;
+constexpr int overhang = 2;                  // q_x reaches this many nodes beyond the layer
+constexpr double nominal_reflection = 1e-6;  // of the continuous layer at normal incidence
 
 }  // namespace
 
@@ -34,7 +34,8 @@ MatchedLayer::MatchedLayer(const Mesh& mesh, const MeshAxis& axis, bool far_end,
     : stride_(axis.stride),
       mesh_row_stride_(mesh.x.stride),
       second_difference_(line_stencil(mesh.order, axis.spacing).along_row) {
-  // Its square must nowhere exceed the second difference, or the layer amplifies the shortest waves.
+  // The square of the first difference must not exceed the second difference at any wavenumber, or the layer
+  // amplifies the shortest waves.
   first_difference_ = mesh.order >= 6 ? std::array{9.0 / 8, -1.0 / 24} : std::array{1.0, 0.0};
   for (double& weight : first_difference_) weight /= axis.spacing;
 

@@ -1,5 +1,6 @@
-// A perfectly matched layer along one side of a mesh, in convolutional form. With q the memory of u_x and r
-// that of u_xx + q_x, it turns u_xx into u_xx + q_x + r, and leaves the equation's time derivatives alone.
+// A convolutional perfectly matched layer (Roden and Gedney, 2000) along one side of a mesh. With q the
+// memory variable of u_x, and r that of u_xx + q_x, it turns u_xx into u_xx + q_x + r. The equation's time
+// derivatives are unchanged.
 #pragma once
 
 #include "simulate/solvers/mesh.hpp"
@@ -8,10 +9,10 @@ namespace sdpinn {
 
 class MatchedLayer {
  public:
-  // One for each side that absorbs.
+  // Makes one layer for each side that absorbs.
   static std::vector<MatchedLayer> around(const Mesh& mesh, double speed, double dt);
 
-  // If so, a row's `correct` needs `remember` to have been called for the neighbouring rows too.
+  // If this is true, `correct` on a row needs `remember` to have been called on the neighbouring rows too.
   bool damps_across_rows() const { return stride_ != 1; }
   int first_row() const { return first_row_; }
   int end_row() const { return end_row_; }

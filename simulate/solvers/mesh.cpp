@@ -15,7 +15,7 @@ constexpr double max_nodes = 1e8;
 constexpr int cache_line = 8;  // in doubles
 static_assert(2 * max_stencil_radius <= cache_line, "rows share the padding between them as their halos");
 
-// In output cells, before and after the region.
+// The margins before and after the region along one axis, in output cells.
 std::array<double, 2> margins(const Scene& scene, double Source::*position, const MeshAxis& axis, int count,
                               double cell) {
   std::array<double, 2> margin{};
@@ -65,7 +65,7 @@ MeshAxis make_axis(const Scene& scene, double Source::*position, int count, doub
   return axis;
 }
 
-// Of the line along this axis that begins at `u`.
+// Mirrors the reflecting ends of the line of nodes that begins at `u` and runs along `axis`.
 void mirror_ends(double* u, const MeshAxis& axis, int radius) {
   for (const int end : {0, 1}) {
     if (axis.absorbs(end)) continue;

@@ -45,12 +45,12 @@ struct Mesh {
 
   SamplePoints lattice() const;
   MeshArray spread(const Map& on_lattice) const;
-  // Fills the halo with the mirror image that a reflecting boundary asks for. An absorbing one leaves it
+  // Fills the halo with the mirror image at each reflecting boundary. At an absorbing one the halo stays
   // zero.
   void mirror(MeshArray& u) const;
 };
 
-// Of the axis 0 for x, or 1 for y.
+// The boundaries at the two ends of an axis, which is 0 for x or 1 for y.
 std::array<Boundary, 2> boundaries_along(const Solver& solver, std::size_t axis);
 // How many of the scene's sides reflect.
 int reflecting_sides(const Scene& scene);

@@ -23,10 +23,10 @@ using Complex = std::complex<double>;
 
 constexpr double points_per_wavelength = 8;  // at which the elements' error in the speed is under 0.1%
 constexpr int matched_layer = 10;            // in elements
-constexpr double layer_decay = 14;           // the logarithm, across it
+constexpr double layer_decay = 14;           // ln of the amplitude's decay across the layer and back
 constexpr int most_waves_of_sea = 40;
 constexpr double lowest_of_sea = 0.65, highest_of_sea = 2;  // of its peak frequency
-constexpr double most_entries = 2e8;
+constexpr double most_entries = 2e8;                        // of the banded matrix
 constexpr std::uint64_t sea_stream = 0x5ea00;
 
 struct SteadyWave {
@@ -35,7 +35,7 @@ struct SteadyWave {
   Complex amplitude;
 };
 
-// A sea has Pierson and Moskowitz's spectrum, with one wave drawn from each of its strips.
+// A sea has the spectrum of Pierson and Moskowitz (1964). One wave is drawn from each of its equal bands.
 std::vector<SteadyWave> waves_of(const Scene& scene) {
   std::vector<SteadyWave> waves;
   Random random(scene.seed, sea_stream);
@@ -58,7 +58,8 @@ std::vector<SteadyWave> waves_of(const Scene& scene) {
 }
 
 struct LocalWave {
-  double wavenumber = 0, flux = 0;  // the second is c cg
+  double wavenumber = 0;
+  double flux = 0;  // c cg, the phase speed times the group speed
 };
 
 LocalWave wave_at(double omega, double depth) {
@@ -68,8 +69,8 @@ LocalWave wave_at(double omega, double depth) {
           std::pow(omega / wavenumber, 2) * laws::plain_power / water.power(std::log(omega), depth)};
 }
 
-// The equation on bilinear elements, as a banded matrix. Their mass is half lumped, which makes the error of
-// the speed of the fourth order.
+// The equation on bilinear elements, as a banded matrix. The mass matrix is the mean of the consistent and
+// the lumped one, which makes the error in the speed of fourth order.
 class Elements {
  public:
   Elements(const Scene& scene, const Mesh& mesh, double omega)
@@ -97,7 +98,7 @@ class Elements {
     return mesh_.y.nodes <= mesh_.x.nodes ? x * mesh_.y.nodes + y : y * mesh_.x.nodes + x;
   }
 
-  // Only once, since it overwrites the matrix.
+  // Call it only once, since it overwrites the matrix.
   std::vector<Complex> solve(std::vector<Complex> forces) {
     const auto count = static_cast<int>(forces.size());
     std::vector<int> pivots(count);
@@ -110,7 +111,7 @@ class Elements {
 
  private:
   void add(int x, int y, LocalWave wave) {
-    // In the layer, lengths are complex, so that a wave dies out without an echo.
+    // The matched layer stretches lengths into the complex plane, so that a wave decays without reflection.
     const auto length = [&](const MeshAxis& axis, int element) {
       return axis.spacing - Complex(0, 3 * layer_decay / (2 * matched_layer * wave.wavenumber)) *
                                 std::pow(axis.depth(element + 0.5), 2);
@@ -147,7 +148,7 @@ int refinement_for(const Scene& scene, double omega) {
       std::clamp(std::ceil(points_per_wavelength * turn / (2 * pi)), grid.is_line() ? 4.0 : 2.0, 64.0));
 }
 
-// At the output nodes, for a time factor exp(i omega t).
+// The complex amplitude at the output nodes, for a time factor exp(i omega t).
 std::vector<Complex> steady_field(const Scene& scene, const SteadyWave& wave) {
   const Mesh mesh = make_mesh(scene, refinement_for(scene, wave.omega), matched_layer);
   Elements elements(scene, mesh, wave.omega);
@@ -162,7 +163,7 @@ std::vector<Complex> steady_field(const Scene& scene, const SteadyWave& wave) {
   for (const auto& [index, weight] : nodes) {
     const auto x = static_cast<int>((index - mesh.first) / mesh.x.stride),
                y = static_cast<int>((index - mesh.first) % mesh.x.stride);
-    // A line whose phase runs along it sends its wave off at that angle.
+    // A linear phase along a line source steers its wave into the wanted direction.
     const double ahead = (mesh.x.position(x) - source.x) * std::cos(wave.direction) +
                          (mesh.y.position(y) - source.y) * std::sin(wave.direction);
     const double phase = source.kind == SourceKind::sea && !mesh.is_line() ? -local.wavenumber * ahead : 0;
@@ -193,7 +194,7 @@ Field mild_slope_field(const Scene& scene, const std::function<void(int, int)>& 
   const auto count = static_cast<int>(waves.size());
   const bool is_steady = scene.physics->steady;
   Field field(is_steady ? 2 * grid.locations() : grid.samples());
-  // Each solve is quicker on one thread, beside the others.
+  // It is faster to run several solves at once, each on one thread.
   const int batch = omp_get_max_threads();
   std::vector<std::future<std::vector<Complex>>> solves;
   for (int k = 0; k < count; ++k) {

@@ -5,15 +5,15 @@
 
 namespace sdpinn {
 
-// c2, thickness or depth.
+// The name of the model's main map: "c2", "thickness" or "depth".
 const char* main_name(const Physics& physics);
-// Whether the truth has that map too, and the data are in metres and seconds.
+// For these models the true maps include the main map, and the data are in metres and seconds.
 inline bool is_full_physics(const Physics& physics) {
   return physics.model == Model::elastic || physics.model == Model::mild_slope;
 }
 
-// Where the main map has these values. It leaves alpha aside, and for an ellipse is the geometric mean of its
-// axes'.
+// The phase speed for each of these values of the main map. It ignores alpha. In an anisotropic medium it is
+// the geometric mean of the speeds along the two principal axes.
 Map phase_speeds(const Physics& physics, Map main_values, double frequency);
 
 double truth_frequency(const Scene& scene);
@@ -21,10 +21,10 @@ double truth_frequency(const Scene& scene);
 // The models laplacian and divergence, as mass u_tt = div(stiffness grad u).
 double mass_of(const Physics& physics, double c2, double density);
 double stiffness_of(const Physics& physics, double c2, double density);
-// It is 1 where the scene has none.
+// The density is 1 if the scene has no such map.
 Map sample_density(const Scene& scene, const SamplePoints& points);
 
-// With derivatives by Fourier transforms. It shares no stencil with any method.
+// A pseudospectral solver. It shares no stencil with any recovery method, which avoids the inverse crime.
 std::unique_ptr<Integrator> fourier_integrator(const Scene& scene, int refine);
 
 }  // namespace sdpinn

@@ -14,9 +14,9 @@ namespace {
 
 constexpr int usual_refinement = 2;
 constexpr double most_solver_voxels = 5e7;  // each takes about 100 bytes
-// With fewer to a wavelength, a wave along an axis is over 1.6% too slow.
+// With fewer solver voxels to a wavelength, a wave along an axis is over 1.6% too slow.
 constexpr double fewest_solver_points = 10;
-constexpr double faintest_push = 1e-4;  // of a driver's strongest
+constexpr double faintest_push = 1e-4;  // a force below this share of a driver's peak is dropped
 
 // The solver's voxels, which divide the output's evenly.
 class FineVoxels {
@@ -27,7 +27,7 @@ class FineVoxels {
     const int refine = scene.solver.refine > 0 ? scene.solver.refine : usual_refinement;
     double voxels = 1;
     for (int axis = 0; axis < 3; ++axis) {
-      // They are as near to cubes as can be.
+      // The solver's voxels are as near to cubes as possible.
       const double parts = std::round(refine * sides[axis] / std::ranges::min(sides));
       voxels *= parts * counts[axis];
       if (voxels > most_solver_voxels)
@@ -104,7 +104,7 @@ void add_pushes(const DrawnDriver& driver, const FineVoxels& voxels, const Voxel
   }
 }
 
-// Air counts as still.
+// The mean displacement over each output voxel. Air counts as being at rest.
 std::vector<std::array<double, 3>> mean_motion(const ElasticSolid& solid, const FineVoxels& voxels,
                                                const VoxelValues& filling) {
   const std::array strides{voxels.grid().stride(0), voxels.grid().stride(1), voxels.grid().stride(2)};
@@ -118,7 +118,7 @@ std::vector<std::array<double, 3>> mean_motion(const ElasticSolid& solid, const 
   return motion;
 }
 
-// The mask is the voxels that the body fills, and the truth their mean moduli.
+// The mask marks the voxels that the body fills completely, and the true maps are their mean moduli.
 void add_truth(const Body& body, const FineVoxels& voxels, const SolidMedium& medium, Dataset& dataset) {
   std::vector<double> sorted = body.frequencies;
   std::ranges::sort(sorted);

@@ -5,7 +5,7 @@
 
 namespace sdpinn {
 
-// The scene has been checked.
+// The scene must have passed check_scene.
 Dataset shake_body(const Scene& scene, const ProgressCallback& progress, SimulationNotes* notes);
 
 }  // namespace sdpinn

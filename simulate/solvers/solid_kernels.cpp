@@ -19,7 +19,7 @@ HWY_INLINE Vector slope(const SolidArrays& a, const float* values, int axis, std
   return hn::Set(Floats(), a.over_side[axis]) * (at(values, i) - at(values, i - a.stride[axis]));
 }
 
-// Each loop has few arrays, since the cache's ways and the prefetcher serve no more at once.
+// Each loop touches few arrays, since the cache's ways and the prefetcher can serve only a few at once.
 template <bool IsViscous>
 void find_normal_stresses(const SolidArrays a, VoxelRun run) {
   const auto lanes = static_cast<std::ptrdiff_t>(hn::Lanes(Floats()));
@@ -67,7 +67,7 @@ void accelerate_along(const SolidArrays a, VoxelRun run) {
   for (std::ptrdiff_t i = run.begin; i < run.end; i += lanes) {
     const Vector force = slope(a, a.normal[Axis], Axis, i + a.stride[Axis]) +
                          slope(a, a.shear[second], first, i) + slope(a, a.shear[first], second, i);
-    // In the layer, each time derivative gains the damping.
+    // In the sponge layer, each time derivative d/dt becomes d/dt + the layer's damping.
     const Vector kept = a.damping != nullptr ? one - dt * at(a.damping, i) : one;
     const Vector v = hn::MulAdd(dt * at(a.buoyancy[Axis], i), force, kept * at(a.v[Axis], i));
     hn::StoreU(v, Floats(), a.v[Axis] + i);

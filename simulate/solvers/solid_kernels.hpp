@@ -1,4 +1,4 @@
-// The two halves of a solid's step, on a run of voxels.
+// The two halves of ElasticSolid's time step, on a run of consecutive voxels: stresses, and then motion.
 #pragma once
 
 #include <array>
@@ -6,14 +6,14 @@
 
 namespace sdpinn {
 
-// A run's length is a multiple of this, which no vector exceeds.
+// A run's length is a multiple of this, and no SIMD vector has more lanes.
 constexpr std::ptrdiff_t voxel_block = 16;
 
 struct VoxelRun {
   std::ptrdiff_t begin = 0, end = 0;
 };
 
-// The members of an ElasticSolid. The viscosities and the damping are null where there are none.
+// Pointers to the arrays of an ElasticSolid. The viscosities and the damping are null where there are none.
 struct SolidArrays {
   std::array<std::ptrdiff_t, 3> stride{};
   std::array<float, 3> over_side{};
@@ -23,7 +23,7 @@ struct SolidArrays {
   std::array<float*, 3> u{}, v{}, normal{}, shear{};
 };
 
-// Each reads no further from the run than the stride of x.
+// Neither function reads further outside the run than one stride along x.
 void find_stresses(const SolidArrays& arrays, VoxelRun run);
 void accelerate(const SolidArrays& arrays, VoxelRun run);
 

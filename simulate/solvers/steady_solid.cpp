@@ -14,14 +14,15 @@ namespace {
 using Motion = std::vector<std::array<double, 3>>;
 using Frame = std::vector<std::array<std::complex<float>, 3>>;
 
-// The wavelet peaks at this share of the highest frequency, so four samples in that period alias nothing.
-constexpr double wavelet_peak = 0.75, samples_per_period = 4;
-constexpr int wavelet_samples = 16;  // it lasts three periods of its peak
-// A fade begins at the start of each stretch, and lasts for several.
-constexpr double stretch_periods = 2;  // of the lowest frequency
-constexpr int fade_stretches = 3, most_stretches = 150;
+constexpr double wavelet_peak = 0.75;     // the wavelet's peak frequency over the highest frequency
+constexpr double samples_per_period = 4;  // of the highest frequency; with that peak, nothing is aliased
+constexpr int wavelet_samples = 16;       // the wavelet lasts three periods of its peak frequency
+// The run is divided into stretches. A taper (a fade) begins at the start of each, and lasts for several.
+constexpr double stretch_periods = 2;      // a stretch's length, in periods of the lowest frequency
+constexpr int fade_stretches = 3;          // a fade's length
+constexpr int most_stretches = 150;        // the run ends here even if it has not settled
 constexpr double most_voxel_steps = 1e12;  // in one stretch
-constexpr double settled_share = 0.9;      // of the places that move
+constexpr double settled_share = 0.9;      // of the moving places, which must meet the tolerance
 constexpr double faintest = 0.01;          // of the RMS: fainter places are judged as if they had this much
 
 double size_of(const Frame::value_type& u) {
@@ -34,8 +35,9 @@ void add_to(Frame& sum, std::complex<double> weight, const Motion& motion) {
   }
 }
 
-// The transform at one frequency, faded out towards the end of the run. The fade shuts out the body's slowest
-// modes, which ring far longer than those near the frequency. Since the end is not known, several are kept.
+// The Fourier transform at one frequency, tapered towards the end of the run. The taper suppresses the body's
+// slowest modes, which ring far longer than those near the frequency. Since the end is not known in advance,
+// several tapers with staggered starts are kept.
 class FadedTransform {
  public:
   FadedTransform(double frequency, std::size_t places, double fade_time)
@@ -57,7 +59,8 @@ class FadedTransform {
     }
   }
 
-  // A fade w(t) leaves 2 omega times the transform of u dw/dt in the equation, beside the inertia omega^2 u.
+  // A taper w(t) leaves a residual of 2 omega times the transform of u dw/dt in the equation. This is
+  // compared with the inertial term, omega^2 u.
   bool has_settled(double tolerance) const {
     if (fades_.size() < fade_stretches) return false;
     const auto& [start, sum, ringing] = fades_.front();

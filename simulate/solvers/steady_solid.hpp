@@ -1,4 +1,5 @@
-// A solid's steady motion at several frequencies, from one run: the transform of its answer to a wavelet.
+// A solid's steady motion at several frequencies, from one run in the time domain: the Fourier transform of
+// its response to a Ricker wavelet, divided by the wavelet's.
 #pragma once
 
 #include <complex>
@@ -21,7 +22,7 @@ struct Shaking {
   std::vector<double> frequencies;
   // The three components of the motion at each place of interest.
   std::function<std::vector<std::array<double, 3>>(const ElasticSolid&)> sample;
-  // What cutting the run short may leave in the equation at nine places in ten, as a share of the inertia.
+  // The residual that ending the run may leave in the equation at nine places in ten, over the inertial term.
   double tolerance = 5e-3;
 };
 

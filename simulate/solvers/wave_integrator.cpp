@@ -28,7 +28,7 @@ Map coefficient(const Scene& scene, const SamplePoints& lattice, Derivative deri
   return sum;
 }
 
-// The equation is linear in 1 / c2 and alpha / c2, so those are what is filtered.
+// The equation is linear in 1 / c2 and alpha / c2, so those two maps are filtered.
 void limit_band(Map& growth, Map& c2, const Mesh& mesh) {
   const auto invert = [&] {
     for (std::size_t i = 0; i < c2.size(); ++i) growth[i] *= c2[i] = 1 / c2[i];
@@ -93,7 +93,7 @@ class WaveIntegrator : public Integrator {
 #pragma omp barrier
   }
 
-  // In place, and with the layers applied while the row is in cache: four reads and one write for each node.
+  // The step is in place, and the layers act while the row is in cache: four reads and one write a node.
   void step_row(int row) {
     const StepArrays<double> arrays{other_.data(), now_.data(), other_.data(), carry_.data(), gain_.data()};
     const std::ptrdiff_t begin = mesh().index(row, 0);
@@ -109,7 +109,7 @@ class WaveIntegrator : public Integrator {
     forcing_.add(static_cast<double>(steps_) * dt(), other_,
                  [&](std::ptrdiff_t i) { return dt() * dt() * (1 + carry_[i]) / 2; });
     if (steps_ == 0) {
-      // At rest, the frame before the first equals the one after it, not the first itself.
+      // The field starts at rest, so the centred difference needs u(-dt) = u(dt), and not u(-dt) = u(0).
       for (std::size_t i = 0; i < now_.size(); ++i)
         other_[i] = now_[i] + (other_[i] - now_[i]) / (1 + carry_[i]);
     }

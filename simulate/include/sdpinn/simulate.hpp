@@ -1,5 +1,6 @@
-// Synthetic recordings: a scene is simulated into a complete, clean dataset, which is then observed.
-// Positions are in the grid's units, with the output node (0, 0) at the origin. Lines ignore every y.
+// Synthetic recordings: a scene is simulated into a complete, clean dataset, which is then observed with
+// noise and gaps. The "region" is the rectangle that the output nodes span. Positions are in the grid's
+// units, with the output node (0, 0) at the origin. A grid that is a line ignores every y.
 #pragma once
 
 #include <array>
@@ -30,9 +31,9 @@ struct Block {
 struct Inclusion {
   double x = 0, y = 0, radius = 0;
   double value = 0;
-  double wander = 0;  // the seed moves its centre by up to this along each axis
-  double aspect = 1,
-         angle = 0;      // an ellipse of the same area is so many times as long along the angle, in degrees
+  double wander = 0;     // the seed moves its centre by up to this along each axis
+  double aspect = 1;     // makes it an ellipse of the same area, with this ratio of its axes
+  double angle = 0;      // of the axis that `aspect` stretches, in degrees
   double roughness = 0;  // the RMS of a random change of the radius with the direction, as a share of it
 };
 
@@ -44,39 +45,39 @@ struct Layers {
   double roughness = 0;            // the interfaces' random RMS displacement
 };
 
-// Random, smooth and of exactly this rank. It runs from low to high over the output nodes.
+// A smooth random map of exactly this matrix rank. It runs from low to high over the output nodes.
 struct Smooth {
   double low = 0, high = 0;
   int rank = 3;
   double length = 0;  // the shortest period in it; 0: three quarters of the region
 };
 
-// Random, with a power-law spectrum and no low rank. It runs from low to high over the output nodes.
+// A random map with a power-law spectrum, not of low rank. It runs from low to high over the output nodes.
 struct Rough {
   double low = 0, high = 0;
   double length = 0;  // the shortest period in it; 0: five cells
 };
 
-// Values on nodes that span the region. Where one is NaN, what lies under it stays.
+// Values on nodes that span the region. Where a value is NaN, the earlier parts show through.
 struct Sampled {
   Map values;
-  bool nearest = false;  // between nodes; otherwise bilinear
+  bool nearest = false;  // interpolates by the nearest node; otherwise bilinearly
   int nx = 0, ny = 0;    // 0: those of the output
 };
 
-// A smooth hollow or mound. It has this value at its centre, and meets what lies under it at its radius.
+// A smooth hollow or mound. It has `value` at its centre, and blends into the earlier parts at its radius.
 struct Pit : Inclusion {};
 
-// It runs straight from one value to the other along x, and keeps them beyond.
+// A linear ramp along x from one value to the other, which is constant beyond its ends.
 struct Slope {
   std::array<double, 2> x{}, values{};
 };
 
-// It multiplies what lies under it by the exponential of a stationary Gaussian random field.
+// Multiplies the earlier parts by the exponential of a stationary Gaussian random field.
 struct RandomField {
-  double deviation = 0;                   // of the logarithm
-  double length = 0, length_y = 0;        // of its correlation; 0: along y as along x
-  std::optional<double> smoothness = {};  // Matern's; empty: the correlation is Gaussian
+  double deviation = 0;                   // the standard deviation of the logarithm
+  double length = 0, length_y = 0;        // correlation lengths; length_y = 0: the same as along x
+  std::optional<double> smoothness = {};  // of a Matern covariance; empty: a Gaussian covariance
 };
 
 struct Polygon {
@@ -84,7 +85,7 @@ struct Polygon {
   double value = 0;
 };
 
-// A straight line, to the left of which all that has been painted slips along it.
+// A straight fault. To its left, all the earlier parts are displaced along it by `slip`.
 struct Fault {
   double x = 0, y = 0, angle = 0;  // a point on it, and its direction from the x axis in degrees
   double slip = 0;
@@ -112,18 +113,19 @@ struct Source {
   double duration = 0;       // of a tone or a chirp; 0: until the last frame
   double width = 0;          // the spot's standard deviation; 0: half a cell, or two cells for a pulse
 
-  std::optional<Position> end = {};    // makes it a line, from x and y to here
-  int shot = 1;                        // the sources of one shot act together, and each shot is a recording
-  double direction = 0, spread = 0.3;  // of a sea: the mean from the x axis, and the RMS about it, in radians
-  // A wavelet's samples, and the time between them. Its `frequency` is that of its spectrum's peak, and its
-  // `end_frequency` that above which it has little energy.
+  std::optional<Position> end = {};  // makes it a line, from x and y to here
+  int shot = 1;                      // the sources of one shot act together, and each shot is a recording
+  double direction = 0;              // a sea's mean direction from the x axis, in radians
+  double spread = 0.3;               // the RMS of its waves' directions about that mean
+  // A wavelet's samples, and the time between them. For a wavelet, `frequency` is the peak of its spectrum,
+  // and there is little energy above `end_frequency`.
   std::vector<double> samples = {};
   double sample_step = 0;
 };
 
 enum class Fidelity {
   paper,  // the 5-point scheme on the output grid
-  fine,   // a high-order scheme on a finer grid, which stands in for nature
+  fine,   // a high-order scheme on a finer grid, close to the continuous equation
 };
 
 enum class Boundary { absorbing, fixed, free };
@@ -137,33 +139,36 @@ struct Solver {
   std::optional<int> margin;  // output cells from the region to the boundary; empty: enough for the sources
   // At the lowest x, the highest x, the lowest y and the highest y. An empty one is `boundary`.
   std::array<std::optional<Boundary>, 4> sides = {};
-  // For the wave equation: media and sources are filtered to what the solver's grid can hold, which lets that
-  // be far coarser.
+  // For the wave equation: media and sources are low-passed to the solver grid's Nyquist wavenumber, which
+  // allows a far coarser grid.
   bool band_limited = false;
   int layer = 16;                 // solver cells in the wave equation's absorbing layer
   double steps_per_period = 100;  // at fine fidelity, at least; at 100, leapfrog's error in c2 is 0.03%
 };
 
-// Media that no Equation states. Each may also have the map `alpha`.
+// Physical models that an Equation cannot express. Each may also have the damping map `alpha`.
 enum class Model {
   laplacian,   // u_tt + alpha u_t = c2 laplacian(u)
   divergence,  // density (u_tt + alpha u_t) = div(density c2 grad u); the map `density` is optional
-  plate,       // Kirchhoff's, with the map `thickness`
+  plate,       // Kirchhoff's thin plate, with the map `thickness`
   elastic,     // a plate in three dimensions, flat on the side that is seen, with the map `thickness`
-  mild_slope,  // Berkhoff's, for water waves in metres and seconds, with the map `depth` and without `alpha`
+  mild_slope,  // Berkhoff's water waves, in metres and seconds, with the map `depth` and no `alpha`
 };
 
 struct Physics {
   Model model = Model::laplacian;
-  double viscosity = 0;              // Kelvin and Voigt's time: the stress is that of u + viscosity * u_t
-  double anisotropy = 1, angle = 0;  // c2 is this many times as large along the angle, in radians, as across
-  double plate_speed = 0, poisson = 0.3;        // the first is sqrt(E / (density (1 - poisson^2)))
-  std::optional<double> frequency = {};         // where the truth holds; empty: that of the first source
-  double second_speed = 0, second_share = 0.5;  // of a second mode, and its RMS over the first's
-  bool steady = false;  // complex frames at the sources' frequencies, in place of a record
+  double viscosity = 0;                  // the Kelvin-Voigt time: the stress is that of u + viscosity * u_t
+  double anisotropy = 1;                 // c2 along `angle`, over c2 across it
+  double angle = 0;                      // in radians
+  double plate_speed = 0;                // sqrt(E / (density (1 - poisson^2)))
+  double poisson = 0.3;                  // a plate's Poisson ratio
+  std::optional<double> frequency = {};  // at which the true maps hold; empty: that of the first source
+  double second_speed = 0;               // of a second mode that is added to the field; 0: none
+  double second_share = 0.5;             // the second mode's RMS over the first's
+  bool steady = false;                   // complex frames at the sources' frequencies, in place of a record
   double pressure_speed = 0, shear_speed = 0;  // of an elastic plate
-  bool symmetric = false;                      // its sources pinch it, for S0, and do not bend it, for A0
-  bool shows_slope = false;                    // water is seen by its slope along x, as a camera sees it
+  bool symmetric = false;                      // the sources excite the Lamb mode S0; otherwise A0
+  bool shows_slope = false;                    // the field is the water's slope along x, as a camera sees it
   // In divergence form the field is a pressure: u_tt + alpha u_t = density c2 div(grad u / density).
   bool is_pressure = false;
 };
@@ -172,7 +177,7 @@ namespace body {
 
 using Point = std::array<double, 3>;  // or a direction
 
-// The seed draws a value between its ends, which may be equal.
+// The seed draws a value between the two ends, which may be equal.
 struct Range {
   double low = 0, high = 0;
 };
@@ -188,7 +193,7 @@ struct Inclusion {
   std::optional<Range> viscosity = {};  // in Pa s; empty: as the body's
 };
 
-// It shakes a Gaussian patch of the surface, at all frequencies.
+// An actuator that shakes a Gaussian patch of the surface, at all frequencies.
 struct Driver {
   std::optional<Point> centre = {};     // the patch lies on the nearest surface; empty: the seed draws it
   std::optional<Point> direction = {};  // of the force; empty: the seed draws it
@@ -197,8 +202,8 @@ struct Driver {
 
 }  // namespace body
 
-// A soft solid in air, in SI units. Its shear modulus is Kelvin and Voigt's: the storage modulus, plus
-// i omega (viscosity + time_constant * storage modulus). The field is three complex frames a frequency.
+// A soft solid in air, in SI units. Its shear modulus is of Kelvin-Voigt type: the storage modulus, plus i
+// omega (viscosity + time_constant * storage modulus). The field is three complex frames a frequency.
 struct Body {
   std::vector<double> frequencies;
   body::Range storage_modulus;
@@ -210,7 +215,7 @@ struct Body {
   std::vector<body::Driver> drivers = {};
   double density = 1000;
   double speed_ratio = 10;               // of the compression wave to the shear wave, outside the inclusions
-  std::optional<double> frequency = {};  // where the truth holds; empty: the middle one
+  std::optional<double> frequency = {};  // at which the true maps hold; empty: the middle one
 };
 
 struct Scene {
@@ -231,8 +236,8 @@ struct Scene {
 // Reads a TOML scene, and the files that it names: from `data_folder` if they are there, else from beside the
 // scene. Throws InputError.
 Scene load_scene(const std::filesystem::path& path, const std::filesystem::path& data_folder = {});
-// The same under another seed. A file's ranges are drawn as it is read, so changing Scene::seed later leaves
-// them.
+// As load_scene, with another seed. A file's ranges are drawn as it is read, so a later change of Scene::seed
+// does not redraw them.
 Scene load_seeded_scene(const std::filesystem::path& path, std::uint64_t seed,
                         const std::filesystem::path& data_folder = {});
 
@@ -248,27 +253,27 @@ Dataset simulate(const Scene& scene, const ProgressCallback& progress = {}, Simu
 // What an instrument does to a recording. Sizes are shares of the field's standard deviation, and 0 is none.
 struct Flaws {
   double gains = 0;      // the RMS error of each sensor's gain
-  double timing = 0;     // and of its timing, in periods of the dominant frequency
-  double misplaced = 0;  // and of its place along each axis, in cells
+  double timing = 0;     // the RMS error of its timing, in periods of the dominant frequency
+  double misplaced = 0;  // the RMS error of its place along each axis, in cells
   double spikes = 0;     // the share of the samples that are spikes
   double faulty = 0;     // the share of the traces that are mostly noise
   double drift = 0;      // each trace's random walk
   double hum = 0;        // a tone that all sensors share
   double coloured = 0;   // noise whose power falls as 1 / f
   double clip = 0;       // the share of the peak at which samples saturate
-  // What the world adds.
+  // Disturbances from the surroundings and from a camera.
   double bulk = 0;      // the whole object moves and rocks with the wave's source
-  double passing = 0;   // something crosses the scan; its height
+  double passing = 0;   // the height of a spot that crosses the scan
   double glints = 0;    // the share of the samples in short, bright patches
-  double flicker = 0;   // the light changes from frame to frame: the gain by this share, the level by as much
+  double flicker = 0;   // the RMS change of the gain and of the level from frame to frame
   double frozen = 0;    // the share of the frames that repeat the one before, in three runs
   double smooth = 0;    // noise that is smooth in space
   double air = 0;       // the share of the nodes that lie round the object and hold loud noise
   double repeated = 0;  // the share of the nodes along x, at the far end, where each pixel is there twice
   double shading = 0;   // the RMS of the logarithm of a gain that is smooth in space
   double dropped = 0;   // the share of the frames that are lost, so that the later ones come early
-  int surprises = 0;    // so many more flaws of any kind, which the seed draws with their sizes
-  // What a scanner adds.
+  int surprises = 0;    // the number of further flaws whose kinds and sizes the seed draws
+  // Artefacts of an MR scanner.
   double slice_jumps = 0;    // the RMS of a phase that each slice of a volume gains, in radians
   double slice_offsets = 0;  // the size of a uniform motion that each slice gains
   double unmasked = 0;       // noise of this size replaces the data off the mask, and the mask is withheld
@@ -284,8 +289,8 @@ struct ObserveOptions {
   std::uint64_t seed = 1;
   int scatter = 0;  // this many sensors at random places, in place of the grid's
   Flaws flaws = {};
-  std::string sensors =
-      {};  // "grid:N", "rim:N", "ring:N", "line:N", "random:N" or a CSV file; empty: every node
+  // "grid:N", "rim:N", "ring:N", "line:N", "random:N" or a CSV file. Empty: every node.
+  std::string sensors = {};
 };
 
 // Adds flaws and noise, removes traces and gives some of the true coefficients. Given locations are always
