@@ -1,5 +1,5 @@
-// The guard that every output passes. A file is written whole or not at all, under a temporary name beside it
-// and then renamed, and never over one that an InputLog holds.
+// Every output is written through this class: whole or not at all, under a temporary name in the same folder
+// and then renamed, and never over a file that an InputLog lists as an input.
 #pragma once
 
 #include <filesystem>
@@ -23,7 +23,7 @@ class AtomicFile {
   std::filesystem::path target_, temporary_;
 };
 
-// Any bytes will do.
+// Writes through an AtomicFile. `text` may be binary.
 void write_text(const std::filesystem::path& path, std::string_view text);
 
 }  // namespace sdpinn

@@ -21,7 +21,7 @@ double largest_of(const Field& values) {
   return largest;
 }
 
-// Those of --axes, or else of the dimensions' names.
+// Whether an axis has this letter, by --axes or else by the dimensions' names.
 bool has_letter(const Clues& clues, char letter) {
   if (!clues.options.axes.empty()) return lower_case(clues.options.axes).find(letter) != std::string::npos;
   return std::ranges::any_of(clues.field.axes, [&](const StoredAxis& axis) {
@@ -33,7 +33,8 @@ bool speaks_of_time(const Clues& clues) {
   return has_letter(clues, 't') || clues.options.dt || clues.coordinates('t') || clues.spacing('t');
 }
 
-// A record of a line whose dt was forgotten must not pass for it, so it takes a word of y too.
+// Whether a real array is one snapshot of a steady wave. A line's record (x, t) whose dt was forgotten must
+// not be mistaken for one, so the file or an option has to mention y too.
 bool is_one_real_frame(const Clues& clues) {
   if (has_letter(clues, 't') || has_letter(clues, 'f') || clues.frequency() == 0) return false;
   if (!clues.options.axes.empty()) return true;
@@ -46,7 +47,7 @@ bool is_one_real_frame(const Clues& clues) {
          std::ranges::is_permutation(shape, Shape{x->values.size(), y->values.size()});
 }
 
-// Of complex data, or of a phase. Either is a steady wave, unless it has an axis that can only be time.
+// Complex data and phases are taken for a steady wave, unless they have an axis that can only be time.
 bool has_axis_of_time(const Clues& clues, bool is_phase) {
   if (has_letter(clues, 't') || !clues.options.axes.empty()) return has_letter(clues, 't');
   const std::optional<Coordinates> frequencies = clues.coordinates('f');
@@ -62,7 +63,7 @@ bool has_axis_of_time(const Clues& clues, bool is_phase) {
          long_axes > (names_volume || clues.speaks_of_z() ? 3 : 2);
 }
 
-// The variable beside it that is its amplitude, by their names.
+// The array that, by its name, is the amplitude that goes with `phase`; null if there is none.
 const Variable* amplitude_beside(const Contents& contents, const Variable& phase) {
   const std::string name = lower_case(phase.parts().back());
   if (phase.is_complex ||
@@ -75,7 +76,7 @@ const Variable* amplitude_beside(const Contents& contents, const Variable& phase
                             });
 }
 
-// The phase of such a pair, if it would be the field without its amplitude.
+// The phase of a phase-amplitude pair, if it would be chosen as the field were the amplitude not there.
 const Variable* paired_phase(const Contents& contents) {
   for (const Variable& phase : contents.variables) {
     const Variable* amplitude = amplitude_beside(contents, phase);
@@ -85,7 +86,7 @@ const Variable* paired_phase(const Contents& contents) {
     try {
       if (choose_field(rest, "").name == phase.name) return &phase;
     } catch (const InputError&) {
-      // The choice among all of them says it.
+      // The later choice among all the arrays reports the error.
     }
     break;
   }

@@ -1,4 +1,4 @@
-// What the numbers of a field are.
+// Which array is the field, and what its numbers are: samples in time, complex amplitudes, or phases.
 #pragma once
 
 #include "common/files/geometry/axis_hints.hpp"
@@ -7,18 +7,20 @@ namespace sdpinn {
 
 struct ChosenField {
   View view;
-  std::string
-      amplitude;  // as for --amplitude: that option, or the array that the names in the file pair it with
+  // The value of --amplitude, or else the array that its name pairs with the field.
+  std::string amplitude;
 };
 
-// As --var says, or the one plausible array, where an amplitude beside a phase is no second candidate.
+// The array that --var names, or else the only plausible one. An amplitude that is paired with a phase is not
+// a candidate.
 ChosenField choose_field_and_amplitude(const Contents& contents, const ReadOptions& options);
 
 struct FieldKind {
   bool is_steady = false;   // it has no axis of time
-  bool is_complex = false;  // by more than rounding
-  bool is_phase = false;  // by an option or a sidecar, or by its pair in a file without times; the values of
-                          // others may show it
+  bool is_complex = false;  // its imaginary part is more than rounding
+  // Known from an option or a sidecar, or from an amplitude beside it in a file without times. Other fields
+  // may turn out to be phases once their values are read.
+  bool is_phase = false;
   std::string amplitude = {};
 };
 

@@ -46,7 +46,7 @@ Band parse_band(const std::string& text, const Observation& observation) {
 void keep_band(const std::string& text, Observation& observation) {
   if (observation.grid.nt > 0) {
     const Band band = parse_band(text, observation);
-    // The last recording's noise stands for all, so only it is measured.
+    // Only the last recording's noise is measured, and that estimate is used for all.
     std::size_t left = recordings_of(observation).size();
     for_each_recording(observation, [&](Observation& record) {
       --left > 0 ? filter_traces(record, band) : band_pass(record, band);
@@ -92,7 +92,7 @@ Dataset finish_reading(Recording recording, const ReadOptions& options, ReadNote
                     nodes_text(grid), grid.dx, grid.is_line() ? "" : fmt::format(", dy = {:.6g}", grid.dy));
   }
   if (!options.given_csv.empty()) {
-    constexpr std::size_t max_bytes = 1U << 29U;  // beyond what parse_table takes
+    constexpr std::size_t max_bytes = 1U << 29U;  // above parse_table's own limit
     const std::string bytes = read_file(options.given_csv, max_bytes);
     try {
       add_given_table(bytes, observation, notes.warnings, options.for_medium);

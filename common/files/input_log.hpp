@@ -1,4 +1,4 @@
-// The files that have been read, however the reader came to them, so that no output replaces one.
+// A list of all the files that have been read, directly or through links, so that no output replaces one.
 #pragma once
 
 #include <filesystem>
@@ -11,18 +11,18 @@
 namespace sdpinn {
 
 struct InputFiles {
-  // By its absolute path, since the working folder may change, the name under which each was read.
+  // The name under which each file was read, keyed by absolute path since the working folder may change.
   std::map<std::filesystem::path, std::filesystem::path> names;
 };
 
-// While one lives, the files that are read are noted in it, and AtomicFile refuses to replace them. A program
-// keeps one for its whole run. A library's host may reuse a name, so there each call keeps its own, and hands
-// it on with what it returns.
+// While a log exists, every file that is read is noted in it, and AtomicFile refuses to replace those files.
+// A program keeps one log for its whole run. A caller of the library may reuse a file name, so each library
+// call keeps its own log, and returns the list with its result.
 class InputLog {
  public:
   struct WholeProcess {};
   explicit InputLog(WholeProcess /*scope*/);
-  // For this thread, and beginning with these files.
+  // A log of this thread only, which starts with the `known` files.
   explicit InputLog(const std::shared_ptr<const InputFiles>& known = {});
   InputLog(const InputLog&) = delete;
   InputLog& operator=(const InputLog&) = delete;
@@ -32,7 +32,7 @@ class InputLog {
   // Lets this file be replaced after all, as far as this log goes.
   void forget(const std::filesystem::path& path);
 
-  // While one lives, what this thread reads is no input: a checkpoint, or a file that is only probed.
+  // While a Pause exists, this thread's reads are not logged. It is for checkpoints and files only probed.
   struct Pause {
     Pause();
     Pause(const Pause&) = delete;
@@ -48,7 +48,7 @@ class InputLog {
   InputFiles files_;
 };
 
-// What `make` returns, with the files that it has read, and the known ones, as its inputs.
+// Calls `make`, and sets its result's `inputs` to the known files and those that it has read.
 template <class Make>
 auto with_inputs(const std::shared_ptr<const InputFiles>& known, const Make& make) {
   const InputLog log(known);

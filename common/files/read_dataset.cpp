@@ -27,7 +27,9 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::size_t most_files = 10'000, most_files_echoed = 12, most_warnings = 30;
+constexpr std::size_t most_files = 10'000;     // in one dataset
+constexpr std::size_t most_files_echoed = 12;  // with more, the summary describes only the first
+constexpr std::size_t most_warnings = 30;      // beyond this, those in the middle are left out
 
 template <class Work>
 auto naming_file(const fs::path& path, const ReadOptions& options, const Work& work) {
@@ -71,7 +73,7 @@ std::string phasors_text(const std::vector<Phasor>& phasors) {
                     : fmt::format("{} frequencies, from {:.6g} to {:.6g}", frequencies.size(), low, high));
 }
 
-// A line of a few thousand of a volume's measured traces, from all components of its first recording.
+// A few thousand measured traces from all components of a volume's first recording, arranged as a line.
 Observation some_traces(const Observation& volume) {
   constexpr std::size_t wanted = 4096;
   const std::size_t frames = volume.grid.nt;
@@ -96,7 +98,7 @@ Observation some_traces(const Observation& volume) {
   return line;
 }
 
-// A slice of a volume would overstate its wavelength, so only planes and lines on a grid are given one.
+// One slice of a volume would overstate the wavelength, so it is reported only for gridded planes and lines.
 std::string signal_text(const Observation& observation) {
   std::string text = fmt::format("{:.3g}% measured", 100 * measured_share(observation));
   if (observation.band)
@@ -106,8 +108,8 @@ std::string signal_text(const Observation& observation) {
                            : is_scattered ? first_recording(observation)
                                           : Observation();
   const Observation& record = is_volume || is_scattered ? line : observation;
-  // A window cannot place a single cycle.
-  constexpr double least_share = 0.95;  // half a cycle has over 0.8
+  // A windowed spectrum cannot resolve the frequency of a single cycle, so that case is tested first.
+  constexpr double least_share = 0.95;  // of the power; half a cycle already reaches over 0.8
   if (const Grid& grid = record.grid;
       grid.nt <= most_phases && Tone::one_period(grid.nt).share(record) > least_share)
     return text + fmt::format("; one period of frequency {:.6g}", 1 / (grid.nt * grid.dt));
@@ -129,19 +131,20 @@ void describe_signal(const Dataset& dataset, ReadNotes& notes) {
   if (!dataset.truth.empty()) notes.summary += "; truth, for scoring only: " + maps_text(dataset.truth);
 }
 
-// Several recordings may each give the same, or each one of its own.
+// Drops repeated warnings and limits their number, since each of many files may add some.
 void thin_out(std::vector<std::string>& warnings) {
   std::set<std::string> seen;
   std::erase_if(warnings, [&](const std::string& warning) { return !seen.insert(warning).second; });
   if (warnings.size() <= most_warnings) return;
-  // The last are those of the whole.
+  // The last warnings concern the joined dataset, so the cut is made in the middle.
   const std::size_t left_out = warnings.size() - most_warnings + 1;
   const auto first = warnings.begin() + most_warnings / 2;
   *warnings.erase(first, first + static_cast<std::ptrdiff_t>(left_out) - 1) =
       fmt::format("{} more warnings are left out; read fewer files to see them", left_out);
 }
 
-// Of a field whose components are files. More than three files are several recordings of a volume.
+// The number of components, where each file holds one. More than three files are several recordings of a
+// volume.
 int components_among(std::size_t files, const Grid& grid) {
   if (files <= 3) return static_cast<int>(files);
   if (grid.is_volume() && files % 3 == 0) return 3;
@@ -151,7 +154,7 @@ int components_among(std::size_t files, const Grid& grid) {
                   flag("axes"), files));
 }
 
-// Files are alike as a rule, so the first tells what all will take.
+// Files are usually alike, so the first one predicts the memory that all of them need.
 void check_room_for(std::size_t files, const Observation& first) {
   const Grid traces = trace_grid(first);
   const std::size_t frames = recordings_of(first).size() * traces.nt + 2 * first.phasors.size();
@@ -243,8 +246,8 @@ Dataset read_files(const Series& files, const ReadOptions& options, bool are_com
   return dataset;
 }
 
-// Files that count components, recordings or steady frequencies are each read alone, and may then differ in
-// their sensors. Those that count anything else become one array.
+// Files that each hold a component, a recording or a steady frequency are read one by one, and may differ in
+// their sensors. Files along any other axis are stacked into one array.
 Dataset read_series(const Series& files, ReadOptions options, ReadNotes* notes, const SizeCheck& check_size) {
   const auto group =
       naming_file(files.paths.front(), options, [&] { return group_of_files(files, options); });
@@ -272,7 +275,8 @@ Dataset read_series(const Series& files, ReadOptions options, ReadNotes* notes, 
   return dataset;
 }
 
-// A scanner's converter may write a file for each phase. If they are no period, each is a frame of its own.
+// An MR scanner's converter may write a file for each phase of a period. Returns nothing if the files cannot
+// be read that way; they are then read one by one.
 std::optional<Dataset> read_as_phases(const Series& files, ReadOptions options, ReadNotes* notes,
                                       const SizeCheck& check_size) {
   try {

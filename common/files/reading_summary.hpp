@@ -1,4 +1,4 @@
-// A reading in words, for the user to check.
+// Describes what was read, for the user to check.
 #pragma once
 
 #include "common/files/geometry/sample_positions.hpp"
@@ -8,7 +8,7 @@ namespace sdpinn {
 // "46 x 38 x 30"
 std::string nodes_text(const Grid& grid);
 
-// Its locations, frames and spacings. `frames` are those of the stored ones that were kept.
+// The observation's locations, frames and spacings. `frames` is the range of stored frames that was kept.
 std::string layout_text(const Layout& layout, const Observation& observation, std::pair<int, int> frames);
 
 }  // namespace sdpinn

@@ -41,7 +41,7 @@ std::pair<int, int> frame_range(const std::string& text, int frames, int fewest)
   return {static_cast<int>(range->first), static_cast<int>(range->second)};
 }
 
-// What write_dataset keeps of an earlier band-pass.
+// Reads the band and the noise level that write_dataset stores after a band-pass.
 void read_filter_record(const Contents& contents, const Variable& field, Observation& observation) {
   if (contents.format != Contents::Format::hdf5 || field.name != "u") return;
   const auto stored = [&](const char* name) -> std::optional<double> {
@@ -67,7 +67,7 @@ void add_records(const View& field, const Layout& layout, Observation& observati
   });
 }
 
-// A part at a time, so that only one is ever held twice.
+// The real and imaginary parts are loaded in turn, so that only one of them is ever in memory twice.
 void add_complex_frames(const View& field, const Layout& layout, Observation& observation,
                         std::vector<std::string>& warnings) {
   std::vector<Phasor>& frames = observation.phasors;
@@ -104,7 +104,8 @@ Map stated_nodes(const Axis& axis) {
   return nodes;
 }
 
-// A stored dataset of scattered sensors has the grid of its maps.
+// A stored dataset of scattered sensors also holds the grid of its maps. If so, the observation gets that
+// grid, and the result is a reader of maps on it.
 std::optional<MapReader> take_stored_grid(const Contents& contents, Observation& observation) {
   const Variable *x = contents.named("grid/x"), *y = contents.named("grid/y");
   if (!contents.is_stored_dataset || x == nullptr || observation.positions.empty()) return std::nullopt;
@@ -193,7 +194,7 @@ Recording read_recording(const Contents& contents, const ReadOptions& options, R
       MapReader{[&](const Variable& map) { return arranged_like(map, field, layout.stored, "xyzp"); },
                 stored_map_shape(layout.stored)});
   add_maps(clues, layout, maps, recording.dataset, warnings);
-  // Any of these would renumber the recordings, or move the nodes.
+  // The stored sources are kept only if no option renumbers the recordings or moves the nodes.
   if (field.index.empty() && options.axes.empty() && !options.dx && !options.dy && options.x.empty() &&
       options.band.empty())
     recording.dataset.sources = contents.sources;

@@ -1,4 +1,4 @@
-// From a file's contents to its traces and maps, as they lie in it.
+// Reads the traces and maps of one file from its Contents, and builds a dataset from several.
 #pragma once
 
 #include "common/files/arrays/contents.hpp"
@@ -7,7 +7,7 @@
 
 namespace sdpinn {
 
-// Sees a file's grid and its number of complex frames before any value is loaded, and may throw InputError.
+// Called with a file's grid and number of complex frames before any value is loaded. It may throw InputError.
 using SizeCheck = std::function<void(const Grid&, std::size_t frequencies)>;
 
 // What the files of one dataset share.
@@ -16,14 +16,15 @@ struct ReadContext {
   std::optional<double> latitude = {};  // at which all longitudes become metres; the first file sets it
 };
 
-// `notes` gains what was read, and how.
+// Appends to `notes` what was read, and how.
 Recording read_recording(const Contents& contents, const ReadOptions& options, ReadNotes& notes,
                          ReadContext& context);
 
-// Gives a list its grid, and then takes the given table, the crop and the band. It checks what is left.
+// Chooses a grid for a list of points, applies the table of given values, the crop and the band, and checks
+// the data that remain.
 Dataset finish_reading(Recording recording, const ReadOptions& options, ReadNotes& notes);
 
-// As read_recordings, of whatever `open` gives for each index. The paths only name them.
+// As read_recordings, but `open(k)` supplies the k-th file's contents. The paths serve only as their names.
 Dataset read_contents(const std::vector<std::filesystem::path>& paths,
                       const std::function<Contents(std::size_t)>& open, const ReadOptions& options,
                       ReadNotes* notes, const SizeCheck& check_size = {});

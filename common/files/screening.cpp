@@ -18,10 +18,13 @@ namespace sdpinn {
 namespace {
 
 constexpr double largest_sample = 1e100;  // sums of squares stay finite
-// Amplitudes relative to the loudest trace, over a whole trace and over its first half.
-constexpr double near_silence = 1e-3, silence = 1e-7;
+// A trace is quiet if its amplitude is under this share of the loudest traces'.
+constexpr double near_silence = 1e-3;
+// A trace is also quiet if its first half is under this share: the wave arrives late.
+constexpr double silence = 1e-7;
 
-// Tells dead sensors from traces that are constant for a reason: the wave never came, or they lie on a node.
+// Tells dead sensors from traces that are constant for a physical reason: the wave never reached them, or
+// they lie where it vanishes, as on a fixed edge.
 class ConstantTraces {
  public:
   explicit ConstantTraces(const Observation& observation)
@@ -35,7 +38,8 @@ class ConstantTraces {
 
   bool any_varies() const { return !variances_.empty(); }
 
-  // Constant traces that touch are judged together, by the majority of the varying traces round them.
+  // Adjacent constant traces are judged as one patch. It is dead if most of the varying traces round it are
+  // neither quiet nor fading towards it.
   std::vector<std::size_t> dead() const {
     std::vector<std::size_t> found;
     std::vector<bool> seen(grid_.locations());
@@ -88,7 +92,7 @@ class ConstantTraces {
            (early.count > 1 && early.variance < silence * silence * loud);
   }
 
-  // Whether the line through the next two traces meets zero at the constant one, as it does at a fixed edge.
+  // Whether linear extrapolation of the next two traces gives zero at the constant one, as at a fixed edge.
   bool fades_towards(std::size_t constant, std::size_t first, const Step& step) const {
     const auto second = next_measured(first, step);
     if (!second) return false;

@@ -28,7 +28,7 @@ std::optional<double> slice_offset(const Contents& first, const Contents& other)
   return along / squares;
 }
 
-// Whether the arrays suit the other groups, and so many files this one.
+// Whether the number of files suits the group `counted`, and the field's shape suits the other groups.
 bool may_count(std::size_t counted, std::vector<AxisGroup> groups, const View& field, std::size_t files) {
   const AxisGroup own = groups[counted];
   groups.erase(groups.begin() + static_cast<std::ptrdiff_t>(counted));
@@ -47,7 +47,7 @@ bool may_count(std::size_t counted, std::vector<AxisGroup> groups, const View& f
   return suits(own, files) && std::ranges::none_of(field.axes, has_its_name);
 }
 
-// The array `name` of all files, which are opened only when they are read.
+// The array `first` stacked over all the files, which are opened only when values are loaded.
 Variable stacked_variable(const Series& series, const Variable& first, const std::string& dimension) {
   Variable all = first;
   all.dimensions.resize(first.shape.size());
@@ -82,8 +82,8 @@ Variable stacked_variable(const Series& series, const Variable& first, const std
   return all;
 }
 
-// Each file's own time, frequency or place, if all have one. Throws InputError if they do not share their
-// voxels.
+// Each file's time, frequency or position along the axis `letter`, if all state one. Throws InputError if the
+// files lie on different voxels.
 std::optional<Variable> coordinates_of_files(const Series& series, const Contents& first,
                                              const Variable& field, char letter) {
   const std::vector<std::string> names = letter == 't'   ? std::vector<std::string>{"t", "time"}
@@ -151,7 +151,7 @@ std::optional<std::size_t> group_of_files(const Series& series, const ReadOption
   std::ranges::copy_if(groups, std::back_inserter(likely),
                        [](const AxisGroup& group) { return group.size() > 1; });
   likely.insert(likely.end(), {"f", "t", "z", "y", "x"});
-  // An array with an axis of frequencies has them beside it.
+  // A vector of frequencies in the file means that its own array has that axis.
   if (first.companion(field.variable, {"f", "freq", "frequency"},
                       [](const Variable& f) { return !f.squeezed_shape().empty(); }) != nullptr)
     std::erase(likely, "f");

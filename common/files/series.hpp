@@ -1,4 +1,4 @@
-// Several files that count an axis which their arrays lack: a file for each phase, slice or component.
+// A series is several files that together form one more axis: a file for each phase, slice or component.
 #pragma once
 
 #include <filesystem>
@@ -12,14 +12,14 @@ struct Series {
   std::function<Contents(std::size_t)> open;
 };
 
-// Which of the groups in --axes the files count, if the arrays lack one.
+// The index of the group in --axes along which the files run, if their arrays lack that axis.
 std::optional<std::size_t> group_of_files(const Series& series, const ReadOptions& options);
 
-// Whether they may be a scanner's images, one for each phase, though nothing says so. Returns their --axes.
+// If the files may be a scanner's images, one for each phase of a period, the --axes that would say so.
 std::optional<std::string> axes_as_phases(const Series& series, const ReadOptions& options);
 
-// The files in their natural order as one, whose field has them as its first axis. `options` are changed to
-// suit.
+// The files, in natural order, as one file whose field has an extra first axis along them. It changes `axes`
+// and `var` in `options` to match.
 Contents stacked(const Series& series, std::size_t group, ReadOptions& options);
 
 }  // namespace sdpinn
