@@ -70,7 +70,8 @@ std::size_t checked_count(const Shape& shape, const std::string& what) {
 
 std::size_t checked_size(const Shape& shape, const std::string& what, bool is_complex) {
   const std::size_t count = checked_count(shape, what);
-  // The file's own bytes, their numbers, and those in another order. Complex ones come a part at a time.
+  // Reading holds three copies: the file's bytes, the decoded numbers, and their transpose. Complex arrays
+  // are loaded one part at a time, and need five.
   const double needed = (is_complex ? 5.0 : 3.0) * static_cast<double>(count) * sizeof(double);
   static const double memory = memory_limit();
   if (memory > 0 && needed > memory) {

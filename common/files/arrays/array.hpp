@@ -18,20 +18,19 @@ struct Array {
 
 constexpr std::size_t max_array_values = 1'000'000'000;
 
-// In bytes: the machine's, or less where a container, a batch job or ulimit has set a limit.
+// The memory that may be used, in bytes: the machine's, or less under a container, a batch job or ulimit.
 double memory_limit();
 
 // The number of values. Throws InputError, which begins with `what`, if it is above the limit.
 std::size_t checked_count(const Shape& shape, const std::string& what);
-// The same, and also if reading them would not fit in memory.
+// As checked_count, but it also throws if reading the values would not fit in memory.
 std::size_t checked_size(const Shape& shape, const std::string& what, bool is_complex = false);
 
 // "30 x 30 x 198"
 std::string to_text(const Shape& shape);
 
 Shape strides_of(const Shape& shape);
-// From `first` on, each value of the result lies these strides further in `values` than the one before it
-// along an axis.
+// A strided copy, in row-major order: result[i, j, ...] = values[first + i strides[0] + j strides[1] + ...].
 std::vector<double> gathered(const std::vector<double>& values, std::size_t first, const Shape& shape,
                              const Shape& strides);
 

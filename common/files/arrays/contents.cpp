@@ -63,7 +63,7 @@ const Variable& field_by_name(const Candidates& all, const Candidates& arrays, c
                                flag("var"), list_of(arrays.empty() ? all : arrays, "or")));
 }
 
-// Whether the branch of the tree that these names begin has a field of its own.
+// Whether the group whose path is `branch` holds another field, to which its variables then belong.
 bool holds_another_scan(const Contents& contents, const Variable& field,
                         std::span<const std::string> branch) {
   return std::ranges::any_of(contents.variables, [&](const Variable& other) {
@@ -72,7 +72,7 @@ bool holds_another_scan(const Contents& contents, const Variable& field,
     const std::vector<std::string> parts = other.parts();
     if (parts.size() < branch.size() || !std::equal(branch.begin(), branch.end(), parts.begin()))
       return false;
-    // An array's attributes may serve its twin, such as another component.
+    // An array's attributes may also apply to another array of its shape, such as another component.
     if (parts.size() == branch.size()) return other.shape != field.shape;
     return rank > 2 || parts.back() == field.parts().back() || other.shape == field.shape;
   });
@@ -149,7 +149,7 @@ Packing Packing::from(const std::function<std::vector<double>(const char*)>& att
   for (const double value : attribute("missing_value")) packing.missing.push_back(value);
   if (const std::vector<double> range = attribute("valid_range"); range.size() == 2)
     std::tie(packing.lowest, packing.highest) = std::pair(range[0], range[1]);
-  // A mark that was stated as a double is stored as a float.
+  // A missing-value mark may be stated as a double while the data hold it rounded to a float.
   for (std::size_t i = packing.missing.size(); bits == 0 && i-- > 0;) {
     if (std::abs(packing.missing[i]) < 3e38)
       packing.missing.push_back(static_cast<float>(packing.missing[i]));

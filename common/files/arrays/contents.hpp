@@ -1,5 +1,5 @@
-// A file of any format as a list of named arrays, with what it says of them. What fails here throws
-// InputError without the file's name, which read_dataset adds.
+// A file of any format as a list of named arrays and their metadata. Failures here throw InputError without
+// the file's name, which read_dataset adds.
 #pragma once
 
 #include <cmath>
@@ -15,8 +15,8 @@
 
 namespace sdpinn {
 
-// Bad input that an option would settle. `example` is a value that would do, though it need not be the right
-// one.
+// Bad input that an option would resolve. `key` names the option, and `example` is a value that would be
+// accepted, though it need not be the right one.
 class NeedsOption : public InputError {
  public:
   NeedsOption(const std::string& message, const char* key, const std::string& example)
@@ -26,23 +26,24 @@ class NeedsOption : public InputError {
 
  private:
   const char* key_;
-  std::runtime_error example_;  // whose copies cannot throw
+  std::runtime_error example_;  // a string whose copies cannot throw
 };
 
 enum class Part { real, imaginary };
 
-// Of values that are stored as real, imaginary, real, ...
+// One part of complex values that are stored as real, imaginary, real, ...
 std::vector<double> part_of_pairs(std::vector<double> pairs, Part part);
 
-// How stored numbers stand for values, by the CF conventions.
+// Packed data, by NetCDF's CF conventions: value = stored * scale + offset, or NaN if missing or out of
+// range.
 struct Packing {
   std::vector<double> missing;
   double lowest = -HUGE_VAL, highest = HUGE_VAL;
   double scale = 1, offset = 0;
   double wrap = 0;  // added to negative numbers, which are unsigned ones in a signed type
 
-  // `attribute` gives the numbers of that name, or none. `bits` is an integer type's width, and 0 for any
-  // other.
+  // `attribute(name)` returns that attribute's numbers, if any. `bits` is the width of an integer type, and 0
+  // for any other type.
   static Packing from(const std::function<std::vector<double>(const char*)>& attribute, bool is_unsigned,
                       int bits);
   void unpack(std::vector<double>& values) const;
@@ -56,9 +57,9 @@ struct Gaps {
 
 struct Variable {
   std::string name;  // "u", "scan/u" in a group, "scan.u" in a struct; an attribute is a child of its owner
-  Shape shape;       // as the program that saved it shows it
+  Shape shape;       // in the order that the program that saved it shows
   bool is_complex = false;
-  // A box of it, whose steps are 1, in row-major order. Call it through values() or a View.
+  // Loads a box of the array, with steps of 1, in row-major order. Call it through values() or a View.
   std::function<std::vector<double>(const Slices&, Part)> load;
 
   std::vector<std::string> dimensions = {};  // the axes' names, if the file has them
@@ -78,17 +79,17 @@ struct Variable {
   std::string described() const;           // "'u' (30 x 30 x 198)"
 };
 
-// For formats that can only be read whole.
+// For formats that can only be read whole: `load` returns the entire array, which is then cut.
 Variable loaded_whole(std::string name, Shape shape, bool is_complex,
                       std::function<std::vector<double>(Part)> load);
 Variable in_memory(std::string name, Shape shape, std::vector<double> values, std::string units = {});
 Variable maybe_complex(std::string name, Shape shape,
                        const std::vector<std::complex<double>>& values);  // real, if they all are
 
-// What a converter of DICOM has written beside an MR series.
+// The metadata that a DICOM converter has written beside an MR series.
 struct SeriesNotes {
   bool is_phase = false;
-  std::optional<double> makers_turn = {};  // of the maker's integers
+  std::optional<double> makers_turn = {};  // one phase cycle, in the manufacturer's integers
   std::vector<double> slice_times = {};    // in seconds
 };
 
@@ -122,23 +123,24 @@ struct Contents {
   std::optional<Orientation> orientation;  // of the coordinates x, y and z that the file gives
   SeriesNotes series;
   std::vector<SourcePlace> sources;  // of a stored dataset
-  // Where the format tells recorded signals from other arrays, the field is one of these.
+  // The names of the arrays that may be the field, in formats that mark which arrays are recorded signals.
   std::vector<std::string> signals;
-  // If its grid has only spacings: the same file as a list of points, which can be placed among other files.
+  // Set for a seismic cube, whose grid has only spacings: it gives the same file as a list of points, which
+  // can be placed relative to other files.
   std::function<Contents()> as_points;
 
   const Variable* named(std::string_view name) const;
   // The variable called `leaf`, in any case, that is nearest to `field` in the file's tree and belongs to no
   // other scan.
   const Variable* companion(const Variable& field, std::string_view leaf) const;
-  // The first of these that there is and that `suits`.
+  // The first companion, in the order of `leaves`, that exists and satisfies `suits`.
   const Variable* companion(const Variable& field, const std::vector<std::string>& leaves,
                             const std::function<bool(const Variable&)>& suits) const;
 };
 
 std::string to_text(Contents::Format format);
 
-// The one plausible array, or the one called `name`.
+// The array called `name`, or if that is empty, the only one that is plausible as the field.
 const Variable& choose_field(const Contents& contents, const std::string& name);
 
 }  // namespace sdpinn

@@ -1,4 +1,4 @@
-// Ranges as options give them.
+// Parses the ranges that options such as --band and --frames take.
 #pragma once
 
 #include <optional>

@@ -14,11 +14,11 @@ struct Unit {
   bool is_time() const { return base == "s"; }
 };
 
-// Of "ms", "microseconds", "days since 2000-01-01", "mm", ...
+// Parses "ms", "microseconds", "days since 2000-01-01", "mm", ...
 std::optional<Unit> unit_named(std::string_view text);
-// The same where it can only be a unit, so that "MM" and "S" are known too.
+// For text that must be a unit: it also tries lower case, so that "MM" and "S" are known.
 Unit unit_in_any_case(std::string_view text);
-// So many of an angle's unit make a whole turn.
+// A whole turn in this unit of angle: 360 for "deg", 2 pi for "rad".
 std::optional<double> turn_in(std::string_view unit);
 // "mm" for 1e-3, and so on. Empty for a length that has no symbol here.
 std::string length_symbol(double metres);

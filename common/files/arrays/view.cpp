@@ -59,7 +59,8 @@ class Indexer {
   const std::string& index_;
 };
 
-// Makes a box of the whole array missing among the values that `slices` took, and widens `hull` by it.
+// `values` holds the part `slices` of an array. Sets those within `box` to NaN, returns their number, and
+// widens the bounding box `hull` to include `box`.
 std::size_t mark_missing(const Slices& box, const Slices& slices, std::vector<double>& values, Slices& hull) {
   std::vector<std::size_t> places{0};
   for (std::size_t k = 0; k < slices.size(); ++k) {

@@ -1,4 +1,4 @@
-// A variable, or the part of it that NumPy's indexing takes.
+// A variable, or the part of it that an index in NumPy's syntax selects.
 #pragma once
 
 #include "common/files/arrays/contents.hpp"
@@ -25,14 +25,15 @@ struct View {
   Shape shape() const;
   Shape squeezed_shape() const;
   std::string described() const;  // "'u[:, 1:]' (30 x 197)"
-  // With `warnings`, what holds no data becomes NaN.
+  // If `warnings` is given, the variable's Gaps become NaN, with a warning.
   std::vector<double> values(Part part = Part::real, std::vector<std::string>* warnings = nullptr) const;
 };
 
-// "NAME", "NAME[...]", or "[...]" of `usual`. Where that is null, it is the file's one plausible array.
+// `text` is "NAME", "NAME[...]" or "[...]". The last indexes `usual`, or if that is null, the file's only
+// plausible array.
 View choose_view(const Contents& contents, const std::string& text, const Variable* usual = nullptr);
 
-// The same for another option than --var. Nothing if `text` names none of the file's arrays.
+// As choose_view, for options other than --var. Returns nothing if `text` names none of the file's arrays.
 std::optional<View> view_named(const Contents& contents, const std::string& text, const Variable& field);
 
 }  // namespace sdpinn
