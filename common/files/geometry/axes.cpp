@@ -14,6 +14,7 @@
 namespace sdpinn {
 namespace {
 
+// A first axis no longer than this may count the recordings of a line, and not x.
 constexpr std::size_t few_recordings = 8;
 
 class AxisFinder {
@@ -36,7 +37,7 @@ class AxisFinder {
     } else if (!unflatten_volume()) {
       unflatten();
     }
-    // A lone frame of a plane must not pass for a line.
+    // A single frame of a plane must not be mistaken for the record of a line.
     if (stated_.empty() && !is_steady_ && axes_.size() == 3 && long_axes() < 3 &&
         named_letters(axes_) == "???" && (is_documented_array() || axes_[2].length() == 1))
       stated_ = "xyt";
@@ -150,7 +151,8 @@ class AxisFinder {
     return letters;
   }
 
-  // A clue that fits no order is passed over here.
+  // Keeps the orders that agree with the lengths of the coordinates and with nx, nt and so on. A clue that
+  // fits no order is ignored here.
   Orders fitting(Orders orders) const {
     const auto keep = [&](char letter, const auto& fits) {
       Orders kept = orders;
@@ -199,7 +201,7 @@ class AxisFinder {
     }
     if (clues_.contents.is_stored_dataset || (only_places_are_open && !is_volume && x_and_y_are_alike()))
       return first;
-    // The documented layout, with nothing that speaks against it.
+    // The documented layout needs no warning, if nothing contradicts it.
     if (is_documented_array() && !is_volume && last_is_longest && shape[0] > few_recordings &&
         !clues_.coordinates('x'))
       return first;
@@ -218,7 +220,7 @@ class AxisFinder {
     return shape;
   }
 
-  // Then their order changes nothing but the names of the maps' axes.
+  // If x and y have the same coordinates or spacing, swapping them only renames the maps' axes.
   bool x_and_y_are_alike() const {
     const auto x = clues_.coordinates('x'), y = clues_.coordinates('y');
     if (x || y) return x && y && x->values == y->values;
@@ -229,7 +231,8 @@ class AxisFinder {
     return clues_.options.given_csv.empty() && (dy == 0 || dy == step('x', clues_.options.dx));
   }
 
-  // A line whose y or z changes too is a list of points, and a list without coordinates is a line.
+  // Decides between x and p. A line whose y or z also varies is a list of points, and a list without
+  // coordinates is a line.
   std::string with_points(std::string letters) const {
     const auto x = clues_.coordinates('x');
     if (has(letters, 'p') && !has(stated_, 'p') && (clues_.options.dx || !x))
@@ -242,7 +245,7 @@ class AxisFinder {
       if (!other || other->values.size() != x->values.size() ||
           std::ranges::count(other->values, other->values.front()) == std::ssize(other->values))
         continue;
-      // Beside an even x it is as often a profile of something else, such as a flume's bed.
+      // Where x is evenly spaced, such a vector may as well be some other profile, such as a flume's bed.
       if (other->is_from_option || !is_ramp(x->values) || (letter == 'y' && is_ramp(other->values)))
         return replace_all(letters, "x", "p");
       warnings_.push_back(fmt::format("{} is not used; if it holds the sensors' {}, give {}", other->source,

@@ -1,4 +1,5 @@
-// Which axis of a stored array is which.
+// Decides which axis of a stored array is which. Each gets a letter: x, y and z, or p for a list of points; t
+// for time; f for frequencies; c for components; r for recordings.
 #pragma once
 
 #include "common/files/geometry/axis_hints.hpp"
@@ -20,8 +21,8 @@ inline bool is_spatial(char letter) {
   return letter == 'x' || letter == 'y' || letter == 'z' || letter == 'p';
 }
 
-// By --axes, or else by what the file says. What that leaves open is guessed, with a warning, or throws
-// InputError. Steady data have no axis of time.
+// The letters come from --axes, or else from the file. If the order is still ambiguous, it is guessed with a
+// warning, or InputError is thrown. Steady data (complex amplitudes) have no time axis.
 NamedAxes find_axes(const Clues& clues, bool is_steady, std::vector<std::string>& warnings);
 
 [[noreturn]] void fail_for_frames(const View& field, const std::string& axes, int frames);

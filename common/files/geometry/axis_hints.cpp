@@ -70,7 +70,7 @@ const Variable* Clues::vector_named_for(char letter) const {
                  : letter == 'y' ? latitude_names()
                                  : Names{};
   if (letter == 'x') others.insert(others.begin(), "distance");
-  // A name that is less sure counts only if it fits.
+  // A less certain name counts only if the vector is as long as one of the field's axes.
   return contents.companion(field.variable, others, [&](const Variable& found) {
     return is_vector(found) && std::ranges::count(field.variable.shape, found.squeezed_shape()[0]) > 0;
   });
@@ -149,7 +149,7 @@ std::optional<Coordinates> Clues::from_table_of_points(char letter) const {
 std::optional<Coordinates> Clues::from_sensor_mask(char letter) const {
   const Variable* mask = contents.companion(field.variable, {"sensor_mask_index"}, is_vector);
   if (mask == nullptr || length('x') == 0 || length('y') == 0) return std::nullopt;
-  // All of a volume is its grid.
+  // A mask that covers a whole volume is a grid, and no list of points.
   if (length('z') > 1 && mask->squeezed_shape()[0] == length('x') * length('y') * length('z'))
     return std::nullopt;
   const double nx = length('x'), ny = length('y'),
@@ -167,7 +167,8 @@ std::optional<Coordinates> Clues::from_sensor_mask(char letter) const {
 std::optional<Coordinates> Clues::coordinates(char letter, const StoredAxis* axis) const {
   if (stated_.contains(letter)) return stated_.at(letter);
   const Variable* vector = axis == nullptr ? nullptr : contents.named(axis->scale);
-  // A format that calls every third axis z gives it lengths, whatever it counts.
+  // NIfTI gives its third axis lengths whatever that axis holds, so a scale in lengths is ignored for t and
+  // f.
   const bool is_length = vector != nullptr && unit_named(vector->units).value_or(Unit{}).base == "m";
   if (vector == nullptr || !is_vector(*vector) || (is_length && letter < 'x'))
     vector = vector_named_for(letter);

@@ -1,4 +1,4 @@
-// What the options and the rest of a file say of a field's axes, before it is known which is which.
+// The evidence on a field's axes (coordinates, spacings, lengths) in the options and the rest of the file.
 #pragma once
 
 #include <map>
@@ -15,19 +15,20 @@ class Clues {
   Clues(const Contents& contents, const View& field, const ReadOptions& options,
         std::optional<double>& latitude);
 
-  // For the letters x, y, z, t and f. An axis's own scale comes before a variable of the right name.
+  // The coordinates for x, y, z, t or f: from an option, or else the axis's dimension scale, or else a
+  // variable with a suitable name.
   std::optional<Coordinates> coordinates(char letter, const StoredAxis* axis = nullptr) const;
-  // The one evenly rising or falling vector, of any name, that has this axis's length and no other axis's.
+  // The only evenly spaced vector, of any name, that is as long as this axis and as no other; or null.
   const Variable* vector_as_long_as(const StoredAxis& axis) const;
   // A number such as dx. Throws InputError if it is no single number.
   std::optional<Coordinates> spacing(char letter) const;
-  // Under an instrument's name for it, such as a sampling rate.
+  // The spacing under a name that instruments use, such as a sampling rate.
   std::optional<Coordinates> other_spacing(char letter) const;
   // A number such as nx; 0 if there is none.
   std::size_t length(char letter) const;
   // Whether an option or the file gives a spacing or coordinates along z.
   bool speaks_of_z() const;
-  // The option's, or else the file's if it has just one; 0 if neither is known.
+  // The value of --frequency, or else the file's frequency if it has just one; 0 if neither is known.
   double frequency() const;
 
   Coordinates converted(char letter, const View& view) const;

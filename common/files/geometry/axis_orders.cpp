@@ -16,7 +16,7 @@ class OrderFinder {
   OrderFinder(const Clues& clues, const std::vector<StoredAxis>& axes, bool is_steady)
       : clues_(clues), field_(clues.field), axes_(axes), is_steady_(is_steady) {}
 
-  // An axis named z may well be a plane's second, so a volume comes first only where x and y are named too.
+  // An axis named z may be a plane's second axis, so a volume is tried first only if x and y are named too.
   Orders find() const {
     refuse_several_signals();
     const std::string named = named_letters(axes_);
@@ -64,7 +64,7 @@ class OrderFinder {
     return kinds;
   }
 
-  // None unless the file or an option speaks of z.
+  // Empty unless the file or an option mentions z.
   Orders volume_kinds(const std::string& named) const {
     if (!has(named, 'z') && !clues_.speaks_of_z()) return {};
     Orders kinds = !is_steady_              ? Orders{"xyzt", "xyzct"}
@@ -74,7 +74,8 @@ class OrderFinder {
     return kinds;
   }
 
-  // Of the first kind that has any, every order that agrees with the names, the usual one first.
+  // `kinds` are sets of letters. Returns the permutations that agree with `named`, of the first set that has
+  // any, with the usual order first.
   Orders orders_of(const Orders& kinds, const std::string& named) const {
     const auto suits = [&](const std::string& letters) {
       for (std::size_t k = 0; k < letters.size(); ++k) {
@@ -100,7 +101,7 @@ class OrderFinder {
     return {};
   }
 
-  // The letters that it would most likely have as a volume. Empty if it has too few long axes for one.
+  // The array's most likely letters if it is a volume. Empty if it has too few long axes for one.
   std::string likely_volume() const {
     std::string letters, for_long = is_steady_ ? "xyzfr" : "xyztr", for_short = is_steady_ ? "cfr" : "cr";
     for (const StoredAxis& axis : axes_) {

@@ -9,11 +9,11 @@ using Orders = std::vector<std::string>;
 
 inline bool has(const std::string& letters, char letter) { return letters.find(letter) != std::string::npos; }
 
-// A question mark where the file gives no name that is known, or the same twice.
+// The letter that each axis's name implies; '?' where the name is missing or unknown, or two axes share one.
 std::string named_letters(const std::vector<StoredAxis>& axes);
 
-// Of the axes that are longer than 1, the usual order first. Throws InputError, with advice, if there is
-// none.
+// The possible orders of the axes longer than 1, the usual one first. Throws InputError, with advice, if
+// there is none.
 Orders named_orders(const Clues& clues, const std::vector<StoredAxis>& axes, bool is_steady);
 
 }  // namespace sdpinn

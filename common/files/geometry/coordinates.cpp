@@ -43,7 +43,8 @@ std::vector<double> numbers_in_file(const std::string& path) {
   return values;
 }
 
-// Of a grid of coordinates such as MATLAB's meshgrid makes, the row or the column along which they change.
+// The view as a vector. From a matrix such as MATLAB's meshgrid makes, it takes the row or column that
+// varies.
 std::vector<double> profile_of(const View& view) {
   const Shape shape = view.squeezed_shape();
   std::vector<double> values = view.values();
@@ -65,8 +66,8 @@ Bearing bearing_by_name(const Variable& variable) {
                                                           : Bearing::none;
 }
 
-// By the CF conventions' units, or by its name. Without a unit it takes the pair, since a lone "lat" is
-// as often lateral.
+// Whether the variable is a longitude or a latitude, by its CF unit or its name. Without a unit, both must be
+// in the file, since a lone "lat" may as well mean lateral.
 Bearing bearing_of(const Variable& variable, const Contents& contents) {
   const std::string unit = lower_case(trim(variable.units));
   for (const std::string_view start : {"degrees_", "degree_", "degrees ", "degrees", "degree"}) {
@@ -110,7 +111,7 @@ std::optional<double> mean_latitude(const Variable& longitude, const Contents& c
 }
 
 void onto_the_earth(Coordinates& found, double metres_in_a_degree) {
-  // A survey may cross the meridian at which longitudes begin again.
+  // The sensors may straddle the meridian at which longitudes wrap round.
   for (std::size_t i = 1; i < found.values.size(); ++i) {
     const double turns = std::round((found.values[i] - found.values[i - 1]) / 360);
     if (std::isfinite(turns)) found.values[i] -= 360 * turns;

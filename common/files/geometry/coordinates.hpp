@@ -17,21 +17,22 @@ struct Coordinates {
   bool is_from_option = false;
   std::string unit = {};            // of the values, if it is a known length or time
   std::string conversion = {};      // ", in seconds"
-  std::string doubt = {};           // a warning for whoever uses them
+  std::string doubt = {};           // a warning to give if the values are used
   Bearing bearing = Bearing::none;  // of a longitude or a latitude
-  double metres_in_a_degree = 0;    // likewise
+  double metres_in_a_degree = 0;    // of a longitude or a latitude
 
   bool fits(const StoredAxis& axis) const {
     return values.size() == axis.whole_length || values.size() == axis.length();
   }
 };
 
-// For the axis `letter`. A spacing is one such value. A longitude becomes metres at `latitude`, which is set
-// to the file's mean if it is empty, so that several files can share it.
+// The view's values as coordinates along the axis `letter`; a spacing is read as a single coordinate.
+// Longitudes become metres at `latitude`, which is set to the file's mean if it is empty, so that several
+// files can share it.
 Coordinates coordinates_in(const View& view, char letter, const Contents& contents,
                            std::optional<double>& latitude);
 
-// One row or one column of numbers.
+// Reads a text file with one row or one column of numbers.
 Coordinates coordinates_in_file(const std::string& path);
 
 // The usual names, in lower case.

@@ -7,7 +7,8 @@
 namespace sdpinn {
 namespace {
 
-// By least squares. On a line, whose y is 0, the second column is the first turned by a right angle.
+// The least-squares affine map from `from` to `to`. On a line, where y is 0, the second column is
+// undetermined, and is set to the first turned by a right angle.
 Affine fitted_affine(const std::vector<Position>& from, const std::vector<Position>& to) {
   const auto count = static_cast<double>(from.size());
   Position mean;
@@ -55,8 +56,10 @@ void change_frame(std::optional<Georeference>& georeference, const Affine& to_ea
 
 void change_frame(std::optional<Georeference>& georeference, const std::vector<Position>& now,
                   const std::vector<Position>& earlier) {
-  constexpr double most_astray = 0.01;  // of the sensors' extent; stations stand a little beside their line
-  constexpr double least_area = 0.1;    // in plan, of the nodes' own; a steeper plane counts as upright
+  // The largest misfit of the map, as a share of the sensors' extent. Stations stand a little off their line.
+  constexpr double most_astray = 0.01;
+  // The least horizontal area that a unit area of the nodes may cover. A steeper plane counts as vertical.
+  constexpr double least_area = 0.1;
   const auto distance = [](const Position& a, const Position& b) { return std::hypot(a.x - b.x, a.y - b.y); };
   if (std::ranges::equal(now, earlier,
                          [&](const Position& a, const Position& b) { return distance(a, b) == 0; }))

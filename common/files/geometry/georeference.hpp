@@ -7,17 +7,17 @@
 
 namespace sdpinn {
 
-// Two rows of three, as Georeference::to_world.
+// (x, y) -> (a0 x + a1 y + a2, a3 x + a4 y + a5), as in Georeference::to_world.
 using Affine = std::array<double, 6>;
 constexpr Affine identity_affine{1, 0, 0, 0, 1, 0};
 
 Position applied(const Affine& affine, const Position& position);
 
-// The coordinates change, and `to_earlier` takes the new ones to those before.
+// Updates the georeference after a change of coordinates. `to_earlier` maps the new coordinates to the old.
 void change_frame(std::optional<Georeference>& georeference, const Affine& to_earlier);
 
-// The same, from each sensor's coordinates after and before. Where no affine map joins them, as on a curved
-// line or in an upright plane, the nodes have no place in plan, and lose their georeference.
+// The same, with the map fitted to the sensors' new and old coordinates. If no affine map relates them, as on
+// a curved line or in a vertical plane, the georeference is dropped.
 void change_frame(std::optional<Georeference>& georeference, const std::vector<Position>& now,
                   const std::vector<Position>& earlier);
 

@@ -22,7 +22,9 @@ namespace {
 
 using Values = std::vector<double>;
 
-constexpr double cells_per_wavelength = 10, fewest_cells = 12, most_cells_per_sensor = 6;
+constexpr double cells_per_wavelength = 10;  // the default resolution of scattered sensors' maps
+constexpr double fewest_cells = 12;          // along the longer side, however long the wave is
+constexpr double most_cells_per_sensor = 6;  // limits the number of unknowns, however short the wave is
 constexpr double most_nodes = 4e6;
 
 double extent_of(const Values& values) { return std::ranges::max(values) - std::ranges::min(values); }
@@ -41,14 +43,15 @@ struct Ruler {
   }
 };
 
-// The even steps on which all of them lie, if there are any.
+// The evenly spaced nodes on which all the values lie, if there are such nodes.
 std::optional<Ruler> ruler_through(Values values) {
   std::ranges::sort(values);
   const double extent = values.back() - values.front();
   if (extent == 0) return Ruler{values.front()};
   double widest = 0;
   for (std::size_t i = 1; i < values.size(); ++i) widest = std::max(widest, values[i] - values[i - 1]);
-  // Values this near are one level: first as a stage's jitter leaves them, and then as rounding does.
+  // Values closer than `same` belong to one node. The first tolerance allows for a scanning stage's jitter,
+  // and the second only for rounding.
   for (const double same : {2 * unevenness_allowed * widest, 1e-5 * extent}) {
     Values levels;
     for (auto first = values.begin(); first != values.end();) {
@@ -100,8 +103,8 @@ Lattice lattice_through(Values xs, Values ys) {
   return {std::move(xs), std::move(ys), x, y, filled};
 }
 
-// The angle, within 45 degrees of x, of the row through a point and its nearest neighbour. Coordinates are
-// rounded, so the row is followed outwards.
+// The angle, within 45 degrees of x, of the row through `start` and its nearest neighbour. Coordinates are
+// rounded, so the angle is refined from ever more distant points of the row.
 double bearing_of_row(const std::vector<Position>& positions, const Position& start, double extent) {
   using Offset = std::complex<double>;
   Offset nearest(HUGE_VAL, 0);
@@ -125,7 +128,7 @@ double bearing_of_row(const std::vector<Position>& positions, const Position& st
   return std::remainder(std::arg(row), std::numbers::pi / 2);
 }
 
-// The same points measured along their own rows, if they fill a grid that way much better.
+// Rotates the coordinates to follow the points' own rows, if the points then fill a grid much better.
 void turn_to_rows(Lattice& lattice, Observation& observation, std::vector<std::string>& warnings) {
   const std::vector<Position>& positions = observation.positions;
   const double needed = std::max(least_filled, 1.5 * lattice.filled);
@@ -133,7 +136,7 @@ void turn_to_rows(Lattice& lattice, Observation& observation, std::vector<std::s
   const double extent = std::max(extent_of(lattice.xs), extent_of(lattice.ys));
   const auto [left, right] = std::ranges::minmax(lattice.xs);
   const auto [bottom, top] = std::ranges::minmax(lattice.ys);
-  // A gap beside one point may make a diagonal pass for its row.
+  // A missing neighbour can make a diagonal look like a row, so three starting points are tried.
   for (const Position aim :
        {Position{(left + right) / 2, (bottom + top) / 2}, {left, bottom}, {right, top}}) {
     const Position start = std::ranges::min(positions, {}, [&](const Position& at) {
@@ -195,7 +198,7 @@ std::vector<std::complex<double>> dominant_frame(const Observation& observation)
   return frame;
 }
 
-// To two digits.
+// The default spacing of scattered sensors' maps, from the dominant wavelength, rounded to two digits.
 double cell_for(const Observation& observation, double width, double height) {
   const double wavenumber =
       scattered_wave(observation.positions, dominant_frame(observation), height == 0).wavenumber;

@@ -1,4 +1,5 @@
-// Lists of points in a plane: the grid that they lie on, or that their maps get.
+// Finds the regular grid on which a list of sensors lies, or chooses a grid for the maps if they are
+// scattered.
 #pragma once
 
 #include <optional>
@@ -9,13 +10,16 @@
 
 namespace sdpinn {
 
-// In steps: coordinates that were printed with few digits stay within it, and a skipped sample does not.
+// How far a coordinate may lie from an even grid, in steps. Rounding stays within it; a skipped sample does
+// not.
 constexpr double unevenness_allowed = 0.05;
-// Of a grid's nodes. Rounded coordinates lie on a far emptier one.
+// The least share of a grid's nodes that must have a sensor. Any rounded coordinates lie on some grid, but on
+// a far emptier one.
 constexpr double least_filled = 0.15;
 
-// For a dataset whose traces and maps run over its positions, and whose grid is a line of them. If they lie
-// on a grid, at any bearing, it becomes that, unless they leave gaps in it and a cell is asked for.
+// The dataset comes with a trace and a map value for each position. If the positions lie on a grid, at any
+// rotation, it is put on that grid, unless the grid has gaps and `cell` is given. Otherwise the sensors stay
+// scattered, and the maps get a grid of spacing `cell`, or of one chosen from the wavelength.
 void settle_points(Dataset& dataset, std::optional<double> cell, std::vector<std::string>& warnings);
 
 // Gives the maps of scattered sensors another spacing.

@@ -45,7 +45,7 @@ void move_values(std::vector<T>& values, const Moves& moves) {
 std::vector<double>& values_of(Field& record) { return record; }
 std::vector<std::complex<double>>& values_of(Phasor& phasor) { return phasor.u; }
 
-// Lends `work` the recordings in time as one list, and then the complex frames.
+// Calls `work` on the recordings in time, as one list that it may change, and then on the complex frames.
 template <class Work>
 void for_both_kinds(Observation& observation, const Work& work) {
   std::vector<Field> records;
@@ -57,9 +57,10 @@ void for_both_kinds(Observation& observation, const Work& work) {
   work(observation.phasors);
 }
 
-// How the measured traces of a recording differ from the first that came to the same place.
+// Compares the traces that are sent to one place with the first of them, to tell repeats from different
+// signals.
 struct Meetings {
-  std::size_t most = 0;  // in one recording
+  std::size_t most = 0;  // the most repeated traces in any one recording
   double difference = 0, power = 0;
 
   template <class T>
@@ -80,7 +81,7 @@ struct Meetings {
     most = std::max(most, count);
   }
 
-  // They then correlate by more than 0.9.
+  // The bound means a correlation of at least 0.9.
   bool are_repeats() const { return difference <= 0.1 * power; }
 };
 
@@ -94,7 +95,7 @@ std::vector<int> ranks_of(const std::vector<T>& values, const Moves& moves) {
   return ranks;
 }
 
-// The second traces to come to their places become a second recording, and so on.
+// The second trace at each place goes to a second recording, the third to a third, and so on.
 template <class Record>
 void move_apart(std::vector<Record>& records, std::size_t components, const Moves& moves) {
   std::vector<Record> moved;
@@ -117,7 +118,8 @@ void move_apart(std::vector<Record>& records, std::size_t components, const Move
   records = std::move(moved);
 }
 
-// A crop may leave a rolling spread's shot no trace. If it leaves none any, screening says so.
+// Drops the recordings that a crop has left without traces. If that is all of them, screen_samples reports
+// it.
 template <class Record>
 void drop_unmeasured(std::vector<Record>& records, std::size_t components) {
   std::vector<Record> kept;
@@ -150,7 +152,7 @@ Range range_of(const std::string& text, int nodes) {
   return is_valid ? Range{static_cast<int>(first), static_cast<int>(last)} : Range{0, 0};
 }
 
-// The nodes' coordinates stay those of the whole.
+// The kept nodes have the same coordinates as before the crop.
 void crop_coordinates(Map& coordinates, const Range& range, double spacing) {
   for (int i = 0; i < range.end && std::ssize(coordinates) < range.end; ++i)
     coordinates.push_back(i * spacing);
@@ -198,9 +200,10 @@ void merge_traces(Observation& observation, const Moves& moves, std::vector<std:
 }
 
 std::string why_too_sparse(const Shape& shape, std::size_t measured) {
-  // 24 channels that roll by one station reach this share after 900 shots. With 1000 samples each, that is
-  // about the largest array that is read.
-  constexpr double always_read = 1 << 26, most_per_measured = 40;
+  constexpr double always_read = 1 << 26;  // values; an array up to this size is never refused
+  // The most values stored for each one measured. A spread of 24 channels that rolls by one station reaches
+  // this after 900 shots. With 1000 samples each, that is about the largest array that is read.
+  constexpr double most_per_measured = 40;
   double values = 1;
   for (const std::size_t length : shape) values *= static_cast<double>(length);
   if (values <= std::max(always_read, most_per_measured * static_cast<double>(measured))) return {};

@@ -13,7 +13,7 @@
 namespace sdpinn {
 namespace {
 
-// Fewer can be read and converted, though no method takes them.
+// Along each axis. So few can be read and converted, though the methods may need more.
 constexpr int fewest_locations = 3;
 
 class LayoutFinder {
@@ -73,7 +73,7 @@ class LayoutFinder {
       if (!found && letter == 'x')
         throw InputError(
             fmt::format("the points have no coordinates; give {}, and for a plane {}", flag("x"), flag("y")));
-      // The file's own may belong to others than those that were named.
+      // If --x names the points' x, the file's own y and z may belong to other points, and are ignored.
       const bool counts = found && (letter == 'x' || found->is_from_option ||
                                     (options_.x.empty() && found->fits(stored_['p'])));
       columns[letter - 'x'] = counts ? spacings_.taken(*found, 'p') : std::vector<double>(length_of('p'));
@@ -93,10 +93,11 @@ class LayoutFinder {
     return letter == 'z' && !stored_.has('y') ? options_.dy : own;
   }
 
-  // Flags alone have no unit. Beside spacings that the file states with one they are in metres, unless that
-  // would make a voxel absurdly long and the file's unit would not.
+  // If flags give all the spacings, they have no unit. If the file gives another spacing with a unit, the
+  // flags are in metres, unless that would make a voxel absurdly long and the file's unit would not.
   void settle_unit_of_flags() {
-    constexpr double longest_voxel = 30;  // over its width; about halfway from 1 to 1000, in the logarithm
+    // The largest ratio of a voxel's sides. Confusing m and mm gives 1000; this is about its square root.
+    constexpr double longest_voxel = 30;
     std::vector<std::string> unheard;
     Spacings of_file(clues_, stored_, unheard);
     std::optional<double> flagged;
@@ -142,7 +143,8 @@ class LayoutFinder {
     }
   }
 
-  // A step that an index takes along one axis does not go for another.
+  // The step of an index such as [::2]. It widens its own axis's spacing, and must not be copied to another
+  // axis.
   double stride_of(char letter) const {
     return options_.dx ? 1.0 : std::abs(static_cast<double>(stored_[letter].slice.step));
   }
@@ -160,7 +162,7 @@ class LayoutFinder {
     return axis;
   }
 
-  // Its y and z place it beside the lines of other files.
+  // A line's constant y and z place it relative to the lines of other files.
   void add_places_of_line() {
     std::array<std::vector<double>, 3> places;
     bool is_placed = false;
@@ -216,7 +218,8 @@ class LayoutFinder {
                       flag("var")));
   }
 
-  // Of many, the one that an index has taken. It is not known if two axes could be theirs.
+  // Of the file's frequencies, the one that an index has selected; 0 if it is unclear which axis they lie
+  // along.
   double one_frequency(const Coordinates& found) const {
     if (found.values.size() == 1) return found.values[0];
     const std::vector<StoredAxis>& axes = clues_.field.axes;

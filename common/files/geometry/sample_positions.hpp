@@ -20,7 +20,7 @@ struct Layout {
   bool is_dt_from_frequency = false;
   std::string length_unit, time_unit;
 
-  // The letters of the stored axes that x, y and z are, as far as there are any.
+  // The letters of the stored axes that became x, y and z, in that order.
   std::string spatial_letters() const;
 };
 

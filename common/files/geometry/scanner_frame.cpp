@@ -15,7 +15,7 @@ namespace {
 struct FileAxis {
   std::size_t length = 1;
   double origin = 0, step = 1;
-  std::optional<double> metres;  // in its unit
+  std::optional<double> metres;  // the length of its unit
 
   double at(std::size_t i) const { return origin + step * static_cast<double>(i); }
 };
@@ -48,7 +48,7 @@ Voxels voxels_of(const Contents& contents, const View& view) {
   return {file_axis(contents, view, 'x'), file_axis(contents, view, 'y'), file_axis(contents, view, 'z')};
 }
 
-// Along one of the scanner's axes. Each bit of `corner` chooses an end of x, y or z.
+// A corner's coordinate along the scanner's axis `row`. Each bit of `corner` chooses an end of x, y or z.
 double corner_place(const Voxels& voxels, const Orientation& orientation, unsigned corner, std::size_t row) {
   double place = orientation.to_world[4 * row + 3];
   for (std::size_t k = 0; k < 3; ++k)
@@ -56,7 +56,7 @@ double corner_place(const Voxels& voxels, const Orientation& orientation, unsign
   return place;
 }
 
-// The file's coordinate `from[k]` is scale[k] times the k-th of the nodes, and shift[from[k]].
+// file coordinate[from[k]] = scale[k] * node coordinate[k] + shift[from[k]]
 struct NodesInFile {
   std::vector<std::size_t> from;
   std::array<double, 3> scale{1, 1, 1}, shift{};
@@ -86,7 +86,8 @@ std::optional<NodesInFile> nodes_in_file(const Contents& contents, const View& f
   return found;
 }
 
-// If the nodes' x and y were a longitude and a latitude, in either order.
+// The map from metres back to degrees, if the nodes' x and y were a longitude and a latitude, in either
+// order.
 std::optional<Affine> to_degrees(const Clues& clues, const Layout& layout) {
   const bool has_places = !layout.places[0].empty();
   if (!has_places && !(layout.x.has_coordinates && layout.y.has_coordinates)) return std::nullopt;

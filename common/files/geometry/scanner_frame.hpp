@@ -1,16 +1,16 @@
-// Where the voxels of a file lie in a scanner's frame.
+// Carries a file's position in a scanner's frame, or on the Earth, over to the nodes that were read from it.
 #pragma once
 
 #include "common/files/geometry/sample_positions.hpp"
 
 namespace sdpinn {
 
-// The file's orientation, for the nodes as they were read: each voxel keeps its place, whatever an index, the
-// letters of the axes or a flag for a spacing have made of the coordinates.
+// The affine map from the nodes' coordinates to the scanner's frame. Each voxel keeps its place in that
+// frame, however an index, --axes or a flag for a spacing has changed its coordinates.
 std::optional<Orientation> orientation_of(const Contents& contents, const View& field, const Layout& layout);
 
-// From longitudes and latitudes, from a CF grid mapping, or from a survey's headers. For a list of points it
-// is that of their places in plan.
+// The georeference, from longitudes and latitudes, a CF grid mapping, or a seismic survey's headers. For a
+// list of points it applies to their horizontal coordinates.
 std::optional<Georeference> georeference_of(const Clues& clues, const Layout& layout);
 
 // Throws InputError if both files have an orientation, and the array's voxels are not the field's.

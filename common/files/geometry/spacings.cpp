@@ -78,7 +78,7 @@ std::vector<double> Spacings::taken(Coordinates coordinates, char letter) {
         letter == 'p' || letter == 'f' ? "" : fmt::format(", or give {}", spacing_flag(letter))));
   }
   adopt(coordinates);
-  // An option may describe the part that was taken, and the file describes the whole.
+  // Coordinates may cover the whole axis, as a file's do, or only the selected part, as an option's may.
   std::vector<double> values = std::move(coordinates.values);
   if (values.size() == axis.whole_length) values = sliced({{axis.whole_length}, values}, {axis.slice});
   if (!std::ranges::all_of(values, [](double value) { return std::abs(value) < 1e100; }))

@@ -8,26 +8,27 @@ namespace sdpinn {
 struct Axis {
   int length = 1;
   double origin = 0, step = 1;  // the step is negative where coordinates fall
-  std::string source;           // of the step, for the echo
+  std::string source;           // where the step came from, for the summary
   bool has_coordinates = false;
-  std::vector<double> uneven = {};  // the coordinates, if they have no one step
+  std::vector<double> uneven = {};  // the coordinates, if they are unevenly spaced
 
   double at(int i) const { return uneven.empty() ? origin + i * step : uneven[i]; }
 };
 
-// All lengths come in the first unit that it meets, so ask for x first.
+// All lengths are converted to the first unit that is met, so ask for x first.
 class Spacings {
  public:
   Spacings(const Clues& clues, const NamedAxes& stored, std::vector<std::string>& warnings)
       : clues_(clues), stored_(stored), warnings_(warnings) {}
 
-  // A flag comes first, then a stored spacing, then coordinates, then what an instrument calls it.
+  // In order of precedence: a flag, coordinates from an option, a stored spacing, stored coordinates, and a
+  // spacing under an instrument's name.
   std::optional<Axis> stated(char letter, const std::optional<double>& flag);
-  // From a vector of another name, where its length settles it.
+  // From a vector of any name, if its length matches this axis alone.
   std::optional<Axis> by_length(char letter);
-  // Throws NeedsOption, with `advice` at its end, if there is none.
+  // Returns `axis`. If it is empty, throws NeedsOption with `advice` at the end of the message.
   Axis required(char letter, const std::optional<Axis>& axis, const std::string& advice = {}) const;
-  // Those of the samples that were taken of the axis `letter`.
+  // The coordinates of the samples that the index selects along the axis `letter`.
   std::vector<double> taken(Coordinates coordinates, char letter);
 
   // Call it before any length is asked for. Flags are then in this unit, and the file's lengths are brought

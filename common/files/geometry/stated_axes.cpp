@@ -12,7 +12,7 @@ namespace {
 
 constexpr std::string_view digits_of_lengths = "0123456789";
 
-// The number after the letter, or else what the file says. It is 0 if neither does.
+// The length of one axis in a group: the number after its letter, or else what the file says, or else 0.
 std::size_t length_in(const AxisGroup& group, char letter, std::size_t whole, const Clues& clues) {
   const std::string rest = group.substr(group.find(letter) + 1);
   if (const auto stated = parse_number(rest.substr(0, rest.find_first_not_of(digits_of_lengths))))

@@ -1,4 +1,5 @@
-// The text of --axes: a letter for each axis, or several in brackets that share one, the slowest first.
+// Parses --axes. It has a letter for each stored axis; letters in brackets are interleaved along one stored
+// axis, the slowest first, as in xyz(ct).
 #pragma once
 
 #include "common/files/geometry/axis_hints.hpp"
@@ -13,7 +14,7 @@ std::vector<AxisGroup> groups_in(const std::string& axes);
 std::string text_of(const std::vector<AxisGroup>& groups);
 std::string letters_in(const AxisGroup& group);
 
-// The axes that share this one. Throws InputError unless their lengths are known, but for one.
+// Splits a stored axis into the axes of its group. Throws InputError if more than one length is unknown.
 std::vector<StoredAxis> split_axis(const AxisGroup& group, const StoredAxis& axis, const Clues& clues,
                                    std::vector<std::string>& warnings);
 

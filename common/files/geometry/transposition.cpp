@@ -15,8 +15,8 @@ struct Lettered {
   const StoredAxis* axis;
 };
 
-// Which of the array's long axes each of `axes` is: by their names, or if those do not say, one after the
-// other.
+// For each of `axes`, the matching axis of the array (ignoring those of length 1): by name, or failing that,
+// by position.
 Shape order_in(const Variable& array, const std::vector<Lettered>& axes) {
   std::vector<std::string> names;
   for (std::size_t k = 0; k < array.shape.size(); ++k) {
@@ -35,7 +35,8 @@ Shape order_in(const Variable& array, const std::vector<Lettered>& axes) {
   return std::ranges::is_permutation(order, plain) ? order : plain;
 }
 
-// The part that was taken of each axis, if the array has them all: as long as in the file, or else as taken.
+// The part of the array that the field's index selects, if it has exactly these axes. With `is_whole` they
+// must have their lengths in the file, and otherwise their lengths after indexing.
 std::optional<std::vector<double>> part_over(const Variable& array, const std::vector<Lettered>& axes,
                                              bool is_whole) {
   const Shape shape = array.squeezed_shape(), order = order_in(array, axes);
@@ -63,8 +64,8 @@ std::vector<double> arranged(const NamedAxes& stored, std::string_view wanted, s
   return transposed({shape, std::move(values)}, order).values;
 }
 
-// The field's axes among `letters`, and of those that an index has taken one place of, the ones whose bit
-// is set in `keeps`.
+// The field's axes that are in `letters`, and some of those that the index has cut to length 1: the k-th of
+// these is included if bit k of `keeps` is set.
 std::vector<Lettered> whole_axes(const View& field, const NamedAxes& stored, std::string_view letters,
                                  unsigned keeps) {
   std::vector<Lettered> axes;
@@ -109,7 +110,8 @@ void for_each_field(const NamedAxes& stored, std::vector<double> values,
 std::optional<std::vector<double>> arranged_like(const Variable& array, const View& field,
                                                  const NamedAxes& stored, std::string_view letters) {
   if (array.is_complex) return std::nullopt;
-  // It may be of the whole array, and have some of the axes too that an index has taken one place of.
+  // The array may match the field before indexing, with any subset of the axes that the index cut to length
+  // 1.
   constexpr int most_indexed = 6;
   const auto indexed = std::ranges::count_if(
       field.axes, [](const StoredAxis& axis) { return axis.length() == 1 && axis.whole_length > 1; });
@@ -118,7 +120,7 @@ std::optional<std::vector<double>> arranged_like(const Variable& array, const Vi
     if (auto part = part_over(array, whole_axes(field, stored, letters, keeps), true))
       return arranged(stored, letters, std::move(*part));
   }
-  // An amplitude may share its axes out as the field does.
+  // An amplitude may be flattened in the same way as the field.
   if (is_flattened && array.squeezed_shape() == field.squeezed_shape() &&
       std::ranges::all_of(stored.letters, [&](char letter) { return is_among(letter, letters); }))
     return arranged(stored, letters, array.values());
