@@ -20,6 +20,7 @@ namespace sdpinn {
 namespace {
 
 constexpr double radians_in_turn = 2 * std::numbers::pi;
+// It warns if unwrapping had to smooth over a jump at more than this share of the traces.
 constexpr double most_torn = 0.005;
 
 std::string turn_text(double turn) {
@@ -28,9 +29,12 @@ std::string turn_text(double turn) {
                                  : fmt::format("with {:.6g} to the turn", turn);
 }
 
-// What tells a carrier that a wave modulates from a wave that is itself complex. The first keeps its
-// magnitude, and its phase swings to and fro. The second swells and fades, or turns the same way everywhere.
+// Statistics that tell a phase-modulated carrier from a wave that is itself complex. A carrier keeps its
+// magnitude, and its phase swings to and fro. A complex wave's magnitude varies, or its phase advances
+// steadily.
 struct CarrierSigns {
+  // Sums over the traces: of the squared mean magnitude, of the magnitude's variance, and, weighted by the
+  // first, of the mean sine of the phase's steps and of its mean square.
   double power = 0, swell = 0, turning = 0, swinging = 0;
 
   void take(std::span<const double> sizes, std::span<const double> angles) {
@@ -47,7 +51,7 @@ struct CarrierSigns {
     }
   }
 
-  // Noise alone swells by 0.27.
+  // For noise alone, swell / power is 0.27.
   bool is_carrier() const { return swell < 0.1 * power && turning * turning < 0.6 * swinging * power; }
 };
 
@@ -64,7 +68,7 @@ std::optional<double> PhaseReader::stated_turn() const {
   return turn;
 }
 
-// Of values that are known to be a phase.
+// The turn of values that are known to be a phase: from the option, their unit, their name or their range.
 std::optional<double> PhaseReader::likely_turn(const ValueRange& range) const {
   if (const auto stated = stated_turn()) return stated;
   const Variable& field = clues_.field.variable;
@@ -83,7 +87,7 @@ void PhaseReader::fail_for_unit(const ValueRange& range) const {
       "input.phase_unit", "degrees");
 }
 
-// Over the first of these sets of axes that it has.
+// The amplitude, arranged over the first of these sets of axes that fits it.
 std::vector<double> PhaseReader::amplitude_over(const std::vector<std::string>& letters) const {
   const View& field = clues_.field;
   std::optional<std::vector<double>> values;
@@ -188,7 +192,7 @@ bool PhaseReader::unwrap(Observation& observation) {
     throw InputError(
         "phases in time can be unwrapped on a grid only, and these are at a list of points; unwrap them "
         "first");
-  // A long film, or the record of a line, is something else unless the user says so.
+  // A long film or a line's record is not tested for wrapping, unless it is known to be a phase.
   if (!is_known && (!clues_.options.phase_unit.empty() || clues_.contents.is_stored_dataset ||
                     grid.is_line() || grid.nt > most_phases + 1))
     return false;
@@ -214,7 +218,8 @@ bool PhaseReader::unwrap(Observation& observation) {
   if (!kind_.amplitude.empty()) read_magnitude(grid.locations());
   if (observation.mask.empty()) add_mask(observation, coherence);
   blank_outside_mask(observation);
-  // The sensors of an uneven grid are listed, but are neighbours all the same. They can have no mask.
+  // An uneven grid's sensors are stored as a list, but are still neighbours, so the list is set aside for the
+  // unwrapping. Such a dataset cannot keep a mask.
   std::vector<Position> positions = std::exchange(observation.positions, {});
   const double torn = unwrap_phases(observation, *turn);
   observation.positions = std::move(positions);

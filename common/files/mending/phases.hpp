@@ -1,4 +1,6 @@
-// Fields that are given as a phase, with or without an amplitude, and complex images in time.
+// Reads fields that are given as a phase, with or without an amplitude, and complex images in time whose
+// phase carries the wave, as in MR elastography. A "turn" is one cycle in the phase's unit, such as 2 pi or
+// 360.
 #pragma once
 
 #include "common/files/field_kind.hpp"
@@ -13,15 +15,15 @@ class PhaseReader {
               std::vector<std::string>& warnings)
       : clues_(clues), layout_(layout), kind_(kind), warnings_(warnings) {}
 
-  // The frames have the phase as their real part, and become the complex frames that it stands for.
+  // Each frame holds a phase as its real part, and is replaced by amplitude * exp(i phase).
   void to_complex_frames(std::vector<Phasor>& frames);
-  // The recordings have the real parts of complex images, and get their phase in radians. Throws InputError
-  // if the images are no carrier whose phase a wave moves.
+  // The recordings hold the real parts of complex images, and are replaced by the images' phase in radians.
+  // Throws InputError unless the images look like a phase-modulated carrier, or --phase-unit says so.
   void to_angles(Observation& observation);
-  // If the recordings are phase images, it unwraps them, and gives them a mask if they have none.
+  // If the recordings are phase images, unwraps them, adds a mask if they have none, and returns true.
   bool unwrap(Observation& observation);
 
-  // What was done, for the echo. Empty: nothing.
+  // What was done, for the summary; empty if nothing was.
   const std::string& note() const { return note_; }
 
  private:

@@ -51,7 +51,8 @@ Field samples_of(const Observation& observation) {
   return samples;
 }
 
-// Between rows `lag` apart: 0 if they are the same, and 1 if they have nothing in common.
+// sum (a - b)^2 / sum (a^2 + b^2) over rows a and b that are `lag` apart: 0 if they are the same, and 1 if
+// they are uncorrelated. With `is_turned`, b is reversed.
 double unlikeness(const Field& samples, const ScanRows& rows, int lag, bool is_turned) {
   const std::size_t depth = samples.size() / rows.count / rows.length;
   double apart = 0, power = 0;
@@ -103,8 +104,8 @@ void notice_serpentine(const Observation& observation, std::vector<std::string>&
   for (const char axis : {'x', 'y'}) {
     const ScanRows rows = rows_along(axis, grid);
     const double turned = unlikeness(samples, rows, 1, true);
-    // True neighbours are alike, and more so than the rows beyond them, which run the same way in either
-    // case.
+    // Once reversed, adjacent rows must be alike: more so than as stored, and more so than rows two apart,
+    // which run the same way in either case.
     if (!(turned < 0.7 && turned < 0.6 * unlikeness(samples, rows, 1, false) &&
           turned < unlikeness(samples, rows, 2, false)))
       continue;

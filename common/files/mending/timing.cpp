@@ -16,7 +16,7 @@
 namespace sdpinn {
 namespace {
 
-// A long film has room for harmonics and drift beside its wave, which needs only this share of the power.
+// The least share of a long film's power that the wave must have. Harmonics and drift may take the rest.
 constexpr double least_tone_in_film = 0.5;
 
 class Timing {
@@ -58,7 +58,8 @@ class Timing {
   bool has_offsets() const { return is_phase_ || grid_.is_volume() || clues_.contents.is_stored_dataset; }
   Period find_period() const { return period_in(liveliest(observation_), has_offsets()); }
 
-  // A converter writes all of a series along the fourth axis.
+  // A DICOM converter puts all of a series along the fourth axis, so phases and components may be mixed
+  // there.
   void find_components() const {
     if (!options_.axes.empty() || !options_.frames.empty() || !observation_.more_recordings.empty()) return;
     const std::optional<ComponentOrder> order = components_among_frames(liveliest(observation_));
@@ -102,7 +103,8 @@ class Timing {
           "its {} frames are taken for the phases of one period, of frequency {:.6g}", grid_.nt, frequency));
   }
 
-  // It is refused unless more than the shape of the array says that these are frames.
+  // For frames that are not clearly one period. It warns if more than the array's shape says that they are
+  // phases, and otherwise throws.
   void doubt_period(const Period& period) const {
     if (is_phase_ || layout_.stored.has('f') || clues_.contents.is_stored_dataset) {
       warnings_.push_back(
@@ -123,7 +125,8 @@ class Timing {
         "input.dt", "1");
   }
 
-  // A scanner's file has the time from one image to the next, and not that within the period.
+  // A scanner's dt is the time between images, and not the step within the wave's period. So if the frames
+  // form one period, dt is replaced by 1 / (frequency * frames).
   bool take_as_one_period() {
     if (options_.dt || grid_.nt > most_phases + 1) return false;
     const Period period = find_period();
@@ -138,7 +141,8 @@ class Timing {
     return true;
   }
 
-  // That time may be short enough to pass for the other. `cycles` would then pass from frame to frame.
+  // The time between a scanner's images may be short enough to look like a true dt. `cycles` is the number of
+  // periods from frame to frame if it were one. Returns whether dt was replaced.
   bool passes_over_scanner_step(double cycles) {
     if (!is_from_scanner() || options_.dt || layout_.is_dt_from_frequency || grid_.nt > most_phases + 1)
       return false;
@@ -158,8 +162,8 @@ class Timing {
       for (double& time : cycles) time = frequency * time + slip * time / times.back();
       return Tone(cycles);
     };
-    // The camera's clock and the shaker's may slip by a cycle over the film, which is found in ever finer
-    // steps.
+    // The camera's clock and the shaker's may drift apart by up to a cycle over the film. The drift that best
+    // explains the frames is found by halving the step of a search.
     const Observation record = liveliest(observation_);
     double slip = 0, share = tone_with(0).share(record);
     for (int level = 1; level <= 6 && grid_.nt >= 2 * fewest_frames; ++level) {
@@ -173,7 +177,7 @@ class Timing {
                  alias = beside_rate > 1e-9 * frequency ? beside_rate : 0;
     const std::string cause = fmt::format("{} is above half its rate of {:.6g} frames in a unit of time",
                                           flag("frequency", frequency), rate);
-    // A scanner repeats after whole periods, so its step says nothing of the phases.
+    // A scanner's repetition time is a whole number of periods, so it says nothing of the frames' phases.
     if (is_from_scanner() && !options_.dt && alias == 0)
       throw NeedsOption(
           fmt::format("its time step is a whole number of periods, and its {} frames are not the phases of "

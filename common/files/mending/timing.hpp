@@ -1,20 +1,20 @@
-// What the frames of a record are: even or uneven times, the phases of one period, or glimpses of a faster
-// wave.
+// Decides what a record's frames are in time: samples at even or uneven times, the phases of one period, or
+// aliased (stroboscopic) samples of a steady wave above the Nyquist frequency.
 #pragma once
 
 #include "common/files/geometry/sample_positions.hpp"
 
 namespace sdpinn {
 
-// The frames are the phases of several components. Its example is the value of --axes that says so.
+// Thrown if the time axis holds the phases of several components. example() is the --axes that says so.
 class SharedAxis : public NeedsOption {
  public:
   using NeedsOption::NeedsOption;
 };
 
-// Leaves frames at even times, or complex frames. `first_frame` is the stored one that the record starts at.
-// Of phase images it is known that they hold a wave. Returns whether they are the phases of one period, or
-// have become a steady wave.
+// Leaves the observation with frames at even times, or with complex frames. `first_frame` is the stored frame
+// at which the record starts. `is_phase` marks phase images, which are known to hold a wave. Returns whether
+// the frames are the phases of one period, or have become complex frames.
 bool settle_timing(const Clues& clues, Layout& layout, int first_frame, bool is_phase,
                    Observation& observation, std::vector<std::string>& warnings);
 
