@@ -22,7 +22,7 @@ const char* unmet_by(const std::string& name, double value) {
   return (name == "alpha" || name == "kappa") && value < 0 ? "zero or more" : nullptr;
 }
 
-// From the field's own group outwards.
+// The maps in the nearest group of this name, searching from the field's own group outwards.
 Maps maps_in(const std::string& group, const Contents& contents, const Variable& field,
              const MapReader& reader) {
   Maps maps;
@@ -46,8 +46,8 @@ Maps maps_in(const std::string& group, const Contents& contents, const Variable&
   return maps;
 }
 
-// The speed stays too, since the equation may have a coefficient of that name. One that is no speed gives no
-// c2.
+// Fills in c2 from a speed map. The speed stays too, since the equation may have a coefficient of that name.
+// A map with values that are not positive is no speed, and gives no c2.
 void add_squared_speeds(Maps& maps) {
   for (const auto& [name, speed] : Maps(maps)) {
     if (!is_speed(name) || std::ranges::any_of(speed, [](double value) { return value <= 0; })) continue;
@@ -99,7 +99,8 @@ std::string coefficient_name(const std::string& heading) {
   return heading.substr(0, bare.size());
 }
 
-// The map's name, and the factor to SI units. Any column but a coefficient's is of the medium's quantity.
+// The map's name, and the factor to SI units. With `for_medium`, any column but c2, alpha or a speed holds a
+// quantity of the medium, such as a thickness.
 std::pair<std::string, double> meaning_of(const std::string& heading, bool for_medium) {
   const std::string coefficient = coefficient_name(heading);
   if (!for_medium || coefficient == "c2" || coefficient == "alpha" || is_speed(coefficient))
@@ -187,7 +188,8 @@ void add_given_table(std::string_view bytes, Observation& observation, std::vect
     return Axis{count, nodes.empty() ? 0 : nodes.front(),
                 nodes.size() > 1 && nodes[1] < nodes[0] ? -spacing : spacing, ""};
   };
-  // In cells. The maps of scattered sensors have nodes that nobody chose.
+  // How far a row's place may lie from a node, in cells. With scattered sensors the user did not choose the
+  // nodes, so the nearest one is taken.
   const double reach = observation.positions.empty() ? 0.25 : 0.5;
   const std::vector<int> xs = node_indices(table, axis_of(observation.x, grid.nx, grid.dx), "x", reach),
                          ys = node_indices(table, axis_of(observation.y, grid.ny, grid.dy), "y", reach);

@@ -12,8 +12,8 @@ namespace sdpinn {
 std::vector<SourcePlace> read_known_sources(const std::filesystem::path& path,
                                             const Observation& observation);
 
-// Whether the observation has a sensor at each of these places, so that it still has the coordinates of the
-// headers.
+// Whether the observation has a sensor at each of these places. If so, its coordinates are still those of the
+// headers, and the headers' source positions apply.
 bool has_sensors_at(const Observation& observation, const Map& x, const Map& y);
 
 }  // namespace sdpinn

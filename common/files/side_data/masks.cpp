@@ -12,7 +12,7 @@
 namespace sdpinn {
 namespace {
 
-// Its rows run along x and follow one another along y, as in a stack of frames.
+// An image's columns are x and its rows y, as in a stack of frames.
 Map from_image(const std::string& option, const Variable& image, std::vector<double> pixels,
                const Grid& grid) {
   const Shape stack{static_cast<std::size_t>(grid.nz), static_cast<std::size_t>(grid.ny),
@@ -38,7 +38,7 @@ Map from_array(const std::string& option, const Variable& array, const MapReader
   return *map;
 }
 
-// Empty unless it is a stored dataset that has one.
+// The mask or regions of a stored dataset; empty if it has none, or for any other file.
 Map stored_map(const std::string& option, const Contents& contents, const MapReader& reader) {
   const bool has_own = contents.is_stored_dataset && contents.named("has_" + option) != nullptr &&
                        contents.named(option) != nullptr;

@@ -10,7 +10,7 @@ namespace sdpinn {
 Map read_mask(const std::string& source, const Contents& contents, const Variable& field,
               const MapReader& reader, const Grid& grid, std::vector<std::string>& warnings);
 
-// The labels as they are stored, likewise. The colours of a picture are numbered from 1, and black is 0.
+// The regions' labels, with `source` as for the mask. A picture's colours are numbered from 1; black is 0.
 Map read_regions(const std::string& source, const Contents& contents, const Variable& field,
                  const MapReader& reader, const Grid& grid, std::vector<std::string>& warnings);
 

@@ -12,8 +12,8 @@ struct SideArray {
   std::vector<double> colours = {};  // of a picture in colour, each pixel's as 0xRRGGBB
 };
 
-// `source` is a name as for --var, or a path. Of a file with several arrays it is the one that is named as
-// the option is, or else the one that `fits`.
+// `source` is an array's name, as for --var, or a path. From a file with several arrays it takes the one
+// named after the option, or else the one that `fits`.
 SideArray side_array(const std::string& option, const std::string& source, const Contents& of_field,
                      const Variable& field, const std::function<bool(const Variable&)>& fits);
 
