@@ -64,7 +64,7 @@ std::string as_csv(const Recovery& recovery) {
   return text + "\n";
 }
 
-// In memory, so that the file is written as all others are.
+// Builds the file in memory, so that it can be written through AtomicFile like every other output.
 class NetcdfWriter {
  public:
   NetcdfWriter() { check(nc_create_mem("maps", NC_64BIT_OFFSET, 0, &id_)); }
@@ -152,7 +152,7 @@ class NetcdfWriter {
   std::vector<Map> values_;
 };
 
-// GDAL's: from a pixel's column and row, counted from the outer corner of the first, to the world.
+// GDAL's GeoTransform: the map from a pixel's column and row, counted from the outer corner, to the world.
 std::string geotransform_of(const Affine& to_world, const Map& x, const Map& y) {
   const double dx = (x.back() - x.front()) / static_cast<double>(x.size() - 1),
                dy = (y.back() - y.front()) / static_cast<double>(y.size() - 1);
@@ -161,7 +161,8 @@ std::string geotransform_of(const Affine& to_world, const Map& x, const Map& y) 
                      to_world[3] * dx, to_world[4] * dy);
 }
 
-// The file's own, or else WGS 84 for degrees, and for lengths a frame that the user can name in a GIS.
+// The input's grid mapping. Failing that, WGS 84 for degrees, or for lengths a local frame that the user can
+// replace in a GIS.
 Settings grid_mapping_of(const Georeference& georeference) {
   Settings attributes = georeference.grid_mapping;
   std::erase_if(attributes, [](const auto& entry) {
@@ -202,7 +203,7 @@ std::string as_netcdf(const Recovery& recovery) {
   for (const Layer& axis : axes_of(recovery)) {
     dimensions.insert(dimensions.begin(), file.add_dimension(axis));
     const int variable = file.add_variable(axis, {dimensions.front()});
-    // GDAL would take axes with these names for the world's, and pass the GeoTransform over.
+    // With these attributes, GDAL would take local axes for the world's, and ignore the GeoTransform.
     if (are_axes_local) continue;
     file.set_text(variable, "axis", axis.name == "x" ? "X" : axis.name == "y" ? "Y" : "Z");
     if (axis.name != "z") file.set_text(variable, "standard_name", "projection_" + axis.name + "_coordinate");

@@ -8,8 +8,8 @@
 
 namespace sdpinn {
 
-// The files that an export may write beside the named one. Throws InputError unless the name's extension is
-// that of such a format. Call it before the work starts.
+// The files that an export may write beside the named one. Throws InputError unless the extension is that of
+// an export format. Call it before the work starts.
 std::vector<std::filesystem::path> check_export_name(const std::filesystem::path& path);
 
 // As export_maps(). Returns the files that it has written beside the named one.

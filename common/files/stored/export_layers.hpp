@@ -14,8 +14,8 @@ struct Layer {
 std::vector<Layer> layers_of(const Recovery& recovery);
 // x, and y and z as far as the grid has them.
 std::vector<Layer> axes_of(const Recovery& recovery);
-// For each node of one slice, lon and lat, or world_x and world_y. There are none if x and y are those
-// already.
+// The world coordinates of one slice's nodes: lon and lat, or world_x and world_y. Empty if x and y already
+// are world coordinates, or there is no georeference.
 std::vector<Layer> world_coordinates_of(const Recovery& recovery);
 
 }  // namespace sdpinn

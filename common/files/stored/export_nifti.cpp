@@ -18,7 +18,7 @@
 namespace sdpinn {
 namespace {
 
-// A companion's description begins with it.
+// The description in a companion's header begins with this.
 constexpr std::string_view companion_mark = "sdpinn companion: ";
 
 bool has_gzip_name(const std::filesystem::path& path) {
@@ -32,7 +32,7 @@ std::filesystem::path companion_of(const std::filesystem::path& path, const std:
   return path.parent_path() / name;
 }
 
-// The name of the map that it holds, if it is a companion of any export.
+// The name of the map in this file, if the file is a companion of any export.
 std::optional<std::string> map_in_companion(const std::filesystem::path& path) {
   try {
     if (!std::filesystem::is_regular_file(path)) return std::nullopt;
@@ -44,7 +44,8 @@ std::optional<std::string> map_in_companion(const std::filesystem::path& path) {
   }
 }
 
-// Those of an earlier export to this name. By its name alone, a_b_sigma.nii may as well belong to a_b.nii.
+// The companions of an earlier export to this name. The headers decide, since by its name alone a_b_sigma.nii
+// could belong to a.nii or to a_b.nii.
 std::vector<std::filesystem::path> companions_beside(const std::filesystem::path& path) {
   const std::string name = path.filename().string();
   const std::string start = name.substr(0, lower_case(name).rfind(".nii")) + "_";
@@ -83,7 +84,8 @@ Placement placement_of(const Recovery& recovery) {
   // Where a flag has replaced the spacings, the scanner's frame has kept the file's unit, which is not known
   // here.
   if (std::abs(VoxelFrame{orientation.to_world}.step(0) - 1) > 0.01) placement.unit.clear();
-  // Viewers take any length for millimetres. A NIfTI input keeps its own unit, so that the two agree in all.
+  // Viewers assume millimetres, so lengths are converted. A NIfTI input's unit is kept, so that the export's
+  // geometry matches the input's.
   if (const auto unit = unit_named(placement.unit); unit && !recovery.orientation) {
     for (double& entry : orientation.to_world) entry *= 1e3 * unit->factor;
     placement.unit = "mm";
@@ -103,7 +105,7 @@ Placement placement_of(const Recovery& recovery) {
     const double scale = frame.step(0) / frame.step(axis);
     for (std::size_t row = 0; row < 3; ++row) frame.rows[4 * row + axis] *= scale;
   }
-  // An input without a frame is shown by its voxels' sizes alone, which cannot place a part of it.
+  // Viewers place a volume without a frame by its voxel sizes alone, so a shifted or mirrored part needs one.
   const auto is_in_place = [&](std::size_t row) {
     return frame.rows[5 * row] > 0 && frame.rows[4 * row + 3] == 0;
   };

@@ -10,8 +10,8 @@ namespace sdpinn {
 
 bool has_nifti_name(const std::filesystem::path& path);
 
-// Those that a result of the built-in equations may need. Throws InputError if one would replace a file that
-// is no companion of an earlier export.
+// The companions that a result of the built-in equations may need. Throws InputError if one would replace a
+// file that is not a companion of an earlier export.
 std::vector<std::filesystem::path> usual_companions(const std::filesystem::path& path);
 
 // Returns the companions, and removes any others that an earlier export to this name has left. If one cannot

@@ -1,4 +1,4 @@
-// Datasets, written. They are read as any other HDF5 file is.
+// Writes datasets. They are read by the general HDF5 reader.
 #include <algorithm>
 
 #include "common/files/input_log.hpp"
@@ -13,7 +13,7 @@ void write_vector(Hdf5File& file, const std::string& name, const std::vector<dou
   file.write(name, values, {values.size()});
 }
 
-// Then the spacing says it all.
+// Coordinates that rise from 0 follow from the spacing, and need not be stored.
 bool starts_at_zero(const Map& coordinates) { return coordinates.front() == 0 && coordinates.back() >= 0; }
 
 void write_places(Hdf5File& file, const Observation& observation) {

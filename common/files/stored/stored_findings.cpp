@@ -66,7 +66,7 @@ LocalDispersion read_local(const Hdf5File& file, const std::string& group, const
   return local;
 }
 
-// A result that was searched has the columns, also if they are empty.
+// A result that was searched for features gets the columns even if none was found.
 void write_features(Hdf5File& file, const std::string& group, const Recovery& recovery) {
   if (recovery.features.empty() && (recovery.status == Status::unknown || !recovery.sigma.contains("c2")))
     return;
@@ -129,7 +129,7 @@ std::vector<Region> read_regions(const Hdf5File& file, const std::string& group)
   return regions;
 }
 
-// Each stands where the readers of recordings look for it.
+// The object and attribute that hold a unit. They are where the reader of recordings looks for units.
 std::pair<std::string, std::string> place_of_unit(const std::string& name, const Maps& maps) {
   return maps.contains(name) ? std::pair("/" + link_name(name), std::string("units"))
                              : std::pair(std::string("/"), "d" + name + "_units");

@@ -1,4 +1,4 @@
-// The parts of a result that are no maps: its dispersion curves, its features and its units.
+// Stores the parts of a result that are not maps: dispersion curves, features, regions, sources and units.
 #pragma once
 
 #include "common/files/formats/hdf5_file.hpp"
@@ -6,11 +6,12 @@
 
 namespace sdpinn {
 
-// An equation may have a coefficient called slack, support, sensors and so on. Its map keeps that name.
+// A diagnostic's path in the file. If the equation has a coefficient of the same name (slack, support,
+// sensors and so on), its map keeps the name, and the diagnostic moves to /diagnostics.
 std::string place_of(const std::string& diagnostic, const Maps& maps);
 
 void write_findings(Hdf5File& file, const Recovery& recovery);
-// The result must have its grid and its maps.
+// `recovery` must already have its grid and its maps.
 void read_findings(const Hdf5File& file, Recovery& recovery);
 
 }  // namespace sdpinn

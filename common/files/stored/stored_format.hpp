@@ -13,10 +13,10 @@ constexpr int newest_dataset_format = 3, newest_result_format = 2;
 int dataset_format_of(const Observation& observation);
 int result_format_of(const Recovery& recovery);
 
-// Other programs have attributes called format_version too.
+// It checks more than format_version, since other programs use that attribute too.
 bool is_stored_by_sdpinn(const Hdf5File& file);
 
-// Whether a method of sdpinn's has written it.
+// Whether the file is a result that one of sdpinn's methods has written.
 bool is_stored_result(const std::filesystem::path& path);
 
 // The nodes of a result, with their coordinates and their unit, and no field.
@@ -28,14 +28,14 @@ void check_format_version(const Hdf5File& file, const std::filesystem::path& pat
 // [nx, ny]; for a line [nx], and for a volume [nx, ny, nz].
 Shape map_shape(const Grid& grid);
 
-// Whole or not at all, with the version and the spacings.
+// Writes a file atomically: the format version and the spacings, and then whatever `fill` adds.
 void write_stored(const std::filesystem::path& path, int format, const Grid& grid,
                   const std::function<void(Hdf5File&)>& fill);
 
 // `group` ends in a slash.
 void write_maps(Hdf5File& file, const std::string& group, const Maps& maps, const Grid& grid);
 
-// Empty unless it is there, and with `size` unless it has that many values.
+// The array's values. Empty if it is absent, or if `size` is given and it has another number of values.
 std::vector<double> read_values(const Hdf5File& file, const std::string& name,
                                 std::optional<std::size_t> size = {});
 
@@ -57,7 +57,7 @@ std::vector<SourcePlace> read_sources(const Hdf5File& file, const std::string& g
 // The attributes of an object, with numbers as text.
 Settings attributes_as_text(const Hdf5File& file, const std::string& object);
 
-// The names of stages and losses are free text, but a slash would make a group.
+// Escapes free text, such as a stage's name, for HDF5, where a slash would make a group. free_name undoes it.
 std::string link_name(const std::string& name);
 std::string free_name(const std::string& link);
 

@@ -220,7 +220,8 @@ Recovery read_result(const fs::path& path) {
   read_reconstruction(file, path, recovery);
   read_diagnostics(file, recovery);
   read_findings(file, recovery);
-  // Its options name the law, the mask and the like, though not the recording.
+  // The result's options name input files, such as a law or a mask (but not the recording). They are noted so
+  // that no output replaces them.
   for (const auto& [key, value] : recovery.options) {
     if (fs::path(value).has_extension() && !parse_number(value)) InputLog::note(value);
   }
