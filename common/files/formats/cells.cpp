@@ -56,7 +56,8 @@ bool is_spreadsheet_error(std::string_view text) {
                      [&](const char* error) { return text.starts_with(error); });
 }
 
-// Between spaces, how many of the last cells belong to one number with `cell`: "0.05 s" and "1 + 2i" are one.
+// In space-separated text, how many of the preceding cells form one number with `cell`, as in "0.05 s" or "1
+// + 2i".
 std::size_t cells_continued_by(const Cell& cell, const std::vector<Cell>& before) {
   if (before.empty()) return 0;
   const Cell& last = before.back();
@@ -66,7 +67,7 @@ std::size_t cells_continued_by(const Cell& cell, const std::vector<Cell>& before
   return imaginary && imaginary->real() == 0 ? 2 : 0;
 }
 
-// A space stands for any run of spaces and tabs.
+// A space as `separator` stands for any run of spaces and tabs.
 Row split_line(std::string_view line, char separator) {
   Row row;
   const std::string_view start = trim(line);
@@ -87,7 +88,7 @@ Row split_line(std::string_view line, char separator) {
       begin = end + 1;
       continue;
     }
-    // Between spaces, the unit in "time (s)" is no column of its own.
+    // In space-separated text, the unit in "time (s)" is not a column of its own.
     const bool is_unit = !row.cells.empty() && cell.kind == Cell::Kind::word &&
                          (cell.text.starts_with('(') || cell.text.starts_with('['));
     if (separator != ' ' || (end > begin && !is_unit)) row.cells.push_back(cell);

@@ -36,10 +36,10 @@ char decimal_mark(const std::vector<const Row*>& rows);
 // The unit after a number, as in "0.05 s"; without a base if it has none.
 Unit unit_in(std::string_view text);
 
-// Without its unit. NaN for an empty cell or a mark of missing data.
+// The cell's number, without its unit. NaN for an empty cell or a mark of missing data.
 std::optional<double> cell_value(std::string_view text, char decimal_mark);
 
-// Of a cell such as 1+2i, (1+2j) or (1,2), and of no real one.
+// Parses a cell such as 1+2i, (1+2j) or (1,2). Returns nothing for a real number.
 std::optional<std::complex<double>> complex_cell_value(std::string_view text, char decimal_mark);
 
 }  // namespace sdpinn

@@ -42,21 +42,21 @@ std::vector<std::string_view> heading_words(std::string_view line) {
   return words;
 }
 
-// As a unit is, and as (u+v)/2 and (u)*(v) are not.
+// Whether one pair of brackets encloses the whole word, as for a unit, but not for (u+v)/2 or (u)*(v).
 bool is_bracketed(std::string_view word) {
   int depth = 0;
   const auto closes = [&](char letter) { return (depth += letter == '(' ? 1 : letter == ')' ? -1 : 0) == 0; };
   return word.starts_with('(') && std::ranges::find_if(word, closes) == word.end() - 1;
 }
 
-// NAME=VALUE, and no comparison.
+// Whether the word is NAME=VALUE, and not a comparison.
 bool is_parameter(std::string_view word) {
   const std::size_t equals = word.find('=');
   return equals != std::string_view::npos && equals == word.rfind('=') && equals > 0 &&
          word.substr(0, equals).find_first_of("(<>!") == std::string_view::npos;
 }
 
-// Whether an operator between two words makes them one expression. A sign that clings to the second does not.
+// Whether an operator joins two words into one expression. A sign attached to the second word does not.
 bool are_joined(std::string_view before, std::string_view word) {
   constexpr std::string_view operators = "+-*/^<>=!&|";
   const bool is_signed = word.size() > 1 && (word.starts_with('-') || word.starts_with('+'));
@@ -77,7 +77,7 @@ void add_parameter(std::string_view word, Column& column) {
 }
 
 // A column is an expression, perhaps a unit in brackets, and perhaps an @ with parameters. With `runs_on`,
-// only those end an expression, so that it may be any words.
+// only a unit or an @ ends an expression, so that it may have several words.
 Header read_header(const std::vector<std::string_view>& words, std::size_t dimension, bool runs_on) {
   Header header;
   auto word = words.begin();
@@ -105,7 +105,7 @@ Header read_header(const std::vector<std::string_view>& words, std::size_t dimen
   return header;
 }
 
-// The reading that gives a column for each of a row's values, if there is one.
+// Parses the header with `runs_on` if that gives a column for each of a row's values, and otherwise without.
 Header header_for(std::string_view line, std::size_t dimension, std::size_t values) {
   const std::vector<std::string_view> words = heading_words(line.substr(1));
   const Header loose = read_header(words, dimension, true);

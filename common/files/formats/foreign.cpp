@@ -28,8 +28,8 @@ bool is_miniseed(std::string_view bytes) {
          std::ranges::any_of(bytes.substr(20, 2), [](char byte) { return byte == 7 || byte == 8; });
 }
 
-// Packets of 188 bytes, or of 192 with a time before each, begin with a G. The first are padded with a byte
-// that no text has.
+// MPEG transport stream: packets of 188 bytes, or of 192 with a time stamp, each begin with a G. The first
+// packet is padded with 0xff, which no text has.
 bool is_transport_stream(std::string_view bytes) {
   const auto has_packets = [&](std::size_t first, std::size_t length) {
     return has_at(bytes, first, "G") && has_at(bytes, first + length, "G") &&
@@ -82,7 +82,7 @@ std::string dcm2niix_line(const std::filesystem::path& folder) {
 }  // namespace
 
 void refuse_dicom_folder(const std::filesystem::path& folder) {
-  // An export has a folder for each patient, study and series.
+  // A DICOM export has nested folders for each patient, study and series, so the search is recursive.
   constexpr int most_looked_at = 200;
   constexpr std::size_t signature_end = 132;
   std::error_code error;

@@ -45,7 +45,7 @@ bool is_mat(std::string_view bytes) {
   return mark == "\0\1IM"sv || mark == "\0\2IM"sv || mark == "\1\0MI"sv || mark == "\2\0MI"sv;
 }
 
-// It begins with a matrix's type, rows, columns, whether it is complex, and its name.
+// A MAT v4 file begins with a matrix's type, rows, columns, whether it is complex, and its name.
 bool is_mat4(std::string_view bytes) {
   if (bytes.size() < 22) return false;
   const std::uint64_t type = unsigned_at(bytes, 0, 4), length = unsigned_at(bytes, 16, 4);

@@ -7,13 +7,13 @@
 
 namespace sdpinn {
 
-// Of a file, or of a folder of frames.
+// Lists the arrays of a file, or of a folder of frames.
 Contents open_contents(const std::filesystem::path& path);
 
-// Whether another program has it locked, or open for writing.
+// Whether another program has the file locked, or open for writing.
 bool is_being_written(const std::filesystem::path& path);
 
-// The variables of these may point into `bytes`.
+// The variables that these readers return may point into `bytes`.
 Contents hdf5_contents(const std::filesystem::path& path);
 Contents mat_contents(const std::filesystem::path& path, std::string_view bytes);
 Contents mat73_contents(const std::filesystem::path& path);
@@ -26,7 +26,7 @@ Contents comsol_contents(std::string_view bytes);
 Contents seg2_contents(std::string_view bytes);
 Contents uff_contents(std::string_view bytes);
 Contents tiff_contents(const std::filesystem::path& path, std::string_view bytes);
-// Of either file of a pair .hdr and .img, or of one that has both parts.
+// `path` is a single NIfTI file, or either file of a .hdr and .img pair.
 Contents nifti_contents(const std::filesystem::path& path);
 // SEG-Y or Seismic Unix.
 Contents segy_contents(std::string_view bytes);

@@ -32,7 +32,7 @@ class Describer {
     check_format_version(*file_, path, newest_dataset_format);
     contents_.orientation = read_orientation(*file_, "/orientation");
     contents_.sources = read_sources(*file_);
-    // Their x and y would pass for the field's.
+    // The sources' x and y would be mistaken for the field's coordinates.
     if (!contents_.sources.empty())
       std::erase_if(entries_, [](const Entry& entry) { return entry.name.starts_with("/sources/"); });
   }
@@ -50,7 +50,7 @@ class Describer {
     }
     add_attributes({"/", Hdf5File::Kind::group, {}, false, {}});
     for (const Entry& entry : entries_) {
-      // Their attributes would pass for maps.
+      // These groups' attributes would be mistaken for maps.
       if (!entry.name.ends_with("/given") && !entry.name.ends_with("/truth")) add_attributes(entry);
     }
     // The same name as an array and as an attribute would make it ambiguous.
@@ -76,7 +76,7 @@ class Describer {
     return texts.empty() ? "" : texts.front();
   }
 
-  // A list, or one text such as "time, locus".
+  // The attribute may be a list of names, or one text such as "time, locus".
   Names dimension_names(const std::string& array, std::size_t rank) const {
     const Names attributes{"DIMENSION_LABELS",  "dimensions",    "dims",           "_dims",
                            "_ARRAY_DIMENSIONS", "DasDimensions", "dimensionNames", "axes"};
@@ -132,8 +132,8 @@ class Describer {
     const int bits = file_->integer_bits(name);
     variable.packing = Packing::from([&](const char* key) { return file_->numbers(name, key); },
                                      lower_case(text_of(name, {"_Unsigned"})) == "true", bits);
-    // NetCDF writes its default where a value is masked. A fill of zero, or of a byte's value, may as well be
-    // data.
+    // NetCDF writes the fill value where data are masked. A fill of zero, or any fill of 8-bit data, may as
+    // well be a real value.
     if (const auto fill = file_->fill_value(name); fill && *fill != 0 && bits != 8 &&
                                                    variable.squeezed_shape().size() > 1 &&
                                                    parent_of(name).find("/given") == std::string::npos &&

@@ -238,7 +238,7 @@ void Hdf5File::write(const std::string& name, std::span<const double> values, co
 void Hdf5File::write(const std::string& name, std::span<const std::complex<double>> values,
                      const Shape& shape) {
   const Hdf5Lock lock;
-  // As h5py has it.
+  // A compound of "r" and "i", as h5py stores complex numbers.
   const Hdf5Handle type(H5Tcreate(H5T_COMPOUND, sizeof(std::complex<double>)));
   H5Tinsert(type, "r", 0, H5T_NATIVE_DOUBLE);
   H5Tinsert(type, "i", sizeof(double), H5T_NATIVE_DOUBLE);

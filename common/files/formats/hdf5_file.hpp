@@ -18,7 +18,7 @@
 namespace sdpinn {
 
 // Hold it around any other use of the HDF5 library, such as matio's. It silences HDF5's messages while it
-// lives, and then puts the host's handler back.
+// exists, and then restores the host program's error handler.
 class Hdf5Lock {
  public:
   Hdf5Lock();
@@ -33,8 +33,8 @@ class Hdf5Lock {
   bool restores_ = false;
 };
 
-// After a failed write, HDF5's own clean-up at exit can crash. A program, but no library, may call this first
-// of all.
+// After a failed write, HDF5's own clean-up at exit can crash. A program may call this before any other use
+// of HDF5; a library must not.
 void skip_hdf5_clean_up();
 
 class Hdf5File {
@@ -70,7 +70,8 @@ class Hdf5File {
   std::optional<double> fill_value(const std::string& name) const;  // if its writer has set one
   // Chunks that were never written, and what a virtual array's sources do not supply.
   Gaps gaps(const std::string& name, const Slices& part) const;
-  // What an array of references points to. With `attribute`, the first of each list in that attribute.
+  // The objects that an array of references points to. With `attribute`, the first of each list in that
+  // attribute of the array.
   std::vector<Identity> references(const std::string& name, const std::string& attribute = {}) const;
 
   // T is float or double; the file may hold any real or integer type.
@@ -79,8 +80,8 @@ class Hdf5File {
   // With `elapsed`, integers are counted from the array's first, so that time stamps keep their digits.
   std::vector<double> read_box(const std::string& name, const Slices& box, Part part,
                                bool elapsed = false) const;
-  std::vector<std::string> read_texts(
-      const std::string& name) const;  // none unless it is a short array of text
+  // Empty unless it is a short array of text.
+  std::vector<std::string> read_texts(const std::string& name) const;
   // Groups on the way are made as needed.
   void write(const std::string& name, std::span<const float> values, const Shape& shape);
   void write(const std::string& name, std::span<const double> values, const Shape& shape);
@@ -121,7 +122,7 @@ class Hdf5File {
   std::filesystem::path path_;
 };
 
-// By its content, and whatever its name.
+// Decides by the file's content, whatever its name.
 bool is_hdf5_file(const std::filesystem::path& path);
 
 }  // namespace sdpinn

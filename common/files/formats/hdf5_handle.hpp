@@ -32,7 +32,7 @@ inline Hdf5File::Identity identity_of(hid_t place, const std::string& name) {
 // The file in which an object lies.
 std::string file_of(hid_t object);
 
-// The name of the member of a complex type that holds this part; empty if the type is none.
+// The name of the member of a complex type that holds this part; empty if the type is not complex.
 std::string member_for(hid_t type, Part part);
 
 }  // namespace sdpinn

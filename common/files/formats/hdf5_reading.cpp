@@ -17,7 +17,7 @@ namespace {
 namespace fs = std::filesystem;
 using Lengths = std::vector<hsize_t>;
 
-// h5py's own compression. It is lent to HDF5 for one read, since the list of filters is the host's too.
+// h5py's LZF compression. It is registered for one read only, since the host program shares HDF5's filters.
 class LzfFilter {
  public:
   static constexpr H5Z_filter_t id = 32000;
@@ -51,7 +51,7 @@ class LzfFilter {
   bool is_lent_;
 };
 
-// Those that HDF5 lacks, by their numbers.
+// The array's filters that HDF5 lacks, by their numbers.
 std::map<H5Z_filter_t, std::string> missing_filters(hid_t file, const std::string& name) {
   const Hdf5Handle creation(H5Dget_create_plist(Hdf5Handle(H5Dopen2(file, name.c_str(), H5P_DEFAULT))));
   std::map<H5Z_filter_t, std::string> missing;
@@ -71,7 +71,7 @@ bool was_never_written(hid_t dataset) {
          H5Pget_external_count(creation) == 0;
 }
 
-// Of those that reach into `part`, which has no steps.
+// Only the chunks that overlap `part`, whose steps must be 1, are checked.
 Gaps unwritten_chunks(hid_t dataset, hid_t creation, const Shape& shape, const Slices& part) {
   Gaps gaps{{}, "was never written"};
   Lengths chunk(shape.size()), corner(shape.size());
@@ -231,7 +231,7 @@ std::vector<double> Hdf5File::read_box(const std::string& name, const Slices& bo
   const Hdf5Lock lock;
   const std::size_t size = checked_size(counts_of(box), path_.string() + ": " + in_quotes(name));
   if (size == 0) return {};
-  // A map may well be its fill value alone, but a scan is not, and filling one takes long.
+  // A map may consist of its fill value alone, but a scan cannot, and filling so large an array is slow.
   constexpr std::size_t largest_map = 4'000'000;
   if (size > largest_map && was_never_written(Hdf5Handle(H5Dopen2(id_, name.c_str(), H5P_DEFAULT))))
     fail_to_read(in_quotes(name) + " was declared, but no data was written to it; save it again");

@@ -1,4 +1,4 @@
-// MAT files from v4 to v7, through matio. It takes HDF5's messages over, so all of it runs under that lock.
+// MAT files from v4 to v7, through matio. It replaces HDF5's error handler, so it runs under Hdf5Lock.
 #include <fmt/format.h>
 #include <matio.h>
 #include <zlib.h>

@@ -1,5 +1,5 @@
-// Classic NetCDF, through libnetcdf. That sets HDF5 up as well, and is not for several threads, so it has
-// HDF5's lock.
+// Classic NetCDF, through libnetcdf. That library initialises HDF5 too, and is not thread-safe, so it runs
+// under Hdf5Lock.
 #include <fmt/format.h>
 #include <netcdf.h>
 #include <netcdf_mem.h>
@@ -21,7 +21,7 @@ void check(int status) {
   if (status != NC_NOERR) fail_as_damaged();
 }
 
-// From memory, where reading beyond the end fails. From a file it would give zeros.
+// Opened from memory, where reading past the end of a truncated file fails. From disk it would give zeros.
 struct NetcdfFile {
   explicit NetcdfFile(std::string_view bytes) {
     check(nc_open_mem("recording", NC_NOWRITE, bytes.size(), const_cast<char*>(bytes.data()), &id));

@@ -94,7 +94,7 @@ std::vector<double> elapsed(std::string_view data, bool big_endian) {
   return values;
 }
 
-// Decodes only what lies in the box, and in short runs, so that no second copy of it is ever whole.
+// Decodes only what lies in the box, and in short runs, so that the box is never in memory twice.
 std::vector<double> box_of(const NpyHeader& header, std::string_view data, const Shape& shape,
                            const Slices& box, Part part) {
   constexpr std::size_t longest_run = 1U << 16U;

@@ -51,7 +51,7 @@ std::vector<std::complex<double>> numbers_of(const Block& block, std::size_t fir
   return values;
 }
 
-// Its start, its limit and its step.
+// A range is stored as its start, its limit and its step.
 Variable range_of(const Block& block, const std::string& name) {
   const auto ends = numbers_of(block, 0, 3);
   const double first = ends[0].real(), step = ends[2].real(),

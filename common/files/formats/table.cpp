@@ -38,7 +38,7 @@ std::string plain_text(std::string_view bytes) {
   return replace_all(std::move(text), "\u200B", "");
 }
 
-// A name or a date, unlike a number in a spelling that is not understood, such as (1.5) or 1.5-.
+// Whether it is a name or a date, and not a number in an unknown spelling such as (1.5) or 1.5-.
 bool is_label(const Cell& cell) {
   return cell.kind == Kind::word &&
          (cell.text.find_first_not_of("0123456789.,()+- ") != std::string_view::npos ||
@@ -124,7 +124,7 @@ bool same_text(const Row& a, const Row& b) {
   return std::ranges::equal(a.cells, b.cells, {}, &Cell::text, &Cell::text);
 }
 
-// A word, and then coordinates.
+// Whether the row is one word followed by the columns' coordinates.
 bool labels_columns(const Row& row) {
   if (row.cells[0].kind != Kind::word || row.count(Kind::word) > 1) return false;
   std::vector<double> labels;
@@ -143,7 +143,7 @@ std::string_view without_brackets(std::string_view text) {
 
 bool is_known_unit(const Cell& cell) { return !unit_in_any_case(without_brackets(cell.text)).base.empty(); }
 
-// Below a header. Units that are not known may stand among those that are.
+// Whether a row below the header gives units. Unknown units may stand among the known ones.
 bool is_row_of_units(const Row& row) {
   const auto known = std::ranges::count_if(row.cells, is_known_unit),
              none = std::ranges::count(row.cells, "-", &Cell::text);
@@ -151,7 +151,7 @@ bool is_row_of_units(const Row& row) {
          2 * static_cast<std::size_t>(known + none) > row.count(Kind::word);
 }
 
-// With the unit that stands below it, unless it has its own.
+// A column's heading, with the unit from the row below unless it has its own.
 std::string heading_in(const std::vector<Row>& rows, const Row* header, std::size_t column) {
   if (header == nullptr || column >= header->cells.size()) return {};
   const Cell& cell = header->cells[column];
@@ -162,8 +162,8 @@ std::string heading_in(const std::vector<Row>& rows, const Row* header, std::siz
                     : std::string(cell.text);
 }
 
-// Among the lines above the data: the last that spans the table, unless that holds units, or an earlier one
-// names an axis.
+// The header is the last line above the data that spans the table, unless that line holds units, or an
+// earlier one names an axis.
 const Row* find_header(const std::vector<Row>& rows, std::size_t first_data, const Pattern& pattern) {
   const Row *header = nullptr, *flawed = nullptr;
   for (std::size_t i = 0; i < first_data; ++i) {

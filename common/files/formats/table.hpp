@@ -15,7 +15,7 @@ struct Table {
     std::vector<double> values;          // NaN where a cell is empty
     bool is_blank = true;                // every cell is empty
     std::vector<double> imaginary = {};  // empty unless a cell is complex
-    bool is_frequency = false;           // of the complex columns beside it
+    bool is_frequency = false;           // it holds the frequencies of the complex columns
   };
   std::vector<Column> columns;  // those that hold words are left out
   std::vector<int> lines;       // of each row in the file
@@ -35,7 +35,7 @@ Table parse_complex_table(std::string_view bytes);
 // Whether three or more values rise or fall evenly, as coordinates do and samples do not.
 bool is_ramp(const std::vector<double>& values);
 
-// 0, 1, 2, ... or 1, 2, 3, ..., which say nothing of the spacing.
+// Whether they are 0, 1, 2, ... or 1, 2, 3, ..., which say nothing of the spacing.
 bool is_count(const std::vector<double>& values);
 
 // A heading in lower case and without its unit: "time" for "Time (s)", "Time [s]" and "time/s".
@@ -45,7 +45,7 @@ struct Heading {
   std::string name;  // as it is written, with _ for a space
   std::string unit;  // likewise; empty: none
 };
-// Of a heading whose name may have several words: "phase speed (m/s)", "depth / m" or "f_kHz".
+// Splits a heading, whose name may have several words: "phase speed (m/s)", "depth / m" or "f_kHz".
 Heading split_heading(std::string_view heading);
 
 }  // namespace sdpinn

@@ -22,7 +22,7 @@ char axis_of(const Table::Column& column) {
   if (column.is_frequency) return 'f';
   if (column.label || !column.imaginary.empty()) return 0;
   const std::string bare = bare_heading(column.heading), name = bare.substr(0, bare.find('_'));
-  // ParaView's.
+  // ParaView calls its coordinates "Points:0" to "Points:2".
   if (bare.size() == 8 && bare.starts_with("points") && bare[7] >= '0' && bare[7] <= '2')
     return "xyz"[bare[7] - '0'];
   if (bare == "timestep" || bare.starts_with("vtk") || column.heading == "Point ID") return '#';
@@ -52,7 +52,7 @@ void name_longitude_and_latitude(Table& table) {
     return;
   east->heading = "x (degrees_east)";
   north->heading = "y (degrees_north)";
-  // The places are put in order, which must hold across the meridian at which longitudes begin again.
+  // The places are sorted later, so longitudes must be continuous across the meridian at which they wrap.
   Values& longitudes = east->values;
   const auto has_within = [&](double low, double high) {
     return std::ranges::any_of(longitudes, [&](double value) { return value > low && value < high; });
@@ -64,7 +64,7 @@ void name_longitude_and_latitude(Table& table) {
   }
 }
 
-// The heading that has "im" where this one has "re", and what both share: "u" for "Re(u)" and "u_real".
+// For a real part's heading, the imaginary part's, and the name that both share: "u" for "Re(u)" or "u_real".
 std::optional<std::pair<std::string, std::string>> imaginary_partner(const std::string& heading) {
   const std::string lower = lower_case(heading);
   const auto is_letter_at = [&](std::size_t at) {
@@ -81,7 +81,8 @@ std::optional<std::pair<std::string, std::string>> imaginary_partner(const std::
   return std::nullopt;
 }
 
-// Without times, columns of real and imaginary parts are steady waves, and one of frequencies is their axis.
+// In a table without times, pairs of real and imaginary columns are steady waves, and a column of frequencies
+// is their axis.
 void name_steady_columns(Table& table) {
   std::vector<Table::Column>& columns = table.columns;
   if (std::ranges::count(columns, 't', axis_of) > 0) return;
@@ -174,7 +175,7 @@ const Table::Column* find_axis(const Table& table, char axis) {
   return found == table.columns.end() ? nullptr : &*found;
 }
 
-// A heading's unit is the user's choice, and the maps come in it.
+// Times keep the unit in their heading, so the maps come in that unit too.
 void note_time_unit(const Table::Column& column, Contents& contents) {
   const std::vector<std::string_view> words = words_of(column.heading, " ()[]/_,");
   const Unit unit = words.size() < 2 ? Unit{} : unit_named(words.back()).value_or(Unit{});
@@ -226,7 +227,7 @@ bool has_a_sample_a_row(const Table& table) {
   return has('x') && (has('t') || (table.is_complex() && (has('y') || has('f') || has_one_field)));
 }
 
-// Lengths come in the unit of x, which is the user's choice as that of time is. Any other unit is passed on.
+// Lengths are converted to the unit of x, which is kept as the user chose it. Any other unit is passed on.
 Variable coordinates_along(char axis, Values values, const Table& table) {
   const auto unit_along = [&](char letter) {
     const std::string& heading = find_axis(table, letter)->heading;
@@ -309,7 +310,7 @@ Values take_row_labels(Table& table, std::string& axes, Contents& contents) {
   return labels;
 }
 
-// A header of numbers looks like a row of data, but for its even steps.
+// A header of numbers differs from a row of data only in its even steps.
 void promote_label_row(Table& table, Contents& contents) {
   if (table.has_header || table.lines.size() < 3) return;
   const Values top = row_of(table, 0, 1);

@@ -31,7 +31,7 @@ std::vector<ZipMember> zip_members(std::string_view bytes) {
     if (entry.encryption_method != ZIP_EM_NONE || (!is_stored && entry.comp_method != ZIP_CM_DEFLATE))
       throw InputError(in_quotes(entry.name) +
                        " is encrypted, or compressed in a way that NumPy does not use; unpack it");
-    // Memory is taken by the stated size, so that has to be possible.
+    // Memory is allocated by the stated size, so that size must be plausible.
     if (entry.comp_size > bytes.size() || entry.size > entry.comp_size * (is_stored ? 1 : max_deflate_ratio))
       fail_as_damaged();
     members.push_back({entry.name, archive, entry.index, entry.size});
