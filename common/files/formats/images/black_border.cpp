@@ -5,12 +5,14 @@
 namespace sdpinn {
 namespace {
 
-// JPEG and video code blocks of up to 16 pixels. In one that the view's edge crosses, the black rings by a
-// share of that edge's height. Elsewhere it is off by a count or two of the 255.
+// JPEG and video codecs work on blocks of up to this many pixels. In a block that the view's edge crosses,
+// the black shows ringing.
 constexpr std::size_t block_side = 16;
-constexpr double brightest_black = 2, highest_ringing = 32, ringing_share = 0.25;
+constexpr double brightest_black = 2;   // of 255; away from the edge, a lossy black is off by a count or two
+constexpr double highest_ringing = 32;  // of 255; a pixel that is brighter on average is in view
+constexpr double ringing_share = 0.25;  // the most ringing, as a share of the brightness nearby
 
-// Over each pixel's block, wherever that may begin.
+// The maximum within `block_side` of each pixel, which covers its block wherever that begins.
 std::vector<double> largest_nearby(std::vector<double> values, std::size_t height, std::size_t width) {
   for (const auto& [stride, length] : {std::pair(std::size_t{1}, width), std::pair(width, height)}) {
     const std::vector<double> before = values;

@@ -1,4 +1,4 @@
-// The black that fills a rectified film beyond the camera's view.
+// Finds the black pixels that fill a rectified film beyond the camera's view, so that they count as missing.
 #pragma once
 
 #include "common/files/arrays/contents.hpp"
@@ -10,7 +10,7 @@ class BlackBorder {
   BlackBorder(std::size_t height, std::size_t width, int bits);
 
   void add_frame(const std::vector<double>& brightness);  // [height, width]
-  // Of the frames so far, as boxes of [frames, height, width].
+  // The pixels that were black in all frames so far, as boxes of [frames, height, width].
   Gaps gaps(std::size_t frames) const;
 
  private:

@@ -20,8 +20,8 @@ constexpr std::string_view decimal_digits = "0123456789";
 // "cam2_0.25.png" has the pattern "cam*_*.png", and the numbers 2 and 0.25.
 struct FrameName {
   std::string pattern;
-  std::vector<long double> numbers;  // which keep the digits of a time stamp
-  // Its texts and its numbers in turn. A number's whole part is compared by its length first.
+  std::vector<long double> numbers;  // long, to keep all the digits of a time stamp
+  // The sort key: the name's texts and numbers in turn. A number's whole part is compared by length first.
   std::vector<std::tuple<std::size_t, std::string, std::string>> key;
 
   explicit FrameName(std::string_view name) {
@@ -60,7 +60,7 @@ bool has_picture_name(const std::filesystem::path& path) {
           extension == ".tiff");
 }
 
-// The one number in which the names differ, or none.
+// Each name's value of the one number in which the names differ. Empty if they differ in anything else.
 std::vector<long double> counter_of(const FramePaths& paths) {
   std::vector<FrameName> names;
   for (const auto& path : paths) names.emplace_back(path.string());
@@ -151,7 +151,7 @@ std::vector<std::size_t> places_in_time(const FramePaths& ordered, std::vector<s
   std::size_t first_gap = 0;
   for (std::size_t k = 0; k < steps.size(); ++k) {
     const double count = std::round(steps[k] / usual);
-    // With so many lost, the numbers are more likely a clock's, which skips from 59 to 100.
+    // If very many frames seem lost, the numbers are more likely clock times, which skip from 59 to 100.
     if (!(count >= 1 && std::abs(steps[k] / usual - count) <= most_jitter &&
           places.back() + count < 1.5 * ordered.size())) {
       warnings.push_back(

@@ -9,8 +9,8 @@ namespace sdpinn {
 
 using FramePaths = std::vector<std::filesystem::path>;
 
-// Its PNG, JPEG and TIFF files, but for a few whose names are unlike the others'. Throws InputError if there
-// is none, or if they form several series.
+// The folder's PNG, JPEG and TIFF files, except for a few whose names are unlike the rest. Throws InputError
+// if there is none, or if they form several series.
 FramePaths frames_in(const std::filesystem::path& folder, std::vector<std::string>& warnings);
 
 // Whether it has enough pictures for a film.

@@ -47,7 +47,7 @@ class Film {
   std::vector<double> load(const std::vector<std::optional<std::size_t>>& files, Channel channel,
                            const Slices& box) {
     const PictureForm& form = first_.form;
-    // Each frame is decoded only once, so the black is found on the way.
+    // Each frame is decoded only once, so the black border is found in the same pass.
     border_.emplace(form.height, form.width, form.bits);
     std::vector<double> values;
     values.reserve(checked_size(counts_of(box), "the film"));
@@ -107,7 +107,7 @@ Variable film_variable(const std::shared_ptr<Film>& film, const std::string& nam
   Variable variable{name, {files.size(), form.height, form.width}, false, [=](const Slices& box, Part) {
                       return film->load(files, channel, box);
                     }};
-  // One picture may be a line's record in either order.
+  // A single picture may be a line's record, as (x, t) or (t, x), so its axes stay unnamed.
   if (files.size() > 1) variable.dimensions = {"time", "y", "x"};
   variable.loads_steps = true;
   variable.gaps = [film, frames = files.size()](const Slices& /*part*/) { return film->gaps(frames); };

@@ -15,10 +15,10 @@ class GzipReader {
   explicit GzipReader(const std::filesystem::path& path);
 
   bool is_packed() const;
-  // Fewer where the file ends, or stops making sense.
+  // Returns fewer bytes where the file ends, or is corrupt.
   std::string read_some(std::size_t length);
   std::string read_at(std::uint64_t offset, std::size_t length);
-  // The checksum of a packed file comes last.
+  // Reads a packed file to its end, where the checksum is, and verifies it.
   void check_rest();
 
  private:

@@ -1,7 +1,7 @@
 // JPEG, through libjpeg.
 #include <csetjmp>
 #include <cstdio>
-// This one needs FILE, and the next needs this one.
+// jpeglib.h needs FILE, and jerror.h needs jpeglib.h.
 #include <jpeglib.h>
 //
 #include <jerror.h>
@@ -80,7 +80,7 @@ class JpegReader {
     throw InputError("is a JPEG picture of another kind than 8 bits of grey or RGB; save it as PNG or TIFF");
   }
 
-  // An error jumps out of `calls`, which must therefore own nothing.
+  // An error leaves `calls` by longjmp, so it must own nothing that needs a destructor.
   template <class Calls>
   void guarded(const Calls& calls) {
     if (setjmp(escape_) != 0) {

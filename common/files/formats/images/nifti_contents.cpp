@@ -70,7 +70,8 @@ std::array<double, 9> voxel_axes(const VoxelFrame& frame) {
   return axes;
 }
 
-// A box of a field whose fifth axis holds vectors along the world's axes, with them along the voxels'.
+// Reads a box of a field whose fifth axis holds vectors, and rotates them from the world's axes to the
+// voxels'.
 std::vector<double> read_turned(const fs::path& path, const NiftiHeader& header, const VoxelFrame& frame,
                                 const Slices& box, Part part) {
   Slices with_all = box;
@@ -158,7 +159,7 @@ void add_fourth_axis(const NiftiHeader& header, const std::string& name, Content
                     step, flag("dt")));
 }
 
-// The farthest that they put a corner of the volume apart.
+// The largest distance between the places at which the two frames put a corner of the volume.
 double distance_between(const VoxelFrame& a, const VoxelFrame& b, Shape shape) {
   shape.resize(3, 1);
   double farthest = 0;

@@ -32,7 +32,7 @@ std::string nifti_unit_name(int code) {
   return found == nifti_units.end() ? "" : std::string(found->second);
 }
 
-// Whether it is big-endian, if it begins with this length.
+// Whether the header is big-endian; nothing unless it begins with this length in either byte order.
 std::optional<bool> order_of_header(std::string_view bytes, std::size_t length) {
   for (const bool is_big : {false, true}) {
     if (bytes.size() >= 4 && unsigned_at(bytes, 0, 4, is_big) == length) return is_big;
@@ -45,7 +45,7 @@ bool has_magic(std::string_view bytes, std::size_t at, char version) {
          bytes[at + 2] == version && bytes[at + 3] == 0;
 }
 
-// A voxel of 2.2 mm is not one of 2.2000000477.
+// The shortest decimal that gives this float, so that a voxel of 2.2 mm does not become 2.2000000477.
 double as_typed(float value) { return parse_number(fmt::to_string(value)).value_or(value); }
 double as_typed(double value) { return value; }
 
@@ -166,7 +166,7 @@ bool VoxelFrame::has_right_angles() const {
 }
 
 bool is_nifti_header(std::string_view bytes, bool may_be_analyze) {
-  // One that is cut short has lost its signature, but no text begins as it does.
+  // A truncated header has lost its signature, but its first four bytes still tell it from any text.
   const bool is_cut = bytes.size() < sizeof(nifti_1_header);
   return (order_of_header(bytes, sizeof(nifti_1_header)) &&
           (may_be_analyze || is_cut || has_magic(bytes, offsetof(nifti_1_header, magic), '1'))) ||

@@ -25,7 +25,7 @@ struct NiftiHeader {
   std::array<double, 4> steps{};  // along x, y, z and the fourth axis
   NumberType type;
   bool is_complex = false;
-  // The standard has a displacement along the world's axes. Of another vector it does not say.
+  // By the standard, displacements follow the world's axes. For other vectors it names no axes.
   enum class Intent { other, vector, displacement };
   Intent intent = Intent::other;
   bool is_pair = false;  // its data are in a file of their own

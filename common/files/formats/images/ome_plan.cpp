@@ -115,7 +115,7 @@ class OmePlanner {
           "its description lists more planes than its {} pages, so it may not be complete", pages_)};
   }
 
-  // Each axis spans the planes that this file has.
+  // Sets the stack's axes and pages. Each axis spans only the planes that this file has.
   void lay_out() {
     PlaneIndex last{};
     first_ = planes_.begin()->first;
@@ -186,7 +186,7 @@ class OmePlanner {
     const std::vector<double> times = recorded_times();
     std::vector<double> steps;
     for (std::size_t t = 1; t < times.size(); ++t) steps.push_back(times[t] - times[t - 1]);
-    // Stamps that jitter keep the mean step, and dropped frames the median.
+    // The mean step is right despite jitter in the time stamps, and the median despite dropped frames.
     const auto is_asked = [&](double step) { return std::abs(step / asked - 1) <= 0.01; };
     const double mean =
         steps.empty() ? asked : (times.back() - times.front()) / static_cast<double>(steps.size());

@@ -33,7 +33,7 @@ double luminance_at(const Picture& picture, std::size_t pixel) {
   const PictureForm& form = picture.form;
   const double* own = &picture.values[pixel * form.channels];
   if (form.has_opacity && own[form.channels - 1] == 0) return NAN;
-  // In a form that leaves a grey as it is.
+  // The sum is arranged so that a grey pixel keeps its value exactly.
   return form.is_colour ? own[1] + 0.299 * (own[0] - own[1]) + 0.114 * (own[2] - own[1]) : own[0];
 }
 

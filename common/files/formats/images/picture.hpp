@@ -10,7 +10,7 @@ namespace sdpinn {
 
 struct PictureForm {
   std::size_t height = 0, width = 0;
-  std::size_t channels = 1;  // with that of the opacity, which is the last
+  std::size_t channels = 1;  // including the opacity, which is the last
   int bits = 8;
   bool is_colour = false;  // its first three channels are red, green and blue
   bool has_opacity = false;
@@ -38,13 +38,13 @@ Picture jpeg_picture(std::string_view bytes);
 // Of any of the three formats, by the file's content.
 Picture read_picture(const std::filesystem::path& path);
 
-// Of one pixel, by JPEG's and video's own weights. NaN if it is transparent.
+// One pixel's luma, 0.299 R + 0.587 G + 0.114 B (ITU-R BT.601). NaN if it is transparent.
 double luminance_at(const Picture& picture, std::size_t pixel);
 
 // As [rows, columns]: each pixel's brightest colour, where what is transparent counts as black.
 Variable brightness_of(const Picture& picture);
 
-// Each pixel's as 0xRRGGBB, where what is transparent counts as black. Empty if all are grey.
+// Each pixel's colour as 0xRRGGBB, where what is transparent counts as black. Empty if all are grey.
 std::vector<double> colours_of(const Picture& picture);
 
 }  // namespace sdpinn

@@ -61,7 +61,7 @@ class PngReader {
     unread.remove_prefix(length);
   }
 
-  // An error jumps out of `calls`, which must therefore own nothing.
+  // An error leaves `calls` by longjmp, so it must own nothing that needs a destructor.
   template <class Calls>
   void guarded(const Calls& calls) {
     if (setjmp(png_jmpbuf(png_)) != 0) fail_as_damaged();

@@ -12,7 +12,7 @@ struct Sidecar {
   std::optional<double> slice_spacing, slice_thickness;  // in millimetres
 };
 
-// It is empty if there is no such file, or with a warning if that cannot be read.
+// The result is empty if there is no such file, and also, with a warning, if it is no JSON object.
 Sidecar read_sidecar(const std::filesystem::path& path, std::vector<std::string>& warnings);
 
 }  // namespace sdpinn

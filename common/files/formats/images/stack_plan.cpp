@@ -15,7 +15,7 @@ namespace {
 
 using AxisKind = StackAxis::Kind;
 
-// ImageJ's description has a line KEY=VALUE for each.
+// ImageJ's description has a line KEY=VALUE for each setting.
 std::string imagej_setting(const std::string& description, const std::string& key) {
   const std::size_t line = description.find("\n" + key + "=");
   if (line == std::string::npos) return {};
@@ -24,14 +24,14 @@ std::string imagej_setting(const std::string& description, const std::string& ke
                      "\\u00B5", "u");
 }
 
-// Programs write a screen's or a printer's dots per inch where they know no scale, and some convert them.
+// Programs that know no scale write a screen's or a printer's dots per inch, some converted to centimetres.
 bool is_of_a_device(double per_inch) {
   constexpr std::array usual{72, 75, 90, 96, 100, 120, 144, 150, 180, 200, 240, 300, 350, 400, 600, 1200};
   constexpr double rounding = 5e-4;  // 28.35 and 28.34 stand for 28.346
   return std::ranges::any_of(usual, [&](int dots) { return std::abs(per_inch / dots - 1) < rounding; });
 }
 
-// `unit` is that of x. The resolution is in pixels to it.
+// `unit` is that of x. The file's resolution is in pixels per unit.
 void add_resolution(const TiffFile& file, const std::string& unit, const std::string& y_unit,
                     StackPlan& plan) {
   const std::optional<Unit> known = unit_named(unit);
@@ -69,7 +69,7 @@ void add_imagej_spacings(const TiffFile& file, StackPlan& plan) {
                     "and need not be the camera's; dt is taken from that unless you give {}",
                     number("fps"), flag("dt")));
   }
-  // Function 0 is a straight line, which changes no wave.
+  // ImageJ's calibration function 0 is a straight line, which does not distort a wave.
   if (number("cf") != 0)
     plan.warnings.emplace_back(
         "ImageJ's curve from pixels to values is not applied; to apply it, save the stack with 32 bits");

@@ -54,7 +54,7 @@ void find_time(StackPlan& plan) {
   axis->kind = Kind::time;
 }
 
-// Of the places within a box, in row-major order.
+// The flat indices of the stack's places that lie within a box, in row-major order.
 std::vector<std::size_t> places_within(const Slices& box, const std::vector<StackAxis>& axes) {
   std::vector<std::size_t> places{0};
   for (std::size_t k = 0; k < axes.size(); ++k) {
@@ -106,11 +106,11 @@ Contents tiff_contents(const std::filesystem::path& path, std::string_view bytes
     stack.shape.push_back(length);
     stack.dimensions.emplace_back(name);
   };
-  // Elsewhere a channel is a place along a line.
+  // Channels are named "signal", since letter_of takes "channel" for a place along a line.
   constexpr std::array names{"", "time", "z", "signal", "series"};
   for (const StackAxis& axis : plan.axes)
     add_axis(axis.length, names.at(static_cast<std::size_t>(axis.kind)));
-  // One page may be a line's record in either order.
+  // A single page may be a line's record, as (x, t) or (t, x), so its axes stay unnamed.
   const bool is_one_page = places_in(plan) == 1;
   add_axis(form.height, is_one_page ? "" : "y");
   add_axis(form.width, is_one_page ? "" : "x");

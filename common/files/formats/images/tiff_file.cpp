@@ -19,7 +19,7 @@ T TiffFile::field(std::uint32_t tag, T fallback) const {
 }
 
 TiffFile::TiffFile(const std::filesystem::path& path) : tiff_(nullptr, TIFFClose) {
-  // Handlers of this file's own, so that the host's stay as they are.
+  // The error handlers are set for this file only, so that the host program's stay as they are.
   const auto ignore = [](TIFF*, void*, const char*, const char*, va_list) { return 1; };
   TIFFOpenOptions* options = TIFFOpenOptionsAlloc();
   TIFFOpenOptionsSetErrorHandlerExtR(options, ignore, nullptr);

@@ -30,11 +30,11 @@ class TiffFile {
   bool has_colour_palette() const { return has_colour_palette_; }
   bool shows_zero_as_white() const { return shows_zero_as_white_; }
   struct Resolution {
-    double x = 0, y = 0;  // pixels to the unit
+    double x = 0, y = 0;  // pixels per unit
     bool is_per_centimetre = false;
   };
   const Resolution& resolution() const { return resolution_; }
-  // Where its pixels lie in the file, if they are stored as they are.
+  // Where the first page's pixels lie in the file, if they are uncompressed.
   struct Raw {
     std::uint64_t start = 0;
     NumberType type;
