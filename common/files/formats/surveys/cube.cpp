@@ -10,7 +10,7 @@
 namespace sdpinn {
 namespace {
 
-// Numbers may go in any step, and skip some.
+// The inline or the crossline numbers as an axis. They may have any step, and may skip some.
 struct LineAxis {
   std::vector<std::size_t> nodes;  // of the traces
   std::size_t length = 1;
@@ -27,7 +27,7 @@ LineAxis line_axis(const std::vector<Bin>& bins, std::size_t which) {
     step = std::gcd(step, numbers.back() - numbers.front());
   }
   if (step == 0) return {std::vector<std::size_t>(bins.size())};
-  // Lines that fall through the file keep that order.
+  // Line numbers that decrease through the file keep that order.
   const bool falls = std::ranges::is_sorted(firsts, std::greater());
   const long low = *seen.begin(), high = *seen.rbegin();
   LineAxis axis{{},
@@ -41,8 +41,9 @@ struct BinGrid {
   Place origin, step_x, step_y;
 };
 
-// By least squares, if the places are an even grid with right angles whose nodes these are.
-// Whole metres are the rule for bins of a few metres, so a place may be a quarter of a step from its node.
+// Fits place = origin + i step_x + j step_y to the bins by least squares. Returns nothing unless the steps
+// are at right angles and every place is within a quarter of a step of its node. That much is allowed because
+// coordinates are usually whole metres, even for bins of a few metres.
 std::optional<BinGrid> grid_of_bins(const Gather& gather, const LineAxis& x, const LineAxis& y) {
   const auto count = static_cast<double>(gather.traces.size());
   const auto in_plan = [&](std::size_t k) {
@@ -92,7 +93,7 @@ bool add_cube(const Gather& gather, const std::vector<Bin>& bins, const std::str
       slots[k] += offsets.at(bins[k].offset) * x.length * y.length;
     if (fill(offsets.size()) < least_filled || !are_distinct()) return false;
   }
-  // One line is better placed by whatever else its headers hold.
+  // A single line is better placed by its headers' coordinates than by its line numbers.
   if (offsets.empty() && std::min(x.length, y.length) < 2) return false;
   const std::optional<BinGrid> grid = has_places(gather) ? grid_of_bins(gather, x, y) : std::nullopt;
   if (has_places(gather) && !grid) return false;

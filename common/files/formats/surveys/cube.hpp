@@ -1,4 +1,4 @@
-// Traces that are numbered by inlines and crosslines, as a grid.
+// Arranges the traces of a 3-D seismic survey, numbered by inline and crossline, as a regular grid: a cube.
 #pragma once
 
 #include "common/files/formats/surveys/gather.hpp"
@@ -10,9 +10,10 @@ struct Bin {
   double offset = 0;            // tells the traces of one bin apart
 };
 
-// Adds [offsets, x, y, samples], without the first axis if each bin has one trace, and with the spacings that
-// the places give. As in segyio, x counts the lines by which the file is sorted. `bins` goes with the traces.
-// It adds nothing, and returns false, if the numbers make no grid or the places contradict it.
+// Adds the array [offsets, x, y, samples], without the first axis if each bin has one trace, and the spacings
+// that follow from the traces' coordinates. As in segyio, x counts the lines by which the file is sorted.
+// `bins` has an entry for each trace. It adds nothing, and returns false, if the line numbers form no grid or
+// the coordinates contradict it.
 bool add_cube(const Gather& gather, const std::vector<Bin>& bins, const std::string& prefix,
               Contents& contents);
 

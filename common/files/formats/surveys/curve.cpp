@@ -1,5 +1,6 @@
-// The curve is the longest path of the places' minimum spanning tree. It is measured on a polyline that
-// leaves out the scatter of their coordinates, which would add to its length.
+// The curve is the longest path in the places' minimum spanning tree (Prim, 1957). Distances are measured
+// along a simplified polyline (Douglas and Peucker, 1973), since scatter in the coordinates would add to the
+// length.
 #include "common/files/formats/surveys/curve.hpp"
 
 #include <algorithm>
@@ -59,7 +60,8 @@ class Unreached {
   std::set<Entry> ordered_;
 };
 
-// Prim's algorithm. It gives up at `longest`, which a plane of n places passes after some sqrt(n) of them.
+// Prim's algorithm. It gives up once the tree is longer than `longest`, which for n places that fill a plane
+// happens after some sqrt(n) of them.
 std::optional<SpanningTree> spanning_tree(const std::vector<Place>& places, const Place& spread,
                                           double longest) {
   Unreached unreached(places, spread);
@@ -100,8 +102,8 @@ Indices path_from_farthest(const SpanningTree& tree, const std::vector<Place>& p
   return path;
 }
 
-// Links this short or shorter make up a third of the path. Neither a gap nor a sensor that was surveyed twice
-// sets it.
+// The typical spacing: links up to this length make up a third of the path's length. Neither a gap nor a
+// sensor that was surveyed twice affects it.
 double usual_step(const std::vector<Place>& places, const Indices& path) {
   std::vector<double> links, sums(path.size() - 1);
   for (std::size_t k = 1; k < path.size(); ++k) links.push_back(norm(places[path[k]] - places[path[k - 1]]));
@@ -116,7 +118,7 @@ struct Backbone {
   double step = 0;
 };
 
-// Nothing if a branch leaves it.
+// The tree's longest path, with places that nearly coincide merged. Nothing if a side branch strays from it.
 std::optional<Backbone> backbone_of(const SpanningTree& tree, const std::vector<Place>& places) {
   Indices reached = path_from_farthest(tree, places, path_from_farthest(tree, places, 0).front());
   const std::size_t none = places.size();
@@ -145,16 +147,18 @@ std::vector<double> lengths_along(const Polyline& line) {
   return lengths;
 }
 
-// Of the angle by which the line turns at a point, between the chords to the points `reach` before and after
-// it.
+// The cosine of the turn at point k, between the chords to the points `reach` before and after it.
 double cosine_of_turn(const Polyline& line, std::size_t k, std::size_t reach) {
   return dot(direction_of(line[k] - line[k - reach]), direction_of(line[k + reach] - line[k]));
 }
 
-// A few scattered sensors make a path too, but it turns at most of them. So do two lines side by side, at
-// both ends of the gap between them. A line with rough coordinates turns gently only between longer chords.
+// Whether the path is smooth enough for a line of sensors. Scattered sensors also give a path, but it turns
+// at most of them. Two parallel lines give one that turns sharply at both ends of the gap between them. A
+// true line with rough coordinates is smooth only between longer chords, so those are tried too.
 bool runs_smoothly(const Polyline& line, double step) {
-  constexpr double cosine_of_gentle = 0.866, cosine_of_sharp = 0.5, steps_in_a_gap = 4;
+  constexpr double cosine_of_gentle = 0.866;  // a turn of under 30 degrees is gentle
+  constexpr double cosine_of_sharp = 0.5;     // a turn of over 60 degrees is sharp
+  constexpr double steps_in_a_gap = 4;        // a link longer than this many usual steps is a gap
   for (std::size_t k = 2; k + 1 < line.size(); ++k) {
     if (norm(line[k] - line[k - 1]) > steps_in_a_gap * step &&
         std::max(cosine_of_turn(line, k - 1, 1), cosine_of_turn(line, k, 1)) < cosine_of_sharp)
@@ -168,9 +172,11 @@ bool runs_smoothly(const Polyline& line, double step) {
   });
 }
 
-// Whether parts that are far apart along it are neighbours in space, as in a ring or the rows of a grid.
+// Whether parts that are far apart along the line are neighbours in space, as in a ring or the rows of a
+// grid.
 bool comes_back(const Polyline& line) {
-  constexpr double links_apart = 2.5, chord_per_arc = 0.45;
+  constexpr double links_apart = 2.5;     // neighbours are closer than this many of the longest link
+  constexpr double chord_per_arc = 0.45;  // and closer than this share of their distance along the line
   const std::vector<double> along = lengths_along(line);
   double widest = 0;
   for (std::size_t k = 1; k < along.size(); ++k) widest = std::max(widest, along[k] - along[k - 1]);
@@ -179,7 +185,7 @@ bool comes_back(const Polyline& line) {
       const double margin =
           norm(line[j] - line[i]) - std::min(chord_per_arc * (along[j] - along[i]), links_apart * widest);
       if (margin < 0) return true;
-      // The margin cannot be used up any sooner.
+      // The margin cannot reach 0 before this arc length, so the points up to there are skipped.
       const double safe = along[j] + margin / (1 + chord_per_arc);
       j = std::max<std::size_t>(j + 1, std::ranges::lower_bound(along, safe) - along.begin());
     }
@@ -187,8 +193,8 @@ bool comes_back(const Polyline& line) {
   return false;
 }
 
-// The standard deviation of the coordinates across the line. Differences of a high order keep it, and lose
-// the line's own shape.
+// A robust estimate of the coordinates' standard deviation across the line, from differences of up to sixth
+// order, which keep the noise and cancel the line's smooth shape.
 double scatter_across(const Polyline& line) {
   const double mean_step = lengths_along(line).back() / static_cast<double>(line.size() - 1);
   Polyline bends;
@@ -197,7 +203,7 @@ double scatter_across(const Polyline& line) {
     bends.push_back(2 * mean_step * mean_step / (norm(before) + norm(after)) *
                     (direction_of(after) - direction_of(before)));
   }
-  double gain = 6;  // of the variance, in a difference of order m: 2m choose m
+  double gain = 6;  // a difference of order m multiplies the variance by 2m choose m
   for (int order = 3; order <= 6 && bends.size() > 2; ++order) {
     for (std::size_t k = 0; k + 1 < bends.size(); ++k) bends[k] = bends[k + 1] - bends[k];
     bends.pop_back();
@@ -205,12 +211,12 @@ double scatter_across(const Polyline& line) {
   }
   std::vector<double> sizes;
   for (const Place& bend : bends) sizes.push_back(norm(bend));
-  constexpr double median_of_normal = 0.6745;
+  constexpr double median_of_normal = 0.6745;  // the median of |x| for a standard normal x
   return median_of(sizes) / median_of_normal / std::sqrt(gain);
 }
 
-// The points that are no detour. One or two sensors that were set aside, as for a tree, do not lengthen the
-// wave's path: the line turns away before them, back at them, and straight again after them.
+// The points that remain without detours. One or two sensors that were set aside, as for a tree, do not
+// lengthen the wave's path. At a detour the line turns away, back, and straight again.
 Indices without_detours(const Polyline& line) {
   const auto heading = [&](std::size_t k) { return direction_of(line[k + 1] - line[k]); };
   const auto is_detour = [&](std::size_t first, std::size_t count) {
@@ -260,7 +266,8 @@ std::optional<std::vector<double>> distances_along_curve(const std::vector<Place
   const std::optional<Backbone> backbone = tree ? backbone_of(*tree, places) : std::nullopt;
   if (!backbone || !runs_smoothly(backbone->points, backbone->step) || comes_back(backbone->points))
     return std::nullopt;
-  constexpr double sigmas = 6, rounding = 1e-6;
+  constexpr double sigmas = 6;       // a point further than this many scatters from a chord is a corner
+  constexpr double rounding = 1e-6;  // the least tolerance, in steps
   const Indices corners = corners_of(
       backbone->points, without_detours(backbone->points),
       std::clamp(sigmas * scatter_across(backbone->points), rounding * backbone->step, backbone->step));

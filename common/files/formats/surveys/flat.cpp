@@ -10,9 +10,10 @@
 namespace sdpinn {
 namespace {
 
-// Depths as shares of a width: up to the first, places lie in a plane, and from the second they fill a
-// volume.
-constexpr double flat_depth = 0.1, solid_depth = 0.6;
+// Places lie in a plane if their extent across it is at most this share of their width.
+constexpr double flat_depth = 0.1;
+// Places fill a volume if that extent is over this share.
+constexpr double solid_depth = 0.6;
 constexpr std::array<Place, 3> unit_vectors{{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
 
 // Distinct places, with the directions in which they spread.
@@ -40,7 +41,7 @@ class Cloud {
 
   bool is_a_point() const { return length_ == 0; }
 
-  // As an L-shaped array does, which waves may cross and not follow.
+  // An L-shaped array does, for example. Waves may then cross the line, and not follow it.
   bool bends_on_level_ground() const {
     return width_ > flat_depth * length_ && box_[2] <= flat_depth * width_;
   }
@@ -50,7 +51,8 @@ class Cloud {
   }
 
   std::optional<std::vector<Position>> as_line(std::vector<std::string>& warnings) const {
-    // A longer curve in a plane is a spiral or a meander that covers it. In space it has no other reading.
+    // The longest curve that counts as a line. In a plane, a longer one is a spiral or a meander that covers
+    // an area. Out of a plane it can only be a line, so the limit is higher.
     const double longest = (depth_ <= flat_depth * width_ ? 4 : 20) * length_;
     const bool is_thin =
         width_ < std::min(2.0 / static_cast<double>(places_.size()), flat_depth / 2) * length_;
@@ -121,10 +123,11 @@ class Cloud {
     return steep <= trials / 10;
   }
 
-  // A line runs the way of the coordinate in which its ends differ most. It keeps that coordinate where it
-  // can.
+  // Chooses the origin and direction of x: it rises with the coordinate in which the line's ends differ most.
+  // A straight line along that axis keeps the coordinate itself.
   std::vector<double> from_first_end(std::vector<double> distances,
                                      std::vector<std::string>& warnings) const {
+    // The least ratio of a projection to the length, for the two to count as equal.
     constexpr double straight = 0.999;
     const auto [low, high] = std::ranges::minmax_element(distances);
     const Place first = places_[low - distances.begin()], last = places_[high - distances.begin()];

@@ -1,4 +1,5 @@
-// From places in space to the line or the plane that they lie in.
+// Reduces the sensors' coordinates in space to coordinates along the line, or in the plane, in which they
+// lie.
 #pragma once
 
 #include <string>
@@ -9,9 +10,9 @@
 
 namespace sdpinn {
 
-// On a line x is measured along it, whatever its bends, and every y is 0. The places' order does not matter.
-// Throws InputError if they fill a volume, or are all one. With `keeps_plane`, a line that bends on level
-// ground is a plane.
+// On a line, x is the arc length and y is 0. The places' order does not matter. Throws InputError if they
+// fill a volume, or all coincide. With `keeps_plane`, a line that bends on level ground is treated as a
+// plane.
 std::vector<Position> laid_flat(const std::vector<Place>& places, bool keeps_plane,
                                 std::vector<std::string>& warnings);
 

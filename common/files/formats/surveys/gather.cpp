@@ -48,8 +48,9 @@ std::vector<Member> each(const Gather& gather, Member GatherTrace::*member) {
   return values;
 }
 
-// A survey that moves one sensor numbers each trace as a shot of its own, and a processed section gives each
-// a source of its own. Neither is a recording.
+// Groups the traces into shots. A survey that moves one sensor numbers each trace as a shot, and a processed
+// section gives each its own source. Such shots are not recordings, so if they average under two traces, the
+// sources are ignored, and then the numbers too.
 Numbering shots_of(const Gather& gather) {
   std::vector<Shot> shots = each(gather, &GatherTrace::shot);
   for (int trial = 0; trial < 2; ++trial) {
@@ -92,7 +93,7 @@ Numbering recordings_in(const Gather& gather, const Numbering& shots, const Numb
     return {std::vector<std::size_t>(traces), 1};
   using Pair = std::pair<std::size_t, std::size_t>;
   std::map<Pair, std::size_t> arrivals;
-  std::vector<Pair> keys;  // how many came before it to its sensor in its shot, and that shot
+  std::vector<Pair> keys;  // a trace's repeat number at its sensor and shot, and the shot
   for (std::size_t k = 0; k < traces; ++k)
     keys.emplace_back(arrivals[{shots.of[k], sensors.of[k]}]++, shots.of[k]);
   if (arrivals.size() < traces)
@@ -105,7 +106,7 @@ Numbering recordings_in(const Gather& gather, const Numbering& shots, const Numb
   return in_rising_order(keys);
 }
 
-// Only if each recording has one.
+// Adds the sources' x and y, but only if each recording has exactly one source.
 void add_sources(const Gather& gather, const Numbering& recordings, Contents& contents) {
   std::vector<std::set<Place>> places(recordings.count);
   for (std::size_t k = 0; k < gather.traces.size(); ++k)
@@ -120,7 +121,7 @@ void add_sources(const Gather& gather, const Numbering& recordings, Contents& co
     contents.variables.push_back(in_memory(gather.name + "/shot_places", {count}, std::move(values)));
 }
 
-// The traces, with their rows in the part of the array that a box takes.
+// Loads a box of the array from the traces that lie in it.
 class TraceRows {
  public:
   TraceRows(Gather gather, Shape leading, std::vector<std::size_t> slots)
@@ -166,7 +167,7 @@ class TraceRows {
     if (cause.empty()) return;
     if (leading_.size() != 2)
       throw InputError(fmt::format("{}; take a part with an index in {}", cause, flag("var")));
-    // As many shots as it takes for the spread to roll some ten times its length.
+    // The message suggests as many shots as it takes the spread to roll some ten times its length.
     std::vector<std::size_t> traces(leading_[0]), reach(leading_[0]);
     for (const std::size_t slot : slots_) {
       ++traces[slot / leading_[1]];
@@ -186,7 +187,7 @@ class TraceRows {
 
 }  // namespace
 
-// Many traces in two places are more likely marked than surveyed.
+// With only one or two distinct places, the coordinates are more likely placeholders than measurements.
 bool has_places(const Gather& gather) {
   std::set<Place> places;
   for (const GatherTrace& trace : gather.traces) {

@@ -1,4 +1,5 @@
-// Formats that hold one trace after another, each with its own header, as arrays.
+// Builds arrays from formats that store one trace after another, each with its own header. A gather is all
+// the traces of one signal, and is sorted here into shots and sensors.
 #pragma once
 
 #include "common/files/arrays/contents.hpp"
@@ -17,13 +18,13 @@ struct Shot {
 
 struct GatherTrace {
   std::size_t number = 0;  // for `load`
-  Place place;             // all alike: not known
-  long station = 0;        // tells sensors apart where places do not; all alike: their order does
+  Place place;             // unknown if all traces have the same
+  long station = 0;        // identifies the sensor if places do not; failing both, the order does
   Shot shot;
   std::size_t samples = 0;
   std::size_t delay = 0;  // in samples
   double gain = 1;        // by which the samples are multiplied
-  bool is_dead = false;   // it holds its sensor's place, and is NaN
+  bool is_dead = false;   // it keeps its sensor in the array, with NaN for samples
 };
 
 // The traces of one signal.
@@ -37,7 +38,7 @@ struct Gather {
   double start = 0;                  // the time of the first sample
 };
 
-// Each signal of a file is an array, so a file with more is refused.
+// Each signal becomes an array, so a file with more signals than this is refused.
 constexpr std::size_t most_signals = 200;
 
 bool has_places(const Gather& gather);
@@ -50,10 +51,11 @@ Variable array_of(const Gather& gather, const Shape& leading, std::vector<std::s
 // sensors' x, y and z under its name.
 void add_gather(const Gather& gather, Contents& contents);
 
-// Numbers that name the shot of such an array. There are none if it has several, or its headers name none.
+// Numbers that identify the shot of an array from add_gather. Empty if it has several, or the headers name
+// none.
 std::vector<double> shot_in(const Contents& contents, const Variable& field);
 
-// Each recording's source, if the headers of such an array give them.
+// Copies each recording's source position to `recording`, if the headers gave them to add_gather.
 void take_header_sources(const Contents& contents, const Variable& field, Recording& recording);
 
 // Free text as a part of an array's name: "Ref1  Velocity" gives "ref1_velocity".

@@ -46,7 +46,7 @@ bool share_an_orientation(const Observation& a, const Observation& b) {
 
 bool lists_places(const Recording& part) { return !part.places[0].empty(); }
 
-// As a dataset stores scattered sensors.
+// Whether it has scattered sensors and already a grid for its maps, as a stored dataset does.
 bool has_grid_of_maps(const Recording& part) {
   return !part.is_list && !part.dataset.observation.positions.empty();
 }
@@ -89,7 +89,7 @@ void take_unit_of(const Observation& first, Recording& more) {
   if (own.grid.is_volume()) own.grid.dz *= factor;
 }
 
-// Of each trace. A part that has no heights of its own gets `height`.
+// Each trace's place. A part that has no heights of its own gets `height`.
 std::vector<Place> sensors_of(const Recording& part, double height) {
   const Observation& observation = part.dataset.observation;
   std::vector<Place> places;
@@ -151,7 +151,8 @@ void append_sensors(Recording& whole, const Recording& piece) {
   to.grid.nx += from.grid.nx;
 }
 
-// A shot whose name comes twice to one sensor was never given one of its own.
+// Whether the pieces have the same sampling and share no sensor. If a sensor recurs, they are separate shots
+// that were never given different numbers.
 bool make_one_recording(const Parts& parts, const std::vector<std::size_t>& pieces) {
   const Observation& first = parts[pieces[0]].dataset.observation;
   std::set<Place> taken;
@@ -183,7 +184,7 @@ void piece_shots_together(Parts& parts, std::vector<std::string>& warnings) {
   std::erase_if(parts, [](const Recording& part) { return part.dataset.observation.grid.nx == 0; });
 }
 
-// Before any part grows to the sensors and the frames of the whole.
+// Called before the parts are padded to all the sensors and frames, which is what takes the memory.
 void check_joined_size(const Parts& parts, std::size_t sensors, std::size_t frames) {
   std::size_t measured = 0, records = 0, phasors = 0;
   for (const Recording& part : parts) {
@@ -225,7 +226,7 @@ void add_fields(Observation& whole, std::span<Recording> components) {
   }
 }
 
-// All places once, and for each part where its own are among them.
+// The union of the parts' places. `moves` gets the index in it of each part's own places.
 std::vector<Place> unite_places(const Parts& parts, std::vector<Moves>& moves) {
   const auto with_places = std::ranges::find_if(parts, lists_places);
   const double height = with_places == parts.end() ? 0 : with_places->places[2][0];
@@ -242,7 +243,7 @@ std::vector<Place> unite_places(const Parts& parts, std::vector<Moves>& moves) {
   return all;
 }
 
-// Takes the first part's description, and leaves it its traces and maps.
+// Returns the first part's metadata, as the start of the joined dataset. The part keeps its traces and maps.
 Recording emptied_first(Recording& first) {
   Recording whole = std::exchange(first, {});
   Observation &from = whole.dataset.observation, &to = first.dataset.observation;
@@ -291,7 +292,7 @@ void match_first(const Recording& first, Recording& more) {
 
 namespace {
 
-// The whole has the first part's already.
+// Appends the later parts' sources. `whole` already has the first part's.
 void join_header_sources(const Parts& parts, std::size_t components, Recording& whole) {
   for (std::size_t k = components, before = 0; k < parts.size(); k += components) {
     before += 1 + parts[k - components].dataset.observation.more_recordings.size();

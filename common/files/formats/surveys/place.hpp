@@ -24,13 +24,13 @@ inline Place cross(const Place& a, const Place& b) {
   return {a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x};
 }
 
-// Of length 1, or else 0.
+// The unit vector along `a`, or 0 if `a` is 0.
 inline Place direction_of(const Place& a) {
   const double length = norm(a);
   return length > 0 ? Place{a.x / length, a.y / length, a.z / length} : Place{};
 }
 
-// What is left of `a` at right angles to a direction.
+// The component of `a` at right angles to a unit vector.
 inline Place across(const Place& a, const Place& direction) { return a - dot(a, direction) * direction; }
 
 }  // namespace sdpinn

@@ -16,7 +16,10 @@ namespace sdpinn {
 namespace {
 
 constexpr std::size_t fixed_header = 32, trace_mark = 0x4422;
-constexpr std::size_t packed_format = 3, packed_samples = 4, packed_bytes = 10;
+// The format code of 20-bit samples, which are packed in groups.
+constexpr std::size_t packed_format = 3;
+constexpr std::size_t packed_samples = 4;  // in a group
+constexpr std::size_t packed_bytes = 10;   // in a group
 
 // A block of strings, each a keyword and its values, and each begun by the distance to the next.
 class Keywords {

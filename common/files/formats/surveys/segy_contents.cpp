@@ -86,7 +86,8 @@ void identify(const SegyFile& file, const SegyHeader& header, SeismicTrace& trac
   }
 }
 
-// In seconds. A trace's own counts; whole microseconds give way to a finer figure that rounds to them.
+// The sample interval in seconds. The trace's own overrides the file's (`of_file`, in microseconds), unless
+// the file's is only a more precise figure for it, or too large for the trace's 16 bits.
 double interval_of(const SegyFile& file, const SegyTrace& trace, double of_file) {
   const double own = extended(trace, extension_at::interval, 0);
   const auto whole = static_cast<double>(trace.header.natural(header_at::interval, 2));
@@ -108,8 +109,8 @@ double file_interval(const SegyFile& file, std::vector<std::string>& warnings) {
   return fine > 0 ? fine : whole;
 }
 
-// Before revision 1 the transduction constant's bytes were free, and only a unit shows that they are not used
-// so.
+// Before revision 1 the transduction constant's bytes were unassigned, and writers may still use them for
+// other things. Only a valid unit shows that they hold the constant.
 bool has_transduction(const SegyFile& file, const SegyHeader& header) {
   const std::int64_t unit = header.integer(header_at::transduction_unit, 2);
   return file.revision > 0 && unit != 0 && unit >= -1 && unit <= 9 &&
@@ -117,7 +118,7 @@ bool has_transduction(const SegyFile& file, const SegyHeader& header) {
          std::abs(header.integer(header_at::exponent, 2)) <= 30;
 }
 
-// The weighting factor is the worth of an integer's last bit.
+// A weighting factor N means that an integer sample's last bit is worth 2^-N.
 double gain_of(const SegyFile& file, const SegyHeader& header) {
   const std::int64_t weighting = std::clamp<std::int64_t>(header.integer(header_at::weighting, 2), -100, 100);
   const double gain = file.has_integers() ? std::ldexp(1, static_cast<int>(-weighting)) : 1;

@@ -57,7 +57,7 @@ bool says(std::string_view text, std::string_view letters) {
 
 bool begins_a_stanza(std::string_view text) { return text.starts_with("((") || text.starts_with("\x4D\x4D"); }
 
-// Its two bytes are the major and the minor number. Little-endian writers often swap them.
+// The revision's two bytes are the major and the minor number. Little-endian writers often swap them.
 std::pair<int, int> revision_of(const SegyHeader& binary) {
   const auto first = static_cast<int>(binary.natural(binary_at::revision, 1)),
              second = static_cast<int>(binary.natural(binary_at::revision + 1, 1));
@@ -82,8 +82,8 @@ class TraceFinder {
     count_ = binary.natural(binary_at::traces, 8);
   }
 
-  // Traces have the binary header's length or each its own, and either may be wrong. What fills the file
-  // counts.
+  // The binary header and each trace's header both state a trace's length, and either may be wrong. The
+  // lengths with which the traces exactly fill the file are taken.
   bool find_from(std::size_t start) {
     if (start >= bytes_.size()) return false;
     std::vector<SegyTrace> fixed = walk(start, false);
@@ -152,8 +152,8 @@ class TraceFinder {
   std::int64_t trailers_ = 0;
 };
 
-// Where the traces may begin, the most binding first. Before revision 1 the count of text records was
-// unassigned.
+// The offsets at which the traces may begin, the most authoritative first. Before revision 1 the count of
+// text records was unassigned.
 std::vector<std::size_t> starts_of(std::string_view bytes, const SegyFile& file) {
   std::vector<std::size_t> starts;
   if (const std::size_t stated = file.binary.natural(binary_at::first_trace, 8);
@@ -222,7 +222,7 @@ std::optional<SegyFile> as_seismic_unix(std::string_view bytes) {
   return best;
 }
 
-// Its fraction need not begin with a digit other than 0, as some converters assume.
+// IBM's hexadecimal float. The fraction need not be normalised, though some converters assume that it is.
 double from_ibm(std::uint32_t bits) {
   const double size = std::ldexp(bits & 0xFFFFFFU, 4 * (static_cast<int>(bits >> 24U & 127U) - 64) - 24);
   return bits >> 31U != 0 ? -size : size;

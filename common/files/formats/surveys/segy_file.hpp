@@ -33,7 +33,7 @@ struct SegyFile {
   SegyHeader binary;  // empty for Seismic Unix
   int revision = 0, format = 5;
   ByteOrder order = ByteOrder::big;
-  std::vector<SegyTrace> traces = {};  // empty: they do not fill the file
+  std::vector<SegyTrace> traces = {};  // empty if no layout of traces fits the file's size
   std::vector<std::string> warnings = {};
 
   bool is_unix() const { return binary.bytes.empty(); }

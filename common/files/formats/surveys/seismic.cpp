@@ -21,7 +21,8 @@ std::string traces_in_words(std::size_t count, const char* kind) {
   return fmt::format("{} {} trace{}", count, kind, count == 1 ? " is" : "s are");
 }
 
-// A dead trace does not say what it would have held. Signals either take turns or come in blocks.
+// Assigns the dead traces, whose keys are null, to signals. Signals either alternate from trace to trace or
+// come in blocks, and the live traces show which.
 std::vector<const SignalKey*> keys_of_all(std::vector<const SignalKey*> keys, std::size_t signals) {
   std::size_t turns = 0, blocks = 0;
   for (std::size_t k = signals; k < keys.size(); ++k) {
@@ -84,7 +85,7 @@ std::string name_of_signal(const SignalKey& key, const Signals& signals) {
   return name;
 }
 
-// Whether some are 0, and that is further from the others than twice their span.
+// Whether some sizes are 0, and 0 is further from the others than twice their span, so that it means "unset".
 bool is_zero_unset(const std::vector<double>& sizes) {
   double low = HUGE_VAL, high = 0;
   for (const double size : sizes) {
@@ -127,7 +128,8 @@ void drop_unplaced(Gather& gather, Warnings& warnings) {
   }
 }
 
-// Only differences within a shot matter. Whole samples of them are made good, with gaps at the ends.
+// Aligns the traces' start times within each shot. They are shifted by whole samples, which leaves gaps at
+// the ends; a remainder gets a warning.
 void align_starts(const SeismicFile& file, double interval, Gather& gather, Warnings& warnings) {
   std::map<std::array<long, 2>, double> earliest;
   for (const GatherTrace& trace : gather.traces) {
@@ -154,8 +156,8 @@ void align_starts(const SeismicFile& file, double interval, Gather& gather, Warn
                     worst));
 }
 
-// The unit of the field does not matter, so gains that are all alike leave the samples as other readers show
-// them.
+// The field's unit does not matter, so a gain that all traces share is not applied, and the samples stay as
+// other readers show them. It also warns of settings that vary within a shot.
 void check_gains(const SeismicFile& file, Gather& gather, Warnings& warnings) {
   const auto first = std::ranges::find(gather.traces, false, &GatherTrace::is_dead);
   if (std::ranges::all_of(gather.traces, [&](const GatherTrace& trace) {
@@ -188,7 +190,7 @@ Gather gather_of(const SeismicFile& file, const std::vector<std::size_t>& number
   for (const std::size_t k : numbers) {
     const SeismicTrace& trace = file.traces[k];
     const bool is_dead = has_live && trace.use == Use::dead;
-    // A shot that failed is no recording, but where each trace is a shot, it is a channel.
+    // A shot with only dead traces is dropped, unless each trace is its own shot: then it is a dead channel.
     if (!live_shots.contains(trace.shot.number) && 2 * live_shots.size() <= numbers.size()) continue;
     gather.traces.push_back(
         {k, trace.place, 0, trace.shot, is_dead ? 0 : trace.samples, 0, trace.gain, is_dead});

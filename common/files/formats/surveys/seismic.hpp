@@ -17,7 +17,8 @@ struct SeismicTrace {
   double gain = 1;                 // takes the samples to a unit that all traces share
 };
 
-// A field of the headers that should be alike throughout a shot, since it cannot be allowed for.
+// A header field that should be constant within a shot, since the reader cannot correct for differences in
+// it.
 struct Setting {
   std::string name;
   std::function<double(std::size_t trace)> value;

@@ -66,7 +66,7 @@ std::size_t most_at_a_node(const Functions& functions) {
   return most;
 }
 
-// Without the node's own number, which labels often hold.
+// A function's label without its node's number, which labels often include.
 std::string channel_name(const UffFunction& function, std::size_t label) {
   std::vector<std::string> words = split(as_name(function.labels[label]), '_');
   std::erase(words, fmt::to_string(function.response.node));
@@ -92,7 +92,7 @@ NamedFunctions by_channel(const Functions& functions) {
   return {{"", functions}};
 }
 
-// Even functions may differ in their length, since the shorter end in a gap.
+// Groups functions by their abscissa. Evenly sampled ones may differ in length: the shorter end in a gap.
 std::vector<Functions> by_sampling(const Functions& functions) {
   std::map<std::tuple<bool, std::string, std::string_view>, std::size_t> numbers;
   std::vector<Functions> groups;
@@ -145,9 +145,9 @@ void drop_without_nodes(const std::string& name, const UffNodes& nodes, Function
                   std::erase_if(functions, is_lost), in_quotes(name), node));
 }
 
-// A direction is one of its node's displacement system. Where all lie along one axis, the sign follows that
-// system. Otherwise they are most likely a shell's normals, which are one direction even where they are
-// opposite.
+// A function's direction refers to its node's displacement coordinate system. If that axis is parallel at all
+// nodes, signs are flipped to agree with the first. Otherwise the axes are most likely a shell's normals,
+// which count as one direction even where they are opposite, so no sign is changed.
 void follow_displacement_systems(const Functions& functions, const UffNodes& nodes, Gather& gather,
                                  std::vector<std::string>& warnings) {
   const long direction = std::abs(functions[0].response.direction);
@@ -217,8 +217,8 @@ Variable abscissa_of(const std::string& name, const Functions& functions,
   return in_memory(name + (over_frequency ? "/f" : "/t"), {longest.count}, std::move(values), unit);
 }
 
-// Of the signals that could be a field, the complex ones: they come with coherences, and the traces that gave
-// them.
+// The candidates for the field. Complex signals are preferred, since files store them together with their
+// coherences and the time traces from which they were computed.
 std::vector<std::string> likely_signals(const NamedFunctions& signals) {
   std::array<std::vector<std::string>, 3> ranks;
   for (const auto& [name, functions] : signals) {

@@ -7,7 +7,7 @@ std::size_t numbers_per_sample(const UffFunction& function) {
   return (function.is_complex ? 2 : 1) + (function.is_even ? 0 : 1);
 }
 
-// Which is 0 for the abscissa of an uneven function, and otherwise counts the ordinate's parts.
+// `which` counts the numbers of a sample: the abscissa if the function is uneven, then the ordinate's parts.
 std::vector<double> column_of(const UffFunction& function, std::size_t which) {
   const std::size_t width = numbers_per_sample(function);
   std::vector<double> values(function.count);
@@ -24,7 +24,7 @@ std::vector<double> column_of(const UffFunction& function, std::size_t which) {
     for (std::size_t i = 0; i < function.count; ++i) values[i] = all[i * width + which];
     return values;
   }
-  // An abscissa may be single where the ordinate is double.
+  // The abscissa may be in single precision where the ordinate is in double.
   const std::size_t stride = function.data.size() / function.count,
                     abscissa = function.is_even ? 0 : stride - (width - 1) * function.binary.width;
   const NumberType stored = !function.is_even && which == 0
@@ -42,7 +42,7 @@ std::vector<double> column_of(const UffFunction& function, std::size_t which) {
 
 bool UffFunction::is_over_frequency() const {
   constexpr long time = 17, frequency = 18;
-  // Those of time responses and of correlations are over time, where nothing says otherwise.
+  // Unless the abscissa's type says otherwise, time responses and correlations are over time.
   return abscissa_type == frequency || (abscissa_type != time && type > 1 && type != 7 && type != 8);
 }
 
@@ -95,7 +95,8 @@ UffFunction read_function(std::string_view title, UffLines& lines) {
   if (layout.size() < 4 || !(layout[3] >= 0 && layout[3] < 1e15)) fail_as_damaged();
   if (layout[1] != ieee) throw InputError("is binary UFF whose numbers are not IEEE's; export it as text");
   function.binary = {'f', form[0] == 4 || form[0] == 6 ? 8U : 4U, layout[0] == 2};
-  // Some writers count the bytes wrongly, and for an even function the header knows better.
+  // Some writers state a wrong number of bytes, so it is computed from the header. The stated number only
+  // shows whether an uneven function's abscissa is in single precision.
   const std::size_t plain = function.count * numbers_per_sample(function) * function.binary.width;
   const std::size_t mixed = plain - function.count * (function.binary.width - 4);
   function.data = lines.take(!function.is_even && layout[3] == static_cast<double>(mixed) ? mixed : plain);

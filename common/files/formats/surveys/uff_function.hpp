@@ -18,7 +18,7 @@ struct Freedom {
 struct UffFunction {
   long type = 0, load_case = 0, quantity = 0;
   Freedom response, reference;
-  // What else may tell two functions of one node apart, the most telling first.
+  // Labels that may tell two functions of one node apart, the most informative first.
   std::array<std::string_view, 7> labels;
   bool is_complex = false, is_even = true;
   long abscissa_type = 0;
@@ -36,7 +36,7 @@ struct UffFunction {
   std::vector<double> ordinate(Part part) const;
 };
 
-// From the line after its title to the line that closes it.
+// Reads one dataset, from the line after its title to the line that closes it.
 UffFunction read_function(std::string_view title, UffLines& lines);
 
 }  // namespace sdpinn

@@ -49,7 +49,7 @@ Place place_at(const std::vector<double>& values, std::size_t first) {
 
 class CoordinateSystems {
  public:
-  // Each is given by its origin, a point on its x axis and one in its xz plane, all in another system.
+  // Dataset 18: each system is its origin, a point on its x axis and one in its xz plane, in another system.
   void read_by_points(std::string_view body) {
     for (UffLines lines(body); !lines.at_end();) {
       const std::vector<double> head = next_numbers(lines, 3);
@@ -61,7 +61,7 @@ class CoordinateSystems {
     }
   }
 
-  // Each is given by its three axes and its origin.
+  // Dataset 2420: each system is its three axes and its origin.
   void read_by_matrices(std::string_view body) {
     UffLines lines(body);
     for (int line = 0; line < 2 && !lines.at_end(); ++line) lines.next();
@@ -76,7 +76,7 @@ class CoordinateSystems {
 
   bool has(long label) const { return known_.contains(label) || pending_.contains(label); }
 
-  // One that the file does not define is the global one.
+  // A system that the file does not define is taken for the global one.
   CoordinateSystem operator[](long label) { return resolved(label, 0); }
 
  private:
@@ -130,7 +130,7 @@ void add_stored_nodes(std::string_view body, bool is_global, StoredNodes& nodes)
                                       place_at(values, i + 4), is_global};
 }
 
-// In metres. The dataset's factor divides.
+// The unit of length in metres. Dataset 164 states its reciprocal.
 double unit_of_length(std::string_view body) {
   UffLines lines(body);
   lines.next();
@@ -154,7 +154,7 @@ bool unroll_cylinder(const StoredNodes& stored, CoordinateSystems& systems, UffN
   std::set<double> angles;
   for (const auto& [label, node] : stored) angles.insert(within_a_turn(node.coordinates.y));
   if (angles.size() < 2) return false;
-  // It is cut at 0 degrees, unless a gap elsewhere is clearly wider.
+  // The cylinder is cut open at 0 degrees, unless a gap between the nodes elsewhere is clearly wider.
   double start = *angles.begin(), widest = 1.5 * (start + 360 - *angles.rbegin());
   for (double last = start; const double angle : angles) {
     if (angle - last > widest) std::tie(start, widest) = std::pair(angle, angle - last);

@@ -7,8 +7,8 @@
 namespace sdpinn {
 namespace {
 
-// An exponent of three digits takes the place of its E, as in 0.12-100. A number that touches the one before
-// it has a point.
+// Fortran drops the E before an exponent of three digits, as in 0.12-100. A new number that touches the one
+// before it differs in having a decimal point.
 bool is_bare_exponent(std::string_view before, std::string_view after_sign) {
   const std::size_t digits = std::min(after_sign.find_first_not_of("0123456789"), after_sign.size());
   const std::size_t point = before.find_last_not_of("0123456789");

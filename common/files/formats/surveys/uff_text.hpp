@@ -27,7 +27,7 @@ class UffLines {
     rest_.remove_prefix(bytes);
     return taken;
   }
-  // Up to the line that closes the dataset, which is passed too.
+  // The text up to the line that closes the dataset. That line is consumed too.
   std::string_view body() {
     const char* begin = rest_.data();
     for (;;) {
@@ -41,7 +41,7 @@ class UffLines {
   std::string_view rest_;
 };
 
-// As Fortran writes them. Throws InputError for any other word.
+// Parses numbers as Fortran writes them. Throws InputError for any other word.
 std::vector<double> fortran_numbers(std::string_view text);
 
 // -1 if it is too large.
