@@ -38,7 +38,7 @@ void take_choices(const WaveformReport& report, const FieldCheck& check, const E
   own.noise_sd = own.noise_sd.value_or(std::sqrt(check.noise) * check.field_unit);
 }
 
-// An option on which the tiles differ stays as it was asked for.
+// The options as the methods chose them. One on which the tiles differ stays as it was asked for.
 Settings resolved_options(const Job& job, const Reports& reports, MapSource source) {
   RecoverOptions asked = job.options;
   asked.threads = thread_count();
@@ -63,8 +63,8 @@ Settings resolved_options(const Job& job, const Reports& reports, MapSource sour
   return shared;
 }
 
-// Programs expect a network's losses from the default. These are the spectral fit's, which keeps the given
-// values and the signs exactly.
+// Programs expect a network's losses from the default method, so the spectral fit's take their place. That
+// fit keeps the given values and the signs exactly.
 LossHistory losses_without_network(const Reports& reports) {
   return {{0},
           {{"data", {reports.wave->missed_share}},
@@ -73,7 +73,7 @@ LossHistory losses_without_network(const Reports& reports) {
            {"sign", {0}}}};
 }
 
-// The name of the first is from the time when every run began with that network.
+// The first stage is stored as "separable" whichever method it was, since older programs read that name.
 void add_stages(Stages& stages, Recovery& result) {
   const Reports& reports = stages.reports;
   const bool is_waveform = stages.choice.source == MapSource::waveform;
@@ -90,8 +90,8 @@ void add_stages(Stages& stages, Recovery& result) {
   }
 }
 
-// The direct fit has no field and no earlier stage. If it has overruled the spectral fit, those are that
-// fit's.
+// The direct fit has no field and no earlier stage. If it has overruled the spectral fit, the result takes
+// both from the spectral fit.
 Recovery with_field_and_stages(Stages& stages) {
   const Reason reason = stages.choice.reason;
   const MapSource source = stages.choice.overrules_spectral() ? MapSource::spectral : stages.choice.source;
@@ -100,7 +100,7 @@ Recovery with_field_and_stages(Stages& stages) {
                       : source == MapSource::network ? stages.network.u
                                                      : stages.waveform.u);
   spectral.u = {};
-  // A waveform fit that has beaten the spectral one keeps its diagnostics.
+  // Where the waveform fit has beaten the spectral fit, the result still has the spectral fit's diagnostics.
   Recovery result = source == MapSource::spectral || reason == Reason::equation_holds ? spectral : Recovery{};
   if (source != MapSource::spectral) {
     const Estimate& own = source == MapSource::network ? stages.network : stages.waveform;
@@ -120,7 +120,7 @@ Recovery with_field_and_stages(Stages& stages) {
   return result;
 }
 
-// Of the nodes, at which a map has changed by more than a hundredth.
+// The share of the nodes at which a map has changed by more than a hundredth.
 double changed_share(const Map& before, const Map& after) {
   double changed = 0;
   for (std::size_t i = 0; i < before.size(); ++i)
@@ -152,7 +152,7 @@ void add_analysis(const Job& job, Stages& stages, Recovery& result) {
   }
 }
 
-// Two sigma then reach from one part's map to the other's.
+// Where recordings or components disagree, widens sigma so that two sigma span the maps of those parts.
 void widen_by_parts(const Map& spread, const std::string& main_map, Recovery& result) {
   if (!result.sigma.contains(main_map)) return;
   Map& sigma = result.sigma.at(main_map);
@@ -161,20 +161,20 @@ void widen_by_parts(const Map& spread, const std::string& main_map, Recovery& re
   }
 }
 
-// Of the direct fit or of the spectral one.
+// `report` is the direct fit's or the spectral fit's.
 std::optional<laws::QuantityReport> add_quantity(const Job& job, const auto& report, Recovery& result) {
   if (!report.medium || !(report.frequency > 0)) {
     laws::add_unknown_quantity(*job.medium, result);
     return std::nullopt;
   }
-  constexpr double broad_band = 1.3;
+  constexpr double broad_band = 1.3;  // the ratio of a band's ends above which its exponents are used
   laws::FrequencyDependence dependence{report.frequency};
   if (report.band.high > broad_band * report.band.low)
     dependence = {report.frequency, report.speed_exponent.value_or(0), report.damping_exponent.value_or(0)};
   return laws::add_quantity(*report.medium, dependence, job.observation.given, result);
 }
 
-// Only the direct fit has a current, and not from all data.
+// Only the direct fit estimates a current, and only from some data. Otherwise the current's maps are NaN.
 void add_current(const Recovery& direct, Recovery& result) {
   const Map unknown(result.grid.locations(), NAN);
   for (const std::string name : std::span(laws::current_maps).first(result.grid.is_line() ? 1 : 2)) {

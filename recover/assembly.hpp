@@ -1,11 +1,11 @@
-// From what the stages gave to the result's arrays and options.
+// Gathers the stages' outputs into the result's arrays and options.
 #pragma once
 
 #include "recover/stages.hpp"
 
 namespace sdpinn {
 
-// Without any words. It takes the stages' fields.
+// Leaves the findings, the verdict and the warnings empty. The wavefields are moved out of `stages`.
 Recovery assemble(const Job& job, Stages& stages);
 
 }  // namespace sdpinn

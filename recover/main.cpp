@@ -54,7 +54,8 @@ std::string job_of(const Arguments& arguments, const CommandPaths& paths, const 
   return job;
 }
 
-// The fits free and take back megabytes many times a second, and the kernel would clear them each time.
+// The fits free and allocate megabytes many times a second. If that memory went back to the kernel, it would
+// be zeroed anew each time.
 void keep_freed_memory() {
 #ifdef __GLIBC__
   constexpr int megabyte = 1 << 20;
@@ -77,7 +78,7 @@ void run(Arguments& arguments, const CommandPaths& paths) {
   if (arguments.checkpoint.empty()) arguments.checkpoint = paths.output.string() + ".checkpoint";
   arguments.read.frequency = arguments.recover.frequency;
   arguments.read.for_medium = !arguments.recover.medium.kind.empty();
-  // What is left after a crop is checked with the job.
+  // With a crop, the size is checked later, by check_job.
   const SizeCheck check_size = arguments.read.crop.empty() ? SizeCheck(check_memory_for) : nullptr;
   const Dataset dataset = leads ? read_and_echo(paths.inputs, arguments.read, check_size)
                                 : read_checked(paths.inputs, arguments.read, nullptr, check_size);

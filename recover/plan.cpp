@@ -9,25 +9,31 @@
 namespace sdpinn {
 namespace {
 
-// An exact equation leaves the white noise, and the solver's own error as a share of the signal. Less of that
-// is excused where the spectral fit suspects a cause.
-constexpr double most_over_noise = 1.1, solver_error = 0.015, solver_error_in_doubt = 0.006;
-// A scan is given up only if its first tile misses by this many times as much.
+// An exact equation leaves the white noise and the solver's own error. The misfit may be this many times the
+// noise.
+constexpr double most_over_noise = 1.1;
+constexpr double solver_error = 0.015;  // the solver's own error, as a share of the signal
+// The same where the spectral fit suspects that the data depart from the equation.
+constexpr double solver_error_in_doubt = 0.006;
+// The trial tile may have this many times the solver's error before the scan's waveform fit is given up.
 constexpr double doubt_of_one_tile = 2;
-// A scan's other tiles are fitted with less care, so the first has to cut the spectral fit's sigma to this
-// share.
+// A slower fit goes on to the later tiles only if, on the first, it has cut the quicker fit's sigma to this
+// share. The waveform fit needs that margin, since it takes less care over its later tiles.
 constexpr double worthwhile_sigma = 0.7;
 
-// Sound fits lie about one sigma apart. The further the spectral fit's own equation gives way, the less it
-// may stray.
-constexpr double most_sigmas_apart = 2.6, least_sigmas_apart = 1, sigmas_per_residual = 6;
+// The spectral fit has strayed if its map lies further than this from the direct fit's, in the direct fit's
+// sigmas. Sound fits lie about one sigma apart.
+constexpr double most_sigmas_apart = 2.6;
+constexpr double least_sigmas_apart = 1;   // the floor of that limit
+constexpr double sigmas_per_residual = 6;  // the limit falls by this times the spectral fit's residual
+// Below this share of the equation's largest term, the spectral fit's residual counts as small.
 constexpr double close_residual = 0.02;
 
 bool is_determined(const Reports& reports) {
   return reports.spectral && judge(*reports.spectral).status != Status::undetermined;
 }
 
-// On a large scan a network costs more than all else, so it runs only if its length was asked for.
+// On a large scan a network costs more than all else, so it runs only if its number of steps was set.
 bool wants_network(const Task& task) { return !task.is_tiled || task.sets_training_steps; }
 
 bool reaches_noise(const RegionsReport& fit, const SpectralReport& spectral, double doubt = 1) {
@@ -35,7 +41,7 @@ bool reaches_noise(const RegionsReport& fit, const SpectralReport& spectral, dou
   return fit.band.misfit < std::hypot(most_over_noise * fit.band.noise, doubt * excused);
 }
 
-// The errors of that stencil mislead the spectral fit, about its sigma and about anisotropy.
+// In data made by the 5-point stencil, its errors mislead the spectral fit about sigma and anisotropy.
 bool has_five_point_stencil(const RegionsReport& fit) {
   return fit.typical().waveform && fit.typical().waveform->has_five_point_stencil();
 }
@@ -55,7 +61,7 @@ std::optional<Reason> task_against_waveform(const Task& task) {
   return std::nullopt;
 }
 
-// By the reports that there are so far.
+// A reason not to take the waveform fit's maps, from the reports so far.
 std::optional<Reason> evidence_against_waveform(const Task& task, const Reports& reports) {
   const SpectralReport& spectral = *reports.spectral;
   if (departures_in(spectral).are_plain) return Reason::data_depart;
@@ -65,7 +71,7 @@ std::optional<Reason> evidence_against_waveform(const Task& task, const Reports&
   }
   if (const auto& fit = reports.waveform) {
     if (task.is_tiled && !cuts_sigma_to(1, *fit)) return Reason::smaller_sigma;
-    // A map can mimic anisotropy down to the noise.
+    // A false isotropic map can fit anisotropic data down to the noise.
     if (spectral.hints_at_anisotropy && spectral.is_broadband && !has_five_point_stencil(*fit))
       return Reason::anisotropy_hinted;
     if (!reaches_noise(*fit, spectral) || fit->keeps_start()) return Reason::waveform_falls_short;
@@ -77,8 +83,8 @@ bool strays(double sigmas_apart, double residual) {
   return sigmas_apart > std::max(most_sigmas_apart - sigmas_per_residual * residual, least_sigmas_apart);
 }
 
-// The other tiles will not gain on the direct fit if the best ones let the equation give way, and either
-// leave its map or fix it hardly better.
+// The first tiles have the most signal. If they leave a large residual, and either stray from the direct
+// fit's map or have hardly a smaller sigma, the later tiles will not improve on the direct fit.
 std::optional<Reason> first_tiles_against_spectral(const Task& task, const Reports& reports) {
   const auto& first_tiles = reports.first_tiles;
   if (task.method != Method::refined || !first_tiles || first_tiles->are_all_tiles) return std::nullopt;
@@ -89,29 +95,32 @@ std::optional<Reason> first_tiles_against_spectral(const Task& task, const Repor
   return std::nullopt;
 }
 
-// On a line a false map can satisfy the equation, and on a plane hardly. The direct fit knows no sources.
+// Whether a small residual is proof enough of the spectral fit's map. On a line a false map can satisfy the
+// equation, and on a plane hardly. The limit is wider with a source inside, which the direct fit cannot
+// model.
 bool speaks_for_itself(const SpectralReport& spectral) {
   return !spectral.is_line &&
          spectral.residual < (spectral.sources.empty() ? close_residual : loose_residual);
 }
 
-// Nothing loud can outvote the wavenumber analysis, so it has the last word on a spectral fit that has run
-// far from it.
+// A strong disturbance can mislead the spectral fit, but cannot dominate the wavenumber analysis. So the
+// direct fit, which starts from that analysis, overrules a spectral fit that lies far from it.
 bool has_strayed(const Reports& reports) {
   if (!analysis_can_judge(reports)) return false;
   return !is_determined(reports) ||
          (!speaks_for_itself(*reports.spectral) && strays(*reports.sigmas_apart, reports.spectral->residual));
 }
 
-// Where the spectral fit's equation gives way by more than the direct fit leaves unexplained, its maps get
-// false details. On the suite's plates and tissue the direct fit then has as little as a third of the error.
+// Where the spectral fit's residual is well above the direct fit's, its maps get false details. On the
+// suite's plates and tissue the direct fit then has as little as a third of the error.
 bool is_looser_than_direct(const Reports& reports) {
-  constexpr double over_normalised_residual = 1.5;
+  constexpr double over_normalised_residual = 1.5;  // the most that the ratio of the two residuals may be
+  // A spectral fit with a smaller residual than this is excused, if it also has the smaller sigma.
   constexpr double harmless_residual = 0.008;
   if (!has_guide(reports) || !reports.spectral || judge(*reports.spectral).aliased_at) return false;
   const SpectralReport& spectral = *reports.spectral;
   if (reports.direct->growth) return false;
-  // A uniform map has no details to be false, if the data fix it and it is of the direct fit's mode.
+  // A uniform map has no false details, provided that the data fix it and both fits follow the same mode.
   if (spectral.uniform_speed && reports.sigmas_apart && judge(spectral).open_maps.empty()) return false;
   if (spectral.residual < harmless_residual && reports.first_tiles->sigma_over_direct < 1) return false;
   return spectral.residual > over_normalised_residual * reports.direct->normalised_residual;
@@ -134,7 +143,7 @@ Choice favourite(const Task& task, const Reports& reports) {
   return evidence ? Choice{spectral, *evidence} : Choice{waveform, Reason::equation_holds};
 }
 
-// Once the spectral fit has its maps: the field, and perhaps a network's stage.
+// The stages that follow the spectral fit's maps: its field, and perhaps a network.
 std::optional<Stage> missing_after_maps(const Task& task, const Reports& reports, bool with_network) {
   if (task.data != DataKind::record) return std::nullopt;
   if (!reports.wave) return Stage::wave;
@@ -192,7 +201,8 @@ Decision decide(const Task& task, const Reports& reports) {
 }
 
 bool open_boundary_stands(const SpectralReport& report) {
-  // In wavelengths. Across wider gaps the free rim would explain any reading.
+  // The RMS distance to the nearest sensor, in wavelengths. Beyond it the usual fit, whose field is free on
+  // the rim, would explain any readings.
   constexpr double widest_for_free_rim = 0.17;
   return report.open->gap > widest_for_free_rim || judge(report).status == Status::explained;
 }

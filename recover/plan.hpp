@@ -9,28 +9,28 @@ namespace sdpinn {
 
 enum class Method { paper, separable, direct, spectral, waveform, refined };
 
-// Only the first can go to a network or to the waveform fit, and has a field.
+// Only a `record`, in time and on a grid, can go to a network or to the waveform fit, and gives a field.
 enum class DataKind { record, off_grid, complex, one_period };
 
 // What is known before any stage has run.
 struct Task {
   Method method = Method::refined;
   DataKind data = DataKind::record;
-  bool has_waveform_solver = true;  // for its equation
+  bool has_waveform_solver = true;  // for the task's equation
   bool is_anisotropic = false, has_several_recordings = false;
   bool is_tiled = false;  // for a network or the waveform fit
   bool sets_waveform_options = false, sets_training_steps = false;
   bool suits_analysis = false;  // a wave equation, on a grid with few gaps
   bool has_medium = false;
-  bool may_need_open_boundary = false;  // it has few sensors
+  bool may_need_open_boundary = false;  // the sensors are few
 };
 
 enum class Stage {
   open,         // the spectral fit with an open boundary
-  direct,       // with the wavenumber analysis
+  direct,       // the wavenumber analysis and the direct fit
   first_tiles,  // the spectral fit's first tiles
-  spectral,     // its other tiles
-  fallback,     // the direct fit's map in place of those
+  spectral,     // the spectral fit's later tiles
+  fallback,     // the direct fit's map in place of the later tiles
   wave,         // the spectral fit's field
   network,
   trial,  // the waveform fit of one tile
@@ -47,7 +47,7 @@ bool open_boundary_stands(const SpectralReport& report);
 // Whether the direct fit is a fair check on the spectral one.
 bool analysis_can_judge(const Reports& reports);
 
-// Whether another method may stand in if the spectral fit meets an obstacle.
+// Whether another method may take over if the spectral fit meets an obstacle.
 bool may_change_method(const Task& task);
 
 // Whether the waveform fit starts from the spectral fit's maps and wave, and not from a network.

@@ -25,7 +25,7 @@
 namespace sdpinn {
 namespace {
 
-// At which the maps hold; 0 after the fits in time alone.
+// The frequency at which the maps hold; 0 if only a network or the waveform fit has run.
 double frequency_of(const Stages& stages) {
   const Reports& reports = stages.reports;
   if (stages.choice.source == MapSource::direct) return reports.direct->frequency;

@@ -10,7 +10,7 @@ void check_job(const Observation& observation, const RecoverOptions& options);
 
 struct FinishedJob {
   Recovery result;
-  std::string times;  // of its phases, in words
+  std::string times;  // how long each phase took, in words
 };
 
 FinishedJob run_job(const Job& job);

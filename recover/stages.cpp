@@ -11,7 +11,7 @@
 namespace sdpinn {
 namespace {
 
-// A smaller scan is done within seconds anyway.
+// A scan of fewer locations gets no first look, since it is done within seconds anyway.
 constexpr std::size_t fewest_for_first_look = 2000;
 
 Method method_named(const std::string& name) {
@@ -28,7 +28,7 @@ DataKind kind_of(const Observation& observation, const RecoverOptions& options) 
   return is_one_period(observation, options.frequency) ? DataKind::one_period : DataKind::record;
 }
 
-// But for `is_tiled`.
+// Leaves `is_tiled` to the caller.
 Task task_of(const Job& job) {
   const RecoverOptions& options = job.options;
   const RefinementOptions& own = options.refinement;
@@ -53,7 +53,7 @@ void try_open_boundary(const Job& job, Stages& done) {
     if (auto fitted = run_open(job); fitted && open_boundary_stands(fitted->second))
       std::tie(done.spectral, done.reports.spectral) = std::move(*fitted);
   } catch (const NoFit& failure) {
-    // The free rim names any other obstacle, if it meets it too.
+    // Any other obstacle is left for the usual spectral fit to report, if that fit meets it too.
     done.reports.has_open_boundary_diverged = failure.obstacle() == Obstacle::diverged;
   }
 }
@@ -79,7 +79,7 @@ void compare_parts(const Job& job, Stages& done) {
   if (std::optional<DisagreeingParts> parts = check_parts(job, reports.direct->frequency)) {
     reports.parts = parts->report;
     done.spread_of_parts = std::move(parts->spread);
-    // Two tides pass for a current too.
+    // Recordings at two states of the tide can be mistaken for a current, so the current is dropped.
     reports.direct->current.reset();
     for (const char* name : laws::current_maps) {
       if (done.direct.maps.contains(name)) std::ranges::fill(done.direct.maps.at(name), NAN);
@@ -88,7 +88,7 @@ void compare_parts(const Job& job, Stages& done) {
   }
 }
 
-// It only names a cause, so maps that are in no doubt do without it.
+// The check only names a cause for doubtful maps, so it is skipped if the data are explained.
 void look_for_crossing(const Job& job, const Choice& choice, Reports& reports) {
   if (!reports.direct || job.observation.grid.is_volume()) return;
   const bool is_direct = choice.source == MapSource::direct;

@@ -14,10 +14,10 @@ struct Stages {
   // Each is empty unless its stage has run.
   Record record;
   Recovery direct;
-  SpectralFit spectral;  // with the wave as its field
+  SpectralFit spectral;  // its field comes from the stage `wave`
   std::optional<CrossCheck> check;
   Estimate network, waveform;
-  Map spread_of_parts = {};  // if they disagree
+  Map spread_of_parts = {};  // empty unless the maps of the recordings or components disagree
 };
 
 // `first_look` gets the stages so far, if the direct fit has found a wave and slow ones are to follow.

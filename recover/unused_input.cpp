@@ -21,7 +21,7 @@ void add_dropped_input(MapSource source, const Observation& observation, const R
   const std::size_t count = recordings_of(observation).size();
   if (count > 1 && works_in_time(source)) {
     result.warnings.push_back(
-        fmt::format("The maps are from the first of the {} {} alone, since the fit that stood in for the "
+        fmt::format("The maps are from the first of the {} {} alone, since the fit that took over from the "
                     "spectral one takes no more. Fit the others one by one, and compare their maps.",
                     count, observation.components > 1 ? "components" : "recordings"));
   } else if (count > 1 && !result.u.empty()) {
@@ -30,7 +30,7 @@ void add_dropped_input(MapSource source, const Observation& observation, const R
   }
   if (options.anisotropic && works_in_time(source)) {
     result.warnings.push_back(
-        fmt::format("{} is not used, since the fit that stood in for the spectral one knows no anisotropy. "
+        fmt::format("{} is not used, since the fit that took over from the spectral one knows no anisotropy. "
                     "If the medium has any, the maps have false structure.",
                     flag_turned("anisotropic")));
   }

@@ -11,10 +11,9 @@ namespace sdpinn {
 
 namespace {
 
-// Measured: a voxel takes the first, and the second for each frequency, of which a record gives up to the
-// last.
-constexpr double bytes_of_voxel = 850, bytes_of_frequency = 600;
-constexpr std::size_t most_frequencies = 14;
+constexpr double bytes_of_voxel = 850;        // the measured memory that a fit takes for each voxel
+constexpr double bytes_of_frequency = 600;    // more for each voxel and frequency, also measured
+constexpr std::size_t most_frequencies = 14;  // that are taken from a record in time
 
 }  // namespace
 

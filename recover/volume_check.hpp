@@ -6,7 +6,7 @@
 
 namespace sdpinn {
 
-// Both throw InputError. The first passes any line or plane.
+// Both throw InputError. check_memory_for accepts any line or plane.
 void check_memory_for(const Grid& grid, std::size_t frequencies);
 void check_volume(const Observation& observation, const RecoverOptions& options, const Equation& equation);
 

@@ -53,8 +53,8 @@ struct RefinementOptions {
   std::optional<int> substeps;       // per frame, at least
   std::string prior = "auto";        // blocky, rounded, smooth or very-smooth
   std::string prior_scale = "auto";  // the roughness that the prior expects; smaller is stronger
-  int iterations = 150;              // of the longest fits; the trial fits take a share of it
-  double left_out = 0.1;             // the share of sensors that judge the fit
+  int iterations = 150;              // of the longest fits; the trial fits take a share of that number
+  double left_out = 0.1;             // the share of sensors that are held out to validate the fit
 };
 
 struct RecoverOptions {
@@ -72,8 +72,8 @@ struct RecoverOptions {
   LossOptions loss;
   RefinementOptions refinement;
 
-  // In cycles per unit of time. Of phasors that state none, their frequency; otherwise where a dispersive
-  // medium's maps hold, by default the dominant frequency.
+  // In cycles per unit of time. For phasors that state no frequency, it is theirs. Otherwise it is the
+  // frequency at which a dispersive medium's maps hold, by default the dominant one.
   std::optional<double> frequency = {};
   bool anisotropic =
       false;  // also fit an ellipse of speeds; c2 is then the geometric mean of its axes' values
@@ -84,7 +84,7 @@ struct RecoverOptions {
 struct Team {
   int rank = 0, size = 1;
   std::function<bool(bool)> all;  // a barrier; true if every process passed true
-  // Gives every process the bytes of the rank `from`. Without it, each fits a volume alone.
+  // Gives every process the bytes of the rank `from`. Without it, each process fits a volume alone.
   std::function<void(std::span<std::byte>, int from)> broadcast = {};
 };
 
