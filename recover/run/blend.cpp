@@ -8,8 +8,8 @@ namespace {
 
 // Tiles that differ in their level would leave a step. It is spread over about this many nodes.
 constexpr double seam_spreading = 8;
-// Steps much larger than this share of a map's unit, and than its usual sigma, are edges, which the tiles
-// have placed differently.
+// A step that is much larger than this share of a map's unit, and than its median sigma, is no seam. It is an
+// edge that the tiles have placed differently, and is left alone.
 constexpr double largest_seam = 0.004;
 constexpr int most_seam_iterations = 400;
 constexpr double seam_tolerance = 1e-7;
@@ -49,7 +49,8 @@ void Blend::add(const Tile& tile, const Patch& patch) {
   }
 }
 
-// The map whose differences are nearest to the tiles' own, and whose values are near their mean.
+// The map whose differences are nearest to the tiles' own, and whose values are near the tiles' mean. This is
+// a screened Poisson equation, which conjugate gradients solve.
 Eigen::VectorXd Blend::without_seams(Eigen::Index map, double unit) const {
   const std::array strides{ny_, 1};
   const auto divergence = [&](const auto& difference) {

@@ -1,4 +1,4 @@
-// The one blend of tiles into a scan.
+// Blends overlapping tiles into the maps of a whole scan, for every method.
 #pragma once
 
 #include <array>
@@ -11,13 +11,13 @@ namespace sdpinn {
 // Values at the nodes of a tile, or of the scan. Each matrix has a column for each node.
 struct Patch {
   Dense<double> maps;
-  Dense<double> sigmas;  // of the first maps, or of none
+  Dense<double> sigmas;  // a row for each of the leading rows of `maps`; it may have none
   Dense<double> layers;  // all else, which is only averaged
 };
 
-// A tile counts by its window, and by how sure it is of the main map. Maps are joined by their gradients, so
-// that no seam shows, and where tiles disagree that adds to sigma. Where no tile gave a value, the result is
-// NaN.
+// A tile's weight at a node is its window over its variance of the main map. Maps are joined by their
+// gradients, so that no seam shows, and the scatter between tiles adds to sigma. Where no tile gave a value,
+// the result is NaN.
 class Blend {
  public:
   Blend(int nx, int ny, int main_map) : nx_(nx), ny_(ny), main_map_(main_map) {}
@@ -28,7 +28,7 @@ class Blend {
   Patch finish(const Eigen::VectorXd& units = {}) &&;
 
  private:
-  // Of the differences to the next node along one axis.
+  // Weighted sums of the differences from each node to the next along one axis.
   struct Steps {
     Dense<double> sums;
     Eigen::VectorXd weights;

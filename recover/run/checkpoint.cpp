@@ -58,7 +58,7 @@ struct Checkpoint::Place {
     return {folder / name, mark, accepts_unmarked, has_checksums};
   }
 
-  // False if it holds no checkpoint.
+  // False if the place holds no checkpoint.
   bool read_record() {
     const InputLog::Pause own_files;
     try {
@@ -83,7 +83,7 @@ struct Checkpoint::Place {
     return file(record_name).has_checksum() || std::ranges::any_of(work(), &CheckpointFile::has_checksum);
   }
 
-  // Empty if it is of this problem. An option that is newer than the checkpoint had its default.
+  // Empty if the checkpoint is of this problem. An option that is newer than the checkpoint had its default.
   std::string difference_from(const Identity& wanted) const {
     Settings stored = identity;
     stored.insert(wanted.defaults.begin(), wanted.defaults.end());
@@ -165,7 +165,7 @@ void Checkpoint::choose_place(const Identity& identity, bool resume) {
     own_ = std::move(*furthest);
     earlier_.erase(furthest);
     own_->file(record_name).open();
-    // Before any work is done, and also those that this run's choices would pass over.
+    // exists() throws for a damaged file. All are checked now, even those that this run would not read.
     for (const CheckpointFile& file : own_->work()) {
       if (file.has_checksum()) file.exists();
     }
@@ -233,7 +233,7 @@ void Checkpoint::remove_place(const Place& place) {
     if (name.starts_with("." + place.mark + "-") || name.starts_with(".." + place.mark + "-"))
       fs::remove(entry);
   }
-  // An output may have taken either name since.
+  // The user may since have written an output under the name of the record or of the lock.
   Place now(folder_, place.number);
   if (now.read_record() && now.mark == place.mark) fs::remove(place.folder / record_name);
   std::error_code ignored;

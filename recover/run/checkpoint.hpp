@@ -13,7 +13,7 @@ namespace sdpinn {
 // All that decides a run's result.
 struct Identity {
   Settings settings;
-  Settings defaults;  // of the options, which a checkpoint older than they are does not name
+  Settings defaults;  // the options' defaults, for those that an older checkpoint does not name
 };
 
 class Checkpoint {
@@ -27,14 +27,15 @@ class Checkpoint {
 
   // `kind` is "training", "tile", "spectral" or "direct".
   CheckpointFile file(const std::string& kind, int tile) const;
-  // Those of this kind that the run has written so far.
+  // The files of this kind that the run has written so far.
   std::vector<CheckpointFile> files(const std::string& kind) const;
 
-  // For the user, if the run starts afresh beside an earlier checkpoint of its problem, or goes on from one
-  // that cannot be checked for damage; else empty.
+  // A warning for the user, if the run starts afresh beside an earlier checkpoint of its problem, or goes on
+  // from one that cannot be checked for damage; else empty.
   std::string note() const;
+  // Removes the earlier checkpoints of the same problem.
   void remove_earlier();
-  // Removes those and the run's own files, and the folder if a run made it and that leaves it empty.
+  // Removes them and the run's own files, and the folder if a run made it and that leaves it empty.
   void remove();
   // For a run that fails: removes its own place, unless that holds any work.
   void remove_if_unused();

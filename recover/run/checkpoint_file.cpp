@@ -16,10 +16,10 @@ namespace {
 
 namespace fs = std::filesystem;
 constexpr std::uint64_t format_version = 1;
-// A part is written as a result, so every kind of file has its mark among the findings.
+// A tile is written as a result, so every kind of file has its mark among the findings.
 constexpr const char *mark_group = "/findings", *mark_name = "checkpoint";
 
-// Only a whole result names its equation.
+// A finished result names its equation, and a tile's file does not.
 bool looks_like_checkpoint(const Hdf5File& file) {
   return file.has("/state") ||
          (file.has("/options") && file.text("/", "method") && !file.text("/findings", "equation"));
@@ -33,7 +33,7 @@ std::string checksum_line(std::string_view bytes) {
                      crc32_z(0, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size()));
 }
 
-// Empty if it has none.
+// Empty if the file has no checksum.
 std::string stored_checksum(const fs::path& path) {
   if (std::error_code ignored; !fs::is_regular_file(path, ignored)) return {};
   std::string line(checksum_bytes, '\0');
@@ -42,7 +42,7 @@ std::string stored_checksum(const fs::path& path) {
   return line.starts_with(checksum_title) ? line : "";
 }
 
-// What a kill leaves half written has the mark in its name.
+// The draft has the mark in its name, so that one that a kill leaves half written can be found and removed.
 void write_marked(const CheckpointFile& target, const std::function<void(const fs::path&)>& write) {
   const InputLog::Pause own_files;
   target.exists();

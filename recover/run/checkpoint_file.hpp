@@ -1,5 +1,5 @@
-// One file of a checkpoint. It bears its run's mark, and a file without that is never read, replaced or
-// removed. A line after its HDF5 data has their checksum.
+// One file of a checkpoint. It bears its run's mark, a random string, and a file without that mark is never
+// read, replaced or removed. A line of text after the HDF5 data holds their checksum.
 #pragma once
 
 #include <filesystem>
@@ -15,7 +15,7 @@ struct CheckpointFile {
   std::filesystem::path path;  // empty: the run keeps none
   std::string mark;
   bool accepts_unmarked = false;  // the run began under a release that marked nothing
-  bool needs_checksum = false;    // it began under one that writes them
+  bool needs_checksum = false;    // the run began under a release that writes checksums
 
   bool is_kept() const { return !path.empty(); }
   bool is_ours() const;

@@ -11,8 +11,8 @@
 namespace sdpinn {
 namespace {
 
-constexpr double least_neighboured = 0.8;  // the share of the sensors whose next node has one too
-constexpr double same_mode = 0.2;          // of the logarithm of the speed
+constexpr double least_neighboured = 0.8;  // the share of the sensors that need a sensor at the next node
+constexpr double same_mode = 0.2;          // two speeds are of one mode if their logarithms differ by less
 
 bool is_measured(const Observation& observation, std::size_t location) {
   return observation.u.empty() ? std::isfinite(std::abs(observation.phasors.front().u[location]))
@@ -37,12 +37,12 @@ bool suits_analysis(const Job& job) {
 
 std::optional<CrossCheck> cross_check(const Recovery& spectral, const SpectralReport& of_spectral,
                                       const Recovery& direct, const DirectReport& of_direct) {
-  // Each map is moved along its own curve, to a frequency that both have fitted if there is one.
+  // Each map is moved along its dispersion curve, to a frequency that both have fitted if there is one.
   const double frequency = std::clamp(of_direct.frequency, of_spectral.band.low, of_spectral.band.high);
   const auto shift = [&](const Recovery& result, double own) {
     return 2 * (log_speed_at(result.dispersion, frequency) - log_speed_at(result.dispersion, own));
   };
-  // Under a medium's law, both are its map.
+  // Under a medium's law both maps hold that law's parameter, which needs no such shift.
   const bool has_law = of_direct.medium && of_direct.medium->law;
   const double offset =
       has_law ? 0 : shift(spectral, of_spectral.frequency) - shift(direct, of_direct.frequency);

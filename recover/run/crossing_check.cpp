@@ -9,10 +9,10 @@
 namespace sdpinn {
 namespace {
 
-constexpr int slowness_steps = 200;  // up to that at which the middle frequency aliases
+constexpr int slowness_steps = 200;  // from 0 to the slowness at which the middle frequency aliases
 constexpr float pi = std::numbers::pi_v<float>;
 
-// The mean power against the slowness, of frames that each count alike.
+// The mean power as a function of the slowness. Each frame is normalised, so that all count alike.
 class SlownessSpectrum {
  public:
   SlownessSpectrum(const WaveBands& bands, double omega) {
@@ -35,7 +35,7 @@ class SlownessSpectrum {
     }
   }
 
-  // Between these steps. NaN if no bin lies there.
+  // The mean between these two steps of slowness. NaN if no bin lies there.
   float mean(float from, float to) const {
     const int first = static_cast<int>(from), count = std::min(static_cast<int>(to), slowness_steps) - first;
     return count > 0 ? sums_.segment(first, count).sum() / counts_.segment(first, count).sum() : NAN;
@@ -57,9 +57,8 @@ class SlownessSpectrum {
 
 std::optional<double> crossing_speed(const Job& job, double frequency) {
   constexpr float fewest_waves = 8;  // across the scan; with fewer, a ring is blurred into a disc
-  // The power falls by the first at the edge, and nowhere in the disc rises by the second from its middle
-  // outwards.
-  constexpr float least_fall = 20, most_rise = 3;
+  constexpr float least_fall = 20;   // the factor by which the power has to fall at the edge
+  constexpr float most_rise = 3;     // the factor by which it may rise from the disc's middle outwards
   const double omega = 2 * std::numbers::pi * frequency;
   const std::optional<double> of_phasors = job.observation.u.empty() ? job.options.frequency : std::nullopt;
   const WaveBands bands = wave_bands_of(job.observation, {of_phasors, job.options.condense});
@@ -69,7 +68,7 @@ std::optional<double> crossing_speed(const Job& job, double frequency) {
   float best_fall = least_fall;
   for (auto step = static_cast<int>(2 * slowness_steps * fewest_waves / side) + 1; step < slowness_steps;
        ++step) {
-    // In fifths of the edge's slowness; the last lies beyond it.
+    // The mean power in rings, each a fifth of the edge's slowness wide. The last lies beyond the edge.
     const Values rings = Values::NullaryExpr(6, [&](Eigen::Index k) {
       return spectrum.mean(static_cast<float>(k * step) / 5, static_cast<float>((k + 1) * step) / 5);
     });

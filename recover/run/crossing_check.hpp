@@ -1,12 +1,13 @@
-// Waves that cross a line or a plane have any wavenumber along it up to the medium's own. So their spectrum
-// fills a disc with a sharp edge, where that of waves within the scan lies on a ring.
+// Finds waves that pass through a scanned line or plane at an angle, and so show only an apparent speed.
+// Along the scan they have any wavenumber up to the medium's own, so their wavenumber spectrum fills a disc
+// with a sharp edge. The spectrum of waves that travel within the scan lies on a ring.
 #pragma once
 
 #include "recover/run/job.hpp"
 
 namespace sdpinn {
 
-// The speed at that edge, from the bands round this frequency. Empty if the spectrum has no such shape.
+// The speed at the disc's edge, from the bands round this frequency. Empty if the spectrum has no such shape.
 std::optional<double> crossing_speed(const Job& job, double frequency);
 
 }  // namespace sdpinn

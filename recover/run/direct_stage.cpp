@@ -19,8 +19,7 @@ double usual_loss(const Recovery& result, double frequency) {
              : 0;
 }
 
-// A run that goes on repeats the wavenumber analysis, and takes the steps that were kept without solving for
-// them.
+// A resumed run repeats the wavenumber analysis, and reads the steps that were kept instead of solving again.
 direct::StepSource kept_steps(const Job& job) {
   return [&job](int round, const std::function<direct::Unknowns()>& solve) -> direct::Unknowns {
     const CheckpointFile file = job.checkpoint.file("direct", round);

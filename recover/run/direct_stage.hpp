@@ -9,10 +9,10 @@
 
 namespace sdpinn {
 
-// The result has no words.
+// The result has no findings, verdict or warnings yet.
 std::pair<Recovery, DirectReport> run_direct(const Job& job);
 
-// It must have found a wave.
+// The direct fit must have found a wave.
 Guide guide_from(const Recovery& direct, const DirectReport& report);
 
 }  // namespace sdpinn

@@ -10,15 +10,15 @@ class EstimateBlend {
  public:
   EstimateBlend(const Grid& grid, const Equation& equation);
 
-  // All must have the same parts.
+  // All tiles must have the same kinds of maps.
   void add(const Tile& tile, const Estimate& part);
-  // Throws NoFit if none was added.
+  // Throws NoFit if no tile was added.
   Estimate finish() &&;
 
  private:
   std::vector<std::string> names_;
   Blend blend_;
-  LossHistory history_;  // one tile's stands for all
+  LossHistory history_;  // the first tile's, which stands for all
 };
 
 }  // namespace sdpinn

@@ -1,4 +1,5 @@
-// A result's network has the user's coordinates, and a run's has the indices of a record's nodes and frames.
+// Starts a network from an earlier result. A stored network takes the user's coordinates as its inputs, and
+// one in training takes the indices of a record's nodes and frames.
 #pragma once
 
 #include <string>
@@ -7,7 +8,7 @@
 
 namespace sdpinn {
 
-// That of an earlier result. Throws InputError if it has none.
+// The network of an earlier result. Throws InputError if it has none.
 Network read_start(const std::string& path);
 
 Network in_indices(Network network, const Observation& observation, const Record& record);

@@ -17,13 +17,16 @@ namespace {
 
 using spectral::Scan;
 
-// Fewer cannot tell a wave from its aliases, and the fit would try one after another for minutes.
+// Fewer sensors cannot tell a wave from its aliases, and the fit would try one after another for minutes.
 constexpr int least_sensors = 12;
-// With the nearest sensor closer than these shares of a wavelength, in the RMS, the free rim is about as
-// accurate and far quicker. Between the two, the open boundary halves a burst's error, and loses under a
-// tone.
-constexpr double least_gap_for_broad_band = 1.0 / 16, least_gap_for_tones = 1.0 / 8;
-constexpr double least_gap_on_grid = 1;  // in nodes, which spares a dense scan the search for its wavelength
+// With the nearest sensor closer than this share of a wavelength, in the RMS, the free rim is about as
+// accurate and far quicker.
+constexpr double least_gap_for_broad_band = 1.0 / 16;
+// The same for a few tones. Between the two limits the open boundary halves the error of a burst, but is the
+// less accurate for a tone.
+constexpr double least_gap_for_tones = 1.0 / 8;
+// In nodes. A denser scan is spared the search for its wavelength.
+constexpr double least_gap_on_grid = 1;
 
 // The RMS distance from a node of the object to the nearest sensor, in nodes.
 double gap_between(const SensorArray& array, const Observation& observation) {
@@ -41,13 +44,13 @@ double gap_between(const SensorArray& array, const Observation& observation) {
   return std::sqrt(sum / count);
 }
 
-// Per node. Sensors on a grid's nodes alias beyond it.
+// In radians per node. Sensors on a grid's nodes alias any higher wavenumber.
 double highest_wavenumber(const Observation& observation) {
   const Grid& grid = observation.grid;
   return observation.positions.empty() ? std::numbers::pi / std::max(1.0, grid.dy / grid.dx) : INFINITY;
 }
 
-// Between the observation's coordinates, which may fall along an axis, and the fit's places.
+// Converts between the observation's coordinates, which may descend along an axis, and the fit's, in nodes.
 struct PlaceMap {
   explicit PlaceMap(const Observation& observation) {
     const auto step_along = [&](const Map& nodes) {
@@ -93,7 +96,7 @@ Scan started_from(const spectral::MatchedWave& wave, const Equation& equation, S
   return scan;
 }
 
-// A complex frame counts with the recording that it is part of.
+// A source that is given for a complex frame belongs to that frame's recording.
 std::vector<spectral::PointSource> known_sources(const Observation& observation, const Scan& scan) {
   const std::vector<int> of_phasors = recordings_of_phasors(observation);
   const PlaceMap map(observation);
@@ -111,7 +114,7 @@ std::vector<spectral::PointSource> known_sources(const Observation& observation,
   return sources;
 }
 
-// By recording, and the strongest first.
+// Sorted by recording, and within each the strongest first.
 std::vector<SourcePlace> found_sources(const Observation& observation,
                                        std::vector<spectral::PointSource> sources) {
   std::erase_if(sources, std::not_fn(spectral::is_listed));
@@ -124,7 +127,7 @@ std::vector<SourcePlace> found_sources(const Observation& observation,
   return places;
 }
 
-// All processes take every decision of the fit, so they can share its work only if they round alike.
+// Each process takes every decision of the fit itself, so they can share its work only if they round alike.
 Communicator communicator_for(const Job& job, const FrequencySlice& slice) {
   const Dense<Complex> probe = ComplexBlas::product(slice.u, As::is, slice.u, As::adjoint);
   const Dense<ComplexFloat> rounded = probe.cast<ComplexFloat>();
@@ -169,7 +172,7 @@ OpenOutcome fit_scan(const Job& job, const SensorArray& array, Scan scan, const 
           solution.evidence};
 }
 
-// The likeliest first. Throws NoFit only if every start diverges.
+// One outcome for each start that was fitted, the likeliest first. Throws NoFit only if every start diverges.
 std::vector<OpenOutcome> fit_each(const Job& job, const SensorArray& array, const Scan& scan,
                                   const std::vector<OpenStart>& starts, bool is_broadband) {
   std::vector<OpenOutcome> outcomes;

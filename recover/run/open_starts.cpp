@@ -26,7 +26,7 @@ bool rules_out_rivals(const OpenOutcome& outcome) {
 }
 
 Eigen::ArrayXd widening_by_rival(std::vector<OpenOutcome>& outcomes, bool is_broadband) {
-  constexpr double close_evidence = 10;
+  constexpr double close_evidence = 10;  // a difference in the logarithm of the evidence
   OpenOutcome& best = outcomes.front();
   if (outcomes.size() < 2 || (is_broadband && outcomes[1].evidence < best.evidence - close_evidence))
     return Eigen::ArrayXd::Ones(best.summary.layers.rows());

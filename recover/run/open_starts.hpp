@@ -1,4 +1,5 @@
-// From where the fit with an open boundary starts, and what its several outcomes say of each other.
+// The several starts of the fit with an open boundary, which has local minima, and the comparison of their
+// outcomes.
 #pragma once
 
 #include "recover/spectral/open/matched_field.hpp"
@@ -9,11 +10,11 @@ namespace sdpinn {
 
 struct OpenStart {
   spectral::MatchedWave wave;
-  bool is_without_ring = false;
+  bool is_without_ring = false;  // the ring of sources round the region is held weak at first
 };
 
-// With few frequencies the result depends on the start, and a fit is cheap. Under two tones the likeliest is
-// 2% off, and the first alone up to 17%.
+// With few frequencies the result depends on the start, and a fit is cheap, so there are more starts. With
+// two tones the likeliest outcome is 2% off, and that of the first start alone up to 17%.
 std::vector<OpenStart> starts_from(const std::vector<spectral::MatchedWave>& waves, bool is_broadband,
                                    double dominant);
 
@@ -31,12 +32,13 @@ struct OpenOutcome {
   auto main_sigma() { return summary.layers.col(spectral::layer::of_sigma(scan.model.main)).array(); }
 };
 
-// No map with a wrong speed follows a broad band down to its noise, if most readings are left to check it.
+// Whether the other starts can be skipped. No map with a wrong speed fits a broad band down to its noise,
+// unless the fit has so many unknowns that it would follow most readings anyway.
 bool rules_out_rivals(const OpenOutcome& outcome);
 
-// The outcomes come the likeliest first. At each node, this is the factor on the best map's sigma under which
-// two sigma reach the next best map. With a broad band that one counts only if it is about as likely.
-// Otherwise it stands for the maps that no start has led to.
+// At each node, the factor on the best map's sigma that makes two sigma reach the second best map. `outcomes`
+// has the likeliest first. With a broad band the second map counts only if it is about as likely. With a
+// narrow band it always counts, as a sample of the maps that no start has led to.
 Eigen::ArrayXd widening_by_rival(std::vector<OpenOutcome>& outcomes, bool is_broadband);
 
 }  // namespace sdpinn

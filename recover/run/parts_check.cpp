@@ -13,9 +13,10 @@ namespace sdpinn {
 namespace {
 
 constexpr std::size_t most_parts = 4;  // each costs a direct fit
-// Two maps disagree if they lie so many of their sigmas apart, at this share of the nodes that both support.
-// Round a source the direct fit is wrong at fewer.
-constexpr double far_sigmas = 3, far_share = 0.1;
+constexpr double far_sigmas = 3;       // two maps disagree at a node if they lie so many joint sigmas apart
+// They have to disagree at this share of the nodes that both support. The direct fit's errors round a source
+// cover fewer nodes.
+constexpr double far_share = 0.1;
 
 // Complex frames count only if they share their frequency.
 std::size_t count_parts(const Observation& observation) {
@@ -36,7 +37,7 @@ Observation part_of(const Observation& observation, std::size_t index) {
   return part;
 }
 
-// Of the logarithm of c2. It is NaN where there is no support.
+// The logarithm of c2 and its sigma, from one part. Both are NaN where no wave supports the map.
 struct PartMap {
   int index = 0;
   Eigen::ArrayXd values, sigmas;
@@ -74,7 +75,7 @@ std::optional<DisagreeingParts> check_parts(const Job& job, double frequency) {
       const double share =
           static_cast<double>(is_far.count()) / static_cast<double>(distances.isFinite().count());
       if (!(share > far_share)) continue;
-      // Where one of them has no map, they are taken to differ as they do elsewhere.
+      // Where either part has no map, they are taken to differ by their median distance.
       spread = spread.max(distances.isFinite().select(distances, median_of(distances)) / 2);
       if (worst && worst->share >= share) continue;
       const int components = job.observation.components;

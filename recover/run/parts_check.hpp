@@ -1,5 +1,5 @@
-// One medium does not depend on who looks. So several recordings, or a field's components, are each mapped
-// alone by the direct fit, and their maps compared. This does not depend on which fit's maps count.
+// Checks that the parts of the data, which are its recordings or a field's components, show the same medium.
+// The direct fit maps each part alone, whichever fit's maps count, and the maps are compared.
 #pragma once
 
 #include "recover/run/job.hpp"

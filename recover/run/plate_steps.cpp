@@ -9,16 +9,24 @@
 namespace sdpinn {
 namespace {
 
-// In units of 1 / k: the blur against ringing, and how far the plateaus lie from a step's middle.
-constexpr double blur = 0.55, plateau_distance = 2.4, ringing_distance = 4;
-// A ramp counts as a step between these slopes, in shares of its height over 1 / k, and these heights.
-constexpr double gentle_slope = 0.18, steep_slope = 0.24, low_step = 0.06, high_step = 0.12;
-// A step's own rise takes up this share of the ramp's height. The dead corner lowers its place on the ramp
-// from a half, by the second for each 1 / k that it is high. These constants were chosen with the true maps
-// in view, of three plates like simulate/scenes/lamb.toml and of the outside case nature/plate.npz.
-constexpr double rise = 0.4, dead_corner = 0.125;
-// The equation fails between these slacks, if that is also so many times the usual one.
-constexpr double sound_slack = 0.04, failed_slack = 0.08, over_usual_slack = 3;
+constexpr double blur = 0.55;             // the width of the blur that removes the ringing, in units of 1 / k
+constexpr double plateau_distance = 2.4;  // from a step's middle to its plateaus, in the same units
+constexpr double ringing_distance = 4;    // how far the ringing reaches, in the same units
+// A ramp counts as a step by a weight that rises from 0 to 1 between these slopes, in its height per 1 / k.
+constexpr double gentle_slope = 0.18, steep_slope = 0.24;
+// Likewise between these heights, as shares of the upper plateau.
+constexpr double low_step = 0.06, high_step = 0.12;
+// The next two constants were chosen with the true maps in view, of three plates like
+// simulate/scenes/lamb.toml and of the outside case nature/plate.npz.
+// The part of the ramp that becomes the step's own rise, as a share of the ramp's height.
+constexpr double rise = 0.4;
+// The unloaded corner moves the step below the ramp's half height, by this share for each 1 / k by which the
+// thickness changes.
+constexpr double dead_corner = 0.125;
+// The equation counts as failing by a weight that rises from 0 to 1 between these residuals.
+constexpr double sound_slack = 0.04, failed_slack = 0.08;
+// That range is raised, if need be, until its middle is this many times the median residual.
+constexpr double over_usual_slack = 3;
 
 double ramp(double value, double from, double to) {
   return std::clamp((value - from) / (to - from), 0.0, 1.0);
@@ -103,7 +111,8 @@ Steps steps_in(const Grid& grid, double reach, const Map& c2) {
   return steps;
 }
 
-// From 0 to 1. It looks far, since the equation fails most where the wave meets a step head on.
+// How badly the equation fails near each node, from 0 to 1. The search reaches far, since the equation fails
+// most where the wave meets a step head on, which may be elsewhere along the step.
 Map failure_near(const Grid& grid, double reach, const Map& slack) {
   constexpr double span = failed_slack - sound_slack;
   const double least = std::max(sound_slack, over_usual_slack * median_of(slack) - span / 2);
@@ -122,8 +131,9 @@ void move_value(std::size_t node, double change, Map& c2, Map& sigma) {
 }  // namespace
 
 std::optional<BendingWave> bending_wave_in(const SpectralReport& report, const Grid& grid) {
-  // A thin plate has the second. By Rayleigh and Lamb's law, it falls by about the third times (k h)^2.
-  constexpr double least_exponent = 0.25, thin_exponent = 0.5, fall = 0.042;
+  constexpr double least_exponent = 0.25;  // of the frequency in the speed; a wave with less is not bending
+  constexpr double thin_exponent = 0.5;    // that of a thin plate
+  constexpr double fall = 0.042;  // by the Rayleigh-Lamb law, the exponent falls by about this times (k h)^2
   const double exponent = report.speed_exponent.value_or(0);
   const bool may_bend =
       !report.medium || (report.medium->mode == laws::LambMode::a0) || report.medium->stated.table;

@@ -12,8 +12,11 @@
 namespace sdpinn {
 namespace {
 
-// The waveform fit factorises matrices of (nodes in a tile)^2 entries, which bounds a tile from above.
-constexpr int min_side = 32, max_side = 48, untiled_side = 40, line_side = 256, untiled_line = 400;
+constexpr int min_side = 32;       // of a tile, in nodes
+constexpr int max_side = 48;       // the waveform fit factorises matrices of (nodes in a tile)^2 entries
+constexpr int untiled_side = 40;   // an axis of up to so many nodes is not split
+constexpr int line_side = 256;     // of a line's tiles
+constexpr int untiled_line = 400;  // a line of up to so many nodes is not split
 
 std::vector<Tile> plan_tiles(const Observation& observation, std::optional<int> side) {
   const Grid& grid = observation.grid;

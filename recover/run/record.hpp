@@ -1,4 +1,4 @@
-// What the methods that work in time see of a job: its first recording, condensed, in tiles.
+// The input of the networks and the waveform fit: a job's first recording, condensed and cut into tiles.
 #pragma once
 
 #include "common/signal/condense.hpp"
@@ -13,7 +13,7 @@ struct Record : Condensed {
 
 Record record_of(const Observation& observation, const RecoverOptions& options);
 
-// The one with most signal.
+// The index of the tile with most signal.
 int loudest_tile(const Record& record);
 
 }  // namespace sdpinn

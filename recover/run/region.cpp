@@ -19,7 +19,8 @@ Span widened(const Span& span, int margin, int length) {
   return {first, std::min(span.first + span.count + margin, length) - first};
 }
 
-// A tile's margin holds the scan's own wave, and only beyond the scan's rim a guess.
+// The wave that a tile's fit starts from. Its margin is cut from the scan's own wave, and is guessed only
+// beyond the scan's rim.
 Matrix first_wave(const Problem& problem, const ScanStart& start, const Sampling& sampling) {
   const auto& [x, y] = start.tile;
   const int margin_x = sampling.margin, margin_y = start.grid.is_line() ? 0 : margin_x;
@@ -35,7 +36,7 @@ Matrix first_wave(const Problem& problem, const ScanStart& start, const Sampling
   return wave;
 }
 
-// A start has gaps beside a part of the scan without sensors.
+// The start's maps are NaN where the scan has no sensors. Those gaps get the map's median.
 FirstGuess first_guess_of(const Problem& problem, const ScanStart& start) {
   Matrices maps = scale_maps(problem, cut_maps(start.maps, start.grid, start.tile));
   for (std::size_t k = 0; k < maps.size(); ++k) {

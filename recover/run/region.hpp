@@ -11,7 +11,7 @@ namespace sdpinn {
 struct Estimate {
   Maps maps, sigma;
   Field u;
-  Maps first_maps = {}, refined_maps = {};  // of a waveform fit: its start's, and its own
+  Maps first_maps = {}, refined_maps = {};  // where a waveform fit started, and where it ended
   LossHistory history = {};
   std::optional<Network> network = {};  // not kept in a tile's checkpoint
 };
@@ -41,7 +41,7 @@ struct ScanStart {
 
 // The report's tile is left to the caller.
 FittedRegion train_region(const RegionTask& task, const std::optional<Network>& start = {});
-// Without a start it trains a network for one.
+// The waveform fit. Without a `start`, it first trains a network to start from.
 FittedRegion refine_region(const RegionTask& task, const std::optional<ScanStart>& start,
                            const SharedChoices& shared);
 

@@ -37,7 +37,8 @@ struct RegionsTask {
   std::map<int, FittedRegion> known = {};
 };
 
-// An earlier release may have kept the other kind of tile, since it chose otherwise.
+// An earlier release may have chosen another method, and so have kept a network's tile where a waveform fit's
+// is needed, or the reverse.
 FittedRegion load_tile(const Job& job, const Record& record, const RegionsTask& task,
                        const CheckpointFile& file, int index) {
   const Observation part = cut_tile(record.observation, record.tiles[index]);
@@ -94,7 +95,7 @@ std::pair<Estimate, RegionsReport> run_regions(const Job& job, const Record& rec
 RegionsTask waveform_task(const Job& job, const Record& record, const HeadStart& start,
                           const SharedChoices& shared) {
   RecoverOptions options = job.options;
-  // The last iterations go to the rim, which counts for little in a blend.
+  // A tile gets fewer iterations, since the last ones improve only its rim, which counts little in a blend.
   if (record.tiles.size() > 1)
     options.refinement.iterations = std::max(options.refinement.iterations * 2 / 5, 4);
   return {options, true, [&record, &start, shared](const RegionTask& task, const Tile& tile) {
@@ -143,7 +144,7 @@ std::pair<TrialTile, RegionsReport> run_trial(const Job& job, const Record& reco
   RegionsReport report{{trial.region.report}};
   compare_with_spectral(job, cut_tile(record.observation, tile), trial.region.estimate,
                         cut_maps(start.spectral.sigma, record.observation.grid, tile), report);
-  // The trial's report has counted them.
+  // The trial's report has counted these seconds already.
   trial.region.report.seconds.clear();
   return {std::move(trial), std::move(report)};
 }

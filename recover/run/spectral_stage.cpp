@@ -36,7 +36,7 @@ Summary load_summary(const CheckpointFile& checkpoint, const spectral::Scan& sca
   const std::vector<double> layers = file.read<double>("/layers").values;
   std::vector<double> figures = file.read<double>("/figures").values;
   if (layers.empty()) return {{}, {}, file.integer("/", diverged_mark).value_or(0) != 0};
-  // Format 2 does not say whether the tile had settled.
+  // The release of format 2 did not store whether the tile had settled.
   if (figures.size() == spectral::figure::ran_out) figures.push_back(0);
   const int depth = layer::of_map(static_cast<int>(scan.model.maps.size()));
   if (std::ssize(layers) != tile.nodes() * depth || figures.size() != spectral::figure::count)
@@ -103,7 +103,7 @@ std::pair<SpectralFit, SpectralReport> finished(spectral::Scan scan, Summary who
   return {std::move(fit), std::move(report)};
 }
 
-// Without a wavenumber analysis, the pilots' own curve is what a medium is held against.
+// Without a wavenumber analysis, the medium is identified from the dispersion of the strongest first tile.
 void adopt_by_first_tiles(const Job& job, spectral::Scan& scan) {
   const auto power = [](const auto& first_tile) {
     return first_tile.second.figures(spectral::figure::power);

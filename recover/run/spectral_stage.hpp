@@ -1,4 +1,4 @@
-// The spectral fit on a whole scan: its pilots on every process, and then the other tiles shared among them.
+// The spectral fit on a whole scan. Every process fits the first tiles, and they share the later ones.
 #pragma once
 
 #include "recover/run/job.hpp"
@@ -10,10 +10,10 @@ namespace sdpinn {
 struct SpectralFit {
   spectral::Scan scan;
   spectral::Summary whole;  // on the observation's nodes
-  Recovery result;          // without words
+  Recovery result;          // without findings, verdict or warnings
 };
 
-// Has the scan go by the job's medium, as the dispersion of a fit without its law identifies it.
+// Identifies the stated medium from the dispersion that `fitted` found freely, and gives the scan its law.
 void adopt_by(const Job& job, const spectral::Summary& fitted, spectral::Scan& scan);
 
 // These throw NoFit.
@@ -21,8 +21,8 @@ std::pair<spectral::Scan, FirstTilesReport> run_first_tiles(const Job& job,
                                                             const std::optional<Guide>& guide);
 std::pair<SpectralFit, SpectralReport> run_spectral(const Job& job, spectral::Scan scan);
 
-// The same with the guide's main map, and no more tiles fitted. What only a fit can give is NaN beyond the
-// pilots.
+// Like run_spectral, but fits no more tiles and takes the guide's main map. What only a spectral fit can give
+// is NaN beyond the first tiles.
 std::pair<SpectralFit, SpectralReport> run_fallback(const Job& job, spectral::Scan scan);
 
 // Whether the checkpoint has tiles that were fitted without a guide. Their units and their lattice may differ

@@ -10,7 +10,7 @@
 namespace sdpinn {
 namespace {
 
-// A tile is stored as a result, with its report as one list of numbers under this key. New ones go last.
+// A tile is stored as a result, with its report as one list of numbers under this key. New numbers go last.
 constexpr const char* figures_key = "figures";
 
 // Calls visit(number) on each figure of the report, which may read or set it. A list's length, or whether a

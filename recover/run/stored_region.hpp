@@ -7,7 +7,8 @@ namespace sdpinn {
 
 void save_region(const CheckpointFile& checkpoint, const Grid& grid, FittedRegion region);
 
-// Formats 1 and 2 hold no report, which is then made again from the tile's field and its options.
+// The releases of formats 1 and 2 stored no report, so it is then made again from the tile's field and
+// options.
 FittedRegion load_region(const CheckpointFile& checkpoint, const RegionTask& task);
 
 }  // namespace sdpinn

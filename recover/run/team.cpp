@@ -34,7 +34,7 @@ Communicator communicator_of(const Team& team) {
 
 int leaders_number(const Team& team, int own) {
   if (team.size == 1) return own;
-  // A barrier is all that a team has, so it counts until the leader says yes.
+  // A team may have nothing but its barrier, so all count upwards until rank 0 passes true.
   int number = 0;
   while (!team.all(team.rank != 0 || number == own)) ++number;
   return number;

@@ -10,10 +10,10 @@ namespace sdpinn {
 // NoFit, all do.
 void together(const Team& team, const std::function<void()>& work);
 
-// The team, which must outlive it, as the fits' sums take it.
+// The team as a Communicator, through which the fits share their sums. The team must outlive it.
 Communicator communicator_of(const Team& team);
 
-// The leader's value, which must be small and not negative.
+// Gives every process the value `own` of rank 0, which must be small and not negative.
 int leaders_number(const Team& team, int own);
 
 }  // namespace sdpinn

@@ -18,7 +18,7 @@ struct TileLoop {
   int count = 0;
   // The name of the checkpoint's files. Empty: none are kept, and each process fits all tiles.
   std::string kind = {};
-  std::map<int, Part> known = {};  // need no fit
+  std::map<int, Part> known = {};  // the tiles that need no fit
 
   // These may be called from several threads at once.
   std::function<Part(int tile, const GoOn&)> fit = {};

@@ -8,10 +8,11 @@
 namespace sdpinn {
 namespace {
 
-// A time basis takes the cube of its frames, so a longer record goes in pieces.
+// In frames. The cost of a time basis grows with the cube of its frames, so a longer record goes in pieces.
 constexpr int longest_piece = 600;
 
-// With every trace whole or wholly missing, and without what the spectral fit found to be false.
+// The record without the outliers and the faulty sensors that the spectral fit found. Gaps are filled, so
+// that each trace is whole or wholly missing.
 Observation cleaned(Observation record, const SpectralFit& fit) {
   const Cleaning& found = fit.scan.record.cleaning;
   if (found.spikes + found.glitches + found.cluttered > 0) remove_outliers(record, fit.scan.clutter);
