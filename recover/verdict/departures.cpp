@@ -7,19 +7,26 @@
 namespace sdpinn {
 namespace {
 
-// Of the speed's exponent. A coarse solver disperses a little too, and the 5-point scheme, which the waveform
-// fit can take, slows short waves by up to the last.
-constexpr double departing_exponent = 0.06, plain_exponent = 0.12, five_point_exponent = -0.4;
-constexpr double departing_damping = 1, plain_damping = 1.5;     // of its exponent
-constexpr double departing_flaw = 0.03;                          // of a reading
-constexpr double departing_share = 0.01;                         // of the power
-constexpr double departing_faulty = 0.01;                        // of the sensors
-constexpr double departing_spikes = 2e-4, spikes_by_chance = 8;  // of the samples, and a few more
+// The size of p, in speed ~ frequency^p, above which the data are dispersive. A coarse solver disperses a
+// little too.
+constexpr double departing_exponent = 0.06;
+constexpr double plain_exponent = 0.12;  // above this p the dispersion is beyond doubt
+// The 5-point scheme, which the waveform fit can take, slows short waves as much as this p does. Only a lower
+// p is beyond doubt.
+constexpr double five_point_exponent = -0.4;
+constexpr double departing_damping = 1;  // the size of q, in damping ~ frequency^q, that is a departure
+constexpr double plain_damping = 1.5;    // above this size it is beyond doubt
+// The effect of gains, timing or misplacement, as a share of a reading.
+constexpr double departing_flaw = 0.03;
+constexpr double departing_share = 0.01;   // of the power, in a hum or in other modes
+constexpr double departing_faulty = 0.01;  // the share of the sensors that are faulty
+constexpr double departing_spikes = 2e-4;  // the share of the samples that are spikes
+constexpr double spikes_by_chance = 8;     // so many more are allowed, since noise makes a few
 
 }  // namespace
 
 Departures departures_in(const SpectralReport& report) {
-  // At one frequency a sharp edge can pass for nearly anything, and so can what a poor fit leaves.
+  // In a narrow band a sharp edge can be mistaken for nearly any departure, and so can a poor fit's residual.
   const bool can_vouch = report.is_broadband && report.residual <= loose_residual;
   Departures departures;
   const auto note = [&](Departure departure, bool is_there, bool is_plain = true) {

@@ -1,5 +1,5 @@
-// How the data depart from the plain equation and from perfect sensors, by more than an exact solver could
-// bear.
+// How the data depart from the plain equation and from perfect sensors, by more than the waveform fit, whose
+// equation is exact, could tolerate.
 #pragma once
 
 #include <vector>
@@ -25,7 +25,7 @@ enum class Departure {
 
 struct Departures {
   std::vector<Departure> all;
-  bool are_plain = false;  // beyond what the spectral fit's own errors could pass for
+  bool are_plain = false;  // at least one is too clear to be an error of the spectral fit itself
 };
 
 Departures departures_in(const SpectralReport& report);

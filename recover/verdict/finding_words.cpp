@@ -15,7 +15,7 @@ std::string percent(double share) {
   return share < 0.995 ? fmt::format("{:.2g}%", 100 * share) : fmt::format("{:.0f}%", 100 * share);
 }
 
-// Of the direct fit or of the spectral one.
+// `report` is the direct fit's or the spectral fit's.
 void add_medium(const auto& report, const std::string& main_map, Account& account) {
   auto& [findings, figures, phrases] = account;
   if (report.speed_exponent) {

@@ -9,7 +9,7 @@ namespace sdpinn {
 struct Account {
   Settings findings;
   std::string figures;               // how well it fits, for the verdict
-  std::vector<std::string> phrases;  // what it found, likewise
+  std::vector<std::string> phrases;  // what it found, also for the verdict
 };
 
 Account account_of(const DirectReport& report);

@@ -15,7 +15,7 @@
 
 namespace sdpinn {
 
-// Of the record that the spectral fit's wave follows.
+// The record, and how well the spectral fit's field follows it.
 struct WaveReport {
   double noise_sd = 0;
   bool has_offsets = false;
@@ -38,20 +38,20 @@ struct RegionsReport {
   BandMisfit band = {};
   double sigma_over_spectral = 0;  // the ratio of the median sigmas of c2
 
-  // Any that has maps; they share their stages, and whether the stencil is the 5-point one.
+  // Any region that has maps. All have run the same stages, and all or none have the 5-point stencil.
   const RegionReport& typical() const {
     const auto found =
         std::ranges::find_if(regions, [](const RegionReport& region) { return region.check.has_value(); });
     return found == regions.end() ? regions.front() : *found;
   }
-  // Whether every waveform fit gave way to its network.
+  // Whether every region kept its network's maps, since the waveform fit predicted worse.
   bool keeps_start() const {
     return std::ranges::none_of(
         regions, [](const RegionReport& region) { return region.waveform && !region.waveform->keeps_start; });
   }
 };
 
-// Of the two parts of the data whose maps disagree most.
+// The two recordings or components whose maps disagree most.
 struct PartsReport {
   int first = 0, second = 0;    // counted from 0
   bool are_components = false;  // or else recordings
@@ -61,14 +61,14 @@ struct PartsReport {
 
 // Each is empty until its stage has run.
 struct Reports {
-  bool has_tried_open_boundary = false;     // if it was needed, `spectral` is its report
-  bool has_open_boundary_diverged = false;  // the free rim that follows would explain any reading
+  bool has_tried_open_boundary = false;     // if that fit counts, `spectral` is its report
+  bool has_open_boundary_diverged = false;  // the free rim that replaces it would explain any readings
   std::optional<DirectReport> direct;
   std::optional<FirstTilesReport> first_tiles;
   std::optional<SpectralReport> spectral;
-  std::optional<Obstacle> obstacle;  // in place of those two
-  // Of the spectral fit's c2 from the direct fit's, if both map one mode: the RMS in units of the latter's
-  // sigma.
+  std::optional<Obstacle> obstacle;  // what stopped the spectral fit, in place of its reports
+  // The RMS distance between the spectral fit's c2 and the direct fit's, in the direct fit's sigmas. Empty
+  // unless both follow the same mode.
   std::optional<double> sigmas_apart;
   std::optional<PartsReport> parts;      // empty also if they agree
   std::optional<double> crossing_speed;  // the least apparent speed of waves that cross the scan
@@ -76,7 +76,8 @@ struct Reports {
   std::optional<RegionsReport> network, waveform;
   std::optional<RegionsReport> trial;            // the waveform fit of a scan's tile with most signal
   std::optional<laws::QuantityReport> quantity;  // of the maps that count, once they are assembled
-  // The shares of the nodes that were then changed: at a plate's steps, and where no wave supports the maps.
+  // The shares of the nodes that were changed after the fit: at a plate's steps, and where no wave supports
+  // the maps.
   double stepped_share = 0, clamped_share = 0;
 
   bool has_network() const { return network || (waveform && waveform->typical().network); }
@@ -92,7 +93,7 @@ enum class Reason {
   anisotropy_asked,
   several_recordings,
   medium_asked,
-  // By the reports:
+  // For the spectral fit, by the reports:
   few_sensors,
   data_depart,
   trial_falls_short,

@@ -6,30 +6,36 @@
 namespace sdpinn {
 namespace {
 
-constexpr double fewest_points_per_wavelength = 3.5;
-// Fewer leave a fit about as many unknowns as data.
+constexpr double fewest_points_per_wavelength = 3.5;  // with fewer, the data may be aliased
+// Fewer sensors leave a fit about as many unknowns as data.
 constexpr int fewest_sensors = 12;
-// With fewer supported nodes the wavenumber analysis cannot part two modes.
+// With fewer supported nodes the wavenumber analysis cannot tell two modes apart.
 constexpr std::size_t fewest_analysed = 24;
-constexpr double open_area = 0.2;  // the share of the locations from which an open map is named
+constexpr double open_area = 0.2;  // a map is called undetermined if it is so at this share of the locations
 
-// For a fit that lets the equation give way. Its median residual, as a share of the largest term:
+// The spectral fit's median residual, as a share of the largest term, at which the data are unexplained.
 constexpr double failed_residual = 0.2;
-constexpr double loose_area = 0.15;                      // the share of the nodes where it was loosened
-constexpr double most_noise = 0.85;                      // of the power
-constexpr double lost_sigma = 0.4, doubted_given = 0.1;  // of the main map's logarithm
+constexpr double loose_area = 0.15;  // the share of the nodes at which that fit may loosen the equation
+constexpr double most_noise = 0.85;  // the share of the power above which the data are only noise
+constexpr double lost_sigma = 0.4;   // the median sigma of the main map's logarithm at which nothing is fixed
+constexpr double doubted_given = 0.1;  // given values further off than this, in that logarithm, are named
 
-// Of alpha over omega. Beyond it the inertia changes the wavenumber by under 6%.
+// The most alpha over omega for a wave. Beyond it the inertia changes the wavenumber by under 6%.
 constexpr double most_loss_tangent = 2;
 
-// For the direct fit: the wavenumber analysis's median impurity, and the share of the object that is named as
-// unsupported.
-constexpr double loose_normalised_residual = 0.03, failed_normalised_residual = 0.2, unsupported_area = 0.05;
-// Of a volume's components, as a share of what unrelated ones would have.
+// Above this median normalised residual of the wavenumber analysis, the direct fit explains the data in part.
+constexpr double loose_normalised_residual = 0.03;
+constexpr double failed_normalised_residual = 0.2;  // above this, it does not explain them
+constexpr double unsupported_area = 0.05;  // the share of the object without a wave that earns a warning
+// The most divergence of a volume's motion, as a share of what unrelated components would have.
 constexpr double most_divergence = 0.25;
 
-// For a fit that is judged by its field. What it misses beyond the noise, as a share of the signal:
-constexpr double slight_miss = 0.03, failed_prediction = 0.2, failed_fit = 0.25, failed_place = 0.2;
+// A network or the waveform fit is judged by its misfit beyond the noise, as a share of the signal. Above
+// this, it explains the data in part.
+constexpr double slight_miss = 0.03;
+constexpr double failed_prediction = 0.2;  // above this at left-out sensors, it does not explain them
+constexpr double failed_fit = 0.25;        // the same at sensors that were fitted
+constexpr double failed_place = 0.2;       // the same at the one worst sensor
 
 // The rules that hold for every method.
 Verdict settled(Verdict verdict) {
@@ -45,8 +51,10 @@ Verdict settled(Verdict verdict) {
   return verdict;
 }
 
-// Of a fit with an open boundary, whose sigma holds only near its own map.
+// Whether quite another map may suit the data. The sigma of a fit with an open boundary holds only near its
+// own map.
 bool may_be_ambiguous(const SpectralReport& report) {
+  // The share of the readings that the fit would follow, whatever they were.
   constexpr double most_absorbed = 0.8;
   // One or two slices cannot show that a medium is rough. On three of ten such recordings sigma was too
   // small.
@@ -97,7 +105,7 @@ std::vector<Verdict::OpenMap> open_maps_of(const RegionsReport& report, const Eq
 }
 
 void add_checks(const Reports& reports, const Choice& choice, Verdict& verdict) {
-  constexpr double plain_ellipse = 1.1;  // the ratio of its axes
+  constexpr double plain_ellipse = 1.1;  // the ratio of an ellipse's axes above which it needs explaining
   verdict.may_be_ambiguous |= reports.has_open_boundary_diverged;
   verdict.disagreeing_parts = reports.parts;
   verdict.crossing_speed = reports.crossing_speed;
@@ -143,7 +151,7 @@ Verdict judge(const DirectReport& report) {
 bool has_guide(const Reports& reports) {
   if (!reports.direct || reports.direct->supported_nodes < fewest_analysed) return false;
   const Verdict verdict = judge(*reports.direct);
-  // It cannot see waves that are nearly aliased, and would follow another mode.
+  // The wavenumber analysis cannot see waves that are nearly aliased, and would follow another mode.
   return verdict.status != Status::undetermined && verdict.status != Status::unexplained &&
          !verdict.aliased_at;
 }

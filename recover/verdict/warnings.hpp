@@ -5,9 +5,9 @@
 
 namespace sdpinn {
 
-// What a verdict is on, as far as its words depend on that.
+// The fit that a verdict is about, as far as the wording depends on it.
 struct Subject {
-  // Of a fit in frequencies, which has its band.
+  // Only the direct fit and the spectral fit have these.
   struct Frequencies {
     double frequency = 0;
     Band band;

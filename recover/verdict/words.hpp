@@ -11,7 +11,7 @@ namespace sdpinn {
 void put_in_words(const Reports& reports, const Choice& choice, const Observation& observation,
                   const Equation& equation, bool drops_input, Recovery& result);
 
-// One line. It is no part of a result, which repeats to the bit.
+// How long each phase took, in one line. It is kept out of the result, which has to repeat to the bit.
 std::string times_in_words(const Reports& reports);
 
 }  // namespace sdpinn
