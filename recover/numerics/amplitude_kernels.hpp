@@ -14,7 +14,7 @@ void scale_amplitudes(const std::complex<float>* base, const std::complex<float>
 void multiply_amplitudes(const std::complex<float>* a, const std::complex<float>* b, std::ptrdiff_t count,
                          float* out);
 
-// Adds to these |a|^2, |b|^2 and the two parts of conj(a) b.
+// add_moments adds |a|^2, |b|^2 and the two parts of conj(a) b to these arrays.
 struct AmplitudeSums {
   float *of_a, *of_b, *real, *imaginary;
 };

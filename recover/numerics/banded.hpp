@@ -22,13 +22,13 @@ class Banded {
 
   // These need the factors.
   void solve(Eigen::Ref<Dense<Complex>> columns) const { substitute(columns, Sweeps::both); }
-  // The same in two halves, of which the second is the adjoint of the first.
+  // solve() in two halves: whiten multiplies by inverse(L sqrt(D)), and unwhiten by the adjoint of that.
   void whiten(Eigen::Ref<Dense<Complex>> columns) const { substitute(columns, Sweeps::forward); }
   void unwhiten(Eigen::Ref<Dense<Complex>> columns) const { substitute(columns, Sweeps::backward); }
   // The entries of the inverse that lie in the band (Takahashi's recursion).
   Banded inverse_in_band() const;
-  // The whole inverse, less `less` times its adjoint. `half` comes with its size. In single
-  // precision it takes half the time.
+  // Fills `half`, which must have this matrix's size, with the whole inverse minus less * adjoint(less). In
+  // single precision that takes half the time.
   template <class Real>
   void invert(const Dense<Complex>& less, HermitianHalf<Real>& half) const;
 
@@ -36,7 +36,7 @@ class Banded {
   enum class Sweeps { forward, backward, both };
 
   int reach(int col) const { return std::min(width_, size() - 1 - col); }
-  // The factor between the two sweeps, or the half of it that goes with one.
+  // The factor 1 / D between the two sweeps, or its square root if only one of them is run.
   double scale_at(int row, Sweeps sweeps) const;
   void substitute(Eigen::Ref<Dense<Complex>>& columns, Sweeps sweeps) const;
   void substitute_one(Eigen::Ref<Eigen::VectorXcd> column, Sweeps sweeps) const;

@@ -23,7 +23,7 @@ void average_both_ways(int length, float keep, const At& at) {
   }
 }
 
-// The same along the last axis, for which a few lines at a time are laid across the registers.
+// The same along the last axis. A few lines at a time are transposed, so that the recursion is vectorised.
 void average_lines(Values& values, int length, float keep) {
   constexpr int together = 16;
   Eigen::Map<Eigen::ArrayXXf> lines(values.data(), length, values.size() / length);
@@ -110,8 +110,8 @@ Values local_means(const Box& box, const Values& values, const Values& weights, 
 }
 
 Values carried_over(const Box& box, const Values& values, const Values& weights) {
-  constexpr int widening = 2;
-  constexpr float discount = 0.1F;
+  constexpr int widening = 2;       // the ratio of one window's width to the last one's
+  constexpr float discount = 0.1F;  // the ratio of its weight to the last one's
   Values sums = Values::Zero(box.nodes()), total = sums;
   float share = 1;
   for (int width = 1; width < widening * box.longest_side(); width *= widening, share *= discount) {

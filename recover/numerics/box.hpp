@@ -6,7 +6,7 @@
 
 namespace sdpinn {
 
-// One for each node, in row-major order.
+// One value for each node, in row-major order.
 using Values = Eigen::ArrayXf;
 using Amplitudes = Eigen::ArrayXcf;
 using Flags = Eigen::Array<bool, Eigen::Dynamic, 1>;
@@ -47,15 +47,16 @@ struct Extent {
 };
 Extent extent_of(const Box& box, const Flags& flagged);
 
-// Under a bell of sum 1 with this standard deviation. Beyond the rim the values count as 0.
+// Smooths with a nearly Gaussian window of sum 1 and this standard deviation. Beyond the rim the values count
+// as 0.
 Values smoothed(const Box& box, Values values, float width);
-// The weighted mean under the same bell.
+// The weighted mean under the same window.
 Values local_means(const Box& box, const Values& values, const Values& weights, float width);
-// A mean under the narrowest bells that cover some weight, so it lies within the range of the weighted
-// values.
+// Fills the nodes that have no weight. Each node gets a mean under the narrowest Gaussian windows that cover
+// some weight, so the result lies within the range of the weighted values.
 Values carried_over(const Box& box, const Values& values, const Values& weights);
 
-// To the nearest flagged node, but no more than `limit`.
+// Each node's distance to the nearest flagged node, but no more than `limit`.
 Values distances_to(const Box& box, const Flags& flagged, float limit);
 // The nodes that are flagged with all their neighbours, and are not on the rim.
 Flags inner_part(const Box& box, const Flags& flagged);

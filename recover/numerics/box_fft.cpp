@@ -15,8 +15,8 @@ int length_with_factors(int least, int unit, std::initializer_list<int> factors)
 }
 
 BoxFft::BoxFft(const Box& box, float padding) : box_(box), bins_(box) {
-  // Padding costs a volume most, and gains it least: a filter is short there, and a body seldom fills its
-  // box.
+  // A volume gets less padding, which costs most there and gains least: its filters are short, and a body
+  // seldom fills its box.
   if (box.axes == 3) padding = std::max(padding / 2 - 2, 0.0F);
   for (int axis = 0; axis < box.axes; ++axis) {
     const int least =

@@ -6,7 +6,8 @@
 
 namespace sdpinn {
 
-// The first multiple of `unit` that has only these prime factors. FFTW is quickest with small ones.
+// The first multiple of `unit`, from `least` on, that has only these prime factors. FFTW is quickest with
+// small ones.
 int length_with_factors(int least, int unit, std::initializer_list<int> factors);
 
 // Several threads may use one at once.
@@ -16,20 +17,20 @@ class BoxFft {
 
   const Box& box() const { return box_; }
   const Box& bins() const { return bins_; }
-  // Of each bin, in radians a node.
+  // Each bin's wavenumber along an axis, in radians per node.
   Values turns_along(int axis) const;
-  // A function of those, which is computed only once for each turn.
+  // A function of that wavenumber at each bin. It is computed only once for each distinct value.
   Values over_turns(int axis, float (*function)(float)) const;
 
   Amplitudes forward(const Amplitudes& on_nodes) const;
-  // Its inverse.
+  // The inverse of forward().
   Amplitudes backward(Amplitudes on_bins) const;
   Amplitudes filtered(const Amplitudes& on_nodes, const Values& gains) const;
   // The even part of the cyclic convolution of two spectra, over the number of bins. The second is even.
   Values convolved(const Values& first, const Values& second) const;
 
  private:
-  // Along all axes but the first. The slabs are laid out as the bins are, with one for each node along that.
+  // These transform along all axes but the first. `slabs` has one slab of bins for each node along the first.
   void forward_across(const Box& nodes, const Amplitudes& on_nodes, Amplitudes& slabs) const;
   Amplitudes backward_across(const Box& nodes, Amplitudes& slabs) const;
   Amplitudes forward_from(const Box& nodes, const Amplitudes& on_nodes) const;

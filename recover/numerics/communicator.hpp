@@ -15,16 +15,17 @@ struct Communicator {
   std::function<void(const std::function<void()>& work)> together = {};
   std::function<void(std::span<std::byte>, int from)> broadcast = {};
 
-  // Whether all have these very values. Unlike processors round differently, and would not stay in step.
+  // Whether all processes have these values to the bit. Different CPUs round differently, and would drift
+  // apart.
   bool agrees_on(const Values& values) const;
 };
 
-// part(0) ... part(count - 1), on every process. The processes take turns, each with `in_a_row` parts, and
-// call no others.
+// Gives every process part(0) ... part(count - 1). They take turns to compute `in_a_row` parts each, and each
+// calls part() only for its own.
 std::vector<Values> gather(int count, const std::function<Values(int)>& part,
                            const Communicator& communicator = {}, int in_a_row = 1);
 
-// Their sum, which repeats to the bit on any number of threads and processes.
+// The sum of the parts, which repeats to the bit on any number of threads and processes.
 Values sum_over(int count, const std::function<Values(int)>& part, const Communicator& communicator = {},
                 int in_a_row = 1);
 

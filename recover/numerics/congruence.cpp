@@ -8,8 +8,8 @@
 namespace sdpinn {
 namespace {
 
-// Fills `out`, as project_panel reads it, with the half of the weight times the Jacobian's columns from
-// `first`. Returns the first row that it has filled: those before are zero.
+// Multiplies the weight's half H by `count` columns of the Jacobian from `first`, and lays the product out in
+// `out` as project_panel reads it. Returns the first row that it has filled: those before are zero.
 template <class Real>
 int fill_panel(const Congruence<Real>& term, const std::complex<Real>* values, int first, int count,
                Real* out) {

@@ -1,4 +1,5 @@
-// The real part of adjoint(J) Z J, for a sparse Jacobian J and a dense Hermitian weight Z.
+// The Gauss-Newton Hessian: the real part of adjoint(J) Z J, for a sparse Jacobian J and a dense Hermitian
+// weight Z.
 #pragma once
 
 #include <vector>
@@ -31,7 +32,8 @@ struct Congruence {
   const HermitianHalf<Real>* weight = nullptr;
 };
 
-// Adds an X to `sum` for which X + transpose(X) is the sum of the terms. All have as many columns.
+// Adds to `sum` an X for which X + transpose(X) is the sum of the terms. All Jacobians have as many columns
+// as `sum`.
 template <class Real>
 void add_half_congruences(const std::vector<Congruence<Real>>& terms, Eigen::Ref<Dense<double>> sum);
 

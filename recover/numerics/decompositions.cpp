@@ -14,7 +14,7 @@ void for_each_strip(Eigen::Index size, const Visit& visit) {
     visit(first, std::min(triangle_strip, size - first));
 }
 
-// By halves, so that nearly all the work is oneDNN's.
+// Recurses on the two halves, so that nearly all the work is in oneDNN's products.
 bool invert_cholesky_block(Eigen::Ref<Matrix> a) {
   const Eigen::Index n = a.rows();
   if (n <= 32) {
@@ -52,7 +52,7 @@ bool invert_cholesky_block(Eigen::Ref<Matrix> a) {
 }  // namespace
 
 Eigenpairs eigenpairs(const Matrix& symmetric) {
-  // A fit that has diverged says so itself.
+  // NaN is passed on, so that the fit that has diverged can report it.
   if (!symmetric.allFinite()) return {Vector::Constant(symmetric.rows(), NAN), symmetric * NAN};
   Dense<double> vectors = symmetric.cast<double>();
   const Vector values = RealBlas::diagonalise(vectors).cast<float>();

@@ -53,8 +53,8 @@ lapack_complex_double* for_lapack(Complex* values) {
   return reinterpret_cast<lapack_complex_double*>(values);
 }
 
-// Larger triangles are halved, so that nearly all the work is in products. OpenBLAS's own routines reach half
-// their rate, and less on several threads.
+// Triangles with more rows than this are halved, so that nearly all the work is in products. OpenBLAS's own
+// triangular routines reach half the rate of its products, and less on several threads.
 constexpr Eigen::Index largest_whole = 48;
 
 Eigen::Index head_of(Eigen::Index size) { return (size / 2 + 7) / 8 * 8; }
@@ -181,7 +181,7 @@ template <class T>
 void Blas<T>::subtract_square(const In& a, Out hermitian) {
   if (a.size() == 0) return;
   if (is_worth_sharing(a.rows())) {
-    // A triangle of this side is half of the whole.
+    // This split gives both threads as much work: a triangle of the side `head` is half of the whole.
     const auto head = static_cast<Eigen::Index>(static_cast<double>(a.rows()) / M_SQRT2),
                tail = a.rows() - head;
     return side_by_side(

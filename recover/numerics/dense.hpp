@@ -11,8 +11,8 @@ using ComplexFloat = std::complex<float>;
 template <class T>
 using Dense = Eigen::Matrix<T, Eigen::Dynamic, Eigen::Dynamic>;
 
-// A square of zeros, in huge pages where the system has them. Faulting in small ones takes longer than
-// filling the matrix does.
+// A square matrix of zeros, in huge pages where the system has them. Faulting in small pages takes longer
+// than filling the matrix does.
 template <class Real>
 Dense<Real> large_zeros(Eigen::Index size);
 
@@ -22,12 +22,12 @@ void orthonormalise(Dense<double>& square);
 // Replaces a square matrix by its inverse. False if it is singular.
 bool invert(Dense<ComplexFloat>& square);
 
-// Of a square matrix that need not be symmetric. Empty if they do not converge.
+// The eigenvalues of a square matrix that need not be symmetric. Empty if they do not converge.
 Eigen::VectorXcd eigenvalues_of(Dense<double> square);
 
 enum class As { is, adjoint };
 
-// Triangular and Hermitian matrices are their lower triangles.
+// Triangular and Hermitian matrices are stored in their lower triangles.
 template <class T>
 struct Blas {
   using In = Eigen::Ref<const Dense<T>>;

@@ -6,8 +6,9 @@
 namespace sdpinn {
 namespace {
 
-constexpr std::size_t memory = 8, patience = 5;
-constexpr int max_trials = 12;
+constexpr std::size_t memory = 8;    // the pairs of steps and gradient changes that are kept
+constexpr std::size_t patience = 5;  // the iterations whose gain is held against the tolerance
+constexpr int max_trials = 12;       // of one line search
 
 struct Pair {
   Vector step, change, preconditioned_change;

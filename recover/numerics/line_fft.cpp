@@ -35,7 +35,7 @@ void for_each_value(const LineFft::Lines<Value> lines, int first, int count, con
 
 }  // namespace
 
-// Lines that lay a power of two apart would compete for the same places in the cache.
+// The pitch is padded, since lines a power of two apart would compete for the same places in the cache.
 LineFft::LineFft(int length, bool has_many_lines)
     : length_(length), batch_(has_many_lines ? usual_batch : 1), pitch_((length + 7) / 8 * 8 + 8) {
   Batch in(batch_ * pitch_), out(batch_ * pitch_);

@@ -27,7 +27,7 @@ class LineFft {
   LineFft() = default;
   LineFft(int length, bool has_many_lines);
 
-  // A target may lie where its source does. Neither way divides by the length.
+  // A target may be its own source. Neither direction divides by the length.
   void forward(int count, Source from, Target to) const;
   void backward(int count, Source from, Target to, float scale = 1) const;
   // Forward, times the gains, and backward.

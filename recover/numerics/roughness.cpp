@@ -25,22 +25,23 @@ Values Roughness::taken(const Difference& difference, Values map) const {
 }
 
 Values Roughness::times(const Values& map) const {
-  Values sum = Values::Zero(map.size()), pulls(map.size());
+  Values sum = Values::Zero(map.size()), gradients(map.size());
   for (const auto& [axis, order, scale, weights] : differences_) {
     const int stride = box_.stride(axis), count = std::max(box_.nodes() - order * stride, 0);
     const auto tap = [&](auto& values, int k) {
       return values.segment(std::min(k * stride, box_.nodes()), count);
     };
-    auto pull = pulls.head(count);
+    auto gradient = gradients.head(count);
     if (order == 1) {
-      pull = scale * scale * tap(weights, 0) * (tap(map, 1) - tap(map, 0));
-      tap(sum, 0) -= pull;
-      tap(sum, 1) += pull;
+      gradient = scale * scale * tap(weights, 0) * (tap(map, 1) - tap(map, 0));
+      tap(sum, 0) -= gradient;
+      tap(sum, 1) += gradient;
     } else {
-      pull = scale * scale * tap(weights, 0) * ((tap(map, 2) - tap(map, 1)) - (tap(map, 1) - tap(map, 0)));
-      tap(sum, 0) += pull;
-      tap(sum, 1) -= 2 * pull;
-      tap(sum, 2) += pull;
+      gradient =
+          scale * scale * tap(weights, 0) * ((tap(map, 2) - tap(map, 1)) - (tap(map, 1) - tap(map, 0)));
+      tap(sum, 0) += gradient;
+      tap(sum, 1) -= 2 * gradient;
+      tap(sum, 2) += gradient;
     }
   }
   return sum;

@@ -1,4 +1,6 @@
-// A penalty on a map's differences that grows only linearly at edges, as a quadratic form at the present map.
+// An edge-preserving prior: the pseudo-Huber penalty edge^2 sqrt(1 + (d / edge)^2) on a map's differences d,
+// which grows only linearly at edges. It is held as the quadratic form of iteratively reweighted least
+// squares, in which d^2 has the weight 1 / sqrt(1 + (d / edge)^2) of the present map.
 #pragma once
 
 #include <vector>
@@ -13,14 +15,14 @@ class Roughness {
   // an edge.
   Roughness(const Box& box, const Values& map, int order, float length, float edge);
 
-  // Multiplies its strength by a factor at each node.
+  // Multiplies the penalty's weights by a factor at each node.
   void scale_by(const Values& factors);
 
   Values times(const Values& map) const;
   Values diagonal() const;
-  // How much of its full strength it has at each node.
+  // The mean weight at each node: near 1 where the map is smooth, and near 0 at an edge.
   Values stiffness() const;
-  // Its factor on each Fourier component, where there is no edge.
+  // The form's factor on each Fourier component, where there is no edge.
   Values symbol(const BoxFft& fft) const;
 
  private:

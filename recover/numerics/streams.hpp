@@ -1,4 +1,4 @@
-// Each use of chance has its own stream of the run's seed.
+// Each use of random numbers has its own stream of the run's seed, so that none disturbs another.
 #pragma once
 
 #include <cstdint>

@@ -31,8 +31,8 @@ HWY_INLINE Vector swap_parts(Vector vector) {
 }
 #endif
 
-// Calls finish(index, sum) for the real numbers of the weighted sum of the strips strip_at(0), strip_at(1),
-// ...
+// Sums weights[k] * strip_at(k) over k. Calls finish(index, vector) for each vector of the sum, with the
+// index counted in real numbers.
 template <class Real, class StripAt, class Finish>
 HWY_INLINE void sum_strips(const StripAt& strip_at, const std::complex<Real>* weights, int count,
                            const Finish& finish) {

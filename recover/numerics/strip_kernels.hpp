@@ -1,4 +1,5 @@
-// The inner loops of the banded and sparse complex algebra. Each works on strips, which fit in registers.
+// The inner loops of the banded and sparse complex algebra. Each works on strips: runs of strip_length
+// complex numbers, which fit in registers.
 #pragma once
 
 #include <complex>
@@ -20,7 +21,8 @@ void combine_strips(const std::complex<float>* first, std::ptrdiff_t stride, con
 void combine_strips(const std::complex<double>* first, std::ptrdiff_t stride, const int* picks,
                     const std::complex<double>* weights, int count, std::complex<double>* out);
 
-// The sum of conj(a) * b. It may run on for three more, which must be zero in `a` and finite in `b`.
+// The sum of conj(a) * b. It may read three values beyond `count`, which must be zero in `a` and finite in
+// `b`.
 std::complex<double> dot_product(const std::complex<double>* a, const std::complex<double>* b, int count);
 
 // out [columns, strip_length] += the real part of adjoint(sparse) * panel. Each row of `panel` is a strip's

@@ -17,7 +17,8 @@ constexpr unsigned flush_results = 0x8000, flush_inputs = 0x40, flush_bits = flu
 
 unsigned flush_mode() { return _mm_getcsr() & flush_bits; }
 
-// On the whole pool, whose threads outlive a run and serve the host too. A new one inherits its maker's mode.
+// Sets the mode on OpenMP's whole pool, whose threads outlive a run and serve the host program too. A new
+// thread inherits the mode of the one that makes it.
 void set_flush_mode(unsigned mode) {
 #pragma omp parallel if (omp_in_parallel() == 0)
   _mm_setcsr((_mm_getcsr() & ~flush_bits) | mode);

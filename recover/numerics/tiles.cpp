@@ -13,7 +13,7 @@ std::vector<Span> split_axis(int nodes, int side) {
   std::vector<Span> spans;
   for (int i = 0; i < count; ++i) {
     Span span{count == 1 ? 0 : i * (nodes - length) / (count - 1), length, std::vector<double>(length, 1)};
-    // A tile knows its rim least, so its weight fades out towards each neighbour.
+    // A tile's maps are least certain at its rim, so its weight fades out towards each neighbour.
     for (int j = 0; j < overlap && count > 1; ++j) {
       const double fade = std::pow(std::sin(std::numbers::pi / 2 * (j + 0.5) / overlap), 2);
       if (i > 0) span.weights[j] *= fade;

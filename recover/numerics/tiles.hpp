@@ -21,7 +21,7 @@ struct Tile {
   int node_in_scan(int own, int ny) const { return (x.first + own / y.count) * ny + y.first + own % y.count; }
 };
 
-// Of at most so many nodes along each side. They overlap by a quarter.
+// The tiles have at most so many nodes along each side, and overlap by a quarter.
 std::vector<Tile> split_into_tiles(int nx, int ny, int side_x, int side_y);
 
 // The tile's part of an array that has one or more values at each location of `grid`.
