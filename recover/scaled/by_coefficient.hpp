@@ -11,7 +11,7 @@
 
 namespace sdpinn {
 
-// Against the equation's terms. Throws InputError.
+// Checks these options against the equation's terms. Throws InputError.
 void check_lists(const RecoverOptions& options, const Equation& equation);
 
 // What checked options ask for one coefficient. 0, or nothing, leaves it to the method.
@@ -19,7 +19,7 @@ int rank_for(const RecoverOptions& options, const Term& term);
 std::optional<std::string> prior_for(const RecoverOptions& options, const Term& term);
 std::optional<double> prior_scale_for(const RecoverOptions& options, const Term& term);
 
-// Such a list, of value_of(the term's index).
+// Writes such a list, in which the term k has value_of(k).
 template <class ValueOf>
 std::string by_name(const Equation& equation, const ValueOf& value_of) {
   std::string list;

@@ -9,8 +9,8 @@ namespace sdpinn {
 
 // field - data at these sensors, less each trace's mean, and 0 where a sample is missing: [sensors, nt].
 Matrix misses_at(const Problem& problem, const Matrix& field, std::span<const int> sensors);
-// For each sensor, the variance of white noise that would look as much like the traces of `signal` as its
-// misses do.
+// For each sensor, the part of its misses that looks like the traces of `signal`: r' C r / trace(C), with r
+// the misses and C the traces' covariance in time. For white noise its mean is the noise's variance.
 Vector misses_along_signal(const Problem& problem, const Matrix& field, const Matrix& signal,
                            std::span<const int> sensors);
 // The misses' mean square over the samples that are there.

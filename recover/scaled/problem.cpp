@@ -14,7 +14,8 @@ namespace {
 
 constexpr double two_pi = 2 * std::numbers::pi;
 constexpr float unknown = std::numeric_limits<float>::quiet_NaN();
-// Terms other than the leading one are corrections: a damping of omega / 3 is already strong.
+// The unit of a term other than the leading one, over its natural unit. Such terms are corrections: a damping
+// of omega / 3 is already strong.
 constexpr double minor_gain = 1.0 / 3;
 
 class Mean {
@@ -83,7 +84,8 @@ std::vector<double> trace_means(const Observation& observation) {
   return means;
 }
 
-// `periods` is 0 for a field that does not oscillate.
+// Whether the means of neighbouring traces differ by more than the field itself would make them. `periods`
+// counts those in the record, and is 0 for a field that does not oscillate.
 bool finds_offsets(const Observation& observation, const std::vector<double>& means, double periods) {
   const Grid& grid = observation.grid;
   Mean mean_jump, wave_jump, mean_spread, level;
@@ -151,7 +153,7 @@ double mean_given(const Observation& observation, const std::string& name) {
   return mean.value(unknown);
 }
 
-// The length that brings the leading coefficient to 1: its given values know best, else the wavelength.
+// The length that brings the leading coefficient to 1: from its given values, or else from the wavelength.
 double choose_length_unit(const Observation& observation, const Equation& equation, const Term& leading,
                           double time_unit, double wavenumber) {
   const int space = spatial_order(leading.derivative) - spatial_order(equation.left);

@@ -19,7 +19,7 @@ struct Coefficient {
   Matrix given;          // [nx, ny]; NaN: not known
 };
 
-// div(K grad u) = K laplacian(u) + grad K . grad u, so that form also weighs by the slopes of a map.
+// div(K grad u) = K laplacian(u) + grad K . grad u, so in that form a map's slopes are coefficients too.
 struct Slope {
   int coefficient = 0;
   int axis = 0;  // 0 is x
@@ -28,7 +28,8 @@ struct Slope {
 // The residual is the sum over the summands of factor * coefficient * derivative.
 struct Summand {
   static constexpr int left_side = -1;
-  int coefficient = left_side;  // which has none; the slopes count on after the coefficients
+  // An index into the coefficients, followed by the slopes. The equation's left side has no coefficient.
+  int coefficient = left_side;
   float factor = 1;
   int x = 0, y = 0, t = 0;  // the derivative's orders
 
@@ -72,7 +73,7 @@ bool has_offsets(const Observation& observation, const Equation& equation, const
 
 Problem without_sensors(Problem problem, const std::vector<int>& sensors);
 
-// From the recording's units; no maps give none.
+// From the recording's units to the problem's. Empty maps give an empty list.
 Matrices scale_maps(const Problem& problem, const Maps& maps);
 Matrix scale_field(const Problem& problem, const Field& u);
 // Back in the recording's units.
