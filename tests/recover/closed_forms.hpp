@@ -72,7 +72,7 @@ struct Lens {
   }
 };
 
-// Of the first kind and of order 0: the wave round a point source.
+// The Hankel function of the first kind and of order 0: the wave round a point source.
 inline std::complex<double> hankel(double phase) {
   return {std::cyl_bessel_j(0, phase), std::cyl_neumann(0, phase)};
 }

@@ -11,7 +11,7 @@ namespace {
 constexpr Stage direct_fit = Stage::direct, spectral_fit = Stage::spectral, its_wave = Stage::wave,
                 training = Stage::network, trial_tile = Stage::trial, waveform_fit = Stage::waveform;
 
-// What each stage would report. As it stands, these are clean data that obey the equation.
+// What each stage would report. By default, the reports are those of clean data that obey the equation.
 struct World {
   World() {
     of_spectral.is_broadband = true;
@@ -33,7 +33,7 @@ struct World {
       if (const Choice* choice = std::get_if<Choice>(&next)) return {stages, *choice};
       const Stage stage = std::get<Stage>(next);
       REQUIRE(std::ranges::count(stages, stage) == 0);
-      // The pilots are the spectral fit's first part, and are not listed apart from it.
+      // The first tiles are part of the spectral fit, and are not listed apart from it.
       if (stage == Stage::first_tiles) {
         REQUIRE_FALSE(reports.first_tiles);
         reports.first_tiles = of_first_tiles;
@@ -109,7 +109,7 @@ TEST_CASE("an open boundary is tried first, and where it stands no other fit run
   world.check(task, {waveform_fit}, by_waveform, Reason::own_options_set);
 }
 
-TEST_CASE("a small scan always gets a network, and a large one only if its length is set") {
+TEST_CASE("a small scan always gets a network, and a large one only if its steps are set") {
   World world;
   world.check(small_scan, {spectral_fit, waveform_fit}, by_waveform, Reason::equation_holds);
   world.check(large_scan, {spectral_fit, its_wave, trial_tile, waveform_fit}, by_waveform,
@@ -145,7 +145,7 @@ TEST_CASE("a scan's waveform fit has to cut sigma, unless it has the 5-point ste
   world.check(large_scan, {spectral_fit, its_wave, trial_tile}, by_spectral, Reason::trial_falls_short);
 }
 
-TEST_CASE("where the spectral fit fails or fixes no map, the others stand in") {
+TEST_CASE("where the spectral fit fails or fixes no map, the others take over") {
   World world;
   world.of_spectral.is_white = true;
   world.check(large_scan, {spectral_fit, trial_tile, waveform_fit}, by_waveform,
@@ -171,7 +171,7 @@ TEST_CASE("the wavenumber analysis overrules a spectral fit that strays from it,
     world.of_spectral.points_per_wavelength = 2.5;
     world.check(task, stages, by_spectral, Reason::data_depart);
   }
-  SECTION("a close fit on a plane speaks for itself, and one on a line does not") {
+  SECTION("a close fit on a plane is not overruled, and one on a line is") {
     world.of_spectral.residual = 0.01;
     world.check(task, stages, by_spectral, Reason::data_depart);
     world.of_spectral.is_line = true;
@@ -181,7 +181,7 @@ TEST_CASE("the wavenumber analysis overrules a spectral fit that strays from it,
     world.of_direct.supported_nodes = 10;
     world.check(task, stages, by_spectral, Reason::data_depart);
   }
-  SECTION("it stands in where the spectral fit fixes no map, unless it finds no wave either") {
+  SECTION("it takes over where the spectral fit fixes no map, unless it finds no wave either") {
     world.of_spectral.is_white = true;
     world.check(task, stages, MapSource::direct, Reason::spectral_strays);
     world.of_direct.has_wave = false;
@@ -191,7 +191,7 @@ TEST_CASE("the wavenumber analysis overrules a spectral fit that strays from it,
 }
 
 TEST_CASE(
-    "the default fits no more tiles once its pilots have left both the wavenumber analysis and the "
+    "the default fits no more tiles once its first tiles have left both the wavenumber analysis and the "
     "equation") {
   Task task{.is_tiled = true, .suits_analysis = true};
   World world;
@@ -282,7 +282,7 @@ TEST_CASE("whatever the stages report, each runs at most once, and the one whose
     REQUIRE(std::ranges::count(stages, source) == 1);
     reasons.insert(choice.reason);
   }
-  // The draws reach every rule. The first reason is for a method that was asked for.
+  // The draws reach every reason but method_named, which the default never gives.
   CHECK_FALSE(reasons.contains(Reason::method_named));
   CHECK(reasons.size() == static_cast<std::size_t>(Reason::equation_holds));
 }

@@ -10,7 +10,7 @@
 namespace sdpinn::test {
 namespace {
 
-// Shot r holds its own number, at `spread` sensors from number r * roll on.
+// Shot r has the value r at `spread` sensors, from sensor r * roll on, and NaN elsewhere.
 Observation numbered_shots(int count, int spread, int roll) {
   constexpr int frames = 8;
   Observation shots;

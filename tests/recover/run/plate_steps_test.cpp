@@ -9,7 +9,7 @@ namespace {
 constexpr Grid stepped_grid{60, 50, 0};
 constexpr BendingWave thick_plate{1.6, 2};
 
-// Of the distance from a node near the middle.
+// `profile` is a function of the distance from a node near the middle.
 Map radial_map(const std::function<double(double)>& profile) {
   Map map;
   for (int x = 0; x < stepped_grid.nx; ++x) {
