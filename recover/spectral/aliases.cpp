@@ -6,10 +6,11 @@
 namespace sdpinn::spectral {
 namespace {
 
-constexpr double most_turns = 1.5;    // of the phase, from one sensor to the next
-constexpr int trials_per_turn = 40;   // over the whole line
-constexpr double least_match = 0.75;  // as a share of the best
-constexpr std::size_t most_listed = 5, most_sensors = 200;
+constexpr double most_turns = 1.5;      // of the phase, from one sensor to the next
+constexpr int trials_per_turn = 40;     // trial wavenumbers, for each turn of the phase over the whole line
+constexpr double least_match = 0.75;    // as a share of the best
+constexpr std::size_t most_listed = 5;  // speeds
+constexpr std::size_t most_sensors = 200;  // the search's time grows with their square
 
 }  // namespace
 

@@ -1,4 +1,4 @@
-// The waves that a line's sensors cannot tell apart.
+// Spatial aliasing: the plane waves that a line of sensors cannot tell apart.
 #pragma once
 
 #include "recover/slices/slice.hpp"
@@ -6,7 +6,7 @@
 namespace sdpinn::spectral {
 
 // The speeds, fastest first and in the recording's units, of the plane waves that suit the strongest slice
-// about equally well. Even sensors always have some, so this says most of few or coarse ones.
+// about equally well. Evenly spaced sensors always have aliases; they matter where those are few or coarse.
 std::vector<double> aliased_speeds(const FrequencySlices& line);
 
 }  // namespace sdpinn::spectral

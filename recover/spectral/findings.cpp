@@ -9,21 +9,26 @@
 namespace sdpinn::spectral {
 namespace {
 
-// What is worth naming.
-constexpr double named_speed_exponent = 0.015, named_damping_exponent = 0.3, named_form = 0.5;
-constexpr double named_flaw = 0.01;  // of a reading
-constexpr double named_hum = 5e-3;   // of the power
-// What Gaussian noise may give: a share of the samples, and a few more.
-constexpr double chance_spikes = 3e-5, few_spikes = 4;
-// Anisotropy's logarithmic evidence, and its axes' ratio. Under one source, a smooth medium mimics a little.
-constexpr double hinted_evidence = 12, hinted_ratio = 1.15;
-constexpr double hinted_spread = 0.02;   // of the main map's logarithm: a flatter one has no false structure
-constexpr double uniform_spread = 0.01;  // likewise, where sigma is smaller
-// A place stands out if it is so many sigmas from the median, and so far in that logarithm.
-constexpr double outstanding_sigmas = 4, outstanding_level = 0.04;
-// In a broad band, so many slices have at least this share of the largest one's amplitude.
-constexpr int broadband_slices = 4;
-constexpr double strong_size = 0.3;
+// The smallest effects that the report names.
+constexpr double named_speed_exponent = 0.015;  // of the frequency
+constexpr double named_damping_exponent = 0.3;  // of the frequency
+constexpr double named_form = 0.5;              // 0 is the Laplacian, and 1 divergence form
+constexpr double named_flaw = 0.01;             // of a reading
+constexpr double named_hum = 5e-3;              // of the power
+// Gaussian noise alone gives false spikes, so spikes are named only beyond the sum of these.
+constexpr double chance_spikes = 3e-5;  // as a share of the samples
+constexpr double few_spikes = 4;        // as a count
+// A hint of anisotropy needs all three of these, since under one source a smooth medium mimics a little.
+constexpr double hinted_evidence = 12;  // the gain in the logarithm of the evidence
+constexpr double hinted_ratio = 1.15;   // of the ellipse's axes
+constexpr double hinted_spread = 0.02;  // of the main map's logarithm: a flatter map has no false structure
+// A main map whose logarithm has less spread than this can count as uniform, however small its sigma is.
+constexpr double uniform_spread = 0.01;
+// A map is not uniform if some place is further from the median than both of these.
+constexpr double outstanding_sigmas = 4;    // in that place's sigmas
+constexpr double outstanding_level = 0.04;  // in the map's logarithm
+constexpr int broadband_slices = 4;         // a broad band has at least this many strong slices
+constexpr double strong_size = 0.3;         // a strong slice's amplitude, as a share of the largest
 
 double spread_of_main(const Scan& scan, const Summary& whole) {
   const Reals levels = whole.layers.col(layer::of_map(scan.model.main));
@@ -44,21 +49,21 @@ void note_slices(const Scan& scan, SpectralReport& report) {
   report.is_one_period = scan.record.is_one_period;
   report.is_heat = model.time_order == 1 && model.laplacian != none;
   report.is_line = scan.grid.is_line();
-  constexpr double margin = 0.1;
+  constexpr double margin = 0.1;  // in the logarithm of the frequency
   report.is_extrapolated =
       scan.prior.is_free(physics::slope) && (model.lowest_level > margin || model.highest_level < -margin);
-  // With few sensors, the fit can follow noise as very short waves.
+  // With few sensors the fit can take noise for very short waves, so this test does not rely on the fit.
   report.is_white = scan.record.is_white && std::ranges::all_of(slices, [](const FrequencySlice& slice) {
                       return slice.noise > 0.5;
                     });
 }
 
-// So that an empty border changes no figure.
+// NaN at the nodes without a sensor, so that an empty border changes no figure.
 Reals at_sensors(const Scan& scan, const Reals& values) {
   return (scan.record.sensors.array() > 0).select(values, NAN);
 }
 
-// Of the nodes in the smallest rectangle round the sensors.
+// The share of the nodes at which `holds` is true, within the smallest rectangle round the sensors.
 double share_where(const Scan& scan, const Eigen::ArrayX<bool>& holds) {
   Eigen::Array2i first(scan.grid.ny, scan.grid.nx), last(0, 0);
   for (int node = 0; node < holds.size(); ++node) {
@@ -87,7 +92,7 @@ void note_fit(const Scan& scan, const Summary& whole, SpectralReport& report) {
 
 void note_dispersion(const Model& model, double map, const PhysicsPosterior& posterior,
                      SpectralReport& report) {
-  constexpr double reach = 1.15;
+  constexpr double reach = 1.15;  // the exponent is measured between frequencies this factor below and above
   const double at = std::exp(std::clamp(0.0, model.lowest_level, model.highest_level));
   const Reals weights =
       (model.dispersion_weights(at / reach) - model.dispersion_weights(at * reach)) / (4 * std::log(reach));

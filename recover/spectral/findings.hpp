@@ -1,4 +1,4 @@
-// Reads the report off a fitted scan.
+// Turns a fitted scan into the figures of its report.
 #pragma once
 
 #include "recover/spectral/report.hpp"
@@ -6,7 +6,7 @@
 
 namespace sdpinn::spectral {
 
-// `result` is that of `whole`.
+// `result` is what result_of() has made of `whole`.
 SpectralReport report_of(const Scan& scan, const Summary& whole, const Recovery& result);
 
 }  // namespace sdpinn::spectral

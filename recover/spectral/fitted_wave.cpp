@@ -7,21 +7,24 @@
 namespace sdpinn::spectral {
 namespace {
 
-// A banded solve takes the square of a tile's side for each node.
-constexpr int wave_tile_side = 24, wave_line_side = 400;
+// Tiles are small on a plane, where a banded solve's time for each node grows with the square of the side.
+constexpr int wave_tile_side = 24;
+constexpr int wave_line_side = 400;  // on a line, the time for each node does not grow
 // A node on a tile's rim has no equation of its own, so a gap there would be filled wildly. A tile with gaps
-// is therefore solved with so many more nodes all round.
+// is therefore solved with this many more nodes all round.
 constexpr int wave_margin = 3;
 // The wave depends little on the variances, so they need not settle closely.
 constexpr int most_wave_steps = 3;
-constexpr double settled_for_wave = 0.7, slight_looseness = 10;
-constexpr double like_precedent = 0.3;  // in the logarithm of its squares
-// With fewer, to learn a first precedent for all of them would save no time.
+constexpr double settled_for_wave = 0.7;  // the change in a variance's logarithm that ends the steps
+constexpr double slight_looseness = 10;   // a larger local factor on the model error calls for a new solve
+// A tile keeps the precedent's variances if the logarithms of their sums of squares differ by less than this.
+constexpr double like_precedent = 0.3;
+// With fewer rows of tiles, it would save no time to learn one first precedent for all rows.
 constexpr std::size_t fewest_rows_to_share = 5;
-// From this model error the next tile can reach any that it needs within those steps.
+// The least model error that is passed on. From it the next tile can reach its own within most_wave_steps.
 constexpr double least_passed_error = 1e-6;
 
-// With unmeasured nodes all round.
+// The slices with a margin of unmeasured nodes all round.
 FrequencySlices padded(const Grid& grid, const std::vector<FrequencySlice>& slices, double frequency) {
   const int margin_y = grid.is_line() ? 0 : wave_margin;
   FrequencySlices wide{
@@ -66,7 +69,7 @@ std::optional<Fields> settled_fields(const TileProblem& problem, State& state,
   for (int step = 0; fields && step < most_wave_steps; ++step) {
     const double change =
         learn_variances(problem, *fields, precisions_of(*fields), nothing, Loosening::any, state);
-    // The fit has named the faulty sensors already; here the loudest would pass for them.
+    // The fit has named the faulty sensors already. Here the loudest sensors would be mistaken for faulty.
     state.variances.faultiness.setOnes();
     if (may_stand && step == 0 && change < settled_for_wave &&
         state.variances.looseness.maxCoeff() < slight_looseness)
@@ -119,7 +122,8 @@ FrequencySlices FittedWave::data_of(const Tile& tile) const {
              tile.y.first + (grid_.is_line() ? 0 : wave_margin), tile.y.count);
 }
 
-// Beyond the scan its rim's values stand in, and where the fit gave none, the tile's usual one, or no flaw.
+// Beyond the scan, a layer repeats its rim's values. Where the fit gave no value, it takes the tile's median,
+// or 0 for a sensor's flaw if the tile has no value at all.
 Reals FittedWave::layer_of(const Tile& tile, int which) const {
   Reals values(tile.nodes());
   for (int own = 0; own < tile.nodes(); ++own) {
@@ -160,7 +164,7 @@ Dense<Complex> FittedWave::solve(const Tile& tile, std::optional<Precedent>& pre
                             nodes_per_step_ * layer_of(tile, layer::shift_x),
                             nodes_per_step_ * layer_of(tile, layer::shift_y)};
   state.variances.sources = on_rows(data.lattice, (layer_of(tile, layer::source).array() > 0).cast<double>());
-  // Across one tile a hum could not be told from a long mode, and would take much of it.
+  // Across one tile a hum could not be told from a long-wave mode, and would absorb much of that mode.
   state.variances.hum.setZero();
   const std::optional<Fields> fields = settled_fields(problem, state, precedent);
   if (!fields) return {};

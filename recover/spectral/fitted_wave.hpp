@@ -6,7 +6,7 @@
 
 namespace sdpinn::spectral {
 
-// The last tile whose variances were learnt, and the sums of squares that it left.
+// The variances of the last tile that learnt its own, and its sums of squares (model error, noise).
 struct Precedent {
   UsualErrors errors;
   Eigen::Array2d squares;
@@ -19,8 +19,8 @@ class FittedWave {
 
   // Within a row, each tile starts from the variances of the one before.
   std::vector<std::vector<Tile>> rows_of_tiles() const;
-  // For each tile [slices, its nodes]; empty if it has no sensors or no maps. Other modes and a hum stay in;
-  // the noise and the sensors' flaws do not.
+  // For each tile, the field as [slices, nodes]; empty if the tile has no sensors or no maps. Other modes and
+  // a hum stay in the field. The noise and the sensors' flaws are removed.
   std::vector<Dense<Complex>> amplitudes(const std::vector<Tile>& row) const;
 
  private:
@@ -33,10 +33,10 @@ class FittedWave {
   const Summary& whole_;
   Model model_;
   Reals physics_;
-  double nodes_per_step_;  // of the fit's own lattice
+  double nodes_per_step_;  // of the scan's grid, to one step of the fit's lattice
   Grid grid_;
   FrequencySlices slices_;                    // with a margin
-  std::optional<Precedent> first_precedent_;  // of every row
+  std::optional<Precedent> first_precedent_;  // every row of tiles starts from it
 };
 
 }  // namespace sdpinn::spectral

@@ -8,9 +8,9 @@
 namespace sdpinn::spectral {
 namespace {
 
-// The map's mean over a wavelength is held to so many of the guide's sigmas, or to the second if that is
-// more.
-constexpr double prior_width_in_sigmas = 3, least_prior_width = 0.25;
+// The prior's standard deviation, of the main map's mean over a wavelength, is the larger of these.
+constexpr double prior_width_in_sigmas = 3;  // in the guide's sigmas
+constexpr double least_prior_width = 0.25;   // in the logarithm of c2
 
 Reals in_tile(const Scan& scan, int index, const Reals& values) {
   const Tile& tile = scan.tiles[index];

@@ -1,4 +1,4 @@
-// The wavenumber analysis's findings in the terms of a scan.
+// Passes what the local wavenumber analysis and the direct fit have found (a Guide) on to the spectral fit.
 #pragma once
 
 #include "recover/spectral/scan.hpp"
@@ -7,18 +7,19 @@ namespace sdpinn::spectral {
 
 WaveFrequencies frequencies_of(const Guide& guide, const Grid& grid);
 
-// In place of the guess from the likeness of neighbours, which bulk motion or noise can outvote.
+// Replaces the slices' wavenumbers. Those were guessed from the correlation of neighbouring sensors, which
+// bulk motion or noise can dominate.
 void take_wavenumbers(const Guide& guide, FrequencySlices& slices);
 
 // The scan must have its model and its lattice.
 GuideMap guide_map_of(const Guide& guide, const Scan& scan);
 
-// On a tile's main map. Nothing if the scan has no guide.
+// The prior mean of a tile's main map. Nothing if the scan has no guide.
 std::optional<PriorMean> prior_mean_in(const Scan& scan, int tile);
 
-// The RMS distance of the pilots' main maps from the guide's, in units of its sigma.
+// The RMS distance of the first tiles' main maps from the guide's map, in the guide's sigmas.
 double sigmas_apart_in_first_tiles(const Scan& scan);
-// The median ratio of their sigma and the guide's.
+// The median ratio of the first tiles' sigma to the guide's.
 double sigma_of_first_tiles(const Scan& scan);
 
 }  // namespace sdpinn::spectral

@@ -5,7 +5,7 @@
 namespace sdpinn::spectral {
 namespace {
 
-// The posterior takes the stencils for exact.
+// The stencils' error in the logarithm of the main map. The posterior takes them for exact.
 constexpr double stencil_error = 1e-3;
 constexpr int fewest_curve_points = 16;
 
@@ -20,7 +20,7 @@ void add_map(const Scan& scan, const Summary& whole, int k, const Maps& given, R
   } else {
     sigma *= std::abs(unit);
   }
-  // The other sign convention shows only as a wave that grows.
+  // Complex data in the opposite sign convention show only as a wave that grows, so the sign is turned.
   if (k == scan.model.loss && !scan.options.knows_sign && median_of(values) < 0) values = -values;
   if (term.sign == Sign::non_negative) values = (values.array() < 0).select(0, values);
   if (term.sign == Sign::non_positive) values = (values.array() > 0).select(0, values);
@@ -33,8 +33,7 @@ void add_map(const Scan& scan, const Summary& whole, int k, const Maps& given, R
   recovery.sigma[term.name] = to_map(sigma);
 }
 
-// The slices' own frequencies if they are steady tones, and else an even run over the band that they
-// cover.
+// The slices' own frequencies if they are steady tones, and otherwise evenly spaced ones over their band.
 std::vector<double> curve_frequencies(const Scan& scan) {
   std::vector<double> own;
   for (const FrequencySlice& slice : scan.record.slices.all) {
@@ -47,9 +46,9 @@ std::vector<double> curve_frequencies(const Scan& scan) {
                                  own.back()));
 }
 
-// At the slices in which each stands above the noise.
+// The other modes' dispersion curves, each at the slices in which that mode is not faint.
 std::vector<DispersionCurve> other_curves_of(const Scan& scan) {
-  constexpr double faintest = 0.02;  // of its variance, beside the largest
+  constexpr double faintest = 0.02;  // a mode's variance in a slice, as a share of its largest
   const FrequencySlices& slices = scan.record.slices;
   std::vector<DispersionCurve> curves;
   for (const Mode& mode : scan.other_modes) {

@@ -8,12 +8,12 @@ namespace sdpinn::spectral {
 // The share of the power from which another mode is named.
 constexpr double named_mode = 1e-3;
 
-// Without any words. Given values replace the fitted ones.
+// The arrays of the result, without the verdict or the findings. Given values replace the fitted ones.
 Recovery result_of(const Scan& scan, const Summary& whole);
-// Of the median of a scan, or of one tile.
+// The dispersion curve at the median of the main map. `whole` may also be the summary of one tile.
 DispersionCurve curve_of(const Scan& scan, const Summary& whole);
 
-// The standard deviation of the logarithm of the main map, from the fit's own.
+// Adds the stencils' error to the posterior's sigma of the main map's logarithm.
 double widened(double sigma);
 
 }  // namespace sdpinn::spectral

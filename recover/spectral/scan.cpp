@@ -15,20 +15,27 @@
 namespace sdpinn::spectral {
 namespace {
 
-// A tile's time grows with the cube of its nodes.
-constexpr int most_untiled = 1200, tile_side = 32, line_side = 200, start_side = 48;
-// Once the physics is known, the weaker frequencies add little to a map, unless a tile has to find its
-// sensors' flaws for itself.
-constexpr int most_following = 5, most_following_with_flaws = 8;
-constexpr std::size_t fewest_for_economy = 16;  // tiles
-constexpr int most_first_tiles = 4, economical_first_tiles = 2, fewest_sensors = 4;
-// Blocks leave the shortest wave at least this many nodes, and an axis at least a tile.
+// A tile's time grows with the cube of its nodes, so all but small scans are tiled.
+constexpr int most_untiled = 1200;  // nodes of a plane
+constexpr int tile_side = 32;       // in nodes, on a plane
+constexpr int line_side = 200;      // in nodes, on a line
+constexpr int start_side = 48;      // of the region that the starting uniform medium is fitted to
+// The slices that a later tile takes. Once the physics is known, the weaker frequencies add little to a map.
+constexpr int most_following = 5;
+constexpr int most_following_with_flaws = 8;    // if the tile has to find its sensors' flaws for itself
+constexpr std::size_t fewest_for_economy = 16;  // tiles; see TileOptions::is_economical
+constexpr int most_first_tiles = 4;
+constexpr int economical_first_tiles = 2;  // the rest of the four follow if one of these holds a source
+constexpr int fewest_sensors = 4;          // in a tile that is fitted
+// Averaging in blocks leaves the shortest wavelength at least this many nodes.
 constexpr double fewest_per_block_wavelength = 7;
-constexpr double least_share_for_blocks = 0.8;
-// Against a uniform medium, a near or a weak wave may be that of a region with another speed. A guide tells
-// which speeds there are, so less evidence will do.
-constexpr double first_mode_ratio = 2, blind_mode_evidence = 0.15, guided_mode_evidence = 0.03;
-// The pilots settle divergence form for all if they fix it this well.
+constexpr double least_share_for_blocks = 0.8;  // of the nodes, that must have a sensor
+// Against a uniform medium, a weak wave or one of a similar wavenumber may belong to a region of another
+// speed, and be no other mode. So a mode's wavenumber must differ by at least this factor.
+constexpr double first_mode_ratio = 2;
+constexpr double blind_mode_evidence = 0.15;   // the log-likelihood that it must gain for each sensor
+constexpr double guided_mode_evidence = 0.03;  // less will do with a guide, which tells what speeds there are
+// The first tiles decide on divergence form for all tiles if they fix it to this standard deviation.
 constexpr double settled_form_sd = 0.2;
 
 bool is_small(const Lattice& lattice) {
@@ -87,7 +94,7 @@ FrequencySlices surroundings_of(const Scan& scan, int index) {
   return cut(scan.record.slices, first_x, nx, first_y, ny);
 }
 
-// Those with the most signal, the best first.
+// The tiles with the most signal, the best first.
 std::vector<int> choose_first_tiles(const Scan& scan) {
   std::vector<double> signal(scan.tiles.size());
   for (std::size_t i = 0; i < signal.size(); ++i) {
@@ -99,7 +106,7 @@ std::vector<int> choose_first_tiles(const Scan& scan) {
   std::erase_if(first_tiles, [&](int i) { return !(signal[i] > 0); });
   std::ranges::stable_sort(first_tiles, std::greater(), [&](int i) { return signal[i]; });
   if (first_tiles.empty()) throw NoFit(Obstacle::no_tile);
-  // Two that lie apart see more of a large scan than four neighbours do.
+  // Two tiles that lie apart see more of a large scan than four neighbours do.
   const Tile& first = scan.tiles[first_tiles.front()];
   const auto apart = std::ranges::find_if(first_tiles, [&](int i) {
     const Tile& tile = scan.tiles[i];
@@ -116,8 +123,8 @@ using FirstTiles = std::vector<std::unique_ptr<TileFit>>;
 
 bool has_source(const std::unique_ptr<TileFit>& first_tile) { return first_tile->has_source(); }
 
-// A source's near field passes for dispersion. So where pilots stand for a plane's other tiles, those without
-// one decide.
+// A source's near field can be mistaken for dispersion. So on a plane that has later tiles, only the first
+// tiles without a source count, unless all have one.
 PhysicsEvidence pooled_evidence(const Scan& scan, const FirstTiles& first_tiles) {
   const bool shuns_sources = first_tiles.size() < scan.tiles.size() && !scan.lattice().is_line() &&
                              !std::ranges::all_of(first_tiles, has_source);
@@ -140,7 +147,7 @@ int following_slices(const Scan& scan) {
   return has_flaws && !scan.hyperparameters ? most_following_with_flaws : most_following;
 }
 
-// A line's rounds cost next to nothing, and the readings of sensors off the lattice need them all to settle.
+// On a line rounds cost next to nothing, and sensors off the lattice need every round to settle.
 bool wants_economy(const Scan& scan) {
   return scan.tiles.size() >= fewest_for_economy && scan.model.is_wave && !scan.lattice().is_line() &&
          scan.record.slices.all.front().places.empty();
@@ -152,7 +159,8 @@ void conjugate(FrequencySlices& slices) {
   }
 }
 
-// Round a pilot. Bulk motion or clutter would lead it off, so it keeps to the guide if there is one.
+// The best uniform medium round a first tile. Bulk motion or clutter would mislead this fit, so the
+// wavenumbers are held at the guide's if there is one.
 Uniform uniform_round(const Scan& scan, int first_tile) {
   const PhysicsPrior prior = first_physics(scan.model, scan.options.anisotropic);
   const FrequencySlices data = surroundings_of(scan, first_tile);
@@ -190,7 +198,7 @@ void choose_start(Scan& scan, int first_tile) {
   if (!scan.options.knows_sign) try_change([&] { conjugate(scan.record.slices); });
 }
 
-// Leaves out the pilots round which no uniform medium can be fitted.
+// Drops the leading first tiles until one is found round which a uniform medium can be fitted.
 void start_from_one_of(std::vector<int>& first_tiles, Scan& scan) {
   for (;; first_tiles.erase(first_tiles.begin())) {
     try {
@@ -259,7 +267,7 @@ void fit_first_tiles(Scan& scan, const std::function<void(int, int)>& report) {
     report(std::min(rounds++, count * most - 1), count * most);
   };
   FirstTiles fits;
-  // One that diverges is no pilot. It is tried again with the other tiles.
+  // A first tile that diverges is dropped here, and is tried again with the later tiles.
   const auto for_first_tiles_from = [&](int first, const std::function<void(int)>& work) {
     fits.resize(count);
     const auto attempt = [&](int i) {
@@ -269,7 +277,7 @@ void fit_first_tiles(Scan& scan, const std::function<void(int, int)>& report) {
         fits[first + i].reset();
       }
     };
-    // A lone one shares its own work among the threads.
+    // A single tile runs outside parallel_for, so that its own loops can use the threads.
     count - first == 1 ? attempt(0) : parallel_for(count - first, attempt);
     for (int i = count - 1; i >= first; --i) {
       if (!fits[i]) first_tiles.erase(first_tiles.begin() + i);
@@ -330,7 +338,7 @@ Summary fit_tile(const Scan& scan, int tile, const std::function<void()>& poll) 
       TileFit warm_started(model, data, start, prior_mean, options, scan.shared, std::move(hyperparameters));
       warm_started.run();
       if (!warm_started.has_given_up()) return warm_started.summary();
-    } catch (const NoFit&) {  // NOLINT(bugprone-empty-catch): a follower's wide variances may still succeed
+    } catch (const NoFit&) {  // NOLINT(bugprone-empty-catch): a start from wide variances may still succeed
     }
   }
   try {

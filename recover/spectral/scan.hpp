@@ -1,4 +1,10 @@
-// A whole scan. It is fitted on no more nodes than its waves need, in tiles that share their physics.
+// The spectral fit of a whole scan, which is wavefield reconstruction inversion (van Leeuwen and Herrmann,
+// 2013). Over the medium m and the field u of each frequency slice d, it minimises the sum of
+//
+//   |d - u|^2 / noise + |A(m) u|^2 / model error,
+//
+// plus the priors, where A is the equation. docs/spectral.md has the full objective. The scan is fitted on no
+// more nodes than its waves need, in tiles. A few first tiles find the physics, which the later tiles share.
 #pragma once
 
 #include <map>
@@ -24,25 +30,25 @@ struct Scan {
   Model model;
   TileOptions options;
   std::vector<Tile> tiles;
-  bool has_shots = false;  // several recordings, each of which may be the only one to light a place
+  bool has_shots = false;  // several recordings, each of which may be the only one to reach a place
   std::optional<laws::FoundMedium> medium;
-  Maps given;  // as the fit takes them
+  Maps given;  // in the form that the fit takes
 
   // From the wavenumber analysis:
   std::optional<GuideMap> guide;
   std::vector<Clutter> clutter;  // that was taken out
-  // From the pilots, the few tiles that are fitted first:
+  // From the first tiles, the few that are fitted before the others:
   Uniform start;
   PhysicsEvidence evidence;
   PhysicsPrior prior;
   SharedPhysics shared;
   std::optional<Hyperparameters> hyperparameters;  // in a large scan
   std::map<int, Summary> first_tiles;              // by tile
-  std::vector<Mode> other_modes;                   // of the pilot with most signal that has any
+  std::vector<Mode> other_modes;                   // from the first tile with most signal that has any
 
   const Lattice& lattice() const { return record.slices.lattice; }
   double times_covered() const { return 1.0 * tiles.size() * tiles.front().nodes() / lattice().nodes(); }
-  // The reference, in cycles.
+  // The reference frequency, in cycles.
   double frequency() const { return record.slices.frequency / (2 * std::numbers::pi); }
 };
 
@@ -52,10 +58,10 @@ Scan plan_scan(const Observation& observation, const Equation& equation, const R
 
 void set_given(Maps given, Scan& scan);
 
-// Goes by a medium's law from now on, and forgets any pilots. `given` is the observation's.
+// Switches the scan to a medium's dispersion law, and forgets any first tiles. `given` is the observation's.
 void adopt(const laws::FoundMedium& medium, const Maps& given, double usual_loss, Scan& scan);
 
-// Finds the physics. `report` is called from several threads, and may throw.
+// Fits the first tiles, which find the physics. `report` is called from several threads, and may throw.
 void fit_first_tiles(Scan& scan, const std::function<void(int done, int total)>& report);
 
 // Empty if the tile has too few sensors, or its fit diverges. `poll` may throw.

@@ -13,7 +13,7 @@ void add_maps(const TileProblem& problem, const State& state, const Covariance& 
   const Medium of_half = problem.parameters.medium(step_of_half);
   const Medium medium = problem.parameters.medium(state.unknowns.medium);
   const int nodes = problem.lattice().nodes();
-  // What is left of another mode beats with the wave, and passes for structure.
+  // What is left of another mode beats with the wave, and looks like structure. So the variance grows.
   constexpr double per_mode_share = 4;
   const double factor = problem.data.overlap * (1 + per_mode_share * summary.figures(figure::mode_share));
   for (int k = 0; k < std::ssize(medium.maps); ++k) {
@@ -42,7 +42,7 @@ void add_maps(const TileProblem& problem, const State& state, const Covariance& 
 void add_residuals(const TileProblem& problem, const State& state, const Fields& fields, Summary& summary) {
   const Lattice& lattice = problem.lattice();
   // On a very fine grid, what changes from node to node says nothing of the equation.
-  constexpr double shortest_phase = 0.25;
+  constexpr double shortest_phase = 0.25;  // the width of the smoothing window, in radians of the wave
   const double width = shortest_phase / problem.model.wavenumber;
   Reals residual = Reals::Zero(lattice.rows()), terms = residual;
   for (int j = 0; j < problem.count(); ++j) {
@@ -67,10 +67,11 @@ void add_residuals(const TileProblem& problem, const State& state, const Fields&
   summary.figures(figure::hum_share) /= summary.figures(figure::power);
 }
 
-// One that is only somewhat noisier than the rest, or whose noise is still small beside its signal, is
-// weighted so but not called faulty.
+// 1 at each faulty sensor. A sensor that is only somewhat noisier than the rest, or whose noise is still
+// small beside its signal, gets less weight but is not called faulty.
 Reals faulty_sensors(const TileProblem& problem, const State& state, const Fields& fields) {
-  constexpr double over_usual_noise = 16, over_signal = 0.005;
+  constexpr double over_usual_noise = 16;  // a faulty sensor's least variance, over the usual one
+  constexpr double over_signal = 0.005;    // the same over its signal's power
   Eigen::ArrayXd noise = Eigen::ArrayXd::Zero(problem.lattice().nodes()), signal = noise;
   for (int j = 0; j < problem.count(); ++j) {
     const double power = std::pow(problem.data.all[j].size, 2);

@@ -27,9 +27,9 @@ enum : int {
   power,        // of the data, in the recording's units
   noise_share,  // of that power
   hum_share,
-  mode_share,  // of all other modes
-  mode_ratio,  // the speed of the strongest over that of the fitted wave
-  modes,
+  mode_share,      // of all other modes
+  mode_ratio,      // the speed of the strongest over that of the fitted wave
+  modes,           // how many other modes there are
   level_variance,  // of the main map's mean
   given_miss,      // the RMS distance of the main map's given values from what the data say
   divergence,
@@ -43,14 +43,14 @@ constexpr int sd_of(int flaw) { return flaw_sds + flaw; }
 struct Summary {
   Dense<double> layers;  // [nodes, layer]
   Reals figures;
-  bool has_diverged = false;  // it then has neither
+  bool has_diverged = false;  // the layers and the figures are then empty
 };
 
-// The figures of a whole scan, whose tiles cover each node so many times.
+// Pools the tiles' figures into the whole scan's. `times_covered` is the mean number of tiles at a node.
 Reals pooled_figures(const std::vector<Reals>& of_tiles, double times_covered);
 
-// A true medium suits every band. So the step that half of the slices would take alone is an error that the
-// posterior does not know of, and enters sigma once for each half.
+// The true medium suits every band. So `step_of_half`, the step that half of the slices would take alone,
+// measures an error that the posterior leaves out. It is added to the variance once for each half.
 Summary summarise(const TileProblem& problem, const State& state, const Fields& fields,
                   const Covariance& covariance, const Reals& step_of_half);
 

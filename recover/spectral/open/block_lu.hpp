@@ -15,7 +15,7 @@ class BlockLu {
 
   // x = inverse * x, for x of [rows, any].
   void solve(Dense<ComplexFloat>& x) const;
-  // x = x * inverse, for x of [whole strips, rows].
+  // x = x * inverse, for x of [a multiple of strip_length, rows].
   void solve_from_right(Dense<ComplexFloat>& x) const;
 
  private:
@@ -23,7 +23,7 @@ class BlockLu {
   using ConstBlock = Eigen::Ref<const Dense<ComplexFloat>>;
   enum Side { before, own, after };
 
-  // A line's rows against the nodes of a line on that side: [rows, diagonal], the lower one first.
+  // The tridiagonal block between a line and the one on that side: [rows, 3], the lower diagonal first.
   auto coupling(int line, Side side) const { return diagonals_.block(line * width_, 3 * side, width_, 3); }
   void subtract_from_left(int line, Side side, const ConstBlock& x, Block out) const;   // out -= coupling * x
   void subtract_from_right(int line, Side side, const ConstBlock& x, Block out) const;  // out -= x * coupling

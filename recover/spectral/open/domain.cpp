@@ -8,16 +8,16 @@ namespace {
 
 // Under long waves a region still has this many cells along its longer side.
 constexpr double fewest_cells = 10;
-// The layer's thickness in nodes, and the decay a node at its end. It returns about a thousandth of a wave.
-constexpr int layer_nodes = 6;
+constexpr int layer_nodes = 6;  // the matched layer's thickness
+// The decay for each node at the layer's outer end. The layer then reflects about a thousandth of a wave.
 constexpr double layer_decay = 2.2;
-// A front from so many radii away is plane.
+// In the region's radii. A front from this far away is plane.
 constexpr double furthest_source = 100;
 
 constexpr int interpolation_nodes = 6;
 constexpr double interpolated_band = 1.3;  // radians a node
 
-// The weights with the least squared error over that band, which is about a thousandth.
+// The interpolation weights with the least squared error over that band. The error is about a thousandth.
 Shares interpolation_at(double x) {
   const auto sinc = [](double gap) {
     return gap == 0 ? 1 : std::sin(interpolated_band * gap) / (interpolated_band * gap);
@@ -39,8 +39,8 @@ Shares interpolation_at(double x) {
   return shares;
 }
 
-// Any three taps along an axis are a value, a first difference and a second one. The stretch, before the
-// node, at it and after it, divides each derivative.
+// Any three taps along an axis are a sum of a value, a first difference and a second one. This divides each
+// derivative by the complex stretch, which is given half a node before, at, and half a node after the centre.
 void stretch_taps(const std::array<Complex, 3>& stretch, Complex& before, Complex& own, Complex& after) {
   const Complex sum = before + own + after, first = (after - before) / 2.0, second = (after + before) / 2.0;
   before = (second / stretch[0] - first) / stretch[1];
@@ -143,7 +143,7 @@ void OpenLattice::add_layer(double wavenumber, Taps& taps) const {
   }
 }
 
-// It keeps clear of the sensors' interpolation on one side, and of the nearest such source on the other.
+// The edge keeps clear of the sensors' interpolation inside it, and of the nearest distant source outside.
 bool OpenLattice::is_lit_from_afar(int node) const {
   return domain_.beyond(place_of(node)) < domain_.margin() - 1.5 * spacing_;
 }

@@ -15,7 +15,7 @@ struct Domain {
   double width = 0, height = 0;  // of the region
   double cell = 1;               // the smallest detail that the waves can show
 
-  // About a wavelength.
+  // The margin is about a wavelength wide.
   static constexpr double cells_in_margin = 4.3;
 
   Domain(const Lattice& region, double wavelength);
@@ -25,15 +25,16 @@ struct Domain {
   double radius() const { return std::hypot(width, height) / 2; }
   // How far a place lies beyond the region, along the axis where that is more. It is negative inside.
   double beyond(Position place) const;
-  // A source further off is a wave that comes in through uniform surroundings.
+  // Whether a place is in the region or its margin. A source further off is modelled as a wave that comes in
+  // through uniform surroundings.
   bool holds(Position place) const { return beyond(place) <= margin(); }
 
-  // Evenly round the centre, at that distance from it.
+  // `count` evenly spaced places on a circle round the centre.
   std::vector<Position> ring(double distance, int count) const;
-  // Wherever a source may lie, inside and out, as closely as a source can be told from one `spacing` away.
+  // Trial places for a source, `spacing` apart in the domain, and beyond it as close as can be told apart.
   std::vector<Position> source_places(double spacing) const;
-  // A source's place after so many steps along each of two directions. Each changes its wave about as much as
-  // a cell's move does nearby.
+  // A source's place after a move in two coordinates: x and y within the domain, and beyond it the curvature
+  // and the direction of its front. A unit of each changes the wave about as much as a cell's move nearby.
   Position moved(Position place, double first, double second) const;
 };
 
@@ -49,11 +50,12 @@ class OpenLattice {
   Reals coordinates(int axis) const;
   Position place_of(int node) const;
 
-  // A wave between the nodes, from its values at the rows. The domain must hold the place.
+  // The weights that interpolate a wave from its values at the rows. The domain must hold the place.
   Shares rows_round(Position place) const;
   // Stretches the coordinates into the complex plane within the layer. `wavenumber` is per node.
   void add_layer(double wavenumber, Taps& taps) const;
-  // Waves from afar come in across the edge of these nodes, which lies near the margin's end.
+  // Whether a node's field includes the incident waves of distant sources. Those enter across the edge of
+  // these nodes, near the margin's end, as in the total-field/scattered-field method.
   bool is_lit_from_afar(int node) const;
 
  private:

@@ -9,9 +9,9 @@
 namespace sdpinn::spectral {
 namespace {
 
-// The tuned stencils then miss a speed's departure from the mean by a hundredth of it.
+// At this sampling the tuned stencils' error is a hundredth of a speed's departure from the mean.
 constexpr double nodes_per_wavelength = 5.5;
-constexpr double slowest_share = 0.02;  // of the knots, which may have fewer
+constexpr double slowest_share = 0.02;  // of the knots, which may have fewer nodes to a wavelength
 
 FrequencySlice rates_of(const FrequencySlice& slice) {
   FrequencySlice bare;
@@ -81,7 +81,7 @@ void Greens::find_inlets(const Taps& taps) {
     of_edge_.col(edge_node) += weight * greens_.col(row).head(sensors_);
 }
 
-// Hankel's function of a large argument, to its second term. It is 1 at the region's centre.
+// The first two terms of Hankel's function for a large argument, scaled to 1 at the region's centre.
 Dense<ComplexFloat> Greens::incident(const Places& sources, Incident what) const {
   const Complex k = std::sqrt(squared_wavenumber(model_, surroundings_, slice_)) / lattice_.spacing();
   const double stretch = medium_.physics(physics::stretch), shear = medium_.physics(physics::shear),
@@ -175,7 +175,7 @@ Eigen::VectorXf Greens::gradient_of_trace(const Places& sources, const Dense<Com
   return by_knots.real().transpose();
 }
 
-// The waves from afar have the wavenumber of the surroundings.
+// Adds the derivatives through the incident waves, whose wavenumber is that of the surroundings.
 void Greens::add_surroundings(const Eigen::VectorXcf& by_wavenumber, Dense<ComplexFloat>& jacobian) const {
   const Basis& basis = maps_.bases()[model_.main];
   const double slope = model_.main_slope(slice_.frequency, surroundings_.main(0));

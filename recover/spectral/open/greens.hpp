@@ -21,17 +21,17 @@ class Greens {
  public:
   using Places = std::vector<Position>;
 
-  // `model` is on the region's nodes. Of `slice` only the frequency and the rates count.
+  // `model` is on the region's nodes. Only the frequency and the rates of `slice` are used.
   // Throws NoFit if the medium is out of range.
   Greens(const Model& model, const SplineMaps& maps, const Reals& values, const OpenLattice& lattice,
          const FrequencySlice& slice, const Places& sensors);
 
-  // [sensors, sources], each in an arbitrary unit.
+  // The sensors' responses, [sensors, sources]. Each source has an arbitrary unit of amplitude.
   Dense<ComplexFloat> responses(const Places& sources) const;
-  // At the rows, of sources with amplitudes in those units: a wave for each column of `amplitudes`.
+  // The waves at the rows, one for each column of `amplitudes`, which are the sources' in those units.
   Dense<ComplexFloat> waves(const Places& sources, const Dense<ComplexFloat>& amplitudes) const;
-  // Of each such wave in turn, the derivatives of its readings by the medium's unknowns: [sensors, unknowns].
-  // Where `sums` has weights for a wave, there is one row, for its readings' sum under them. That is far
+  // Calls `use` for each such wave with its readings' derivatives by the medium: [sensors, unknowns]. If
+  // `sums` has weights for that wave, there is only one row, for the weighted sum of readings, which is far
   // cheaper.
   void for_each_jacobian(
       const Places& sources, const Dense<ComplexFloat>& amplitudes,
@@ -43,7 +43,8 @@ class Greens {
   Eigen::VectorXf gradient_of_trace(const Places& sources, const Dense<ComplexFloat>& weights) const;
 
  private:
-  // A wave v from afar is what the force A(chi v) - chi A v makes, for chi = 1 at the nodes that it lights.
+  // An incident wave v enters through the force A(chi v) - chi A v, where chi is 1 at the nodes that are lit
+  // from afar. An inlet is one term of that force.
   struct Inlet {
     int row = 0, edge_node = 0;
     ComplexFloat weight;
@@ -52,10 +53,10 @@ class Greens {
   Equations equations() const { return {model_, lattice_.lattice(), medium_, slice_, setting_}; }
   Taps taps_with_layer() const;
   void find_inlets(const Taps& taps);
-  // Of each source from afar at the edge's nodes, or its derivative by the logarithm of the wavenumber.
+  // Each distant source's wave at the edge's nodes, or its derivative by the logarithm of the wavenumber.
   enum class Incident { wave, by_wavenumber };
   Dense<ComplexFloat> incident(const Places& sources, Incident what) const;
-  // `greens` has whole strips of rows, and so have the other two. `by_nodes` is only room to work in.
+  // The rows of all three matrices are padded to a multiple of strip_length. `by_nodes` is scratch space.
   void differentiate(const Dense<ComplexFloat>& greens, const Sensitivity& sensitivity,
                      Dense<ComplexFloat>& by_nodes, Dense<ComplexFloat>& jacobian) const;
   void add_surroundings(const Eigen::VectorXcf& by_wavenumber, Dense<ComplexFloat>& jacobian) const;
@@ -69,10 +70,10 @@ class Greens {
   Taps taps_;
   BlockLu factors_;
   Eigen::Index sensors_;
-  Dense<ComplexFloat> greens_;  // [sensors in whole strips, rows]
+  Dense<ComplexFloat> greens_;  // [sensors padded to a multiple of strip_length, rows]
   std::vector<Inlet> inlets_;
   Places edge_;
-  Dense<ComplexFloat> of_edge_;  // the readings that v gives by each of the edge's nodes
+  Dense<ComplexFloat> of_edge_;  // [sensors, edge nodes]: the readings for a unit of v at each node
 };
 
 }  // namespace sdpinn::spectral

@@ -10,14 +10,15 @@ namespace sdpinn::spectral {
 namespace {
 
 // These bound the time to about a second. More sensors or slices would not sharpen a uniform medium's match.
-constexpr int most_matched_sensors = 100, most_matched_slices = 24;
-constexpr double most_phase = 300;  // in radians, across the region
-// The beam's width in wavenumber is about 6 radians across the region.
+constexpr int most_matched_sensors = 100;
+constexpr int most_matched_slices = 24;
+constexpr double most_phase = 300;  // the largest trial wavenumber, in radians across the region
+// The step between trial wavenumbers, in the same measure. A beam is about 6 wide.
 constexpr double phase_step = 1.5;
-// From a plate's bending wave to waves on deep water.
+// The trial powers of the frequency, from a plate's bending wave (0.5) to waves on deep water (2).
 constexpr std::array wavenumber_exponents{1.0, 0.75, 1.25, 0.5, 1.5, 2.0};
-// Another peak is a rival if it has this share of the best one's evidence, and lies so far from it.
-constexpr double rival_evidence = 0.8, rival_ratio = 1.15;
+constexpr double rival_evidence = 0.8;  // another peak is returned if it has this share of the best evidence
+constexpr double rival_ratio = 1.15;    // and if its wavenumber differs from every better one by this factor
 
 std::vector<int> spread_over(int count, int most) {
   std::vector<int> picks(std::min(count, most));
@@ -26,8 +27,8 @@ std::vector<int> spread_over(int count, int most) {
   return picks;
 }
 
-// [sensors, slices], each of norm 1. The root of the amplitude keeps a loud sensor from ruling, and the mean
-// is taken off since a hum would match the longest waves.
+// The readings as [sensors, slices], each slice of norm 1. Amplitudes are replaced by their roots, so that no
+// loud sensor dominates. The mean is taken off, since a hum would match the longest waves.
 Dense<ComplexFloat> compressed(const FrequencySlices& slices, const std::vector<int>& picks,
                                const std::vector<int>& sensors) {
   Dense<ComplexFloat> data(sensors.size(), picks.size());
@@ -76,10 +77,11 @@ struct Match {
   double evidence = 0, wavenumber = 0, exponent = 1;  // the wavenumber is that at the dominant frequency
 };
 
-// The best law through each wavenumber. `pitches` are the slices' frequencies over the dominant one.
+// The best power law through each wavenumber. `pitches` are the slices' frequencies over the dominant one.
 std::vector<Match> best_laws(const Eigen::Ref<const Dense<double>>& table, const Reals& pitches,
                              double step) {
-  constexpr double fineness = 1.01, tie = 1.02;
+  constexpr double fineness = 1.01;  // the ratio of neighbouring wavenumbers
+  constexpr double tie = 1.02;       // an exponent must beat the earlier ones' evidence by this factor
   std::vector<Match> laws;
   for (int k = 0; std::pow(fineness, k) < static_cast<double>(table.cols()); ++k) {
     Match& best = laws.emplace_back(Match{0, std::pow(fineness, k) * step});
@@ -115,7 +117,7 @@ std::vector<MatchedWave> match_field(const FrequencySlices& slices, const std::v
   const int columns =
       std::max(static_cast<int>(std::min(options.highest / step, most_phase / phase_step)), 2);
   Dense<double> table = Dense<double>::Zero(data.cols(), columns);
-  // Each run of wavenumbers has places as close as its own waves need.
+  // Wavenumbers are tried in runs, each with trial places only as close as its own waves need.
   constexpr int run = 12;
   parallel_for((columns - 2) / run + 1, [&](int k) {
     const int first = 1 + k * run, own = std::min(run, columns - first);

@@ -6,7 +6,7 @@
 
 namespace sdpinn::spectral {
 
-// Its wavenumber is `wavenumber` times the frequency to the power `exponent`.
+// A uniform medium's wave, whose wavenumber is `wavenumber` times the frequency to the power `exponent`.
 struct MatchedWave {
   double wavenumber = 0;  // per node, at the reference frequency
   double exponent = 1;
@@ -17,11 +17,11 @@ struct MatchedWave {
 
 struct MatchOptions {
   double dominant = 1;        // the frequency with most signal
-  double highest = INFINITY;  // wavenumber that the sensors' places can tell from its aliases
+  double highest = INFINITY;  // the highest wavenumber that the sensors can tell from its aliases
   bool may_be_conjugate = false;
 };
 
-// The best, and then any others that match about as well. Empty if none stands above chance.
+// The best wave, and then any others that match about as well. Empty if none stands above chance.
 std::vector<MatchedWave> match_field(const FrequencySlices& slices, const std::vector<Position>& sensors,
                                      const MatchOptions& options);
 

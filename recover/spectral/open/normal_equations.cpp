@@ -14,7 +14,7 @@ Dense<ComplexFloat> by_moves(const Domain& domain, const std::vector<PointSource
     const auto moved = [&](double step) {
       return domain.moved(place, k % 2 == 0 ? step : 0, k % 2 == 0 ? 0 : step);
     };
-    // A response has another unit beyond the margin.
+    // A response has another unit beyond the margin, so the difference must not cross its end.
     const double step = domain.holds(moved(nudge)) == domain.holds(place) ? nudge : -nudge;
     places.insert(places.end(), {moved(step), place});
     steps(k) = sources[k / 2].is_known ? INFINITY : static_cast<float>(step);
@@ -26,11 +26,11 @@ Dense<ComplexFloat> by_moves(const Domain& domain, const std::vector<PointSource
 }
 
 // Half the gradient of the covariances' logarithmic determinants, by the knots. Without it the maps would
-// focus and amplify the ring's waves, so that those explained more.
+// focus and amplify the ring's waves, to make those waves explain more of the data.
 Eigen::VectorXf determinant_gradient(const OpenProblem& problem, const std::vector<Position>& places,
                                      const Dense<ComplexFloat>& responses,
                                      const std::vector<Readings>& readings, int f, const Greens& greens) {
-  constexpr double least_freedom = 0.01;  // of a source that counts
+  constexpr double least_freedom = 0.01;  // the degrees of freedom below which a source is skipped
   Dense<ComplexFloat> weights = Dense<ComplexFloat>::Zero(responses.rows(), responses.cols());
   for (const int j : problem.slices_of[f]) {
     const Readings& own = readings[j];
@@ -88,7 +88,7 @@ Values squares_at(const OpenProblem& problem, const OpenState& state, const Resp
   greens.for_each_jacobian(
       places, amplitudes, sums, [&](int k, const Eigen::Ref<const Dense<ComplexFloat>>& by_medium) {
         const Readings& own = readings[slices[k]];
-        // A slice that is left out has one row, which is its part of the gradient.
+        // A slice that the Hessian leaves out has one row, which is its part of the gradient.
         const bool is_left_out = sums[k].size() > 0;
         const Dense<Complex> whitener =
             is_left_out ? Dense<Complex>(own.pull.adjoint()) : std::sqrt(stride) * own.whitener;
@@ -156,7 +156,7 @@ OpenState OpenLayout::with_values(const Domain& domain, OpenState state, const R
 
 int hessian_stride(const OpenProblem& problem) {
   constexpr double readings_per_knot = 4;
-  // Each frequency and each recording then keeps a few slices.
+  // This limit leaves each frequency and each recording a few slices.
   const int most = std::max(std::min(problem.recordings(), problem.frequencies()) / 3, 1);
   return std::clamp(static_cast<int>(problem.count_readings() / (readings_per_knot * problem.maps.knots())),
                     1, most);
@@ -173,6 +173,7 @@ NormalEquations normal_equations_of(const OpenProblem& problem, const OpenState&
     equations.hessian.triangularView<Eigen::Lower>() -= 2 * squares.topLeftCorner(size, size).cast<double>();
     equations.gradient += 2 * squares.row(size).head(size).transpose().cast<double>();
   }
+  // The gradient of the logarithmic determinants by the gains.
   for (const Readings& own : readings) {
     equations.gradient.segment(problem.maps.knots(), problem.count_sensors()) +=
         (own.flaws.array() != 0.0).select(2 * (1 - own.noise.array() * own.precisions().array()), 0).matrix();

@@ -5,8 +5,8 @@
 
 namespace sdpinn::spectral {
 
-// Where each kind begins in the one vector of unknowns, after the maps' knots. A source has two, for its move
-// from where it is.
+// The index at which each kind of unknown begins in the one vector, after the maps' knots. A source has two
+// unknowns, for its move from its present place.
 struct OpenLayout {
   int gains, delays, moves, physics, size;
 
@@ -22,7 +22,7 @@ struct NormalEquations {
 };
 
 // Neighbouring shots and frequencies say much the same, so where readings abound the Hessian is taken from
-// every n-th slice. The gradient is from all.
+// every n-th slice. This returns n. The gradient is from all slices.
 int hessian_stride(const OpenProblem& problem);
 
 NormalEquations normal_equations_of(const OpenProblem& problem, const OpenState& state,

@@ -12,18 +12,19 @@ constexpr double band_growth = 1.4;
 constexpr double longest_step = 0.6;  // of a knot
 // A lattice stays until its waves need one that is this much finer.
 constexpr double spacing_slack = 1.08;
-constexpr double least_unabsorbed = 0.2;
-constexpr int variance_steps = 3;  // in a round; twice as many gain nothing
+constexpr double least_unabsorbed = 0.2;  // the floor on OpenSolution::unabsorbed
+constexpr int variance_steps = 3;         // in a round; twice as many gain nothing
 
-// In the logarithm of the evidence. Where the data cannot tell, the margin varies, which gives the wider
-// sigma.
+// What Margin::as_the_rim must gain in the logarithm of the evidence. Where the data cannot tell, the medium
+// varies in the margin, which gives the wider sigma.
 constexpr double price_of_margin = 5;
-constexpr int margin_round = 3;    // of the last stage, by when the priors have been learnt
-constexpr int first_searches = 2;  // for sources; one alone leaves a second tone's to the ring
-constexpr int rounds_without_ring = 3;
+constexpr int margin_round = 3;    // the last stage's round for that choice; the priors are learnt by then
+constexpr int first_searches = 2;  // for sources; a single one leaves a second tone's source to the ring
+constexpr int rounds_without_ring = 3;  // under OpenOptions::starts_without_ring
 
-// A stage ends once a step gains so little for each degree of freedom that the data fix.
-constexpr double early_settled_gain = 0.5, last_settled_gain = 0.05;
+// A stage ends once a step's gain, for each degree of freedom that the data fix, falls below this.
+constexpr double early_settled_gain = 0.5;
+constexpr double last_settled_gain = 0.05;  // the same in the last stage, which has all frequencies
 constexpr int most_early_rounds = 4;
 constexpr int fewest_last_rounds = 4, most_last_rounds = 12;
 
@@ -60,8 +61,7 @@ class OpenFit {
         report(stage * most_early_rounds + round, early);
         if (run_round(OpenPriors::Band::partial) < early_settled_gain) break;
       }
-      // Further sources are sought only where the maps have settled, or they would stand in for the maps'
-      // errors.
+      // Further sources are sought only once the maps have settled, or they would absorb the maps' errors.
       look_for_sources(Strength::strong);
       solve(stages[stage + 1]);
     }
@@ -70,7 +70,7 @@ class OpenFit {
       const double gain =
           run_round(round == 1 ? OpenPriors::Band::partial : OpenPriors::Band::whole, round == margin_round);
       now_.has_settled = gain < last_settled_gain && round >= fewest_last_rounds;
-      // A scatterer has to be found before the maps' prior has made room for a false copy of it.
+      // A scatterer has to be found before the maps' prior has loosened enough for the maps to mimic it.
       const Strength sought = round == 1 && problem_.is_broadband() ? Strength::any : Strength::strong;
       if (round % 2 == 1 && round + 2 < most_last_rounds && look_for_sources(sought))
         now_.has_settled = false;
@@ -89,7 +89,7 @@ class OpenFit {
     if (options_.report) options_.report(done, early_stages * most_early_rounds + most_last_rounds);
   }
 
-  // On lattices that suit the medium as it now is.
+  // Solves for the Green's functions again, if more frequencies or a slower medium need other lattices.
   void solve(int frequencies) {
     std::vector<double> spacings = responses_ ? responses_->spacings() : std::vector<double>();
     spacings.resize(frequencies, INFINITY);
@@ -128,7 +128,7 @@ class OpenFit {
     return normal_equations_of(problem_, now_.state, *responses_, now_.readings);
   }
 
-  // Returns what the step gained for each degree of freedom.
+  // Returns the step's predicted gain for each degree of freedom, or 0 if no step lowered the objective.
   double run_round(OpenPriors::Band band, bool may_change_margin = false) {
     constexpr double least_freedom = 20;
     learn_faultiness(now_.readings, now_.state);
@@ -146,8 +146,8 @@ class OpenFit {
     return posterior.gain / std::max(posterior.freedom, least_freedom);
   }
 
-  // The quadratic model tells the two apart as well as a second fit would. On the suite's few sensors this
-  // takes a tenth off the error, and on its ring a quarter.
+  // Chooses between the two kinds of Margin on the quadratic model, which does as well as a second fit. On
+  // the suite's few sensors this takes a tenth off the error, and on its ring a quarter.
   void take_likelier_margin(OpenPosterior& posterior) {
     OpenState state = now_.state;
     state.margin = Margin::as_the_rim;

@@ -12,7 +12,7 @@ struct OpenOptions {
   std::vector<PointSource> known;
   Communicator communicator;
   std::function<void(int done, int total)> report;  // it may throw
-  // The ring is then held weak at first, so that the maps and the point sources have to explain the data.
+  // If true, the ring of sources is held weak at first, so the maps and point sources must explain the data.
   bool starts_without_ring = false;
   bool needs_evidence = false;
 };
@@ -22,7 +22,7 @@ struct OpenSolution {
   OpenPriors priors;
   std::vector<Readings> readings = {};
   Covariance covariance = {};
-  double unabsorbed = 1;  // the share of the readings' freedom that the maps and the flaws leave
+  double unabsorbed = 1;  // the share of the readings' degrees of freedom that the maps and flaws leave
   bool has_settled = false;
   double evidence = 0;  // its logarithm, if it was asked for
 };

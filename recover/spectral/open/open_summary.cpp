@@ -7,7 +7,7 @@ namespace {
 
 // The noise in the band may exceed the white floor by this factor before it counts as misfit.
 constexpr double floor_slack = 1.5;
-constexpr double faulty_noise = 16;  // over the usual
+constexpr double faulty_noise = 16;  // the factor on a sensor's noise from which it is called faulty
 
 Position place_of_node(const Lattice& lattice, int node) {
   const auto [x, y] = std::div(node, lattice.ny);
@@ -36,7 +36,7 @@ void add_open_map(const OpenProblem& problem, const OpenSolution& solution, int 
       RealBlas::product(root, As::is, mean, As::is).squaredNorm() * factor;
 }
 
-// Each slice counts by its power. Where no floor is known, all that is white counts as noise.
+// Each slice counts by its power. Where no noise floor is known, all white variance counts as noise.
 void add_misfit(const OpenProblem& problem, const OpenSolution& solution, Summary& summary) {
   const OpenVariances& variances = solution.state.variances;
   double power = 0, noise = 0, hum = 0, misfit = 0;

@@ -10,7 +10,7 @@ namespace sdpinn::spectral {
 // On the nodes of the problem's lattice.
 Summary summarise(const OpenProblem& problem, const SensorArray& array, const OpenSolution& solution);
 
-// The share of the readings that the sources, the maps and the flaws would follow, whatever they were.
+// The share of the readings' degrees of freedom that the sources, the maps and the flaws take up.
 double absorbed_share(const OpenProblem& problem, const OpenSolution& solution);
 
 }  // namespace sdpinn::spectral

@@ -5,15 +5,16 @@
 namespace sdpinn::spectral {
 namespace {
 
-constexpr double first_flaw = 0.02, least_flaw = 1e-4;  // as shares of a reading
+constexpr double first_flaw = 0.02;  // the starting spread of gains and delays, as a share of a reading
+constexpr double least_flaw = 1e-4;  // the floor on that spread
 // The matched field gives the dispersion this closely, which the lowest frequencies alone would not.
 constexpr double first_dispersion_variance = 0.01;
-// On the variances of the other maps, which would otherwise make shadows while the main one is still wrong.
+// On the other maps' starting variances. Those maps would otherwise make shadows while the main one is wrong.
 constexpr double first_minor_factor = 0.1;
-// The evidence that a rougher prior may lose and still count. It is two standard errors.
+// The log evidence that a looser prior may lose and still count as allowed. It is two standard errors.
 constexpr double allowed_loss = 2;
 
-// A slight damping cannot show how it depends on the frequency, and that number would run.
+// A slight damping cannot show how it depends on the frequency, so its power is pinned, or it would drift.
 Model model_to_select_from(const OpenProblem& problem, const OpenState& state) {
   constexpr double least_decay = 0.5;  // across the region, in the logarithm of the amplitude
   Model model = problem.model;
@@ -47,7 +48,7 @@ OpenPriors::OpenPriors(const OpenProblem& problem, const OpenState& start, bool 
     Penalties given = given_penalties(model, problem.data, k, [&](double x, double y) {
       return problem.maps.shares_at(k, {x, y * problem.data.lattice.aspect});
     });
-    // The longest waves come first, so the prior starts as tight as it does for any.
+    // The longest waves come first, so a wavenumber of 0 asks for the tightest starting prior.
     smoothness_.emplace_back(basis, vague_prior_mean(basis, start.medium(basis.first)), 0, std::move(given),
                              k == model.main);
     if (k != model.main) smoothness_.back().loosen_by(first_minor_factor);
@@ -133,7 +134,7 @@ OpenPosterior OpenPriors::learn(const OpenState& state, NormalEquations equation
 }
 
 Covariance OpenPriors::widest_covariance(const OpenState& state, NormalEquations equations) const {
-  constexpr double factor = 3;
+  constexpr double factor = 3;  // on the prior's variances, in each step
   const OpenLayout layout(*problem_, state);
   const Reals values = layout.values_of(state);
   const int main = problem_->model.main, differences = problem_->maps.bases()[main].knots.nodes() - 1;

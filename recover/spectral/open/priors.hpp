@@ -9,16 +9,15 @@
 namespace sdpinn::spectral {
 
 struct OpenPosterior {
-  Reals step;  // to its mean
+  Reals step;  // to the posterior's mean
   Penalties penalties;
-  double gain = 0;     // in the logarithm of the probability, that the step promises
+  double gain = 0;     // that the step predicts, in the logarithm of the probability
   double freedom = 0;  // how many degrees of freedom the data fix
-  // Laplace's approximation of the logarithm of the evidence, but for the present misfit and the prior's
-  // volume.
+  // Laplace's approximation of the log evidence, without the present misfit and the priors' log_volume().
   double evidence = 0;
 
-  // Of the penalties. A number of physics that has just been pinned elsewhere would cost so much that any
-  // step towards the pin passed for a gain, so each of those counts only up to a limit.
+  // The sum of the penalties. Those of the physics are capped: a number that has just been pinned at another
+  // value would cost so much that any step towards that value would lower the objective.
   double cost_at(const Reals& values) const;
 };
 
@@ -27,15 +26,15 @@ class OpenPriors {
   // The problem must outlive them.
   OpenPriors(const OpenProblem& problem, const OpenState& start, bool is_anisotropic);
 
-  // While frequencies are still to come, the main map may only grow rougher, and the rest is held.
+  // While frequencies are still to come, the main map's prior may only loosen, and the others are fixed.
   enum class Band { partial, whole };
   OpenPosterior learn(const OpenState& state, NormalEquations equations, Band band);
-  // With nothing learnt.
+  // The posterior under the present priors, which it does not change.
   OpenPosterior posterior(const OpenState& state, NormalEquations equations) const;
-  // The logarithm of the priors' own volume, which that evidence leaves out.
+  // The logarithm of the priors' normalising constant, which OpenPosterior::evidence leaves out.
   double log_volume(const OpenState& state) const;
-  // Under the roughest maps that the data allow. Where they show no structure, the most probable prior is
-  // that there is none, and its sigma would pass a flat map for certain.
+  // The covariance under the loosest smoothness prior that the data allow. Where they show no structure, the
+  // most probable prior allows none, and its sigma would claim that the map is certainly flat.
   Covariance widest_covariance(const OpenState& state, NormalEquations equations) const;
 
   const PhysicsPrior& physics() const { return physics_; }

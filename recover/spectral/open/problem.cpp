@@ -6,19 +6,19 @@
 namespace sdpinn::spectral {
 namespace {
 
-// Of the uniform medium that the fit starts from.
+// A quantile of the slices' wavenumbers, in the uniform medium that the fit starts from.
 double wavenumber_in(const FrequencySlices& data, double quantile) {
   return data.all[static_cast<std::size_t>(quantile * static_cast<double>(data.all.size() - 1))].wavenumber;
 }
 
-// A burst that has passed a sensor leaks little there. One that is passing leaks about as much as it leaves,
-// and one that is yet to come leaves only noise, which the maps would take for damping. Such a reading gets a
-// variance that rules it out. `floor` is the noise.
+// A burst that has passed a sensor leaks little there. One that is passing when the record ends leaks about
+// as much as was recorded. One that is yet to come leaves only noise, which the maps would take for damping.
+// Such readings get this extra variance, which rules them out. `floor` is the noise.
 Reals unrecorded_power(const Reals& loudness, const Reals& leaked, double floor) {
   constexpr double cut_off_leakage = 1e-3;  // of the power: a record that leaks less is whole
   // In a field that never ends all sensors leak alike, within this factor of the lowest tenth.
   constexpr double usual_spread = 6;
-  constexpr double useless_leakage = 0.03;  // of a sensor's power, beyond that
+  constexpr double useless_leakage = 0.03;  // the excess, as a share of a sensor's power, that adds 1
   const double is_cut_off = std::clamp((leaked.mean() - floor) / cut_off_leakage, 0.0, 1.0);
   const Eigen::ArrayXd shares = (leaked.array() + floor) / (loudness.array() + floor + 1e-300);
   const Eigen::ArrayXd measured = (loudness.array() > 0).select(shares, NAN);
@@ -71,7 +71,7 @@ double OpenProblem::count_readings() const {
   return count;
 }
 
-// The variances are only starts, which a few steps forget.
+// These variances are only starting values, and no longer matter after a few steps.
 OpenState first_open_state(const OpenProblem& problem, double level) {
   const Reals each_frequency = Reals::Ones(problem.frequencies());
   const auto places = std::ssize(problem.ring);

@@ -11,7 +11,7 @@
 
 namespace sdpinn::spectral {
 
-// What the ends of a record leak into each reading of a slice.
+// The power that the ends of a record leak into each reading of a slice.
 Reals leaked_power(const FrequencySlice& slice);
 
 // With fewer frequencies a fit may skip a cycle, and a scatterer cannot be told from the maps.
@@ -25,20 +25,20 @@ struct OpenProblem {
   Model model;
   FrequencySlices data;
   std::vector<Position> sensors;
-  std::vector<std::vector<int>> slices_of;  // each frequency
-  std::vector<int> frequency_of;            // each slice
+  std::vector<std::vector<int>> slices_of;  // by frequency
+  std::vector<int> frequency_of;            // by slice
   Domain domain;
   SplineMaps maps;
   std::vector<Position> ring;
   Dense<double> loudness;    // [sensors, recordings]: the mean power in the slices
-  Dense<double> unrecorded;  // likewise, of the wave that was still to come when the record was cut off
+  Dense<double> unrecorded;  // likewise: the variance added where the record ends before the wave has passed
 
   double count_readings() const;
   int count_sensors() const { return static_cast<int>(sensors.size()); }
   int frequencies() const { return static_cast<int>(slices_of.size()); }
   bool is_broadband() const { return frequencies() >= least_broad_band; }
   int recordings() const { return static_cast<int>(loudness.cols()); }
-  // Of so many of the lowest frequencies.
+  // The number of slices at the `count` lowest frequencies.
   int slices_in(int count) const { return slices_of[count - 1].back() + 1; }
 };
 
@@ -53,9 +53,9 @@ struct PointSource {
 struct OpenVariances {
   Dense<double> ring;      // [its places, recordings]
   Reals ring_factor;       // at each frequency
-  Reals hum, white;        // likewise; the white noise is that beyond a slice's floor
+  Reals hum, white;        // by frequency; `white` is the white noise beyond a slice's own `noise`
   double of_loudness = 0;  // the model's error, as a share of a sensor's power
-  double of_leakage = 0;   // and as one of what a record that is cut off leaks
+  double of_leakage = 0;   // the model's error, as a share of leaked_power()
   Reals faultiness;        // each sensor's factor on its noise
 };
 

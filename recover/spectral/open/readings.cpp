@@ -7,9 +7,9 @@
 namespace sdpinn::spectral {
 namespace {
 
-// The lattices' own error, as a share of the power.
+// The floor on the variances, which is the lattices' own error, as a share of the power.
 constexpr double least_variance = 1e-6;
-constexpr double largest_variance_step = 5;
+constexpr double largest_variance_step = 5;  // the factor by which one step may change a variance
 // The misfit of a sound sensor stays below this many of its standard errors.
 constexpr double faulty_errors = 5;
 
@@ -21,7 +21,7 @@ Reals noise_of(const OpenProblem& problem, const OpenState& state, int j) {
                           variances.of_loudness * problem.loudness.col(slice.recording) +
                           variances.of_leakage * leaked_power(slice))
                              .array();
-  // What a sensor reads on top of a source depends on the source's shape.
+  // What a sensor reads on top of a source depends on the source's shape, so that reading gets more noise.
   for (const PointSource& source : state.sources) {
     for (int i = 0; i < noise.size() && source.recording == slice.recording; ++i)
       noise(i) += std::norm(slice.u(i)) *
@@ -31,7 +31,7 @@ Reals noise_of(const OpenProblem& problem, const OpenState& state, int j) {
   return (slice.sensors.array() > 0).select(noise * variances.faultiness.array(), 1);
 }
 
-// What the data show of a variance, over what they would show if it were right.
+// The sum of squares that the data show for a variance, over the one expected if that variance were right.
 struct Ratio {
   double seen = 0, expected = 0;
 

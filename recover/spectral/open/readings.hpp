@@ -1,4 +1,4 @@
-// One slice's readings under their covariance, and the variances that all slices teach.
+// The Gaussian likelihood of each slice's readings under an open boundary, and the learning of its variances.
 #pragma once
 
 #include "recover/spectral/open/responses.hpp"
@@ -9,15 +9,15 @@ struct Readings {
   Readings() = default;
   Readings(const OpenProblem& problem, const OpenState& state, const Responses& responses, int slice);
 
-  // Its columns are the ring's places, the recording's sources, and a hum. Each has an RMS of 1.
-  std::vector<int> places;  // of all but the hum, among source_places_of
-  Reals scales, variances;  // of the columns; a response times its scale is one
+  // The columns are the responses to the ring and the recording's sources, and a hum. Each has an RMS of 1.
+  std::vector<int> places;  // each column's index in source_places_of(), but for the hum
+  Reals scales, variances;  // of the columns; a column is a response times its scale
   Frame flaws;              // each sensor's factor on the wave; 0 where it has no reading
   Reals noise;
   Dense<Complex> whitener;  // the inverse of the covariance's Cholesky factor
-  Frame white;              // the readings times that
-  Frame pull;               // and times the inverse of the covariance
-  Frame matches;            // of the columns with the pull; times the variances, they are the amplitudes
+  Frame white;              // the whitened readings
+  Frame pull;               // the inverse of the covariance times the readings
+  Frame matches;            // each column's product with `pull`; times its variance, that is its amplitude
   Reals strengths;          // each whitened column's squared norm
   Frame wave;               // as the sensors would read it without noise and hum
 
@@ -25,16 +25,16 @@ struct Readings {
   Reals precisions() const;
 };
 
-// Of each slice of the responses' frequencies.
+// One for each slice at the frequencies that `responses` has.
 std::vector<Readings> readings_of(const OpenProblem& problem, const OpenState& state,
                                   const Responses& responses);
 
 // The negative logarithm of their likelihood.
 double misfit_of(const std::vector<Readings>& readings);
-// How many real numbers the sources leave to be explained.
+// The real degrees of freedom that the sources leave in the readings.
 double freedom_of(const std::vector<Readings>& readings);
 
-// One of MacKay's steps for each variance. `unabsorbed` is the share of that freedom which the maps leave.
+// One step of MacKay's rule for each variance. `unabsorbed` is the share of freedom_of() that the maps leave.
 void learn_variances(const OpenProblem& problem, const std::vector<Readings>& readings, double unabsorbed,
                      OpenState& state);
 // Likewise for the sensors whose misfit is beyond chance.

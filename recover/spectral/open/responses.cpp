@@ -16,7 +16,7 @@ Responses::Responses(const OpenProblem& problem, const OpenState& state, std::ve
       communicator_(&communicator),
       spacings_(std::move(spacings)),
       greens_(spacings_.size()) {
-  // Only a medium that has run far too slow needs such lattices.
+  // Only a medium that has diverged to far too low a speed needs lattices as large as this.
   constexpr double most_bytes = 4e9;
   double bytes = 0;
   for (const double spacing : spacings_) {

@@ -1,4 +1,5 @@
-// The Green's functions of the lowest frequencies in one medium. Each process of a crew holds its share.
+// The Green's functions of the lowest frequencies in one medium. The processes of a communicator share out
+// the frequencies.
 #pragma once
 
 #include <memory>
@@ -14,8 +15,8 @@ std::vector<Position> source_places_of(const OpenProblem& problem, const OpenSta
 
 class Responses {
  public:
-  // There is a frequency for each of the lattices' spacings. The problem and the crew must outlive this.
-  // Throws NoFit if the medium is out of range.
+  // `spacings` has the lattice's spacing for each frequency. The problem and the communicator must outlive
+  // this. Throws NoFit if the medium is out of range.
   Responses(const OpenProblem& problem, const OpenState& state, std::vector<double> spacings,
             const Communicator& communicator);
 
@@ -23,10 +24,10 @@ class Responses {
   const std::vector<double>& spacings() const { return spacings_; }
   // [sensors, source_places_of]
   const Dense<ComplexFloat>& at(int frequency) const { return responses_[frequency]; }
-  // After the sources have changed, but not the medium.
+  // Updates the responses after the sources have changed, but not the medium.
   void renew(const OpenState& state);
 
-  // What `work` makes of each frequency, on every process.
+  // Runs `work` for each frequency on the process that has it, and returns all results on every process.
   std::vector<Values> gather(const std::function<Values(int frequency, const Greens&)>& work) const;
 
  private:

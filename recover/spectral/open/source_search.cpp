@@ -6,16 +6,18 @@
 namespace sdpinn::spectral {
 namespace {
 
-// In the logarithm of the likelihood. The best of some thousand places gains about 7 by chance.
+// What a source must gain in the logarithm of the likelihood. The best of some thousand places gains about 7
+// by chance.
 constexpr double price_of_source = 10;
-// A source is then within reach of Gauss-Newton steps from one of the places.
+// At this spacing, Gauss-Newton steps can reach any source from one of the trial places.
 constexpr double cells_between_places = 1.2;
 // A slow inclusion focuses waves, and its focus passes for a source until the maps show it. So a place inside
 // the region counts with this share of its gain.
 constexpr double inner_share = 0.5;
 constexpr int tried_variances = 6;  // 1, 1/4, 1/16 and so on, of the power
 
-// For each of the frequency's slices in turn, each place's strength and then its squared match.
+// For each of the frequency's slices in turn, the places' strengths and then their squared matches, as
+// Readings defines those.
 Values scores_of(const OpenProblem& problem, const std::vector<Readings>& readings, int f,
                  const Dense<ComplexFloat>& responses) {
   const Eigen::Index places = responses.cols();
@@ -87,8 +89,8 @@ bool drop_sources(const OpenProblem& problem, const std::vector<Readings>& readi
       gains[own.places[k] - ring] += own.variances(k) * std::norm(own.matches(k)) / kept + std::log(kept);
     }
   }
-  // Two that stand for one wave both seem useless, so only one goes at a time. It has to fall well below its
-  // price, or it would come and go.
+  // Two sources that model one wave both seem useless, so only one goes at a time. Its gain has to fall well
+  // below price_of_source, or it would come and go.
   std::map<int, std::size_t> weakest;
   for (std::size_t k = 0; k < gains.size(); ++k) {
     const PointSource& source = state.sources[k];

@@ -6,14 +6,14 @@
 
 namespace sdpinn::spectral {
 
-// As a share of the power. A weaker source is a faint echo, or inside the region a scatterer that the
-// equation cannot describe, such as a defect in a plate. It is fitted, but not listed.
+// A strong source's least share of the power. A weaker one is a faint echo, or inside the region a scatterer
+// that the equation cannot describe, such as a defect in a plate. Below half of this it is not listed.
 constexpr double strong_source = 0.05;
 
 enum class Strength { strong, any };
 
-// Gives each recording its best further source, if one earns its place. Of any strength, it may get one
-// inside the region and one outside. False if none is added.
+// Gives each recording its best further source, if that raises the likelihood by enough. With Strength::any,
+// a recording may get one inside the region and one outside. False if none is added.
 bool add_sources(const OpenProblem& problem, const Responses& responses,
                  const std::vector<Readings>& readings, Strength strength, OpenState& state);
 
@@ -21,7 +21,7 @@ inline bool is_listed(const PointSource& source) {
   return source.is_known || source.variance > strong_source / 2;
 }
 
-// Takes from each recording its least useful source, if that no longer earns its place.
+// Removes each recording's least useful source, if that no longer raises the likelihood by enough.
 bool drop_sources(const OpenProblem& problem, const std::vector<Readings>& readings, OpenState& state);
 
 }  // namespace sdpinn::spectral

@@ -7,9 +7,11 @@ namespace {
 
 // The main map has a knot in each cell, up to about this many. The Hessian's time goes with their square.
 constexpr double most_knots = 2500;
-// Where the readings allow, the knots lie closer, down to this share of a cell. On a ring of eight shots that
-// takes the share of nodes within two sigma from 83% to 92%.
-constexpr double readings_per_knot = 4, closest_knots = 0.75;
+// The knots lie closer than a cell where that leaves each this many readings.
+constexpr double readings_per_knot = 4;
+// Their least spacing, in cells. On a ring of eight shots, closer knots take the share of nodes within two
+// sigma from 83% to 92%.
+constexpr double closest_knots = 0.75;
 
 }  // namespace
 
@@ -20,7 +22,7 @@ SplineMaps::SplineMaps(const Model& model, const Domain& domain, double readings
       std::clamp(std::sqrt(area * readings_per_knot / readings), closest_knots * domain.cell, domain.cell),
       std::sqrt(area / most_knots));
   for (const MapModel& map : model.maps) {
-    // Out there, where no sensor checks it, a negative damping would pass for echoes.
+    // Only the main map varies in the margin, where no sensor is: negative damping there would mimic echoes.
     const double margin = std::ssize(bases_) == main_ ? domain.margin() : 0;
     const double width = domain.width + 2 * margin, height = domain.height + 2 * margin;
     Basis& basis = bases_.emplace_back();
@@ -94,7 +96,7 @@ Medium SplineMaps::surroundings(const Reals& values) const {
   return medium;
 }
 
-// The weights are real, so real and imaginary parts are rows alike.
+// The weights are real, so the real and imaginary parts are treated as separate rows.
 // NOLINTNEXTLINE(performance-unnecessary-value-param): a Ref is a view, and is written through
 void SplineMaps::project(int map, const OpenLattice& lattice, const Dense<ComplexFloat>& by_nodes,
                          Eigen::Ref<Dense<ComplexFloat>> by_knots) const {

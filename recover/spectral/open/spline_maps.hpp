@@ -18,7 +18,7 @@ class SplineMaps {
 
   SplineMaps with(Margin margin) const;
 
-  // Of these, only the knots and their first index are set.
+  // In these bases, only the knots, their density and their first index are set.
   const std::vector<Basis>& bases() const { return bases_; }
   int knots() const { return knots_; }
   int size() const { return knots_ + physics::count; }
@@ -26,7 +26,7 @@ class SplineMaps {
     return values.segment(bases_[map].first, bases_[map].knots.nodes());
   }
 
-  // Among the map's own knots. Beyond the margin the map goes on unchanged.
+  // The weights of the map's own knots at a place. Beyond the margin the map goes on unchanged.
   Shares shares_at(int map, Position place) const;
   Medium medium_on(const OpenLattice& lattice, const Reals& values) const;
   // The uniform medium round the domain, which is the mean of the knots.

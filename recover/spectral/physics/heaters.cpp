@@ -5,18 +5,20 @@
 namespace sdpinn::spectral {
 namespace {
 
-// The equation survives smoothing. The width is in radians of the thermal wave, or else in nodes.
-constexpr double smoothing_phase = 0.12, least_width = 0.8;
-// A source has a peak of the field at which the feeding passes the first. It extends as far as that passes
-// the second, and the power this share of the peak's.
-constexpr double core_feeding = 0.6, fringe_feeding = 0.05, fringe_power = 0.1;
-// A flow feeds all that lies downstream, and moves the peak. A source then reaches so many times as far from
-// the peak as the nearest place outside that fringe is.
+// The data are smoothed first, since a smoothed field obeys the same equation.
+constexpr double smoothing_phase = 0.12;  // the window's width, in radians of the thermal wave
+constexpr double least_width = 0.8;       // its least width, in nodes
+// A source is a peak of the field's power at which Balance::feeding exceeds this.
+constexpr double core_feeding = 0.6;
+constexpr double fringe_feeding = 0.05;  // the source extends as far as the feeding exceeds this
+constexpr double fringe_power = 0.1;     // and as far as the power exceeds this share of the peak's
+// With a flow, all that lies downstream seems fed, and the peak moves. A source is then a disc round the
+// peak. Its radius is this factor times the distance to the nearest place below fringe_power.
 constexpr double reach_in_flow = 1.5;
 
 struct Balance {
   Reals power;
-  // The field's likeness to u_t, less its likeness to the Laplacian: 0 without a source, and about 1 in one.
+  // The correlation of u with u_t, less that with the Laplacian: 0 without a source, and about 1 in one.
   Reals feeding;
 };
 
@@ -72,7 +74,7 @@ void add_disc(const Lattice& rows, int peak, const Reals& power, Reals& sources)
 Reals find_heaters(const FrequencySlices& data, double wavenumber, bool has_flow) {
   const Lattice rows = data.lattice.of_rows();
   // A flow carries the changes away from a steady source, which then shows only in the record's mean. Without
-  // one the mean may hold a camera's fixed pattern.
+  // a flow the mean is not used, since it may hold a camera's fixed pattern.
   const bool of_mean = has_flow && std::ranges::any_of(data.all, &FrequencySlice::is_mean);
   const Balance balance = balance_of(data, std::max(smoothing_phase / wavenumber, least_width), of_mean);
   const Reals &power = balance.power, &feeding = balance.feeding;

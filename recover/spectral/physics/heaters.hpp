@@ -1,5 +1,5 @@
-// Sources inside the region, for diffusion. Without one, u_t and the Laplacian go together whatever the
-// diffusivity is, so they are found from the data alone, before a map can mimic them.
+// Finds sources of heat inside the region. Away from a source, u_t is a positive multiple of the Laplacian
+// whatever the diffusivity is. So the sources are found from the data alone, before a map can mimic them.
 #pragma once
 
 #include "recover/slices/slice.hpp"

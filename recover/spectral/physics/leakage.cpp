@@ -6,16 +6,16 @@
 namespace sdpinn::spectral {
 namespace {
 
-constexpr double leakage_window = 2.5;
-// Leakage is a wave of nearly the slice's frequency, so the same equation fills its gaps. It has to hold
-// loosely, by this multiple of its own power: what it filtered out would be a wave too, and would bias the
-// maps.
+constexpr double leakage_window = 2.5;  // in nodes, for the local means of its power and noise
+// Leakage is a wave of nearly the slice's frequency, so the same equation fills its gaps. The model error for
+// that is this multiple of the leakage's power. A tighter equation would filter out a part that is a wave
+// too, and so would bias the maps.
 constexpr double loose_equation = 3;
-// The share of its power that is wrong where it had to be interpolated.
+// The variance of interpolated leakage, as a share of its power.
 constexpr double interpolation_error = 0.06;
 
-// The field of one order's leakage. `noise` is 0 where nothing was measured. Other modes leak too, which
-// is left out.
+// Fits a field to the leakage of one time derivative. `noise` is 0 where nothing was measured. The leakage of
+// other modes goes to `others`, and so is left out of the field.
 std::optional<Field> field_of_leakage(const Lattice& lattice, const Taps& taps, double rate2,
                                       const Frame& leakage, const Reals& noise, const Reals& power,
                                       const Dense<Complex>& others) {
@@ -51,11 +51,10 @@ void cache_leakage(const TileProblem& problem, const State& state, const Medium&
     leakages[2] += (Complex(0, 1) * (data.frequency * slopes)).cwiseProduct(leakages[1]);
   }
   const Reals weights = (noise.array() > 0).select(state.variances.faultiness.cwiseInverse(), 0);
-  // The orders are alike in their shape and their share of noise, so the highest one's factors serve for
-  // both.
+  // Both orders' leakages are alike in shape and in their share of noise, so one factorisation serves both.
   std::optional<Field> field;
-  // A hum's leakage stays in, for its amplitude to take up. Left out, it would take that of a long wave with
-  // it, which only a larger hum could make up for.
+  // A hum's leakage stays in, and the hum's amplitude absorbs it. Removing it would also remove a long wave's
+  // leakage, and the fit would make up for that with too large a hum.
   Dense<Complex> others = other_columns(problem, state, slice);
   others.col(0).setZero();
   for (int order = model.time_order; order >= 1; --order) {

@@ -7,11 +7,12 @@
 namespace sdpinn::spectral {
 namespace {
 
-// Maps other than the main one are known less sharply, and get a knot at every few nodes.
-constexpr int minor_spacing = 3, peer_spacing = 2;
-// Frequencies must span this much of a logarithm before their wavenumbers suggest a slope.
+// Maps other than the main one are resolved less sharply, and get a knot only at every few nodes.
+constexpr int minor_spacing = 3;
+constexpr int peer_spacing = 2;  // for a coefficient of the highest derivatives in space
+// The first guess at the dispersion is shrunk towards none unless the log frequencies spread more than this.
 constexpr double slope_prior_span = 0.02;
-constexpr double extrapolated_span = 1;  // likewise a logarithm
+constexpr double extrapolated_span = 1;  // how far the dispersion goes on beyond the band, in log frequency
 
 Part part_of(Derivative derivative) {
   switch (derivative) {
@@ -55,7 +56,7 @@ int choose_main(const Equation& equation) {
   return none;
 }
 
-// A power law through the slices' own wavenumbers, which without dispersion has this exponent.
+// Fits a power law of the frequency to the slices' own wavenumbers. `exponent` is that without dispersion.
 void guess_wavenumber(const FrequencySlices& slices, double exponent, Model& model) {
   double weights = 0, level = 0, value = 0, level2 = 0, both = 0, largest = 0;
   for (const FrequencySlice& slice : slices.all) largest = std::max(largest, slice.size);
@@ -94,8 +95,8 @@ Reals Model::dispersion_weights(double frequency) const {
   weights(physics::bend) = level * level;
   const double width = std::max(highest_level - lowest_level, 0.1) / (physics::ripples - 1);
   for (int k = 0; k < physics::ripples; ++k) {
-    const auto bell = [&](double l) { return std::exp(-std::pow((l - lowest_level) / width - k, 2)); };
-    weights(physics::first_ripple + k) = bell(level) - bell(0);
+    const auto gaussian = [&](double l) { return std::exp(-std::pow((l - lowest_level) / width - k, 2)); };
+    weights(physics::first_ripple + k) = gaussian(level) - gaussian(0);
   }
   return weights;
 }
@@ -144,8 +145,7 @@ Model make_model(const Equation& equation, const FrequencySlices& slices) {
   model.highest_level = std::log(highest->frequency);
   model.frequencies = frequencies_in(slices);
 
-  // Dividing by a coefficient of second derivatives leaves those with a constant weight, as the stencils
-  // want.
+  // The stencils need a constant weight on the second derivatives, so the equation is divided by theirs.
   const bool divides = model.main != none && order_of(model.parts[model.main + 1].spatial) == 2;
   const auto natural_size = [&](const Part& part) {
     return std::pow(slices.frequency, part.time_order) *

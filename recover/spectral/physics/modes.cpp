@@ -9,21 +9,25 @@ namespace sdpinn::spectral {
 namespace {
 
 constexpr double least_mode_variance = 1e-9, most_mode_variance = 10;
-// A ring that cannot be told from the fitted wave would otherwise take that wave's place.
+// A mode is a ring of plane waves in the plane of wavenumbers. One that cannot be told from the fitted wave
+// is kept below this variance, or it would take that wave's place.
 constexpr double most_unresolved_variance = 0.01;
-// Two wavenumbers can be told apart if their phases part by this much over the tile's radius.
-constexpr double resolvable_phase = 2.5, search_phase = 1.2;
-// On a plane the maps can mimic what a narrow ring leaves, and would so keep it narrow.
-constexpr double least_spread = 0.3, least_spread_on_line = 1e-3;
-constexpr double largest_ratio = 2.2, shortest_mode = 2.6;
-// In the logarithm of the likelihood, and as a share of the power.
-constexpr double least_mode_evidence = 25, least_share = 5e-4;
+// Two wavenumbers can be told apart if their phases part by this many radians over the tile's radius.
+constexpr double resolvable_phase = 2.5;
+constexpr double search_phase = 1.2;  // the step between trial wavenumbers, in the same measure
+// The least Mode::spread. On a plane the maps can mimic what a narrow ring leaves, and would keep it narrow.
+constexpr double least_spread = 0.3;
+constexpr double least_spread_on_line = 1e-3;
+constexpr double largest_ratio = 2.2;       // of a trial wavenumber to the fitted one
+constexpr double shortest_mode = 2.6;       // the largest trial wavenumber, in radians a node
+constexpr double least_mode_evidence = 25;  // the gain in the logarithm of the likelihood that a mode needs
+constexpr double least_share = 5e-4;        // the smallest trial variance, as a share of the power
 
 int directions_for(const Lattice& lattice, double wavenumber) {
   return lattice.is_line() ? 2 : 2 * static_cast<int>(wavenumber * lattice.radius()) + 5;
 }
 
-// The waves, and then their derivatives by the wavenumber. Each half has a mean power of about 1.
+// A ring's plane waves, and then their derivatives by the wavenumber. Each half has a mean power of about 1.
 Dense<Complex> ring_columns(const Lattice& lattice, double wavenumber, const Reals& sensors) {
   const int directions = directions_for(lattice, wavenumber);
   const auto centred = [](int n) {
@@ -52,7 +56,7 @@ struct Candidate {
   double wavenumber = 0, variance = 0, evidence = 0;
 };
 
-// What adding this ring to a field would gain, at its best variance.
+// The evidence that a field would gain by a ring of this wavenumber, at the ring's best variance.
 Candidate try_ring(const TileProblem& problem, const Field& field, int slice, double wavenumber) {
   Dense<Complex> columns = ring_columns(problem.lattice(), wavenumber, problem.data.all[slice].sensors);
   columns.rightCols(columns.cols() / 2) *= std::sqrt(Mode().spread);
@@ -87,7 +91,8 @@ double own_wavenumber(const State& state, int slice) {
   return std::sqrt(state.caches[slice].setting.tuning.wavenumber2);
 }
 
-// One slice of a line says too little. The ring keeps its ratio to the fitted wavenumber, which is `own`.
+// On a line one slice says too little, so the evidence is summed over all. In each slice the ring keeps its
+// ratio to the fitted wavenumber, which is `own` in the slice that `wavenumbers` belong to.
 Candidate best_in_all(const TileProblem& problem, const State& state, const Fields& fields, double own,
                       const std::vector<double>& wavenumbers) {
   constexpr double evidence_by_chance = 1;
@@ -150,7 +155,7 @@ void learn_others(const TileProblem& problem, const Fields& fields, State& state
         mode.variance(j) = std::min(mode.variance(j), most_unresolved_variance);
       spread_squares += changes.squaredNorm() / growth;
       spread_freedom += freedom.tail(n).sum();
-      // The derivatives that go with the waves are a change of their wavenumber.
+      // The part of the derivatives' amplitudes that is proportional to the waves' is a change of wavenumber.
       const double change = std::sqrt(mode.spread) * waves.dot(changes).real() / (waves.squaredNorm() + 1);
       const double moved = mode.wavenumber(j) + std::clamp(2 * change, -1.0, 1.0) / lattice.radius();
       if (moved > 0 && is_apart(moved, own_wavenumber(state, j))) mode.wavenumber(j) = moved;
@@ -184,7 +189,7 @@ std::optional<Mode> find_mode(const TileProblem& problem, const State& state, co
                               : best_ring(problem, fields[clearest], clearest, wavenumbers);
   const auto sensors = static_cast<double>((all[clearest].sensors.array() > 0).count());
   if (found.evidence < least_mode_evidence + search.evidence_per_sensor * sensors) return std::nullopt;
-  // It may be dispersive as a plate's bending wave is, or not at all.
+  // The mode is taken to be dispersive as a plate's bending wave is, or not at all, whichever fits better.
   const auto with_power = [&](int j, double power) {
     return found.wavenumber * std::pow(all[j].frequency / all[clearest].frequency, power);
   };

@@ -6,28 +6,28 @@
 
 namespace sdpinn::spectral {
 
-// Nearer to the fitted wavenumber than this factor, a wave is more likely its own, changed by the medium.
+// A wave within this factor of the fitted wavenumber is more likely the fitted wave, changed by the medium.
 constexpr double nearest_mode_ratio = 1.35;
 
-// The hum, then each mode's waves, scaled by their standard deviations.
+// The columns of FieldTask::others: the hum, then each mode's plane waves, times their standard deviations.
 Dense<Complex> other_columns(const TileProblem& problem, const State& state, int slice);
 
-// Moves their variances and wavenumbers.
+// One step for the variances of the hum and of the modes, and for the modes' wavenumbers.
 void learn_others(const TileProblem& problem, const Fields& fields, State& state);
 
 struct ModeSearch {
-  double ratio = nearest_mode_ratio;  // of its wavenumber and the fitted one, at least
+  double ratio = nearest_mode_ratio;  // the least factor between a mode's wavenumber and the fitted one
   double evidence_per_sensor = 0;     // in the logarithm of the likelihood, beyond a fixed amount
 };
 
-// A mode that would explain much of what the fields leave.
+// A further mode that would explain much of the fields' residuals, if there is one.
 std::optional<Mode> find_mode(const TileProblem& problem, const State& state, const Fields& fields,
                               const ModeSearch& search = {});
 
-// Across a small part of a wavelength, the wave itself is nearly the same for all sensors.
+// False if the tile spans only a small part of a wavelength, where the wave itself looks like a hum.
 bool can_tell_hum(const TileProblem& problem, const State& state, int slice);
 
-// Each mode's share of the slices' power, from those in which it can be told from the fitted wave.
+// Each mode's share of the power. A mode counts only in the slices where it can be told from the fitted wave.
 std::vector<double> mode_shares(const TileProblem& problem, const State& state, const Fields& fields);
 
 }  // namespace sdpinn::spectral

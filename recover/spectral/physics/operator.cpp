@@ -41,9 +41,9 @@ Equations::Equations(const Model& model, const Lattice& lattice, const Medium& m
       main_(model.main_at(slice.frequency, medium.main)),
       offsets_(lattice.tap_offsets()),
       flux_(lattice.taps(), lattice.rows()),
-      // This keeps the ellipse's area.
+      // This weight keeps the area of the ellipse of speeds unchanged.
       mean_stretch_(std::hypot(1.0, medium.physics(physics::stretch), medium.physics(physics::shear))) {
-  // Between two nodes the coefficient is their geometric mean, and each row is divided by its own.
+  // Between two nodes the coefficient is their geometric mean. Each row is divided by its centre's value.
   const Reals root =
       (main_ * (model.laplacian == none ? 0 : medium.physics(physics::divergence) / 2)).array().exp();
   for (int row = 0; row < lattice.rows(); ++row) {

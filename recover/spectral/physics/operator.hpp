@@ -8,7 +8,7 @@ namespace sdpinn::spectral {
 // What is held fixed while the medium moves.
 struct Setting {
   StencilTuning tuning;
-  std::array<Frame, 3> leakage;  // the slice's, at every node and less noisy; empty: none
+  std::array<Frame, 3> leakage;  // the slice's leakage, filled in and denoised; empty: none
 };
 
 // The residual is apply(taps, u) + offset.
@@ -22,13 +22,13 @@ struct Sensitivity {
   Dense<Complex> by_physics;  // [rows, physics::count]
 };
 
-// Per node, in the mean of the medium.
+// In radians a node, squared, for the mean of the medium.
 Complex squared_wavenumber(const Model& model, const Medium& medium, const FrequencySlice& slice);
 StencilTuning tune_stencils(const Model& model, const Medium& medium, const FrequencySlice& slice);
 
 class Equations {
  public:
-  // All must outlive it.
+  // All arguments must outlive it.
   Equations(const Model& model, const Lattice& lattice, const Medium& medium, const FrequencySlice& slice,
             const Setting& setting);
 
@@ -42,9 +42,9 @@ class Equations {
   Weights weights_of(const Part& part) const;
   Stencil laplacian_stencil(double mean, double stretch, double shear) const;
   void add_laplacian_sensitivity(const Frame& u, Sensitivity& sensitivity) const;
-  // From the sensitivity to `main_` to that to the map.
+  // Applies the chain rule: from the sensitivity to `main_` to the sensitivity to the law's map.
   void pass_through_law(Taps& by_main) const;
-  // Spreads an entry's dependence on the factor that divergence form puts between two nodes.
+  // Adds an entry's sensitivity through `flux_`, the factor that divergence form puts between two nodes.
   void add_flux_sensitivity(int row, int centre, int tap, Complex entry, Sensitivity& sensitivity) const;
 
   const Model& model_;

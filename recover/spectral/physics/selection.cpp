@@ -3,16 +3,20 @@
 namespace sdpinn::spectral {
 namespace {
 
-constexpr double pinned = 1e-8;
-// A plate's slope is -1, a viscous loss's power 2 and divergence form 1.
-constexpr double slope_variance = 1, bend_variance = 0.05, loss_power_variance = 2, divergence_variance = 0.7;
+constexpr double pinned = 1e-8;  // the prior variance of a number that is not fitted
+// The prior variances of the numbers that are fitted.
+constexpr double slope_variance = 1;  // a thin plate's slope is -1
+constexpr double bend_variance = 0.05;
+constexpr double loss_power_variance = 2;    // a viscous loss's power is 2
+constexpr double divergence_variance = 0.7;  // divergence form is 1
 constexpr double anisotropy_variance = 0.1;
-constexpr std::array ripple_variances{1e-5, 1e-4, 1e-3, 1e-2};
+constexpr std::array ripple_variances{1e-5, 1e-4, 1e-3, 1e-2};  // the evidence chooses among them
 // What a number must gain in the logarithm of the evidence, beyond Occam's factor, since errors of the model
 // are not as independent as the fit takes them to be.
 constexpr double price_of_freedom = 2;
-// Most media have one of the two forms, and a map of damping can mimic any other.
-constexpr double price_of_divergence = 4, price_of_odd_form = 25;
+constexpr double price_of_divergence = 4;  // the same for divergence form, against the Laplacian
+// The same for any other form. Most media have one of those two, and a map of damping can mimic the rest.
+constexpr double price_of_odd_form = 25;
 
 }  // namespace
 
@@ -60,8 +64,7 @@ PhysicsPrior select_physics(const Model& model, bool anisotropic, const PhysicsE
     prefer(physics::divergence, 0,
            prior.is_free(physics::divergence) ? price_of_odd_form : price_of_divergence);
   }
-  // No medium lies on the far side of the Laplacian; a map that is nearly flat only lets the number run
-  // there.
+  // No medium has a negative form. The number only drifts there when the map is nearly flat.
   if (posterior_of(evidence, prior).mean(physics::divergence) < 0) prefer(physics::divergence, 0, INFINITY);
   // The slope and the bend fit any three frequencies. Ripples would only free the level between them.
   if (!model.is_wave || model.law || model.frequencies <= 3) return prior;
@@ -93,7 +96,7 @@ PhysicsPosterior posterior_of(const PhysicsEvidence& evidence, const PhysicsPrio
 }
 
 PhysicsPrior held_at(const PhysicsPosterior& posterior) {
-  // With the others fixed: the numbers may be far less certain one by one than together.
+  // Each variance is conditional on the other numbers, since the marginal ones may be far larger.
   Dense<double> root = posterior.covariance;
   if (!RealBlas::cholesky(root)) return {posterior.mean, Reals::Constant(physics::count, pinned)};
   RealBlas::invert_triangle(root);

@@ -6,14 +6,15 @@
 namespace sdpinn::spectral {
 namespace {
 
-// The edge of an inclusion makes the wave grow on one side and fade on the other, which a window evens out.
+// Growth is averaged over this width in nodes. The edge of an inclusion makes the wave grow on one side and
+// fade on the other, which the window evens out.
 constexpr double growth_window = 1.5;
 // Where the field is weaker than this share of its mean power, growth counts for less.
 constexpr double quiet_growth_power = 0.1;
-// A source begins where the growth passes the first, and extends as far as it passes this share of its peak
-// nearby.
-constexpr double source_growth = 0.4, fringe_share = 0.1, fringe_window = 2;
-// And this many nodes further, where it drains the wave as often as it feeds it.
+constexpr double source_growth = 0.4;  // per radian: a source's core grows faster than this
+constexpr double fringe_share = 0.1;   // of the growth in cores nearby: the source extends down to this
+constexpr double fringe_window = 2;    // in nodes: the width within which a core is nearby
+// The source is widened by about this many nodes, since at its edge it drains the wave as often as it feeds.
 constexpr double faint_edge = 1.2;
 
 }  // namespace
@@ -56,7 +57,7 @@ Reals find_sources(const Lattice& rows, const Reals& growth, const Reals& before
   const Reals peaks = window_means(rows, excess, cores, fringe_window);
   const Reals nearness = window_sums(rows, cores, fringe_window);
   const Reals found = (nearness.array() > 0.1 && excess > fringe_share * peaks.array()).cast<double>();
-  // Once the equation has no say there, the growth says little, so what was found stays.
+  // Within a source the equation is no longer enforced and the growth says little, so earlier finds stay.
   return before.cwiseMax(Reals((window_sums(rows, found, faint_edge).array() > 0.5).cast<double>()));
 }
 

@@ -7,7 +7,7 @@ namespace {
 
 using Triple = std::array<double, 3>;
 
-// Radians a cell. Beyond it a wave is about to alias, and tuning would not help.
+// In radians a cell. Beyond it a wave is about to alias, and tuning would not help.
 constexpr double shortest_wave = 2.6;
 
 struct Differences {
@@ -61,7 +61,7 @@ Stencil mixed(double a, const Stencil& first, double b, const Stencil& second) {
 Stencil make_stencil(const Lattice& lattice, Spatial spatial, const StencilTuning& tuning) {
   const Differences x(1, tuning), y(lattice.aspect, tuning);
   const Stencil fourth = outer(lattice, x.second, y.second);
-  // A centred difference is off by this times the third derivative, which the equation itself supplies.
+  // A centred difference is off by this times the third derivative, which the equation gives from lower ones.
   const double excess_x = 1.0 / 6 - x.mean_weight,
                excess_y = (1.0 / 6 - y.mean_weight) * y.spacing * y.spacing;
   const double k2 = tuning.wavenumber2;

@@ -1,5 +1,5 @@
-// Derivatives on 3 x 3 nodes. Each stands for the derivative times the same weighted mean, `Spatial::none`,
-// which makes an equation of them accurate to the fourth order.
+// Compact finite differences on 3 x 3 nodes. Each stencil approximates its derivative of the same weighted
+// mean of u, which is the stencil `Spatial::none`. An equation made of them is accurate to the fourth order.
 #pragma once
 
 #include <array>

@@ -3,7 +3,7 @@
 namespace sdpinn::spectral {
 namespace {
 
-// A share of the diagonal that is below the stencils' accuracy, and above that of the arithmetic.
+// The share by which the diagonal is raised. It is below the stencils' error, and above the rounding error.
 constexpr double rounding_guard = 1e-14;
 
 // The rows that a node enters, with its entries there.
@@ -20,7 +20,7 @@ struct Column {
   }
 };
 
-// The adjoint, with rows of zeros up to whole strips.
+// The adjoint, padded with rows of zeros to a multiple of strip_length, which the vector kernels need.
 Dense<Complex> as_strips(const Dense<Complex>& columns) {
   Dense<Complex> strips =
       Dense<Complex>::Zero((columns.cols() + strip_length - 1) / strip_length * strip_length, columns.rows());
@@ -80,7 +80,7 @@ Dense<Complex> apply_to_each(const Lattice& lattice, const Taps& taps, const Den
   return out.topRows(columns.cols()).adjoint();
 }
 
-// Woodbury's identity.
+// Adds task.others to the covariance as a term of low rank, by Woodbury's identity.
 bool Field::absorb_others() {
   whitened_ = apply_to_each(lattice_, task.equation.taps, task.others);
   if (!whitened_.isZero(0)) factor_.whiten(whitened_);

@@ -1,8 +1,9 @@
-// The most probable field of one slice, given an equation that holds up to a model error.
+// The most probable field of one slice, given an equation that holds up to a model error. This is the inner
+// problem of wavefield reconstruction inversion, and is solved through its Lagrange multipliers.
 //
-// With A the operator and r its residual on the data, the multipliers are Z r, for Z the inverse of
-// model error + A noise adjoint(A). That matrix is banded, and stays well posed as the model error goes to
-// zero.
+// With A the operator and r its residual on the data, the multipliers are Z r, for Z the inverse of model
+// error + A noise adjoint(A). That matrix is banded, and stays well posed as the model error goes to zero.
+// The field is then u = data - noise adjoint(A) Z r.
 #pragma once
 
 #include <optional>
@@ -21,7 +22,7 @@ struct FieldTask {
   Frame displaced = {};   // what shifted sensors read beyond their nodes' values; `data` is without it
 };
 
-// The diagonals of Z and of adjoint(A) Z A: the precision with which the rest predicts each row and node.
+// The diagonals of Z and of adjoint(A) Z A: the precision of each row or node when predicted from the others.
 struct Precisions {
   Reals of_rows, of_nodes;
   double condition = 1;  // about the factor by which rounding grows in Z
@@ -33,14 +34,14 @@ class Field {
   static std::optional<Field> solve(const Lattice& lattice, FieldTask task);
 
   FieldTask task;
-  Frame multipliers;  // at the rows; times the model error, the equation's residual
-  Frame pulls;        // at the nodes; times the noise, the data's residual
-  Frame u, other;     // the field, and the rest of what the sensors see
-  Frame amplitudes;   // of task.others
-  Reals freedom_of_amplitudes;
-  double misfit = 0;  // minus the logarithm of the likelihood, but for a constant
+  Frame multipliers;            // at the rows; the equation's residual over the model error
+  Frame pulls;                  // at the nodes; the data's residual over the noise, adjoint(A) Z r
+  Frame u, other;               // the field, and the rest of what the sensors see
+  Frame amplitudes;             // of task.others
+  Reals freedom_of_amplitudes;  // for each, the share of a degree of freedom that the data fix
+  double misfit = 0;            // minus the logarithm of the likelihood, but for a constant
 
-  // Multiplies residuals by Z. Returns the amplitudes of task.others that each calls for.
+  // Multiplies each column of residuals by Z. Returns the amplitudes of task.others that each implies.
   Dense<Complex> weigh(Eigen::Ref<Dense<Complex>> columns) const;
   // How `u` would change with the data.
   Frame response_to(const Frame& change) const;
@@ -52,7 +53,7 @@ class Field {
 
  private:
   bool absorb_others();
-  // Z is the factor's inverse, less this times its adjoint.
+  // Z is the inverse of the banded matrix, less this times its adjoint.
   Dense<Complex> absorbed() const;
 
   Lattice lattice_;

@@ -7,14 +7,17 @@
 namespace sdpinn::spectral {
 namespace {
 
-// Factors on the lessons' variances. On a simulated plate a sound tile's model error grows by up to 3, and
-// that of a tile with a step in thickness by 6 to 200.
-constexpr double unusual_error = 1.5, foreign_error = 5, foreign_looseness = 10;
+// A tile whose noise or model error exceeds the shared one by this factor is searched for modes.
+constexpr double unusual_error = 1.5;
+// A tile whose model error grows by this factor gives up its warm start. On a simulated plate a sound tile's
+// grows by up to 3, and that of a tile with a step in thickness by 6 to 200.
+constexpr double foreign_error = 5;
+constexpr double foreign_looseness = 10;  // so does a tile with this local factor on its model error
 
-// A pupil's data say too little of the other maps to loosen a prior that is too tight, so theirs is wider.
+// The priors of the other maps are widened by this factor. A warm-started tile's data say too little of those
+// maps to loosen a prior that is too tight.
 constexpr double minor_leeway = 10;
-// The main map's knots may be two nodes apart, if lines between them miss it by under this share of its
-// sigma.
+// The main map's knots may be two nodes apart if interpolation then misses by under this share of its sigma.
 constexpr double slight_miss = 0.125;
 
 int knot_spacing_for(const TileProblem& problem, const State& state, const Covariance& covariance) {
@@ -59,7 +62,7 @@ Hyperparameters hyperparameters_of(const TileProblem& problem, const State& stat
   }
   for (int k = 0; k < std::ssize(smoothness); ++k) {
     Smoothness::ByOrder& variances = hyperparameters.roughness.emplace_back(smoothness[k].variances());
-    // The same prior on wider knots: a difference grows with its order, and there are fewer.
+    // The same prior on wider knots: a difference grows with the spacing to its order, and there are fewer.
     for (int order = 0; order < Smoothness::orders; ++order)
       variances[order] *=
           k == problem.model.main ? std::pow(hyperparameters.knot_spacing, 2 * order) : minor_leeway;
@@ -80,7 +83,7 @@ State state_from(const Hyperparameters& hyperparameters, const TileProblem& prob
                      basis.per_x / problem.model.wavenumber);
   }
   State state = state_with_errors(problem, medium, hyperparameters.errors);
-  // Flaws act as factors, so one Hessian could not take them up from 0.
+  // Flaws multiply the field, so steps with one Hessian could not find them from 0. They start from a guess.
   if (const Reals of_flaws = noise_of_flaws(problem, state.variances.flaws); of_flaws.any()) {
     State noisy = state;
     noisy.variances.noise += of_flaws;

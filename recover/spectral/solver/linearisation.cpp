@@ -38,7 +38,7 @@ void add_knots(const Lattice& lattice, const Basis& basis, const Taps& by_node, 
   }
 }
 
-// scale * (matrix + transpose(matrix)), by squares that stay in the cache.
+// Sets the matrix to scale * (matrix + transpose(matrix)), in blocks that stay in the cache.
 void fold(Eigen::Ref<Dense<double>> matrix, double scale) {
   constexpr Eigen::Index side = 32;
   const Eigen::Index size = matrix.rows();

@@ -1,5 +1,5 @@
-// How the misfit depends on the unknowns, once the fields have adjusted to them. The order is the sensors',
-// the maps' knots, the physics.
+// The misfit's Jacobians, gradient and Hessian with the fields eliminated, which is variable projection
+// (Golub and Pereyra, 1973). The unknowns' order is the sensors' flaws, the maps' knots, the physics.
 #pragma once
 
 #include "recover/numerics/congruence.hpp"
@@ -7,7 +7,7 @@
 
 namespace sdpinn::spectral {
 
-// Of one slice's residual.
+// The Jacobian of one slice's residual.
 struct Jacobian {
   SparseColumns local;  // the sensors and the knots
   Dense<Complex> by_physics;
@@ -21,10 +21,10 @@ Jacobians linearise(const TileProblem& problem, const State& state, const Fields
                     const SensorUnknowns& sensors);
 
 Reals gradient_of(const Jacobians& jacobians, const Fields& fields);
-// If all slices pulled as the first half of them do.
+// The gradient from the first half of the slices, scaled to stand for all.
 Reals gradient_of_first_half(const Jacobians& jacobians, const Fields& fields);
 
-// Gauss and Newton's. Of the physics' rows and columns, only the rows are filled. `Real` is the
+// The Gauss-Newton Hessian. Of the physics' rows and columns, only the rows are filled. `Real` is the
 // precision of its largest products.
 template <class Real>
 Dense<double> hessian_of(const Jacobians& jacobians, const Fields& fields);

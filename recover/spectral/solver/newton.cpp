@@ -3,7 +3,8 @@
 namespace sdpinn::spectral {
 namespace {
 
-// Rounding can leave a matrix just short of positive definite. `fill` sets it again for each try.
+// Rounding can leave a matrix just short of positive definite, so Cholesky's factorisation is tried with more
+// and more added to the diagonal. `fill` sets the matrix for each try.
 template <class Fill>
 void factorise_with_care(Eigen::Ref<Dense<double>> matrix, const Fill& fill) {
   for (const double extra : {0.0, 1e-12, 1e-10, 1e-8, 1e-6, 1e-4, 1e-2, 1.0}) {
@@ -15,7 +16,7 @@ void factorise_with_care(Eigen::Ref<Dense<double>> matrix, const Fill& fill) {
   throw NoFit(Obstacle::diverged);
 }
 
-// Once the block of the first `head` unknowns holds its factor.
+// Forms the Schur complement, once the block of the first `head` unknowns holds its Cholesky factor.
 template <class Real>
 void finish_elimination(Eigen::Index head, Dense<Real>& system) {
   const Eigen::Index tail = system.rows() - head;

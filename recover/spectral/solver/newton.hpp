@@ -1,5 +1,5 @@
-// The quadratic model of one round: its steps, and its posterior. The sensors are eliminated once, so that
-// the medium's priors can be changed at the cost of the medium's block alone.
+// The quadratic model of one round: its Gauss-Newton steps, and its posterior by Laplace's approximation. The
+// sensors are eliminated once, by a Schur complement, so new priors on the medium refactorise only its block.
 #pragma once
 
 #include "common/numerics/random.hpp"
@@ -14,8 +14,8 @@ enum class Rounding { to_doubles, to_floats };
 
 class Newton {
  public:
-  // `hessian` is the misfit's, with the sensors first and both triangles of their block. They have
-  // independent priors. Floats eliminate them in half the time, and will do if they did for the Hessian.
+  // `hessian` is the misfit's, with the sensors first and both triangles of their block. The sensors have
+  // independent priors. Floats eliminate them in half the time, and suffice if they did for the Hessian.
   Newton(Dense<double> hessian, const Reals& sensor_variances, Rounding rounding);
 
   void set_priors(const Penalties& penalties);
@@ -24,9 +24,8 @@ class Newton {
   // These need the priors. A gradient is that of the whole objective.
   Reals step(const Reals& gradient) const;
   Covariance medium_covariance() const;
-  double log_determinant() const {
-    return 2 * medium_factor_.diagonal().array().log().sum();
-  }                                         // of its inverse
+  // Of the inverse of medium_covariance().
+  double log_determinant() const { return 2 * medium_factor_.diagonal().array().log().sum(); }
   Dense<double> physics_precision() const;  // with all else left free
   Reals draw(Random& random) const;         // from the posterior, less its mean
 
@@ -37,7 +36,7 @@ class Newton {
   // Multiplies by the inverse of the transposed factor.
   Reals unwhiten(Reals white) const;
 
-  Dense<double> system_;  // the sensors' columns of the factor, and what they leave of the medium's block
+  Dense<double> system_;  // the sensors' columns of the Cholesky factor, and the Schur complement
   Dense<double> medium_factor_;
   Eigen::Index sensors_, medium_;
 };

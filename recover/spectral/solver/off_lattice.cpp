@@ -7,16 +7,18 @@
 namespace sdpinn::spectral {
 namespace {
 
-constexpr int interpolation_nodes = 6, fewest_interpolation_nodes = 3;
-// More steps would go on to what the sensors hardly fix, on the rim, and magnify their noise.
-constexpr int settling_steps = 10, settling_steps_of_leakage = 3;
+constexpr int interpolation_nodes = 6;         // along each axis
+constexpr int fewest_interpolation_nodes = 3;  // on the rim
+// More steps would go on to components that the sensors hardly fix, on the rim, and magnify their noise.
+constexpr int settling_steps = 10;
+constexpr int settling_steps_of_leakage = 3;
 
 struct Weights {
   int first = 0, count = 1;
   std::array<double, interpolation_nodes> values{1};
 };
 
-// Lagrange's.
+// The weights of Lagrange interpolation.
 Weights weights_at(double place, int nodes) {
   Weights weights;
   // Near the rim, where the field is least certain, a polynomial of a high degree would magnify its errors.

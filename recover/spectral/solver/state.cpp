@@ -12,12 +12,16 @@ namespace sdpinn::spectral {
 namespace {
 
 // A wide model error at first makes the fit nearly linear, so that it needs no good start.
-constexpr double first_model_error = 0.02, first_hum = 1e-4;
-// Within a source. A large diffusivity would take up what is left of a steady one.
-constexpr double source_model_error = 100, heater_model_error = 1e4;
-// An equation's error goes with the field's local power, down to this share of its mean.
-constexpr double quiet_power = 0.1, power_window = 2;
-// The size of the time derivative of a mean, which has no frequency to give one.
+constexpr double first_model_error = 0.02;
+constexpr double first_hum = 1e-4;          // the hum's starting variance, as a share of a slice's power
+constexpr double source_model_error = 100;  // within a wave's source, where the equation is not enforced
+// The same within a source of heat. With less, the fit would explain part of a steady source by a high
+// diffusivity.
+constexpr double heater_model_error = 1e4;
+// The model error is proportional to the field's local power plus this share of its mean power.
+constexpr double quiet_power = 0.1;
+constexpr double power_window = 2;  // in nodes: the width over which the local power is averaged
+// The least size of a slice's time derivative. A record's mean has no frequency to give it one.
 constexpr double smallest_rate = 0.3;
 
 FieldTask task_of(const TileProblem& problem, const State& state, const Medium& medium, int j) {
@@ -54,7 +58,7 @@ void cache_slopes(const Lattice& lattice, const Frame& u, const SensorEffects& s
                2;
 }
 
-// `power` is the field's, round each node.
+// `power` is the field's local power at each node.
 void cache_equation(const TileProblem& problem, const Medium& medium, int j, Reals power, Leakage leakages,
                     State& state) {
   const FrequencySlice& slice = problem.data.all[j];
@@ -115,14 +119,14 @@ State state_with_errors(const TileProblem& problem, const Reals& values, const U
   State state = without_caches(problem, values);
   const Reals sizes = squared_sizes(problem).cwiseMax(1e-300);
   const Reals noise = errors.noise.cwiseQuotient(sizes).cwiseMax(least_noise).cwiseMin(most_variance);
-  // A recording may not have reached the other tile.
+  // The other tile's noise is 0 for a recording that did not reach it.
   state.variances.noise = (errors.noise.array() > 0).select(noise, state.variances.noise);
   state.variances.model_error = errors.model_error;
   state.variances.flaws = errors.flaws;
   state.variances.modes = errors.modes;
   const Medium medium = problem.parameters.medium(values);
   parallel_for(problem.count(), [&](int j) {
-    // The readings stand in for the field.
+    // No field has been solved yet, so the readings take its place.
     const FrequencySlice& slice = problem.data.all[j];
     const Reals power =
         window_means(problem.lattice(), slice.u.cwiseAbs2(), slice.sensors.cwiseMin(1), power_window);

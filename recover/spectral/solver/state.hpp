@@ -19,7 +19,7 @@ struct TileProblem {
 struct SliceCache {
   Setting setting;
   Reals model_error_shape, leakage_error;  // at the rows
-  Frame slope_x, slope_y, bend;  // of the field, for shifted sensors: `bend` is a shift's second-order effect
+  Frame slope_x, slope_y, bend;  // of the field; `bend` is the second-order effect of a sensor's shift
   Frame excess;                  // what sensors off the lattice read beyond their nodes
 };
 
@@ -29,9 +29,9 @@ struct State {
   std::vector<SliceCache> caches;
 };
 
-// With a wide model error.
+// A start with a wide model error. `values` are the medium's unknowns.
 State first_state(const TileProblem& problem, const Reals& values);
-// With the errors of another tile.
+// A start with the variances of another tile.
 State state_with_errors(const TileProblem& problem, const Reals& values, const UsualErrors& errors);
 UsualErrors errors_of(const TileProblem& problem, const State& state);
 
@@ -41,7 +41,7 @@ Reals noise_at(const TileProblem& problem, const State& state, int slice);
 // The part of the model error that is learnt.
 Reals model_error_at(const State& state, int slice);
 
-// The variance that stands for "not measured", where the field's is 1.
+// The variance that stands for "not measured", for a field of power 1.
 constexpr double unmeasured_variance = 50;
 
 using Fields = std::vector<Field>;

@@ -10,18 +10,22 @@
 namespace sdpinn::spectral {
 namespace {
 
-constexpr int most_variance_steps = 4;
-constexpr int slices_for_level = 2;  // where the physics is known
-constexpr int probes = 4;
-constexpr int most_modes = 2;
-constexpr int descents_to_settle = 4, most_prior_steps = 4;
-// Of a pupil's map. Under a pilot's prior a small defect would be flattened, but it still stands out.
-constexpr double settled_roughness = 2, foreign_roughness = 50, foreign_prominence = 10;
-// Rounding then changes the Hessian by under a hundredth, also in its weakest directions.
+constexpr int most_variance_steps = 4;  // for the noise and the model error, in a round
+constexpr int slices_for_level = 2;     // for a tile's uniform start, where the physics is known
+constexpr int probes = 4;               // draws from the posterior, which estimate degrees of freedom
+constexpr int most_modes = 2;           // beside the fitted wave
+constexpr int descents_to_settle = 4;   // for a warm start, and for the sensors under a reused Hessian
+constexpr int most_prior_steps = 4;     // in a warm-started tile's round; other tiles take one
+// Limits on the Smoothness::Surprise of a warm-started tile's main map.
+constexpr double settled_roughness = 2;   // below it, the prior needs no further step
+constexpr double foreign_roughness = 50;  // above it, the tile gives up its warm start
+// It also gives up above this. The shared prior would flatten a small defect, which still stands out.
+constexpr double foreign_prominence = 10;
+// Below this, single precision changes the Hessian by under a hundredth, also in its weakest directions.
 constexpr double most_condition_for_floats = 3000;
-constexpr double least_mode_share = 2e-4;
-constexpr double negligible_gain = 3;  // in the logarithm of the probability
-constexpr double longest_step = 1.5;   // of any unknown
+constexpr double least_mode_share = 2e-4;  // of the power: a weaker mode is dropped
+constexpr double negligible_gain = 3;      // in the logarithm of the probability: a lesser step is not taken
+constexpr double longest_step = 1.5;       // of any unknown
 
 }  // namespace
 
@@ -43,7 +47,7 @@ TileFit::TileFit(const Model& model, FrequencySlices data, const Uniform& start,
   Uniform uniform{start.levels, shared_ ? physics_.mean : start.physics};
   if (prior_mean) {
     prior_mean = on_knots(problem_.parameters.bases()[model.main], *prior_mean);
-    // Its details would outlast the rounds, and the false ones with them.
+    // The fit starts from the mean alone. The prior's details would outlast the rounds, even the false ones.
     uniform.levels(model.main) = prior_mean->levels.mean();
   } else {
     const FrequencySlices few =
@@ -87,7 +91,7 @@ void TileFit::share(const SharedPhysics& shared) {
   schedule_.start_following();
 }
 
-// It learns nothing, since its residuals are those of the start.
+// This round learns neither the noise nor the model error, since its residuals are those of the start.
 void TileFit::run_warm_first_round() {
   renew_curvature(false);
   set_priors();
@@ -136,7 +140,8 @@ void TileFit::learn_errors() {
     for (std::size_t m = shares.size(); m-- > 0;) {
       if (shares[m] < least_mode_share) state_.variances.modes.erase(state_.variances.modes.begin() + m);
     }
-    // A pupil's was made in nearly the right medium, though perhaps not with the right gains.
+    // A warm-started tile's leakage was estimated in nearly the right medium, so it is renewed only if the
+    // sensors have flaws. Another later tile renews it in every second round.
     const bool keeps_leakage = is_warm_started()
                                    ? sensors_.empty()
                                    : schedule_.role() == Role::later_tile && schedule_.done() % 2 == 0;
@@ -170,8 +175,8 @@ void TileFit::look_for_sources() {
 }
 
 bool TileFit::may_add_flaws() const {
-  // They come before the maps can mimic them. A line's few sensors would take up the medium instead, and the
-  // readings of sensors off the lattice have yet to settle.
+  // Flaws are added early, before the maps can mimic them. They come later on a line, where they would absorb
+  // the medium instead, and for sensors off the lattice, whose readings have yet to settle.
   const Round first_round = !data_.all.front().places.empty() ? Round::judging
                             : data_.lattice.is_line()         ? Round::freeing
                                                               : Round::plain;
@@ -242,7 +247,7 @@ void TileFit::set_priors() {
   curvature_->newton.set_priors(penalties_);
 }
 
-// On the quadratic model, which needs no field to be solved again.
+// The priors are learnt on the quadratic model, so no field has to be solved again.
 void TileFit::learn_priors() {
   const Newton& newton = curvature_->newton;
   const Reals gradient = gradient_of(jacobians_, fields_);
@@ -264,13 +269,13 @@ void TileFit::learn_priors() {
     evidence_ = evidence_of(values.tail(physics::count), newton.physics_precision(), physics_);
     physics_ = physics_for_round();
     set_priors();
-    // Only a pupil starts from priors that may be too tight.
+    // Only a warm-started tile starts from priors that may be too tight.
     if (!is_warm_started() || surprise.roughness < settled_roughness) return;
   }
 }
 
-// A number that has just been pinned elsewhere costs so much that any step towards the pin would pass for a
-// gain, whatever it did to the maps. So it goes there alone, first.
+// A number of physics that has just been pinned at another value has a huge penalty. Any step towards that
+// value would then lower the objective, whatever it did to the maps. So the number moves there alone, first.
 void TileFit::enter_physics_prior() {
   const Eigen::ArrayXd gaps = physics_.mean - state_.unknowns.medium.tail(physics::count);
   Reals step = Reals::Zero(std::ssize(sensors_) + state_.unknowns.medium.size());
@@ -306,7 +311,7 @@ bool TileFit::try_step(const Reals& step, double length) {
   return true;
 }
 
-// All steps of a round share its curvature.
+// All steps of a round share one Hessian.
 bool TileFit::descend(int most_steps) {
   const Newton& newton = curvature_->newton;
   for (int iteration = 0; iteration < most_steps; ++iteration) {

@@ -19,13 +19,13 @@ struct TileOptions {
   bool anisotropic = false;
   bool knows_sign = true;  // false for complex data and one period, whose damping may have either sign
   std::uint64_t seed = 1;
-  // In a large scan: fewer rounds, and a Hessian that is kept while it holds, if possible in single
-  // precision.
+  // For a large scan: fewer rounds, and a Hessian that is reused until it is stale, and is made in single
+  // precision where rounding allows.
   bool is_economical = false;
   std::function<void(int round, int most)> on_round;  // may throw
 };
 
-// What the whole scan has shown.
+// The physics that the first tiles have found for the whole scan.
 struct SharedPhysics {
   PhysicsPrior prior;
   bool settles_form = true;  // false: each tile judges divergence form for itself
@@ -33,8 +33,8 @@ struct SharedPhysics {
 
 class TileFit {
  public:
-  // `model` must outlive it. Without `shared`, the tile finds its own physics, and without a leash on the
-  // main map its own level. With `hyperparameters`, which need `shared`, it is a pupil.
+  // `model` must outlive it. Without `shared`, the tile finds its own physics. Without `prior_mean`, it finds
+  // the main map's level by a uniform fit. With `hyperparameters`, which need `shared`, it is warm-started.
   TileFit(const Model& model, FrequencySlices data, const Uniform& start, std::optional<PriorMean> prior_mean,
           TileOptions options, std::optional<SharedPhysics> shared = {},
           std::optional<Hyperparameters> hyperparameters = {});
@@ -47,7 +47,7 @@ class TileFit {
   // The next run uses this physics.
   void share(const SharedPhysics& shared);
 
-  // Whether a pupil has found that the lessons do not hold. It then has no result.
+  // Whether a warm-started tile has found the shared hyperparameters unsuitable. It then has no result.
   bool has_given_up() const { return has_given_up_; }
   // These need a run.
   const PhysicsEvidence& evidence() const { return evidence_; }
@@ -59,7 +59,7 @@ class TileFit {
   Summary summary() const;
 
  private:
-  // A Hessian, with what it was made for.
+  // A Hessian, with the weighting under which it was made.
   struct Curvature {
     Newton newton;
     Weighting weighting;
@@ -82,9 +82,9 @@ class TileFit {
   void set_priors();
   void learn_priors();
   void enter_physics_prior();
-  // Returns whether it has reached the bottom.
+  // Takes Gauss-Newton steps. Returns whether they have converged.
   bool descend(int most_steps);
-  // The same with a new Hessian, whose draws also show how much of each error the unknowns take up.
+  // The same for a new Hessian. Draws from its posterior also give `absorbed_` and the flaws' variances.
   void descend_and_learn(int most_steps);
   bool try_step(const Reals& step, double length);
   Reals with_priors(Reals gradient) const;

@@ -7,18 +7,21 @@ namespace sdpinn::spectral {
 namespace {
 
 constexpr int most_steps = 12;
-// Faulty sensors hide a mode until their variances have settled, to this change in the logarithm.
+// Faulty sensors hide a mode until their variances have settled, so the variances take some steps first.
 constexpr int fewest_mode_steps = 2, most_mode_steps = 6;
-constexpr double settled_for_modes = 0.3;
-constexpr int fewest_for_gains = 4;
-constexpr double level_variance = 9, held_variance = 1e-12, longest_uniform_step = 0.7, settled_step = 0.01;
+constexpr double settled_for_modes = 0.3;  // the change in a variance's logarithm that ends those steps
+constexpr int fewest_for_gains = 4;        // slices; with fewer, a mode's beats would be mistaken for gains
+constexpr double level_variance = 9;       // of the prior on each map's level
+constexpr double held_variance = 1e-12;    // of the prior on what Wavenumbers::held keeps fixed
+constexpr double longest_uniform_step = 0.7;  // of any unknown
+constexpr double settled_step = 0.01;         // a shorter step ends the fit
 
 struct Quadratic {
   Reals gradient;
   Dense<double> hessian;
 };
 
-// By the levels, and then by the slope of the dispersion.
+// The misfit's gradient and Hessian. The unknowns are the maps' levels, and then the dispersion's slope.
 Quadratic expand(const TileProblem& problem, const State& state, const Fields& fields) {
   const Medium medium = problem.parameters.medium(state.unknowns.medium);
   const auto maps = static_cast<int>(medium.maps.size());
@@ -42,7 +45,7 @@ Quadratic expand(const TileProblem& problem, const State& state, const Fields& f
   return parts[0];
 }
 
-// From each sensor's power over all slices, beside its neighbours'.
+// Guesses each sensor's log gain from its power over all slices, compared with its neighbours' power.
 Reals rough_gains(const TileProblem& problem) {
   constexpr double window = 1;
   Reals power = Reals::Zero(problem.lattice().nodes());
@@ -107,7 +110,7 @@ std::vector<Mode> first_modes(const TileProblem& problem, const Uniform& uniform
   State state = first_state(problem, problem.parameters.uniform(uniform.levels, uniform.physics));
   const Absorbed nothing{Reals::Zero(problem.count()), Reals::Zero(problem.count())};
   Fields fields = fields_of(problem, state);
-  // Unequal gains would hide a mode. With fewer slices, its beats would pass for them.
+  // Unequal gains would hide a mode, so a guess at them is kept if it fits better.
   if (problem.count() >= fewest_for_gains) {
     State levelled = state;
     levelled.unknowns.sensors.gain = rough_gains(problem);

@@ -1,5 +1,5 @@
-// The best uniform medium, from which a scan takes its first physics and modes, and without a wavenumber
-// analysis its level.
+// The best uniform medium. A scan takes its starting physics and modes from it, and also the main map's level
+// if no wavenumber analysis has run.
 #pragma once
 
 #include "recover/spectral/physics/modes.hpp"
@@ -20,12 +20,12 @@ Uniform first_uniform(const Model& model, const PhysicsPrior& prior);
 // Whether the main map's level and the dispersion are known already.
 enum class Wavenumbers { fitted, held };
 
-// Of the physics, it moves only what a uniform medium shows plainly.
+// Fits each map's level, and of the physics only the dispersion's slope.
 Uniform fit_uniform(const TileProblem& problem, const PhysicsPrior& prior, Uniform start,
                     Wavenumbers wavenumbers = Wavenumbers::fitted);
 
-// The other modes that stand out against a uniform medium. A map would take up their beats with the fitted
-// wave.
+// The other modes that stand out against a uniform medium. They are sought first, since a free map would
+// absorb their beats with the fitted wave.
 std::vector<Mode> first_modes(const TileProblem& problem, const Uniform& uniform, const ModeSearch& search);
 
 }  // namespace sdpinn::spectral

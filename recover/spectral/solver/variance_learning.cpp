@@ -7,19 +7,21 @@
 namespace sdpinn::spectral {
 namespace {
 
-constexpr double largest_step = 30;
-// The slices' model errors move together, as if each had seen this much of the others' freedom.
+constexpr double largest_step = 30;  // the factor by which one step may change a variance
+// Each slice's step in the model error is shrunk towards that of all slices, which counts as this many
+// degrees of freedom.
 constexpr double pooled_freedom = 3;
-// The plain rule creeps towards a model error of zero.
+// The power to which that step is raised. MacKay's rule alone only creeps towards a model error of zero.
 constexpr double model_error_boost = 1.5;
-// A model error that has this share of the noise's freedom may hide some of it, and is then taken to fall by
-// up to the second.
-constexpr double hiding_freedom = 0.3, largest_fall = 0.9;
-constexpr double most_absorbed = 0.9;
-// A place is loosened if its model error, in a window and beside this much freedom of the usual, is so many
-// times the median.
-constexpr double loose_window = 0.7, loose_prior = 2, least_looseness = 3;
-constexpr double most_faultiness = 1e6, most_looseness = 1e7;
+// A model error with this share of the noise's degrees of freedom may hide noise, so a Newton step is tried.
+constexpr double hiding_freedom = 0.3;
+constexpr double largest_fall = 0.9;   // the share by which the model error may fall in that step
+constexpr double most_absorbed = 0.9;  // the cap on the shares in Absorbed
+constexpr double loose_window = 0.7;   // in nodes: the width over which a local model error is estimated
+constexpr double loose_prior = 2;  // degrees of freedom, by which that estimate is shrunk to the usual one
+constexpr double least_looseness = 3;    // a place is loosened if the estimate is this many times the median
+constexpr double most_faultiness = 1e6;  // the largest factor on a sensor's noise
+constexpr double most_looseness = 1e7;   // the largest factor on a row's model error
 
 double stepped(double variance, double ratio, double least) {
   return std::clamp(variance * std::clamp(ratio, 1 / largest_step, largest_step), least, most_variance);
@@ -30,9 +32,9 @@ double chance_limit(double terms, double rarity) {
   return 1 + std::sqrt(2 * rarity / terms) + rarity / terms;
 }
 
-// A wide model error passes for the noise too, and the plain rule then takes dozens of steps to tell them
-// apart. This is the factor on the noise after one of Newton's for both, by the average information (Gilmour,
-// 1995).
+// A wide model error can absorb the noise too, and MacKay's rule then takes dozens of steps to tell them
+// apart. This returns the factor on the noise after one Newton step in both variances, with the average
+// information as its Hessian (Gilmour, Thompson and Cullis, 1995).
 double noise_ratio_by_newton(const Lattice& lattice, const Field& field, const Reals& noise,
                              const Reals& model_error, double noise_excess, double model_error_excess) {
   const Frame of_noise = apply(lattice, field.task.equation.taps, noise.cwiseProduct(field.pulls)),

@@ -1,27 +1,28 @@
-// The noise and the model error. Like every variance of the fit, each is its sum of squares over its share of
-// the degrees of freedom (MacKay, 1992).
+// Learns the noise and the model error by empirical Bayes. Like every variance of the fit, each is set to its
+// sum of squares over its share of the degrees of freedom (MacKay, 1992).
 #pragma once
 
 #include "recover/spectral/solver/linearisation.hpp"
 
 namespace sdpinn::spectral {
 
-// By slice, the share of the noise's and of the model error's freedom that the medium and the sensors take.
+// By slice, the share of the noise's and the model error's degrees of freedom that the unknowns take up.
 struct Absorbed {
   Reals noise, model_error;
 };
 
-// Which residuals may loosen the equation where they are large.
+// Which residuals may loosen the equation, that is, raise its model error at the places where they are large.
 enum class Loosening {
   never,
-  beyond_maps,  // only those that no change of the main map would remove, so that it gets the first try at an
-                // edge
+  // Only those that no change of the main map would remove, so that the map gets the first try at an edge.
+  beyond_maps,
   any,
 };
 
 std::vector<Precisions> precisions_of(const Fields& fields);
 
-// A draw from the posterior moves the residuals by as much as the unknowns can take from them.
+// A stochastic estimate of a trace: a draw from the posterior moves the residuals by as much as the unknowns
+// can absorb of them.
 Absorbed absorbed_by(const TileProblem& problem, const State& state, const Fields& fields,
                      const std::vector<Precisions>& precisions, const Jacobians& jacobians,
                      const std::vector<Reals>& draws);

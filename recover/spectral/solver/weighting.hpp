@@ -1,5 +1,5 @@
-// What the Hessian of a tile depends on, in brief. The Hessian takes most of a round's time, so it is kept
-// for as long as this stays much the same.
+// A short summary of the weights and the medium that a tile's Hessian depends on. The Hessian takes most of a
+// round's time, so it is reused for as long as this summary stays much the same.
 #pragma once
 
 #include "recover/spectral/solver/state.hpp"
@@ -14,7 +14,7 @@ class Weighting {
   double distance_to(const Weighting& other) const;
 
  private:
-  Reals of_long_scales_;  // the logarithm of each row's weight for the scales of the whole tile
+  Reals of_long_scales_;  // the logarithm of each row's weight, for changes as wide as the tile
   Reals noise_;           // by slice, as a logarithm
   Reals main_map_;
   FlawVariances flaws_;

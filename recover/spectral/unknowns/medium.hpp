@@ -9,7 +9,7 @@ namespace sdpinn::spectral {
 struct Basis {
   Lattice knots;
   int first = 0;                // of its knots, among the unknowns
-  double per_x = 1, per_y = 1;  // knots a node
+  double per_x = 1, per_y = 1;  // knots for each node
   std::vector<Shares> of_node;  // the knots that a node depends on
   std::vector<Shares> of_knot;  // the nodes that a knot moves
 
@@ -31,7 +31,7 @@ class Parametrisation {
   int knots() const { return knots_; }
   int size() const { return knots_ + physics::count; }
 
-  // One value for each map.
+  // The unknowns of a uniform medium. `levels` has one value for each map.
   Reals uniform(const Reals& levels, const Reals& physics) const;
   Medium medium(const Reals& values) const;
 

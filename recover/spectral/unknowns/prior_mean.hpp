@@ -1,11 +1,12 @@
-// What a map is tied to, and how far from there it may stray.
+// The mean and the variance of a Gaussian prior on a map's values.
 #pragma once
 
 #include "recover/slices/lattice.hpp"
 
 namespace sdpinn::spectral {
 
-// At each knot. The knots are held one by one, so what is held in effect is their mean over many.
+// Both are given at each knot. The knots' priors are independent and wide, so in effect they constrain only
+// the map's mean over many knots.
 struct PriorMean {
   Reals levels, variances;
 };

@@ -7,16 +7,20 @@ namespace {
 
 // Flaws that change a reading by less than this share are left to the noise. In a clean recording, gains
 // that are half a percent off would already speckle the map.
-constexpr double least_effect = 0.002, largest_effect = 1;
-// In the logarithm of the likelihood: a fixed part, and one for each sensor, since each costs time.
-constexpr double least_evidence = 10, evidence_per_sensor = 0.05;
-constexpr double second_flaw_weight = 0.1;
-// An unknown that the data fix by less than this share of its variance is left to the noise.
+constexpr double least_effect = 0.002;
+constexpr double largest_effect = 1;  // the cap on a flaw's standard deviation, as a share of a reading
+// To be fitted, a flaw must raise the logarithm of the likelihood by the sum of these.
+constexpr double least_evidence = 10;
+constexpr double evidence_per_sensor = 0.05;  // since each sensor's unknown costs time
+constexpr double second_flaw_weight = 0.1;    // on the evidence for delays beside shifts, or the reverse
+// An unknown is left to the noise if the data's information on it is under this share of the prior's.
 constexpr double least_fixed = 0.3;
-// Of independent flaws, at least this share of the squares is left beside their means over so many sensors.
-constexpr double least_rough_share = 0.35, smooth_window = 2;
+// Independent flaws keep at least this share of their sum of squares once their local mean is taken off.
+constexpr double least_rough_share = 0.35;
+constexpr double smooth_window = 2;  // the width of that mean's window, in the sensors' spacings
 
-// A shift has two directions. The principal ones make them independent, and often one of them negligible.
+// A shift is two unknowns. Along the principal axes of their information they are independent, and often one
+// of them is negligible.
 SensorUnknowns candidates(const TileProblem& problem, const State& state, const Fields& fields,
                           const std::vector<Precisions>& precisions, Flaw flaw) {
   SensorUnknowns unknowns;
@@ -54,13 +58,14 @@ double effect_of(const TileProblem& problem, Flaw flaw) {
 
 struct Proposal {
   double variance = 0, evidence = 0;
-  double merit = 0;  // the same with more room for each sensor, to rank two flaws that are both plain
+  double merit = 0;  // the evidence with a higher cap for each sensor, to rank two flaws that are both clear
 };
 
-// As if each sensor were alone. One that is plainly faulty must not speak for all.
+// The best variance for a flaw, and its evidence, with the sensors taken as independent.
 Proposal propose(const TileProblem& problem, const State& state, const Fields& fields,
                  const SensorUnknowns& unknowns) {
-  constexpr double most_per_sensor = 4, most_merit = 100;
+  constexpr double most_per_sensor = 4;  // caps the evidence, so that one faulty sensor cannot decide for all
+  constexpr double most_merit = 100;     // the same cap on the merit
   Eigen::ArrayXd scores = Eigen::ArrayXd::Zero(std::ssize(unknowns)), information = scores;
   for (int i = 0; i < scores.size(); ++i) {
     information(i) = unknowns[i].information;
@@ -114,7 +119,7 @@ Complex response(const SensorUnknown& unknown, double frequency, const Field& fi
 }
 
 Reals tilt_of(const TileProblem& problem, const Fields& fields, const SensorUnknowns& unknowns) {
-  constexpr double window = 3;
+  constexpr double window = 3;  // in nodes
   const Lattice& lattice = problem.lattice();
   Reals at_rows = Reals::Zero(lattice.rows()), has_gain = Reals::Zero(lattice.nodes());
   double total = 0;
@@ -169,7 +174,7 @@ SensorEffects guess_flaws(const TileProblem& problem, const Fields& fields, cons
     power += weights * expected.abs2();
     frequencies += slice.frequency * weights * expected.abs2();
   }
-  // Each is drawn to 0 as its prior would draw it.
+  // Each estimate is shrunk towards 0 as its prior would shrink it.
   const Eigen::ArrayXcd logs = ((products + 1e-30) / (power + 1e-30)).log();
   const Eigen::ArrayXd of_gain = variances.flaws[gain] * power,
                        of_delay = variances.flaws[delay] * frequencies.square() / (power + 1e-30);
@@ -221,7 +226,7 @@ SensorUnknowns choose_sensor_unknowns(const TileProblem& problem, const Fields& 
   }
   // Under waves from one side a shift is nearly a delay, so only the better one is taken up at a time.
   proposals[proposals[shift].merit > proposals[delay].merit ? delay : shift] = {};
-  // And beside it the other has to be plain, since together they could mimic a change of the medium.
+  // Once one of the two is fitted, the other needs far more evidence: together they could mimic the medium.
   if (state.variances.flaws[delay] > 0 || state.variances.flaws[shift] > 0) {
     for (const Flaw flaw : {delay, shift}) proposals[flaw].evidence *= second_flaw_weight;
   }

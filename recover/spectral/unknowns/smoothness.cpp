@@ -7,19 +7,23 @@
 namespace sdpinn::spectral {
 namespace {
 
-// Of a map's mean about the level that a uniform medium gave.
+// The prior variance of a map's mean, about the level of the best uniform medium.
 constexpr double mean_variance = 1;
-// At first a map may vary by this much over a radian of the wave.
-constexpr double first_variation = 0.1, first_minor_variation = 0.02;
-constexpr double least_first_wavenumber = 0.6, first_freedom_of_slopes = 4;
-// Each order keeps some hold beside the next. The highest alone would carry a trend on as a parabola, to the
-// rim.
+constexpr double first_variation = 0.1;         // at the start, the main map may vary this much over a radian
+constexpr double first_minor_variation = 0.02;  // the same for the other maps
+constexpr double least_first_wavenumber = 0.6;  // per knot; longer waves start with no tighter a prior
+constexpr double first_freedom_of_slopes = 4;   // a factor on the starting variance of the first differences
+// An order's variance is at most this many times the next higher order's. The third differences alone would
+// carry a trend on to the rim as a parabola.
 constexpr double largest_order_ratio = 40;
-// Student's t: a place takes its own variance as far as its freedom in a window outweighs this much of the
-// usual.
-constexpr double usual_freedom = 1, local_window = 1.5;
-constexpr double least_roughness = 1e-10, most_roughness = 10, largest_roughness_step = 30;
-constexpr double first_given_variance = 1e-4, least_given_variance = 1e-7;
+// The local variances make the prior a Student's t. Each is an average of the squares in a window and of the
+// tile's usual variance, which counts as this many degrees of freedom.
+constexpr double usual_freedom = 1;
+constexpr double local_window = 1.5;                            // the width of that window, in knots
+constexpr double least_roughness = 1e-10, most_roughness = 10;  // the range of a difference's variance
+constexpr double largest_roughness_step = 30;                   // the factor by which one step may change it
+constexpr double first_given_variance = 1e-4;  // of the map about its given values, before it is learnt
+constexpr double least_given_variance = 1e-7;
 
 double binomial(int n, int k) { return k == 0 ? 1 : binomial(n - 1, k - 1) * n / k; }
 
@@ -112,7 +116,7 @@ Smoothness::Smoothness(const Basis& basis, PriorMean prior_mean, double wavenumb
   variances_[0] *= first_freedom_of_slopes;
 }
 
-// Weighted so that the sum of their squares does not depend on the direction.
+// The differences are weighted so that the sum of their squares does not depend on the direction.
 void Smoothness::add_differences(int order, int along_x) {
   const int along_y = order + 1 - along_x;
   const double scale = std::sqrt(binomial(order + 1, along_x)) / std::pow(knots_.aspect, along_y);
@@ -144,7 +148,8 @@ void Smoothness::add_penalties(Penalties& penalties) const {
     penalties.push_back({shifted(given.shares, first_), given.target, given_variance_});
 }
 
-// There are more differences than knots, so each is held more tightly than its own variance says.
+// The differences' variances under the prior alone. There are more differences than knots, so these are
+// smaller than the variances in the penalties.
 Reals Smoothness::variances_without_data() const {
   Banded precision(knots_.nodes(), orders * knots_.ny);
   double largest = 0;
@@ -157,7 +162,7 @@ Reals Smoothness::variances_without_data() const {
       largest = std::max(largest, precision.lower(a.index, a.index).real());
     }
   }
-  // The differences do not hold the level, and the arithmetic needs something that does.
+  // The differences leave the map's level free, so the matrix needs a ridge to be factorised.
   const double ridge = std::max(1 / (mean_variance * knots_.nodes()), 1e-12 * largest);
   for (int knot = 0; knot < knots_.nodes(); ++knot) precision.lower(knot, knot) += ridge;
   Reals variances = Reals::Zero(std::ssize(differences_));

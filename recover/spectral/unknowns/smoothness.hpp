@@ -1,5 +1,6 @@
-// What is believed of one map: its first, second and third differences are small, by variances that are
-// learnt and that may be far larger in places, as at an edge. It also holds the map's given values.
+// The smoothness prior of one map: its first, second and third differences are Gaussian about zero. Their
+// variances are learnt, and may be far larger in places, as at an edge. The prior also ties the map to its
+// prior mean and to its given values.
 #pragma once
 
 #include <functional>
@@ -19,11 +20,11 @@ struct Penalty {
 
 using Penalties = std::vector<Penalty>;
 
-// Those of the map k's given values. `shares_at` takes a place in nodes to its knots.
+// The penalties for map k's given values. `shares_at` gives the knots' weights at a place counted in nodes.
 Penalties given_penalties(const Model& model, const FrequencySlices& data, int k,
                           const std::function<Shares(double x, double y)>& shares_at);
 
-// transpose(root) * root, for a lower triangular root.
+// A covariance matrix, stored as transpose(root) * root for a lower triangular root.
 struct Covariance {
   Dense<double> root;
 
@@ -35,10 +36,10 @@ struct Covariance {
 // The variance of a sum of unknowns that all lie within such a band.
 double variance_in(const Dense<double>& band, const Shares& shares);
 
-// It holds only the map's mean, and loosely.
+// A prior that constrains only the map's mean, and loosely.
 PriorMean vague_prior_mean(const Basis& basis, double level);
 
-// The same hold on wider knots, from that on each node.
+// Converts a prior at each node to the equivalent one on the more widely spaced knots.
 PriorMean on_knots(const Basis& basis, const PriorMean& on_nodes);
 
 class Smoothness {
@@ -50,17 +51,17 @@ class Smoothness {
   Smoothness(const Basis& basis, PriorMean prior_mean, double wavenumber, Penalties given, bool is_main);
 
   void add_penalties(Penalties& penalties) const;
-  // How a map differs from what was believed of it.
+  // How a map differs from what its prior expects.
   struct Surprise {
-    double roughness = 1;   // the factor on the squares of its differences, over the whole tile
-    double prominence = 1;  // the same at the roughest place, over that at the usual one
+    double roughness = 1;   // the squares of its differences over those expected, in the whole tile
+    double prominence = 1;  // that ratio at the roughest place, over its median
     double freedom = 0;     // how many of the knots' degrees of freedom the data fix
   };
   // One step for each variance, from the posterior of all unknowns.
   Surprise learn(const Reals& values, const Covariance& covariance, bool locally);
 
   const ByOrder& variances() const { return variances_; }
-  // Takes another tile's, where they are the smaller.
+  // Takes another tile's variances, where they are smaller than these.
   void tighten_to(const ByOrder& variances);
   void loosen_by(double factor);
 
@@ -84,7 +85,7 @@ class Smoothness {
   PriorMean prior_mean_;
   std::vector<Difference> differences_;
   ByOrder variances_{};
-  Reals local_;  // a factor on them at each knot
+  Reals local_;  // a factor on those variances at each knot
   Penalties given_;
   double given_variance_;
 };

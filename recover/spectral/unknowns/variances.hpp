@@ -5,7 +5,7 @@
 
 namespace sdpinn::spectral {
 
-using FlawVariances = std::array<double, flaw_kinds>;  // 0: the sensors do not have it
+using FlawVariances = std::array<double, flaw_kinds>;  // 0: the sensors do not have that flaw
 
 // Another wave, which the sensors see beside the one that is fitted. Each vector is by slice.
 struct Mode {
@@ -18,14 +18,16 @@ inline std::vector<Mode> modes_at(std::vector<Mode> modes, const std::vector<int
   return modes;
 }
 
-// Of a slice whose own is 1. Below the first two, the stencils' own error would show.
-constexpr double least_noise = 1e-8, least_model_error = 1e-9, most_variance = 10;
+// Bounds on the variances, for a slice of power 1. Below the lower ones, the stencils' own error would show.
+constexpr double least_noise = 1e-8;
+constexpr double least_model_error = 1e-9;
+constexpr double most_variance = 10;
 
 struct Variances {
   Reals noise, model_error, hum;  // by slice
   Reals faultiness;               // a factor on the noise at each node
   Reals looseness;                // a factor on the model error at each row
-  Reals sources;                  // 1 at the rows where a source leaves the equation no say
+  Reals sources;                  // 1 at the rows within a source, where the equation is not enforced
   FlawVariances flaws{};
   std::vector<Mode> modes;
 };
