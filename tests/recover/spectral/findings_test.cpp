@@ -139,7 +139,7 @@ TEST_CASE("a second mode is removed, also under unequal gains", "[slow]") {
   const Recovery recovery = fit(observation);
   CHECK(speed_error(recovery) < 0.01);
   CHECK_THAT(recovery.verdict, Contains("a second mode was removed"));
-  // The slack that the mode needed at first must not go on to stand for the noise.
+  // The model error that the mode needed at first must not go on to absorb the noise.
   CHECK(std::stod(recovery.findings.at("slack")) < 1);
 }
 

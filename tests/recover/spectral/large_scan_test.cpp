@@ -1,4 +1,4 @@
-// Scans of many tiles, most of which start from what two pilots have learnt.
+// Scans of many tiles, most of which are warm-started from what two first tiles have learnt.
 #include <atomic>
 #include <barrier>
 #include <catch2/catch.hpp>
@@ -23,7 +23,7 @@ RecoverOptions in_sixteen_tiles() {
   return options;
 }
 
-// Waves that meet a half with this c2 at x = edge, head on and aslant.
+// Waves that meet a step at x = edge, head on and aslant. Past the step, c2 is `beyond`.
 Observation waves_at_step(const Grid& grid, double edge, double beyond) {
   return sampled(grid, [&](double x, double y, double t) {
     const std::complex<double> i(0, 1);
@@ -43,7 +43,7 @@ Observation waves_at_step(const Grid& grid, double edge, double beyond) {
 
 }  // namespace
 
-TEST_CASE("a tile that diverges, pilot or not, costs only its own part of the maps", "[slow]") {
+TEST_CASE("a tile that diverges, first or later, costs only its own part of the maps", "[slow]") {
   const Observation observation = degraded(large_lens.waves(), 0.02, 1);
   const RecoverOptions options = in_sixteen_tiles();
   const RunControl control;
@@ -51,7 +51,7 @@ TEST_CASE("a tile that diverges, pilot or not, costs only its own part of the ma
   const Job job{observation, options, control, checkpoint};
   spectral::Scan scan = spectral::plan_scan(observation, job.equation, options);
   const bool is_first_tile = GENERATE(false, true);
-  // No fit survives a NaN, here in the first tile alone. The loudest tile is the first pilot.
+  // No fit survives a NaN, here in tile 0 alone. If that tile is the loudest, it is chosen as a first tile.
   for (FrequencySlice& slice : scan.record.slices.all) {
     slice.leakage[1](53) = NAN;
     for (int x = 0; x < 8; ++x) slice.u.segment(x * 52, 8) *= is_first_tile ? 1.5 : 0.9;
@@ -95,7 +95,7 @@ TEST_CASE("where one process of a team meets an obstacle, all do") {
   CHECK(second.get() == Obstacle::diverged);
 }
 
-TEST_CASE("tiles that start from the pilots' lessons are as right as those that do not", "[slow]") {
+TEST_CASE("tiles that start from the shared hyperparameters are as right as those that do not", "[slow]") {
   const auto [measured, flaws] =
       GENERATE(table<double, Flaws>({{1, {}}, {0.5, {}}, {1, {.gains = 0.1, .timing = 0.01}}}));
   CAPTURE(measured, flaws.gains);
@@ -119,7 +119,7 @@ TEST_CASE("tiles that start from the pilots' lessons are as right as those that 
   CHECK(of_warm_starts < (flaws.gains > 0 ? 0.04 : 0.01));
 }
 
-TEST_CASE("an edge that the pilots have not seen is not smoothed away by their lessons", "[slow]") {
+TEST_CASE("an edge that the first tiles have not seen is not smoothed away by a warm start", "[slow]") {
   const Grid& grid = large_lens.grid;
   constexpr int last_before = 32;
   constexpr double beyond = 0.7 * true_c2;
@@ -131,7 +131,7 @@ TEST_CASE("an edge that the pilots have not seen is not smoothed away by their l
   CHECK(rms_error(row(last_before + 2), beyond) < 0.03 * beyond);
 }
 
-TEST_CASE("a small defect is as deep under the pilots' lessons as without them", "[slow]") {
+TEST_CASE("a small defect is as deep under the shared hyperparameters as without them", "[slow]") {
   const ScratchFolder folder;
   write_bytes(folder / "scene.toml", R"(peak = 1
 grid = { nx = 52, ny = 52, nt = 160, dx = 0.1, dt = 0.02, first_frame = 300 }

@@ -87,7 +87,7 @@ TEST_CASE("the spectral fit's gradient matches finite differences, and its curva
   Random random(5);
   const FrequencySlices data = random_slices(lattice, random);
   Model model = make_model(equation, data);
-  // Each slice then feels the main map in its own measure.
+  // Under a law, each slice has its own sensitivity to the main map.
   if (GENERATE(false, true) && model.is_wave)
     model.law = std::make_shared<laws::LearntCurve>(
         std::vector<laws::LearntCurve::Point>{{-1, -2, 0.01}, {1, 3, 0.01}}, 0, -0.8);

@@ -63,7 +63,8 @@ TEST_CASE("the open boundary's gradient is that of the marginal likelihood") {
     values(unknown) += change;
     spectral::OpenState moved = layout.with_values(problem.domain, state, values);
     const spectral::Responses own(problem, moved, {1.5}, alone);
-    // The gradient is that at fixed amplitudes of the sources, where the variances are of their readings.
+    // The gradient holds the variances of the sources' amplitudes fixed. The state's variances are those of
+    // their readings, so they are rescaled.
     const Reals factors =
         readings[0].scales.cwiseQuotient(spectral::Readings(problem, moved, own, 0).scales).cwiseAbs2();
     moved.variances.ring.array() *= factors.head(moved.variances.ring.size()).array();

@@ -27,7 +27,7 @@ TEST_CASE("the spectral fit takes its level, its sensors and its cleaning from t
   CHECK(std::ranges::max(result.maps.at("c2")) == std::ranges::max(supported));
 }
 
-TEST_CASE("where the direct fit's map stands in for the tiles, there is still a field") {
+TEST_CASE("where the direct fit's map is the fallback for the tiles, there is still a field") {
   const Observation observation = lens_with({}).observation;
   RecoverOptions options = quick("refined");
   options.tile = 14;
@@ -52,7 +52,7 @@ physics = { model = "plate", plate_speed = 5400, second_speed = 2200 }
 medium = { thickness = { kind = "constant", value = 1e-3 } }
 source = [{ kind = "tone", x = -12e-3, y = 16e-3, frequency = 65e3, duration = 45e-6 }]
 )");
-  // A flat map leaves the form of the equation open, so its number wanders far before it is dropped.
+  // A flat map leaves the equation's form undetermined, so physics::divergence drifts before it is pinned.
   const Observation observation =
       observe(simulate(load_scene(folder / "scene.toml")),
               {0.01, 1, "none", {}, GENERATE(2U, 3U), 0, {.gains = 0.1, .timing = 0.02}})
