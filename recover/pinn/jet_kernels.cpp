@@ -13,7 +13,7 @@ namespace hn = hwy::HWY_NAMESPACE;
 using Tag = hn::CappedTag<float, 16>;
 using Vec = hn::Vec<Tag>;
 
-// Half the derivative of sum w_ab z_a z_b by each z_a; the sum itself is then sum z_a half_a.
+// Returns the sum of w_ab z_a z_b, and puts half its derivative by each z_a into `half`.
 template <int G>
 HWY_INLINE Vec quadratic_form(const float* w, bool has_mixed, const Vec* z, Vec* half) {
   const Tag d;
@@ -46,7 +46,7 @@ HWY_INLINE Derivatives gelu_at(Vec x) {
   return {x * step, step + half * x * t1, t1 + half * x * t2, of(1.5F) * t2 + half * x * t3};
 }
 
-// What the forward pass keeps beside the value: the slope, or for GELU the input.
+// `kept` is what the forward pass has stored beside the value: the slope, or for GELU the input.
 HWY_INLINE Derivatives derivatives_from(Activation activation, Vec value, Vec kept) {
   const Tag d;
   if (activation == Activation::gelu) return gelu_at(kept);

@@ -1,4 +1,4 @@
-// The equation's summands as weights on a jet's channels.
+// The residual of the equation (6), as weights on a jet's channels (see jet_kernels.hpp).
 #pragma once
 
 #include <span>
@@ -9,8 +9,8 @@
 
 namespace sdpinn {
 
-// Where a summand's derivative is found. Second derivatives share the D channel, so their coefficient goes in
-// as a curvature weight; the others' multiplies a channel of the output.
+// Where in the jet a summand's derivative is found. Second derivatives share the D channel, so their
+// coefficients enter as curvature weights. Any other coefficient multiplies a channel of the output.
 struct JetSummand {
   Summand summand;
   bool is_curvature = false;
@@ -23,12 +23,13 @@ struct JetOperator {
 
   // [locations.size(), curvature_weights]
   void fill_weights(const Matrices& maps, std::span<const int> locations, float* weights) const;
-  // Passes the gradient by those weights on to the maps.
+  // The chain rule from the gradient by the curvature weights to the gradient by the maps.
   void add_map_gradients(const float* weight_gradients, std::span<const int> locations,
                          Matrices& gradients) const;
 };
 
-// For a network of (x, [y,] t) if `with_time`, else for one of (x, [y]), which leaves the time orders aside.
+// For a network of (x, [y,] t) if `with_time`. Otherwise it is for a network of (x, [y]), and the caller
+// takes the derivatives in time.
 JetOperator make_jet_operator(const Problem& problem, Activation activation, bool with_time);
 
 }  // namespace sdpinn

@@ -1,5 +1,6 @@
-// A block of points through a network and back, with their derivatives (see jet_kernels.hpp).
-// A layer is one matrix, [inputs + 1, outputs], whose last row is the bias. The last layer has no activation.
+// The forward and backward pass of a fully connected network over a block of points, which carry their
+// derivatives (see jet_kernels.hpp). A layer is one matrix, [inputs + 1, outputs], whose last row is the
+// bias. The last layer has no activation.
 #pragma once
 
 #include <hwy/aligned_allocator.h>
@@ -14,7 +15,7 @@ namespace sdpinn {
 using Layers = std::span<const Matrix>;
 using Rows = Eigen::Ref<const Matrix>;
 
-// It keeps its buffers from call to call. One thread uses it at a time.
+// A pass keeps its buffers from call to call, so only one thread may use it at a time.
 class JetPass {
  public:
   // `stretch` is d(input) / d(coordinate) for each input.
@@ -30,7 +31,7 @@ class JetPass {
   // Adds to `gradients` and, unless it is null, to `weight_gradients`.
   void backward(Layers layers, std::span<Matrix> gradients, float* weight_gradients = nullptr);
 
-  // What the last layer was given: [points * channels, width].
+  // The last layer's inputs: [points * channels, width].
   MatrixView features() { return view(after_.back(), widths_[widths_.size() - 2]); }
 
  private:

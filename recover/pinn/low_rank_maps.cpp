@@ -70,7 +70,7 @@ Matrices maps_of(const Matrices& factors) {
 }
 
 void limit_detail(double detail, Matrices& factors) {
-  constexpr double fewest_cosines = 4;
+  constexpr double fewest_cosines = 4;  // at a detail of 0
   if (detail >= 1) return;
   for (Matrix& factor : factors) {
     const auto nodes = static_cast<int>(factor.rows());
@@ -92,7 +92,7 @@ Matrices factor_gradients(const Matrices& factors, const Matrices& map_gradients
 
 MapLosses add_map_losses(const Problem& problem, const LossOptions& options, double smoothing,
                          const Matrices& maps, Matrices& gradients) {
-  // The authors halve the data and equation losses; doubling these two is the same to the optimisers.
+  // The authors' code halves (11) and (12). To the optimisers, doubling (15) and (16) is the same.
   const bool sums = options.reduction == "authors";
   MapLosses losses;
   for (std::size_t k = 0; k < maps.size(); ++k) {

@@ -1,5 +1,5 @@
-// Each coefficient's map is the product of two thin factors, [nx, rank] and [ny, rank], stored one after the
-// other. Here too are the losses that see only the maps.
+// Each coefficient's map is U V^T (9). The factors U, [nx, rank], and V, [ny, rank], are stored one after the
+// other. Here too are the losses that depend only on the maps: given values (15), signs (16) and roughness.
 #pragma once
 
 #include "recover/scaled/problem.hpp"
@@ -10,7 +10,7 @@ namespace sdpinn {
 Matrices initial_factors(const Problem& problem, const std::vector<int>& ranks,
                          const RecoverOptions& options);
 Matrices maps_of(const Matrices& factors);
-// Keeps only the smoothest cosines of each factor: a few at a `detail` of 0, and all at 1.
+// Low-pass filters each factor in a cosine basis. A `detail` of 0 keeps a few cosines, and 1 keeps all.
 void limit_detail(double detail, Matrices& factors);
 Matrices factor_gradients(const Matrices& factors, const Matrices& map_gradients);
 
@@ -19,8 +19,8 @@ struct MapLosses {
 };
 
 // Adds the gradient of given_weight * given + sign_weight * sign + smoothing * roughness to `gradients`.
-// Roughness is a curvature penalty on leading coefficients, and total variation on the others. Both grow with
-// the noise.
+// Roughness, which the paper does not have, is a curvature penalty on leading coefficients such as c2, and
+// total variation on the others. The weights of both grow with the noise.
 MapLosses add_map_losses(const Problem& problem, const LossOptions& options, double smoothing,
                          const Matrices& maps, Matrices& gradients);
 

@@ -29,7 +29,7 @@ class LowRankModel final : public MapModel {
   const RecoverOptions& options_;
 };
 
-// It starts where the factors would.
+// A value at each node. The initial maps are those of the low-rank model.
 class FullModel final : public MapModel {
  public:
   FullModel(const Problem& problem, const RecoverOptions& options) : low_rank_(problem, options) {}
@@ -57,7 +57,8 @@ class NetworkModel final : public MapModel {
 
   Matrices initial_parameters() const override {
     constexpr int width = 64, depth = 3;
-    constexpr double first_gain = 2, last_gain = 0.1;  // its maps start smooth, and nearly flat
+    constexpr double first_gain = 2;   // on the first layer's weights: small enough for smooth initial maps
+    constexpr double last_gain = 0.1;  // on the last layer's weights: the initial maps are nearly flat
     Random random(seed_, stream::factors);
     Matrices layers;
     for (int l = 0; l <= depth; ++l) {

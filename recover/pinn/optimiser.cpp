@@ -10,7 +10,8 @@ namespace sdpinn {
 namespace {
 
 constexpr float adam_beta1 = 0.9F, adam_beta2 = 0.999F;
-// A short memory: the maps' first gradients are far larger than their later ones, and would hold them back.
+// beta2 is low because the maps' first gradients are far larger than their later ones. Under a long average
+// they would keep the later steps small.
 constexpr float soap_beta1 = 0.9F, soap_beta2 = 0.95F;
 
 float debiased(float rate, float beta1, float beta2, int updates) {
@@ -19,7 +20,8 @@ float debiased(float rate, float beta1, float beta2, int updates) {
 
 // One power iteration. Returns the order that the old columns have in the new basis.
 std::vector<int> improve_basis(const Matrix& covariance, Matrix& basis) {
-  // Gradients shrink by orders of magnitude as training goes on, and the QR squares them once more.
+  // Dividing by the trace avoids underflow: gradients shrink by orders of magnitude as training goes on, and
+  // the QR decomposition squares the covariance's entries once more.
   const Matrix image = product(covariance, basis, 1 / (covariance.trace() + 1e-30F));
   const Vector values = basis.cwiseProduct(image).colwise().sum();
   std::vector<int> order(values.size());
@@ -85,7 +87,7 @@ void Optimiser::soap(Slot& slot, int step, Matrix& parameter, const Matrix& grad
   }
   multiply(gradient, transposed(gradient), slot.left.covariance, 1 - soap_beta2, soap_beta2);
   multiply(transposed(gradient), gradient, slot.right.covariance, 1 - soap_beta2, soap_beta2);
-  // Early on, a few gradients are all there is, and each one turns the bases.
+  // Early on, each new gradient changes the eigenbases much, so they are renewed more often.
   const int period = step < 4 * refresh_every_ ? std::max(refresh_every_ / 4, 1) : refresh_every_;
   if (step % period == 0) refresh(slot, step == 0);
 }

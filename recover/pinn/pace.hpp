@@ -1,4 +1,4 @@
-// How the rates, the losses' weights and the maps' detail change over a training run.
+// The training schedule: how the learning rates, the weights in (10) and the maps' detail change over a run.
 #pragma once
 
 #include "recover/scaled/problem.hpp"
@@ -6,14 +6,14 @@
 
 namespace sdpinn {
 
-// Factors on what the options state.
+// Multipliers of the rates and the weights in the options.
 struct Pace {
   double network_rate = 1, factor_rate = 1;
   double equation_weight = 1, given_weight = 1;
-  double detail = 1;  // of the maps' factors: from 0, the smoothest, to 1, any
+  double detail = 1;  // for MapModel::limit(): 0 allows only the smoothest maps, and 1 any
 };
 
-// `options` must be resolved.
+// `options` must come from resolve_training().
 Pace pace_at(const RecoverOptions& options, const Problem& problem, int step);
 
 }  // namespace sdpinn

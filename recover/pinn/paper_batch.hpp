@@ -1,4 +1,5 @@
-// The points that one step of the paper's network sees.
+// The batch of one training step of the paper's network: measurements for the data loss (11), and collocation
+// points for the equation loss (12).
 #pragma once
 
 #include "recover/pinn/field_model.hpp"
@@ -7,10 +8,11 @@ namespace sdpinn {
 
 struct PaperBatch {
   Matrix collocation;          // the network's inputs, one point a row
-  std::vector<int> locations;  // of each collocation point
+  std::vector<int> locations;  // each collocation point's index in the maps
   Matrix data_points;
   Vector data;
-  // With offsets, consecutive measurements come from one sensor, and only their difference is fitted.
+  // If the sensors have unknown offsets, each two measurements come from one sensor, and only their
+  // difference is fitted.
   bool paired = false;
   bool has_same_data = false;  // as the batch before
 };
@@ -19,7 +21,7 @@ class PaperBatches {
  public:
   PaperBatches(const Problem& problem, const RecoverOptions& options);
 
-  // It stays valid until the next call.
+  // The batch stays valid until the next call.
   const PaperBatch& at(int step);
 
   // Each node at each time, with the time fastest.

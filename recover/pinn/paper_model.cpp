@@ -1,4 +1,4 @@
-// The paper's network: one network of (x, y, t), trained on batches of points.
+// The paper's network, Net(x, y, t) of its figure 1, with hand-written gradients of the losses (11) and (12).
 #include <algorithm>
 
 #include "recover/numerics/streams.hpp"
@@ -13,9 +13,10 @@
 namespace sdpinn {
 namespace {
 
-// Large enough for the products to run at full rate, and small enough to stay in cache until the backward
-// pass.
-constexpr int collocation_block = 64, data_block = 256;
+// Points go through the network in blocks, which are large enough for the matrix products to run at full
+// rate, and small enough to stay in cache until the backward pass.
+constexpr int collocation_block = 64;
+constexpr int data_block = 256;  // larger, since these points carry no derivatives
 
 struct Worker {
   Worker(const JetShape& shape, const Vector& stretch)
@@ -73,7 +74,7 @@ class PaperModel final : public FieldModel {
         add_equation(batch, first, std::min<Eigen::Index>(collocation_block, end - first), layers, maps,
                      equation_weight, worker);
       }
-      // Shares start on even rows, which keeps pairs together.
+      // Each thread's share starts on an even row, which keeps pairs together.
       const Eigen::Index pairs = (batch.data.size() + 1) / 2;
       const Eigen::Index data_end = std::min(2 * (pairs * (index + 1) / workers), batch.data.size());
       for (Eigen::Index first = 2 * (pairs * index / workers); first < data_end; first += data_block) {
@@ -89,16 +90,18 @@ class PaperModel final : public FieldModel {
   }
 
  private:
-  // The more cycles an axis holds, the steeper its units have to be; the biases spread them over the region.
+  // The more cycles the wave has along an axis, the larger the first layer's weights on that input have to
+  // be. The biases are scaled too, so that the units' transitions lie all over the region.
   void spread_over_the_field(Matrix& first_layer) const {
     const Eigen::Index inputs = first_layer.rows() - 1;
     Vector radians = Vector::Constant(inputs, static_cast<float>(problem_.wavenumber));
-    radians(inputs - 1) = 1;  // the scaled frequency
+    radians(inputs - 1) = 1;  // the frequency, which is 1 in the problem's units
     const Vector gains = 0.28F * radians.cwiseQuotient(batches_.stretch()).cwiseMax(4.0F);
     first_layer.topRows(inputs).array().colwise() *= gains.array();
     first_layer.row(inputs) *= gains.mean();
   }
 
+  // The equation loss (12).
   void add_equation(const PaperBatch& batch, Eigen::Index first, Eigen::Index count, const Matrices& layers,
                     const Matrices& maps, float equation_weight, Worker& worker) const {
     const auto locations = std::span(batch.locations).subspan(first, count);
@@ -130,6 +133,7 @@ class PaperModel final : public FieldModel {
     operator_.add_map_gradients(worker.weight_gradients.data(), locations, worker.gradients.maps);
   }
 
+  // The data loss (11).
   void add_data(const PaperBatch& batch, Eigen::Index first, Eigen::Index count, const Matrices& layers,
                 Worker& worker) const {
     const float share = 1.0F / static_cast<float>(batch.data.size());

@@ -2,10 +2,10 @@
 // layer into FieldNetwork.
 #include "recover/pinn/reference.hpp"
 
-// First, or Clang meets a vector of this type before it is complete.
+// This comes first, or Clang meets a vector of IValue before that type is complete.
 #include <ATen/core/ivalue.h>
 
-// The parts one by one, for a shorter compile time.
+// LibTorch's parts are included one by one, for a shorter compile time.
 #include <torch/csrc/autograd/autograd.h>
 #include <torch/cuda.h>
 #include <torch/nn/modules/linear.h>
@@ -22,7 +22,7 @@ namespace {
 using torch::Tensor;
 using Tensors = std::vector<Tensor>;
 
-// It shares the array's memory.
+// The tensor shares the array's memory.
 Tensor view_of(const Array& array) { return torch::from_blob(array.values, {array.rows, array.columns}); }
 
 using Activation = Tensor (*)(const Tensor&);
@@ -132,7 +132,7 @@ class Training final : public Trainer {
     const Tensor points = on_device(batch.collocation).requires_grad_();
     const Tensor locations =
         torch::tensor(at::ArrayRef<int>(batch.locations, points.size(0))).to(device_, torch::kLong);
-    // By the axes of each derivative, its gradient.
+    // The gradient of each derivative, keyed by the derivative's axes, so that none is computed twice.
     std::map<std::vector<int>, Tensor> gradients;
     const Tensor u = network_.forward(points);
     Tensor residual = torch::zeros_like(u);
@@ -153,7 +153,8 @@ class Training final : public Trainer {
     return residual.square().mean();
   }
 
-  // (15). The authors' code halves its mean squares, and doubling their sums does the same.
+  // (15). The authors' code halves its mean squares (11) and (12); doubling the sums (15) and (16) is
+  // equivalent.
   Tensor given_loss(const Tensors& maps) const {
     Tensor loss = torch::zeros({}, maps[0].options());
     for (std::size_t k = 0; k < maps.size(); ++k) {
@@ -182,7 +183,7 @@ class Training final : public Trainer {
 
   Tensor on_device(const Array& array) const { return view_of(array).clone().to(device_); }
 
-  // Its key is an address, which LibTorch before 2.1 has as text.
+  // Adam keys its state by the parameter's address, which LibTorch before 2.1 stores as text.
   template <class States>
   static torch::optim::AdamParamState& moments_in(States& states, const Tensor& parameter) {
     typename States::key_type key{};

@@ -1,6 +1,6 @@
 // SD-PINN (Liu and Gerstoft, arXiv:2310.10970) on LibTorch's modules, autograd and Adam, to be read and
-// changed. reference.cpp has all of it, and needs nothing but LibTorch. This is what it takes from its
-// caller.
+// changed. reference.cpp has the whole method, and needs nothing but LibTorch. This header has the plain
+// types in which its caller passes the problem.
 #pragma once
 
 #include <cstdint>
@@ -16,28 +16,28 @@ struct Array {
   std::int64_t rows = 0, columns = 0;
 };
 
-// The equation's residual is the sum of these: factor * coefficient * a derivative of u.
+// The residual of the equation (6) is the sum of these terms: factor * coefficient * a derivative of u.
 struct Term {
-  int coefficient = -1;  // -1: the left side, which has none
+  int coefficient = -1;  // an index into the maps; -1: the left side, which has no coefficient
   float factor = 1;
   std::vector<int> axes;  // the inputs by which u is differentiated, in turn
 };
 
 struct Coefficient {
   Array given;   // [nx, ny]; NaN: not known
-  int sign = 0;  // that it must have; 0: any
+  int sign = 0;  // the sign that (16) enforces; 0: any
 };
 
 struct Task {
   std::string device = "cpu", activation = "tanh";
   std::vector<Term> terms = {};
   std::vector<Coefficient> coefficients = {};
-  Array stretch = {};     // [1, inputs]: each input's slope by its coordinate
+  Array stretch = {};     // [1, inputs]: d(input) / d(coordinate)
   bool has_sums = false;  // the given and sign losses are sums, and not means
 };
 
-// The parameters, and Adam's two moments of each. They are the layers, each [inputs + 1, outputs] with the
-// bias last, and then each map's two factors.
+// The parameters, and Adam's two moments of each. The parameters are the layers, each [inputs + 1, outputs]
+// with the bias last, and then each map's two factors (9).
 struct State {
   int step = 0, layers = 0;
   std::vector<Array> values = {}, means = {}, squares = {};
@@ -45,13 +45,13 @@ struct State {
 
 struct Batch {
   Array collocation;               // [points, inputs]
-  const int* locations = nullptr;  // of each in the maps
+  const int* locations = nullptr;  // each collocation point's index in the maps
   Array data_points, data;
   bool is_paired = false;      // only the difference of each two measurements counts
   bool has_same_data = false;  // as the batch before
 };
 
-// The losses, or their weights.
+// The four losses in (10), or their weights.
 struct Losses {
   double data = 0, equation = 0, given = 0, sign = 0;
 };
@@ -62,7 +62,7 @@ class Trainer {
 
   // Returns the losses before the step.
   virtual Losses step(const Batch& batch, const Losses& weights, double network_rate, double factor_rate) = 0;
-  // All stays on the device until this is called.
+  // The parameters and the moments stay on the device until this is called.
   virtual void copy_to(const State& state) = 0;
   virtual void evaluate(const Array& points, const Array& u) = 0;
 };

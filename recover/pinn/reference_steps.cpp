@@ -5,7 +5,7 @@
 namespace sdpinn {
 namespace {
 
-// The reference writes only to the state and to its results.
+// The const_cast is safe, since the reference writes only to the state and to its results.
 template <class Dense>
 reference::Array array_of(const Dense& values) {
   return {const_cast<float*>(values.data()), values.rows(), values.cols()};

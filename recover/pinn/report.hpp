@@ -1,4 +1,5 @@
-// What a network's training chose for itself. It always stops at its last step.
+// The settings with which a network was trained. There is no stopping rule: training always runs to its last
+// step.
 #pragma once
 
 #include <vector>

@@ -80,7 +80,7 @@ void start_from(const Network& start, const Problem& problem, const RecoverOptio
   layers.clear();
   append(start.layers, layers);
   append(start.time_layers, layers);
-  // The start's inputs are linear in this run's, so the first layers take up the change.
+  // The start's inputs are linear in this run's, so the first layers can absorb the change of scaling.
   for (std::size_t k = 0; k < own.input_scales.size(); ++k) {
     const bool is_apart = !start.time_layers.empty() && k + 1 == own.input_scales.size();
     Matrix& first = layers[is_apart ? start.layers.size() : 0];
@@ -91,7 +91,7 @@ void start_from(const Network& start, const Problem& problem, const RecoverOptio
     weights *= static_cast<float>(ratio);
   }
   layers.back() *= static_cast<float>(start.field_unit / own.field_unit);
-  // A sum of products has no term for the field's mean, and learns that again.
+  // The separable network has no bias for the field's mean, and so has to learn the mean again.
   if (start.time_layers.empty())
     layers.back().bottomRows(1).array() +=
         static_cast<float>((start.field_zero - own.field_zero) / own.field_unit);

@@ -9,8 +9,9 @@
 namespace sdpinn {
 namespace {
 
-// Enough to keep the fitted weights small, for large ones would spoil the derivatives.
-constexpr double time_ridge = 1e-3, space_ridge = 1e-2;
+// The ridges keep the last layers' fitted weights small, since large ones would spoil the derivatives.
+constexpr double time_ridge = 1e-3;   // in the fit of g
+constexpr double space_ridge = 1e-2;  // in the fit of f
 
 // `frequencies` bounds the first layer's weights, for each input.
 Matrices sine_network(const Vector& frequencies, int depth, int width, int modes, Random& random) {
@@ -46,7 +47,8 @@ void fit_last_layers(const Problem& problem, const SeparableLayout& layout, Matr
         problem.u.row(problem.sensors[i]).unaryExpr([](float v) { return std::isnan(v) ? 0 : v; });
     points.row(i) = layout.space_points.row(problem.sensors[i]);
   }
-  // Fitting the traces first keeps the noise that the network cannot follow out of the modes.
+  // The traces are first projected on the time network's features, so that noise which it cannot represent
+  // stays out of the modes.
   const Matrix time_features = features_at(time, layout.time_points);
   const Matrix smooth = product(time_features, ridge_solve(time_features, traces, time_ridge));
   const Eigenpairs modes =

@@ -1,4 +1,5 @@
-// u = sum over modes of f(x, y) g(t), from two sine networks. Their layers share one list, space's first.
+// The separable network: u = sum over modes of f(x, y) g(t), where f and g are two networks with sine
+// activations. Their layers share one list, those of f first.
 #pragma once
 
 #include "recover/pinn/field_model.hpp"
@@ -28,10 +29,10 @@ struct SeparableLayout {
   InputAxis time_axis;
   Matrix space_points, time_points;
   Vector space_stretches, time_stretches;
-  Matrix time_weights;  // they make the time network's D channel g_tt
+  Matrix time_weights;  // curvature weights under which the time network's D channel is g_tt
 };
 
-// Random hidden layers with the data's frequencies, under last layers that are fitted to the data's SVD.
+// The hidden layers are random, with the data's frequencies. The last layers are fitted to the data's SVD.
 Matrices initial_separable_layers(const Problem& problem, const SeparableLayout& layout,
                                   const RecoverOptions& options);
 

@@ -1,5 +1,6 @@
-// Full-batch losses of the separable field. At a location the residual is F . G(t), where G = (g, g_t, g_tt)
-// and F holds what multiplies each; its mean square over time is F' gram(G) F, whatever the number of frames.
+// The losses (11) and (12) of the separable network, over all samples at once. At a location the residual is
+// F . G(t), where G = (g, g_t, g_tt) and F holds what multiplies each. Its mean square over time is F'
+// gram(G) F, whose cost does not depend on the number of frames.
 #include <algorithm>
 
 #include "recover/numerics/threads.hpp"
@@ -32,7 +33,7 @@ struct FrameWorker {
   FieldLosses losses;
 };
 
-// Dealt like cards, so that every block costs the same.
+// The locations go to the blocks in turn, so that every block has as many sensors, and costs the same.
 std::vector<Block> deal_blocks(const Problem& problem, const Layout& layout, std::size_t workers) {
   const std::size_t locations = problem.grid.locations();
   std::vector<int> order = problem.sensors;

@@ -20,14 +20,15 @@ struct Schedule {
 };
 
 Schedule schedule_for(const std::string& method, const Problem& problem) {
-  // The maps of heat and of drift are slow to settle too.
+  // The maps also converge slowly under an equation without u_tt, such as that of heat or of drift.
   const bool is_slow = !problem.oscillates || has_few_given(problem);
   if (method == "paper") return is_slow ? Schedule{1500, 3e-3} : Schedule{1100, 4e-3};
   if (method == "separable") return is_slow ? Schedule{800, 5e-3} : Schedule{560, 8e-3};
   return {starting_steps, 5e-3};
 }
 
-// It keeps the whole training on the device, but has only Adam, and maps of low rank that are never smoothed.
+// The reference keeps the whole training on the device. But it has only Adam, and only low-rank maps that are
+// never low-pass filtered.
 bool reference_takes_same_steps(const RecoverOptions& options, const Problem& problem) {
   return options.method == "paper" && options.training.optimiser == "adam" &&
          map_form_of(options) == MapForm::low_rank && problem.slopes.empty() &&
@@ -37,7 +38,7 @@ bool reference_takes_same_steps(const RecoverOptions& options, const Problem& pr
 }  // namespace
 
 bool has_few_given(const Problem& problem) {
-  constexpr Eigen::Index locations_for_each = 20;
+  constexpr Eigen::Index locations_for_each = 20;  // "few" is under one given value for so many locations
   return std::ranges::any_of(problem.coefficients, [](const Coefficient& coefficient) {
     const Eigen::Index given = coefficient.given.array().isFinite().count();
     return given > 0 && given * locations_for_each < coefficient.given.size();

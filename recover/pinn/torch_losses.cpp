@@ -1,9 +1,9 @@
 #include "recover/pinn/torch_losses.hpp"
 
-// First, or Clang meets a vector of this type before it is complete.
+// This comes first, or Clang meets a vector of IValue before that type is complete.
 #include <ATen/core/ivalue.h>
 
-// The operations one by one, for a shorter compile time.
+// The operations are included one by one, for a shorter compile time.
 #include <ATen/Parallel.h>
 #include <ATen/TensorOperators.h>
 #include <ATen/ops/addmm.h>
@@ -33,7 +33,7 @@ void keep_thread_count() {
     at::set_num_threads(threads);
 }
 
-// The layers and the maps as leaves of a graph.
+// The layers and the maps as the leaves of an autograd graph.
 class Graph {
  public:
   Graph(const std::string& device, const Matrices& layer_values, const Matrices& map_values)

@@ -1,5 +1,5 @@
-// The networks' losses from plain LibTorch operations and autograd, on any device. They serve --device cuda,
-// and are the oracle for the tuned path. `device` is LibTorch's own name for one.
+// The networks' losses (11) and (12) from plain LibTorch operations and autograd, on any device. They serve
+// --device cuda, and tests compare the tuned path with them. `device` is LibTorch's own name for one.
 #pragma once
 
 #include <string>

@@ -14,7 +14,7 @@ namespace sdpinn {
 
 const TorchLosses& torch_losses() {
   static const TorchLosses* const losses = [] {
-    // By name alone: the run path of the program, or of libsdpinn, leads to its folder.
+    // The plug-in needs no path, since the run path of the program, or of libsdpinn, leads to its folder.
     void* plugin = dlopen(SDPINN_TORCH_PLUGIN, RTLD_NOW | RTLD_LOCAL);
     const void* table = plugin == nullptr ? nullptr : dlsym(plugin, "sdpinn_torch_losses");
     if (table != nullptr) return static_cast<const TorchLosses*>(table);

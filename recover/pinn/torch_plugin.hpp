@@ -11,7 +11,7 @@ const TorchLosses& torch_losses();
 // Throws InputError if this installation, or this machine, does not have the device.
 void check_device(const std::string& device);
 
-// LibTorch's name for it. The MPI ranks of one machine take its GPUs in turn.
+// LibTorch's name for the device. The MPI ranks of one machine take its GPUs in turn.
 std::string torch_device(const std::string& device);
 
 }  // namespace sdpinn

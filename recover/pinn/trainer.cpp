@@ -18,7 +18,8 @@
 namespace sdpinn {
 namespace {
 
-constexpr int history_points = 200, soap_refresh_steps = 20;
+constexpr int history_points = 200;     // the losses are recorded at about this many steps
+constexpr int soap_refresh_steps = 20;  // the steps between renewals of SOAP's eigenbases
 constexpr std::chrono::seconds checkpoint_interval(3);
 
 using NamedLosses = std::vector<std::pair<std::string, double>>;
@@ -74,7 +75,8 @@ class Trainer {
   TrainedNetwork finish() {
     if (options_.training.reference) start_reference();
     Matrices maps = present_maps();
-    // In scaled units the data's mean square is 1 at most, so this is a fit gone wild, not a poor one.
+    // In scaled units the data's mean square is 1 at most, so such a loss means divergence, and not a poor
+    // fit.
     if (!(history_.losses.at("data").back() < 1e3)) diverged();
     for (const Matrix& map : maps) {
       if (!map.allFinite()) diverged();
@@ -115,7 +117,7 @@ class Trainer {
     return {field.data, field.equation, map.given, map.sign};
   }
 
-  // Only once a stored state has been loaded.
+  // The reference copies the state when it is made, so call this only after any checkpoint has been loaded.
   void start_reference() {
     if (reference_) return;
     reference_ = std::make_shared<ReferenceSteps>(problem_, options_, step_, static_cast<int>(layers_.size()),

@@ -1,4 +1,5 @@
-// Trains a field network and the maps together, on the paper's four losses.
+// Trains a field network and the maps together, by minimising the paper's loss (10):
+//   data (11) + w_f equation (12) + w_g given values (15) + w_si signs (16).
 #pragma once
 
 #include <functional>
@@ -12,12 +13,12 @@ struct TrainedNetwork {
   Matrices maps;
   LossHistory history;
   std::function<Matrix(const Sampling&)> field;  // [nodes, times]
-  // As saved_network.hpp has it. Empty if the reference has been changed so that its layers no longer give
-  // the field.
+  // In the form of saved_network.hpp. It is empty if a user has changed the reference's network, so that the
+  // stored layers would no longer give the field.
   std::optional<Network> network;
 };
 
-// All that a later step depends on. It points into the trainer.
+// A checkpoint: all that a later step depends on. It points into the trainer.
 struct TrainingState {
   int& step;
   std::vector<Matrix*> matrices;
@@ -30,8 +31,8 @@ struct TrainingStore {
   std::function<void(const TrainingState&)> load, save;
 };
 
-// `options` must be resolved, and `problem` must outlive the result. Training goes on from what is stored,
-// and is saved every few seconds, when stopped and at the end.
+// `options` must come from resolve_training(), and `problem` must outlive the result. Training resumes from
+// what is stored, and is saved every few seconds, when stopped and at the end.
 TrainedNetwork train(const Problem& problem, const RecoverOptions& options,
                      const ProgressCallback& progress = {}, const TrainingStore& store = {},
                      const std::optional<Network>& start = {});
