@@ -1,5 +1,6 @@
-// The grid widened by a margin, as the solver lays it out in memory. Waves leave through the outermost ring
-// of nodes, and come in as a forcing there, so that no source or boundary condition has to be known.
+// The solver's domain: the data's grid widened by a margin, and its layout in memory. Waves leave through the
+// outermost "ring" of nodes, and come in as a forcing there, so that no source or boundary condition has to
+// be known. The "rim" is the outermost nodes of the data's own grid.
 #pragma once
 
 #include <vector>
@@ -9,7 +10,8 @@
 
 namespace sdpinn {
 
-// A line is one row. Zeros lie around and between the rows, as far as a stencil of radius `margin` reaches.
+// A "slot" is an index into a stored frame. A line is one row. Zeros lie around and between the rows, as far
+// as a stencil of radius `margin` reaches.
 struct Domain {
   Domain(const Grid& grid, int margin);
 
@@ -28,8 +30,8 @@ struct Domain {
   std::vector<int> ring;         // the slots of the outermost nodes, in order around
 };
 
-// The map with each rim node given its inner neighbour's value. Rim nodes have hardly an equation of their
-// own.
+// The map with each rim node given its inner neighbour's value. The data hardly constrain the rim, since the
+// free forcing just outside can make up for any value there.
 Matrix without_rim(Matrix map);
 
 }  // namespace sdpinn

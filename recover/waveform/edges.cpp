@@ -6,25 +6,35 @@
 namespace sdpinn {
 namespace {
 
-// An edge has a step of this share of the map's standard deviation, and of the second share of its whole
-// jump.
-constexpr float least_edge_step = 0.25F, least_sharpness = 0.35F;
-// In the problem's units. The steps of a flat map are only rounding, and would get endless weights.
+// A "step" is a difference between neighbours, and a "jump" is the difference between an edge's two plateaus.
+constexpr float least_edge_step = 0.25F;  // an edge's least step, over the map's standard deviation
+constexpr float least_sharpness = 0.35F;  // an edge's least step, over its jump
+// In the problem's units. A smaller jump is only rounding, and would get unbounded prior weights.
 constexpr float least_jump = 1e-3F;
-// A plateau's steps are under this share of the edge's, and it has at least this weight in the window.
-constexpr float plateau_step = 0.12F, least_plateau = 0.1F;
-// The widths of bells, in nodes.
-constexpr float plateau_window = 1.8F, near_window = 0.6F, curve_window = 1.2F, doubt_window = 3;
-constexpr int window_reach = 5, corner_reach = 2, corner_side = 4;
-constexpr float most_overshoot = 0.3F, same_share = 0.06F;
-// In nodes: how far a cell reaches across an edge, how far its mean is let stray, and how far from the edge.
-constexpr float cell_width = 0.33F, edge_freedom = 0.22F, band_width = 1.1F;
-// A soft edge is known to this share of what a step would differ from it.
-constexpr float slope_doubt = 0.4F;
-// An edge's place is known to this much of a node, and to this share of what the smoothing has moved it.
-constexpr float least_doubt = 0.06F, doubt_per_move = 0.7F;
+constexpr float plateau_step = 0.12F;  // a plateau's steps are under about this share of the edge's
+constexpr float least_plateau = 0.1F;  // the least total weight of a plateau's nodes in the window
 
-float bell(float square, float width) { return std::exp(-square / (2 * width * width)); }
+// The standard deviations of Gaussian windows, in nodes.
+constexpr float plateau_window = 1.8F;  // for the plateaus' values
+constexpr float near_window = 0.6F;     // for Node::near_distance
+constexpr float curve_window = 1.2F;    // for Node::distance, and so for smoothing the edge
+constexpr float doubt_window = 3;       // for the uncertainty of the edge's position
+constexpr int window_reach = 5;         // in nodes: where the first three of those windows are cut off
+
+constexpr int corner_reach = 2;         // an edge is not smoothed within so many nodes of a corner
+constexpr int corner_side = 4;          // both sides of a corner are straight for so many nodes
+constexpr float most_overshoot = 0.3F;  // how far a value may count beyond a plateau, as a share of the jump
+constexpr float same_share = 0.06F;     // values within this share of the jump count as equal
+constexpr float cell_width = 0.33F;     // in nodes: a cell's own blur of an edge, as a standard deviation
+constexpr float edge_freedom = 0.22F;   // the prior sigma of the share of a cell that is on the high side
+constexpr float band_width = 1.1F;      // in nodes: how far the EdgeBand reaches from the edge
+// On a gradual edge, sigma includes this share of the difference that sharpening would make.
+constexpr float slope_doubt = 0.4F;
+constexpr float least_doubt = 0.06F;    // in nodes: the least sigma of an edge's position
+constexpr float doubt_per_move = 0.7F;  // that sigma includes this share of how far smoothing moved the edge
+
+float edge_window(float square, float width) { return std::exp(-square / (2 * width * width)); }
+// The standard normal distribution function.
 float below(float z) { return (1 + std::erf(z / std::numbers::sqrt2_v<float>)) / 2; }
 
 // Calls visit(index, the square of its distance).
@@ -71,7 +81,7 @@ Edges::Edges(const Matrix& map, const Matrix& c2)
   }
 }
 
-// The equation holds 1 / c2 and alpha / c2, so each side counts by its slowness.
+// The equation is linear in 1 / c2 and alpha / c2, so a cell's mean weights each side by its 1 / c2.
 float Edges::share_in(const Node& node, float value) const {
   const float share = std::clamp((value - map_(node.low)) / (map_(node.high) - map_(node.low)),
                                  -most_overshoot, 1 + most_overshoot);
@@ -105,7 +115,7 @@ std::optional<Edges::Node> Edges::node_at(int x, int y) const {
   for_each_near(map_, x, y, window_reach, [&](Eigen::Index other, float square) {
     const float unevenness = 1 + std::pow(steps_(other) / (plateau_step * step), 2.0F);
     sides[map_(other) > middle ? 1 : 0].push_back(
-        {map_(other), bell(square, plateau_window) / (unevenness * unevenness), other});
+        {map_(other), edge_window(square, plateau_window) / (unevenness * unevenness), other});
   });
   const auto low = weighted_median(sides[0]), high = weighted_median(sides[1]);
   if (!low || !high) return std::nullopt;
@@ -113,7 +123,7 @@ std::optional<Edges::Node> Edges::node_at(int x, int y) const {
     return std::nullopt;
   Node node{x, y, *low, *high};
 
-  // Two like values across the edge are a narrow plateau of their own.
+  // If the node nearly equals its neighbour across the edge, the two are a thin layer and not a mixed cell.
   const float own = share_in(node, map_(x, y));
   for (const Eigen::Index stride : {map_.cols(), Eigen::Index{1}}) {
     const Eigen::Index at = x * map_.cols() + y;
@@ -123,17 +133,19 @@ std::optional<Edges::Node> Edges::node_at(int x, int y) const {
     if (more == steps_(at) && less < same_share * (map_(*high) - map_(*low))) return std::nullopt;
   }
 
-  // Under a bell, the high side's excess grows evenly with the distance from a straight edge.
+  // Under a Gaussian window, the mean share of the high side, less 1/2, is nearly proportional to the
+  // distance from a straight edge.
   const auto distance_by = [&](float width) {
     float excess = 0, weights = 0;
     for_each_near(map_, x, y, window_reach, [&](Eigen::Index other, float square) {
-      excess += bell(square, width) * (share_in(node, map_(other)) - 0.5F);
-      weights += bell(square, width);
+      excess += edge_window(square, width) * (share_in(node, map_(other)) - 0.5F);
+      weights += edge_window(square, width);
     });
     return excess / weights * width * std::sqrt(2 * std::numbers::pi_v<float>);
   };
   node.near_distance = distance_by(near_window);
-  // A bend shifts that by the square of the width, which two widths cancel.
+  // An edge's curvature biases that distance by the square of the width. Extrapolating from two widths
+  // cancels the bias.
   node.distance =
       is_near_corner(x, y, (map_(*low) + map_(*high)) / 2)
           ? node.near_distance
@@ -141,7 +153,7 @@ std::optional<Edges::Node> Edges::node_at(int x, int y) const {
   return node;
 }
 
-// Where two straight edges along the grid meet. A smooth curve would cut it off.
+// A corner is where two straight edges along the grid meet. Smoothing would cut it off.
 bool Edges::is_near_corner(int x, int y, float middle) const {
   const auto side = [&](Eigen::Index i, Eigen::Index j) {
     return i < 0 || j < 0 || i >= map_.rows() || j >= map_.cols() ? 0 : map_(i, j) > middle ? 1 : -1;
@@ -160,7 +172,8 @@ bool Edges::is_near_corner(int x, int y, float middle) const {
   return is_found;
 }
 
-// Across a step that is blurred by a bell of standard deviation s, p (1 - p) sums to s / sqrt(pi).
+// Across a step that is blurred by a Gaussian of standard deviation s, p (1 - p) sums to s / sqrt(pi), where
+// p is the share of the high side.
 float Edges::width() const {
   float mixed = 0, length = 1e-9F;
   for (const Node& node : nodes_) {
@@ -197,8 +210,8 @@ float Edges::doubt_at(const Node& node) const {
   float squares = 0, weights = 1e-9F;
   for (const Node& other : nodes_) {
     if (std::abs(other.distance) > 0.5F) continue;
-    const float weight =
-        bell(static_cast<float>(std::pow(other.x - node.x, 2) + std::pow(other.y - node.y, 2)), doubt_window);
+    const float weight = edge_window(
+        static_cast<float>(std::pow(other.x - node.x, 2) + std::pow(other.y - node.y, 2)), doubt_window);
     squares += weight * std::pow(other.distance - other.near_distance, 2.0F);
     weights += weight;
   }
@@ -214,7 +227,7 @@ void Edges::sharpen(const Matrix& given, float width, Matrix& map, Matrix& sigma
     const float on_side = map_(node.low) + chance * jump, as_fitted = map_(node.x, node.y);
     const float of_side = std::hypot(std::lerp(before(node.low), before(node.high), chance),
                                      jump * std::sqrt(chance * (1 - chance)));
-    // The priors favour steps, so the slope of a soft edge is less certain than they make it.
+    // The priors favour steps, so the values on a gradual edge are less certain than the posterior says.
     const float of_slope = std::hypot(before(node.x, node.y), slope_doubt * (on_side - as_fitted));
     map(node.x, node.y) = std::lerp(on_side, as_fitted, soft);
     sigma(node.x, node.y) =

@@ -10,14 +10,14 @@
 namespace sdpinn {
 namespace {
 
-// A rim node can mimic a wall, with any value. Where the data leave it open, its inner neighbour is the
-// better guess.
+// A rim node can mimic a reflecting wall, and so take any value. Where its sigma is large, its inner
+// neighbour is the better estimate.
 void mend_rim(Matrix& map, const Matrix& sigma) {
   const Matrix inner = without_rim(map);
   map = (sigma.array() > 0.5F).select(inner, map);
 }
 
-// On a very fine grid the same holds of all nodes within a small part of a wavelength of the edge.
+// On a very fine grid the same holds of all nodes within a twentieth of a wavelength of the grid's boundary.
 void level_edges(const Problem& problem, const Matrix& given, Matrix& map, Matrix& sigma) {
   const auto depth = [&](int nodes, double spacing) {
     const int zone =
@@ -38,7 +38,7 @@ void level_edges(const Problem& problem, const Matrix& given, Matrix& map, Matri
 }
 
 void add_scheme_error(const Problem& problem, const Fit& fit, std::size_t k, Matrix& sigma) {
-  constexpr double of_damping = 0.6;
+  constexpr double of_damping = 0.6;  // the damping's relative error, as a share of that of c2
   const auto error =
       static_cast<float>(error_of(problem, fit.scheme) * (problem.coefficients[k].leading ? 1 : of_damping));
   const float least = problem.coefficients[k].leading ? 0 : 1;

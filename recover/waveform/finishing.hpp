@@ -1,4 +1,4 @@
-// What is done to a fit's maps and their sigmas where the Laplace approximation knows too little.
+// Corrections to a fit's maps and their sigmas, for errors that the Laplace approximation does not cover.
 #pragma once
 
 #include "recover/waveform/waveform_fit.hpp"
@@ -6,7 +6,8 @@
 
 namespace sdpinn {
 
-// Sharpens edges, adds the scheme's own error, and mends the rim.
+// Sharpens edges, adds the discretisation error to the sigmas, and replaces poorly determined values on the
+// rim.
 void finish_maps(const Problem& problem, const WaveTerms& terms, const RecoverOptions& options, Fit& fit,
                  Matrices& sigmas);
 

@@ -6,14 +6,16 @@ namespace sdpinn {
 namespace {
 
 // Inverse variances, in units where c2 and omega / 3 are 1.
-constexpr float given_weight = 1 / (0.003F * 0.003F), sign_weight = 1 / (0.02F * 0.02F);
-// Total variation is rounded within this share of its scale.
+constexpr float given_weight = 1 / (0.003F * 0.003F);  // of a given value
+constexpr float sign_weight = 1 / (0.02F * 0.02F);     // of a negative value in a map that must not have any
+// Total variation is made differentiable by rounding its corner at zero, over this share of the prior's
+// scale.
 constexpr float rounding_share = 0.1F;
 // A map of a given rank may stray from it by this share of its spread.
 constexpr double rank_tolerance = 0.005;
 
-// Keeps a map near its first guess where nothing else speaks. It is shared among the nodes, which are far
-// from independent.
+// A weak prior that keeps a map near the first guess of its mean where nothing else constrains it. The weight
+// is divided among the nodes, since they are far from independent.
 float level_weight(const Coefficient& coefficient) {
   return (coefficient.leading ? 40.0F : 10.0F) / static_cast<float>(coefficient.given.size());
 }
@@ -111,7 +113,8 @@ void MapPenalty::weigh_edges(Roughness& roughness) const {
   }
 }
 
-// Total variation of the gradient's size at each node, to which each of its edges gives half its square.
+// Isotropic total variation. A node's squared gradient is half the sum of its squared differences to its
+// neighbours.
 void MapPenalty::weigh_nodes(Roughness& roughness) const {
   const auto scale = static_cast<float>(prior_.scale);
   const float rounding = rounding_share * scale;
@@ -154,10 +157,10 @@ double MapPenalty::evaluate(const Eigen::Ref<const Matrix>& map, Eigen::Ref<Matr
   if (prior_.rank > 0) add_square(product(beyond_rank(map, prior_.rank), map), rank_weight());
   const Eigen::Index ny = map.cols();
   for (const auto [rim, inner] : rim_ties_) {
-    const float slope = map(rim / ny, rim % ny) - map(inner / ny, inner % ny), pull = rim_weight() * slope;
-    penalty += 0.5 * pull * slope;
-    gradient(rim / ny, rim % ny) += pull;
-    gradient(inner / ny, inner % ny) -= pull;
+    const float slope = map(rim / ny, rim % ny) - map(inner / ny, inner % ny), by_rim = rim_weight() * slope;
+    penalty += 0.5 * by_rim * slope;
+    gradient(rim / ny, rim % ny) += by_rim;
+    gradient(inner / ny, inner % ny) -= by_rim;
   }
   const Roughness roughness = roughness_of(map);
   for (std::size_t d = 0; d < differences_.size(); ++d) {
@@ -195,7 +198,7 @@ void MapPenalty::add_curvature(const Matrix& map, Matrix& hessian) const {
     }
   }
   if (prior_.rank == 0) return;
-  // To first order, only a change that is outside both the leading rows and the leading columns adds rank.
+  // To first order, only a change orthogonal to the leading singular vectors on both sides adds rank.
   const Matrix left = beyond_rank(map, prior_.rank) * rank_weight(),
                right = beyond_rank(transposed(map), prior_.rank);
   for (Eigen::Index a = 0; a < nx; ++a) {

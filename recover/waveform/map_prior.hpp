@@ -1,5 +1,5 @@
-// What is believed of a map apart from the data, as a penalty in units of log probability: its roughness, its
-// rank, its given values and its sign.
+// The regulariser of one map, as minus its log prior. It penalises roughness, any excess over a rank, the
+// misfit to given values, and the wrong sign.
 #pragma once
 
 #include <array>
@@ -11,8 +11,8 @@
 namespace sdpinn {
 
 enum class PriorKind {
-  blocky,       // differences between neighbours are mostly near zero, and a few are large
-  rounded,      // the same of the gradient's size, which suits edges that do not follow the grid
+  blocky,       // total variation of the differences along each axis, which eases off for large jumps
+  rounded,      // isotropic total variation, which suits edges that do not follow the grid
   smooth,       // second differences are Gaussian
   very_smooth,  // third differences are Gaussian
 };
@@ -25,7 +25,7 @@ inline bool is_gaussian(PriorKind kind) {
   return kind == PriorKind::smooth || kind == PriorKind::very_smooth;
 }
 
-// The nodes beside a map's edges. Each is held to its centre, and not to its neighbours.
+// The nodes beside a map's edges. Each has a Gaussian prior with the mean `centre`, and no roughness penalty.
 struct EdgeBand {
   Matrix centre, weight;  // the weight is an inverse variance, and 0 off the band
 };
@@ -35,11 +35,11 @@ struct MapPrior {
   double scale = 0.01;  // the size of difference that it expects
   int rank = 0;         // 0: any
   double spread = 0.1;  // the map's standard deviation, roughly
-  // The step expected across the rim. The data hardly hold it, and a smooth prior alone would let it run
-  // away.
+  // The expected difference between a rim node and its inner neighbour. The data hardly constrain the rim,
+  // and under a smooth prior alone it would run away.
   double rim_step = 1;
   std::shared_ptr<const EdgeBand> band = {};  // only for the blocky kind
-  float edge_width = 0;                       // in nodes, as the data have shown it
+  float edge_width = 0;                       // in nodes, as measured by Edges::width()
 };
 
 class MapPenalty {
@@ -48,7 +48,7 @@ class MapPenalty {
 
   // Adds to the gradient, and returns the penalty.
   double evaluate(const Eigen::Ref<const Matrix>& map, Eigen::Ref<Matrix> gradient) const;
-  // Adds a positive definite stand-in for the Hessian at `map` to [locations, locations].
+  // Adds a positive definite approximation of the Hessian at `map` to `hessian`, [locations, locations].
   void add_curvature(const Matrix& map, Matrix& hessian) const;
   // The part of the penalty that the map's differences make.
   double roughness(const Matrix& map) const { return roughness_of(map).cost; }
@@ -65,7 +65,8 @@ class MapPenalty {
     int reach_x, reach_y;
     Matrix counts = {};  // 0 where it touches the band, else 1; empty without a band
   };
-  // For each Difference: its values, the slope of the cost over those, and a stand-in for its curvature.
+  // For each Difference: its values, the cost's derivative divided by those values, and an approximation of
+  // the cost's second derivative.
   struct Roughness {
     double cost = 0;
     Matrices values, weights, stiffness;

@@ -3,7 +3,7 @@
 namespace sdpinn {
 namespace {
 
-// The solver's own bounds; the priors keep a fit well inside them.
+// The solver is given no values below these. The priors keep a fit well above them.
 constexpr float min_c2 = 0.01F, min_alpha = -0.3F;
 
 }  // namespace
@@ -16,8 +16,8 @@ WaveformFitter::Objective::Objective(const WaveformFitter& fitter, const Fit& fi
       c2_(alpha_),
       by_alpha_(alpha_),
       by_c2_(alpha_) {
-  // The margin stays as it is during a fit: were it tied to the edge, the edge would bend to serve the
-  // forcing.
+  // The margin's medium is fixed during a fit. If it followed the rim, the fit would distort the rim's values
+  // to shape the incoming wave.
   solver_.set_medium(fitter.margin_);
   for (std::size_t k = 0; k < fit.maps.size(); ++k) {
     penalties_.emplace_back(fitter.problem_->grid, fitter.problem_->coefficients[k], fit.priors[k]);

@@ -1,4 +1,6 @@
-// Minus the log posterior of a fit, and its gradient. The unknowns are the amplitudes followed by the maps.
+// Minus the log posterior of a fit, and its gradient by the adjoint-state method:
+//   |u - data|^2 / (2 variance) + the amplitudes' Gaussian prior + each map's MapPenalty.
+// The unknowns are the amplitudes of the StateBasis, followed by the maps.
 #pragma once
 
 #include "recover/waveform/waveform_fit.hpp"

@@ -1,5 +1,5 @@
-// X' X for a lower triangular X, to 16 bits. A fit applies it at every iteration, and the time goes in
-// reading it.
+// The preconditioner of one map: its approximate posterior covariance X' X, for a lower triangular X. X is
+// stored in 16 bits, since a fit applies it at every iteration and is limited by the speed of memory.
 #pragma once
 
 #include <cstdint>

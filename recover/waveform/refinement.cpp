@@ -10,8 +10,9 @@
 namespace sdpinn {
 namespace {
 
-// Both predictions often lie at the noise, where either may be a little ahead. So "worse" means a plainly
-// larger misfit, or one that is larger by more than chance in the part that looks like the signal.
+// Both predictions often lie at the noise level, where either may be a little ahead by chance. So "worse"
+// means a mean square miss that is 25% larger, or three standard errors larger in the part that looks like
+// the signal.
 bool predicts_worse(const Problem& problem, const Matrix& field, const Matrix& rival,
                     std::span<const int> sensors) {
   if (!(mean_square_miss(problem, field, sensors) < 1.25 * mean_square_miss(problem, rival, sensors)))
@@ -52,7 +53,8 @@ Trial tuned_trial(const RefinementTask& task, const SchemeChoice& choice, const 
     if (Trial accurate = try_with(task.options); !accurate.is_behind_start) return accurate;
     schemes = choice.schemes;
   }
-  // Under a prior with edges a map can grow a spike where no fitted sensor sees it, and never shed it.
+  // Under total variation, a map can grow a spike where no fitted sensor sees it, and never lose it. The fit
+  // then matches its own sensors but not the left-out ones, and is tried again under a smooth prior.
   const bool hides_spike =
       trial.is_behind_start &&
       mean_square_miss(task.problem, trial.field, task.fitted.sensors) < 1.1 * task.problem.noise_variance;
@@ -69,7 +71,7 @@ bool has_waveform_solver(const Equation& equation) {
   return terms && !terms->has_divergence_form;
 }
 
-// Sensors on the rim stay in if they can: they alone say what comes in there.
+// Sensors on the rim are the last to be left out, since they alone constrain the wave that comes in there.
 std::vector<int> choose_left_out(const Problem& problem, const RecoverOptions& options) {
   const Grid& grid = problem.grid;
   std::vector<int> sensors = problem.sensors;
@@ -86,7 +88,7 @@ std::vector<int> choose_left_out(const Problem& problem, const RecoverOptions& o
 MapReport report_map(const Problem& problem, std::size_t k, const MapPrior& prior, const Matrix& map,
                      const Matrix& sigma) {
   const Coefficient& coefficient = problem.coefficients[k];
-  // A tenth of c2; for alpha, a fifth of a strong damping.
+  // A larger sigma counts as undetermined. It is a tenth of c2, and for alpha a fifth of a strong damping.
   const float open_sigma = coefficient.leading ? 0.1F * map.mean() : 0.2F;
   return {.prior = prior.kind,
           .prior_scale = prior.scale * coefficient.unit,

@@ -1,4 +1,6 @@
-// The waveform fit of one region, from a start to maps with their uncertainty. It tunes itself.
+// The waveform fit (full-waveform inversion) of one region, from a start to maps with their uncertainty. It
+// chooses its stencil, noise level and priors from the data. It is also called the refinement, since it
+// starts from another method's result.
 #pragma once
 
 #include "recover/numerics/stopwatch.hpp"
@@ -10,12 +12,12 @@ namespace sdpinn {
 
 bool has_waveform_solver(const Equation& equation);
 
-// The sensors that stay out of the trial fits, and judge them.
+// The validation sensors, which are left out of the trial fits so that they can test them.
 std::vector<int> choose_left_out(const Problem& problem, const RecoverOptions& options);
 
-// What one tile's search has found, for the other tiles of its scan.
+// The choices of a scan's first tile, which its later tiles start from.
 struct SharedChoices {
-  std::vector<SharedPrior> priors;  // empty: search
+  std::vector<SharedPrior> priors;  // empty: this tile searches for its own
   bool has_five_point_stencil = false;
 };
 
@@ -25,7 +27,7 @@ struct RefinementTask {
   std::vector<int> left_out;
   WaveTerms terms;
   FirstGuess start;
-  bool start_is_blind = false;  // it has not seen the left-out sensors either, and so is a fair rival
+  bool start_is_blind = false;  // the start has not seen the left-out sensors, so they can test it too
   SharedChoices shared;
   const RecoverOptions& options;
   const ProgressCallback& progress;

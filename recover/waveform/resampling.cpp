@@ -7,9 +7,9 @@
 namespace sdpinn {
 namespace {
 
-// Three terms carry on a wave and a level.
-constexpr int predictor_terms = 3, predictor_rows = 4;
-// It damps what the field's own errors would add beyond the rim.
+constexpr int predictor_terms = 3;  // enough to continue a sinusoid plus a constant
+constexpr int predictor_rows = 4;   // the predictor is fitted to so many rows inside the rim
+// The ridge keeps the prediction from amplifying the field's own errors.
 constexpr double predictor_ridge = 1e-3;
 
 // Fills the first `margin` rows by linear prediction, which is fitted to the rows just inside.
@@ -43,7 +43,7 @@ Matrix with_axes_swapped(const Matrix& values, Eigen::Index depth) {
   return swapped;
 }
 
-// Cubic: [nt, times].
+// The weights of cubic Lagrange interpolation: [nt, times].
 Matrix interpolation_in_time(int nt, const std::vector<double>& frames) {
   constexpr int points = 4;
   Matrix weights = Matrix::Zero(nt, std::ssize(frames));

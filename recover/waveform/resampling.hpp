@@ -1,4 +1,4 @@
-// A field on the grid's nodes and frames, as the solver wants its start: beyond the rim, and between frames.
+// Extrapolates a field beyond the grid's rim and interpolates it between frames, for the solver's start.
 #pragma once
 
 #include "recover/scaled/problem.hpp"

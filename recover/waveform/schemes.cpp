@@ -27,7 +27,7 @@ double error_of(const Problem& problem, const Scheme& scheme) {
 
 SchemeChoice candidate_schemes(const Problem& problem, const Matrix& c2, const RefinementOptions& options) {
   const Grid& grid = problem.grid;
-  constexpr double tolerated = 0.003;
+  constexpr double tolerated = 0.003;  // the Laplacian's relative error
   const int accurate = laplacian_error(problem, 4) < tolerated   ? 4
                        : laplacian_error(problem, 6) < tolerated ? 6
                                                                  : 8;

@@ -11,7 +11,9 @@ namespace sdpinn {
 namespace {
 
 using std::numbers::pi;
-constexpr std::size_t rough_runs = 128, fine_runs = 512, max_bands = 4;
+constexpr std::size_t rough_runs = 128;  // the most solver runs for the Green's functions, at Detail::rough
+constexpr std::size_t fine_runs = 512;   // and at Detail::fine
+constexpr std::size_t max_bands = 4;     // each frequency band costs dense products of [locations, locations]
 
 // Complex matrices hold their real rows above their imaginary ones.
 auto real_part(const Matrix& m) { return m.topRows(m.rows() / 2); }
@@ -64,7 +66,8 @@ SourceSpectra source_spectra(const Problem& problem, const Domain& domain, const
   SourceSpectra spectra;
   for (Eigen::Index f = 1; f <= frames / 2; ++f)
     spectra.omegas.push_back(2 * pi * static_cast<double>(f) / (static_cast<double>(frames) * dt));
-  // The record's ends say little, as the first levels are free. The 2 counts the negative frequencies.
+  // The window tapers the record's ends, which say little of the maps since the initial state is free. The
+  // factor 2 counts the negative frequencies.
   const Vector middles =
       Vector::LinSpaced(frames, 0.5F, static_cast<float>(frames) - 0.5F) / static_cast<float>(frames);
   const Vector window =
@@ -80,7 +83,7 @@ struct FrequencyBand {
   std::vector<int> rows;  // of the spectra: the real ones, then the imaginary ones
 };
 
-// Bands around the strongest peaks; every frequency that matters joins the nearest.
+// Bands around the strongest spectral peaks. Every frequency with enough energy joins the nearest peak.
 std::vector<FrequencyBand> choose_bands(const SourceSpectra& spectra) {
   const Vector energy =
       real_part(spectra.c2).rowwise().squaredNorm() + imaginary_part(spectra.c2).rowwise().squaredNorm();
@@ -112,8 +115,9 @@ std::vector<FrequencyBand> choose_bands(const SourceSpectra& spectra) {
   return bands;
 }
 
-// For each band, complex [runs, locations]. By reciprocity, a run from a sensor gives its row. Sensors share
-// runs, with random signs, which leaves the mean of the rows' Gram matrix as it is.
+// For each band, complex [runs, locations]. By reciprocity, a run with an impulse at a sensor gives that
+// sensor's row. Sensors share runs, with random signs (source encoding), which leaves the expected value of
+// the rows' Gram matrix as it is.
 Matrices greens_functions(const Problem& problem, const Domain& domain, const Scheme& scheme,
                           const WaveMedium& medium, const std::vector<FrequencyBand>& bands, Detail detail) {
   std::vector<int> sensors = problem.sensors;
@@ -135,7 +139,7 @@ Matrices greens_functions(const Problem& problem, const Domain& domain, const Sc
   std::vector<double> omegas;
   omegas.reserve(bands.size());
   for (const FrequencyBand& band : bands) omegas.push_back(band.omega);
-  // A late response is cut off by the record's end more often than an early one.
+  // The window falls with time, since the record's end cuts off a late response more often than an early one.
   const Matrix transform = fourier_rows(
       omegas, Vector::LinSpaced(levels, static_cast<float>(std::sqrt(traces / sensors.size())), 0), dt);
 

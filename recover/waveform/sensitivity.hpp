@@ -1,9 +1,9 @@
-// How firmly the measurements hold each map: an estimate of the misfit's Gauss-Newton Hessian. It
-// preconditions the fits, counts their degrees of freedom and gives the uncertainty.
+// An estimate of the misfit's Gauss-Newton Hessian by each map. It preconditions the fits, counts their
+// degrees of freedom and gives the uncertainty.
 //
-// A change of a map is a forcing s(x, t) in proportion to the field, which reaches the sensors through
-// Green's functions G. In each of a few frequency bands the Hessian is then Re((s^H s) o (G^H G)), o being
-// the product entry by entry. The wave state is held fixed.
+// In the Born approximation, a change of a map is a forcing s(x, t) in proportion to the field, which reaches
+// the sensors through Green's functions G. In each of a few frequency bands the Hessian is then Re((s^H s) o
+// (G^H G)), o being the product entry by entry. The WaveState is held fixed.
 #pragma once
 
 #include "recover/scaled/problem.hpp"
@@ -11,7 +11,8 @@
 
 namespace sdpinn {
 
-// A rough estimate takes a quarter of the time. It serves a fit, but blurs the comparison of priors.
+// A rough estimate takes a quarter of the time. It is enough for a preconditioner, but too noisy to compare
+// priors.
 enum class Detail { rough, fine };
 
 // Each [locations, locations].

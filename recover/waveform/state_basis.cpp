@@ -10,7 +10,7 @@ namespace {
 
 using std::numbers::pi;
 
-// Of each cosine, as the 5-point Laplacian sees it.
+// The wavenumber of each cosine, from its eigenvalue under the 5-point Laplacian.
 Matrix wavenumbers_of(const Domain& domain) {
   Matrix wavenumbers(domain.rows, domain.cols);
   for (int row = 0; row < domain.rows; ++row) {
@@ -32,7 +32,7 @@ StateBasis::StateBasis(const Domain& domain, int substeps, double top_frequency)
   const Matrix wavenumbers = wavenumbers_of(domain);
   velocity_scale_ = (wavenumbers.array().square() + 0.25F).sqrt();
 
-  // Cosines of a longer interval are free in value and slope at the record's ends.
+  // The cosines span a longer interval than the record, so that their slope need not be zero at its ends.
   const Grid& grid = domain.grid;
   const double duration = (grid.nt - 1) * grid.dt, lead = std::min(0.15 * duration, 3.0);
   const double interval = duration + 2 * lead, spacing = std::sqrt(domain.row_spacing * domain.col_spacing);

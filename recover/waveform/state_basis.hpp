@@ -1,6 +1,6 @@
-// A WaveState as a vector of cosine amplitudes: in x and y for the first two levels, and in time and around
-// the ring for the forcing. The amplitudes mean the same for every Scheme, and the misfit's Hessian is nearly
-// diagonal in them.
+// A WaveState as a vector of cosine amplitudes: in x and y for the initial value and velocity, and in time
+// and around the ring for the forcing. The amplitudes mean the same for every Scheme, and the misfit's
+// Hessian is nearly diagonal in them.
 #pragma once
 
 #include "recover/waveform/wave_solver.hpp"
@@ -18,7 +18,8 @@ class StateBasis {
   void expand_transposed(const WaveState& by_state, float* by_amplitudes) const;
   Vector amplitudes_of(const WaveState& state) const;
 
-  // Amplitudes of a group, which are near in frequency and wavenumber, are expected to be of one size.
+  // Each amplitude's group. Those of a group are near in frequency and wavenumber, and share a prior
+  // variance.
   const std::vector<int>& groups() const { return groups_; }
 
  private:

@@ -13,38 +13,51 @@ namespace sdpinn {
 
 namespace {
 
-// Single precision and the fits' length do not support a smaller one.
+// The least noise variance. Neither single precision nor the fits' few iterations support a smaller one.
 constexpr double min_variance = 5e-5;
-// Fits are quick, and shed the errors of their start, only while the noise is taken to be at least this.
+// The least noise variance early in the search. Under a smaller one, fits are slow and keep their start's
+// errors.
 constexpr double first_variance = 1e-3;
-// Akaike's price of 2 suits predicting the field; the maps, which are less well determined, want a little
-// more.
+// The score's price for a degree of freedom. Akaike's 2 suits predicting the field; the maps are less well
+// determined, and need a little more.
 constexpr double price_of_freedom = 3;
-// What the 5-point stencil has to gain, in the score's units, to be believed.
+// The 5-point stencil is chosen only if it lowers the misfit by this many noise variances.
 constexpr double clear_gain = 40;
-// A low rank is a strong claim, and must gain at least this.
+// A low rank is a strong assumption, and must lower the score by at least this.
 constexpr double gain_for_rank = 5;
-// Before the noise is known it has to gain this many times as much, and this share of the misfit.
-constexpr double early_gain_factor = 4, early_gain_share = 0.002;
-constexpr double scale_step = 2.5, polishing_step = 1.7;
-// The priors' scales and steps, as shares of a map's spread, which is at least the last.
-constexpr double first_scale = 0.3, gaussian_scale = 0.1, edged_scale = 0.2, least_step = 0.05,
-                 least_spread = 0.02;
-// A step above this share of the spread is a jump, and costs this much freedom.
-constexpr double jump_share = 0.1, freedom_per_jump = 0.15;
-// In the score's units: a trail this far behind is held too tightly, and one that gains less than the second
-// ends.
-constexpr double far_behind = 50, least_trail_gain = 2;
-// A loosening prior gains this share of its last gain with the next step, at best.
+constexpr double early_gain_factor = 4;     // multiplies clear_gain while the noise level is not yet known
+constexpr double early_gain_share = 0.002;  // the share of the misfit that is then added to it
+constexpr double scale_step = 2.5;          // the factor by which the search moves a prior's scale
+constexpr double polishing_step = 1.7;      // the factor of the last, finer move
+
+// These four are shares of a map's spread, which is its standard deviation.
+constexpr double first_scale = 0.3;     // the scale of the weak prior of the first fits
+constexpr double gaussian_scale = 0.1;  // the scale from which a Gaussian prior's search starts
+constexpr double edged_scale = 0.2;     // the scale from which a total variation's search starts
+constexpr double least_step = 0.05;     // the least MapPrior::rim_step
+
+// The spread is taken to be at least this, so that a flat map's prior has a scale.
+constexpr double least_spread = 0.02;
+constexpr double jump_share = 0.1;         // a jump is a step over this share of the spread
+constexpr double freedom_per_jump = 0.15;  // the degrees of freedom that each jump of a blocky map counts for
+// A prior whose score is this far above the best is taken to be too strong, and its scale is raised first.
+constexpr double far_behind = 50;
+constexpr double least_search_gain = 2;  // a scale's search ends once a step lowers the score by less
+// While a prior is being weakened, its next step is expected to gain at most this share of the last one's
+// gain.
 constexpr double fading_gain = 0.3;
-constexpr int most_trail_steps = 4, most_settling_rounds = 4, edge_rounds = 3, rank_rounds = 3;
-// The misfit replaces the white noise where it is this many times as large.
+constexpr int most_search_steps = 4;     // of the search along one prior's scale
+constexpr int most_settling_rounds = 4;  // of estimating the noise level and refitting
+constexpr int edge_rounds = 3;           // of smoothing the edges and refitting
+constexpr int rank_rounds = 3;           // of fitting under a trial rank, at most
+// The noise variance is taken from the misfit if that is over this many times the spectrum's white floor.
 constexpr double misfit_over_white = 1.3;
-// A map is near a rank if what lies beyond it is under this share of the spread.
+// A map is near a rank if the RMS of its part beyond that rank is under this share of the spread.
 constexpr double near_rank = 0.08;
-// The score flatters edges that follow the grid, whose every corner was chosen by the data.
+// Smoothed edges are kept even if their score is worse by this much. The score favours edges that follow the
+// grid, since it does not count that the data chose each of their corners.
 constexpr double favour_for_curves = 60;
-// A map is unlike another if it strains their prior this many times more, or less.
+// A later tile searches anew if its SharedPrior::strain differs from the first tile's by over this factor.
 constexpr double unlike_strain = 4;
 
 double spread_of(const Matrix& map) {
@@ -63,7 +76,7 @@ std::vector<float> steps_of(const Matrix& map) {
   return steps;
 }
 
-// Where a blocky map puts its jumps is a freedom too, which its curvature does not show.
+// The positions of a blocky map's jumps are degrees of freedom too, which the Hessian does not count.
 double freedom_of_jumps(const Matrix& map, const MapPrior& prior) {
   if (prior.kind != PriorKind::blocky || prior.band) return 0;
   return freedom_per_jump * static_cast<double>(std::ranges::count_if(
@@ -80,7 +93,7 @@ double score_of(const Fit& fit) {
   return std::isfinite(score) ? score : INFINITY;
 }
 
-// A weaker prior lets a map grow spikes that trap the noise, which the count of freedom does not see.
+// A weaker prior lets a map grow spikes that fit the noise, which the degrees of freedom do not count.
 bool is_sensible(const MapPrior& prior) { return prior.scale < prior.spread; }
 
 double strain_of(const Problem& problem, const Fit& fit, std::size_t k) {
@@ -88,8 +101,9 @@ double strain_of(const Problem& problem, const Fit& fit, std::size_t k) {
          (fit.posteriors[k]->freedom + 1);
 }
 
-// One kind of prior, followed along its scale.
-struct Trail {
+// The search along the scale of one kind of prior: its best fit, the next step's factor and the last step's
+// gain.
+struct ScaleSearch {
   Fit fit;
   double factor = 0, gain = INFINITY;
 };
@@ -106,9 +120,9 @@ class Tuner {
 
   Fit run() {
     fitter_.set_variance(task_.problem.noise_variance + first_variance);
-    // An early look, for the wrong stencil would mislead the other choices. Each stencil starts from the
-    // network: the wrong one bends the maps to make up for its dispersion, and the right one might not undo
-    // that.
+    // The stencil is chosen early, since the wrong one would mislead the other choices. Each is fitted from
+    // the start's maps: the wrong one distorts them to make up for its dispersion, and the right one might
+    // not undo that.
     choose_scheme(2, early_gain_factor * clear_gain, early_gain_share);
     next_stage();
     learn();
@@ -173,13 +187,13 @@ class Tuner {
             std::max(2 * median_of(steps_of(fit_.maps[k])), least_step * spread)};
   }
 
-  // Weak and convex, so that the first fits show the noise and take no side.
+  // This prior is weak and convex, so that the first fits show the noise level and favour no kind of map.
   MapPrior first_prior(std::size_t k) const {
     const std::vector<PriorKind> kinds = allowed_kinds(k);
     return prior_of(k, kinds.size() == 1 ? kinds.front() : PriorKind::rounded, first_scale);
   }
 
-  // Three for the stencil and the noise, and two for each map.
+  // The stages of progress: three for the stencil and the noise, and two for each map.
   int stages() const { return 3 + 2 * static_cast<int>(fit_.maps.size()); }
 
   void report() const {
@@ -215,9 +229,9 @@ class Tuner {
 
   int trial_iterations() const { return iterations_ / 2; }
 
-  // The noise that matters is that which looks like the signal. It includes the model's own error, and is
-  // what a band-pass leaves. Fitted sensors show too little of it and left-out ones too much, by about the
-  // same factor.
+  // The noise that matters is the part of the misfit that looks like the signal. It includes the model's own
+  // error, and a band-pass does not remove it. Fitted sensors show too little of it and left-out ones too
+  // much, by about the same factor, so their geometric mean is taken.
   double effective_variance() const {
     const Matrix field = fitter_.field(fit_);
     const auto along_signal = [&](std::span<const int> sensors) -> double {
@@ -229,7 +243,7 @@ class Tuner {
     return seen > misfit_over_white * white && !task_.options.refinement.noise_sd ? seen : white;
   }
 
-  // Lowers the noise level as the fit improves, which lets the fit improve.
+  // Estimates the noise level and refits, in turns, for as long as the variance halves.
   void settle(double lowest) {
     for (int round = 0; round < most_settling_rounds; ++round) {
       const double before = fitter_.variance();
@@ -257,49 +271,51 @@ class Tuner {
       trials.push_back(
           fit_.with_prior(k, prior_of(k, kind, is_gaussian(kind) ? gaussian_scale : edged_scale)));
     improve_all(trials, trial_iterations());
-    std::vector<Trail> trails;
+    std::vector<ScaleSearch> searches;
     const double lowest = score_of(std::ranges::min(trials, {}, score_of));
     for (Fit& trial : trials) {
       const double factor = score_of(trial) > lowest + far_behind ? scale_step : 1 / scale_step;
-      trails.push_back({std::move(trial), factor});
+      searches.push_back({std::move(trial), factor});
     }
-    for (int round = 0; round < most_trail_steps && !asked_scale(k); ++round) advance(k, trails, round == 0);
-    fit_ = std::ranges::min(trails, {}, [](const Trail& trail) { return score_of(trail.fit); }).fit;
-    if (fit_.priors[k].kind == PriorKind::smooth && trails.size() > 1) try_smoother(k);
+    for (int round = 0; round < most_search_steps && !asked_scale(k); ++round)
+      advance(k, searches, round == 0);
+    fit_ = std::ranges::min(searches, {}, [](const ScaleSearch& search) { return score_of(search.fit); }).fit;
+    if (fit_.priors[k].kind == PriorKind::smooth && searches.size() > 1) try_smoother(k);
     next_stage();
   }
 
-  // One more step along each trail that might still come first.
-  void advance(std::size_t k, std::vector<Trail>& trails, bool may_turn) const {
+  // Takes one more step in each search that might still win. With `may_turn`, a failed step reverses its
+  // search.
+  void advance(std::size_t k, std::vector<ScaleSearch>& searches, bool may_turn) const {
     double lowest = INFINITY;
-    for (const Trail& trail : trails) lowest = std::min(lowest, score_of(trail.fit));
-    std::vector<Trail*> live;
+    for (const ScaleSearch& search : searches) lowest = std::min(lowest, score_of(search.fit));
+    std::vector<ScaleSearch*> live;
     std::vector<Fit> trials;
-    for (Trail& trail : trails) {
-      if (trail.gain < least_trail_gain ||
-          score_of(trail.fit) - (trail.factor > 1 ? fading_gain : 1) * trail.gain > lowest)
+    for (ScaleSearch& search : searches) {
+      if (search.gain < least_search_gain ||
+          score_of(search.fit) - (search.factor > 1 ? fading_gain : 1) * search.gain > lowest)
         continue;
-      MapPrior prior = trail.fit.priors[k];
-      prior.scale *= trail.factor;
+      MapPrior prior = search.fit.priors[k];
+      prior.scale *= search.factor;
       if (!is_sensible(prior)) continue;
-      live.push_back(&trail);
-      trials.push_back(trail.fit.with_prior(k, prior));
+      live.push_back(&search);
+      trials.push_back(search.fit.with_prior(k, prior));
     }
     improve_all(trials, trial_iterations());
     for (std::size_t i = 0; i < live.size(); ++i) {
-      Trail& trail = *live[i];
-      trail.gain = score_of(trail.fit) - score_of(trials[i]);
-      if (trail.gain > 0) {
-        trail.fit = std::move(trials[i]);
+      ScaleSearch& search = *live[i];
+      search.gain = score_of(search.fit) - score_of(trials[i]);
+      if (search.gain > 0) {
+        search.fit = std::move(trials[i]);
       } else if (may_turn) {
-        trail.factor = 1 / trail.factor;
-        trail.gain = -trail.gain;
+        search.factor = 1 / search.factor;
+        search.gain = -search.gain;
       }
     }
   }
 
-  // Keeps the best of the present prior and these, if it gains more than `margin`. Trials that are
-  // still moving get further rounds, until one does.
+  // Replaces the present prior by the best of these, if that lowers the score by more than `margin`. Trials
+  // that have not converged get further rounds, until one wins.
   void try_priors(std::size_t k, const std::vector<MapPrior>& priors, double margin, int most_rounds = 1) {
     std::vector<Fit> trials;
     trials.reserve(priors.size());
@@ -313,7 +329,8 @@ class Tuner {
     if (best != trials.end() && wins(*best)) fit_ = std::move(*best);
   }
 
-  // The stiffest prior is slow to shed a rough start, and may have been left behind for that alone.
+  // Under the very smooth prior a fit is slow to leave a rough start, and may have lost for that reason
+  // alone. So it is tried again from the smooth prior's maps.
   void try_smoother(std::size_t k) {
     std::vector<MapPrior> priors(asked_scale(k) ? 1 : 2, fit_.priors[k]);
     for (MapPrior& prior : priors) prior.kind = PriorKind::very_smooth;
@@ -339,9 +356,9 @@ class Tuner {
     try_priors(k, priors, gain_for_rank, rank_rounds);
   }
 
-  // A prior on steps moves an edge to the nearest line between nodes, or blurs it. So the edges are smoothed
-  // into curves, and the data move those, in turns. That is kept if it predicts better, and the edges are
-  // sharp.
+  // Total variation moves an edge to the nearest line between nodes, or blurs it. So the edges are smoothed
+  // into curves and refitted, in turns. The result is kept if the edges are sharp and it does not score
+  // clearly worse.
   void place_edges() {
     std::vector<std::size_t> edged;
     for (std::size_t k = 0; k < fit_.maps.size(); ++k) {
@@ -377,16 +394,19 @@ class Tuner {
     }
   }
 
-  // A prior on steps makes any edge sharp. Curves leave the nodes beside them free, and so let the data show.
+  // The blocky prior makes any edge sharp. An EdgeBand frees the nodes beside it, so the data show its real
+  // width.
   std::vector<float> edge_widths(const std::vector<std::size_t>& edged, const Fit& with_curves) const {
     const std::size_t c2 = fitter_.terms().c2;
     std::vector<float> widths(fit_.maps.size());
     for (const std::size_t k : edged) widths[k] = Edges(with_curves.maps[k], with_curves.maps[c2]).width();
-    // The data say far less of the damping, whose edges therefore stay as sharp as they start.
+    // The data say far less of the damping, whose edges stay as sharp as they start. So they are taken to be
+    // at least as wide as those of c2.
     for (const std::size_t k : edged) widths[k] = std::max(widths[k], widths[c2]);
     return widths;
   }
 
+  // Gradual edges do not suit the blocky prior, so the rounded one replaces it whatever the score.
   void give_up_steps(std::size_t k) {
     std::vector<MapPrior> priors;
     for (const double scale : {edged_scale, edged_scale / scale_step})
@@ -413,7 +433,8 @@ class Tuner {
 
 bool may_have_edges(const RecoverOptions& options, const Coefficient& coefficient, const Fit& fit,
                     std::size_t k) {
-  // For the 5-point scheme's own data, the medium is its values at the nodes.
+  // In data that the 5-point scheme has made, the medium exists only at the nodes, and has no edges between
+  // them.
   return !is_gaussian(fit.priors[k].kind) && fit.scheme.order > 2 && !prior_for(options, coefficient.term);
 }
 

@@ -1,4 +1,6 @@
-// Chooses the stencil, the noise level and each map's prior from the observation alone.
+// The search for the waveform fit's hyperparameters: the stencil, the noise level and each map's prior.
+// Priors are compared by a score like Akaike's criterion: the misfit plus a multiple of the degrees of
+// freedom.
 #pragma once
 
 #include <span>
@@ -8,15 +10,15 @@
 
 namespace sdpinn {
 
-// What one tile's search has found of a map, for the other tiles of its scan.
+// The prior that a scan's first tile has chosen for a map, which its later tiles start from.
 struct SharedPrior {
   PriorKind kind = PriorKind::smooth;
   double scale = 0;   // in the recording's units
-  double strain = 0;  // the cost of the map's roughness, for each degree of freedom
+  double strain = 0;  // the map's roughness penalty per degree of freedom, in that tile
 };
 
 struct TuningTask {
-  const Problem& problem;  // with the sensors that the fitter does not see
+  const Problem& problem;  // with all sensors, also those that are left out of the fitter
   std::span<const int> fitted, left_out;
   std::vector<Scheme> schemes;
   const RecoverOptions& options;
@@ -31,8 +33,8 @@ Fit tune(WaveformFitter& fitter, const TuningTask& task);
 
 std::vector<SharedPrior> shared_priors(const Problem& problem, const Fit& fit);
 
-// Takes the first of the schemes, and searches only for a map that is unlike the one that its prior came
-// from.
+// Fits a later tile with the first of the schemes and the shared priors. It searches for another prior only
+// where a map is much rougher or smoother than the first tile's.
 Fit follow(WaveformFitter& fitter, const TuningTask& task, const std::vector<SharedPrior>& priors);
 
 }  // namespace sdpinn

@@ -19,7 +19,8 @@ WaveData::WaveData(const Domain& domain, const Matrix& u)
     const auto count = u.row(location).array().isFinite().count();
     if (count == 0) continue;
     frames.col(domain.locations[location]) = u.row(location);
-    // A trace of the mean stays in the misfit, or a static field could grow until rounding takes over.
+    // 0.999 leaves a little of each trace's mean in the misfit. Otherwise a static field could grow until
+    // rounding errors dominate.
     inverse_counts(domain.locations[location]) = 0.999F / static_cast<float>(count);
   }
 }
@@ -41,7 +42,8 @@ WaveSolver::WaveSolver(const Domain& domain, const Scheme& scheme)
        {&carry_, &gain_, &centre_, &later_, &adjoint_, &offsets_, &squares_, &by_carry_, &by_change_}) {
     *buffer = zeros(1);
   }
-  // Links to nodes beyond the domain are dropped from both ends, which makes its edge a free one.
+  // A node beyond the domain is dropped from the stencil's centre weight too, which makes the boundary a free
+  // (Neumann) one.
   for (int row = 0; row < domain.rows; ++row) {
     for (int col = 0; col < domain.cols; ++col) {
       double centre = 0;
@@ -155,7 +157,8 @@ void WaveSolver::gradient(const WaveData& data, WaveState& by_state, float* by_a
   map_gradients(by_alpha, by_c2);
 }
 
-// The recurrence gives gain * L(u) as the second difference + (1 - carry) * the first, so L(u) is not stored.
+// By the recurrence, gain * laplacian(u) is the second difference in time + (1 - carry) * the first
+// difference. So the Laplacian need not be stored.
 void WaveSolver::map_gradients(float* by_alpha, float* by_c2) const {
   for (std::size_t i = 0; i < domain_.locations.size(); ++i) {
     const int slot = domain_.locations[i];

@@ -1,5 +1,8 @@
-// Leapfrog for u_tt + alpha u_t = c2 (laplacian(u) + forcing) on a Domain, and its adjoint. The Laplacian is
-// symmetric, so the adjoint, multiplied by the step's gain, obeys the same recurrence backwards in time.
+// Leapfrog for u_tt + alpha u_t = c2 (laplacian(u) + forcing) on a Domain, and its adjoint. A "level" is one
+// time step's field. With a = alpha dt / 2, carry = (1 - a) / (1 + a) and gain = c2 dt^2 / (1 + a), a step is
+//   next = now + carry (now - before) + gain (laplacian(now) + forcing).
+// The Laplacian is symmetric, so the adjoint, multiplied by the gain, obeys the same recurrence backwards in
+// time.
 #pragma once
 
 #include <hwy/aligned_allocator.h>
@@ -25,7 +28,7 @@ struct WaveMedium {
   Matrix alpha, c2;
 };
 
-// What fixes the field, given the medium.
+// The initial conditions and the forcing, which determine the field in a given medium.
 struct WaveState {
   Matrix value, velocity;  // [rows, cols]; the second level is value + dt * velocity
   Matrix forcing;          // [levels, ring]; the first and last rows have no effect
@@ -37,7 +40,7 @@ struct WaveData {
   WaveData(const Domain& domain, const Matrix& u);  // u: [locations, nt], NaN where not measured
 
   Matrix frames;          // [nt, size]
-  Vector inverse_counts;  // of each slot's samples
+  Vector inverse_counts;  // nearly 1 / the number of samples at each slot
 };
 
 // A forcing at the first level alone.
@@ -53,12 +56,13 @@ class WaveSolver {
   int levels() const { return levels_; }
   double dt() const { return dt_; }
 
-  // Call it before any run. The margin keeps these values; set_maps() replaces those at the grid's locations.
+  // Call set_medium() before any run. The margin keeps its values; set_maps() replaces those on the data's
+  // grid.
   void set_medium(const WaveMedium& medium);
   void set_maps(const float* alpha, const float* c2);
 
   void run(const WaveState& state);
-  // The first `levels` of the response.
+  // Computes the first `levels` levels of the response to the impulses.
   void run_impulses(std::span<const Impulse> impulses, int levels);
 
   // Half the sum of squares by which the last run misses the data.
@@ -66,7 +70,7 @@ class WaveSolver {
   // That misfit's gradient: by the state, and by alpha and c2 at the grid's locations.
   void gradient(const WaveData& data, WaveState& by_state, float* by_alpha, float* by_c2);
 
-  // The state whose run follows `field`, [nodes, levels], at the start and on the ring.
+  // The state whose run matches `field`, [nodes, levels], at the first two levels and on the ring.
   WaveState state_of(const Matrix& field);
 
   // The last run, [levels, size], and its frames at the grid's locations, [locations, nt].

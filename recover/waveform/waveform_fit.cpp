@@ -16,25 +16,31 @@ namespace {
 // A gain in log probability below this, over a few iterations, ends a fit.
 constexpr double tolerance = 0.1;
 // The priors' own uncertainty, and the coupling between the maps, widen the posterior. On simulated media
-// this factor brings about nine locations in ten within two sigma. Blocky maps need more,
-// for where their edges lie, unless the 5-point scheme has put those on the grid.
-constexpr float sigma_widening = 1.25F, blocky_widening = 1.6F;
-// Where the maps use up the sensors, what they cannot resolve is aliased into them. Sigma grows by this much
-// for each degree of freedom a sensor.
+// this factor on sigma brings about nine locations in ten within two sigma.
+constexpr float sigma_widening = 1.25F;
+// Blocky maps need more, since their edges' positions are uncertain. Under the 5-point scheme the edges lie
+// on the grid, and a blocky map is not widened at all.
+constexpr float blocky_widening = 1.6F;
+// When the maps have about as many degrees of freedom as there are sensors, unresolved detail is aliased into
+// them. Sigma grows by this share for each degree of freedom per sensor.
 constexpr double widening_per_freedom = 1;
-// The share of what the data say of a map that is left once the wave state may move too.
+// The factor on the data's Jacobian by a map, for the information that is lost because the WaveState is free
+// too.
 constexpr float kept_sensitivity = 0.7F;
-constexpr float least_c2 = 0.05F;  // in the problem's units, where it is near 1
-// The forcing reaches this multiple of the signal's top frequency, and at least this many times its RMS one.
-constexpr double forcing_reach = 1.5, least_forcing_band = 3;
-// A group of amplitudes gets this multiple of the variance that it shows, at least this share of the noise's,
-// and at most this multiple of its mean square.
-constexpr float generous_variance = 6, least_noise_share = 0.1F, most_over_square = 30;
-constexpr float least_state_variance = 0.1F;
-// How far a group's weight may fall and rise at a time.
-constexpr float largest_fall = 100, largest_rise = 30;
+constexpr float least_c2 = 0.05F;         // in the problem's units, where it is near 1
+constexpr double forcing_reach = 1.5;     // the forcing's top frequency, over the signal's
+constexpr double least_forcing_band = 3;  // its least value, over the signal's RMS frequency
 
-// Above the signal's band, but within what the frames and the grid can carry.
+// The prior variance of a group of amplitudes, as learn_from() sets it.
+constexpr float generous_variance = 6;        // it is this multiple of the group's variance above the noise
+constexpr float least_noise_share = 0.1F;     // it is at least this share of the noise's variance
+constexpr float most_over_square = 30;        // it is at most this multiple of the group's mean square
+constexpr float least_state_variance = 0.1F;  // added to that limit, and to the first variances
+
+constexpr float largest_fall = 100;  // the factor by which a group's prior weight may fall in one update
+constexpr float largest_rise = 30;   // the factor by which it may rise
+
+// The forcing's top frequency: above the signal's band, but within what the frames and the grid can carry.
 double forcing_band(const Problem& problem, float max_c2) {
   const Grid& grid = problem.grid;
   const double grid_limit = 2 * std::sqrt(max_c2) * std::hypot(1 / grid.dx, grid.is_line() ? 0 : 1 / grid.dy);
@@ -49,7 +55,7 @@ Vector group_sums(const std::vector<int>& groups, const Vector& values) {
   return sums(groups);
 }
 
-// Whether its curvature depends on the map.
+// Whether the prior's Hessian depends on the map.
 bool moves_with_map(const MapPrior& prior) { return !is_gaussian(prior.kind) || prior.rank > 0; }
 
 }  // namespace
@@ -127,8 +133,9 @@ void WaveformFitter::linearise(const Matrices& maps, const Matrix& field, Detail
   if (terms_.alpha) sensitivities_[*terms_.alpha] = sensitivity.alpha * (alpha_gain_ * alpha_gain_);
 }
 
-// Each amplitude, with the prior's shrinking undone, is its true value plus noise of variance 1 / curvature.
-// A group that stands out from that noise gets a generous variance, and any other nearly none.
+// Empirical Bayes. Each amplitude, with the prior's shrinkage undone, is its true value plus noise of
+// variance 1 / curvature. A group that stands out from that noise gets a generous variance, and any other
+// nearly none.
 void WaveformFitter::learn_from(const Fit& fit) {
   ++revision_;
   margin_ = medium_of(fit.maps);
@@ -140,7 +147,7 @@ void WaveformFitter::learn_from(const Fit& fit) {
   const Vector variances = (generous_variance * excess)
                                .cwiseMax(least_noise_share * counts)
                                .cwiseQuotient(group_sums(groups_, curvature));
-  // Amplitudes that the data hardly see get no variance beyond their size.
+  // Amplitudes that the data hardly constrain would get a huge variance, so their size limits it.
   const Vector limits =
       most_over_square * group_sums(groups_, fit.amplitudes.cwiseAbs2()).cwiseQuotient(counts).array() +
       least_state_variance;
@@ -150,9 +157,9 @@ void WaveformFitter::learn_from(const Fit& fit) {
                        .cwiseMin(state_weights_ * largest_rise);
 }
 
-// The Hessian's diagonal is the mean square of the gradient that white noise gives.
+// The Hessian's diagonal by the amplitudes is the mean square of the gradient when the data are white noise.
 void WaveformFitter::estimate_state_curvature() {
-  constexpr int probes = 32;
+  constexpr int probes = 32;  // draws of the noise
   WaveSolver solver(domain_, first_scheme_);
   solver.set_medium(margin_);
   const StateBasis basis(domain_, first_scheme_.substeps, top_frequency_);
@@ -165,7 +172,7 @@ void WaveformFitter::estimate_state_curvature() {
   Vector gradient(basis.size()), unused(problem_->u.rows());
   state_curvature_ = Vector::Zero(basis.size());
   for (int probe = 0; probe < probes; ++probe) {
-    // New signs for each frame and each sensor make the noise new, with far fewer draws.
+    // Flipping the signs of whole frames and whole sensors gives new noise from far fewer random numbers.
     Vector by_slot(noise.frames.cols());
     for (float& sign : by_slot) sign = random.sign();
     for (auto frame : noise.frames.rowwise()) frame.array() *= random.sign() * by_slot.transpose().array();
@@ -179,7 +186,8 @@ void WaveformFitter::estimate_state_curvature() {
 Matrix WaveformFitter::covariance_root(const Fit& fit, std::size_t coefficient,
                                        const Matrix& sensitivity) const {
   const MapPenalty penalty(problem_->grid, problem_->coefficients[coefficient], fit.priors[coefficient]);
-  // Single precision needs a little more on the diagonal, and now and then much more.
+  // In single precision the Cholesky factorisation needs a slightly raised diagonal, and at times a far
+  // higher one.
   for (int power = -6; power <= 0; ++power) {
     Matrix root = sensitivity * static_cast<float>(1 / variance_);
     penalty.add_curvature(fit.maps[coefficient], root);
@@ -194,7 +202,8 @@ void WaveformFitter::renew_posteriors(const std::vector<std::size_t>& coefficien
   parallel_for(static_cast<int>(coefficients.size()), [&](int i) {
     const std::size_t k = coefficients[i];
     const Matrix root = covariance_root(fit, k, sensitivities_[k]);
-    // Counting takes as long as the root, and only a fit's last count is read.
+    // Counting the degrees of freedom takes as long as the factorisation, and only a fit's last count is
+    // read.
     const bool is_last = has_moved || !moves_with_map(fit.priors[k]);
     fit.posteriors[k] = std::make_shared<Posterior>(Posterior{
         Preconditioner(root), is_last ? trace_through(root, sensitivities_[k]) / variance_ : 0, revision_});
@@ -241,8 +250,8 @@ Fit WaveformFitter::improve(Fit fit, int iterations) const {
 
 Matrices WaveformFitter::sigmas(const Fit& fit) const {
   const Grid& grid = problem_->grid;
-  // The sensitivity holds the wave state fixed. Left free, the state can mimic any change on the rim, and
-  // takes a share of what the data say elsewhere.
+  // The sensitivity holds the WaveState fixed. A free state can mimic any change of a map on the rim, and
+  // part of a change elsewhere.
   Matrix kept = Matrix::Zero(grid.nx, grid.ny);
   const int rim = grid.is_line() ? 0 : 1;
   kept.block(1, rim, grid.nx - 2, grid.ny - 2 * rim).setConstant(kept_sensitivity);
@@ -251,7 +260,7 @@ Matrices WaveformFitter::sigmas(const Fit& fit) const {
   for (const auto& posterior : fit.posteriors) freedom += posterior->freedom;
   const auto inner =
       std::ranges::count_if(problem_->sensors, [&](int sensor) { return weights(sensor) > 0; });
-  // A line's sensors are few, and each has many frequencies to give.
+  // A line is not widened for this: its sensors are few, but each gives many frequencies.
   const auto crowding = static_cast<float>(
       grid.is_line() ? 1 : 1 + widening_per_freedom * std::min(freedom / (inner + 1.0), 2.0));
   Matrices sigmas(fit.maps.size());

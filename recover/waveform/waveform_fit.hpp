@@ -1,4 +1,5 @@
-// The most probable maps and wave state, given the data and the priors, with the equation holding exactly.
+// Full-waveform inversion (Tarantola, 1984) under given priors: the most probable maps and WaveState, by
+// preconditioned L-BFGS. The field comes from the solver, so the equation holds exactly.
 #pragma once
 
 #include <functional>
@@ -19,11 +20,11 @@ struct FirstGuess {
   std::function<Matrix(const Sampling&)> field;  // [nodes, times]
 };
 
-// One map's posterior as a Gaussian.
+// The Laplace approximation of one map's posterior.
 struct Posterior {
   Preconditioner covariance;
   double freedom = 0;  // how many of the map's degrees of freedom the sensors fix
-  int revision = 0;    // of the fitter that made it
+  int revision = 0;    // the fitter's revision when it was made; a later one outdates it
 };
 
 struct Fit {
@@ -49,11 +50,11 @@ class WaveformFitter {
   // The first guess, before any fit.
   Fit start(const std::vector<MapPrior>& priors) const;
 
-  // These may come in any order: improve() renews the posteriors that they outdate.
+  // These may be called in any order: improve() renews the posteriors that they make outdated.
   void use_data(const Problem& problem);
   void set_variance(double variance);
   void linearise(const Matrices& maps, const Matrix& field, Detail detail);
-  // Takes from a fit how large the state's amplitudes are, and how the medium goes on into the margin.
+  // Re-estimates the amplitudes' prior variances from a fit, and continues its maps into the margin.
   void learn_from(const Fit& fit);
 
   const WaveTerms& terms() const { return terms_; }
