@@ -54,7 +54,7 @@ Completion complete(const Map& known, int rows, const Thresholding& settings, co
     }
     const Matrix move = y + residual - stepped;
     stepped += move;
-    // Momentum that has carried the iterate past the top starts again.
+    // The momentum restarts once it points against the gradient (O'Donoghue and Candes, 2015).
     momentum_age = move.cwiseProduct(residual).sum() < 0 ? 0 : momentum_age + 1;
     y = stepped + momentum_age / (momentum_age + 3.0) * move;
   }

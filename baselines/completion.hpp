@@ -1,5 +1,5 @@
-// Singular value thresholding (Cai, Candes and Shen): the matrix X of least tau |X|_* + |X|_F^2 / 2 that
-// agrees with the known entries.
+// Matrix completion by singular value thresholding (Cai, Candes and Shen, 2010): the matrix X of least tau
+// |X|_* + |X|_F^2 / 2 that agrees with the known entries. These are the paper's equations (26) and (27).
 #pragma once
 
 #include "sdpinn/data.hpp"
@@ -8,7 +8,7 @@ namespace sdpinn {
 
 struct Thresholding {
   double tau = 0;
-  std::optional<double> delta;  // empty: a step of 1 with Nesterov's momentum, to the same solution
+  std::optional<double> delta;  // the step; empty: 1, with Nesterov's momentum, to the same solution
   int iterations = 0;
   double tolerance = 0;
 };

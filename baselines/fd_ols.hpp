@@ -1,4 +1,5 @@
-// FD+OLS: centred differences of second order, then a least-squares fit over the frames at each location.
+// Finite differences and ordinary least squares (FD+OLS): centred differences of second order, then a fit of
+// the coefficients over the frames at each location. These are the paper's equations (22) to (25).
 #pragma once
 
 #include "sdpinn/data.hpp"

@@ -1,3 +1,4 @@
+// Cubic splines along one line of a frame: the not-a-knot spline, and that of Akima (1970).
 #pragma once
 
 #include <span>

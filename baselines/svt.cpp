@@ -17,9 +17,9 @@ namespace sdpinn {
 namespace {
 
 constexpr double unknown = std::numeric_limits<double>::quiet_NaN();
-constexpr int folds = 3;
-constexpr double held_out_share = 0.15;  // in each fold
-constexpr double trial_tolerance = 1e-2;
+constexpr int folds = 3;                  // of the cross-validation that chooses tau
+constexpr double held_out_share = 0.15;   // of the known entries, in each fold
+constexpr double trial_tolerance = 1e-2;  // the relative misfit at which those trials stop
 
 // By the coefficient's name; absent where no rank is asked for.
 std::map<std::string, int> target_ranks(const std::string& text, const Equation& equation) {
@@ -43,7 +43,8 @@ std::map<std::string, int> target_ranks(const std::string& text, const Equation&
   return ranks;
 }
 
-// Rising by factors of 3, from near the Frobenius norm that the whole map would have.
+// The "ladder" of the taus to try. They rise by factors of 3, from near the whole map's likely Frobenius
+// norm.
 std::vector<double> tau_ladder(const Map& known) {
   double squares = 0;
   for (const double value : known) squares += std::isfinite(value) ? value * value : 0;
@@ -57,7 +58,7 @@ void climb(const Map& known, int rows, const std::vector<double>& ladder, Thresh
            Visit visit) {
   Completion last;
   for (std::size_t rung = 0; rung < ladder.size(); ++rung) {
-    // Y = X + tau * (a subgradient), and X changes little.
+    // Y = X + tau * (a subgradient), and X changes little, so Y - X is rescaled to the new tau.
     for (std::size_t i = 0; i < last.dual.size(); ++i) {
       if (!std::isfinite(known[i])) continue;
       last.dual[i] = last.map[i] + (last.dual[i] - last.map[i]) * (ladder[rung] / settings.tau);

@@ -19,17 +19,17 @@ namespace sdpinn::local {
 namespace {
 
 using std::numbers::pi;
-constexpr std::size_t most_frames = 8;
-constexpr double least_power = 0.1;  // of the strongest frequency's
-constexpr double rise_share = 0.15;  // of the record, at either end
+constexpr std::size_t most_frames = 8;  // the most frequencies that are taken from one recording
+constexpr double least_power = 0.1;     // a frequency is kept if it has this share of the best one's score
+constexpr double rise_share = 0.15;     // the share of the record that is tapered, at either end
 // A mode's wavenumbers lie within this factor of their peak.
 constexpr double mode_reach = 1.45;
-constexpr double other_mode_power = 0.04;  // its peak, beside the strongest one's
-constexpr double greatest_turn = 2.2;      // in radians
-constexpr double peak_sigma = 0.04;
-constexpr double least_offset = 0.15;  // of the frame's RMS
-constexpr int filling_steps = 80;
-constexpr double filling_ridge = 1e-4;
+constexpr double other_mode_power = 0.04;  // a second mode counts if it has this share of the peak power
+constexpr double greatest_turn = 2.2;      // radians between neighbours, beyond which a wave is near aliasing
+constexpr double peak_sigma = 0.04;        // the relative sigma of a speed from a spectrum's peak
+constexpr double least_offset = 0.15;      // an offset under this share of the frame's RMS is left in
+constexpr int filling_steps = 80;          // the most iterations of conjugate gradients in fill()
+constexpr double filling_ridge = 1e-4;     // relative to the operator's square
 
 double power_of(const Plane& values) {
   return std::transform_reduce(values.begin(), values.end(), 0.0, std::plus(),
@@ -56,8 +56,8 @@ void for_each_trace(const Field& u, const Grid& grid, const Visit& visit) {
   }
 }
 
-// By the power that a trace shares with the one before it, which drift and noise lack, and what that says of
-// a speed.
+// The best frequency bins. A bin scores by its cross-power between neighbouring traces, which drift and noise
+// lack, times the squared frequency, since a shorter wave says more of the speed.
 std::vector<int> strongest_bins(const Field& u, const Grid& grid) {
   RealFft fft(grid.nt);
   Map taper;
@@ -81,7 +81,7 @@ std::vector<int> strongest_bins(const Field& u, const Grid& grid) {
   };
   std::vector<int> bins(std::max(grid.nt * 2 / 5, 1));
   std::iota(bins.begin(), bins.end(), 1);
-  // Once a wave turns by nearly half a period from sensor to sensor, all shorter ones alias.
+  // Once the phase changes by nearly pi from sensor to sensor, all shorter waves alias.
   const auto is_too_short = [&, loud = least_power * least_power * std::ranges::max(power)](int bin) {
     return power[bin] > loud && std::abs(shared[bin]) > power[bin] / 2 &&
            std::abs(std::arg(shared[bin])) > greatest_turn;
@@ -96,7 +96,7 @@ std::vector<int> strongest_bins(const Field& u, const Grid& grid) {
   return bins;
 }
 
-// The components of a recording share the bins of the loudest.
+// The components of a recording all use the bins of the one with most variance.
 std::vector<int> shared_bins(std::span<const Field* const> components, const Grid& grid) {
   const auto loudness = [](const Field* u) { return moments_of(*u).variance; };
   return strongest_bins(*std::ranges::max(components, {}, loudness), grid);
@@ -137,7 +137,8 @@ Frame frame_of(const Phasor& phasor, double frequency) {
   return frame;
 }
 
-// The centre of the strongest ring in the frame's spectrum. What all sensors share is no wave.
+// The centre of the strongest ring in the frame's spatial spectrum. The mean over the sensors is no wave, and
+// is removed first.
 ModePeak strongest_mode(const Frame& frame, const Grid& grid, PlaneFft& fft) {
   const auto fade = [](std::size_t at, int nodes) { return std::sin(pi * (at + 1.0) / (nodes + 1)); };
   Plane faded(frame.u.size());
@@ -154,7 +155,7 @@ ModePeak strongest_mode(const Frame& frame, const Grid& grid, PlaneFft& fft) {
   const double step = std::max(fft.step_x(), fft.step_y());
   const Map& wavenumbers = fft.wavenumbers();
   Map rings(static_cast<std::size_t>(std::ranges::max(wavenumbers) / step) + 2), peaks = rings;
-  // Squares of the power, so that the noise in a long ring does not add up to a wave.
+  // Summing the power's squares keeps the noise in a long ring from adding up to a false peak.
   for (std::size_t bin = 0; bin < wavenumbers.size(); ++bin) {
     const auto ring = std::lround(wavenumbers[bin] / step);
     rings[ring] += std::pow(std::norm(fft.values()[bin]), 2);
@@ -182,10 +183,10 @@ std::vector<ModePeak> strongest_modes(const Frames& frames) {
   return peaks;
 }
 
-// The law is drawn a little towards no dispersion.
+// A weighted regression of log slowness on log frequency, with a ridge that favours no dispersion.
 void fit_dispersion(Frames& frames, const std::vector<ModePeak>& peaks, std::optional<double> frequency,
                     bool may_disperse) {
-  constexpr double prior_span = 0.03;
+  constexpr double prior_span = 0.03;  // over a narrower spread of log frequency, the ridge dominates
   std::map<double, double> speeds;
   double total = 0, level = 0, slowness = 0, level2 = 0, both = 0, other = 0;
   for (std::size_t k = 0; const Frame& frame : frames.all) {
@@ -204,7 +205,7 @@ void fit_dispersion(Frames& frames, const std::vector<ModePeak>& peaks, std::opt
   for (const auto& [own_frequency, speed] : speeds) {
     frames.peaks.frequency.push_back(own_frequency);
     frames.peaks.speed.push_back(speed);
-    // The peak is the speed of the loudest place, which need not be the same one at each frequency.
+    // The peak gives the speed where the wave is strongest, which may be another place at each frequency.
     frames.peaks.sigma.push_back(peak_sigma * speed);
   }
   const double fitted =
@@ -224,7 +225,7 @@ void fit_dispersion(Frames& frames, const std::vector<ModePeak>& peaks, std::opt
   }
 }
 
-// The values in the gaps become those that leave the least of the Helmholtz equation's residual.
+// The normal equations for the values in the gaps are solved by conjugate gradients.
 void fill(Plane& u, const std::vector<bool>& is_fixed, const Operator& helmholtz, double scale) {
   const double ridge = filling_ridge * scale * scale;
   const auto normal = [&](const Eigen::ArrayXcd& in) {
@@ -279,7 +280,7 @@ void fill_gaps(Frames& frames, const Map& slowness) {
   });
 }
 
-// A wave's own mean is not zero, but what Helmholtz's equation leaves of it nearly is.
+// A wave's own mean is not zero, but the mean of its Helmholtz residual nearly is. A constant c leaves k^2 c.
 void remove_offsets(Frames& frames) {
   const Grid& grid = frames.grid;
   for (Frame& frame : frames.all) {
@@ -293,7 +294,7 @@ void remove_offsets(Frames& frames) {
       power += std::norm(frame.u[i]);
       ++count;
     }
-    // A medium that varies leaves a little too.
+    // A medium that varies leaves a small mean residual too, which is no offset.
     if (std::norm(sum / count) < least_offset * least_offset * power / count) continue;
     for (Plane* plane : {&frame.u, &frame.inertia}) {
       for (Complex& value : *plane) value -= sum / count;

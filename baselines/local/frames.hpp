@@ -1,4 +1,5 @@
-// A recording as a few complex frames, and the wavenumber of its strongest mode at each.
+// A recording as a few complex frames, each at one frequency, and the wavenumber of the strongest mode in
+// each.
 #pragma once
 
 #include <optional>
@@ -10,8 +11,8 @@ namespace sdpinn::local {
 struct Frame {
   double omega = 0;
   Plane u;  // 0 where not measured, until the gaps are filled
-  // What -laplacian(u) is in proportion to. It differs from u where the record's ends mix in other
-  // frequencies.
+  // The transform of -u_tt / omega^2, to which -laplacian(u) is proportional. It differs from u where the
+  // taper at the record's ends mixes in other frequencies.
   Plane inertia;
   std::vector<bool> is_measured;
   double wavenumber = 0;
@@ -30,14 +31,15 @@ struct Frames {
   double wavelength() const;
 };
 
-// They have no wavenumbers yet. `frequency` is as in LocalOptions.
+// The frames have no wavenumbers until fit_dispersion(). `frequency` is as in LocalOptions.
 Frames frames_of(const Observation& observation, std::optional<double> frequency);
 
 struct ModePeak {
-  double wavenumber = 0, other_power = 0;  // the second is the next mode's, as a share of its own
+  double wavenumber = 0;
+  double other_power = 0;  // the next strongest mode's peak power, as a share of this mode's
 };
 
-// Of each frame of a line or a plane, by its spectrum.
+// The peak of each frame's spatial spectrum, on a line or a plane.
 std::vector<ModePeak> strongest_modes(const Frames& frames);
 
 // Gives the frames their wavenumbers, by a power law through their peaks. Throws InputError if there is no
@@ -48,15 +50,16 @@ void fit_dispersion(Frames& frames, const std::vector<ModePeak>& peaks, std::opt
 // Helmholtz's operator, or its transpose.
 using Operator = std::function<Plane(const Plane&, bool transposed)>;
 
-// Moves the values that are not fixed to where the operator's result is least. `scale` is about its size on a
-// wave.
+// Sets the values that are not fixed so as to minimise |helmholtz(u)|^2. `scale` is about the operator's size
+// on a wave, and scales a small ridge.
 void fill(Plane& u, const std::vector<bool>& is_fixed, const Operator& helmholtz, double scale);
 
-// On a line or a plane, with the values that best obey Helmholtz's equation. `slowness` is a map of its
-// squares, over the mode's.
+// Fills the gaps of a line or a plane with the values that best obey Helmholtz's equation. `slowness` is as
+// in an Estimate.
 void fill_gaps(Frames& frames, const Map& slowness);
 
-// Takes off each frame of a line or a plane the constant that is no part of its wave, such as a bulk motion.
+// Subtracts from each frame of a line or a plane any constant that is not part of the wave, such as a bulk
+// motion.
 void remove_offsets(Frames& frames);
 
 // Calls task(0) ... task(count - 1) on so many threads.

@@ -6,7 +6,7 @@
 namespace sdpinn::local {
 namespace {
 
-// Where the field is this weak beside its mean power, the estimate gives way to the mode's own slowness.
+// Where the power is under this share of its maximum, the estimate tends to the mode's own slowness.
 constexpr double quiet_power = 1e-6;
 
 }  // namespace
@@ -18,7 +18,8 @@ Estimate by_helmholtz(const Frames& frames, double width) {
   Map excess(grid.locations()), loss = excess, power = excess, gain(fft.wavenumbers().size());
   for (const Frame& frame : frames.all) {
     const double k = frame.wavenumber;
-    // A ring against noise and other modes, which reaches as far as the window.
+    // A band-pass round the mode's wavenumber removes noise and other modes. In space it is as wide as the
+    // window.
     std::ranges::transform(fft.wavenumbers(), gain.begin(),
                            [&](double other) { return std::exp(-0.5 * std::pow((other - k) * width, 2)); });
     const Laplacian laplacian(grid, k);

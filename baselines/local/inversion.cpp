@@ -12,17 +12,17 @@
 namespace sdpinn::local {
 namespace {
 
-// The smoothings that are tried, in the voxels' shortest side.
-constexpr double least_smoothing = 0.5, most_smoothing = 5, smoothing_factor = 1.3;
-// Noise shortens the wave that is found. The smoothing is enough once more lengthens it by under this share
-// of k^2.
+// The range of the smoothings that are tried, in units of a voxel's shortest side.
+constexpr double least_smoothing = 0.5, most_smoothing = 5;
+constexpr double smoothing_factor = 1.3;  // from one to the next
+// Noise biases k^2 upwards. The smoothing is enough once a further step lowers k^2 by under this share.
 constexpr double tolerated_bias = 0.01;
-// Smoothing a varied medium lengthens it too, but step after step alike, where the noise's part dwindles. So
-// a change under the first share that is at least the second share of the one before is no longer the
-// noise's.
-constexpr double largest_drift = 0.04, least_persistence = 0.6;
-constexpr double median_window = 1.5;  // in that side too
-// An edge in the medium passes for a loss or a gain, so the loss has a window that is wider by this factor.
+// Smoothing a medium that varies lowers k^2 too, but by the same amount at each step, while the noise's part
+// dwindles. So the smoothing is also enough once the change is both small and steady.
+constexpr double largest_drift = 0.04;     // a small change is under this share of k^2
+constexpr double least_persistence = 0.6;  // a steady change is over this share of the one before
+constexpr double median_window = 1.5;      // the window for the median k^2, in a voxel's shortest sides
+// An edge in the medium looks like a loss or a gain, so the loss has a window that is wider by this factor.
 constexpr double loss_widening = 3;
 
 double shortest_side(const Grid& grid) { return std::min({grid.dx, grid.dy, grid.dz}); }
@@ -55,7 +55,7 @@ VolumeInversion::VolumeInversion(Frames& frames, const Observation& observation,
     throw InputError(fmt::format(
         "the measured part is nowhere {} voxels thick, which the stencil needs; check the mask and the gaps",
         span));
-  // The frames have no wavenumbers yet, so this is the smoothest filling.
+  // The frames have no wavenumbers yet, so the gaps are filled by Laplace's equation.
   has_gaps() ? fill_gaps(Map(grid.locations())) : choose_smoothing();
 }
 
@@ -122,7 +122,7 @@ void VolumeInversion::choose_smoothing() {
   double last_change = INFINITY;
   while (smoothing_ * smoothing_factor < most_smoothing * side) {
     std::vector<Products> next = products_at(smoothing_ * smoothing_factor);
-    // Each frequency counts as it does in the estimate, by the power that outlasts the smoothing.
+    // Each frequency is weighted as in the estimate, by the power that is left after the smoothing.
     double before = 0, after = 0;
     for (std::size_t k = 0; k < next.size(); ++k) {
       if (std::isnan(next[k].usual.real())) continue;
@@ -147,10 +147,9 @@ std::vector<ModePeak> VolumeInversion::peaks() const {
   return peaks;
 }
 
-// The power of the frequency with which the loss tangent goes: -1 under a constant alpha, and 1 under a
-// viscosity.
+// The exponent p in loss tangent ~ frequency^p: -1 under a constant alpha, and 1 under a viscosity.
 double VolumeInversion::loss_exponent() const {
-  constexpr double prior_span = 0.03;
+  constexpr double prior_span = 0.03;  // over a narrower spread of log frequency, p shrinks to 0
   double count = 0, level = 0, loss = 0, level2 = 0, both = 0;
   for (std::size_t k = 0; k < products_.size(); ++k) {
     const double l = std::log(frames_.all[k * components_].omega),
@@ -189,7 +188,7 @@ Estimate VolumeInversion::estimate(double width) const {
   stored = window_sums(stored, grid, loss_widening * width);
   for (std::size_t i = 0; i < power.size(); ++i) {
     estimate.slowness[i] = power[i] > 0 ? estimate.slowness[i] / power[i] : 1;
-    // For now it is the loss tangent.
+    // Until the last loop, `damping` holds the loss tangent.
     estimate.damping[i] = stored[i] > 0 ? estimate.damping[i] / stored[i] : 0;
   }
   estimate.slowness = median_filtered(inner_, estimate.slowness, grid);

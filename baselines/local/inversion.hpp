@@ -1,5 +1,6 @@
-// Direct inversion in a volume: the Laplacian over the field, or the same of the field's curl, which holds no
-// compression wave. Both are smoothed alike, and their ratio is fitted by least squares in a window.
+// Algebraic Helmholtz inversion in a volume: k^2 = -laplacian(u) / u, of the field or of its curl, which
+// holds no compression wave. Both sides are smoothed alike, and their ratio is fitted by least squares in a
+// window.
 #pragma once
 
 #include "baselines/local/estimators.hpp"
@@ -25,10 +26,10 @@ class VolumeInversion {
   Estimate estimate(double width) const;
 
  private:
-  // Of one frequency, summed over its components.
+  // The terms of the normal equation at one frequency, summed over its components.
   struct Products {
-    Map power;      // of the mass term
-    Plane crossed;  // of that with the stiffness term
+    Map power;      // |mass(u)|^2
+    Plane crossed;  // conj(mass(u)) stiffness(u)
     Complex usual;  // the median squared wavenumber
   };
 
@@ -40,7 +41,7 @@ class VolumeInversion {
   Frames& frames_;
   std::size_t components_;
   bool of_curl_;
-  Voxels measured_, object_;  // the second has the gaps that are filled too
+  Voxels measured_, object_;  // `object_` also includes the gaps that are filled
   Voxels inner_;              // where the stencil fits in the object
   double smoothing_ = 0;
   std::vector<Products> products_;

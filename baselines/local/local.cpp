@@ -22,12 +22,13 @@ namespace {
 using local::Estimate;
 using Estimator = std::function<Estimate(double width)>;
 
-// The windows that are tried, in wavelengths. A spectrum needs a wider one than a Laplacian does, and so does
-// parting two modes.
-constexpr double narrowest = 0.08, narrowest_for_spectrum = 0.16, narrowest_for_modes = 0.3, widest = 0.65;
-constexpr double widening = 1.4;
-constexpr int filling_rounds = 4;
-constexpr double filling_window = 0.2;
+// The windows that are tried, as standard deviations in wavelengths.
+constexpr double narrowest = 0.08, widest = 0.65;
+constexpr double narrowest_for_spectrum = 0.16;  // a spectrum needs a wider window than a Laplacian does
+constexpr double narrowest_for_modes = 0.3;      // and so does separating two modes
+constexpr double widening = 1.4;                 // from one window to the next
+constexpr int filling_rounds = 4;                // of estimating the map and filling the gaps under it
+constexpr double filling_window = 0.2;           // the window of those estimates, in wavelengths
 // The speed is kept within this factor of the mode's.
 constexpr double largest_contrast = 4;
 
@@ -55,18 +56,19 @@ double choose_window(const local::Frames& frames, const Estimator& estimator, do
   });
   double best = windows.front(), least = INFINITY;
   for (std::size_t k = 0; k + 1 < windows.size(); ++k) {
-    // Without the root, the widest would win as the maps fade to a constant.
+    // Without the square root, the widest window would win as the maps fade to a constant.
     const double change = distance(estimates[k + 1], estimates[k]) * std::sqrt(windows[k]);
     if (change < least) std::tie(best, least) = std::pair(windows[k], change);
   }
   return best;
 }
 
-// In a volume the window is twice as wide as the smoothing that the noise has called for. A narrow one may
-// still leave wild values at the medium's edges. It is widened while that changes one voxel in five thousand
-// twofold.
+// A volume's window follows from the smoothing that its noise needed. A narrow window may still leave
+// outliers at the medium's edges, so it is widened for as long as that changes many voxels greatly.
 double steady_window(const local::Frames& frames, const local::VolumeInversion& inversion) {
-  constexpr double over_smoothing = 2, wild_change = 2, wild_share = 2e-4;
+  constexpr double over_smoothing = 2;  // the first window, over the smoothing
+  constexpr double wild_change = 2;     // a voxel whose squared slowness changes by this factor is an outlier
+  constexpr double wild_share = 2e-4;   // the share of outliers that is tolerated
   const auto slowness_under = [&](double window) {
     return bounded(inversion.estimate(window * frames.wavelength())).slowness;
   };
@@ -84,7 +86,8 @@ double steady_window(const local::Frames& frames, const local::VolumeInversion& 
   return window;
 }
 
-// Each frame takes the law's wavenumber, and the slowness that they share is then its map.
+// Gives each frame the wavenumber of the medium's law. The slowness that the frames share then gives the
+// law's map.
 laws::FoundMedium adopt(const laws::StatedMedium& stated, const Observation& observation,
                         local::Frames& frames) {
   laws::FoundMedium medium = laws::identify(stated, frames.peaks, observation);
@@ -103,7 +106,8 @@ Maps maps_of(const Estimate& estimate, const local::Frames& frames, const Observ
     if (with_damping && !estimate.damping.empty())
       alpha.push_back(estimate.damping[i] / estimate.slowness[i]);
   }
-  // The other sign convention shows only as a wave that grows.
+  // Complex data in the other sign convention show only as a wave that grows, so alpha's sign is then
+  // reversed.
   const bool grows = !observation.phasors.empty() && 2 * std::ranges::count_if(alpha, [](double value) {
                                                        return value < 0;
                                                      }) > std::ssize(alpha);

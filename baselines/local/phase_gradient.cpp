@@ -7,8 +7,9 @@
 namespace sdpinn::local {
 namespace {
 
-constexpr int directions_on_plane = 12;
-// Of the filter round the mode's wavenumber, in its logarithm. It passes speeds within a factor of about two.
+constexpr int directions_on_plane = 12;  // the number of directional filters
+// The filters' standard deviation in log wavenumber. They pass speeds within a factor of about two of the
+// mode's.
 constexpr double radial_width = 0.6;
 
 Map gain_towards(const PlaneFft& fft, double wavenumber, double angle, double angular_width) {
@@ -22,7 +23,7 @@ Map gain_towards(const PlaneFft& fft, double wavenumber, double angle, double an
   return gain;
 }
 
-// From the turns to both neighbours, or on the rim to the one.
+// The phase's derivative, from its differences to both neighbours, or on the rim to the one neighbour.
 double phase_slope(const Plane& u, std::ptrdiff_t i, const Axis& axis) {
   Complex turn;
   if (axis.node_of(i) > 0) turn += u[i] * std::conj(u[i - axis.stride]);
@@ -46,7 +47,7 @@ Estimate by_phase_gradient(const Frames& frames, double width) {
           filtered(frame.u, grid, fft,
                    gain_towards(fft, frame.wavenumber, angle, 2 * std::numbers::pi / directions_on_plane));
       for (std::ptrdiff_t i = 0; i < std::ssize(wave); ++i) {
-        // The fourth power of the amplitude leaves each place to its strongest waves.
+        // Weighting by the fourth power of the amplitude lets the strongest waves decide at each place.
         const double weight = std::pow(std::norm(wave[i]), 2);
         sums[i] += weight * std::hypot(phase_slope(wave, i, axes[0]), phase_slope(wave, i, axes[1])) /
                    frame.wavenumber;
@@ -54,7 +55,7 @@ Estimate by_phase_gradient(const Frames& frames, double width) {
       }
     }
   }
-  // A loud place would otherwise rule the whole window.
+  // Between places the weight is only the amplitude, or one strong place would dominate the whole window.
   Map trust = weights;
   for (std::size_t i = 0; i < sums.size(); ++i) {
     trust[i] = std::pow(weights[i], 0.25);

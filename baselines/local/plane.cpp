@@ -9,10 +9,10 @@ namespace sdpinn::local {
 namespace {
 
 constexpr double two_pi = 2 * std::numbers::pi;
-constexpr double shortest_wave = 2.5;  // radians a cell
-constexpr double window_reach = 3;     // standard deviations
+constexpr double shortest_wave = 2.5;  // in radians per cell: the differences are tuned to no shorter wave
+constexpr double window_reach = 3;     // a window is cut off after so many standard deviations
 
-// A power of two, or three times one.
+// A length for which the FFT is fast: a power of two, or three times one.
 int quick_length(int at_least) {
   int length = 1;
   while (length < at_least) length *= 2;

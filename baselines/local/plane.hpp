@@ -55,15 +55,15 @@ Plane window_sums(const Plane& values, const Grid& grid, double width);
 
 bool is_inner(const Grid& grid, int x, int y);
 
-// By differences that are exact for waves of this wavenumber along the axes, and nearly so between them. It
-// is zero on the rim.
+// A Laplacian by differences that are exact for waves of this wavenumber along the axes, and nearly so in
+// other directions. It is zero on the rim.
 class Laplacian {
  public:
   Laplacian(const Grid& grid, double wavenumber);
 
   // laplacian(u) + squares * u, or its transpose.
   Plane helmholtz(const Plane& u, const Map& squares, bool transposed = false) const;
-  // How its value changes with the squared wavenumber, where the true one's changes by 1.
+  // The derivative of the k^2 that the differences give by the true k^2, at this wavenumber.
   double slope() const { return slope_; }
 
  private:

@@ -54,7 +54,7 @@ Voxels within_cube(const Voxels& set, const Grid& grid) {
 
 Voxels closed(const Voxels& set, const Grid& grid) {
   Voxels result = set;
-  // The rest shrinks, and then the set does.
+  // A dilation, which is an erosion of the complement, and then an erosion.
   for (int pass = 0; pass < 2; ++pass) {
     result.flip();
     for (const Axis& axis : axes_in(grid)) result = within_along(result, axis, true);

@@ -1,4 +1,4 @@
-// Differences and sets of voxels in a volume. Near the grid's faces the differences mean nothing.
+// Finite differences and morphology in a volume. Near the grid's faces the differences are not valid.
 #pragma once
 
 #include "baselines/local/plane.hpp"
@@ -13,7 +13,7 @@ Voxels within_cube(const Voxels& set, const Grid& grid);
 // The set with its holes and slits of up to two voxels closed.
 Voxels closed(const Voxels& set, const Grid& grid);
 
-// One component of it, by central differences.
+// One component of the curl, by central differences.
 Plane curl(const std::array<const Plane*, 3>& u, int component, const Grid& grid);
 
 // The compact scheme of the fourth order: a wave has stiffness(u) = k^2 mass(u).
@@ -24,10 +24,11 @@ Plane stiffness(const Plane& u, const Grid& grid);
 Plane helmholtz_at(const Voxels& places, const Plane& u, const Map& squares, const Grid& grid,
                    bool transposed);
 
-// At each of these voxels, the median of those among it and its 26 neighbours. They lie off the grid's faces.
+// The median over each 3 x 3 x 3 neighbourhood, of the voxels in `places` alone. None may lie on the grid's
+// faces.
 Map median_filtered(const Voxels& places, const Map& values, const Grid& grid);
 
-// Carries the values of these voxels outwards to all others, layer by layer.
+// Extends the values of the `known` voxels outwards to all others, layer by layer.
 void extend(Voxels known, const Grid& grid, Map& values);
 
 }  // namespace sdpinn::local

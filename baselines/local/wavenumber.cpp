@@ -7,12 +7,12 @@
 namespace sdpinn::local {
 namespace {
 
-constexpr double window_cut = 2.6;     // standard deviations
-constexpr double window_stride = 0.8;  // likewise
-constexpr double padding = 1.2;
+constexpr double window_cut = 2.6;     // a window is cut off after so many standard deviations
+constexpr double window_stride = 0.8;  // the distance between windows, in standard deviations
+constexpr double padding = 1.2;        // the FFT's length over the window's
 // The peak is looked for within this factor of the mode's wavenumber.
 constexpr double search_reach = 1.9;
-// The mode filter passes half at this factor from it.
+// The filter against other modes has a gain of 1/2 at this factor from the mode's wavenumber.
 constexpr double filter_reach = 1.55;
 
 Frame without_other_modes(Frame frame, const Grid& grid) {
@@ -49,7 +49,7 @@ Peak highest_peak(PlaneFft& fft, const std::vector<std::size_t>& searched) {
           std::norm(fft.values()[top])};
 }
 
-// Round one place along an axis.
+// The Gaussian's weights round one place along an axis.
 struct Window {
   int first = 0;
   Map weights;
@@ -61,7 +61,7 @@ struct Window {
   }
 };
 
-// Returns the squared frequency there, over the frame's.
+// Returns the squared frequency within the window, relative to the frame's.
 double load_window(const Frame& frame, const Grid& grid, const Window& x, const Window& y, PlaneFft& fft) {
   std::ranges::fill(fft.values(), 0);
   double power = 1e-300, inertia = 0;

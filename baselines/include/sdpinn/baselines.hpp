@@ -1,6 +1,6 @@
-// The two baselines of the SD-PINN paper, and the classical local estimates. The paper's rest on FD+OLS:
-// centred differences, then a least-squares fit of the equation over the frames at each location. All throw
-// InputError for what they cannot do.
+// The two baselines of the SD-PINN paper, and the classical local estimates. The paper's two use FD+OLS:
+// centred finite differences, then an ordinary least-squares fit of the equation over the frames at each
+// location. All throw InputError for data that they cannot handle.
 #pragma once
 
 #include <cstdint>
@@ -35,13 +35,13 @@ struct SvtOptions {
 Recovery baseline_svt(const Observation& observation, const SvtOptions& options = {});
 
 struct LocalOptions {
-  // "helmholtz", "wavenumber", "phase-gradient" or "curl". With "auto" it is the curl if the data allow, and
-  // else the first.
+  // "helmholtz", "wavenumber", "phase-gradient" or "curl". "auto" is "curl" for a volume of three components,
+  // and otherwise "helmholtz".
   std::string estimator = "auto";
-  std::optional<double> window;     // its standard deviation in wavelengths; empty: from the data
+  std::optional<double> window;     // the Gaussian's standard deviation in wavelengths; empty: from the data
   std::optional<double> frequency;  // as in RecoverOptions
   std::string equation = "wave";    // or "lossless-wave"
-  bool dispersion = true;           // whether to correct for it
+  bool dispersion = true;           // whether to correct for dispersion
   int threads = 0;                  // 0: all cores. The maps do not depend on it.
   MediumOptions medium = {};
 };
