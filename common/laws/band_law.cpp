@@ -6,7 +6,8 @@
 namespace sdpinn::laws {
 namespace {
 
-// The last part of a map's range, before it has levelled off, that no data could resolve.
+// Where a law levels off, the table ends within this distance of the map's limit, since no data could resolve
+// more.
 constexpr double unresolved = 1e-3;
 
 }  // namespace

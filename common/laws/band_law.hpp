@@ -1,6 +1,6 @@
-// A physical law as the fits use it. Its map is the logarithm of c2, averaged over the band of the data, and
-// stands one to one for the law's parameter. Unlike that, it is fixed as well in deep water as in shallow, so
-// the fits' priors and steps suit every law.
+// A physical dispersion law, reparametrised for the fits. Its "map" is the logarithm of c2, averaged over the
+// data's band, and corresponds one to one to the law's parameter. The data determine the map equally well in
+// deep water and in shallow, which is not true of the depth. So the fits' priors and steps suit every law.
 #pragma once
 
 #include <memory>
@@ -9,17 +9,18 @@
 
 namespace sdpinn::laws {
 
-// What a map and its sigma say of the parameter.
+// The law's parameter and its sigma, as converted from a map's value and sigma.
 struct ParameterReading {
   double value = 0, sigma = 0;
   int bound = 0;  // 1: the parameter is at least the value; -1: at most
 };
 
-// It is in the recording's unit of length. Beyond the parameter's range, all speeds go on alike.
+// The law is in the recording's unit of length. Where the map lies beyond the parameter's range, the speeds
+// at all frequencies scale by the same factor.
 class BandLaw final : public MapLaw {
  public:
-  // Of the parameter's range, it keeps the stretch round `usual` over which the map only rises, or only
-  // falls.
+  // Keeps the stretch of the parameter's range round `usual` over which the map is monotonic. `levels` are
+  // the band's, and `metres` is the recording's unit of length.
   BandLaw(std::shared_ptr<const PhysicalLaw> law, std::vector<double> levels, double metres, double usual);
 
   double log_k2(double level, double map) const override;
@@ -27,7 +28,8 @@ class BandLaw final : public MapLaw {
   double map_of(double parameter) const;
   // The map that has this log_c2 at one level.
   double map_with(double level, double wanted_log_c2) const;
-  // A sigma far above the usual one comes of poor data and not of the law, and makes no bound.
+  // A sigma far above `usual_sigma` comes from poor data and not from the law, and does not make the value a
+  // bound.
   ParameterReading read(double map, double sigma, double usual_sigma) const;
 
  private:
@@ -36,7 +38,7 @@ class BandLaw final : public MapLaw {
   std::shared_ptr<const PhysicalLaw> law_;
   std::vector<double> levels_;
   double log_square_unit_;
-  std::vector<double> maps_, parameters_;  // the first rise
+  std::vector<double> maps_, parameters_;  // a table of the two, by rising map
 };
 
 }  // namespace sdpinn::laws

@@ -7,17 +7,20 @@
 namespace sdpinn::laws {
 namespace {
 
-// Below the table the plate is thin, and above it a half space.
-constexpr double first_entry = -6.5, entry_step = 0.01;
+// The table's range of log(omega * thickness / shear speed). Below it the plate is thin, and above it a half
+// space.
+constexpr double first_entry = -6.5;
+constexpr double entry_step = 0.01;
 constexpr int entries = 1050;
 
-// cos(x / 2) and sin(x / 2) / x for an x of this square. If x is imaginary, both are divided by the first.
+// cos(x / 2) and sin(x / 2) / x, where x^2 = square. If x is imaginary, both are divided by the cosine, to
+// avoid overflow.
 std::pair<double, double> across_half(double square) {
   const double x = std::sqrt(std::abs(square)) + 1e-12;
   return square < 0 ? std::pair(1.0, std::tanh(x / 2) / x) : std::pair(std::cos(x / 2), std::sin(x / 2) / x);
 }
 
-// It is 0 for a Lamb wave. The thickness and the shear speed are 1.
+// The Rayleigh-Lamb determinant, which is 0 for a Lamb wave. The thickness and the shear speed are 1.
 double determinant(LambMode mode, double pressure_speed, double omega, double speed) {
   const double k2 = std::pow(omega / speed, 2), p2 = std::pow(omega / pressure_speed, 2) - k2,
                q2 = omega * omega - k2;

@@ -1,4 +1,4 @@
-// The two lowest waves of a free, isotropic plate, by the equations of Rayleigh and Lamb.
+// The dispersion of the two lowest Lamb modes of a free, isotropic plate, from the Rayleigh-Lamb equations.
 #pragma once
 
 #include <memory>
@@ -18,7 +18,7 @@ class LambLaw final : public PhysicalLaw {
  public:
   LambLaw(LambMode mode, BulkSpeeds speeds, double thickest);
 
-  // Of a material whose speeds are this many times as large.
+  // The law of a material whose bulk speeds are this many times as large.
   LambLaw faster_by(double factor) const;
   BulkSpeeds speeds() const { return speeds_; }
 
@@ -28,7 +28,7 @@ class LambLaw final : public PhysicalLaw {
  private:
   BulkSpeeds speeds_;
   double thickest_;
-  // The logarithm of the phase speed over the shear speed, at even steps of that of omega h over the latter.
+  // log(phase speed / shear speed), at even steps of log(omega * thickness / shear speed).
   std::shared_ptr<const std::vector<double>> table_;
 };
 

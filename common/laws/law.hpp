@@ -8,14 +8,14 @@ namespace sdpinn::laws {
 // The power of the frequency in k^2, where there is no dispersion.
 constexpr double plain_power = 2;
 
-// A level is the logarithm of omega.
+// Throughout the laws, a "level" is the logarithm of the angular frequency omega.
 class Law {
  public:
   virtual ~Law() = default;
 
   // The logarithm of the squared wavenumber.
   virtual double log_k2(double level, double parameter) const = 0;
-  // Its slope by the level.
+  // d(log_k2) / d(level), the local exponent of the frequency in k^2.
   virtual double power(double level, double parameter) const {
     return (log_k2(level + nudge, parameter) - log_k2(level - nudge, parameter)) / (2 * nudge);
   }
@@ -25,10 +25,10 @@ class Law {
   }
 
  protected:
-  static constexpr double nudge = 0.01;
+  static constexpr double nudge = 0.01;  // the step of the central differences
 };
 
-// One whose parameter is a map, as the fits move it: nearly the logarithm of c2.
+// A law whose parameter is the "map" that the fits solve for, which is nearly the logarithm of c2.
 class MapLaw : public Law {
  public:
   // The slope of log_c2 by the map.
@@ -37,7 +37,7 @@ class MapLaw : public Law {
   }
 };
 
-// One whose parameter is a quantity such as a thickness. It is in SI units.
+// A law whose parameter is a physical quantity, such as a thickness. It is in SI units.
 class PhysicalLaw : public Law {
  public:
   // Rising values over the parameter's whole range, so close that log_k2 is nearly straight between them.

@@ -8,9 +8,10 @@
 namespace sdpinn::laws {
 namespace {
 
-// The variances, over a unit of level, of the power about the plain one and of its change.
-constexpr double power_variance = 1, bend_variance = 0.3;
-constexpr double slope_span = 0.1;  // of levels, on either side
+// The prior variances of the curve, over a unit of level.
+constexpr double power_variance = 1;   // of its slope, about plain_power
+constexpr double bend_variance = 0.3;  // of the change in its slope
+constexpr double slope_span = 0.1;     // power() takes its difference this far to either side, in levels
 
 }  // namespace
 

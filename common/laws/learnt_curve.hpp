@@ -1,4 +1,5 @@
-// The law that assumes nothing: a smooth curve through what the data say in each band.
+// The dispersion law that assumes no physics: a smoothing curve through the wavenumbers measured in each
+// band.
 #pragma once
 
 #include "common/laws/law.hpp"
@@ -19,13 +20,14 @@ class LearntCurve final : public MapLaw {
   const std::vector<Point>& points() const { return points_; }
   double centre() const { return centre_; }
   double tilt() const { return tilt_; }
-  // With log k^2 raised by slope * l + bend * l^2, where l is the level less the centre, and more tilt.
+  // A copy with log k^2 raised by slope * l + bend * l^2, where l = level - centre, and with `tilt` added to
+  // its own.
   LearntCurve corrected(double slope, double bend, double tilt) const;
 
   double log_k2(double level, double map) const override;
-  // Over about a band, since the curve has a corner at each point.
+  // The slope is taken over about one band, since the curve has a corner at each point.
   double power(double level, double map) const override;
-  // Short waves feel the sea's bed less than long ones do.
+  // It varies with the frequency: short water waves, for one, depend less on the depth than long ones do.
   double sensitivity(double level, double map) const override;
 
  private:

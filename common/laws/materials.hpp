@@ -11,7 +11,7 @@ namespace sdpinn::laws {
 struct Material {
   std::string_view name;
   BulkSpeeds speeds;        // in m/s, at room temperature but for ice
-  BulkSpeeds other_speeds;  // of the published grades, the one that lies farthest from those
+  BulkSpeeds other_speeds;  // those of the published grade that differs most from `speeds`
 };
 
 inline constexpr std::array<Material, 13> materials{{

@@ -49,7 +49,7 @@ std::string map_name(const std::string& heading) {
   return name;
 }
 
-// Straight between the two nearest points, and beyond the ends.
+// Linear interpolation, and linear extrapolation beyond the ends.
 double interpolated(const std::vector<double>& places, const std::vector<double>& values, double at) {
   const auto above = std::lower_bound(places.begin() + 1, places.end() - 1, at) - places.begin();
   return std::lerp(values[above - 1], values[above],
@@ -71,7 +71,7 @@ TabulatedLaw::TabulatedLaw(std::string_view bytes) {
   const Table::Column& third = table.columns.front();
   name_ = map_name(third.heading);
   unit_ = split_heading(third.heading).unit;
-  // In capitals, MPA or MV may be either of two units, but MM and MS are not.
+  // In capitals, MPA or MV may be either of two units (milli or mega), but MM and MS are unambiguous.
   const Unit in_any_case = unit_in_any_case(unit_);
   const bool is_sure =
       unit_named(unit_) || in_any_case.base == "m" || in_any_case.base == "m/s" || in_any_case.is_time();
@@ -134,7 +134,7 @@ std::vector<double> TabulatedLaw::samples() const {
 }
 
 bool TabulatedLaw::covers(double level) const {
-  constexpr double margin = 0.1;
+  constexpr double margin = 0.1;  // how far a curve may be extrapolated, in levels
   return 2 * std::ranges::count_if(curves_,
                                    [&](const Curve& curve) {
                                      return level > curve.levels.front() - margin &&

@@ -10,8 +10,8 @@ namespace sdpinn::laws {
 
 class TabulatedLaw final : public PhysicalLaw {
  public:
-  // Of a CSV file with the columns frequency, speed and the parameter. Throws InputError, which does not name
-  // the file.
+  // Parses a CSV file with the columns frequency, speed and the parameter. Throws InputError, which does not
+  // name the file.
   explicit TabulatedLaw(std::string_view bytes);
 
   const std::string& name() const { return name_; }

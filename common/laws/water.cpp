@@ -6,7 +6,8 @@
 namespace sdpinn::laws {
 namespace {
 
-constexpr double gravity = 9.81, surface_tension = 0.0728;  // of clean water at 20 degrees Celsius
+constexpr double gravity = 9.81;
+constexpr double surface_tension = 0.0728;  // in N/m, of clean water at 20 degrees Celsius
 
 }  // namespace
 
