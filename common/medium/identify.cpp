@@ -15,14 +15,13 @@ namespace {
 
 using Agreement = FoundMedium::Agreement;
 
-// Of the logarithm of the speed. A handbook's speeds are off by the first, and a sound law by at most the
-// second, beside the curve's own sigma.
-constexpr double handbook_sigma = 0.005, sound_misfit = 0.015;
-constexpr double contradicting = 3;          // times the tolerance
-constexpr double widest_calibration = 1.1;   // of a stated material's speeds
-constexpr BulkSpeeds any_metal{5610, 3000};  // Poisson's ratio is 0.3, which the lowest modes hardly feel
-constexpr double slowest_solid = 5, fastest_solid = 13000;  // shear speeds
-constexpr double slowest_tissue = 0.1, fastest_tissue = 100;
+constexpr double handbook_sigma = 0.005;     // the relative error of a handbook's speeds
+constexpr double sound_misfit = 0.015;       // a correct law's relative misfit, beyond the curve's sigma
+constexpr double contradicting = 3;          // a misfit of this many tolerances contradicts the law
+constexpr double widest_calibration = 1.1;   // the largest factor on a stated material's speeds
+constexpr BulkSpeeds any_metal{5610, 3000};  // its Poisson's ratio, 0.3, hardly affects the lowest modes
+constexpr double slowest_solid = 5, fastest_solid = 13000;    // shear speeds in m/s
+constexpr double slowest_tissue = 0.1, fastest_tissue = 100;  // shear speeds in m/s
 
 struct SpeedPoint {
   double level = 0, log_speed = 0, weight = 1;
@@ -63,7 +62,7 @@ Trial best_parameter(std::shared_ptr<const PhysicalLaw> law, const Points& point
   return {std::move(law), best, misfit};
 }
 
-// A plate of a handbook's material that seems thicker has been given in the wrong units.
+// In metres. If a plate of a handbook's material seems thicker, its data were given in the wrong units.
 double thickest_plate(const StatedMedium& stated) {
   return stated.material.empty() || stated.material == "ice" ? 100 : 0.3;
 }
@@ -101,13 +100,14 @@ Trial best_trial(const StatedMedium& stated, const Points& points) {
                                std::clamp(log_speed, std::log(slowest_tissue), std::log(fastest_tissue)))};
   }
   if (stated.mode) return best_plate(stated, *stated.mode, points);
-  // A narrow band on an unknown material suits both, and A0 moves the surface far more.
+  // A narrow band on an unknown material suits both modes. A0 is preferred, since it moves the surface far
+  // more.
   const Trial bending = best_plate(stated, LambMode::a0, points),
               stretching = best_plate(stated, LambMode::s0, points);
   return stretching.misfit < bending.misfit - handbook_sigma ? stretching : bending;
 }
 
-// The commonest mistakes come first.
+// Tries other units of length and time, with the commonest mistakes first.
 std::optional<Remedy> other_units(const StatedMedium& stated, const Points& points, double enough) {
   for (const auto& [metres, seconds] : {std::pair(1e-3, 1.0),
                                         {1e-3, 1e-6},
@@ -120,7 +120,8 @@ std::optional<Remedy> other_units(const StatedMedium& stated, const Points& poin
                                         {1e-6, 1e-9},
                                         {1e3, 1.0}}) {
     const Trial trial = best_trial(stated, rescaled(points, metres, seconds));
-    // At the end of its range, a law says only that the speed is constant.
+    // At the end of its parameter's range a law only says that the speed is constant, so a match there is no
+    // evidence.
     const std::vector<double> samples = trial.law ? trial.law->samples() : std::vector<double>();
     const bool is_at_end =
         trial.law && (trial.parameter <= samples.front() || trial.parameter >= samples.back());
@@ -136,7 +137,7 @@ std::optional<Remedy> other_plate(StatedMedium stated, const Points& points, dou
       return Remedy{.mode = trial.mode};
   }
   if (stated.sound_thickness) {
-    // The material alone gives it. Without one, it may have been given in millimetres.
+    // With a known material the thickness is fitted. Without one, the stated thickness may be in millimetres.
     StatedMedium other = stated;
     other.sound_thickness = stated.speeds ? std::nullopt : std::optional(*stated.sound_thickness / 1000);
     if (const Trial trial = best_trial(other, points); trial.misfit < enough)
@@ -158,7 +159,7 @@ std::optional<Remedy> other_plate(StatedMedium stated, const Points& points, dou
 
 // The least misfit under a current along the waves, of up to a quarter of the slowest one's speed.
 double misfit_in_current(const StatedMedium& stated, const Points& points) {
-  constexpr int steps = 25;  // of a hundredth
+  constexpr int steps = 25;  // each a hundredth of that speed
   const double slowest = std::exp(std::ranges::min(points, {}, &SpeedPoint::log_speed).log_speed);
   double least = INFINITY;
   for (int step = -steps; step <= steps; ++step) {
@@ -208,7 +209,8 @@ FoundMedium identify(const StatedMedium& stated, const DispersionCurve& curve, c
   std::erase_if(levels, [&](double level) { return !trial.law->covers(level); });
   found.law = std::make_shared<const BandLaw>(trial.law, levels, found.metres, trial.parameter);
   found.usual_map = found.law->map_of(trial.parameter);
-  // A plate's speed goes as the material's, at the same frequency over that.
+  // If the material's speeds are scaled by s, a plate's speed c(omega) becomes s c(omega / s). So log c2
+  // changes by the law's power times log s.
   const double with_material = trial.law->power(median_of(levels), trial.parameter);
   const bool is_from_handbook = !stated.material.empty() && !stated.sound_thickness;
   found.map_sigma = std::hypot(is_from_handbook ? with_material * handbook_sigma : 0,

@@ -1,4 +1,5 @@
-// Holds a stated medium against the dispersion curve of the data, and settles what it leaves open.
+// Compares the medium that the user has stated with the data's dispersion curve, and fits what the user has
+// left open, such as the Lamb mode and the typical thickness.
 #pragma once
 
 #include <cmath>
@@ -10,23 +11,24 @@ namespace sdpinn::laws {
 
 // A change under which the law would suit the data.
 struct Remedy {
-  double metres = 1, seconds = 1;  // that the recording's units really are, over what they were taken for
+  double metres = 1, seconds = 1;  // the recording's true units, over those that were assumed
   std::string material = {};
   std::optional<LambMode> mode = {};
-  std::optional<double> thickness = {};  // of the sound plate
+  std::optional<double> thickness = {};  // of the undamaged plate
 };
 
 struct FoundMedium {
+  // Whether the law suits the data well, hardly, or not at all.
   enum class Agreement { sound, strained, contradicted };
 
   StatedMedium stated;
-  double metres = 1;  // in the recording's unit of length
-  // Null for tissue, or if it is contradicted. The fits then keep the learnt curve.
+  double metres = 1;  // the recording's unit of length, in metres
+  // Null for tissue, or if the data contradict the law. The fits then keep the learnt curve.
   std::shared_ptr<const BandLaw> law = {};
-  // That of another grade of a stated material, unless a thickness has calibrated it.
+  // The law of another grade of the stated material. Null if a stated thickness has calibrated the material.
   std::shared_ptr<const BandLaw> other_law = {};
-  double usual_map = 0;
-  double map_sigma = 0;  // of the whole map, since the law is not exact
+  double usual_map = 0;  // the law's map for the parameter that best fits the curve
+  double map_sigma = 0;  // an error common to the whole map, since the law is not exact
   std::optional<LambMode> mode = {};
   std::optional<BulkSpeeds> speeds = {};
 
@@ -38,10 +40,11 @@ struct FoundMedium {
   bool covers_band() const { return std::isfinite(misfit); }
 };
 
-// Whether a current in water will be fitted. The curve may then have its Doppler shift.
+// Whether a current in the water will be fitted. If so, the curve may include its Doppler shift.
 enum class Flow { still, fitted };
 
-// `curve` is that of the usual medium, in the observation's units, and owes nothing to the law.
+// `curve` is that of the typical medium, in the observation's units, and was measured without assuming the
+// law.
 FoundMedium identify(const StatedMedium& stated, const DispersionCurve& curve, const Observation& observation,
                      Flow flow = Flow::still);
 

@@ -12,8 +12,10 @@
 namespace sdpinn::laws {
 namespace {
 
-constexpr double named_share = 0.05, most_open = 0.5;          // of the supported locations
-constexpr double faint_sensitivity = 0.1, out_of_reach = 0.5;  // the second is a misfit
+constexpr double named_share = 0.05;       // a warning needs this share of the supported locations
+constexpr double most_open = 0.5;          // if a larger share is bounded or uncertain, the status is lowered
+constexpr double faint_sensitivity = 0.1;  // under this sensitivity, the quantity is only roughly known
+constexpr double out_of_reach = 0.5;       // a larger misfit of the law is not worth quoting
 
 const char* name_of(LambMode mode) { return mode == LambMode::a0 ? "A0" : "S0"; }
 

@@ -17,7 +17,8 @@ Map map_or(const Maps& maps, const std::string& name, std::size_t size, double f
   return maps.contains(name) ? maps.at(name) : Map(size, filling);
 }
 
-// The middle of the narrowest range that holds a third of the values. Defects would draw a median away.
+// The mode, as the middle of the narrowest range that holds a third of the values. Defects would bias a
+// median.
 double commonest(Map values) {
   std::erase_if(values, [](double value) { return std::isnan(value); });
   if (values.empty()) return NAN;
@@ -55,7 +56,8 @@ void add_moduli(const FoundMedium& medium, double omega, Recovery& result) {
       return (change * std::conj(modulus)).real() / std::abs(modulus);
     };
     result.sigma[absolute_modulus].push_back(std::hypot(along(by_c2), along(by_alpha)));
-    // Past a loss tangent of 1 the loss modulus falls again, which must not pass for certainty.
+    // Past a loss tangent of 1 the loss modulus falls again with alpha, so its true slope would understate
+    // sigma.
     result.sigma[loss_modulus].push_back(std::hypot(by_c2.imag(), modulus.real() * alpha_sigma[i] / omega));
   }
 }
@@ -79,7 +81,7 @@ Map add_parameter(const FoundMedium& medium, bool is_given, Recovery& result) {
   const BandLaw& law = *medium.law;
   const Map &c2 = result.maps.at("c2"), maps = logarithms_of(c2),
             sigma = map_or(result.sigma, "c2", c2.size(), 0);
-  // The calibration was made on a rougher map than this.
+  // The calibration used a rougher map, so this one is shifted until its mode is the undamaged thickness.
   const std::optional<double> sound = is_given ? std::nullopt : medium.stated.sound_thickness;
   const double shift = sound ? law.map_of(*sound) - commonest(where_supported(maps, result)) : 0;
   Map map_sigmas, sensitivities;
@@ -100,13 +102,13 @@ Map add_parameter(const FoundMedium& medium, bool is_given, Recovery& result) {
 void move_to_level(const BandLaw& law, double level, Map& c2, Map* sigma) {
   for (std::size_t i = 0; i < c2.size(); ++i) {
     const double map = std::log(c2[i]), moved = std::exp(law.log_c2(level, map));
-    // A short wave in deep water has one speed whatever the depth, and the data fix that no better for it.
+    // A short wave in deep water has one speed whatever the depth. The floor keeps its sigma from vanishing.
     if (sigma != nullptr) (*sigma)[i] *= moved / c2[i] * std::max(law.sensitivity(level, map), 0.3);
     c2[i] = moved;
   }
 }
 
-// By the law itself, since a narrow band gives no slope.
+// The group speed comes from the law, since a narrow band does not show the curve's slope.
 void add_group_speed_of(const BandLaw& law, double map, DispersionCurve& curve) {
   for (std::size_t k = 0; k < curve.frequency.size(); ++k)
     curve.group_speed.push_back(curve.speed[k] * plain_power /
@@ -208,7 +210,7 @@ QuantityReport add_quantity(const FoundMedium& medium, const FrequencyDependence
 void add_material_spread(const FoundMedium& medium, Recovery& result) {
   if (!medium.other_law || !result.sigma.contains(result.quantity)) return;
   const auto widen = [&](double value, double& sigma) {
-    // A given value has none, and a bound's is its own size.
+    // A given value has no sigma, and a bound's sigma is as large as its value. Both stay as they are.
     if (!(sigma > 0 && sigma < value)) return;
     const double other = medium.other_law->read(medium.law->map_of(value), 0, 0).value;
     sigma = std::min(std::hypot(sigma, other - value), value);

@@ -24,7 +24,7 @@ struct StatedMedium {
   std::string material = {};
   std::optional<BulkSpeeds> speeds = {};
   std::optional<BulkSpeeds> other_speeds = {};  // that a plate of this material may have as well
-  std::optional<double> sound_thickness = {};
+  std::optional<double> sound_thickness = {};   // where the plate is undamaged
   std::optional<LambMode> mode = {};
   // Of a file:
   std::shared_ptr<const TabulatedLaw> table = {};
@@ -34,7 +34,8 @@ struct StatedMedium {
 inline constexpr const char* loss_modulus = "loss_modulus";
 inline constexpr std::array current_maps{"current_x", "current_y"};
 
-// Nothing if none is asked for. Throws InputError, also if it does not go with the equation.
+// Empty if no medium is asked for. Throws InputError for bad options, or if the medium does not suit the
+// equation.
 std::optional<StatedMedium> load_medium(const MediumOptions& options, const Equation& equation);
 
 }  // namespace sdpinn::laws
