@@ -86,37 +86,38 @@ struct Georeference {
 
 // Where a wave came from, in the coordinates of the nodes.
 struct SourcePlace {
-  int recording = 0;  // or the complex frame; counted from 0
+  int recording = 0;  // the index of the recording or of the complex frame, from 0
   double x = 0, y = 0;
 };
 
-// The files that something was made from. No function writes it over one of them.
+// The files that an observation or a result was made from. No function overwrites one of them with it.
 struct InputFiles;
 
 // All that a method may see. It has no place for the true maps.
 struct Observation {
   Grid grid;
   Field u;
-  Maps given;
+  Maps given;                      // known values of the coefficients; NaN elsewhere
   std::optional<Band> band;        // set once u has been band-passed
   std::optional<double> noise_sd;  // of u, where the band-pass has removed the floor that would show it
   // The networks and the paper's baselines use none of what follows. With phasors alone, grid.nt is 0.
   std::vector<Field> more_recordings = {};  // of the same medium, each like u
   std::vector<Phasor> phasors = {};
   std::vector<double> x = {}, y = {};  // the nodes' coordinates; empty: from 0, in steps of dx and dy
-  // If there are any, the recordings and phasors run over these sensors, and the grid is that of the maps.
+  // Scattered sensors. If there are any, the recordings and phasors run over them, and the grid is that of
+  // the maps.
   std::vector<Position> positions = {};
-  // Of sensors on a grid: 1 on the object and 0 off it, where no data are used and the maps are NaN.
+  // For sensors on a grid: 1 on the object and 0 off it, where no data are used and the maps are NaN.
   Map mask = {};                                 // empty: the object fills the grid
   std::string length_unit = {}, time_unit = {};  // such as "mm" and "s"; empty: not stated
-  // Of a vector field, 2 or 3: so many recordings or phasors in a row are its components along x, y and z.
+  // 2 or 3 for a vector field: so many consecutive recordings or phasors are its components along x, y and z.
   int components = 1;
   std::vector<double> z = {};  // as x and y, in a volume
   std::optional<Orientation> orientation = {};
   std::shared_ptr<const InputFiles> inputs = {};
   std::optional<Georeference> georeference = {};
   std::vector<SourcePlace> known_sources = {};  // as the user or the file's headers state them
-  // As the mask, but a whole number that names each node's region, or 0. No fit uses it.
+  // Labels, shaped like the mask: a whole number that names each node's region, or 0. No fit uses them.
   Map regions = {};
 };
 
@@ -124,7 +125,9 @@ struct Dataset {
   Observation observation;
   Maps truth;                                  // for scoring only
   std::optional<double> truth_frequency = {};  // where a dispersive medium's true maps hold
-  std::vector<SourcePlace> sources = {};  // of a scene; a line is a row of them. No method sees them unasked.
+  // A simulated scene's true sources, with a line source as a row of points. No method sees them unless asked
+  // to.
+  std::vector<SourcePlace> sources = {};
 };
 
 using Settings = std::map<std::string, std::string>;
@@ -134,7 +137,7 @@ struct LossHistory {
   std::map<std::string, std::vector<double>> losses;  // each as long as `steps`
 };
 
-// The phase speed of the medium's median, and one standard deviation of it.
+// The phase speed in the median medium at each frequency, and one standard deviation of it.
 struct DispersionCurve {
   std::vector<double> frequency, speed, sigma;
   std::vector<double> group_speed = {};  // empty: the band is too narrow to give it
@@ -146,7 +149,7 @@ struct LocalDispersion {
   std::vector<Map> speed, sigma;
 };
 
-// A region in which a result's leading map stands out.
+// An anomaly: a region in which a result's leading map (its medium's quantity, or else the speed) stands out.
 struct Feature {
   Position centre;
   double area = 0;              // on a line its length, and in a volume its volume
@@ -161,15 +164,15 @@ struct Feature {
 struct Region {
   std::int64_t label = 0;
   double area = 0;             // as a feature's
-  double supported_share = 0;  // of that area. Only this part counts below; without any, the values are NaN.
+  double supported_share = 0;  // the share that the data constrain. The values are of it alone, or NaN.
   std::map<std::string, double> values = {}, sigma = {};  // the mean of each map, and of "speed"
 };
 
-// Asks for the medium's own quantity. Lengths and times are then metres and seconds, unless the observation
-// states its units.
+// Asks for a map of a physical quantity, such as a plate's thickness. Lengths and times are then metres and
+// seconds, unless the observation states its units.
 struct MediumOptions {
   std::string kind = {};  // "plate", "water", "tissue", or the path of a CSV file with a law; empty: none
-  // A plate takes a material or its speeds, a sound thickness to be calibrated on, or both.
+  // A plate takes a material or its speeds, or its undamaged thickness for calibration, or both.
   std::string material = {};
   std::string bulk_speeds = {};  // "CL:CS"
   std::optional<double> thickness = {};
@@ -180,13 +183,13 @@ struct MediumOptions {
 // The verdict, for scripts.
 enum class Status {
   unknown,           // the method does not judge
-  explained,         // the equation explains the data, with what the method has found
+  explained,         // with the maps that were found, the equation explains the data
   partly_explained,  // not everywhere, or not down to the noise: sigma may be too small
   unexplained,       // the maps may be wrong
-  undetermined,      // the data fix no map
+  undetermined,      // the data determine no map
 };
 
-// Whose maps a result has.
+// The method that a result's maps come from.
 enum class MapSource { unknown, network, spectral, waveform, direct };
 
 struct WeightMatrix {
@@ -198,20 +201,20 @@ struct WeightMatrix {
 // activation.
 struct Network {
   std::string activation;  // "tanh", "sine", or "gelu" in its approximation by tanh
-  // Of x, y and t; a line has no y. If there are time layers, t goes through those, and the two outputs'
-  // products add up.
+  // The inputs are x, y and t; a line has no y. If there are time layers, t goes through those instead, and
+  // the field is the dot product of the two networks' outputs.
   std::vector<WeightMatrix> layers = {}, time_layers = {};
   // Each input is its offset plus its scale times the coordinate, with t counted from the observation's first
   // frame.
   std::vector<double> input_offsets = {}, input_scales = {};
-  double field_zero = 0, field_unit = 1;  // u is the first plus the second times the output
+  double field_zero = 0, field_unit = 1;  // u = field_zero + field_unit * output
 
   // "low-rank": two factors for each map, [nx, rank] and [ny, rank]. "full": the maps. "network": the layers
   // of a tanh network of x and y, each from -1 to 1.
   std::string map_form = {};
   std::vector<WeightMatrix> map_weights = {};
   std::vector<std::string> map_names = {};
-  std::vector<double> map_units = {};     // by which those are multiplied
+  std::vector<double> map_units = {};     // the factor from each map here to the observation's units
   std::map<int, Maps> earlier_maps = {};  // after so many steps, in the observation's units
 };
 
@@ -236,19 +239,20 @@ struct Recovery {
   Maps sensors = {};  // "gain", "delay", "faulty" (0 or 1), and perhaps "shift_x" and "shift_y"
   Map slack = {};     // the equation's residual, as a share of its largest term
   MapSource source = MapSource::unknown;
-  // From 0 to 1: how far the data at a place, and not its neighbours, fix the maps. Empty: it was not judged.
+  // From 0 to 1: how far the maps at a place come from the data there, and not from its neighbours through
+  // the prior. Empty: the method does not judge this.
   Map support = {};
   std::string quantity = {};  // the name of the map that a medium has added, such as "thickness"
-  Map bound = {};             // 1 where that map is only a lower bound, and -1 an upper one; empty: nowhere
+  Map bound = {};             // 1 where `quantity` is only a lower bound, and -1 an upper one; empty: nowhere
   Settings units = {};        // those that are known, by the name of a map, or of "x" or "t"
-  std::vector<Feature> features = {};  // of that map or else of the speed, the strongest first
+  std::vector<Feature> features = {};  // of `quantity`, or else of the speed; the strongest first
   LocalDispersion local_dispersion = {};
   std::vector<DispersionCurve> other_modes = {};  // they have no sigma
   std::vector<double> z = {};                     // as x and y, in a volume
   std::optional<Orientation> orientation = {};    // the observation's
   std::shared_ptr<const InputFiles> inputs = {};
   std::optional<Georeference> georeference = {};  // the observation's
-  std::vector<SourcePlace> sources = {};          // that a fit from few sensors has found or was told
+  std::vector<SourcePlace> sources = {};          // those that a fit of few sensors found or was given
   std::vector<Region> regions = {};               // by rising label
   std::optional<Network> network = {};            // if the maps are a network's, and the scan was one tile
 };

@@ -1,7 +1,7 @@
-// Reading recordings and results, and writing them. Bad files throw InputError; a write replaces its target
+// Reading recordings and results, and writing them. Bad files throw InputError. A write replaces its target
 // whole or not at all. It throws InputError if the target is a file that its data were made from, unless a
-// dataset or a result goes back to the file of its own kind that it was read from. All of these may be called
-// from several threads.
+// dataset or a result is written back to the dataset or result file that it was read from. All of these may
+// be called from several threads.
 #pragma once
 
 #include <filesystem>
@@ -28,9 +28,9 @@ struct ReadOptions {
   bool for_medium = false;  // a table's given values of a medium's quantity are then converted to SI units
   std::optional<double> dz = {};
   std::string z = {};
-  // The field is a phase, and this is its amplitude or magnitude: an array as for `var`, or a file with one.
+  // If the field is a phase, its amplitude or magnitude: an array as for `var`, or a file with one.
   std::string amplitude = {};
-  // Of a field that is a phase: "radians", "degrees", or the number that makes a whole turn. "none": it is no
+  // If the field is a phase: "radians", "degrees", or the number that makes a whole turn. "none": it is not a
   // phase. Empty: the reader judges.
   std::string phase_unit = {};
   std::string serpentine = {};  // "x" or "y": every second row was scanned backwards along that axis
