@@ -1,4 +1,4 @@
-// Equations in words, and whether one suits a grid.
+// Queries on an Equation: its text, its terms, and whether it suits a grid.
 #pragma once
 
 #include <optional>
@@ -16,23 +16,23 @@ std::string to_text(Sign sign);
 // Such as "u_tt = -alpha u_t + c2 laplacian(u)".
 std::string to_text(const Equation& equation);
 
-// The places among the terms of u_tt = [-alpha u_t +] c2 laplacian(u), whatever their names.
+// The indices in Equation::terms of the terms of u_tt = [-alpha u_t +] c2 laplacian(u), whatever their names.
 struct WaveTerms {
   int c2 = 0;
   std::optional<int> alpha;
   bool has_divergence_form = false;  // div(c2 grad u) stands for the last term
 };
 
-// Nothing for any other equation.
+// Empty for any other equation.
 std::optional<WaveTerms> wave_terms(const Equation& equation);
 
-// On either side.
+// Whether the derivative occurs on either side.
 bool has_derivative(const Equation& equation, Derivative derivative);
 bool has_term(const Equation& equation, const std::string& name);
-// Whether given values of this name are a speed, where the equation has no such term.
+// Whether given values of this name, if the equation has no such term, are to be read as a speed.
 bool is_speed(const std::string& name);
 
-// Throws InputError if it has a derivative along y, and the grid is a line.
+// Throws InputError if the equation has a derivative along y, and the grid is a line.
 void check_axes_of(const Equation& equation, const Grid& grid);
 
 }  // namespace sdpinn

@@ -20,16 +20,16 @@ double coordinate_at(const Map& nodes, double place) {
              : nodes.front() + place * (nodes.back() - nodes.front()) / static_cast<double>(nodes.size() - 1);
 }
 
-// A narrower feature has lost much of its contrast to the blur. These are in cells, and in wavelengths round
-// it. A volume shows more, since the strain jumps at an edge.
-constexpr double resolved_waves = 0.7, resolved_waves_in_volume = 0.4;
+// In wavelengths. A narrower feature has lost much of its contrast to the fit's blur.
+constexpr double resolved_waves = 0.7;
+constexpr double resolved_waves_in_volume = 0.4;  // a volume resolves more, since the strain jumps at an edge
 
 double largest_step(const Grid& grid) {
   return std::max({grid.dx, grid.is_line() ? 0 : grid.dy, grid.is_volume() ? grid.dz : 0});
 }
 
-// Of the values beyond the core's mean. A fit rings within an outline, and a smooth peak rises above its
-// core.
+// The RMS by which values overshoot the core's mean, away from the trend. It adds to a feature's sigma, since
+// the overshoot may be the fit's ringing or a real, smooth peak.
 double excess_in(const Outline& outline, const Map& values, double mean) {
   double squares = 0, count = 0;
   for (const std::size_t node : outline.nodes) {
@@ -54,7 +54,8 @@ std::vector<Feature> find_features(const Recovery& recovery, double frequency) {
       std::max((grid.is_volume() ? resolved_waves_in_volume : resolved_waves) * wavelength,
                resolved_cells * largest_step(grid));
   for (const Outline& outline : outlines_in(known, lead.sigma, grid)) {
-    // A blur keeps the mean over the outline, and no mean is as extreme as the truth.
+    // An unresolved feature gets the mean over its whole outline. Blur keeps that mean, and the true value is
+    // more extreme, so it is a bound.
     const bool is_resolved = outline.width >= resolution;
     const std::vector<std::size_t>& nodes = is_resolved ? outline.core : outline.nodes;
     const double value = mean_at(known, nodes);

@@ -19,7 +19,8 @@ namespace {
 
 using namespace sdpinn;
 
-constexpr std::size_t most_listed = 40, most_summarised = 1'000'000;
+constexpr std::size_t most_listed = 40;             // of a file's arrays
+constexpr std::size_t most_summarised = 1'000'000;  // a larger array is not loaded to show its range
 
 std::string values_text(const Variable& variable) {
   double size = 1;
@@ -55,7 +56,8 @@ void list_arrays(const std::filesystem::path& path, Contents contents) {
   for (const std::string& problem : contents.unreadable) fmt::print("  {}\n", problem);
 }
 
-// Each option that the file needs gets a value that would do. Returns their keys.
+// Reads the files, and gives an example value to each option that they need but lack. Returns those options'
+// keys.
 std::vector<std::string> read_with_examples(const CommandPaths& paths, ReadOptions& options, Dataset& dataset,
                                             ReadNotes& notes) {
   for (std::vector<std::string> supplied;;) {
@@ -97,7 +99,7 @@ void list_inputs(const CommandPaths& paths, const ReadOptions& options) {
       is_film ? list_arrays(name_of_frames(paths.inputs), frames_contents(paths.inputs))
               : list_arrays(paths.inputs[k], open_contents(paths.inputs[k]));
     } catch (const InputError&) {
-      // The reader says it better.
+      // Reading the file reports the same error later, with a better message.
     }
   }
 }

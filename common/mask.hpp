@@ -5,7 +5,7 @@
 
 namespace sdpinn {
 
-// Under this support, pictures fade a place and summaries leave it out.
+// Where Recovery::support is under this, pictures fade a place and summaries leave it out.
 constexpr double least_support = 0.5;
 
 bool is_in_mask(const Observation& observation, std::size_t location);
@@ -17,8 +17,7 @@ void check_mask(const Observation& observation);
 void blank_outside_mask(Observation& observation);
 void blank_outside_mask(const Observation& observation, Recovery& result);
 
-// Runs a method on the data within the mask, makes its maps NaN outside, and adds their values in the
-// regions.
+// Runs a method on the data within the mask, makes its maps NaN outside, and fills in Recovery::regions.
 Recovery within_mask(const Observation& observation,
                      const std::function<Recovery(const Observation&)>& method);
 

@@ -32,9 +32,9 @@ void check_slices(const Observation& observation) {
     throw InputError("a volume needs sensors on a grid, and these are scattered; put them on one");
 }
 
-// The fits work in single precision, with the squares of such ratios.
+// The fits square the ratios of the spacings in single precision, which limits those ratios.
 void check_proportions(const Grid& grid) {
-  constexpr double longest_cell = 1e6;  // over its width
+  constexpr double longest_cell = 1e6;  // a cell's length over its width
   std::vector<double> steps{grid.dx, grid.dy, grid.dz};
   steps.resize(grid.is_volume() ? 3 : grid.is_line() ? 1 : 2);
   if (std::ranges::max(steps) > longest_cell * std::ranges::min(steps))
@@ -215,7 +215,7 @@ void check_observation(const Observation& observation) {
   check_mask(observation);
   check_regions(observation);
   std::ptrdiff_t traces = varying_traces(observation);
-  // A wave need not move along x.
+  // The first component may be still, since a wave need not move along x.
   for (int k = 1; k < observation.components && traces < fewest_traces && !observation.u.empty(); ++k)
     traces = varying_traces_in(observation.more_recordings[k - 1], observation.grid.nt);
   for (const Phasor& phasor : observation.phasors)

@@ -8,11 +8,10 @@
 namespace sdpinn {
 
 constexpr int fewest_nodes_per_axis = 4, fewest_slices = 3, fewest_traces = 4;
-// Fewer frames than the first can only be the phases of one period, and more than the last are not taken for
-// that.
-constexpr int fewest_frames = 8, fewest_phases = 4, most_phases = 32;
+constexpr int fewest_frames = 8;                    // a shorter record can only be the phases of one period
+constexpr int fewest_phases = 4, most_phases = 32;  // the frames of a record that is taken for one period
 
-// Those in time: `u`, unless it is empty, and the others.
+// The recordings in time: `u`, unless it is empty, and `more_recordings`.
 std::vector<const Field*> recordings_of(const Observation& observation);
 std::vector<Field*> recordings_of(Observation& observation);
 
@@ -22,20 +21,20 @@ Grid trace_grid(const Observation& observation);
 // The first recording alone, on that grid.
 Observation first_recording(const Observation& observation);
 
-// Lends each recording to `work` in that form. What it does to the frames, the band and the noise holds for
-// all.
+// Passes each recording to `work` as first_recording() would give it. Changes that `work` makes to the number
+// of frames, the band and the noise level apply to the whole observation.
 void for_each_recording(Observation& observation, const std::function<void(Observation&)>& work);
 
 // The sensors' positions, less the first node's.
 std::vector<Position> from_first_node(const Observation& observation);
 
-// The node nearest to such a place.
+// The node nearest to a place that is measured from the first node.
 std::size_t nearest_location(const Grid& grid, Position place);
 
 // For each trace, whether any recording or frame has a value there.
 std::vector<bool> measured_traces(const Observation& observation);
 
-// Of the first recording.
+// The number of the first recording's traces that vary in time.
 int varying_traces(const Observation& observation);
 
 // Throws InputError unless the recordings and the phasors come in whole sets of components.
@@ -48,7 +47,7 @@ void check_observation(const Observation& observation);
 // grid.
 void require_one_gridded_record(const Observation& observation, const std::string& who);
 
-// Bilinear, at a place counted in nodes. Beyond the rim it takes the rim's value.
+// Bilinear interpolation, at a place counted in nodes. Beyond the rim it takes the rim's value.
 double value_between(const Map& map, const Grid& grid, Position place);
 
 // Gives the result its nodes' coordinates.

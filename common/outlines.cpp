@@ -15,11 +15,14 @@
 namespace sdpinn {
 namespace {
 
-// A feature departs from the trend by so many of its sigmas and of the map's own scatter, and by this share.
-constexpr double least_significance = 4, least_contrast = 0.05;
-constexpr std::size_t fewest_nodes = 3, most_features = 20;
-// A fit rings beside a step: by less than this share of it, and within so many of its radii.
-constexpr double ring_height = 0.4, ring_reach = 1;
+// A feature departs from the trend by so many sigmas, which include the map's own scatter.
+constexpr double least_significance = 4;
+constexpr double least_contrast = 0.05;    // it also departs by this share of the trend
+constexpr std::size_t fewest_nodes = 3;    // that must stand out in a feature
+constexpr std::size_t most_features = 20;  // only the strongest are reported
+// A fit rings beside a strong feature, and a weak peak there is not a feature of its own.
+constexpr double ring_height = 0.4;  // the ringing is under this share of the feature's height
+constexpr double ring_reach = 1;     // it lies within so many of the feature's radii from its edge
 
 Eigen::Array3i shape_of(const Grid& grid) { return {grid.nx, grid.ny, grid.nz}; }
 
@@ -27,16 +30,17 @@ Eigen::Array3i node_at(const Grid& grid, std::size_t node) {
   return Eigen::Array3i(node_indices(grid, node).data());
 }
 
-// Of the known values, as a Gaussian's standard deviation.
+// The median absolute departure, scaled to a Gaussian's standard deviation.
 double scatter_of(Map departures) {
   for (double& value : departures) value = std::abs(value);
   return 1.4826 * median_of(departures);
 }
 
-// From a plane that the features do not pull at, by Tukey's biweight. A beach slopes, and that is no feature.
+// The departures from a plane, which is fitted under Tukey's biweight so that the features do not bias it. A
+// slope, such as that of a beach, is then no feature.
 Map departures_from_trend(const Map& map, const Grid& grid) {
   constexpr int rounds = 8;
-  constexpr double cutoff = 4;
+  constexpr double cutoff = 4;  // in units of the scatter
   const auto terms = [&](std::size_t node) {
     const Eigen::Array3d place = node_at(grid, node).cast<double>() / shape_of(grid).cast<double>();
     return Eigen::Vector4d(1, place.x() - 0.5, place.y(), place.z());
@@ -48,15 +52,15 @@ Map departures_from_trend(const Map& map, const Grid& grid) {
     const double width = cutoff * scatter_of(departures);
     if (round == rounds || !(width > 0)) return departures;
     Eigen::Matrix4d normal = 1e-9 * Eigen::Matrix4d::Identity();
-    Eigen::Vector4d pull = Eigen::Vector4d::Zero();
+    Eigen::Vector4d right_side = Eigen::Vector4d::Zero();
     for (std::size_t i = 0; i < map.size(); ++i) {
       if (!(std::abs(departures[i]) < width)) continue;
       const double weight = std::pow(1 - std::pow(departures[i] / width, 2), 2);
       const Eigen::Vector4d own = terms(i);
       normal += weight * own * own.transpose();
-      pull += weight * departures[i] * own;
+      right_side += weight * departures[i] * own;
     }
-    plane += solve_symmetric(normal, pull);
+    plane += solve_symmetric(normal, right_side);
   }
 }
 
@@ -71,7 +75,7 @@ std::vector<std::size_t> neighbours_of(std::size_t node, const Grid& grid) {
   return neighbours;
 }
 
-// The nodes that hang together with the top, and depart as far as `level` or further. None if they reach one
+// The nodes that are connected to the top, and depart as far as `level` or further. None if they reach one
 // that is taken, since this is then the flank of a stronger peak.
 std::vector<std::size_t> nodes_round(std::size_t top, double level, const Map& departures, const Grid& grid,
                                      std::vector<bool>& is_taken) {
@@ -91,15 +95,17 @@ std::vector<std::size_t> nodes_round(std::size_t top, double level, const Map& d
   return nodes;
 }
 
-// The departure halfway to a value. A blur mixes the logarithms of what is positive.
+// The departure halfway from the trend to a value. Positive maps are blurred in their logarithms, so they
+// take the geometric mean.
 double halfway(double trend, double value) {
   return (trend > 0 && value > 0 ? std::sqrt(trend * value) : (trend + value) / 2) - trend;
 }
 
 Eigen::Array3d steps_of(const Grid& grid) { return {grid.dx, grid.dy, grid.dz}; }
 
-// Of each of its nodes, to the nearest one beside it that is known and is not its own. Without any, infinite.
-// Each node hands its nearest on to its neighbours, so the work grows only with their number.
+// The distance from each of an outline's nodes to the nearest known node outside it; infinite if there is
+// none. Each node passes its nearest one on to its neighbours, so the work grows only with the number of
+// nodes.
 Map depths_in(const std::vector<std::size_t>& nodes, const Map& departures, const Grid& grid) {
   std::unordered_map<std::size_t, double> depths;
   for (const std::size_t node : nodes) depths[node] = INFINITY;
@@ -212,7 +218,7 @@ std::vector<Outline> outlines_in(const Map& values, const Map& sigma, const Grid
     if (is_taken[top] || outlines.size() == most_features) continue;
     std::optional<Outline> outline = outline_round(top, values, departures, grid, is_taken);
     if (!outline) continue;
-    // It must not rest on its top alone.
+    // A feature must stand out at more nodes than its top alone.
     if (std::ranges::count_if(outline->nodes, stands_out) < std::ptrdiff_t{fewest_nodes}) continue;
     const Peak peak = peak_of(outline->nodes, departures[top], grid);
     if (std::ranges::any_of(peaks, [&](const Peak& strong) { return peak.is_ring_of(strong); })) continue;

@@ -18,7 +18,7 @@ namespace {
 constexpr std::size_t most_regions = 5000;  // a fine atlas of the brain has a thousand
 constexpr double largest_label = 1e15;      // a double holds every whole number below it
 
-// It is NaN where a list of points leaves a node out.
+// Neither 0 nor NaN is a label. NaN occurs where a list of points leaves a node out.
 bool is_label(double value) { return std::abs(value) > 0; }
 
 }  // namespace

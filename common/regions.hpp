@@ -8,8 +8,8 @@ namespace sdpinn {
 // Throws InputError if there are labels that do not fit the sensors, are no whole numbers, or are all 0.
 void check_regions(const Observation& observation);
 
-// Empty without labels. A mean's sigma is the mean of the map's, since the errors of nearby nodes go
-// together.
+// Empty without labels. A region's sigma is the mean of the map's sigma, since nearby nodes' errors are
+// correlated.
 std::vector<Region> regions_of(const Observation& observation, const Recovery& recovery);
 
 // "region 2, of 450 mm²: storage modulus 3.1 ± 0.2 kPa", of the leading map.

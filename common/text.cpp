@@ -131,7 +131,7 @@ std::optional<std::complex<double>> parse_complex(std::string_view text) {
   if (end == std::string_view::npos) {
     if (!text.ends_with('i') && !text.ends_with('j')) return parse_number(text);
     text.remove_suffix(1);
-    // The sign that is no exponent's.
+    // The imaginary part begins at the last sign that does not belong to an exponent.
     end = text.empty() ? 0 : text.size() - 1;
     while (end > 0 &&
            !((text[end] == '+' || text[end] == '-') && text[end - 1] != 'e' && text[end - 1] != 'E'))

@@ -1,4 +1,4 @@
-// Text as users save it, and text for messages.
+// Decoding and parsing the text of users' files, and formatting text for messages.
 #pragma once
 
 #include <complex>

@@ -8,7 +8,8 @@
 
 namespace sdpinn {
 
-// From now on, in this process. SDPINN_WORDING=python does the same for a program that the package starts.
+// Switches this process to Python's wording. SDPINN_WORDING=python does the same for a program that the
+// package starts.
 void use_python_wording();
 
 // "--given-csv", or "given_csv=".
