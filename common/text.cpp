@@ -11,6 +11,7 @@
 #include <memory>
 #include <numeric>
 
+#include "common/file_error.hpp"
 #include "common/files/input_log.hpp"
 #include "sdpinn/data.hpp"
 
@@ -91,9 +92,9 @@ std::string read_file(const std::filesystem::path& path, std::size_t limit) {
   std::error_code error;
   const auto status = std::filesystem::status(path, error);
   if (status.type() == std::filesystem::file_type::not_found) {
-    throw InputError(fmt::format("{}: no such file; check the path", path.string()));
+    throw FileError(path, "no such file; check the path");
   }
-  if (is_directory(status)) throw InputError(fmt::format("{}: is a folder; name a file", path.string()));
+  if (is_directory(status)) throw FileError(path, "is a folder; name a file");
   std::ifstream in(path, std::ios::binary);
   std::string bytes;
   std::vector<char> buffer(1U << 16U);
@@ -102,8 +103,8 @@ std::string read_file(const std::filesystem::path& path, std::size_t limit) {
     bytes.append(buffer.data(), in.gcount());
   }
   if (!in.is_open() || in.bad()) {
-    throw InputError(fmt::format("{}: cannot be read: {}", path.string(),
-                                 std::error_code(errno, std::generic_category()).message()));
+    throw FileError(
+        path, fmt::format("cannot be read: {}", std::error_code(errno, std::generic_category()).message()));
   }
   return bytes;
 }

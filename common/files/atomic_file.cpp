@@ -8,6 +8,7 @@
 #include <fstream>
 #include <random>
 
+#include "common/file_error.hpp"
 #include "common/files/input_log.hpp"
 #include "sdpinn/data.hpp"
 
@@ -19,7 +20,8 @@ namespace fs = std::filesystem;
 std::string last_error() { return std::error_code(errno, std::generic_category()).message(); }
 
 [[noreturn]] void refuse(const fs::path& target, const std::string& cause) {
-  throw InputError(fmt::format("cannot write {}: {}; choose another output", target.string(), cause));
+  throw FileError(
+      InputError(fmt::format("cannot write {}: {}; choose another output", target.string(), cause)), target);
 }
 
 bool sync_to_disk(const fs::path& path) {
@@ -34,8 +36,9 @@ bool sync_to_disk(const fs::path& path) {
 
 AtomicFile::AtomicFile(const fs::path& target) : target_(target) {
   if (const std::optional<fs::path> input = InputLog::find(target)) {
-    throw InputError(fmt::format("the output {} is the input {}; choose another output", target.string(),
-                                 input->string()));
+    throw FileError(InputError(fmt::format("the output {} is the input {}; choose another output",
+                                           target.string(), input->string())),
+                    target);
   }
   std::error_code error;
   const auto status = fs::status(target, error);

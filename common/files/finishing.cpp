@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/file_error.hpp"
 #include "common/files/arrays/ranges.hpp"
 #include "common/files/geometry/point_lists.hpp"
 #include "common/files/reading_summary.hpp"
@@ -97,7 +98,7 @@ Dataset finish_reading(Recording recording, const ReadOptions& options, ReadNote
     try {
       add_given_table(bytes, observation, notes.warnings, options.for_medium);
     } catch (const InputError& error) {
-      throw InputError(fmt::format("{}: {}", options.given_csv, error.what()));
+      throw FileError(options.given_csv, error.what());
     }
   }
   if (!options.sources.empty()) {

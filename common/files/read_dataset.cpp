@@ -5,6 +5,7 @@
 #include <cmath>
 #include <set>
 
+#include "common/file_error.hpp"
 #include "common/files/arrays/view.hpp"
 #include "common/files/formats/formats.hpp"
 #include "common/files/formats/images/frames_contents.hpp"
@@ -38,16 +39,15 @@ auto naming_file(const fs::path& path, const ReadOptions& options, const Work& w
   } catch (const NeedsOption& need) {
     throw NeedsOption(fmt::format("{}: {}", path.string(), need.what()), need.key(), need.example());
   } catch (const InputError& error) {
-    const std::string_view message = error.what();
     for (const std::string& other : {options.given_csv, options.sources}) {
-      if (!other.empty() && message.starts_with(other + ":")) throw;
+      if (names_file(error, other)) throw;
     }
     if (is_being_written(path))
-      throw InputError(path.string() +
-                       ": is locked, or still being written, and cannot be read as it is; wait for the "
-                       "program that has it open, or close it there");
-    if (message.starts_with(path.string() + ":")) throw;
-    throw InputError(fmt::format("{}: {}", path.string(), message));
+      throw FileError(path,
+                      "is locked, or still being written, and cannot be read as it is; wait for the "
+                      "program that has it open, or close it there");
+    if (names_file(error, path)) throw;
+    throw FileError(path, error.what());
   }
 }
 

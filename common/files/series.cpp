@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "common/file_error.hpp"
 #include "common/files/field_kind.hpp"
 #include "common/files/formats/images/frame_names.hpp"
 #include "common/files/geometry/axes.hpp"
@@ -102,7 +103,7 @@ std::optional<Variable> coordinates_of_files(const Series& series, const Content
     try {
       if (array != nullptr && !offset) require_same_voxels(own, *array, first, field);
     } catch (const InputError& error) {
-      throw InputError(fmt::format("{}: {}", series.paths[k].string(), error.what()));
+      throw FileError(series.paths[k], error.what());
     }
     if (offset || (stated != nullptr && is_number(*stated)))
       values.push_back(offset ? *offset : stated->values()[0]);

@@ -119,7 +119,7 @@ struct Contents {
   bool shows_zero_as_white = false;  // by a tag of TIFF's
   std::vector<std::string> warnings;
   std::vector<std::string> unreadable;     // what is named in the file but cannot be opened, and why
-  std::string bad_label;                   // why a table's header gives no coordinates
+  std::optional<std::string> bad_label;    // why a table's header gives no coordinates
   std::optional<Orientation> orientation;  // of the coordinates x, y and z that the file gives
   SeriesNotes series;
   std::vector<SourcePlace> sources;  // of a stored dataset

@@ -7,6 +7,7 @@
 #include <map>
 #include <numeric>
 
+#include "common/file_error.hpp"
 #include "common/files/formats/hdf5_handle.hpp"
 #include "common/files/input_log.hpp"
 #include "common/text.hpp"
@@ -70,14 +71,14 @@ Hdf5Lock::~Hdf5Lock() {
 void skip_hdf5_clean_up() { H5dont_atexit(); }
 
 Hdf5File Hdf5File::open(const std::filesystem::path& path) {
-  if (read_file(path, 1).empty()) throw InputError(path.string() + ": the file is empty");
+  if (read_file(path, 1).empty()) throw FileError(path, "the file is empty");
   const Hdf5Lock lock;
   const hid_t id = H5Fopen(path.c_str(), H5F_ACC_RDONLY, Hdf5Handle(access_without_locks()));
   if (id >= 0) return {id, path};
   if (is_marked_as_open(path)) {
-    throw InputError(
-        path.string() +
-        ": is being written, or its writer did not close it; wait for that program to end, or if it "
+    throw FileError(
+        path,
+        "is being written, or its writer did not close it; wait for that program to end, or if it "
         "has, run h5clear -s on the file");
   }
   throw InputError(path.string() + (is_hdf5_file(path)
@@ -107,9 +108,7 @@ void Hdf5File::close() {
   if (id_ >= 0 && H5Fclose(std::exchange(id_, -1)) < 0) fail_to_write("the end");
 }
 
-void Hdf5File::fail_to_read(const std::string& what) const {
-  throw InputError(fmt::format("{}: {}", path_.string(), what));
-}
+void Hdf5File::fail_to_read(const std::string& what) const { throw FileError(path_, std::string(what)); }
 
 void Hdf5File::fail_to_write(const std::string& what) const {
   throw std::runtime_error(fmt::format("cannot write {} of {}; is the disk full?", what, path_.string()));

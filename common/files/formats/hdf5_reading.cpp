@@ -7,6 +7,7 @@
 #include <map>
 #include <optional>
 
+#include "common/file_error.hpp"
 #include "common/files/formats/hdf5_handle.hpp"
 #include "common/text.hpp"
 #include "sdpinn/data.hpp"
@@ -229,7 +230,12 @@ template Array<double> Hdf5File::read(const std::string&) const;
 std::vector<double> Hdf5File::read_box(const std::string& name, const Slices& box, Part part,
                                        bool elapsed) const {
   const Hdf5Lock lock;
-  const std::size_t size = checked_size(counts_of(box), path_.string() + ": " + in_quotes(name));
+  std::size_t size = 0;
+  try {
+    size = checked_size(counts_of(box), in_quotes(name));
+  } catch (const InputError& error) {
+    throw FileError(path_, error.what());
+  }
   if (size == 0) return {};
   // A map may consist of its fill value alone, but a scan cannot, and filling so large an array is slow.
   constexpr std::size_t largest_map = 4'000'000;

@@ -15,11 +15,11 @@ struct Coordinates {
   std::vector<double> values;
   std::string source;  // "'time' (64)"
   bool is_from_option = false;
-  std::string unit = {};            // of the values, if it is a known length or time
-  std::string conversion = {};      // ", in seconds"
-  std::string doubt = {};           // a warning to give if the values are used
-  Bearing bearing = Bearing::none;  // of a longitude or a latitude
-  double metres_in_a_degree = 0;    // of a longitude or a latitude
+  std::string unit = {};                  // of the values, if it is a known length or time
+  std::string conversion = {};            // ", in seconds"
+  std::optional<std::string> doubt = {};  // a warning to give if the values are used
+  Bearing bearing = Bearing::none;        // of a longitude or a latitude
+  double metres_in_a_degree = 0;          // of a longitude or a latitude
 
   bool fits(const StoredAxis& axis) const {
     return values.size() == axis.whole_length || values.size() == axis.length();

@@ -104,7 +104,7 @@ void move_apart(std::vector<Record>& records, std::size_t components, const Move
     const std::vector<int> ranks = ranks_of(values_of(records[first]), moves);
     const std::size_t layers = std::max(std::ranges::max(ranks), 0) + 1;
     const Shape shape{layers * records.size(), std::max(moves.count, ranks.size()), size / ranks.size()};
-    if (!why_too_sparse(shape, size * records.size()).empty())
+    if (why_too_sparse(shape, size * records.size()))
       throw InputError(fmt::format("{} of its points have one place; correct their coordinates", layers));
     checked_size(shape, "the field, with a recording for each repeat of a place,");
     for (std::size_t layer = 0; layer < layers; ++layer) {
@@ -199,7 +199,7 @@ void merge_traces(Observation& observation, const Moves& moves, std::vector<std:
   for_both_kinds(observation, [&](auto& records) { move_apart(records, observation.components, moves); });
 }
 
-std::string why_too_sparse(const Shape& shape, std::size_t measured) {
+std::optional<std::string> why_too_sparse(const Shape& shape, std::size_t measured) {
   constexpr double always_read = 1 << 26;  // values; an array up to this size is never refused
   // The most values stored for each one measured. A spread of 24 channels that rolls by one station reaches
   // this after 900 shots. With 1000 samples each, that is about the largest array that is read.

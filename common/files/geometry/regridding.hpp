@@ -24,8 +24,8 @@ void merge_traces(Observation& observation, const Moves& moves, std::vector<std:
 
 // Each recording stores a trace for every sensor of the dataset, so a roll-along survey is mostly gaps.
 // `shape` is recordings by sensors (by samples). Returns a message if that is out of all proportion to the
-// `measured` values, and otherwise an empty string.
-std::string why_too_sparse(const Shape& shape, std::size_t measured);
+// `measured` values, and otherwise nothing.
+std::optional<std::string> why_too_sparse(const Shape& shape, std::size_t measured);
 
 // "X0:X1,Y0:Y1", and in a volume ",Z0:Z1", in nodes. Recordings that have no trace left are dropped.
 void crop(Dataset& dataset, const std::string& ranges);

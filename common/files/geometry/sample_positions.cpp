@@ -209,7 +209,7 @@ class LayoutFinder {
       layout_.frequencies = spacings_.taken(*found, 'f');
     } else {
       layout_.frequencies = {found ? one_frequency(*found) : 0};
-      if (found && !found->doubt.empty()) warnings_.push_back(found->doubt);
+      if (found && found->doubt) warnings_.push_back(*found->doubt);
     }
     if (std::ranges::min(layout_.frequencies) < 0 || !std::isfinite(layout_.frequencies[0]))
       throw InputError(

@@ -22,6 +22,17 @@ std::vector<double> steps_of(const std::vector<double>& values) {
   return steps;
 }
 
+// A stated spacing can stand in for such coordinates, and then only the cause is told.
+class BadCoordinates : public InputError {
+ public:
+  BadCoordinates(const std::string& cause, const std::string& advice)
+      : InputError(cause + "; " + advice), cause_length_(cause.size()) {}
+  std::string_view cause() const { return {what(), cause_length_}; }
+
+ private:
+  std::size_t cause_length_;
+};
+
 std::string unevenness_of(const Axis& axis) {
   const auto [least, most] = std::ranges::minmax(steps_of(axis.uneven));
   return fmt::format("{} are uneven, with steps from {:.6g} to {:.6g}", axis.source, least, most);
@@ -44,8 +55,8 @@ std::vector<double> in_whole_steps(const std::vector<double>& times, double step
 }  // namespace
 
 void Spacings::adopt(Coordinates& coordinates) {
-  if (!coordinates.doubt.empty() && std::ranges::count(warnings_, coordinates.doubt) == 0)
-    warnings_.push_back(coordinates.doubt);
+  if (coordinates.doubt && std::ranges::count(warnings_, *coordinates.doubt) == 0)
+    warnings_.push_back(*coordinates.doubt);
   if (coordinates.unit == "s") time_unit_ = "s";
   if (coordinates.unit.empty() || coordinates.unit == "s") return;
   if (length_unit_.empty()) length_unit_ = coordinates.unit;
@@ -72,24 +83,25 @@ std::vector<double> Spacings::taken(Coordinates coordinates, char letter) {
   const StoredAxis& axis = stored_[letter];
   if (letter != 'p' && letter != 'f' && !clues_.options.axes.empty()) drop_extra_end(letter, coordinates);
   if (!coordinates.fits(axis)) {
-    throw InputError(fmt::format(
-        "the coordinates {} do not fit {} with axes {}, which has {} along {}; check {}{}",
-        coordinates.source, clues_.field.described(), stored_.letters, axis.length(), letter, flag("axes"),
-        letter == 'p' || letter == 'f' ? "" : fmt::format(", or give {}", spacing_flag(letter))));
+    throw BadCoordinates(
+        fmt::format("the coordinates {} do not fit {} with axes {}, which has {} along {}",
+                    coordinates.source, clues_.field.described(), stored_.letters, axis.length(), letter),
+        "check " + flag("axes") +
+            (letter == 'p' || letter == 'f' ? "" : ", or give " + spacing_flag(letter)));
   }
   adopt(coordinates);
   // Coordinates may cover the whole axis, as a file's do, or only the selected part, as an option's may.
   std::vector<double> values = std::move(coordinates.values);
   if (values.size() == axis.whole_length) values = sliced({{axis.whole_length}, values}, {axis.slice});
   if (!std::ranges::all_of(values, [](double value) { return std::abs(value) < 1e100; }))
-    throw InputError(fmt::format("the coordinates {} have missing values; fill them in, or give the spacings",
-                                 coordinates.source));
+    throw BadCoordinates(fmt::format("the coordinates {} have missing values", coordinates.source),
+                         "fill them in, or give the spacings");
   return values;
 }
 
 Axis Spacings::required(char letter, const std::optional<Axis>& axis, const std::string& advice) const {
   if (axis) return *axis;
-  if (!clues_.contents.bad_label.empty()) throw InputError(clues_.contents.bad_label);
+  if (clues_.contents.bad_label) throw InputError(*clues_.contents.bad_label);
   throw NeedsOption(fmt::format("the spacing d{0} is missing; give {1}, or save a number d{0} or a "
                                 "coordinate vector {0} in the file{2}",
                                 letter, spacing_flag(letter), advice),
@@ -136,16 +148,16 @@ Axis Spacings::by_spacing(char letter, Coordinates spacing, const std::optional<
   Axis axis{static_cast<int>(stored_[letter].length()), 0, step, spacing.source + spacing.conversion};
   if (!coordinates) return axis;
   const auto pass_over = [&](std::string_view cause) {
-    warnings_.push_back(fmt::format("{}; d{} is used instead", cause.substr(0, cause.find(';')), letter));
+    warnings_.push_back(fmt::format("{}; d{} is used instead", cause, letter));
     return axis;
   };
   Axis own;
   try {
     Coordinates beside = *coordinates;
-    if (is_flag) beside.doubt.clear();
+    if (is_flag) beside.doubt.reset();
     own = measured(letter, std::move(beside));
-  } catch (const InputError& error) {
-    return pass_over(error.what());
+  } catch (const BadCoordinates& error) {
+    return pass_over(error.cause());
   }
   if (!own.uneven.empty()) {
     if (letter != 't' || !shows_dropped_frames(own.uneven, step)) return pass_over(unevenness_of(own));
@@ -166,9 +178,8 @@ Axis Spacings::measured(char letter, Coordinates coordinates) {
   const int length = static_cast<int>(values.size());
   Axis axis{length, values.front(), (values.back() - values.front()) / (length - 1), name, true};
   if (axis.step == 0 || (letter == 't' && axis.step < 0)) {
-    throw InputError(
-        fmt::format("the spacing of {} is {:.6g}, but must be positive; correct them, or give {}", name,
-                    axis.step, spacing_flag(letter)));
+    throw BadCoordinates(fmt::format("the spacing of {} is {:.6g}, but must be positive", name, axis.step),
+                         "correct them, or give " + spacing_flag(letter));
   }
   double worst = 0;
   for (int i = 1; i < length; ++i) worst = std::max(worst, std::abs(values[i] - axis.at(i)));

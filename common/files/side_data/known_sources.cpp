@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/file_error.hpp"
 #include "common/files/atomic_file.hpp"
 #include "common/files/formats/table.hpp"
 #include "common/files/stored/stored_format.hpp"
@@ -51,15 +52,14 @@ std::vector<SourcePlace> read_known_sources(const std::filesystem::path& path,
       return static_cast<std::size_t>(own.recording) >= recordings;
     });
     if (sources.empty())
-      throw InputError(path.string() +
-                       ": lists no sources; give a table with the columns recording, x and y");
+      throw FileError(path, "lists no sources; give a table with the columns recording, x and y");
     return sources;
   }
   const std::string bytes = read_file(path, max_bytes);
   try {
     return sources_in_table(parse_table(bytes), recordings);
   } catch (const InputError& error) {
-    throw InputError(fmt::format("{}: {}", path.string(), error.what()));
+    throw FileError(path, error.what());
   }
 }
 

@@ -10,6 +10,7 @@
 #include <memory>
 #include <utility>
 
+#include "common/file_error.hpp"
 #include "common/files/atomic_file.hpp"
 #include "common/files/formats/hdf5_file.hpp"
 #include "common/files/geometry/georeference.hpp"
@@ -225,8 +226,8 @@ std::vector<std::filesystem::path> naming_export(const std::filesystem::path& pa
   try {
     return work(export_format_of(path));
   } catch (const InputError& error) {
-    if (std::string_view(error.what()).find(path.string()) != std::string_view::npos) throw;
-    throw InputError(path.string() + ": " + error.what());
+    if (names_file(error, path)) throw;
+    throw FileError(path, error.what());
   }
 }
 

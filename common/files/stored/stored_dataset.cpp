@@ -1,6 +1,7 @@
 // Writes datasets. They are read by the general HDF5 reader.
 #include <algorithm>
 
+#include "common/file_error.hpp"
 #include "common/files/input_log.hpp"
 #include "common/files/stored/stored_format.hpp"
 #include "common/observation.hpp"
@@ -84,8 +85,8 @@ bool is_stored_dataset(const std::filesystem::path& path) {
 void write_dataset(const std::filesystem::path& path, const Dataset& dataset) {
   const Observation& observation = dataset.observation;
   if (!observation.phasors.empty() && !recordings_of(observation).empty())
-    throw InputError(path.string() +
-                     ": a dataset holds records in time or complex frames; write the two kinds to two files");
+    throw FileError(path,
+                    "a dataset holds records in time or complex frames; write the two kinds to two files");
   check_components(observation);
   InputLog log(observation.inputs);
   if (InputLog::find(path) && is_stored_dataset(path)) log.forget(path);

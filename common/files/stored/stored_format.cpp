@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "common/file_error.hpp"
 #include "common/files/atomic_file.hpp"
 #include "common/text.hpp"
 
@@ -39,12 +40,11 @@ void check_format_version(const Hdf5File& file, const fs::path& path, int newest
   const std::optional<double> stored = file.is_text("/", "format_version")
                                            ? parse_number(file.text("/", "format_version").value_or(""))
                                            : file.number("/", "format_version").value_or(1);
-  if (!stored || !(*stored >= 1))
-    throw InputError(path.string() + ": its format_version is not valid; it should be 1");
+  if (!stored || !(*stored >= 1)) throw FileError(path, "its format_version is not valid; it should be 1");
   if (*stored > newest) {
-    throw InputError(
-        fmt::format("{}: its format_version {} is newer than the {} that sdpinn {} reads; upgrade sdpinn",
-                    path.string(), *stored, newest, version()));
+    throw FileError(
+        path, fmt::format("its format_version {} is newer than the {} that sdpinn {} reads; upgrade sdpinn",
+                          *stored, newest, version()));
   }
 }
 

@@ -6,6 +6,7 @@
 #include <array>
 #include <numeric>
 
+#include "common/file_error.hpp"
 #include "common/files/formats/images/black_border.hpp"
 #include "common/files/formats/images/picture.hpp"
 #include "common/files/formats/images/stack_plan.hpp"
@@ -76,8 +77,7 @@ class Film {
     try {
       return read_picture(paths_[file]);
     } catch (const InputError& error) {
-      if (paths_.size() == 1 || std::string_view(error.what()).starts_with(paths_[file].string() + ":"))
-        throw;
+      if (paths_.size() == 1 || names_file(error, paths_[file])) throw;
       throw InputError(
           fmt::format("the frame {} {}", in_quotes(paths_[file].filename().string()), error.what()));
     }

@@ -2,6 +2,7 @@
 
 #include <zlib.h>
 
+#include "common/file_error.hpp"
 #include "common/files/arrays/bytes.hpp"
 
 namespace sdpinn {
@@ -9,8 +10,7 @@ namespace sdpinn {
 GzipReader::GzipReader(const std::filesystem::path& path) : file_(nullptr, gzclose) {
   file_.reset(gzopen(path.c_str(), "rbe"));
   if (!file_)
-    throw InputError(path.string() +
-                     ": cannot be read: " + std::error_code(errno, std::generic_category()).message());
+    throw FileError(path, "cannot be read: " + std::error_code(errno, std::generic_category()).message());
 }
 
 bool GzipReader::is_packed() const { return gzdirect(file_.get()) == 0; }

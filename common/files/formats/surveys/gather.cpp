@@ -163,8 +163,9 @@ class TraceRows {
   void refuse_if_sparse(const Slices& box, std::size_t measured) const {
     Shape shape = counts_of(box);
     if (shape.size() == 2) shape.insert(shape.begin(), 1);
-    const std::string cause = why_too_sparse(shape, measured);
-    if (cause.empty()) return;
+    const std::optional<std::string> too_sparse = why_too_sparse(shape, measured);
+    if (!too_sparse) return;
+    const std::string& cause = *too_sparse;
     if (leading_.size() != 2)
       throw InputError(fmt::format("{}; take a part with an index in {}", cause, flag("var")));
     // The message suggests as many shots as it takes the spread to roll some ten times its length.

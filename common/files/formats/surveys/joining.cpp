@@ -197,8 +197,9 @@ void check_joined_size(const Parts& parts, std::size_t sensors, std::size_t fram
     phasors += observation.phasors.size();
   }
   const Shape shape = records > 0 ? Shape{records + phasors, sensors, frames} : Shape{phasors, sensors};
-  if (const std::string cause = why_too_sparse(shape, measured); !cause.empty())
-    throw InputError(fmt::format("with the other files, {}; give the files of one stretch at a time", cause));
+  if (const std::optional<std::string> cause = why_too_sparse(shape, measured))
+    throw InputError(
+        fmt::format("with the other files, {}; give the files of one stretch at a time", *cause));
   checked_size(shape, "the whole of the files");
 }
 
