@@ -233,6 +233,16 @@ def test_feet_are_kept_and_converted_to_the_first_file() -> None:
     assert reading.stored["@dx"] == pytest.approx(0.3048)
 
 
+def test_the_sources_of_a_file_in_feet_are_converted_too() -> None:
+    def shot(name: str, step: int, source: int, system: int) -> str:
+        places = [{su.gx: step * x, su.gy: step * y} for x in range(14) for y in range(12)]
+        headers = [place | {su.sx: source, su.scalco: -10000} for place in places]
+        return patch(write_segy(waves().reshape(-1, 64), headers, name=name), 3255, "h", system)
+
+    stored = read(shot("metres.sgy", 3048, -20000, 1), shot("feet.sgy", 10000, -100000, 2)).stored
+    np.testing.assert_allclose(stored["sources/x"], [-2, -3.048])
+
+
 def cube_headers(inlines: list[int], with_places: bool) -> list[dict[int, int]]:
     return [
         {su.iline: i, su.xline: 2 * j} | ({su.cdpx: 10 * i, su.cdpy: 12 * j} if with_places else {})

@@ -80,7 +80,10 @@ void take_unit_of(const Observation& first, Recording& more) {
     throw InputError(fmt::format("its lengths are in {}, and the first file's in {}; save both in one unit",
                                  own.length_unit, first.length_unit));
   const double factor = from->factor / to->factor;
-  for (Map* lengths : {&own.x, &own.y, &own.z, &more.places.at(0), &more.places.at(1), &more.places.at(2)}) {
+  for (SourcePlace& source : more.header_sources)
+    source = {source.recording, factor * source.x, factor * source.y};
+  for (Map* lengths : {&own.x, &own.y, &own.z, &more.places.at(0), &more.places.at(1), &more.places.at(2),
+                       &more.header_places.at(0), &more.header_places.at(1)}) {
     for (double& length : *lengths) length *= factor;
   }
   for (Position& position : own.positions) position = {factor * position.x, factor * position.y};
