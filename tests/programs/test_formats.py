@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import obspy
 import pytest
+import scipy.io
 import segyio
 import tifffile
 
@@ -22,6 +23,22 @@ def test_tiff(dtype: str, how: dict[str, Any]) -> None:
     u = (120 + 60 * waves(20, 18)).astype(dtype)
     tifffile.imwrite("a.tif", u.T, photometric="minisblack", **how)
     read("a.tif", "--dx", DX, "--dy", DY, "--dt", DT).check(tifffile.imread("a.tif").T)
+
+
+def test_a_logical_array_in_a_mat_file_is_no_candidate_for_the_field() -> None:
+    scipy.io.savemat("a.mat", {"first": waves() > 0, "second": waves()})
+    read("a.mat", "--axes", "xyt", "--dx", DX, "--dy", DY, "--dt", DT).check(waves())
+
+
+def test_signed_limits_of_unsigned_data_wrap_as_the_values_do() -> None:
+    stored = np.round(190 + 20 * waves()).astype("u1")
+    stored[3, 4, 5] = 20
+    with scipy.io.netcdf_file("a.nc", "w") as file:
+        for name, length in zip("xyt", stored.shape):
+            file.createDimension(name, length)
+        u = file.createVariable("u", "b", tuple("xyt"))
+        u[:], u._Unsigned, u.valid_range = stored.view("i1"), "true", np.array([130, 250], "u1").view("i1")
+    np.testing.assert_equal(read("a.nc", "--dx", DX, "--dy", DY, "--dt", DT).u, np.where(stored == 20, np.nan, stored))
 
 
 def test_tiff_spacings_of_imagej_and_ome() -> None:

@@ -154,6 +154,8 @@ Packing Packing::from(const std::function<std::vector<double>(const char*)>& att
     if (std::abs(packing.missing[i]) < 3e38)
       packing.missing.push_back(static_cast<float>(packing.missing[i]));
   }
+  // Signed limits of unsigned data wrap as the values do.
+  if (packing.lowest < 0 && packing.highest < 0) packing.lowest += packing.wrap;
   if (packing.highest < 0) packing.highest += packing.wrap;
   return packing;
 }

@@ -183,6 +183,7 @@ Contents mat_contents(const std::filesystem::path& path, std::string_view bytes)
       };
       const Variable& leaf = (*leaves)[i].variable;
       contents.variables.push_back(loaded_whole(leaf.name, leaf.shape, leaf.is_complex, load));
+      contents.variables.back().is_boolean = leaf.is_boolean;
     }
   }
   return contents;
