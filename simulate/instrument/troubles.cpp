@@ -227,14 +227,17 @@ Flaws with_surprises(Flaws flaws, const Observation& observation, std::uint64_t 
     double Flaws::*size;
     double largest;
     bool needs_time;
+    bool needs_grid = false;
   };
-  std::vector<Kind> kinds{
-      {&Flaws::gains, 0.15, false},  {&Flaws::timing, 0.02, false}, {&Flaws::faulty, 0.04, false},
-      {&Flaws::spikes, 0.004, true}, {&Flaws::drift, 0.4, true},    {&Flaws::hum, 0.4, true},
-      {&Flaws::coloured, 0.2, true}, {&Flaws::bulk, 4, false},      {&Flaws::passing, 20, true},
-      {&Flaws::glints, 0.01, true},  {&Flaws::flicker, 0.3, true},  {&Flaws::frozen, 0.12, true},
-      {&Flaws::smooth, 0.4, false},  {&Flaws::air, 0.35, false},    {&Flaws::repeated, 0.4, false},
-      {&Flaws::shading, 0.4, false}, {&Flaws::dropped, 0.01, true}};
+  std::vector<Kind> kinds{{&Flaws::gains, 0.15, false},         {&Flaws::timing, 0.02, false},
+                          {&Flaws::faulty, 0.04, false},        {&Flaws::spikes, 0.004, true},
+                          {&Flaws::drift, 0.4, true},           {&Flaws::hum, 0.4, true},
+                          {&Flaws::coloured, 0.2, true},        {&Flaws::bulk, 4, false, true},
+                          {&Flaws::passing, 20, true, true},    {&Flaws::glints, 0.01, true, true},
+                          {&Flaws::flicker, 0.3, true, true},   {&Flaws::frozen, 0.12, true, true},
+                          {&Flaws::smooth, 0.4, false, true},   {&Flaws::air, 0.35, false, true},
+                          {&Flaws::repeated, 0.4, false, true}, {&Flaws::shading, 0.4, false, true},
+                          {&Flaws::dropped, 0.01, true, true}};
   if (observation.grid.is_volume()) {
     std::erase_if(kinds, [](const Kind& kind) {
       return kind.size == &Flaws::passing || kind.size == &Flaws::glints || kind.size == &Flaws::flicker;
@@ -244,7 +247,8 @@ Flaws with_surprises(Flaws flaws, const Observation& observation, std::uint64_t 
   Random random(seed, surprise_stream);
   random.shuffle(kinds);
   std::erase_if(kinds, [&](const Kind& kind) {
-    return flaws.*kind.size > 0 || (kind.needs_time && observation.u.empty());
+    return flaws.*kind.size > 0 || (kind.needs_time && observation.u.empty()) ||
+           (kind.needs_grid && !observation.positions.empty());
   });
   kinds.resize(std::min<std::size_t>(kinds.size(), flaws.surprises));
   for (const Kind& kind : kinds) flaws.*kind.size = kind.largest * random.uniform(0.4, 1);

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from support import DT, DX, DY, Array, read, refusal, save, waves, waves_at
+from support import DT, DX, DY, Array, contents, read, refusal, run, save, waves, waves_at
 
 FIELD = waves(24, 20, 16)
 
@@ -56,3 +56,10 @@ def test_a_list_has_sensors_on_nodes_or_between_them() -> None:
 def test_a_bad_layout_is_named(flags: list[object], cause: str) -> None:
     Path("far.csv").write_text("x,y\n1,1\n9,1\n")
     assert cause in refusal(save(Path("field.h5"), FIELD), "--sensors", *flags)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_scattered_sensors_get_only_the_surprises_that_need_no_grid(seed: int) -> None:
+    save(Path("whole.h5"), waves())
+    run("observe", "whole.h5", "--scatter", 40, "--surprises", 5, "--seed", seed, "-o", "few.h5")
+    assert contents(Path("few.h5"))["u"].shape == (40, 64)
