@@ -129,7 +129,7 @@ bool Rounds::step(int round) {
   numbers_in(offset) -= first_numbers_;
   const auto solve_step = [&] { return solve(-gradient_.net - prior_times(offset)); };
   Unknowns change = options_.steps ? options_.steps(round, solve_step) : solve_step();
-  if (!change.allFinite()) return true;
+  if (!change.allFinite()) return false;
   if (has_momentum_) map_in(change) += momentum * last_change_;
   change = change.max(-longest_step).min(longest_step);
   last_change_ = map_in(change);
