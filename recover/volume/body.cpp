@@ -33,8 +33,9 @@ Values likeness_along(const WaveBands& bands, int axis) {
 Flags has_neighbour(const Box& box, const Flags& measured, int axis) {
   const int count = box.nodes() - box.stride(axis);
   Flags has_one = Flags::Zero(box.nodes());
-  has_one.head(count) = measured.tail(count);
-  has_one.tail(count) = has_one.tail(count) || measured.head(count);
+  const Flags is_in_row = indices_along(box, axis).tail(count) > 0;
+  has_one.head(count) = is_in_row && measured.tail(count);
+  has_one.tail(count) = has_one.tail(count) || (is_in_row && measured.head(count));
   return has_one;
 }
 
