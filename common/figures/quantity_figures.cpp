@@ -9,19 +9,11 @@
 #include "common/figures/result_figures.hpp"
 #include "common/mask.hpp"
 #include "common/node_indices.hpp"
+#include "common/numerics/quantile.hpp"
 #include "common/quantity.hpp"
 
 namespace sdpinn::figures {
 namespace {
-
-double quantile(Map values, double share) {
-  std::erase_if(values, [](double value) { return !std::isfinite(value); });
-  if (values.empty()) return NAN;
-  std::ranges::sort(values);
-  const double place = share * static_cast<double>(values.size() - 1);
-  const auto below = static_cast<std::size_t>(place);
-  return std::lerp(values[below], values[std::min(below + 1, values.size() - 1)], place - below);
-}
 
 Map times(double factor, Map values) {
   for (double& value : values) value *= factor;
@@ -65,7 +57,7 @@ Panel recovered_panel(const ShownMap& map, const Recovery& recovery) {
                    : std::ranges::max(bound) == 0 ? "; striped: at most"
                                                   : "; striped: bounds";
   const Map supported = where_supported(map.values, recovery);
-  const double spread = quantile(supported, 0.95) - quantile(supported, 0.05);
+  const double spread = quantile_of(supported, 0.95) - quantile_of(supported, 0.05);
   for (std::size_t i = 0; i < recovery.support.size(); ++i) {
     const double sigma = map.sigma.empty() || (!bound.empty() && bound[i] != 0) ? 0 : map.sigma[i];
     panel.is_faded.push_back(recovery.support[i] < least_support ||
@@ -240,8 +232,8 @@ TextTable maps_table(const Recovery& recovery, const Dataset& dataset) {
     const ShownMap map = shown_map(quantity, recovery, dataset);
     auto& row = table.rows.emplace_back(std::vector{map.label});
     for (const double share : {0.5, 0.05, 0.95})
-      row.push_back(rounded(quantile(where_supported(map.values, recovery), share)));
-    row.push_back(rounded(quantile(where_supported(map.sigma, recovery), 0.5)));
+      row.push_back(rounded(quantile_of(where_supported(map.values, recovery), share)));
+    row.push_back(rounded(quantile_of(where_supported(map.sigma, recovery), 0.5)));
     const auto scores = score({{map.name, map.values}}, map.reference);
     if (!dataset.truth.empty()) row.push_back(rounded(scores.empty() ? NAN : scores.at(map.name).rmse));
   }
