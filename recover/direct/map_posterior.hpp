@@ -4,6 +4,7 @@
 
 #include "recover/direct/misfit.hpp"
 #include "recover/numerics/roughness.hpp"
+#include "recover/wavenumber_analysis/analysis.hpp"
 
 namespace sdpinn::direct {
 
