@@ -91,7 +91,7 @@ class Result:
         sensors: Maps of their "gain", their "delay", and which are "faulty".
         sources: [n, 3], with the columns recording, x and y: those that a fit from few sensors has found or was told.
         slack: Where the equation fails, as a share of its largest term.
-        support: From 0 to 1, how far the data at a place fix the maps; None unless the survey has judged that.
+        support: From 0 to 1, how far the data at a place fix the maps; None without the wavenumber analysis.
         stages: The maps that earlier stages gave.
         network: The trained `Network`, if the maps are a network's and the scan was one tile; else None.
         history: The "steps" of a network's training, and each loss at those, by its name.
