@@ -122,8 +122,12 @@ bool is_looser_than_direct(const Reports& reports) {
   if (reports.direct->growth) return false;
   // A uniform map has no false details, provided that the data fix it and both fits follow the same mode.
   if (spectral.uniform_speed && reports.sigmas_apart && judge(spectral).open_maps.empty()) return false;
-  if (spectral.residual < harmless_residual && reports.first_tiles->sigma_over_direct < 1) return false;
-  return spectral.residual > over_normalised_residual * reports.direct->normalised_residual;
+  const double sigma_over_direct = reports.first_tiles->sigma_over_direct;
+  if (spectral.residual < harmless_residual && sigma_over_direct < 1) return false;
+  // A second mode raises only the direct fit's residual, so a larger sigma counts against the spectral fit
+  // too.
+  return spectral.residual * std::max(sigma_over_direct, 1.0) >
+         over_normalised_residual * reports.direct->normalised_residual;
 }
 
 // The choice that holds unless a later report overturns it.

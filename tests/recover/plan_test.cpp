@@ -222,7 +222,12 @@ TEST_CASE("the direct fit's maps count if the spectral fit leaves much more unex
   world.of_spectral.residual = 0.03;
   world.of_direct.normalised_residual = 0.01;
   world.check(task, {direct_fit, spectral_fit}, MapSource::direct, Reason::spectral_gains_little);
-  SECTION("the direct fit leaves about as much") { world.of_direct.normalised_residual = 0.02; }
+  SECTION("the direct fit leaves about as much, and has no smaller sigma") {
+    world.of_direct.normalised_residual = 0.03;
+    world.of_first_tiles.sigma_over_direct = 2;
+    world.check(task, {direct_fit, spectral_fit}, MapSource::direct, Reason::spectral_gains_little);
+    world.of_first_tiles.sigma_over_direct = 1;
+  }
   SECTION("its map is uniform, and fixed by the data") {
     world.of_spectral.uniform_speed = {1, 0.01};
     world.of_spectral.main.emplace().open_share = 0.5;
