@@ -62,7 +62,9 @@ def main() -> None:
     parser.add_argument("--splits", nargs="+", default=["test", "shifted"])
     parser.add_argument("--tasks", nargs="+", default=TASKS)
     parser.add_argument("--samples", type=int, default=5, help="of each task and split")
+    parser.add_argument("--first", type=int, default=0, help="the index of the first sample")
     arguments = parser.parse_args()
+    indices = range(arguments.first, arguments.first + arguments.samples)
     print(
         "| task | `explained` | of those, under 80% within 2σ | with a median error over 3σ | median σ / RMSE "
         "| error over `direct`'s | a tenth behind it |\n" + "|---" * 7 + "|"
@@ -71,7 +73,7 @@ def main() -> None:
     all_ratios: list[float] = []
     with multiprocessing.Pool() as pool:
         for task in arguments.tasks:
-            samples = [(task, split, index) for split in arguments.splits for index in range(arguments.samples)]
+            samples = [(task, split, index) for split in arguments.splits for index in indices]
             outcomes = pool.starmap(outcome_of, [(*sample, "refined") for sample in samples], 1)
             direct = pool.starmap(outcome_of, [(*sample, "direct") for sample in samples if task in DENSE_TASKS])
             ratios = [own.error / other.error for own, other in zip(outcomes, direct)]
