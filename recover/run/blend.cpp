@@ -16,6 +16,21 @@ constexpr double seam_tolerance = 1e-7;
 
 }  // namespace
 
+bool Blend::is_disputed(const Tile& tile, const Patch& patch) const {
+  int shared = 0, far = 0;
+  for (int own = 0; own < tile.nodes(); ++own) {
+    const int node = tile.node_in_scan(own, ny_);
+    if (!(weights_(node) > 0)) continue;
+    const double distance =
+        std::abs(patch.maps(main_map_, own) - sums_.maps(main_map_, node) / weights_(node));
+    const double sigma =
+        std::hypot(patch.sigmas(main_map_, own), sums_.sigmas(main_map_, node) / weights_(node));
+    ++shared;
+    far += distance > far_sigmas * sigma ? 1 : 0;
+  }
+  return 2 * far > shared;
+}
+
 void Blend::add(const Tile& tile, const Patch& patch) {
   if (is_empty()) {
     const int nodes = nx_ * ny_;
@@ -27,6 +42,7 @@ void Blend::add(const Tile& tile, const Patch& patch) {
     weights_.setZero(nodes);
     steps_.fill({sums_.maps, weights_});
   }
+  if (patch.sigmas.rows() > 0 && is_disputed(tile, patch)) disputed_.push_back(tile);
   for (int own = 0; own < tile.nodes(); ++own) {
     const int x = own / tile.y.count, y = own % tile.y.count, node = tile.node_in_scan(own, ny_);
     const double variance =

@@ -6,6 +6,7 @@
 #include "common/numerics/quantile.hpp"
 #include "common/observation.hpp"
 #include "recover/direct/direct.hpp"
+#include "recover/run/blend.hpp"
 #include "recover/run/cross_check.hpp"
 #include "recover/verdict/verdict.hpp"
 
@@ -13,9 +14,8 @@ namespace sdpinn {
 namespace {
 
 constexpr std::size_t most_parts = 4;  // each costs a direct fit
-constexpr double far_sigmas = 3;       // two maps disagree at a node if they lie so many joint sigmas apart
-// They have to disagree at this share of the nodes that both support. The direct fit's errors round a source
-// cover fewer nodes.
+// Two maps have to disagree at this share of the nodes that both support. The direct fit's errors round a
+// source cover fewer nodes.
 constexpr double far_share = 0.1;
 
 // Complex frames count only if they share their frequency.

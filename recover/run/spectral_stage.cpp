@@ -71,8 +71,13 @@ TileLoop<Summary> loop_over_first_tiles(const spectral::Scan& scan) {
   return loop;
 }
 
-Summary blended(const Job& job, const spectral::Scan& scan, TileLoop<Summary> loop) {
-  if (scan.tiles.size() == 1) return scan.first_tiles.at(0);
+struct Blended {
+  Summary whole;
+  std::vector<Tile> disputed_tiles = {};
+};
+
+Blended blended(const Job& job, const spectral::Scan& scan, TileLoop<Summary> loop) {
+  if (scan.tiles.size() == 1) return {scan.first_tiles.at(0)};
   const auto maps = static_cast<int>(scan.model.maps.size());
   const auto values = Eigen::seqN(layer::of_map(0), maps, 2),
              sigmas = Eigen::seqN(layer::of_sigma(0), maps, 2);
@@ -86,13 +91,15 @@ Summary blended(const Job& job, const spectral::Scan& scan, TileLoop<Summary> lo
     figures.push_back(part.figures);
   };
   run_tiles(job, std::move(loop));
+  std::vector<Tile> disputed;
+  for (const Tile& tile : blend.disputed_tiles()) disputed.push_back(spectral::on_own_nodes(scan, tile));
   // The fit's maps are in their natural units already.
   const Patch whole = std::move(blend).finish(Reals::Ones(maps));
   Dense<double> all(layer::of_map(maps), scan.lattice().nodes());
   all.topRows(layer::maps) = whole.layers;
   all(values, Eigen::all) = whole.maps;
   all(sigmas, Eigen::all) = whole.sigmas;
-  return {all.transpose(), spectral::pooled_figures(figures, scan.times_covered())};
+  return {{all.transpose(), spectral::pooled_figures(figures, scan.times_covered())}, disputed};
 }
 
 std::pair<SpectralFit, SpectralReport> finished(spectral::Scan scan, Summary whole) {
@@ -160,15 +167,16 @@ std::pair<SpectralFit, SpectralReport> run_spectral(const Job& job, spectral::Sc
   loop.collect = [&](int tile, const Summary& part) {
     if (part.has_diverged) diverged.push_back(spectral::on_own_nodes(scan, scan.tiles[tile]));
   };
-  Summary whole = blended(job, scan, std::move(loop));
+  auto [whole, disputed] = blended(job, scan, std::move(loop));
   auto [fit, report] = finished(std::move(scan), std::move(whole));
   report.diverged_tiles = std::move(diverged);
+  report.disputed_tiles = std::move(disputed);
   if (report.tiles > 1) report.seconds[Phase::other_tiles] = watch.lap();
   return {std::move(fit), std::move(report)};
 }
 
 std::pair<SpectralFit, SpectralReport> run_fallback(const Job& job, spectral::Scan scan) {
-  Summary whole = blended(job, scan, loop_over_first_tiles(scan));
+  Summary whole = blended(job, scan, loop_over_first_tiles(scan)).whole;
   for (int column = layer::maps; column < whole.layers.cols(); ++column)
     whole.layers.col(column).setConstant(median_of(whole.layers.col(column)));
   whole.layers.col(layer::of_map(scan.model.main)) = scan.guide->levels;

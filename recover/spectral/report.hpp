@@ -67,6 +67,7 @@ struct SpectralReport {
   // How well the data were fitted, and why the fit stopped.
   int tiles = 1, unsettled_tiles = 0;  // an unsettled tile ran out of rounds
   std::vector<Tile> diverged_tiles;    // in the observation's nodes; they have no maps
+  std::vector<Tile> disputed_tiles;    // likewise; their maps disagree with their neighbours'
   double noise_share = 0;              // of the power
   bool is_white = false;               // neither the spectrum nor the neighbours show anything but noise
   double residual = 0;                 // the median, as a share of the equation's largest term

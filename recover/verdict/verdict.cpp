@@ -46,7 +46,8 @@ Verdict settled(Verdict verdict) {
   const bool is_doubted = verdict.may_be_ambiguous || verdict.aliased_at || verdict.few_sensors ||
                           verdict.given_miss || verdict.is_extrapolated || verdict.hints_at_anisotropy ||
                           verdict.is_compressed || verdict.has_misplaced_slices || verdict.only_diffuses ||
-                          verdict.growth || !verdict.poor_places.empty() || !verdict.diverged_tiles.empty();
+                          verdict.growth || !verdict.poor_places.empty() || !verdict.diverged_tiles.empty() ||
+                          !verdict.disputed_tiles.empty();
   if (is_doubted && verdict.status == Status::explained) verdict.status = Status::partly_explained;
   return verdict;
 }
@@ -177,6 +178,7 @@ Verdict judge(const SpectralReport& report) {
   if (report.open) verdict.finer_cell = report.open->finer_cell;
   verdict.sources = report.sources;
   verdict.diverged_tiles = report.diverged_tiles;
+  verdict.disputed_tiles = report.disputed_tiles;
   verdict.aliased_speeds = report.aliased_speeds;
   if (const auto& main = report.main) {
     verdict.open_maps = {{main->name, main->open_share, SpectralReport::MainMap::open_sigma, true}};

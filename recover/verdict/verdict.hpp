@@ -40,7 +40,7 @@ struct Verdict {
   bool may_be_shifted = false;            // a flow or a rolling shutter would give the same ellipse of speeds
   std::optional<double> ignored_current;  // in m/s; the direct fit found it, but another fit's maps count
   std::vector<PoorPlace> poor_places;     // the worst first
-  std::vector<Tile> diverged_tiles;
+  std::vector<Tile> diverged_tiles, disputed_tiles;
 
   // Doubts that are limited to a place, and that the result shows there.
   std::optional<double> unsupported_share;

@@ -165,6 +165,11 @@ std::vector<std::string> warnings_of(const Verdict& verdict, const Subject& subj
           "The fit diverged, so there are maps only where other tiles overlap. Look there for wild values, "
           "and leave them out with " +
               flag("mask") + ".");
+  warn_of(
+      verdict.disputed_tiles,
+      "The map disagrees with the neighbouring tiles' where they overlap, and sigma is widened there. They "
+      "may follow different modes, so a step between them need not be in the medium. Keep one mode with " +
+          flag("band") + ", or fit the scan whole with a larger " + flag("tile") + ".");
   warn_of_places(verdict, subject.is_line, warnings);
   if (verdict.unsupported_share) {
     warnings.push_back(

@@ -218,3 +218,11 @@ def test_a_steady_source_in_a_flow_is_found() -> None:
     result, said = recover(outside("cases/wrong/plume_steady.npz"), "--equation", equation, "--method", "spectral")
     assert re.search(r"source inside the region, near \([789], 1[56]\)", said)
     assert np.sqrt(np.mean((result["kappa"] - 0.02) ** 2)) < 0.005
+
+
+def test_tiles_that_follow_different_modes_are_named() -> None:
+    result, printed = recover(
+        outside("cases/wrong/elastic.npz"), "--var", "u", "--axes", "xyct", "--method", "spectral"
+    )
+    assert result["@status"] != "explained"
+    assert "disagrees with the neighbouring tiles" in printed

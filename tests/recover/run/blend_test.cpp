@@ -55,6 +55,21 @@ TEST_CASE("a step that is within the tiles' sigma is a seam, however large it is
   for (int x = 1; x < 28; ++x) CHECK(std::abs(map(x) - map(x - 1)) < offset / 6);
 }
 
+TEST_CASE("a tile is disputed if most of its overlap lies far beyond sigma, and not for one misplaced edge") {
+  const std::vector<Tile> tiles = split_into_tiles(26, 1, 16, 16);
+  const auto disputed_with = [&](double offset, int nodes) {
+    Blend blend(26, 1, 0);
+    Patch patch{Dense<double>::Zero(1, 16), Dense<double>::Constant(1, 16, 0.01), {}};
+    blend.add(tiles[0], patch);
+    patch.maps.leftCols(nodes).setConstant(offset);
+    blend.add(tiles[1], patch);
+    return blend.disputed_tiles().size();
+  };
+  CHECK(disputed_with(0.05, 16) == 1);
+  CHECK(disputed_with(0.04, 16) == 0);
+  CHECK(disputed_with(0.5, 2) == 0);
+}
+
 TEST_CASE("a fit without a value at most locations is not the surer one") {
   CHECK(sigma_ratio({1, 2, 3}, {4, 4, 4}) == 0.5);
   CHECK(sigma_ratio({1, NAN, NAN}, {4, 4, 4}) > 1);
