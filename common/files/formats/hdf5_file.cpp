@@ -108,7 +108,7 @@ void Hdf5File::close() {
   if (id_ >= 0 && H5Fclose(std::exchange(id_, -1)) < 0) fail_to_write("the end");
 }
 
-void Hdf5File::fail_to_read(const std::string& what) const { throw FileError(path_, std::string(what)); }
+void Hdf5File::fail_to_read(const std::string& what) const { throw FileError(path_, what); }
 
 void Hdf5File::fail_to_write(const std::string& what) const {
   throw std::runtime_error(fmt::format("cannot write {} of {}; is the disk full?", what, path_.string()));
