@@ -26,7 +26,7 @@ Array conjugate_gradients(Array right, const Times& times, const Precondition& p
     if (!(curvature > 0)) break;
     x += size / curvature * direction;
     right -= size / curvature * image;
-    const Array descent = precondition(right);
+    const Array& descent = precondition(right);
     const auto before = size;
     size = dot(right, descent);
     direction = descent + size / before * direction;
