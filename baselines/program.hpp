@@ -8,7 +8,7 @@
 #include "common/observation.hpp"
 #include "common/program/command.hpp"
 #include "common/program/map_outputs.hpp"
-#include "common/program/terminal.hpp"
+#include "common/program/summary.hpp"
 #include "sdpinn/equation.hpp"
 
 namespace sdpinn {
@@ -24,6 +24,7 @@ int run_baseline(int argc, const char* const* argv, const std::string& name, con
   Options options;
   ReadOptions reading;
   MapOutputs outputs;
+  bool prints_findings = false;
   Command command{name,
                   purpose,
                   example,
@@ -34,6 +35,7 @@ int run_baseline(int argc, const char* const* argv, const std::string& name, con
                   TakesAnyRecordings<Options>};
   for (const Option& option : describe(reading)) command.options.push_back(option);
   for (const Option& option : describe(outputs)) command.options.push_back(option);
+  command.options.push_back(findings_option(prints_findings));
   return run_command(argc, argv, command, [&](const CommandPaths& paths) {
     if constexpr (TakesAnyRecordings<Options>) reading.frequency = options.frequency;
     const Dataset dataset = read_and_echo(paths.inputs, reading);
@@ -52,8 +54,9 @@ int run_baseline(int argc, const char* const* argv, const std::string& name, con
     recovery.options.merge(option_values(describe(reading)));
     place_nodes(dataset.observation, recovery);
     write_result(paths.output, recovery);
-    print_summary(recovery, dataset, elapsed.count());
+    print_result(recovery, dataset, prints_findings);
     write_map_outputs(outputs, recovery, dataset);
+    print_next_step(recovery, elapsed.count(), paths.output, outputs.picture);
   });
 }
 

@@ -78,6 +78,7 @@ sdpinn_sources(sdpinn_common texts 1
   text.cpp
   wording.cpp
   program/options.cpp
+  program/summary.cpp
   program/terminal.cpp
   program/toml_file.cpp)
 include(laws/sources.cmake)

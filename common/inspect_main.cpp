@@ -12,7 +12,7 @@
 #include "common/program/command.hpp"
 #include "common/program/map_outputs.hpp"
 #include "common/program/shell_words.hpp"
-#include "common/program/terminal.hpp"
+#include "common/program/summary.hpp"
 #include "common/text.hpp"
 
 namespace {
@@ -108,7 +108,7 @@ void show_result(const std::filesystem::path& path, const MapOutputs& outputs) {
   const Recovery recovery = read_result(path);
   check_outputs(with_map_outputs({}, outputs), path);
   fmt::print("a result of the method {}\n", for_terminal(recovery.method));
-  print_result(recovery);
+  print_result(recovery, {}, true);
   write_map_outputs(outputs, recovery, {nodes_of(recovery), {}});
 }
 

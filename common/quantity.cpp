@@ -102,6 +102,12 @@ std::string value_in_words(double value, double sigma, const ShownUnit& unit) {
          unit.suffix();
 }
 
+std::string frequency_in_words(double frequency, const std::string& unit) {
+  if (unit.empty()) return "f = " + plain_number(frequency);
+  const ShownUnit shown = shown_unit(unit, frequency);
+  return plain_number(shown.factor * frequency) + shown.suffix();
+}
+
 std::string area_in_words(double area, const Recovery& recovery) {
   constexpr std::array powers{"", "²", "³"};
   const ShownUnit length = shown_length(unit_of("x", recovery), recovery.grid);

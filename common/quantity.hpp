@@ -41,6 +41,8 @@ ShownUnit shown_length(const std::string& unit, const Grid& grid);
 
 // "1.6 ± 0.1 mm", with the digits that sigma allows. Without a sigma it has about three.
 std::string value_in_words(double value, double sigma, const ShownUnit& unit);
+// "210.5 kHz", or without a unit "f = 0.0625".
+std::string frequency_in_words(double frequency, const std::string& unit);
 // "250 mm²"; on a line a length, and in a volume a volume.
 std::string area_in_words(double area, const Recovery& recovery);
 // The value as text, with enough decimals to show a change of `step`.

@@ -7,6 +7,7 @@
 #include <array>
 #include <cerrno>
 #include <charconv>
+#include <cmath>
 #include <fstream>
 #include <memory>
 #include <numeric>
@@ -204,6 +205,17 @@ std::string listed(const std::vector<std::string>& items, std::string_view last_
   const auto end = all ? items.end() - 1 : items.begin() + most;
   return fmt::format("{} {} {}", fmt::join(items.begin(), end, ", "), last_joint,
                      all ? items.back() : fmt::format("{} more", items.size() - most));
+}
+
+std::string plain_number(double value, int digits) {
+  std::string rounded = fmt::format("{:.{}g}", value, digits);
+  const double shown = parse_number(rounded).value_or(value);
+  if (std::abs(shown) >= std::pow(10, digits) && std::abs(shown) < 1e9) return fmt::format("{:.0f}", shown);
+  return rounded;
+}
+
+std::string counted(std::size_t count, std::string_view noun) {
+  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
 }
 
 std::string suggestion(std::string_view name, const std::vector<std::string>& known) {

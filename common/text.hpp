@@ -38,6 +38,13 @@ std::vector<std::string_view> words_of(std::string_view text, std::string_view s
 std::string in_quotes(std::string_view text);
 // "a, b or c", with the first dozen of a longer list.
 std::string listed(const std::vector<std::string>& items, std::string_view last_joint = "or");
+// To so many significant digits, and with no exponent unless it is tiny or huge: "197800", "0.0021",
+// "1.5e-07".
+std::string plain_number(double value, int digits = 4);
+
+// "1 spike", "3 spikes".
+std::string counted(std::size_t count, std::string_view noun);
+
 // "did you mean 'x'?" if one of `known` is close to `name`, and otherwise a list of them.
 std::string suggestion(std::string_view name, const std::vector<std::string>& known);
 

@@ -13,6 +13,7 @@
 #include "common/program/first_look.hpp"
 #include "common/program/map_outputs.hpp"
 #include "common/program/ranks.hpp"
+#include "common/program/summary.hpp"
 #include "common/program/terminal.hpp"
 #include "recover/identity.hpp"
 #include "recover/options.hpp"
@@ -28,7 +29,7 @@ struct Arguments {
   ReadOptions read;
   std::string report, checkpoint;
   MapOutputs maps;
-  bool resume = false, mpi = true;
+  bool resume = false, mpi = true, prints_findings = false;
 };
 
 OptionTable describe_all(Arguments& arguments) {
@@ -37,7 +38,8 @@ OptionTable describe_all(Arguments& arguments) {
   add(describe(arguments.read));
   add({{"run.report", &arguments.report, "Also write a self-contained HTML report"}});
   add(describe(arguments.maps));
-  add({{"run.checkpoint", &arguments.checkpoint,
+  add({findings_option(arguments.prints_findings),
+       {"run.checkpoint", &arguments.checkpoint,
         "The folder that keeps an unfinished run; by default OUTPUT.checkpoint"},
        {"run.resume", &arguments.resume, "Go on from the checkpoint, if there is one"},
        {"run.mpi", &arguments.mpi, "Under mpirun or srun, share the job with the other ranks"}});
@@ -110,12 +112,14 @@ void run(Arguments& arguments, const CommandPaths& paths) {
   write_result(paths.output, recovery);
   checkpoint->remove();
   first_look.remove();
-  print_summary(recovery, dataset,
-                std::chrono::duration<double>(std::chrono::steady_clock::now() - started).count());
-  fmt::print("seconds: {}\n", finished.times);
+  const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - started;
+  print_result(recovery, dataset, arguments.prints_findings);
+  if (arguments.prints_findings) fmt::print("seconds: {}\n", finished.times);
   write_map_outputs(arguments.maps, recovery, dataset);
   if (!arguments.report.empty())
     write_report(arguments.report, paths.input.filename().string(), recovery, dataset);
+  print_next_step(recovery, elapsed.count(), paths.output,
+                  arguments.report.empty() ? arguments.maps.picture : arguments.report);
 }
 
 }  // namespace

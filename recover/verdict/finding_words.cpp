@@ -6,6 +6,7 @@
 #include <set>
 
 #include "common/observation.hpp"
+#include "common/quantity.hpp"
 #include "common/text.hpp"
 
 namespace sdpinn {
@@ -16,12 +17,14 @@ std::string percent(double share) {
 }
 
 // `report` is the direct fit's or the spectral fit's.
-void add_medium(const auto& report, const std::string& main_map, Account& account) {
+void add_medium(const auto& report, const std::string& main_map, const std::string& frequency_unit,
+                Account& account) {
   auto& [findings, figures, phrases] = account;
   if (report.speed_exponent) {
     findings["dispersion"] = fmt::format("the speed goes as f^{:.2f}", *report.speed_exponent);
-    phrases.push_back(fmt::format("dispersive, the speed goes as f^{:.2f}, and the maps hold at f = {:.4g}",
-                                  *report.speed_exponent, report.frequency));
+    phrases.push_back(fmt::format("dispersive, the speed goes as f^{:.2f}, and the maps hold at {}",
+                                  *report.speed_exponent,
+                                  frequency_in_words(report.frequency, frequency_unit)));
   }
   if (report.damping_exponent) {
     findings["damping"] = fmt::format("goes as f^{:.1f}", *report.damping_exponent);
@@ -59,17 +62,18 @@ void add_sensors(const SpectralReport& report, Account& account) {
 void add_outliers(const auto& report, Account& account) {
   if (const std::size_t faulty = report.faulty_sensors; faulty > 0) {
     account.findings["faulty sensors"] = std::to_string(faulty);
-    account.phrases.push_back(fmt::format("{} faulty sensor{}", faulty, faulty > 1 ? "s" : ""));
+    account.phrases.push_back(counted(faulty, "faulty sensor"));
   }
   if (report.glitches > 0) account.findings["glitched frames"] = std::to_string(report.glitches);
   if (report.cluttered_traces > 0) {
-    account.findings["clutter"] = fmt::format("in {} traces", report.cluttered_traces);
+    account.findings["clutter"] = "in " + counted(report.cluttered_traces, "trace");
     account.phrases.emplace_back(
         "something that comes and goes, such as a passing object or glints, was removed");
   }
   if (report.spikes == 0) return;
   account.findings["spikes"] = std::to_string(report.spikes);
-  account.phrases.push_back(fmt::format("{} spikes were removed", report.spikes));
+  account.phrases.push_back(counted(report.spikes, "spike") +
+                            (report.spikes == 1 ? " was removed" : " were removed"));
 }
 
 void add_other_waves(const SpectralReport& report, Account& account) {
@@ -137,15 +141,14 @@ void tally_waveform(const WaveformReport& report, const Equation& equation, bool
 
 }  // namespace
 
-Account account_of(const DirectReport& report) {
+Account account_of(const DirectReport& report, const std::string& frequency_unit) {
   if (!report.has_wave) return {};
   constexpr std::array stops{"when the maps had settled", "at the last round",
                              "when the fit ran away; the maps are the wavenumber analysis's"};
   const std::string normalised_residual = percent(report.normalised_residual),
                     supported = fmt::format("{:.0f}%", 100 * report.supported_share);
-  Account account{{{"frequency", fmt::format("{:.6g}", report.frequency)},
-                   {"bands", fmt::format("{}, from {:.3g} to {:.3g}", report.bands.size(), report.band.low,
-                                         report.band.high)},
+  Account account{{{"frequency", plain_number(report.frequency, 6)},
+                   {"bands", fmt::format("{}, from {}", report.bands.size(), range_in_words(report.band))},
                    {"snapshots", std::to_string(report.frames)},
                    {"impurity", normalised_residual},
                    {"supported", supported + " of the locations"},
@@ -154,7 +157,7 @@ Account account_of(const DirectReport& report) {
                               supported, normalised_residual),
                   {}};
   if (report.is_one_period) account.findings["frames"] = "the phases of one period";
-  add_medium(report, report.main_map, account);
+  add_medium(report, report.main_map, frequency_unit, account);
   if (report.current) {
     account.findings["current"] = fmt::format("up to {:.2g} m/s", *report.current);
     account.phrases.push_back("a current of " + account.findings["current"]);
@@ -163,21 +166,21 @@ Account account_of(const DirectReport& report) {
   return account;
 }
 
-Account account_of(const SpectralReport& report) {
+Account account_of(const SpectralReport& report, const std::string& frequency_unit) {
   const std::string noise = percent(std::sqrt(report.noise_share)), residual = percent(report.residual);
-  Account account{{{"frequency", fmt::format("{:.6g}", report.frequency)},
-                   {"snapshots", report.slices == 1 ? "1"
-                                                    : fmt::format("{}, from {:.3g} to {:.3g}", report.slices,
-                                                                  report.band.low, report.band.high)},
-                   {"noise in the band", noise},
-                   {"slack", residual},
-                   {"stopped", stop_in_words("when the maps had settled", "at the last round",
-                                             report.unsettled_tiles, report.tiles)}},
-                  fmt::format("it holds to {}, and the noise is {} in the signal's band", residual, noise),
-                  {}};
+  Account account{
+      {{"frequency", plain_number(report.frequency, 6)},
+       {"snapshots",
+        report.slices == 1 ? "1" : fmt::format("{}, from {}", report.slices, range_in_words(report.band))},
+       {"noise in the band", noise},
+       {"slack", residual},
+       {"stopped", stop_in_words("when the maps had settled", "at the last round", report.unsettled_tiles,
+                                 report.tiles)}},
+      fmt::format("it holds to {}, and the noise is {} in the signal's band", residual, noise),
+      {}};
   if (report.tiles > 1) account.findings["tiles"] = std::to_string(report.tiles);
   if (report.is_one_period) account.findings["frames"] = "the phases of one period";
-  add_medium(report, report.main ? report.main->name : "", account);
+  add_medium(report, report.main ? report.main->name : "", frequency_unit, account);
   if (report.hints_at_anisotropy) account.phrases.emplace_back("a hint of anisotropy");
   add_sensors(report, account);
   add_outliers(report, account);
@@ -219,10 +222,14 @@ Account account_of(const RegionsReport& report, const Equation& equation, bool i
   return account;
 }
 
+std::string range_in_words(const Band& band) {
+  return plain_number(band.low, 3) + " to " + plain_number(band.high, 3);
+}
+
 std::string speed_in_words(const SpectralReport::UniformSpeed& speed) {
   const auto leading_place = [](double value) { return static_cast<int>(std::floor(std::log10(value))); };
   const int digits = std::clamp(leading_place(speed.value) - leading_place(speed.error) + 2, 3, 8);
-  return fmt::format("{:.{}g} +- {:.2g}", speed.value, digits, speed.error);
+  return fmt::format("{} +- {}", plain_number(speed.value, digits), plain_number(speed.error, 2));
 }
 
 std::string places_in_words(std::vector<Position> nodes, bool is_line) {

@@ -12,10 +12,11 @@ struct Account {
   std::vector<std::string> phrases;  // what it found, also for the verdict
 };
 
-Account account_of(const DirectReport& report);
-Account account_of(const SpectralReport& report);
+Account account_of(const DirectReport& report, const std::string& frequency_unit);
+Account account_of(const SpectralReport& report, const std::string& frequency_unit);
 Account account_of(const RegionsReport& report, const Equation& equation, bool is_line);
 
+std::string range_in_words(const Band& band);
 std::string speed_in_words(const SpectralReport::UniformSpeed& speed);
 
 // "(3, 4) and (7, 1)", or on a line "node 3": the first few.

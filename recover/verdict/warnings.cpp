@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "common/text.hpp"
 #include "common/wording.hpp"
 #include "recover/verdict/finding_words.hpp"
 
@@ -56,9 +57,9 @@ void warn_of_frequencies(const Verdict& verdict, const Subject& subject, std::ve
   const auto& [frequency, band, main_map] = *subject.frequencies;
   if (verdict.is_extrapolated) {
     warnings.push_back(
-        fmt::format("The frequency {:.4g} lies outside the signal's band, {:.3g} to {:.3g}, so the maps are "
+        fmt::format("The frequency {} lies outside the signal's band, {}, so the maps are "
                     "extrapolated.",
-                    frequency, band.low, band.high));
+                    plain_number(frequency), range_in_words(band)));
   }
   if (verdict.ignored_current) {
     warnings.push_back(fmt::format(

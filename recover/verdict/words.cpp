@@ -7,6 +7,7 @@
 #include "common/equation.hpp"
 #include "common/medium/medium_words.hpp"
 #include "common/observation.hpp"
+#include "common/quantity.hpp"
 #include "common/text.hpp"
 #include "recover/verdict/departures.hpp"
 #include "recover/verdict/finding_words.hpp"
@@ -146,14 +147,16 @@ struct Description {
   Subject subject;
 };
 
-Description description_of(const Reports& reports, MapSource source, const Equation& equation, bool is_line) {
+Description description_of(const Reports& reports, MapSource source, const Equation& equation, bool is_line,
+                           const std::string& frequency_unit) {
   if (source == MapSource::direct) {
     const DirectReport& report = *reports.direct;
-    return {account_of(report), {false, is_line, {{report.frequency, report.band, report.main_map}}}};
+    return {account_of(report, frequency_unit),
+            {false, is_line, {{report.frequency, report.band, report.main_map}}}};
   }
   if (source == MapSource::spectral) {
     const SpectralReport& report = *reports.spectral;
-    return {account_of(report),
+    return {account_of(report, frequency_unit),
             {report.is_heat,
              is_line,
              {{report.frequency, report.band, report.main ? report.main->name : ""}},
@@ -167,7 +170,8 @@ Description description_of(const Reports& reports, MapSource source, const Equat
 
 void put_in_words(const Reports& reports, const Choice& choice, const Observation& observation,
                   const Equation& equation, bool drops_input, Recovery& result) {
-  auto [account, subject] = description_of(reports, choice.source, equation, observation.grid.is_line());
+  auto [account, subject] = description_of(reports, choice.source, equation, observation.grid.is_line(),
+                                           unit_of("frequency", result));
   Verdict verdict = judge(reports, choice, equation);
   if (drops_input) verdict.status = std::max(verdict.status, Status::partly_explained);
   const std::optional<VolumeReport> volume = reports.direct ? reports.direct->volume : std::nullopt;

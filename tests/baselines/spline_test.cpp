@@ -80,7 +80,8 @@ TEST_CASE("Both programs write a result, and the spline's takes a line") {
   write_dataset(folder / "plane.h5", half_measured(five_point_field(14, 11), 1));
   write_dataset(folder / "line.h5", five_point_field(14, 1));
   const auto run = [&](const std::string& method, const std::string& input) {
-    return run_program("sdpinn-baseline-" + method, {folder / input, "-o", folder / "result.h5"});
+    return run_program("sdpinn-baseline-" + method,
+                       {folder / input, "-o", folder / "result.h5", "--findings"});
   };
   CHECK_THAT(run("svt", "plane.h5").out, Catch::Contains("RMSE") && Catch::Contains("converged"));
   CHECK(read_result(folder / "result.h5").method == "svt");

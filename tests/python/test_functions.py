@@ -122,7 +122,7 @@ def test_the_verdicts_warnings_are_pythons_and_point_at_the_caller() -> None:
 
 def test_every_flag_is_an_option_with_a_type_and_a_meaning() -> None:
     flags = set(re.findall(r"^  (?:-\w,)?--([\w-]+)", run("recover", "--help").stdout, re.MULTILINE))
-    for flag in flags - {"help", "version", "output", "config", "report", "picture", "export", "mpi"}:
+    for flag in flags - {"help", "version", "output", "config", "report", "picture", "export", "findings", "mpi"}:
         assert f" {flag.replace('-', '_')}: " in str(sdpinn.recover.__doc__)
     written = runpy.run_path(str(ROOT / "python/option_types.py"))["source"]()
     assert (ROOT / "python/sdpinn/_option_types.py").read_text() == written

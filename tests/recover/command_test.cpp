@@ -37,7 +37,7 @@ TEST_CASE("sdpinn-recover writes a result, a picture and a report, and a flag ov
   write_bytes(recording.folder / "run.toml",
               "seed = 5\nthreads = 1\n[training]\nsteps = 7\n[network]\nwidth = 24\n");
   const Outcome outcome =
-      recording.run({"--config", recording.folder / "run.toml", "--steps", "100", "--picture",
+      recording.run({"--config", recording.folder / "run.toml", "--steps", "100", "--findings", "--picture",
                      recording.folder / "maps.png", "--report", recording.folder / "report.html"});
   REQUIRE(outcome.status == 0);
   CHECK_THAT(outcome.out, Contains("RMSE") && Contains("verdict") && Contains("stencil"));

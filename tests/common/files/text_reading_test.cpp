@@ -170,4 +170,15 @@ TEST_CASE("given values come from a table of coordinates or of indices") {
   CHECK_THAT(refusal_of("ix,iy,c2\n0,0,1\n0,0,2\n"), Contains("line 3") && Contains("already"));
 }
 
+TEST_CASE("numbers for people have no needless exponent") {
+  CHECK(plain_number(197812.5) == "197800");
+  CHECK(plain_number(9999.7) == "10000");
+  CHECK(plain_number(-4.116e6, 2) == "-4100000");
+  CHECK(plain_number(0.002134, 2) == "0.0021");
+  CHECK(plain_number(1.5e-7) == "1.5e-07");
+  CHECK(plain_number(2e12) == "2e+12");
+  CHECK(plain_number(NAN) == "nan");
+  CHECK(counted(1, "spike") + " and " + counted(0, "trace") == "1 spike and 0 traces");
+}
+
 }  // namespace sdpinn::test
