@@ -69,7 +69,7 @@ sdpinn_sources(sdpinn_recover direct default
   numerics/box_fft.cpp
   numerics/communicator.cpp
   numerics/line_fft.cpp
-  numerics/roughness.cpp
+  inverse/roughness.cpp
   slices/blocks.cpp
   slices/guide.cpp
   slices/wave_bands.cpp
@@ -108,7 +108,7 @@ sdpinn_sources(sdpinn_recover volume 1
   volume/volume_analysis.cpp)
 sdpinn_sources(sdpinn_recover networks default
   numerics/decompositions.cpp
-  numerics/lbfgs.cpp
+  inverse/lbfgs.cpp
   numerics/matrix.cpp
   pinn/field_model.cpp
   pinn/jet_operator.cpp

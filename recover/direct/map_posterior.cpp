@@ -6,7 +6,7 @@ namespace {
 constexpr float edge = 0.02F;  // a larger change of a map over one reach counts as an edge
 
 Roughness roughness_of(const Box& box, const Values& map, const Values& prior_weights, float reach) {
-  Roughness roughness(box, map, 2, reach, edge);
+  Roughness roughness = edge_preserving(box, map, 2, reach, edge);
   roughness.scale_by(prior_weights);
   return roughness;
 }

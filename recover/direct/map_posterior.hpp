@@ -3,7 +3,7 @@
 #pragma once
 
 #include "recover/direct/misfit.hpp"
-#include "recover/numerics/roughness.hpp"
+#include "recover/inverse/roughness.hpp"
 #include "recover/wavenumber_analysis/analysis.hpp"
 
 namespace sdpinn::direct {

@@ -20,7 +20,16 @@ float level_weight(const Coefficient& coefficient) {
   return (coefficient.leading ? 40.0F : 10.0F) / static_cast<float>(coefficient.given.size());
 }
 
-double binomial(int n, int k) { return k == 0 ? 1 : binomial(n - 1, k - 1) * n / k; }
+Values flattened(const Eigen::Ref<const Matrix>& map) { return map.reshaped<Eigen::RowMajor>(); }
+
+Roughness roughness_for(const Grid& grid, const MapPrior& prior) {
+  const auto aspect = static_cast<float>(std::sqrt(grid.dy / grid.dx));
+  const Box box{grid.is_line() ? 1 : 2, {grid.nx, grid.ny, 1}, {1 / aspect, aspect, 1}};
+  const int order = prior.kind == PriorKind::very_smooth ? 3 : prior.kind == PriorKind::smooth ? 2 : 1;
+  Roughness roughness(box, isotropic_differences(box, order));
+  if (prior.band) roughness.leave_out(flattened(prior.band->weight) > 0);
+  return roughness;
+}
 
 // The projection on all but the `rank` leading left singular vectors.
 Matrix beyond_rank(const Operand& map, int rank) {
@@ -38,31 +47,10 @@ std::string to_text(PriorKind kind) {
 MapPenalty::MapPenalty(const Grid& grid, const Coefficient& coefficient, const MapPrior& prior)
     : coefficient_(coefficient),
       prior_(prior),
+      roughness_(roughness_for(grid, prior)),
       given_(coefficient.given.array().isFinite().select(coefficient.given, 0.0F)),
       given_weight_(coefficient.given.array().isFinite().cast<float>() * given_weight) {
   if (prior_.rank >= std::min(grid.nx, grid.ny)) prior_.rank = 0;
-  const int order = prior.kind == PriorKind::very_smooth ? 3 : prior.kind == PriorKind::smooth ? 2 : 1;
-  const double aspect = std::sqrt(grid.dy / grid.dx);
-  for (int along_x = 0; along_x <= order; ++along_x) {
-    const int along_y = order - along_x;
-    if (along_x >= grid.nx || along_y >= grid.ny) continue;
-    // These weights make the sum of squares the same in every direction.
-    const double weight = std::sqrt(binomial(order, along_x)) * std::pow(aspect, along_x - along_y);
-    Difference difference{{}, along_x, along_y};
-    for (int x = 0; x <= along_x; ++x) {
-      for (int y = 0; y <= along_y; ++y) {
-        const double tap = ((x + y) % 2 == 0 ? 1 : -1) * binomial(along_x, x) * binomial(along_y, y);
-        difference.taps.push_back({x, y, static_cast<float>(weight * tap)});
-      }
-    }
-    if (prior.band) {
-      Matrix& counts = difference.counts = Matrix::Ones(grid.nx - along_x, grid.ny - along_y);
-      for (const Tap& tap : difference.taps)
-        counts = (prior.band->weight.block(tap.x, tap.y, counts.rows(), counts.cols()).array() > 0)
-                     .select(0, counts);
-    }
-    differences_.push_back(std::move(difference));
-  }
   const auto tie = [&](int rim, int inwards) {
     if (given_weight_(rim) == 0) rim_ties_.push_back({rim, rim + inwards});
   };
@@ -76,61 +64,52 @@ MapPenalty::MapPenalty(const Grid& grid, const Coefficient& coefficient, const M
   }
 }
 
-MapPenalty::Roughness MapPenalty::roughness_of(const Eigen::Ref<const Matrix>& map) const {
-  Roughness roughness;
-  for (const Difference& difference : differences_) {
-    Matrix& values = roughness.values.emplace_back(
-        Matrix::Zero(map.rows() - difference.reach_x, map.cols() - difference.reach_y));
-    for (const auto& [x, y, weight] : difference.taps)
-      values += weight * map.block(x, y, values.rows(), values.cols());
-    if (prior_.band) values.array() *= difference.counts.array();
-  }
-  if (prior_.kind == PriorKind::blocky) weigh_edges(roughness);
-  for (std::size_t d = 0; d < differences_.size() && prior_.band; ++d)
-    roughness.stiffness[d].array() *= differences_[d].counts.array();
-  if (prior_.kind == PriorKind::rounded) weigh_nodes(roughness);
-  if (!is_gaussian(prior_.kind)) return roughness;
+MapPenalty::Expansion MapPenalty::expand(const Eigen::Ref<const Matrix>& map) const {
+  const Values values = flattened(map);
+  Expansion expansion{0, roughness_, roughness_};
+  if (prior_.kind == PriorKind::blocky) weigh_edges(values, expansion);
+  if (prior_.kind == PriorKind::rounded) weigh_nodes(values, expansion);
+  if (!is_gaussian(prior_.kind)) return expansion;
   const double weight = 1 / (prior_.scale * prior_.scale);
-  for (const Matrix& values : roughness.values) {
-    roughness.cost += 0.5 * weight * values.cast<double>().squaredNorm();
-    roughness.weights.emplace_back(
-        Matrix::Constant(values.rows(), values.cols(), static_cast<float>(weight)));
-  }
-  roughness.stiffness = roughness.weights;
-  return roughness;
+  for (std::size_t d = 0; d < roughness_.differences().size(); ++d)
+    expansion.cost += 0.5 * weight * roughness_.taken(d, values).cast<double>().square().sum();
+  expansion.of_gradient.scale_by(Values::Constant(values.size(), static_cast<float>(weight)));
+  expansion.of_hessian = expansion.of_gradient;
+  return expansion;
 }
 
 // Total variation, rounded at zero, and easing off for jumps beyond the map's spread so as not to shrink
 // them.
-void MapPenalty::weigh_edges(Roughness& roughness) const {
+void MapPenalty::weigh_edges(const Values& map, Expansion& expansion) const {
   const auto scale = static_cast<float>(prior_.scale), knee = static_cast<float>(prior_.spread);
   const float rounding = rounding_share * scale;
-  for (const Matrix& values : roughness.values) {
-    const Matrix size = (values.array().square() + rounding * rounding).sqrt();
-    roughness.cost += knee / scale * (size.array() / knee).log1p().cast<double>().sum();
-    roughness.weights.emplace_back((scale * size.array() * (1 + size.array() / knee)).inverse());
-    roughness.stiffness.emplace_back(roughness.weights.back().array() * rounding / size.array());
+  for (std::size_t d = 0; d < roughness_.differences().size(); ++d) {
+    const Values size = (roughness_.taken(d, map).square() + rounding * rounding).sqrt();
+    const Values weights = (scale * size * (1 + size / knee)).inverse();
+    expansion.cost += knee / scale * (roughness_.weights(d) * (size / knee).log1p()).cast<double>().sum();
+    expansion.of_gradient.scale_by(d, weights);
+    expansion.of_hessian.scale_by(d, weights * rounding / size);
   }
 }
 
 // Isotropic total variation. A node's squared gradient is half the sum of its squared differences to its
 // neighbours.
-void MapPenalty::weigh_nodes(Roughness& roughness) const {
+void MapPenalty::weigh_nodes(const Values& map, Expansion& expansion) const {
   const auto scale = static_cast<float>(prior_.scale);
-  const float rounding = rounding_share * scale;
-  Matrix size = Matrix::Constant(given_.rows(), given_.cols(), rounding * rounding);
-  for (std::size_t d = 0; d < differences_.size(); ++d) {
-    const Matrix half = 0.5F * roughness.values[d].cwiseAbs2();
-    size.topLeftCorner(half.rows(), half.cols()) += half;
-    size.bottomRightCorner(half.rows(), half.cols()) += half;
+  const auto pairs_of = [&](std::size_t d) { return map.size() - roughness_.differences()[d].span(); };
+  Values size = Values::Constant(map.size(), std::pow(rounding_share * scale, 2.0F));
+  for (std::size_t d = 0; d < roughness_.differences().size(); ++d) {
+    const Values half = 0.5F * roughness_.taken(d, map).square();
+    size += half;
+    size.tail(pairs_of(d)) += half.head(pairs_of(d));
   }
-  size = size.cwiseSqrt();
-  roughness.cost = size.cast<double>().sum() / scale;
-  const Matrix weight = (0.5F / scale) * size.cwiseInverse();
-  for (const Matrix& values : roughness.values) {
-    const Eigen::Index rows = values.rows(), cols = values.cols();
-    roughness.weights.emplace_back(weight.topLeftCorner(rows, cols) + weight.bottomRightCorner(rows, cols));
-    roughness.stiffness.emplace_back(0.7F * roughness.weights.back());
+  size = size.sqrt();
+  expansion.cost = size.cast<double>().sum() / scale;
+  for (std::size_t d = 0; d < roughness_.differences().size(); ++d) {
+    Values weights = 0.5F / (scale * size);
+    weights.head(pairs_of(d)) += 0.5F / (scale * size.tail(pairs_of(d)));
+    expansion.of_gradient.scale_by(d, weights);
+    expansion.of_hessian.scale_by(d, 0.7F * weights);
   }
 }
 
@@ -162,36 +141,21 @@ double MapPenalty::evaluate(const Eigen::Ref<const Matrix>& map, Eigen::Ref<Matr
     gradient(rim / ny, rim % ny) += by_rim;
     gradient(inner / ny, inner % ny) -= by_rim;
   }
-  const Roughness roughness = roughness_of(map);
-  for (std::size_t d = 0; d < differences_.size(); ++d) {
-    const Matrix slope = roughness.weights[d].cwiseProduct(roughness.values[d]);
-    for (const auto& [x, y, weight] : differences_[d].taps)
-      gradient.block(x, y, slope.rows(), slope.cols()) += weight * slope;
-  }
-  return penalty + roughness.cost;
+  const Expansion expansion = expand(map);
+  gradient += expansion.of_gradient.times(flattened(map)).matrix().reshaped<Eigen::RowMajor>(map.rows(), ny);
+  return penalty + expansion.cost;
 }
 
 void MapPenalty::add_curvature(const Matrix& map, Matrix& hessian) const {
   const Eigen::Index nx = map.rows(), ny = map.cols();
-  const Roughness roughness = roughness_of(map);
-  auto next_stiffness = roughness.stiffness.begin();
   const bool bounded = coefficient_.term.sign == Sign::non_negative;
   for (Eigen::Index i = 0; i < map.size(); ++i) {
     hessian(i, i) +=
         given_weight_(i) + level_weight(coefficient_) + (bounded && map(i) < 0 ? sign_weight : 0);
     if (prior_.band) hessian(i, i) += prior_.band->weight(i);
   }
-  for (const Difference& difference : differences_) {
-    const Matrix& stiffness = *next_stiffness++;
-    for (const Tap& a : difference.taps) {
-      for (const Tap& b : difference.taps) {
-        for (Eigen::Index i = 0; i < stiffness.size(); ++i) {
-          const Eigen::Index at = i / stiffness.cols() * ny + i % stiffness.cols();
-          hessian(at + a.x * ny + a.y, at + b.x * ny + b.y) += stiffness(i) * a.weight * b.weight;
-        }
-      }
-    }
-  }
+  expand(map).of_hessian.for_each_entry(
+      [&](int row, int column, float value) { hessian(row, column) += value; });
   for (const auto& tie : rim_ties_) {
     for (const int a : tie) {
       for (const int b : tie) hessian(a, b) += a == b ? rim_weight() : -rim_weight();

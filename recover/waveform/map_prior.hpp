@@ -6,6 +6,7 @@
 #include <memory>
 #include <string>
 
+#include "recover/inverse/roughness.hpp"
 #include "recover/scaled/problem.hpp"
 
 namespace sdpinn {
@@ -51,36 +52,27 @@ class MapPenalty {
   // Adds a positive definite approximation of the Hessian at `map` to `hessian`, [locations, locations].
   void add_curvature(const Matrix& map, Matrix& hessian) const;
   // The part of the penalty that the map's differences make.
-  double roughness(const Matrix& map) const { return roughness_of(map).cost; }
+  double roughness(const Matrix& map) const { return expand(map).cost; }
   // The part of the penalty that the given values make, which is a misfit like the sensors'.
   double given_misfit(const Matrix& map) const;
 
  private:
-  struct Tap {
-    int x, y;
-    float weight;
-  };
-  struct Difference {
-    std::vector<Tap> taps;
-    int reach_x, reach_y;
-    Matrix counts = {};  // 0 where it touches the band, else 1; empty without a band
-  };
-  // For each Difference: its values, the cost's derivative divided by those values, and an approximation of
-  // the cost's second derivative.
-  struct Roughness {
-    double cost = 0;
-    Matrices values, weights, stiffness;
+  // The cost of a map's differences, and the quadratic forms that give its gradient and, roughly, its
+  // Hessian.
+  struct Expansion {
+    double cost;
+    Roughness of_gradient, of_hessian;
   };
 
-  Roughness roughness_of(const Eigen::Ref<const Matrix>& map) const;
-  void weigh_edges(Roughness& roughness) const;
-  void weigh_nodes(Roughness& roughness) const;
+  Expansion expand(const Eigen::Ref<const Matrix>& map) const;
+  void weigh_edges(const Values& map, Expansion& expansion) const;
+  void weigh_nodes(const Values& map, Expansion& expansion) const;
   float rank_weight() const;
   float rim_weight() const;
 
   const Coefficient& coefficient_;
   MapPrior prior_;
-  std::vector<Difference> differences_;
+  Roughness roughness_;
   std::vector<std::array<int, 2>> rim_ties_;  // each rim node that is not given, and its inner neighbour
   Matrix given_, given_weight_;               // both 0 where nothing is given
 };

@@ -4,8 +4,8 @@
 #include <numbers>
 
 #include "common/wording.hpp"
+#include "recover/inverse/lbfgs.hpp"
 #include "recover/numerics/decompositions.hpp"
-#include "recover/numerics/lbfgs.hpp"
 #include "recover/numerics/streams.hpp"
 #include "recover/numerics/threads.hpp"
 #include "recover/waveform/objective.hpp"

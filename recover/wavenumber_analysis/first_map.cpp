@@ -4,7 +4,7 @@
 #include <numbers>
 
 #include "common/numerics/conjugate_gradients.hpp"
-#include "recover/numerics/roughness.hpp"
+#include "recover/inverse/roughness.hpp"
 #include "recover/numerics/threads.hpp"
 #include "recover/wavenumber_analysis/band_moments.hpp"
 
@@ -51,7 +51,7 @@ Values smooth_through(const Box& box, const Values& weights, const Values& weigh
                       float reach) {
   const float strength = quantile_where(weights, weights > 0, 0.6);
   for (int round = 0; round < edge_rounds && strength > 0; ++round) {
-    const Roughness roughness(box, map, 1, reach, edge);
+    const Roughness roughness = edge_preserving(box, map, 1, reach, edge);
     const Values own = weights / strength, diagonal = own + roughness.diagonal();
     const auto times = [&](const Values& v) { return Values(own * v + roughness.times(v)); };
     map += conjugate_gradients(Values(weighted_estimates / strength - times(map)), times,

@@ -6,7 +6,7 @@ from pathlib import Path
 from support import ROOT
 
 METHODS = ["direct", "spectral", "pinn", "waveform"]
-BELOW_METHODS = [["volume"], ["wavenumber_analysis"], ["slices", "scaled"], ["numerics"]]
+BELOW_METHODS = [["volume"], ["wavenumber_analysis"], ["slices", "scaled"], ["inverse"], ["numerics"]]
 FLOORS = [["."], ["plan"], ["run"], ["verdict"], METHODS, *BELOW_METHODS]
 DEPTHS = {part: depth for depth, floor in enumerate(FLOORS) for part in floor}
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "recover/inverse/roughness.hpp"
 #include "recover/numerics/banded.hpp"
 
 namespace sdpinn::spectral {
@@ -24,8 +25,6 @@ constexpr double least_roughness = 1e-10, most_roughness = 10;  // the range of 
 constexpr double largest_roughness_step = 30;                   // the factor by which one step may change it
 constexpr double first_given_variance = 1e-4;  // of the map about its given values, before it is learnt
 constexpr double least_given_variance = 1e-7;
-
-double binomial(int n, int k) { return k == 0 ? 1 : binomial(n - 1, k - 1) * n / k; }
 
 Shares shifted(Shares shares, int by) {
   for (Share& share : shares) share.index += by;
@@ -108,7 +107,7 @@ Smoothness::Smoothness(const Basis& basis, PriorMean prior_mean, double wavenumb
       given_(std::move(given)),
       given_variance_(first_given_variance) {
   for (int order = 0; order < orders; ++order) {
-    for (int along_x = 0; along_x <= order + 1; ++along_x) add_differences(order, along_x);
+    add_terms(order);
     const double variation = is_main ? first_variation : first_minor_variation;
     variances_[order] =
         std::pow(variation * std::pow(std::clamp(wavenumber, least_first_wavenumber, 1.0), order + 1), 2);
@@ -116,32 +115,29 @@ Smoothness::Smoothness(const Basis& basis, PriorMean prior_mean, double wavenumb
   variances_[0] *= first_freedom_of_slopes;
 }
 
-// The differences are weighted so that the sum of their squares does not depend on the direction.
-void Smoothness::add_differences(int order, int along_x) {
-  const int along_y = order + 1 - along_x;
-  const double scale = std::sqrt(binomial(order + 1, along_x)) / std::pow(knots_.aspect, along_y);
-  for (int x = 0; x + along_x < knots_.nx; ++x) {
-    for (int y = 0; y + along_y < knots_.ny; ++y) {
-      Difference difference{{}, shares_at(knots_, x + along_x / 2.0, y + along_y / 2.0), order};
-      for (int i = 0; i <= along_x; ++i) {
-        for (int j = 0; j <= along_y; ++j) {
-          difference.shares.push_back(
-              {(x + i) * knots_.ny + y + j,
-               ((i + j) % 2 == 0 ? scale : -scale) * binomial(along_x, i) * binomial(along_y, j)});
-        }
+void Smoothness::add_terms(int order) {
+  const Box box{
+      knots_.is_line() ? 1 : 2, {knots_.nx, knots_.ny, 1}, {1, static_cast<float>(knots_.aspect), 1}};
+  for (const Difference& difference : isotropic_differences(box, order + 1)) {
+    const auto [along_x, along_y, along_z] = difference.orders;
+    for (int x = 0; x + along_x < knots_.nx; ++x) {
+      for (int y = 0; y + along_y < knots_.ny; ++y) {
+        RoughnessTerm& term = terms_.emplace_back(
+            RoughnessTerm{{}, shares_at(knots_, x + along_x / 2.0, y + along_y / 2.0), order});
+        for (const auto& [offset, weight] : difference.taps)
+          term.shares.push_back({x * knots_.ny + y + offset, difference.scale * weight});
       }
-      differences_.push_back(std::move(difference));
     }
   }
 }
 
-double Smoothness::variance_of_difference(const Difference& difference) const {
-  return variances_[difference.order] * combined(difference.place, local_);
+double Smoothness::variance_of(const RoughnessTerm& term) const {
+  return variances_[term.order] * combined(term.place, local_);
 }
 
 void Smoothness::add_penalties(Penalties& penalties) const {
-  for (const Difference& difference : differences_)
-    penalties.push_back({shifted(difference.shares, first_), 0, variance_of_difference(difference)});
+  for (const RoughnessTerm& term : terms_)
+    penalties.push_back({shifted(term.shares, first_), 0, variance_of(term)});
   for (int knot = 0; knot < knots_.nodes(); ++knot)
     penalties.push_back({{{first_ + knot, 1}}, prior_mean_.levels(knot), prior_mean_.variances(knot)});
   for (const Penalty& given : given_)
@@ -153,10 +149,10 @@ void Smoothness::add_penalties(Penalties& penalties) const {
 Reals Smoothness::variances_without_data() const {
   Banded precision(knots_.nodes(), orders * knots_.ny);
   double largest = 0;
-  for (const Difference& difference : differences_) {
-    const double weight = 1 / variance_of_difference(difference);
-    for (const Share& a : difference.shares) {
-      for (const Share& b : difference.shares) {
+  for (const RoughnessTerm& term : terms_) {
+    const double weight = 1 / variance_of(term);
+    for (const Share& a : term.shares) {
+      for (const Share& b : term.shares) {
         if (a.index >= b.index) precision.lower(a.index, b.index) += weight * a.weight * b.weight;
       }
       largest = std::max(largest, precision.lower(a.index, a.index).real());
@@ -165,12 +161,12 @@ Reals Smoothness::variances_without_data() const {
   // The differences leave the map's level free, so the matrix needs a ridge to be factorised.
   const double ridge = std::max(1 / (mean_variance * knots_.nodes()), 1e-12 * largest);
   for (int knot = 0; knot < knots_.nodes(); ++knot) precision.lower(knot, knot) += ridge;
-  Reals variances = Reals::Zero(std::ssize(differences_));
+  Reals variances = Reals::Zero(std::ssize(terms_));
   if (!precision.factorise()) return variances;
   const Banded covariance = precision.inverse_in_band();
   for (int d = 0; d < variances.size(); ++d)
     variances(d) =
-        quadratic_form(differences_[d].shares, [&](int a, int b) { return covariance.lower(a, b).real(); });
+        quadratic_form(terms_[d].shares, [&](int a, int b) { return covariance.lower(a, b).real(); });
   return variances;
 }
 
@@ -200,15 +196,15 @@ Smoothness::Surprise Smoothness::learn(const Reals& values, const Covariance& co
   ByOrder squares{}, freedom{};
   Reals local_squares = Reals::Zero(knots_.nodes()), local_freedom = local_squares;
   for (int d = 0; d < without_data.size(); ++d) {
-    const Difference& difference = differences_[d];
-    const double variance = variance_of_difference(difference);
+    const RoughnessTerm& term = terms_[d];
+    const double variance = variance_of(term);
     const double square =
-        std::pow(combined(difference.shares, values.segment(first_, knots_.nodes())), 2) / variance;
-    const double with_data = variance_in(band, difference.shares);
+        std::pow(combined(term.shares, values.segment(first_, knots_.nodes())), 2) / variance;
+    const double with_data = variance_in(band, term.shares);
     const double fixed = (without_data(d) - with_data) / variance;
-    squares[difference.order] += square;
-    freedom[difference.order] += fixed;
-    for (const Share& share : difference.place) {
+    squares[term.order] += square;
+    freedom[term.order] += fixed;
+    for (const Share& share : term.place) {
       local_squares(share.index) += share.weight * square;
       local_freedom(share.index) += share.weight * fixed;
     }

@@ -69,21 +69,22 @@ class Smoothness {
   double given_miss() const { return std::sqrt(given_variance_); }
 
  private:
-  struct Difference {
+  // One difference at one place.
+  struct RoughnessTerm {
     Shares shares;  // of knots
     Shares place;   // the knots round its centre
     int order = 0;  // from 0
   };
 
-  void add_differences(int order, int along_x);
-  double variance_of_difference(const Difference& difference) const;
+  void add_terms(int order);
+  double variance_of(const RoughnessTerm& term) const;
   Reals variances_without_data() const;
   void learn_given(const Reals& values, const Covariance& covariance);
 
   Lattice knots_;
   int first_;
   PriorMean prior_mean_;
-  std::vector<Difference> differences_;
+  std::vector<RoughnessTerm> terms_;
   ByOrder variances_{};
   Reals local_;  // a factor on those variances at each knot
   Penalties given_;

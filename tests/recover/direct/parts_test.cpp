@@ -5,8 +5,8 @@
 #include "common/numerics/random.hpp"
 #include "recover/direct/direct_fit.hpp"
 #include "recover/direct/scalar_misfit.hpp"
+#include "recover/inverse/roughness.hpp"
 #include "recover/numerics/amplitude_kernels.hpp"
-#include "recover/numerics/roughness.hpp"
 #include "recover/slices/trace_model.hpp"
 #include "recover/wavenumber_analysis/stencils.hpp"
 #include "tests/recover/closed_forms.hpp"
@@ -83,7 +83,7 @@ TEST_CASE("the roughness is symmetric, has its stated diagonal, and spares a con
   const Box box = GENERATE(from_range(uneven_boxes));
   Random random(1);
   const Values a = random_values(box.nodes(), 1, random), b = random_values(box.nodes(), 1, random);
-  const Roughness roughness(box, random_values(box.nodes(), 0.01, random), 2, 1.5F, 0.02F);
+  const Roughness roughness = edge_preserving(box, random_values(box.nodes(), 0.01, random), 2, 1.5F, 0.02F);
   CHECK((a * roughness.times(b)).sum() == Approx((b * roughness.times(a)).sum()).epsilon(1e-3));
   CHECK(roughness.times(Values::Ones(box.nodes())).abs().maxCoeff() == 0);
   for (const int node : {0, 1, box.nodes() / 2, box.nodes() - 1})

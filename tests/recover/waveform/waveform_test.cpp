@@ -1,6 +1,6 @@
 #include <catch2/catch.hpp>
 
-#include "recover/numerics/lbfgs.hpp"
+#include "recover/inverse/lbfgs.hpp"
 #include "recover/numerics/threads.hpp"
 #include "recover/pinn/settings.hpp"
 #include "recover/pinn/trainer.hpp"

@@ -1,4 +1,4 @@
-#include "recover/numerics/lbfgs.hpp"
+#include "recover/inverse/lbfgs.hpp"
 
 #include <algorithm>
 #include <deque>
