@@ -5,13 +5,13 @@
 
 namespace sdpinn::direct {
 
-SummedPulls sum_pulls(const Communicator& communicator, int frames,
-                      const std::function<Gradient(int)>& pull) {
+SummedGradients sum_gradients(const Communicator& communicator, int frames,
+                              const std::function<Gradient(int)>& gradient) {
   const auto squares_on_maps = [](const Unknowns& net) { return net.head(2 * nodes_in(net)).square().sum(); };
   const Values sums = sum_over(
       frames,
       [&](int frame) {
-        const Gradient own = pull(frame);
+        const Gradient own = gradient(frame);
         const auto half = static_cast<float>(half_band_weight(frame, frames));
         return (Values(3 * own.net.size() + 1) << own.net, own.of_noise, half * own.net,
                 squares_on_maps(own.net))

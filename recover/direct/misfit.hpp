@@ -55,12 +55,12 @@ class Misfit {
 
 // The sum of the frames' gradients. A sensor's error is the same at every frequency, so the gradients are
 // correlated. `overlap` is the squared sum over the sum of squares, which is 1 for independent frames.
-struct SummedPulls {
+struct SummedGradients {
   Gradient sum;
   float overlap = 1;
 };
-SummedPulls sum_pulls(const Communicator& communicator, int frames,
-                      const std::function<Gradient(int frame)>& pull);
+SummedGradients sum_gradients(const Communicator& communicator, int frames,
+                              const std::function<Gradient(int frame)>& gradient);
 
 // What one frame, or one of its components, adds to the map's and the loss's Hessians. They share a symbol.
 struct HessianTerm {

@@ -88,12 +88,12 @@ Unknowns ScalarMisfit::learn_noise(int frame, const Unknowns& x) {
   instruments_[frame].linearise(x);
 
   const Values passed = gains * masses * kept * variances;
-  Unknowns pull = equation.adjoint_of_noise(((passed * stiffness_symbol_).mean() - passed.mean() * k2) *
-                                            weights.square());
+  Unknowns gradient = equation.adjoint_of_noise(((passed * stiffness_symbol_).mean() - passed.mean() * k2) *
+                                                weights.square());
   for (int k = 0; k < std::ssize(ellipse_symbols_); ++k)
-    numbers_in(pull)(stretch + k) =
+    numbers_in(gradient)(stretch + k) =
         (passed * ellipse_symbols_[k] * (stiffness_symbol_ - mean.real())).mean() * weights.square().sum();
-  return pull;
+  return gradient;
 }
 
 Values ScalarMisfit::normalised_residual() const {
@@ -115,9 +115,9 @@ Gradient ScalarMisfit::linearise(const Unknowns& x) {
     stiffness_symbol_ += numbers_in(x)(stretch + k) * ellipse_symbols_[k];
   whitening_.draw_rings(stiffness_symbol_);
   whitening_.weigh_places(frames(), [&](int j) -> const Amplitudes& { return frames_[j].residual(); });
-  const auto [sum, overlap] = sum_pulls(communicator_, frames(), [&](int j) {
+  const auto [sum, overlap] = sum_gradients(communicator_, frames(), [&](int j) {
     const Unknowns of_noise = learn_noise(j, x);
-    if (!noise_pulls_.empty()) noise_pulls_[j] = map_in(of_noise);
+    if (!noise_gradients_.empty()) noise_gradients_[j] = map_in(of_noise);
     return Gradient{instruments_[j].adjoint(whitening_.weighted(frames_[j].residual(), gains_[j])) - of_noise,
                     of_noise};
   });
@@ -144,7 +144,7 @@ std::pair<LocalHessian, LocalHessian> ScalarMisfit::hessians_of_map_and_loss() c
 }
 
 void ScalarMisfit::set_current(const Current& current) {
-  noise_pulls_.resize(frames_.size());
+  noise_gradients_.resize(frames_.size());
   parallel_for(frames(), [&](int j) { frames_[j].set_current(current); });
 }
 
@@ -162,7 +162,7 @@ CurrentEvidence ScalarMisfit::current_evidence() const {
       const Amplitudes weighted = whitening_.weighted(factors[b], gains_[j]);
       for (int a = 0; a < 3; ++a) evidence.col(3 * b + a) = real_products(instruments[a], weighted);
     }
-    evidence.rightCols<1>() -= noise_pulls_[j];
+    evidence.rightCols<1>() -= noise_gradients_[j];
     evidence *= scale_;
     limit_certainty(box, whitening_.reach(), evidence);
     return Values(evidence.reshaped());

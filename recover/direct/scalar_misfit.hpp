@@ -39,8 +39,8 @@ class ScalarMisfit final : public Misfit {
   // Noise in both a derivative and the residual would bias the map towards media that amplify it less.
   std::vector<FrameEquation> instruments_;
   std::vector<Values> gains_;
-  std::vector<Values> noise_pulls_;  // each frame's bias of the map's gradient; kept only for a current
-  float scale_ = 1;                  // lowers the frames' weight as far as their errors are correlated
+  std::vector<Values> noise_gradients_;  // each frame's bias of the map's gradient; kept only for a current
+  float scale_ = 1;                      // lowers the frames' weight as far as their errors are correlated
 };
 
 }  // namespace sdpinn::direct

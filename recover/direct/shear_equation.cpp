@@ -96,8 +96,8 @@ Values Moduli::change_of_gain(const Faces& change) const {
   return mean_products(box_, on_faces_, change) / squared_gains_;
 }
 
-void Moduli::add_pull_of_gain(const Values& pulls, Faces& on_faces) const {
-  const Values spread = stencil_means(box_, pulls / squared_gains_);
+void Moduli::add_gradient_of_gain(const Values& gradients, Faces& on_faces) const {
+  const Values spread = stencil_means(box_, gradients / squared_gains_);
   for (int axis = 0; axis < 3; ++axis) {
     const Eigen::Index count = on_faces_[axis].size();
     on_faces[axis] += on_faces_[axis] * (spread.head(count) + spread.tail(count));
@@ -114,21 +114,21 @@ Faces Moduli::change_on_faces(const Amplitudes& change) const {
   return changes;
 }
 
-Amplitudes Moduli::pull_of_faces(const Faces& pulls) const {
+Amplitudes Moduli::gradient_at_nodes(const Faces& gradients) const {
   Amplitudes sum = Amplitudes::Zero(box_.nodes());
   for (int axis = 0; axis < 3; ++axis) {
-    const Amplitudes own = (on_faces_[axis] * on_faces_[axis]).conjugate() * pulls[axis];
+    const Amplitudes own = (on_faces_[axis] * on_faces_[axis]).conjugate() * gradients[axis];
     sum.head(own.size()) += own;
     sum.tail(own.size()) += own;
   }
   return sum * squared_wavenumbers_.conjugate() * -0.5F;
 }
 
-Unknowns Moduli::pull_on_unknowns(const Amplitudes& pulls) const {
+Unknowns Moduli::gradient_by_unknowns(const Amplitudes& gradients) const {
   Unknowns gradient(2 * box_.nodes() + number_count);
-  const Values on_map = -law_.slopes() * pulls.real();
+  const Values on_map = -law_.slopes() * gradients.real();
   map_in(gradient) = law_.stretch_of_map() * on_map;
-  loss_in(gradient) = real_products(loss_factors_, pulls);
+  loss_in(gradient) = real_products(loss_factors_, gradients);
   numbers_in(gradient) = 0;
   for (const Number number : {slope, bend, tilt})
     numbers_in(gradient)(number) = (on_map * law_.as_map(number)).sum();

@@ -45,14 +45,14 @@ class Moduli {
   // The chain rule, in three links. Below each derivative stands its adjoint, which passes a gradient back.
   // From the unknowns to log k^2 at the nodes.
   Amplitudes change_on_nodes(const Unknowns& change) const;
-  Unknowns pull_on_unknowns(const Amplitudes& pulls) const;
+  Unknowns gradient_by_unknowns(const Amplitudes& gradients) const;
   // From log k^2 to the moduli on the faces.
   Faces change_on_faces(const Amplitudes& change) const;
-  Amplitudes pull_of_faces(const Faces& pulls) const;
+  Amplitudes gradient_at_nodes(const Faces& gradients) const;
   // From the moduli to the logarithm of their RMS within each node's stencil. That RMS is the gain by which
   // the equation amplifies any error in the data.
   Values change_of_gain(const Faces& change) const;
-  void add_pull_of_gain(const Values& pulls, Faces& on_faces) const;
+  void add_gradient_of_gain(const Values& gradients, Faces& on_faces) const;
 
   // The derivatives of log k^2 by the map and by the loss at the same node.
   Values map_factors() const { return -law_.slopes() * law_.stretch_of_map(); }

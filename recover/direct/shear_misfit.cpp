@@ -92,8 +92,8 @@ VectorField ShearMisfit::residual_of(const Displacement& displacement, const Mod
   return residual;
 }
 
-Amplitudes ShearMisfit::pull_of(const Strains& strains, const Moduli& moduli, const VectorField& residual,
-                                const VectorField& change, const std::array<Values, 3>& gains) const {
+Amplitudes ShearMisfit::gradient_of(const Strains& strains, const Moduli& moduli, const VectorField& residual,
+                                    const VectorField& change, const std::array<Values, 3>& gains) const {
   const VectorField weighted = each_component([&](int c) {
     Amplitudes own = whitening_.weighted(change[c], gains[c]);
     if (!has_offsets_) return own;
@@ -103,14 +103,15 @@ Amplitudes ShearMisfit::pull_of(const Strains& strains, const Moduli& moduli, co
   });
   const VectorField forces =
       each_component([&](int c) { return volume::adjoint_curl_of(fft().box(), weighted, c); });
-  Faces pulls = each_component([&](int axis) { return strains.adjoint(axis, forces); });
-  moduli.add_pull_of_gain(-real_products(residual[0], weighted[0]) - real_products(residual[1], weighted[1]) -
-                              real_products(residual[2], weighted[2]),
-                          pulls);
-  return moduli.pull_of_faces(pulls);
+  Faces gradients = each_component([&](int axis) { return strains.adjoint(axis, forces); });
+  moduli.add_gradient_of_gain(-real_products(residual[0], weighted[0]) -
+                                  real_products(residual[1], weighted[1]) -
+                                  real_products(residual[2], weighted[2]),
+                              gradients);
+  return moduli.gradient_at_nodes(gradients);
 }
 
-Amplitudes ShearMisfit::pull_of_noise(const Frame& frame) const {
+Amplitudes ShearMisfit::gradient_of_noise(const Frame& frame) const {
   const Box& box = fft().box();
   const VectorField residual = residual_of(noise_, frame.moduli);
   const std::array<Values, 3> gains = each_component([&](int c) {
@@ -119,15 +120,15 @@ Amplitudes ShearMisfit::pull_of_noise(const Frame& frame) const {
     const float usual = quantile_where(variances, variances > 0, 0.5);
     return Values(frame.gains[c] * variances.min(usual));
   });
-  const Amplitudes pull = pull_of(noise_.strains, frame.moduli, residual, residual, gains);
+  const Amplitudes gradient = gradient_of(noise_.strains, frame.moduli, residual, residual, gains);
   // One draw gives the bias only as a mean over a region. Within the region it is proportional to `scale`.
   const Values scale =
       smoothed(box, whitening_.weights().square(), bias_reach) / frame.moduli.squared_wavenumbers().abs2();
   const float width = bias_width * whitening_.reach();
   const Values shares = scale / (smoothed(box, scale, width) + 1e-20F);
   Amplitudes mean(box.nodes());
-  mean.real() = shares * smoothed(box, pull.real(), width);
-  mean.imag() = shares * smoothed(box, pull.imag(), width);
+  mean.real() = shares * smoothed(box, gradient.real(), width);
+  mean.imag() = shares * smoothed(box, gradient.imag(), width);
   return mean;
 }
 
@@ -138,15 +139,15 @@ Gradient ShearMisfit::linearise(const Unknowns& x) {
   });
   whitening_.weigh_places(3 * frames(),
                           [&](int k) -> const Amplitudes& { return frames_[k / 3].residual[k % 3]; });
-  const auto [sum, overlap] = sum_pulls(communicator_, frames(), [&](int j) {
+  const auto [sum, overlap] = sum_gradients(communicator_, frames(), [&](int j) {
     Frame& frame = frames_[j];
     frame.gains = each_component([&](int c) { return whitening_.gains_for(frame.residual[c]); });
-    const Unknowns of_noise = frame.moduli.pull_on_unknowns(pull_of_noise(frame));
-    const Unknowns pull =
-        frame.moduli.pull_on_unknowns(
-            pull_of(frame.data.strains, frame.moduli, frame.residual, frame.residual, frame.gains)) -
+    const Unknowns of_noise = frame.moduli.gradient_by_unknowns(gradient_of_noise(frame));
+    const Unknowns gradient =
+        frame.moduli.gradient_by_unknowns(
+            gradient_of(frame.data.strains, frame.moduli, frame.residual, frame.residual, frame.gains)) -
         of_noise;
-    return Gradient{pull, of_noise};
+    return Gradient{gradient, of_noise};
   });
   // A curl has no divergence, so only two of its three components are independent.
   scale_ = 2 * (2.0F / 3) / overlap;
@@ -160,7 +161,7 @@ Unknowns ShearMisfit::hessian_times(const Unknowns& change) const {
     VectorField image = curl_of_force(data.strains, on_faces);
     const Values of_gain = moduli.change_of_gain(on_faces);
     for (int c = 0; c < 3; ++c) image[c] -= residual[c] * of_gain;
-    return moduli.pull_on_unknowns(pull_of(data.strains, moduli, residual, image, gains));
+    return moduli.gradient_by_unknowns(gradient_of(data.strains, moduli, residual, image, gains));
   };
   return scale_ * sum_over(frames(), of_frame, communicator_);
 }

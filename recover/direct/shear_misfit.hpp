@@ -43,9 +43,9 @@ class ShearMisfit final : public Misfit {
   VectorField curl_of_force(const Strains& strains, const Faces& moduli) const;
   VectorField residual_of(const Displacement& displacement, const Moduli& moduli) const;
   // Weights a change of the residual, and passes it back to a gradient with respect to log k^2.
-  Amplitudes pull_of(const Strains& strains, const Moduli& moduli, const VectorField& residual,
-                     const VectorField& change, const std::array<Values, 3>& gains) const;
-  Amplitudes pull_of_noise(const Frame& frame) const;
+  Amplitudes gradient_of(const Strains& strains, const Moduli& moduli, const VectorField& residual,
+                         const VectorField& change, const std::array<Values, 3>& gains) const;
+  Amplitudes gradient_of_noise(const Frame& frame) const;
 
   Communicator communicator_;  // only the process that sums a frame has its gains
   Whitening whitening_;

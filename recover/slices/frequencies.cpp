@@ -124,7 +124,7 @@ void keep_to(const WaveFrequencies& known, double resolution, Eigen::ArrayXd& sc
     const auto reaches = [&](const Band& band) {
       return touches(bin, resolution, {band.low / unseen_below, band.high});
     };
-    if (std::ranges::none_of(known.purest, reaches)) kept(bin) = 0;
+    if (std::ranges::none_of(known.most_coherent, reaches)) kept(bin) = 0;
   }
   if (!(kept.sum() > 0)) return;
   for (int bin = 1; bin < scores.size(); ++bin) {

@@ -11,7 +11,7 @@ constexpr double wanted_reach = 0.42;
 
 // The bands in which the wavenumber analysis has found the most coherent wave, in cycles.
 struct WaveFrequencies {
-  std::vector<Band> purest;
+  std::vector<Band> most_coherent;
   double highest = INFINITY;  // above which the wave would alias
 };
 

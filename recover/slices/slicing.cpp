@@ -40,7 +40,7 @@ void add_tapered(const Observation& record, double noise_variance, const Slicing
   const bool is_slow = strongest->frequency < slow_bins * resolution;
   // In a slow record, a steep taper's derivatives would outweigh the record's.
   if (is_slow) {
-    taper = bell_taper(nt - 1);
+    taper = gradual_taper(nt - 1);
     strongest = find_strongest();
   }
   // A bin whose field has quite another frequency, or the strongest one's, holds only what the taper leaks
@@ -57,7 +57,7 @@ void add_tapered(const Observation& record, double noise_variance, const Slicing
   }
   if (slices.all.size() > before + 1) slices.overlap = overlap_of(taper);
   if (options.may_use_mean && is_slow)
-    slices.all.push_back(tapered_slice(record, test_function(bell_taper(nt), 0)));
+    slices.all.push_back(tapered_slice(record, test_function(gradual_taper(nt), 0)));
 }
 
 void add_record(Observation record, const SlicingOptions& options, const BinChoice& choice,

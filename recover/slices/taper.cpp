@@ -32,7 +32,7 @@ Taper make_taper(int frames, double rise, double fall) {
 
 }  // namespace
 
-Taper bell_taper(int frames) { return make_taper(frames, frames, frames); }
+Taper gradual_taper(int frames) { return make_taper(frames, frames, frames); }
 
 Taper flat_taper(int frames, int frames_of_record) {
   const double rise = std::max(

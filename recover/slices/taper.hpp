@@ -11,7 +11,7 @@ using Taper = std::array<Reals, 3>;         // w and its first two derivatives, 
 using TestFunction = std::array<Frame, 3>;  // the weights that give u, u_t and u_tt, by parts
 
 // A taper that rises over one half of the frames and falls over the other.
-Taper bell_taper(int frames);
+Taper gradual_taper(int frames);
 
 // A taper for a run of frames. It is flat except near its ends, so neighbouring frequencies share little
 // noise.

@@ -51,7 +51,8 @@ Eigen::Array2d squares_in(const TileProblem& problem, const Fields& fields) {
   for (int j = 0; j < problem.count(); ++j) {
     const Field& field = fields[j];
     sums(0) += field.task.model_error.dot(field.multipliers.cwiseAbs2());
-    sums(1) += field.task.noise.cwiseProduct(problem.data.all[j].sensors).dot(field.pulls.cwiseAbs2());
+    sums(1) +=
+        field.task.noise.cwiseProduct(problem.data.all[j].sensors).dot(field.weighted_misses.cwiseAbs2());
   }
   return sums;
 }

@@ -134,7 +134,7 @@ PhysicsEvidence pooled_evidence(const Scan& scan, const FirstTiles& first_tiles)
   for (const auto& first_tile : first_tiles) {
     if (shuns_sources && first_tile->has_source()) continue;
     evidence.precision += share * first_tile->evidence().precision;
-    evidence.pull += share * first_tile->evidence().pull;
+    evidence.score += share * first_tile->evidence().score;
   }
   return evidence;
 }

@@ -64,10 +64,10 @@ struct PlainResidual {
   Values over_field;  // the residual's power over the field's power nearby
 };
 
-PlainResidual plain_residual(const WavenumberAnalysis& analysis, const Flags& pure) {
+PlainResidual plain_residual(const WavenumberAnalysis& analysis, const Flags& clean) {
   const Box& box = analysis.box;
   const FirstMap& first = analysis.first;
-  const CommonMotion common(box, pure.cast<float>(), 1 / first.reach);
+  const CommonMotion common(box, clean.cast<float>(), 1 / first.reach);
   Values sum = Values::Zero(box.nodes()), rough = sum, field = sum;
   for (const WaveBand& band : analysis.bands) {
     const WaveFrame& frame = band.frames.front();
@@ -76,13 +76,13 @@ PlainResidual plain_residual(const WavenumberAnalysis& analysis, const Flags& pu
     const Amplitudes stiffness = stiffness_of(box, frame.u());
     const Amplitudes residual = stiffness - inertia * first.law.squared_wavenumbers(box, level, first.map);
     const Values power = (residual - common.in(residual)).abs2();
-    const float usual = quantile_where(power, pure, 0.5) + 1e-20F;
+    const float usual = quantile_where(power, clean, 0.5) + 1e-20F;
     sum += power / usual;
     // Where the map is far off, a smooth field leaves a large residual too.
     rough += power.min(stiffness.abs2()) / usual;
     field += (frame.u() - common.in(frame.u())).abs2().min(frame.u().abs2()) / usual;
   }
-  return {analysis.inner.select(sum / (quantile_where(sum, pure, 0.5) + 1e-20F), 0),
+  return {analysis.inner.select(sum / (quantile_where(sum, clean, 0.5) + 1e-20F), 0),
           rough / (local_means(box, field, analysis.inner.cast<float>(), 1) + 1e-20F)};
 }
 
@@ -105,14 +105,14 @@ void leave_out_faint_bands(WavenumberAnalysis& analysis) {
 void leave_out_foreign(WavenumberAnalysis& analysis) {
   const Box& box = analysis.box;
   const Values& normalised_residual = analysis.first.normalised_residual;
-  const Flags pure =
+  const Flags clean =
       analysis.inner &&
       normalised_residual <= std::max(quantile_where(normalised_residual, analysis.inner, 0.1), 0.1F);
-  const auto [over_usual, over_field] = plain_residual(analysis, pure);
+  const auto [over_usual, over_field] = plain_residual(analysis, clean);
   // A sharp edge in the medium leaves a large residual too, but none that is as rough as noise.
   const Values residual = (over_field > rough_residual).select(over_usual, 0);
   const Values loud = (residual > foreign_residual).cast<float>();
-  const Flags foreign = !pure && local_means(box, loud, analysis.inner.cast<float>(), 1.2F) > 0.45F;
+  const Flags foreign = !clean && local_means(box, loud, analysis.inner.cast<float>(), 1.2F) > 0.45F;
   // A single outlying sensor gives a peak in the residual, which falls by nine tenths to each side.
   Flags wild = residual > wild_residual && !foreign;
   for (int axis = 0; axis < box.axes; ++axis) {

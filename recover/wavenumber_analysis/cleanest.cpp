@@ -3,7 +3,7 @@
 namespace sdpinn::analysis {
 namespace {
 
-constexpr float pure_enough = 0.015F;  // below this normalised residual no clutter is looked for
+constexpr float clean_enough = 0.015F;  // below this normalised residual no clutter is looked for
 
 // Removing clutter must cut the normalised residual to this share. The test is stricter for loud clutter,
 // since a wave is often loud in places, but seldom sudden.
@@ -32,7 +32,7 @@ Analysed cleanest_analysis(const Observation& observation, const BandOptions& op
                            PhaseSeconds& seconds) {
   Analysed best = analysed(observation, options, seconds);
   for (const Clutter kind : {Clutter::loud, Clutter::sudden}) {
-    if (normalised_residual_of(best) < pure_enough || !seems_to_have(kind, observation)) continue;
+    if (normalised_residual_of(best) < clean_enough || !seems_to_have(kind, observation)) continue;
     BandOptions without = options;
     without.clutter = best.clutter;
     without.clutter.push_back(kind);

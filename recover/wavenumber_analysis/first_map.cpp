@@ -22,8 +22,8 @@ constexpr double tilt_sigma = 0.5;        // the prior's standard deviation for 
 
 // A grid search at each node for the map with the least mean log normalised residual nearby. Where another
 // mode fits as well as the ridge's own, the cost of straying decides.
-Values purest_map(const Box& box, const std::vector<BandMoments>& moments, const BoxLaw& law,
-                  const Flags& inner, float reach) {
+Values most_coherent_map(const Box& box, const std::vector<BandMoments>& moments, const BoxLaw& law,
+                         const Flags& inner, float reach) {
   const Values trials = Values::LinSpaced(start_trials, -widest_map, widest_map);
   const Values counts = inner.cast<float>();
   const Values per_count =
@@ -61,28 +61,28 @@ Values smooth_through(const Box& box, const Values& weights, const Values& weigh
 }
 
 Values next_map(const Box& box, const std::vector<BandReading>& readings, const FirstMap& present) {
-  Values weights = Values::Zero(box.nodes()), pulls = weights;
+  Values weights = Values::Zero(box.nodes()), scores = weights;
   for (const BandReading& reading : readings) {
     const Values sensitivity = present.law.sensitivities(reading.level, present.map);
     weights += sensitivity * sensitivity * reading.weights;
-    pulls -= sensitivity * reading.excess;
+    scores -= sensitivity * reading.excess;
   }
-  return smooth_through(box, weights, weights * present.map + pulls, present.map, present.reach);
+  return smooth_through(box, weights, weights * present.map + scores, present.map, present.reach);
 }
 
 // Each band's mean excess moves its point of the curve. A regression of the excess on the map gives the tilt.
 BoxLaw next_law(const std::vector<BandReading>& readings, const BoxLaw& law, const Values& map) {
   const double tilt = law.learnt().tilt();
-  double pull = -tilt / (tilt_sigma * tilt_sigma), curvature = 1 / (tilt_sigma * tilt_sigma);
+  double score = -tilt / (tilt_sigma * tilt_sigma), curvature = 1 / (tilt_sigma * tilt_sigma);
   std::vector<double> means;
   for (const BandReading& reading : readings) {
     const auto mean = static_cast<float>((reading.weights * map).sum() / reading.information());
     const double lever = reading.level - law.centre();
-    pull -= lever * (reading.excess * (map - mean)).sum();
+    score -= lever * (reading.excess * (map - mean)).sum();
     curvature += lever * lever * (reading.weights * (map - mean).square()).sum();
     means.push_back(mean);
   }
-  const double step = pull / curvature;
+  const double step = score / curvature;
   std::vector<laws::LearntCurve::Point> points;
   for (std::size_t b = 0; b < readings.size(); ++b) {
     const BandReading& reading = readings[b];
@@ -146,7 +146,7 @@ FirstMap first_map(const Box& box, const std::vector<WaveBand>& bands, const Fla
   std::vector<BandMoments> moments(count);
   parallel_for(count, [&](int b) { moments[b] = BandMoments(box, bands[b], inner, law); });
   FirstMap first{law, {}, {}, 0, {}, static_cast<float>(std::exp(-law.curve(law.centre()) / 2)), {}};
-  first.map = purest_map(box, moments, law, inner, first.reach);
+  first.map = most_coherent_map(box, moments, law, inner, first.reach);
   std::vector<BandReading> readings(count);
   const auto read = [&] {
     parallel_for(count, [&](int b) { readings[b] = moments[b].read(first.law, first.map); });

@@ -76,7 +76,7 @@ float trial_wavenumber(const std::vector<Ring>& rings, int trial) {
 
 // One band's scores at each trial wavenumber.
 struct Trials {
-  Values purities, powers;  // the power counts only the patches that beat chance
+  Values coherences, powers;  // the power counts only the patches that beat chance
 };
 
 Trials trials_of(const std::vector<Sides>& frames, const std::vector<Ring>& rings, const BoxFft& fft,
@@ -89,7 +89,7 @@ Trials trials_of(const std::vector<Sides>& frames, const std::vector<Ring>& ring
   const float floor = quantile_where(density, density >= 0, 0.3);
   // A body is often much smaller than its volume.
   const Extent extent = box.axes == 3 ? extent_of(box, window > 0) : Extent{{}, box.shape};
-  Values purities = Values::Zero(std::ssize(rings) * trials_per_ring), powers = purities;
+  Values coherences = Values::Zero(std::ssize(rings) * trials_per_ring), powers = coherences;
   for (int r = 0; r < std::ssize(rings); ++r) {
     const Ring& ring = rings[r];
     if (!((density * ring.gains.square()).sum() > least_over_floor * floor * ring.gains.square().sum()))
@@ -104,25 +104,25 @@ Trials trials_of(const std::vector<Sides>& frames, const std::vector<Ring>& ring
       const Values normalised_residual = sums.normalised_residual(
           Values::Constant(areas.size(), std::pow(trial_wavenumber(rings, trial), 2.0F)),
           Values::Constant(areas.size(), ring.spread));
-      purities(trial) = (areas * (chance / normalised_residual).max(1).log()).sum() / areas.sum();
+      coherences(trial) = (areas * (chance / normalised_residual).max(1).log()).sum() / areas.sum();
       powers(trial) = (normalised_residual < chance).select(sums.power, 0).sum();
     }
   }
-  return {purities, powers};
+  return {coherences, powers};
 }
 
 // Dynamic programming finds the path of most coherence along which the wavenumber rises as a wave's can. Only
 // the most coherent points of that path are returned.
-std::vector<RidgePoint> best_path(const Eigen::ArrayXXf& purities, const WaveBands& bands,
+std::vector<RidgePoint> best_path(const Eigen::ArrayXXf& coherences, const WaveBands& bands,
                                   const std::vector<Ring>& rings) {
-  if (!(purities.maxCoeff() > faintest_wave)) return {};
-  const auto trials = static_cast<int>(purities.rows());
+  if (!(coherences.maxCoeff() > faintest_wave)) return {};
+  const auto trials = static_cast<int>(coherences.rows());
   const Values logs = Values::NullaryExpr(
       trials, [&](Eigen::Index trial) { return std::log(trial_wavenumber(rings, static_cast<int>(trial))); });
   const double leeway = std::log(ring_step) / trials_per_ring / 2;
-  Eigen::ArrayXXf totals = purities - toll * purities.maxCoeff();
-  Eigen::ArrayXXi before = Eigen::ArrayXXi::Constant(trials, purities.cols(), -1);
-  for (int band = 1; band < purities.cols(); ++band) {
+  Eigen::ArrayXXf totals = coherences - toll * coherences.maxCoeff();
+  Eigen::ArrayXXi before = Eigen::ArrayXXi::Constant(trials, coherences.cols(), -1);
+  for (int band = 1; band < coherences.cols(); ++band) {
     const double gap = bands.all[band].level - bands.all[band - 1].level;
     for (int trial = 0; trial < trials; ++trial) {
       float best = 0;
@@ -139,7 +139,7 @@ std::vector<RidgePoint> best_path(const Eigen::ArrayXXf& purities, const WaveBan
   totals.maxCoeff(&trial, &band);
   std::vector<RidgePoint> path;
   for (; trial >= 0; trial = before(trial, band--))
-    path.push_back({band, trial, std::exp(logs(trial)), purities(trial, band)});
+    path.push_back({band, trial, std::exp(logs(trial)), coherences(trial, band)});
   std::ranges::stable_sort(path, std::greater(), &RidgePoint::coherence);
   std::erase_if(path, [best = path.front().coherence](const RidgePoint& p) {
     return p.coherence < least_coherence * best;
@@ -150,16 +150,16 @@ std::vector<RidgePoint> best_path(const Eigen::ArrayXXf& purities, const WaveBan
 }
 
 // Of two coherent ridges, which are then two modes, the one with more power wins. Power decides nothing else.
-std::vector<RidgePoint> strongest_mode(const Eigen::ArrayXXf& purities, const Eigen::ArrayXXd& powers,
+std::vector<RidgePoint> strongest_mode(const Eigen::ArrayXXf& coherences, const Eigen::ArrayXXd& powers,
                                        const WaveBands& bands, const std::vector<Ring>& rings) {
-  std::vector<RidgePoint> purest = best_path(purities, bands, rings);
-  if (purest.empty()) return purest;
-  const float best = purities.maxCoeff();
+  std::vector<RidgePoint> most_coherent = best_path(coherences, bands, rings);
+  if (most_coherent.empty()) return most_coherent;
+  const float best = coherences.maxCoeff();
   // One mode in a medium that varies is one broad ridge. A second mode lies beyond a valley, in the same
   // bands.
-  Eigen::ArrayXXf beyond = Eigen::ArrayXXf::Zero(purities.rows(), purities.cols());
-  for (const RidgePoint& point : purest) {
-    const auto column = purities.col(point.band);
+  Eigen::ArrayXXf beyond = Eigen::ArrayXXf::Zero(coherences.rows(), coherences.cols());
+  for (const RidgePoint& point : most_coherent) {
+    const auto column = coherences.col(point.band);
     for (const int step : {-1, 1}) {
       bool is_beyond = false;
       for (int trial = point.trial; trial >= 0 && trial < column.size(); trial += step) {
@@ -172,11 +172,11 @@ std::vector<RidgePoint> strongest_mode(const Eigen::ArrayXXf& purities, const Ei
   std::vector<RidgePoint> other = best_path(beyond, bands, rings);
   double lead = 0;
   for (const RidgePoint& point : other) {
-    const auto own = std::ranges::find(purest, point.band, &RidgePoint::band);
+    const auto own = std::ranges::find(most_coherent, point.band, &RidgePoint::band);
     if (point.coherence > least_coherence * best)
       lead += powers(point.trial, point.band) - powers(own->trial, point.band);
   }
-  return lead > 0 ? other : purest;
+  return lead > 0 ? other : most_coherent;
 }
 
 }  // namespace
@@ -190,16 +190,16 @@ std::vector<RidgePoint> find_ridge(const WaveBands& bands, const Flags& inner) {
   const Values window = fading_window(box, inner, std::clamp(box.longest_side() / 12, 2.0F, 8.0F));
   // With three wavelengths in the box, the common motion is linear in space.
   const CommonMotion common(box, window, 3 * lowest / fewest_waves);
-  Eigen::ArrayXXf purities(std::ssize(rings) * trials_per_ring, std::ssize(bands.all));
-  Eigen::ArrayXXd powers(purities.rows(), purities.cols());
+  Eigen::ArrayXXf coherences(std::ssize(rings) * trials_per_ring, std::ssize(bands.all));
+  Eigen::ArrayXXd powers(coherences.rows(), coherences.cols());
   const double loudest = std::ranges::max_element(bands.all, {}, &WaveBand::size)->size;
   parallel_for(static_cast<int>(bands.all.size()), [&](int band) {
     const Trials trials =
         trials_of(sides_of(bands.all[band], fft, window, common, laws::plain_power), rings, fft, window);
-    purities.col(band) = trials.purities;
+    coherences.col(band) = trials.coherences;
     powers.col(band) = trials.powers.cast<double>() * std::pow(bands.all[band].size / loudest, 2);
   });
-  return strongest_mode(purities, powers, bands, rings);
+  return strongest_mode(coherences, powers, bands, rings);
 }
 
 }  // namespace sdpinn::analysis

@@ -81,7 +81,7 @@ Values squares_at(const OpenProblem& problem, const OpenState& state, const Resp
   for (std::size_t k = 0; k < slices.size(); ++k) {
     const Readings& own = readings[slices[k]];
     if ((k + f) % stride != 0)
-      sums[k] = own.pull.conjugate().cwiseProduct(own.flaws).transpose().cast<ComplexFloat>();
+      sums[k] = own.weighted.conjugate().cwiseProduct(own.flaws).transpose().cast<ComplexFloat>();
   }
   Dense<ComplexFloat> whitened;
   Dense<float> stacked;
@@ -91,7 +91,7 @@ Values squares_at(const OpenProblem& problem, const OpenState& state, const Resp
         // A slice that the Hessian leaves out has one row, which is its part of the gradient.
         const bool is_left_out = sums[k].size() > 0;
         const Dense<Complex> whitener =
-            is_left_out ? Dense<Complex>(own.pull.adjoint()) : std::sqrt(stride) * own.whitener;
+            is_left_out ? Dense<Complex>(own.weighted.adjoint()) : std::sqrt(stride) * own.whitener;
         const Dense<ComplexFloat> of_wave = (whitener * own.flaws.asDiagonal()).cast<ComplexFloat>();
         whitened.resize(whitener.rows(), side);
         const auto put = [&](const Eigen::Ref<const Dense<ComplexFloat>>& part, Eigen::Index first) {

@@ -74,8 +74,8 @@ Readings::Readings(const OpenProblem& problem, const OpenState& state, const Res
   if (!ComplexBlas::cholesky(whitener)) throw NoFit(Obstacle::diverged);
   ComplexBlas::invert_triangle(whitener);
   white = ComplexBlas::product(whitener, As::is, slice.u, As::is);
-  pull = ComplexBlas::product(whitener, As::adjoint, white, As::is);
-  matches = ComplexBlas::product(columns, As::adjoint, pull, As::is);
+  weighted = ComplexBlas::product(whitener, As::adjoint, white, As::is);
+  matches = ComplexBlas::product(columns, As::adjoint, weighted, As::is);
   strengths = ComplexBlas::product(whitener, As::is, columns, As::is).colwise().squaredNorm();
   const auto sources = std::ssize(places);
   wave = ComplexBlas::product(columns.leftCols(sources), As::is,
@@ -126,7 +126,7 @@ void learn_variances(const OpenProblem& problem, const std::vector<Readings>& re
         (k < std::ssize(own.places) ? of_sources[own.places[k] - ring] : of_hum[f]).add(ratio);
       }
     }
-    const Reals seen = own.pull.cwiseAbs2().cwiseProduct(variances.faultiness),
+    const Reals seen = own.weighted.cwiseAbs2().cwiseProduct(variances.faultiness),
                 expected = own.precisions().cwiseProduct(variances.faultiness), leaked = leaked_power(slice);
     of_white[f].add({seen.sum(), expected.sum()});
     of_loudness.add({seen.dot(problem.loudness.col(slice.recording)),
@@ -153,7 +153,7 @@ void learn_variances(const OpenProblem& problem, const std::vector<Readings>& re
 void learn_faultiness(const std::vector<Readings>& readings, OpenState& state) {
   Eigen::ArrayXd seen = Eigen::ArrayXd::Zero(state.gains.size()), expected = seen + 1e-300;
   for (const Readings& own : readings) {
-    seen += own.noise.array() * own.pull.array().abs2();
+    seen += own.noise.array() * own.weighted.array().abs2();
     expected += own.noise.array() * own.precisions().array();
   }
   const Eigen::ArrayXd factors = state.variances.faultiness.array() * seen / expected;

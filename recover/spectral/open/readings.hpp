@@ -16,10 +16,10 @@ struct Readings {
   Reals noise;
   Dense<Complex> whitener;  // the inverse of the covariance's Cholesky factor
   Frame white;              // the whitened readings
-  Frame pull;               // the inverse of the covariance times the readings
-  Frame matches;            // each column's product with `pull`; times its variance, that is its amplitude
-  Reals strengths;          // each whitened column's squared norm
-  Frame wave;               // as the sensors would read it without noise and hum
+  Frame weighted;           // the inverse of the covariance times the readings
+  Frame matches;    // each column's product with `weighted`; times its variance, that is its amplitude
+  Reals strengths;  // each whitened column's squared norm
+  Frame wave;       // as the sensors would read it without noise and hum
 
   // The diagonal of the inverse of the covariance; 0 where there is no reading.
   Reals precisions() const;

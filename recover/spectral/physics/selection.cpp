@@ -89,9 +89,11 @@ PhysicsPosterior posterior_of(const PhysicsEvidence& evidence, const PhysicsPrio
   RealBlas::invert_triangle(root);
   root = root * sd.asDiagonal();
   PhysicsPosterior posterior{{}, RealBlas::product(root, As::adjoint, root, As::is)};
-  const Reals pull = evidence.pull - evidence.precision * prior.mean, move = posterior.covariance * pull;
+  const Reals gradient = evidence.score - evidence.precision * prior.mean,
+              move = posterior.covariance * gradient;
   posterior.mean = prior.mean + move;
-  posterior.log_evidence = (evidence.pull + pull).dot(prior.mean) / 2 + pull.dot(move) / 2 - log_volume;
+  posterior.log_evidence =
+      (evidence.score + gradient).dot(prior.mean) / 2 + gradient.dot(move) / 2 - log_volume;
   return posterior;
 }
 

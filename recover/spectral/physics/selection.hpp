@@ -12,11 +12,11 @@ struct PhysicsPrior {
   bool is_free(int number) const;
 };
 
-// The likelihood of the physics x with all other unknowns left free. Its logarithm is pull.x - x.precision.x
-// / 2, so `pull` is the gradient at x = 0.
+// The likelihood of the physics x with all other unknowns left free. Its logarithm is score.x - x.precision.x
+// / 2, so `score` is the gradient at x = 0.
 struct PhysicsEvidence {
   Dense<double> precision = Dense<double>::Zero(physics::count, physics::count);
-  Reals pull = Reals::Zero(physics::count);
+  Reals score = Reals::Zero(physics::count);
 };
 
 struct PhysicsPosterior {

@@ -109,9 +109,9 @@ std::optional<Field> Field::solve(const Lattice& lattice, FieldTask task) {
   field.amplitudes = field.weigh(field.multipliers);
   field.misfit = residual.dot(field.multipliers).real();
   if (!std::isfinite(field.misfit)) return std::nullopt;
-  field.pulls = apply_adjoint(lattice, field.task.equation.taps, field.multipliers);
+  field.weighted_misses = apply_adjoint(lattice, field.task.equation.taps, field.multipliers);
   field.other = ComplexBlas::product(field.task.others, As::is, field.amplitudes, As::is);
-  field.u = field.task.data - field.other - field.task.noise.cwiseProduct(field.pulls);
+  field.u = field.task.data - field.other - field.task.noise.cwiseProduct(field.weighted_misses);
   return field;
 }
 
@@ -124,9 +124,9 @@ Frame Field::response_to(const Frame& change) const {
 // NOLINTNEXTLINE(performance-unnecessary-value-param): a Ref is a view, and is written through
 Dense<Complex> Field::weigh(Eigen::Ref<Dense<Complex>> columns) const {
   factor_.whiten(columns);
-  const Dense<Complex> pulls_on_others = ComplexBlas::product(whitened_, As::adjoint, columns, As::is);
+  const Dense<Complex> projections = ComplexBlas::product(whitened_, As::adjoint, columns, As::is);
   Dense<Complex> taken = ComplexBlas::product(
-      core_root_, As::adjoint, ComplexBlas::product(core_root_, As::is, pulls_on_others, As::is), As::is);
+      core_root_, As::adjoint, ComplexBlas::product(core_root_, As::is, projections, As::is), As::is);
   ComplexBlas::multiply(whitened_, As::is, taken, As::is, columns, -1, 1);
   factor_.unwhiten(columns);
   return taken;

@@ -35,7 +35,7 @@ class Field {
 
   FieldTask task;
   Frame multipliers;            // at the rows; the equation's residual over the model error
-  Frame pulls;                  // at the nodes; the data's residual over the noise, adjoint(A) Z r
+  Frame weighted_misses;        // at the nodes; the data's residual over the noise, adjoint(A) Z r
   Frame u, other;               // the field, and the rest of what the sensors see
   Frame amplitudes;             // of task.others
   Reals freedom_of_amplitudes;  // for each, the share of a degree of freedom that the data fix

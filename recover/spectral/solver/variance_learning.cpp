@@ -37,7 +37,7 @@ double chance_limit(double terms, double rarity) {
 // information as its Hessian (Gilmour, Thompson and Cullis, 1995).
 double noise_ratio_by_newton(const Lattice& lattice, const Field& field, const Reals& noise,
                              const Reals& model_error, double noise_excess, double model_error_excess) {
-  const Frame of_noise = apply(lattice, field.task.equation.taps, noise.cwiseProduct(field.pulls)),
+  const Frame of_noise = apply(lattice, field.task.equation.taps, noise.cwiseProduct(field.weighted_misses)),
               of_model_error = model_error.cwiseProduct(field.multipliers);
   Frame by_noise = of_noise, by_model_error = of_model_error;
   field.weigh(by_noise);
@@ -57,7 +57,7 @@ void learn_faultiness(const TileProblem& problem, const Fields& fields,
   Eigen::ArrayXd squares = Eigen::ArrayXd::Zero(nodes), freedom = squares, terms = squares;
   for (int j = 0; j < problem.count(); ++j) {
     const Eigen::ArrayXd measured = (problem.data.all[j].sensors.array() > 0).cast<double>();
-    squares += measured * fields[j].task.noise.array() * fields[j].pulls.array().abs2();
+    squares += measured * fields[j].task.noise.array() * fields[j].weighted_misses.array().abs2();
     freedom += measured * fields[j].task.noise.array() * precisions[j].of_nodes.array();
     terms += measured;
   }
@@ -140,7 +140,7 @@ double learn_variances(const TileProblem& problem, const Fields& fields,
     const Reals noise = (problem.data.all[j].sensors.array() > 0 && state.variances.faultiness.array() == 1)
                             .select(field.task.noise, 0),
                 model_error = model_error_at(state, j);
-    const double squares = noise.dot(field.pulls.cwiseAbs2()),
+    const double squares = noise.dot(field.weighted_misses.cwiseAbs2()),
                  freedom = noise.dot(precisions[j].of_nodes) * (1 - absorbed.noise(j));
     model_error_squares(j) = model_error.dot(field.multipliers.cwiseAbs2());
     model_error_freedom(j) = model_error.dot(precisions[j].of_rows) * (1 - absorbed.model_error(j));

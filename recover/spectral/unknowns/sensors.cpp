@@ -72,7 +72,7 @@ Proposal propose(const TileProblem& problem, const State& state, const Fields& f
     for (int j = 0; j < problem.count(); ++j) {
       const FrequencySlice& slice = problem.data.all[j];
       if (slice.sensors(unknowns[i].node) == 0) continue;
-      scores(i) += 2 * (std::conj(fields[j].pulls(unknowns[i].node)) *
+      scores(i) += 2 * (std::conj(fields[j].weighted_misses(unknowns[i].node)) *
                         response(unknowns[i], slice.frequency, fields[j], state.caches[j]))
                            .real();
     }

@@ -89,11 +89,11 @@ PriorMean vague_prior_mean(const Basis& basis, double level) {
 PriorMean on_knots(const Basis& basis, const PriorMean& on_nodes) {
   if (basis.knots.nodes() == on_nodes.levels.size()) return on_nodes;
   const Reals precisions = on_nodes.variances.cwiseInverse(),
-              pulls = precisions.cwiseProduct(on_nodes.levels);
+              weighted_levels = precisions.cwiseProduct(on_nodes.levels);
   PriorMean prior_mean{Reals(basis.knots.nodes()), Reals(basis.knots.nodes())};
   for (int knot = 0; knot < basis.knots.nodes(); ++knot) {
     prior_mean.variances(knot) = 1 / combined(basis.of_knot[knot], precisions);
-    prior_mean.levels(knot) = prior_mean.variances(knot) * combined(basis.of_knot[knot], pulls);
+    prior_mean.levels(knot) = prior_mean.variances(knot) * combined(basis.of_knot[knot], weighted_levels);
   }
   return prior_mean;
 }

@@ -124,7 +124,7 @@ TEST_CASE("the dispersion gets no more freedom than its frequencies can fix") {
   spectral::Model model = small_open_problem().model;
   spectral::PhysicsEvidence evidence;
   evidence.precision.diagonal().setConstant(1e5);
-  evidence.pull.setConstant(1e4);
+  evidence.score.setConstant(1e4);
   for (model.frequencies = 2; model.frequencies <= 4; ++model.frequencies) {
     const spectral::PhysicsPrior prior = spectral::select_physics(model, false, evidence);
     CHECK(prior.is_free(spectral::physics::slope));

@@ -96,18 +96,18 @@ TEST_CASE("the elastic force's derivative agrees with finite differences, and wi
 
   const VectorField other = normal_field(random, inner_voxels());
   float forwards = 0;
-  direct::Faces pulls;
+  direct::Faces gradients;
   for (int c = 0; c < 3; ++c) {
     forwards +=
         real_products(other[c], strains.force(c, moduli.change_on_faces(moduli.change_on_nodes(change))))
             .sum();
-    pulls[c] = strains.adjoint(c, other);
+    gradients[c] = strains.adjoint(c, other);
   }
   const Values on_gains = normal_values(small_box.nodes(), random) * inner_voxels() * 100;
   forwards +=
       (on_gains * moduli.change_of_gain(moduli.change_on_faces(moduli.change_on_nodes(change)))).sum();
-  moduli.add_pull_of_gain(on_gains, pulls);
-  CHECK((moduli.pull_on_unknowns(moduli.pull_of_faces(pulls)) * change).sum() ==
+  moduli.add_gradient_of_gain(on_gains, gradients);
+  CHECK((moduli.gradient_by_unknowns(moduli.gradient_at_nodes(gradients)) * change).sum() ==
         Approx(forwards).epsilon(1e-3));
 }
 
