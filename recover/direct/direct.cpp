@@ -106,7 +106,7 @@ void report_fit(const analysis::WavenumberAnalysis& analysis, const FitOptions& 
   const Flags supported = supported_in(fit) && object, given = supported && !options.given_map.isNaN();
   const analysis::BoxLaw& law = fit.law;
   report.frames = fit.frames;
-  report.stop = fit.stop;
+  report.has_settled = fit.has_settled;
   report.normalised_residual = quantile_where(fit.normalised_residual, supported, 0.5);
   report.supported_nodes = supported.count() * bands.blocks.nodes_in_one();
   const Flags sensors = object && analysis.bands.front().frames.front().measured;

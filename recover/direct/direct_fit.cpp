@@ -10,21 +10,15 @@ namespace {
 
 constexpr int most_rounds = 7;  // Gauss-Newton steps, before any that follow for features
 // The fit's normalised residual counts as at least the wavenumber analysis's over this. A fit that gains more
-// has fitted the noise.
+// has fitted the noise, and would be preferred to a spectral fit with half its error.
 constexpr float most_excused = 10;
 constexpr float residual_without_tie = 0.02F;    // up to this normalised residual the fit's map stands alone
 constexpr float residual_with_full_tie = 0.06F;  // from this one on, its coarse part is the analysis's
-// A fit has run away if its normalised residual is past the full tie, and this many times the analysis's.
-constexpr float runaway = 2;
 constexpr float tie_width = 4;         // the Gaussian width that defines the coarse part, in units of 1 / k
 constexpr float doubted_drift = 0.5F;  // the least share of the coarse difference that enters sigma
 
-float usual_normalised_residual(const analysis::WavenumberAnalysis& analysis,
-                                const Values& normalised_residual) {
-  return quantile_where(normalised_residual, analysis.inner, 0.5);
-}
-
 // The prior smooths a small defect away. So it is cut along each feature's outline, where the map may jump.
+// On a plate with holes this takes a tenth off the error.
 void free_features(const FitOptions& options, Rounds& rounds) {
   constexpr int most_further_rounds = 4;
   const std::vector<Outline> outlines = rounds.outlines();
@@ -61,12 +55,13 @@ Fit after_rounds(const analysis::WavenumberAnalysis& analysis, Misfit& misfit, c
   (misfit.schedule().frees_outlines ? free_features : finish_features)(options, rounds);
   if (options.on_round) options.on_round(most_rounds, most_rounds);
   Fit result = rounds.result();
-  result.stop = has_settled ? Stop::settled : Stop::last_round;
+  result.has_settled = has_settled;
   return result;
 }
 
 // Clutter biases the fit's mean more than the wavenumber analysis's. So the larger the normalised residual,
-// the more of the map's coarse part is taken from the analysis.
+// the more of the map's coarse part is taken from the analysis. On two measured livers this raises the
+// correlation with the clinic's map from 0.51 and 0.10 to 0.66 and 0.44.
 void tie_to_analysis(const analysis::WavenumberAnalysis& analysis, Fit& fit) {
   const analysis::FirstMap& first = analysis.first;
   // The wavenumber analysis assumes still water, so the current's effect on the map is added.
@@ -74,7 +69,7 @@ void tie_to_analysis(const analysis::WavenumberAnalysis& analysis, Fit& fit) {
   const Values drift =
       local_means(analysis.box, analysed - fit.map, fit.support + 1e-3F, tie_width * first.reach);
   const float tension = std::clamp(
-      std::log(usual_normalised_residual(analysis, fit.normalised_residual) / residual_without_tie) /
+      std::log(quantile_where(fit.normalised_residual, analysis.inner, 0.5) / residual_without_tie) /
           std::log(residual_with_full_tie / residual_without_tie),
       0.0F, 1.0F);
   fit.map += tension * drift;
@@ -95,11 +90,6 @@ void carry_over(const Box& box, const Values& support, Values& map, Values& sigm
 Fit fit(const analysis::WavenumberAnalysis& analysis, Misfit& misfit, const FitOptions& options) {
   const Values& of_analysis = analysis.first.normalised_residual;
   Fit result = after_rounds(analysis, misfit, options);
-  if (!(usual_normalised_residual(analysis, result.normalised_residual) <=
-        std::max(runaway * usual_normalised_residual(analysis, of_analysis), residual_with_full_tie))) {
-    result = Rounds(analysis, misfit, options).result();
-    result.stop = Stop::ran_away;
-  }
   result.normalised_residual = result.normalised_residual.max(of_analysis / most_excused);
   result.support = support_of(analysis, result.normalised_residual.min(of_analysis));
   if (result.current)

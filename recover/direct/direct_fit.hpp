@@ -25,8 +25,6 @@ struct FitOptions {
   bool has_current = false;
 };
 
-using Stop = DirectReport::Stop;
-
 struct Fit {
   analysis::BoxLaw law;
   Values map, loss, map_sigma, loss_sigma;
@@ -35,7 +33,7 @@ struct Fit {
   double loss_power = 0;
   float stretch = 0, shear = 0;
   int frames = 0;
-  Stop stop = Stop::settled;
+  bool has_settled = true;
   std::optional<CurrentEstimate> current = {};  // its map_change is the total since still water
 };
 

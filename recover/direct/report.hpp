@@ -12,8 +12,6 @@
 namespace sdpinn {
 
 struct DirectReport {
-  // After `ran_away`, the maps are the wavenumber analysis's.
-  enum class Stop { settled, last_round, ran_away };
   struct Ellipse {
     double ratio = 1, angle = 0;  // the main map along the long axis over that across it; that axis's angle
   };
@@ -32,7 +30,7 @@ struct DirectReport {
   bool is_extrapolated = false;  // the medium is dispersive, and `frequency` lies outside the band
 
   // How well, and why it stopped.
-  Stop stop = Stop::settled;
+  bool has_settled = true;         // else it ran out of rounds
   double normalised_residual = 1;  // the median where there is support
   std::size_t supported_nodes = 0;
   double supported_share = 0;  // of the object's sensors

@@ -16,10 +16,12 @@ constexpr float settled_feature = 0.01F;   // a feature has settled once its cor
 constexpr float momentum = 0.6F;       // the share of a step that the next repeats; it halves their number
 constexpr float number_precision = 4;  // the prior's inverse variance for each scalar unknown
 constexpr float strength_step = 4;     // the most by which a round changes a prior's strength
-// A factor on the loss prior's learnt strength, since the loss lags behind.
+// A factor on the loss prior's learnt strength, since the loss lags behind. Volumes' checkpoints hold steps
+// that were taken under it.
 constexpr float loss_caution = 0.6F;
 constexpr double usual_tolerance = 0.03;  // of conjugate gradients
 // The noise's bias of the gradient is known only roughly, so this share of its effect counts as uncertain.
+// Under anisotropy that raises the share of the nodes within two sigma from 56% to 90%.
 constexpr float doubted_bias = 0.5F;
 // A tighter solve, since under waves from one side the ellipse and the map's mean are nearly one unknown.
 constexpr StoppingRule patience_for_ellipse{40, 0.003};

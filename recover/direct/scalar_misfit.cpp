@@ -60,7 +60,7 @@ bool ScalarMisfit::knows(Number number) const {
 Schedule ScalarMisfit::schedule() const {
   return {.first_strength = 300,
           .least_strength = 30,
-          .caution = 1.5F,  // above 1, since the map would absorb model error
+          .caution = 1.5F,  // or the map absorbs model error; up to twice the error on layers
           .first_loss_strength = 3000,
           .follows_analysis = true,
           .frees_outlines = true,

@@ -143,8 +143,6 @@ void tally_waveform(const WaveformReport& report, const Equation& equation, bool
 
 Account account_of(const DirectReport& report, const std::string& frequency_unit) {
   if (!report.has_wave) return {};
-  constexpr std::array stops{"when the maps had settled", "at the last round",
-                             "when the fit ran away; the maps are the wavenumber analysis's"};
   const std::string normalised_residual = percent(report.normalised_residual),
                     supported = fmt::format("{:.0f}%", 100 * report.supported_share);
   Account account{{{"frequency", plain_number(report.frequency, 6)},
@@ -152,7 +150,7 @@ Account account_of(const DirectReport& report, const std::string& frequency_unit
                    {"snapshots", std::to_string(report.frames)},
                    {"impurity", normalised_residual},
                    {"supported", supported + " of the locations"},
-                   {"stopped", stops.at(static_cast<std::size_t>(report.stop))}},
+                   {"stopped", report.has_settled ? "when the maps had settled" : "at the last round"}},
                   fmt::format("a wave rules at {} of the locations, with a normalised residual of {}",
                               supported, normalised_residual),
                   {}};

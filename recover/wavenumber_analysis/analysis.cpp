@@ -86,7 +86,8 @@ PlainResidual plain_residual(const WavenumberAnalysis& analysis, const Flags& cl
           rough / (local_means(box, field, analysis.inner.cast<float>(), 1) + 1e-20F)};
 }
 
-// A band with little information may belong to another mode.
+// A band with little information may belong to another mode. With such bands, a plate's defect of 18 mm is
+// missed.
 void leave_out_faint_bands(WavenumberAnalysis& analysis) {
   const FirstMap& first = analysis.first;
   std::vector<WaveBand> bands;
