@@ -44,12 +44,6 @@ int fill_panel(const Congruence<Real>& term, const std::complex<Real>* values, i
 
 }  // namespace
 
-void SparseColumns::apply(const Eigen::Ref<const Eigen::VectorXd>& x, Eigen::VectorXcd& out) const {
-  for (int column = 0; column < count(); ++column) {
-    for (int e = starts[column]; e < starts[column + 1]; ++e) out(rows[e]) += values[e] * x(column);
-  }
-}
-
 Eigen::VectorXd SparseColumns::project(const Eigen::Ref<const Eigen::VectorXcd>& v) const {
   Eigen::VectorXd out = Eigen::VectorXd::Zero(count());
   for (int column = 0; column < count(); ++column) {

@@ -20,8 +20,6 @@ struct SparseColumns {
   }
   void end_column() { starts.push_back(static_cast<int>(rows.size())); }
 
-  // out += this * x
-  void apply(const Eigen::Ref<const Eigen::VectorXd>& x, Eigen::VectorXcd& out) const;
   // The real part of adjoint(this) * v.
   Eigen::VectorXd project(const Eigen::Ref<const Eigen::VectorXcd>& v) const;
 };

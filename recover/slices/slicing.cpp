@@ -44,7 +44,7 @@ void add_tapered(const Observation& record, double noise_variance, const Slicing
     strongest = find_strongest();
   }
   // A bin whose field has quite another frequency, or the strongest one's, holds only what the taper leaks
-  // into it.
+  // into it. With such bins, three thermal and tidal recordings lose their status.
   for (std::size_t k = bins.size(); k-- > 0;) {
     const bool is_echo = std::abs(found[k].frequency - strongest->frequency) < echo_bins * resolution;
     if (found.begin() + k != strongest &&

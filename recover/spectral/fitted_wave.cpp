@@ -66,10 +66,8 @@ std::optional<Fields> settled_fields(const TileProblem& problem, State& state,
   const bool may_stand = fields && precedent && !sensors.shift_x.any() && !sensors.shift_y.any();
   if (may_stand && ((squares_in(problem, *fields) / precedent->squares).log().abs() < like_precedent).all())
     return fields;
-  const Absorbed nothing{Reals::Zero(problem.count()), Reals::Zero(problem.count())};
   for (int step = 0; fields && step < most_wave_steps; ++step) {
-    const double change =
-        learn_variances(problem, *fields, precisions_of(*fields), nothing, Loosening::any, state);
+    const double change = learn_variances(problem, *fields, precisions_of(*fields), Loosening::any, state);
     // The fit has named the faulty sensors already. Here the loudest sensors would be mistaken for faulty.
     state.variances.faultiness.setOnes();
     if (may_stand && step == 0 && change < settled_for_wave &&

@@ -10,11 +10,10 @@ constexpr double smoothing_phase = 0.12;  // the window's width, in radians of t
 constexpr double least_width = 0.8;       // its least width, in nodes
 // A source is a peak of the field's power at which Balance::feeding exceeds this.
 constexpr double core_feeding = 0.6;
-constexpr double fringe_feeding = 0.05;  // the source extends as far as the feeding exceeds this
-constexpr double fringe_power = 0.1;     // and as far as the power exceeds this share of the peak's
-// With a flow, all that lies downstream seems fed, and the peak moves. A source is then a disc round the
-// peak. Its radius is this factor times the distance to the nearest place below fringe_power.
-constexpr double reach_in_flow = 1.5;
+// A source is a disc round such a peak. Its radius is this factor times the distance to the nearest place
+// with under `fringe_power` of the peak's power.
+constexpr double heater_reach = 1.5;
+constexpr double fringe_power = 0.1;
 
 struct Balance {
   Reals power;
@@ -66,7 +65,7 @@ void add_disc(const Lattice& rows, int peak, const Reals& power, Reals& sources)
     return std::hypot(x, rows.aspect * static_cast<double>(y));
   });
   const double nearest = (power.array() < fringe_power * power(peak)).select(distances, INFINITY).minCoeff();
-  if (std::isfinite(nearest)) sources = (distances < reach_in_flow * nearest).select(1, sources);
+  if (std::isfinite(nearest)) sources = (distances < heater_reach * nearest).select(1, sources);
 }
 
 }  // namespace
@@ -83,19 +82,7 @@ Reals find_heaters(const FrequencySlices& data, double wavenumber, bool has_flow
   for (int peak = 0; peak < rows.nodes(); ++peak) {
     const std::vector<int> round_it = neighbours_of(rows, peak);
     const bool is_peak = std::ssize(round_it) == rows.taps() && power(peak) >= power(round_it).maxCoeff();
-    if (!is_peak || power(peak) < usual || !(feeding(peak) > core_feeding)) continue;
-    if (has_flow) {
-      add_disc(rows, peak, power, sources);
-      continue;
-    }
-    for (std::vector<int> open{peak}; !open.empty();) {
-      const int row = open.back();
-      open.pop_back();
-      if (sources(row) > 0 || feeding(row) < fringe_feeding || power(row) < fringe_power * power(peak))
-        continue;
-      sources(row) = 1;
-      std::ranges::copy(neighbours_of(rows, row), std::back_inserter(open));
-    }
+    if (is_peak && power(peak) >= usual && feeding(peak) > core_feeding) add_disc(rows, peak, power, sources);
   }
   return sources;
 }

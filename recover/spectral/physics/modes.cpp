@@ -189,18 +189,10 @@ std::optional<Mode> find_mode(const TileProblem& problem, const State& state, co
                               : best_ring(problem, fields[clearest], clearest, wavenumbers);
   const auto sensors = static_cast<double>((all[clearest].sensors.array() > 0).count());
   if (found.evidence < least_mode_evidence + search.evidence_per_sensor * sensors) return std::nullopt;
-  // The mode is taken to be dispersive as a plate's bending wave is, or not at all, whichever fits better.
-  const auto with_power = [&](int j, double power) {
-    return found.wavenumber * std::pow(all[j].frequency / all[clearest].frequency, power);
-  };
-  Reals for_bending(problem.count());
-  parallel_for(problem.count(), [&](int j) {
-    for_bending(j) = try_ring(problem, fields[j], j, with_power(j, 0.5)).evidence -
-                     try_ring(problem, fields[j], j, with_power(j, 1)).evidence;
-  });
+  // The mode starts without dispersion, and each slice then moves its own wavenumber.
   Mode mode{Reals(problem.count()), Reals::Constant(problem.count(), found.variance)};
   for (int j = 0; j < problem.count(); ++j) {
-    mode.wavenumber(j) = with_power(j, for_bending.sum() > 0 ? 0.5 : 1);
+    mode.wavenumber(j) = found.wavenumber * all[j].frequency / all[clearest].frequency;
     if (!is_apart(mode.wavenumber(j), own_wavenumber(state, j)))
       mode.wavenumber(j) = found.wavenumber / own * own_wavenumber(state, j);
   }

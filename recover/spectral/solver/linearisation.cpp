@@ -62,12 +62,6 @@ Reals project(const Jacobian& jacobian, const Eigen::Ref<const Frame>& weighted)
 
 }  // namespace
 
-Frame Jacobian::times(const Reals& change) const {
-  Frame out = ComplexBlas::product(by_physics, As::is, change.tail(physics::count).cast<Complex>(), As::is);
-  local.apply(change.head(local.count()), out);
-  return out;
-}
-
 Jacobians linearise(const TileProblem& problem, const State& state, const Fields& fields,
                     const SensorUnknowns& sensors) {
   const Medium medium = problem.parameters.medium(state.unknowns.medium);

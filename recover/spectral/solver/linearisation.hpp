@@ -11,8 +11,6 @@ namespace sdpinn::spectral {
 struct Jacobian {
   SparseColumns local;  // the sensors and the knots
   Dense<Complex> by_physics;
-
-  Frame times(const Reals& change) const;
 };
 
 using Jacobians = std::vector<Jacobian>;

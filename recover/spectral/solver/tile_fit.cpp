@@ -42,7 +42,6 @@ TileFit::TileFit(const Model& model, FrequencySlices data, const Uniform& start,
                                  : Role::first_tile,
                 data_.lattice.is_line(), options_.is_economical),
       physics_(physics_for_round()),
-      absorbed_{Reals::Zero(problem_.count()), Reals::Zero(problem_.count())},
       random_(options_.seed, stream::probes) {
   Uniform uniform{start.levels, shared_ ? physics_.mean : start.physics};
   if (prior_mean) {
@@ -134,17 +133,15 @@ void TileFit::learn_errors() {
                                                                      : Loosening::any;
   for (int step = 0; step < most_variance_steps; ++step) {
     precisions_ = precisions_of(fields_);
-    const double change = learn_variances(problem_, fields_, precisions_, absorbed_, loosening, state_);
+    const double change = learn_variances(problem_, fields_, precisions_, loosening, state_);
     const std::vector<double> shares = mode_shares(problem_, state_, fields_);
     learn_others(problem_, fields_, state_);
     for (std::size_t m = shares.size(); m-- > 0;) {
       if (shares[m] < least_mode_share) state_.variances.modes.erase(state_.variances.modes.begin() + m);
     }
     // A warm-started tile's leakage was estimated in nearly the right medium, so it is renewed only if the
-    // sensors have flaws. Another later tile renews it in every second round.
-    const bool keeps_leakage = is_warm_started()
-                                   ? sensors_.empty()
-                                   : schedule_.role() == Role::later_tile && schedule_.done() % 2 == 0;
+    // sensors have flaws.
+    const bool keeps_leakage = is_warm_started() && sensors_.empty();
     if (step == 0) renew_caches(problem_, fields_, state_, keeps_leakage ? Leakage::kept : Leakage::renewed);
     solve();
     if (change < schedule_.effort().settled_variance) break;
@@ -328,7 +325,6 @@ void TileFit::descend_and_learn(int most_steps) {
   std::vector<Reals> draws(probes *
                            (data_.lattice.is_line() ? Schedule::line_factor * Schedule::line_factor : 1));
   for (Reals& draw : draws) draw = curvature_->newton.draw(random_);
-  absorbed_ = absorbed_by(problem_, state_, fields_, precisions_, jacobians_, draws);
   descend(most_steps);
   learn_flaw_variances(problem_, sensors_, draws, state_);
 }

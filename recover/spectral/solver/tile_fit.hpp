@@ -84,7 +84,7 @@ class TileFit {
   void enter_physics_prior();
   // Takes Gauss-Newton steps. Returns whether they have converged.
   bool descend(int most_steps);
-  // The same for a new Hessian. Draws from its posterior also give `absorbed_` and the flaws' variances.
+  // The same for a new Hessian. Draws from its posterior also give the flaws' variances.
   void descend_and_learn(int most_steps);
   bool try_step(const Reals& step, double length);
   Reals with_priors(Reals gradient) const;
@@ -100,7 +100,6 @@ class TileFit {
   PhysicsEvidence evidence_;
   PhysicsPrior physics_;
   std::vector<Smoothness> smoothness_;
-  Absorbed absorbed_;
   Random random_;
   State state_;
   Fields fields_;  // always those of `state_`

@@ -9,10 +9,9 @@ namespace {
 constexpr int most_steps = 12;
 // Faulty sensors hide a mode until their variances have settled, so the variances take some steps first.
 constexpr int fewest_mode_steps = 2, most_mode_steps = 6;
-constexpr double settled_for_modes = 0.3;  // the change in a variance's logarithm that ends those steps
-constexpr int fewest_for_gains = 4;        // slices; with fewer, a mode's beats would be mistaken for gains
-constexpr double level_variance = 9;       // of the prior on each map's level
-constexpr double held_variance = 1e-12;    // of the prior on what Wavenumbers::held keeps fixed
+constexpr double settled_for_modes = 0.3;     // the change in a variance's logarithm that ends those steps
+constexpr double level_variance = 9;          // of the prior on each map's level
+constexpr double held_variance = 1e-12;       // of the prior on what Wavenumbers::held keeps fixed
 constexpr double longest_uniform_step = 0.7;  // of any unknown
 constexpr double settled_step = 0.01;         // a shorter step ends the fit
 
@@ -43,15 +42,6 @@ Quadratic expand(const TileProblem& problem, const State& state, const Fields& f
     parts[0].hessian += parts[j].hessian;
   }
   return parts[0];
-}
-
-// Guesses each sensor's log gain from its power over all slices, compared with its neighbours' power.
-Reals rough_gains(const TileProblem& problem) {
-  constexpr double window = 1;
-  Reals power = Reals::Zero(problem.lattice().nodes());
-  for (const FrequencySlice& slice : problem.data.all) power += slice.u.cwiseAbs2();
-  const Reals levels = (power.array() + 1e-30).log() / 2, measured = (power.array() > 0).cast<double>();
-  return (levels - window_means(problem.lattice(), levels, measured, window)).cwiseProduct(measured);
 }
 
 }  // namespace
@@ -108,22 +98,12 @@ Uniform fit_uniform(const TileProblem& problem, const PhysicsPrior& prior, Unifo
 
 std::vector<Mode> first_modes(const TileProblem& problem, const Uniform& uniform, const ModeSearch& search) {
   State state = first_state(problem, problem.parameters.uniform(uniform.levels, uniform.physics));
-  const Absorbed nothing{Reals::Zero(problem.count()), Reals::Zero(problem.count())};
   Fields fields = fields_of(problem, state);
-  // Unequal gains would hide a mode, so a guess at them is kept if it fits better.
-  if (problem.count() >= fewest_for_gains) {
-    State levelled = state;
-    levelled.unknowns.sensors.gain = rough_gains(problem);
-    if (Fields trial = fields_of(problem, levelled); misfit_of(trial) < misfit_of(fields)) {
-      state = std::move(levelled);
-      fields = std::move(trial);
-    }
-  }
   const auto settle = [&] {
     double change = INFINITY;
     for (int step = 0; step < fewest_mode_steps || (step < most_mode_steps && change > settled_for_modes);
          ++step) {
-      change = learn_variances(problem, fields, precisions_of(fields), nothing, Loosening::never, state);
+      change = learn_variances(problem, fields, precisions_of(fields), Loosening::never, state);
       learn_others(problem, fields, state);
       fields = fields_of(problem, state);
     }

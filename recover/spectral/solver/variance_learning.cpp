@@ -11,14 +11,14 @@ constexpr double largest_step = 30;  // the factor by which one step may change 
 // Each slice's step in the model error is shrunk towards that of all slices, which counts as this many
 // degrees of freedom.
 constexpr double pooled_freedom = 3;
-// The power to which that step is raised. MacKay's rule alone only creeps towards a model error of zero.
+// The power to which that step is raised. MacKay's rule alone only creeps towards a model error of zero,
+// and a lossless simulation then gets a false law of damping.
 constexpr double model_error_boost = 1.5;
 // A model error with this share of the noise's degrees of freedom may hide noise, so a Newton step is tried.
 constexpr double hiding_freedom = 0.3;
-constexpr double largest_fall = 0.9;   // the share by which the model error may fall in that step
-constexpr double most_absorbed = 0.9;  // the cap on the shares in Absorbed
-constexpr double loose_window = 0.7;   // in nodes: the width over which a local model error is estimated
-constexpr double loose_prior = 2;  // degrees of freedom, by which that estimate is shrunk to the usual one
+constexpr double largest_fall = 0.9;  // the share by which the model error may fall in that step
+constexpr double loose_window = 0.7;  // in nodes: the width over which a local model error is estimated
+constexpr double loose_prior = 2;     // degrees of freedom, by which that estimate is shrunk to the usual one
 constexpr double least_looseness = 3;    // a place is loosened if the estimate is this many times the median
 constexpr double most_faultiness = 1e6;  // the largest factor on a sensor's noise
 constexpr double most_looseness = 1e7;   // the largest factor on a row's model error
@@ -101,35 +101,8 @@ std::vector<Precisions> precisions_of(const Fields& fields) {
   return precisions;
 }
 
-Absorbed absorbed_by(const TileProblem& problem, const State& state, const Fields& fields,
-                     const std::vector<Precisions>& precisions, const Jacobians& jacobians,
-                     const std::vector<Reals>& draws) {
-  const auto probes = static_cast<int>(draws.size());
-  const auto share = [&](double part, double whole) {
-    return std::min(part / probes / (whole + 1e-300), most_absorbed);
-  };
-  Absorbed absorbed{Reals(problem.count()), Reals(problem.count())};
-  parallel_for(problem.count(), [&](int j) {
-    const Field& field = fields[j];
-    Dense<Complex> moves(problem.lattice().rows(), probes);
-    for (int probe = 0; probe < probes; ++probe) moves.col(probe) = jacobians[j].times(draws[probe]);
-    field.weigh(moves);
-    const Reals noise = (problem.data.all[j].sensors.array() > 0).select(field.task.noise, 0),
-                model_error = model_error_at(state, j);
-    double of_noise = 0;
-    for (int probe = 0; probe < probes; ++probe)
-      of_noise +=
-          noise.dot(apply_adjoint(problem.lattice(), field.task.equation.taps, moves.col(probe)).cwiseAbs2());
-    absorbed.noise(j) = share(of_noise, noise.dot(precisions[j].of_nodes));
-    absorbed.model_error(j) =
-        share(model_error.dot(moves.rowwise().squaredNorm()), model_error.dot(precisions[j].of_rows));
-  });
-  return absorbed;
-}
-
 double learn_variances(const TileProblem& problem, const Fields& fields,
-                       const std::vector<Precisions>& precisions, const Absorbed& absorbed,
-                       Loosening loosening, State& state) {
+                       const std::vector<Precisions>& precisions, Loosening loosening, State& state) {
   const Reals noise_before = state.variances.noise;
   const Reals looseness = loosening == Loosening::never
                               ? state.variances.looseness
@@ -141,9 +114,9 @@ double learn_variances(const TileProblem& problem, const Fields& fields,
                             .select(field.task.noise, 0),
                 model_error = model_error_at(state, j);
     const double squares = noise.dot(field.weighted_misses.cwiseAbs2()),
-                 freedom = noise.dot(precisions[j].of_nodes) * (1 - absorbed.noise(j));
+                 freedom = noise.dot(precisions[j].of_nodes);
     model_error_squares(j) = model_error.dot(field.multipliers.cwiseAbs2());
-    model_error_freedom(j) = model_error.dot(precisions[j].of_rows) * (1 - absorbed.model_error(j));
+    model_error_freedom(j) = model_error.dot(precisions[j].of_rows);
     if (problem.data.all[j].stated_noise) return;
     double ratio = (squares + 0.1) / (freedom + 0.1);
     if (model_error_freedom(j) > hiding_freedom * freedom) {

@@ -18,7 +18,8 @@ using SensorUnknowns = std::vector<SensorUnknown>;
 Complex response(const SensorUnknown& unknown, double frequency, const Field& field, const SliceCache& cache);
 
 // Larger gains make the field smaller, and with it the equation's residual, though nothing fits better. The
-// tilt is a constant that is added to each unknown's gradient to cancel this bias.
+// tilt is a constant that is added to each unknown's gradient to cancel this bias. It takes a sixth off the
+// error of the gains.
 Reals tilt_of(const TileProblem& problem, const Fields& fields, const SensorUnknowns& unknowns);
 
 Reals values_of(const SensorUnknowns& unknowns, const SensorEffects& sensors);

@@ -119,9 +119,17 @@ TEST_CASE("the spectral fit's gradient matches finite differences, and its curva
   const Dense<double> hessian = hessian_of<double>(jacobians, fields).selfadjointView<Eigen::Lower>();
   double curvature = 0;
   for (std::size_t j = 0; j < fields.size(); ++j) {
-    Frame weighted = jacobians[j].times(at);
+    // The Jacobian times `at`, row by row from its adjoint.
+    Frame moves = jacobians[j].by_physics.lazyProduct(at.tail(physics::count).cast<Complex>());
+    for (int row = 0; row < moves.size(); ++row) {
+      for (const Complex unit : {Complex(1), Complex(0, 1)})
+        moves(row) += unit * jacobians[j]
+                                 .local.project(unit * Frame::Unit(moves.size(), row))
+                                 .dot(at.head(at.size() - physics::count));
+    }
+    Frame weighted = moves;
     fields[j].weigh(weighted);
-    curvature += 2 * jacobians[j].times(at).dot(weighted).real();
+    curvature += 2 * moves.dot(weighted).real();
   }
   CHECK(at.dot(RealBlas::product(hessian, As::is, at, As::is).col(0)) == Approx(curvature).epsilon(1e-9));
   const Dense<double> rounded = hessian_of<float>(jacobians, fields).selfadjointView<Eigen::Lower>();
