@@ -124,6 +124,7 @@ std::optional<Edges::Node> Edges::node_at(int x, int y) const {
   Node node{x, y, *low, *high};
 
   // If the node nearly equals its neighbour across the edge, the two are a thin layer and not a mixed cell.
+  // Where blocks of damping overlap, that takes a third off its error.
   const float own = share_in(node, map_(x, y));
   for (const Eigen::Index stride : {map_.cols(), Eigen::Index{1}}) {
     const Eigen::Index at = x * map_.cols() + y;

@@ -34,34 +34,15 @@ struct Trial {
 
 Trial tuned_trial(const RefinementTask& task, const SchemeChoice& choice, const Matrix& first_field,
                   WaveformFitter& fitter) {
-  std::vector<Scheme> schemes = choice.schemes;
-  const auto try_with = [&](const RecoverOptions& options) {
-    fitter.linearise(task.start.maps, first_field, Detail::rough);
-    const TuningTask tuning{task.problem, task.fitted.sensors, task.left_out, schemes,
-                            options,      task.progress};
-    Trial trial{
-        task.shared.priors.empty() ? tune(fitter, tuning) : follow(fitter, tuning, task.shared.priors), {}};
-    trial.field = fitter.field(trial.fit);
-    trial.is_behind_start =
-        task.start_is_blind && predicts_worse(task.problem, trial.field, first_field, task.left_out);
-    return trial;
-  };
-  Trial trial = try_with(task.options);
-  // The stencil is chosen from unfinished fits, where the 5-point one can be ahead by chance.
-  if (trial.is_behind_start && trial.fit.scheme != schemes.front()) {
-    schemes.resize(1);
-    if (Trial accurate = try_with(task.options); !accurate.is_behind_start) return accurate;
-    schemes = choice.schemes;
-  }
-  // Under total variation, a map can grow a spike where no fitted sensor sees it, and never lose it. The fit
-  // then matches its own sensors but not the left-out ones, and is tried again under a smooth prior.
-  const bool hides_spike =
-      trial.is_behind_start &&
-      mean_square_miss(task.problem, trial.field, task.fitted.sensors) < 1.1 * task.problem.noise_variance;
-  if (!hides_spike || !task.shared.priors.empty() || task.options.refinement.prior != "auto") return trial;
-  RecoverOptions smooth = task.options;
-  smooth.refinement.prior = "smooth";
-  return try_with(smooth);
+  fitter.linearise(task.start.maps, first_field, Detail::rough);
+  const TuningTask tuning{task.problem,   task.fitted.sensors, task.left_out,
+                          choice.schemes, task.options,        task.progress};
+  Trial trial{task.shared.priors.empty() ? tune(fitter, tuning) : follow(fitter, tuning, task.shared.priors),
+              {}};
+  trial.field = fitter.field(trial.fit);
+  trial.is_behind_start =
+      task.start_is_blind && predicts_worse(task.problem, trial.field, first_field, task.left_out);
+  return trial;
 }
 
 }  // namespace

@@ -2,36 +2,14 @@
 
 #include <algorithm>
 
-#include "recover/numerics/decompositions.hpp"
-
 namespace sdpinn {
 namespace {
 
-constexpr int predictor_terms = 3;  // enough to continue a sinusoid plus a constant
-constexpr int predictor_rows = 4;   // the predictor is fitted to so many rows inside the rim
-// The ridge keeps the prediction from amplifying the field's own errors.
-constexpr double predictor_ridge = 1e-3;
-
-// Fills the first `margin` rows by linear prediction, which is fitted to the rows just inside.
-void predict_outwards(Matrix& rows, int margin) {
-  const Eigen::Index known = rows.rows() - 2 * margin, width = rows.cols();
-  const Eigen::Index count = std::min<Eigen::Index>(predictor_rows, known - predictor_terms);
-  Matrix inner(count * width, predictor_terms);
-  for (int lag = 0; lag < predictor_terms; ++lag)
-    inner.col(lag) = rows.middleRows(margin + 1 + lag, count).reshaped<Eigen::RowMajor>();
-  const Matrix outer = rows.middleRows(margin, count).reshaped<Eigen::RowMajor>();
-  const Matrix weights = ridge_solve(inner, outer, predictor_ridge);
-  for (int row = margin - 1; row >= 0; --row)
-    rows.row(row) = product(transposed(weights), rows.middleRows(row + 1, predictor_terms));
-}
-
+// The margin repeats the rim. Continuing the wave by linear prediction gains nothing, since the fit moves it.
 Matrix with_more_rows(const Matrix& rows, int margin) {
-  Matrix wide = Matrix::Zero(rows.rows() + 2 * margin, rows.cols());
-  wide.middleRows(margin, rows.rows()) = rows;
-  for (int end = 0; end < 2; ++end) {
-    predict_outwards(wide, margin);
-    wide.colwise().reverseInPlace();
-  }
+  Matrix wide(rows.rows() + 2 * margin, rows.cols());
+  for (Eigen::Index row = 0; row < wide.rows(); ++row)
+    wide.row(row) = rows.row(std::clamp<Eigen::Index>(row - margin, 0, rows.rows() - 1));
   return wide;
 }
 

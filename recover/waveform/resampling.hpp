@@ -1,4 +1,4 @@
-// Extrapolates a field beyond the grid's rim and interpolates it between frames, for the solver's start.
+// Extends a field beyond the grid's rim and interpolates it between frames, for the solver's start.
 #pragma once
 
 #include "recover/scaled/problem.hpp"

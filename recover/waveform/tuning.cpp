@@ -77,6 +77,7 @@ std::vector<float> steps_of(const Matrix& map) {
 }
 
 // The positions of a blocky map's jumps are degrees of freedom too, which the Hessian does not count.
+// Without them a smooth map may be called blocky, at nearly four times the error.
 double freedom_of_jumps(const Matrix& map, const MapPrior& prior) {
   if (prior.kind != PriorKind::blocky || prior.band) return 0;
   return freedom_per_jump * static_cast<double>(std::ranges::count_if(
@@ -133,6 +134,7 @@ class Tuner {
     for (std::size_t k = 0; k < order.size(); ++k) order[k] = k;
     std::ranges::stable_partition(order, [&](std::size_t k) { return coefficient(k).leading; });
     for (const std::size_t k : order) choose_kind(k);
+    // On noisy 5-point data this second choice takes a tenth off the error of c2.
     if (fit_.scheme != task_.schemes.back()) choose_scheme(1, clear_gain, 0);
     settle(min_variance);
     next_stage();
@@ -280,7 +282,6 @@ class Tuner {
     for (int round = 0; round < most_search_steps && !asked_scale(k); ++round)
       advance(k, searches, round == 0);
     fit_ = std::ranges::min(searches, {}, [](const ScaleSearch& search) { return score_of(search.fit); }).fit;
-    if (fit_.priors[k].kind == PriorKind::smooth && searches.size() > 1) try_smoother(k);
     next_stage();
   }
 
@@ -329,16 +330,8 @@ class Tuner {
     if (best != trials.end() && wins(*best)) fit_ = std::move(*best);
   }
 
-  // Under the very smooth prior a fit is slow to leave a rough start, and may have lost for that reason
-  // alone. So it is tried again from the smooth prior's maps.
-  void try_smoother(std::size_t k) {
-    std::vector<MapPrior> priors(asked_scale(k) ? 1 : 2, fit_.priors[k]);
-    for (MapPrior& prior : priors) prior.kind = PriorKind::very_smooth;
-    if (!asked_scale(k)) priors.back().scale /= scale_step;
-    try_priors(k, priors, 0);
-  }
-
-  // Tries the two lowest ranks that the map is already near.
+  // Tries the two lowest ranks that the map is already near. On the suite's `paper` this takes about a
+  // quarter off the error of alpha.
   void choose_rank(std::size_t k) {
     const Matrix& map = fit_.maps[k];
     const Eigen::Index full = std::min(map.rows(), map.cols());

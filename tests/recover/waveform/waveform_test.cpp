@@ -191,7 +191,7 @@ TEST_CASE("the preconditioner multiplies by X' X on each instruction set") {
   });
 }
 
-TEST_CASE("a field is carried beyond the rim and between its frames") {
+TEST_CASE("a field keeps the rim's values beyond it, and is interpolated between its frames") {
   const Grid grid = GENERATE(Grid(small_grid), Grid{20, 1, 40, 0.1, 1, 0.02});
   const auto wave = [](double x, double y, double t) { return 0.5 + std::sin(5 * x + 3 * y - 9 * t); };
   const Field u = sampled(grid, wave).u;
@@ -202,16 +202,14 @@ TEST_CASE("a field is carried beyond the rim and between its frames") {
   const Matrix wide = resampled(grid, field, sampling);
   const int margin_y = grid.is_line() ? 0 : 2, ny = grid.ny + 2 * margin_y;
   REQUIRE(wide.rows() == (grid.nx + 4) * ny);
-  Map inside, beyond;
+  Map errors;
   for (int node = 0; node < wide.rows(); ++node) {
-    const int x = node / ny - 2, y = node % ny - margin_y;
-    Map& errors = x >= 0 && x < grid.nx && y >= 0 && y < grid.ny ? inside : beyond;
+    const int x = std::clamp(node / ny - 2, 0, grid.nx - 1),
+              y = std::clamp(node % ny - margin_y, 0, grid.ny - 1);
     for (int k = 0; k < wide.cols(); ++k)
       errors.push_back(wide(node, k) - wave(x * grid.dx, y * grid.dy, sampling.frames[k] * grid.dt));
   }
-  CHECK(rms_error(inside, 0) < 1e-4);
-  // Holding the rim's values would give 0.4 or more.
-  CHECK(rms_error(beyond, 0) < 0.2);
+  CHECK(rms_error(errors, 0) < 1e-4);
 }
 
 TEST_CASE("L-BFGS finds the minimum of Rosenbrock's function, past a region with no value") {
