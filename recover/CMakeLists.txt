@@ -143,6 +143,7 @@ sdpinn_sources(sdpinn_recover networks default
   waveform/waveform_fit.cpp)
 sdpinn_sources(sdpinn_recover run 1
   assembly.cpp
+  choice.cpp
   identity.cpp
   options.cpp
   plan.cpp

@@ -128,7 +128,7 @@ double changed_share(const Map& before, const Map& after) {
   return changed / static_cast<double>(before.size());
 }
 
-void add_analysis(const Job& job, Stages& stages, Recovery& result) {
+void add_analysis(Stages& stages, Recovery& result) {
   result.support = stages.direct.support;
   result.local_dispersion = stages.direct.local_dispersion;
   if (stages.choice.source == MapSource::direct) {
@@ -140,12 +140,9 @@ void add_analysis(const Job& job, Stages& stages, Recovery& result) {
     const std::string& main_map = stages.reports.direct->main_map;
     if (analysis_can_judge(stages.reports)) widen_sigma(*stages.check, main_map, result);
     Map& map = result.maps.at(main_map);
-    Map before = map;
-    bound_unsupported(job.observation, main_map, result);
-    stages.reports.clamped_share = changed_share(before, map);
     if (const std::optional<BendingWave> wave = bending_wave_in(*stages.reports.spectral, result.grid)) {
       const Map other = analysis_can_judge(stages.reports) ? stages.check->direct_c2 : Map();
-      before = map;
+      const Map before = map;
       mend_steps(result.grid, *wave, result.slack, other, map, result.sigma.at(main_map));
       stages.reports.stepped_share = changed_share(before, map);
     }
@@ -201,7 +198,7 @@ Recovery assemble(const Job& job, Stages& stages) {
   const MapSource source = stages.choice.source;
   Recovery result =
       stages.choice == Choice{MapSource::direct} ? std::move(stages.direct) : with_field_and_stages(stages);
-  if (stages.reports.first_tiles && has_guide(stages.reports)) add_analysis(job, stages, result);
+  if (stages.reports.first_tiles && has_guide(stages.reports)) add_analysis(stages, result);
   if (stages.reports.parts) widen_by_parts(stages.spread_of_parts, stages.reports.direct->main_map, result);
   result.source =
       source == MapSource::waveform && stages.reports.waveform->keeps_start() ? MapSource::network : source;

@@ -13,6 +13,10 @@ namespace {
 
 constexpr double least_neighboured = 0.8;  // the share of the sensors that need a sensor at the next node
 constexpr double same_mode = 0.2;          // two speeds are of one mode if their logarithms differ by less
+// Sigma is capped at this many times the typical one, so that places without a wave cannot excuse any error.
+constexpr double widest_over_usual = 1.5;
+// In sigmas. One sharp edge, which two sound fits blur differently, must not outweigh all other places.
+constexpr double farthest_counted = 10;
 
 bool is_measured(const Observation& observation, std::size_t location) {
   return observation.u.empty() ? std::isfinite(std::abs(observation.phasors.front().u[location]))
@@ -54,36 +58,19 @@ std::optional<CrossCheck> cross_check(const Recovery& spectral, const SpectralRe
     return std::nullopt;
   Map sigma = direct.sigma.at(of_direct.main_map);
   for (std::size_t i = 0; i < own.size(); ++i) sigma[i] = sigma[i] > 0 ? sigma[i] / own[i] : NAN;
-  SigmasApart sigmas_apart(median_of(where_supported(sigma, direct)));
+  const double widest_sigma = widest_over_usual * median_of(where_supported(sigma, direct));
+  double squares = 0, count = 1e-300;
   CrossCheck check{0, Map(own.size())};
   for (std::size_t i = 0; i < own.size(); ++i) {
     check.direct_c2.push_back(own[i] * std::exp(-offset));
     const double distance = std::abs(std::log(other[i] / own[i]) + offset);
     if (std::isnan(distance + sigma[i])) continue;
     check.excess[i] = std::sqrt(std::max(distance * distance - 4 * sigma[i] * sigma[i], 0.0));
-    sigmas_apart.add(distance, sigma[i]);
+    squares += std::pow(std::min(distance / std::min(sigma[i], widest_sigma), farthest_counted), 2);
+    ++count;
   }
-  check.sigmas_apart = sigmas_apart.rms();
+  check.sigmas_apart = std::sqrt(squares / count);
   return check;
-}
-
-void bound_unsupported(const Observation& observation, const std::string& main_map, Recovery& result) {
-  std::vector<std::size_t> open;
-  for (std::size_t i = 0; i < result.support.size(); ++i) {
-    const double share = result.sigma.at(main_map)[i] / result.maps.at(main_map)[i];
-    if (share > SpectralReport::MainMap::open_sigma && is_measured(observation, i)) open.push_back(i);
-  }
-  for (auto& [name, map] : result.maps) {
-    double low = INFINITY, high = -HUGE_VAL;
-    for (const double value : where_supported(map, result)) {
-      low = std::fmin(low, value);
-      high = std::fmax(high, value);
-    }
-    for (const std::size_t i : open) {
-      const bool is_given = result.sigma.at(name)[i] == 0;
-      if (!is_given && low <= high) map[i] = std::clamp(map[i], low, high);
-    }
-  }
 }
 
 void widen_sigma(const CrossCheck& check, const std::string& name, Recovery& spectral) {

@@ -20,10 +20,6 @@ struct CrossCheck {
 std::optional<CrossCheck> cross_check(const Recovery& spectral, const SpectralReport& of_spectral,
                                       const Recovery& direct, const DirectReport& of_direct);
 
-// Where sensors see no wave and the fit is unsure, clamps each map to the range that it has where a wave
-// supports it. Nodes without a sensor keep their fitted values.
-void bound_unsupported(const Observation& observation, const std::string& main_map, Recovery& result);
-
 // Widens a map's sigma so that two sigma cover the excess.
 void widen_sigma(const CrossCheck& check, const std::string& name, Recovery& spectral);
 

@@ -153,10 +153,7 @@ std::pair<spectral::Scan, FirstTilesReport> run_first_tiles(const Job& job,
   for (const auto& [tile, first_tile] : scan.first_tiles)
     report.residual +=
         median_of(first_tile.layers.col(layer::residual)) / static_cast<double>(scan.first_tiles.size());
-  if (guide) {
-    report.sigmas_apart = spectral::sigmas_apart_in_first_tiles(scan);
-    report.sigma_over_direct = spectral::sigma_of_first_tiles(scan);
-  }
+  if (guide) report.sigma_over_direct = spectral::sigma_of_first_tiles(scan);
   return {std::move(scan), report};
 }
 
@@ -176,6 +173,7 @@ std::pair<SpectralFit, SpectralReport> run_spectral(const Job& job, spectral::Sc
 }
 
 std::pair<SpectralFit, SpectralReport> run_fallback(const Job& job, spectral::Scan scan) {
+  if (!scan.guide) return run_spectral(job, std::move(scan));
   Summary whole = blended(job, scan, loop_over_first_tiles(scan)).whole;
   for (int column = layer::maps; column < whole.layers.cols(); ++column)
     whole.layers.col(column).setConstant(median_of(whole.layers.col(column)));

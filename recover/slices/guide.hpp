@@ -20,19 +20,6 @@ struct Guide {
   double shift_to(double other) const;
 };
 
-// The RMS distance in sigmas of another map from the guide's. Distances and sigmas are those of log c2.
-class SigmasApart {
- public:
-  explicit SigmasApart(double usual_sigma) : usual_sigma_(usual_sigma) {}
-
-  void add(double distance, double sigma);
-  double rms() const;
-
- private:
-  double usual_sigma_, squares_ = 0;
-  int count_ = 0;
-};
-
 // The logarithm of the speed, which keeps its last value beyond the curve's ends. One point gives 0.
 double log_speed_at(const DispersionCurve& curve, double frequency);
 

@@ -67,17 +67,6 @@ std::optional<PriorMean> prior_mean_in(const Scan& scan, int tile) {
                    nodes_in_wave * (prior_width_in_sigmas * sigmas).cwiseMax(least_prior_width).cwiseAbs2()};
 }
 
-double sigmas_apart_in_first_tiles(const Scan& scan) {
-  SigmasApart sigmas_apart(median_of(scan.guide->sigmas));
-  for (const auto& [tile, first_tile] : scan.first_tiles) {
-    const Reals distances =
-        first_tile.layers.col(layer::of_map(scan.model.main)) - in_tile(scan, tile, scan.guide->levels);
-    const Reals sigmas = in_tile(scan, tile, scan.guide->sigmas);
-    for (Eigen::Index node = 0; node < sigmas.size(); ++node) sigmas_apart.add(distances(node), sigmas(node));
-  }
-  return sigmas_apart.rms();
-}
-
 double sigma_of_first_tiles(const Scan& scan) {
   std::vector<double> ratios;
   for (const auto& [tile, first_tile] : scan.first_tiles) {

@@ -17,8 +17,6 @@ GuideMap guide_map_of(const Guide& guide, const Scan& scan);
 // The prior mean of a tile's main map. Nothing if the scan has no guide.
 std::optional<PriorMean> prior_mean_in(const Scan& scan, int tile);
 
-// The RMS distance of the first tiles' main maps from the guide's map, in the guide's sigmas.
-double sigmas_apart_in_first_tiles(const Scan& scan);
 // The median ratio of the first tiles' sigma to the guide's.
 double sigma_of_first_tiles(const Scan& scan);
 

@@ -16,7 +16,6 @@ namespace sdpinn {
 struct FirstTilesReport {
   bool are_all_tiles = true;
   double residual = 0;           // as in SpectralReport
-  double sigmas_apart = 0;       // from the direct fit's map, in units of its sigma; 0 without one
   double sigma_over_direct = 0;  // the median ratio of the two fits' sigmas; 0 without a direct fit
   PhaseSeconds seconds;
 };

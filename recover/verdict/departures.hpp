@@ -12,22 +12,16 @@ enum class Departure {
   dispersion,
   damping,
   divergence_form,
-  anisotropy,
   gains,
   timing,
   misplacement,
-  faulty_sensors,
   spikes,
   hum,
   second_mode,
   source
 };
 
-struct Departures {
-  std::vector<Departure> all;
-  bool are_plain = false;  // at least one is too clear to be an error of the spectral fit itself
-};
-
-Departures departures_in(const SpectralReport& report);
+// Only those that are too clear to be errors of the spectral fit itself.
+std::vector<Departure> departures_in(const SpectralReport& report);
 
 }  // namespace sdpinn

@@ -76,9 +76,7 @@ struct Reports {
   std::optional<RegionsReport> network, waveform;
   std::optional<RegionsReport> trial;            // the waveform fit of a scan's tile with most signal
   std::optional<laws::QuantityReport> quantity;  // of the maps that count, once they are assembled
-  // The shares of the nodes that were changed after the fit: at a plate's steps, and where no wave supports
-  // the maps.
-  double stepped_share = 0, clamped_share = 0;
+  double stepped_share = 0;  // of the nodes, which were changed after the fit at a plate's steps
 
   bool has_network() const { return network || (waveform && waveform->typical().network); }
 };
@@ -95,10 +93,10 @@ enum class Reason {
   medium_asked,
   // For the spectral fit, by the reports:
   few_sensors,
+  only_noise,
   data_depart,
   trial_falls_short,
   trial_gains_little,
-  smaller_sigma,
   anisotropy_hinted,
   waveform_falls_short,
   // For the direct fit:

@@ -22,17 +22,15 @@ std::string departures_in_words(const SpectralReport& report) {
   static const std::map<Departure, std::string> names{{dispersion, "dispersion"},
                                                       {damping, "damping that changes with the frequency"},
                                                       {divergence_form, "divergence form"},
-                                                      {anisotropy, "a hint of anisotropy"},
                                                       {gains, "unequal gains"},
                                                       {timing, "unequal timing"},
                                                       {misplacement, "misplaced sensors"},
-                                                      {faulty_sensors, "faulty sensors"},
                                                       {spikes, "spikes"},
                                                       {hum, "a hum"},
                                                       {second_mode, "a second mode"},
                                                       {source, "a source inside"}};
   std::vector<std::string> words;
-  for (const Departure departure : departures_in(report).all) words.push_back(names.at(departure));
+  for (const Departure departure : departures_in(report)) words.push_back(names.at(departure));
   return listed(words, "and");
 }
 
@@ -59,14 +57,14 @@ std::string reason_in_words(Reason reason, const Reports& reports) {
       return "the waveform fit knows no medium's law";
     case Reason::few_sensors:
       return "the sensors are few, and it alone has an open boundary";
+    case Reason::only_noise:
+      return "the record is white noise";
     case Reason::data_depart:
       return "the data show " + departures_in_words(*reports.spectral);
     case Reason::trial_falls_short:
       return "the waveform fit falls short on the tile with most signal";
     case Reason::trial_gains_little:
       return "the waveform fit would fix the maps little better on the tile with most signal";
-    case Reason::smaller_sigma:
-      return "it fixes the scan's maps more closely";
     case Reason::anisotropy_hinted:
       return "the data show a hint of anisotropy";
     case Reason::waveform_falls_short:
@@ -105,12 +103,10 @@ void add_choice(const Reports& reports, const Choice& choice, Settings& findings
   if (reports.wave && !reports.has_network()) findings["first stage"] = "the spectral fit; no network ran";
 }
 
-void add_changes(const Reports& reports, Account& account) {
-  const auto where = [](double share) { return fmt::format("at {:.2g}% of the locations", 100 * share); };
-  if (reports.clamped_share > 0)
-    account.findings["kept in range"] = where(reports.clamped_share) + ", which no wave supports";
+void add_steps(const Reports& reports, Account& account) {
   if (!(reports.stepped_share > 0)) return;
-  account.findings["steps"] = "made upright after the fit, " + where(reports.stepped_share);
+  account.findings["steps"] =
+      fmt::format("made upright after the fit, at {:.2g}% of the locations", 100 * reports.stepped_share);
   account.phrases.emplace_back("steps in the plate, which were made upright after the fit");
 }
 
@@ -176,7 +172,7 @@ void put_in_words(const Reports& reports, const Choice& choice, const Observatio
   if (drops_input) verdict.status = std::max(verdict.status, Status::partly_explained);
   const std::optional<VolumeReport> volume = reports.direct ? reports.direct->volume : std::nullopt;
   if (volume) add_volume(*volume, account);
-  add_changes(reports, account);
+  add_steps(reports, account);
   result.status = verdict.status;
   result.verdict = verdict_in_words(verdict, subject.name(), account);
   result.warnings = warnings_of(verdict, subject);

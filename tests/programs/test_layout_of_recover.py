@@ -7,7 +7,7 @@ from support import ROOT
 
 METHODS = ["direct", "spectral", "pinn", "waveform"]
 BELOW_METHODS = [["volume"], ["wavenumber_analysis"], ["slices", "scaled"], ["inverse"], ["numerics"]]
-FLOORS = [["."], ["plan"], ["run"], ["verdict"], METHODS, *BELOW_METHODS]
+FLOORS = [["."], ["plan"], ["choice"], ["run"], ["verdict"], METHODS, *BELOW_METHODS]
 DEPTHS = {part: depth for depth, floor in enumerate(FLOORS) for part in floor}
 
 

@@ -54,7 +54,9 @@ def test_a_default_run_writes_every_name_of_a_released_result(version: int, resu
     run("recover", "dataset.h5", "-o", "new.h5", "--threads", 1, *flags.split())
     new, released = contents(Path("new.h5")), contents(Path(f"{result}.h5"))
     assert not released.keys() - new.keys()
-    assert all(np.shape(new[name]) == np.shape(released[name]) for name in released if "@" not in name)
+    # A history has one entry for each report of the training, and only one where no network was trained.
+    arrays = [name for name in released if "@" not in name and not name.startswith("history/")]
+    assert {name: np.shape(new[name]) for name in arrays} == {name: np.shape(released[name]) for name in arrays}
     assert new["@format_version"] == released["@format_version"]
 
 

@@ -91,8 +91,7 @@ TEST_CASE("a method that is named runs alone") {
 TEST_CASE("the task alone may settle the default's choice") {
   const World world;
   world.check({.data = DataKind::off_grid}, {spectral_fit}, by_spectral, Reason::sensors_off_grid);
-  world.check({.has_waveform_solver = false}, {spectral_fit, its_wave, training}, by_spectral,
-              Reason::other_equation);
+  world.check({.has_waveform_solver = false}, {spectral_fit, its_wave}, by_spectral, Reason::other_equation);
   world.check({.sets_waveform_options = true}, {waveform_fit}, by_waveform, Reason::own_options_set);
   world.check({.is_anisotropic = true, .is_tiled = true, .sets_waveform_options = true},
               {spectral_fit, its_wave}, by_spectral, Reason::anisotropy_asked);
@@ -109,13 +108,13 @@ TEST_CASE("an open boundary is tried first, and where it stands no other fit run
   world.check(task, {waveform_fit}, by_waveform, Reason::own_options_set);
 }
 
-TEST_CASE("a small scan always gets a network, and a large one only if its steps are set") {
+TEST_CASE("a network whose maps cannot count is trained only if its steps are set") {
   World world;
   world.check(small_scan, {spectral_fit, waveform_fit}, by_waveform, Reason::equation_holds);
   world.check(large_scan, {spectral_fit, its_wave, trial_tile, waveform_fit}, by_waveform,
               Reason::equation_holds);
   world.of_spectral.speed_exponent = 0.5;
-  world.check(small_scan, {spectral_fit, its_wave, training}, by_spectral, Reason::data_depart);
+  world.check(small_scan, {spectral_fit, its_wave}, by_spectral, Reason::data_depart);
   world.check(large_scan, {spectral_fit, its_wave}, by_spectral, Reason::data_depart);
   world.check({.is_tiled = true, .sets_training_steps = true}, {spectral_fit, its_wave, training},
               by_spectral, Reason::data_depart);
@@ -133,9 +132,6 @@ TEST_CASE("a departure stops the waveform fit only if a good fit of a broad band
 
 TEST_CASE("a scan's waveform fit has to cut sigma, unless it has the 5-point stencil") {
   World world;
-  world.of_waveform.sigma_over_spectral = 1.2;
-  world.check(large_scan, {spectral_fit, its_wave, trial_tile, waveform_fit}, by_spectral,
-              Reason::smaller_sigma);
   world.of_trial.sigma_over_spectral = 0.8;
   world.check(large_scan, {spectral_fit, its_wave, trial_tile}, by_spectral, Reason::trial_gains_little);
   for (RegionsReport* fit : {&world.of_trial, &world.of_waveform}) fit->regions[0].waveform->scheme.order = 2;
@@ -148,6 +144,9 @@ TEST_CASE("a scan's waveform fit has to cut sigma, unless it has the 5-point ste
 TEST_CASE("where the spectral fit fails or fixes no map, the others take over") {
   World world;
   world.of_spectral.is_white = true;
+  world.check(large_scan, {spectral_fit, its_wave}, by_spectral, Reason::only_noise);
+  world.of_spectral.is_white = false;
+  world.of_spectral.noise_share = 0.9;
   world.check(large_scan, {spectral_fit, trial_tile, waveform_fit}, by_waveform,
               Reason::spectral_undetermined);
   world.obstacle = Obstacle::diverged;
@@ -182,7 +181,7 @@ TEST_CASE("the wavenumber analysis overrules a spectral fit that strays from it,
     world.check(task, stages, by_spectral, Reason::data_depart);
   }
   SECTION("it takes over where the spectral fit fixes no map, unless it finds no wave either") {
-    world.of_spectral.is_white = true;
+    world.of_spectral.noise_share = 0.9;
     world.check(task, stages, MapSource::direct, Reason::spectral_strays);
     world.of_direct.has_wave = false;
     world.check(task, {direct_fit, spectral_fit, trial_tile, waveform_fit}, by_waveform,
@@ -190,24 +189,25 @@ TEST_CASE("the wavenumber analysis overrules a spectral fit that strays from it,
   }
 }
 
-TEST_CASE(
-    "the default fits no more tiles once its first tiles have left both the wavenumber analysis and the "
-    "equation") {
+TEST_CASE("the default fits no more tiles once the direct fit's maps are known to count") {
   Task task{.is_tiled = true, .suits_analysis = true};
   World world;
   world.of_spectral.speed_exponent = 0.5;
-  world.of_first_tiles = {.are_all_tiles = false, .residual = 0.2, .sigmas_apart = 3, .seconds = {}};
-  world.check(task, {direct_fit, Stage::fallback, its_wave}, MapSource::direct, Reason::spectral_strays);
+  world.of_first_tiles = {.are_all_tiles = false, .residual = 0.03, .sigma_over_direct = 0.8, .seconds = {}};
+  world.check(task, {direct_fit, Stage::fallback, its_wave}, MapSource::direct,
+              Reason::spectral_gains_little);
   Reason reason = Reason::data_depart;
-  SECTION("they agree with it, and would fix the maps no better") {
-    world.of_first_tiles.sigmas_apart = 0.9;
-    world.of_first_tiles.sigma_over_direct = 0.8;
+  SECTION("the first tiles fix the maps better, with a fair residual and no current") {
+    world.of_first_tiles.sigma_over_direct = 0.5;
+    world.of_first_tiles.residual = 0.06;
     world.check(task, {direct_fit, Stage::fallback, its_wave}, MapSource::direct,
                 Reason::spectral_gains_little);
-    world.of_first_tiles.sigma_over_direct = 0.5;
+    world.of_first_tiles.residual = 0.03;
+    world.of_direct.current = 0.5;
+    world.check(task, {direct_fit, Stage::fallback, its_wave}, MapSource::direct, Reason::current);
+    world.of_direct.current.reset();
   }
   SECTION("the equation holds") { world.of_first_tiles.residual = 0.02; }
-  SECTION("they agree with the wavenumber analysis") { world.of_first_tiles.sigmas_apart = 0.9; }
   SECTION("the method is named") {
     task.method = Method::spectral;
     reason = Reason::method_named;
@@ -265,12 +265,12 @@ TEST_CASE("whatever the stages report, each runs at most once, and the one whose
     if (task.may_need_open_boundary && toss()) world.of_spectral.open.emplace();
     world.of_direct.has_wave = !toss();
     if (task.has_medium && toss()) world.of_direct.current = 0.5;
-    if (rarely()) world.of_direct.growth.emplace();
     world.sigmas_apart = toss() ? 4 : 1;
     world.of_spectral.residual = toss() ? 0.1 : 0.001;
     if (task.suits_analysis && world.of_direct.has_wave)
-      world.of_first_tiles = {!toss(), world.of_spectral.residual, world.sigmas_apart, toss() ? 2 : 0.5, {}};
-    world.of_spectral.is_white = toss();
+      world.of_first_tiles = {!toss(), world.of_spectral.residual, toss() ? 2 : 0.5, {}};
+    world.of_spectral.is_white = rarely();
+    world.of_spectral.noise_share = toss() ? 0.9 : 0;
     world.of_spectral.hints_at_anisotropy = toss();
     if (toss()) world.of_spectral.divergence_form = 1;
     for (RegionsReport* fit : {&world.of_trial, &world.of_waveform}) {

@@ -37,7 +37,7 @@ TEST_CASE("where the direct fit's map is the fallback for the tiles, there is st
   const auto [direct, of_direct] = run_direct(job);
   auto [scan, of_first_tiles] = run_first_tiles(job, guide_from(direct, of_direct));
   CHECK_FALSE(of_first_tiles.are_all_tiles);
-  CHECK(of_first_tiles.sigmas_apart < 2);
+  CHECK(of_first_tiles.sigma_over_direct > 0);
   const SpectralFit fit = run_fallback(job, std::move(scan)).first;
   CHECK(relative_error(fit.result.maps.at("c2"), direct.maps.at("c2")) < 0.005);
   CHECK(relative_error(run_wave(job, observation, fit).first, wide_lens.waves().u) < 0.03);
