@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "common/files/atomic_file.hpp"
 #include "pipelines/error_plots.hpp"
@@ -66,9 +67,9 @@ std::vector<std::pair<std::string, figures::TextTable>> main_tables(const Result
     const std::optional<suite::Split>& split = results.study.media.at(row.medium).split;
     const std::string label =
         split ? split->name() + ": " + split->description() : label_of(row, varying_axes(table));
-    boards.emplace_back(fmt::format("{}{}{:.0f} sensors on average.", label, label.empty() ? "" : ". ",
-                                    results.sensors_of(row).first),
-                        leaderboard_of(results, row));
+    const double sensors = results.sensors_of(row).first;
+    const std::string count = std::isnan(sensors) ? "" : fmt::format("{:.0f} sensors on average.", sensors);
+    boards.emplace_back(label + (label.empty() ? "" : ". ") + count, leaderboard_of(results, row));
   }
   return boards;
 }

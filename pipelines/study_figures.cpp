@@ -246,9 +246,10 @@ Figure draw(const Results& results, const ChosenFigure& chosen, Inputs& inputs) 
         chosen.method.empty() ? Panels() : method_panels(results, table, rows, axes, chosen.method);
     for (const std::string& name : chosen.coefficients) {
       // One result alone is shown with the stages that led to it.
-      for (const auto& [stage, earlier] :
-           first&& rows.size() == 1 ? first->stages : std::map<std::string, Maps>()) {
-        if (earlier.contains(name)) panels[name].insert(panels[name].begin(), {stage, earlier.at(name)});
+      if (first && rows.size() == 1) {
+        for (const auto& [stage, earlier] : first->stages) {
+          if (earlier.contains(name)) panels[name].insert(panels[name].begin(), {stage, earlier.at(name)});
+        }
       }
       if (const MapGroup group = value_maps(dataset, name, panels[name]); !group.panels.empty())
         add_wrapped(figure, group);
