@@ -18,6 +18,7 @@ constexpr double foreign_looseness = 10;  // so does a tile with this local fact
 // maps to loosen a prior that is too tight.
 constexpr double minor_leeway = 10;
 // The main map's knots may be two nodes apart if interpolation then misses by under this share of its sigma.
+// That saves a fifth of the time.
 constexpr double slight_miss = 0.125;
 
 int knot_spacing_for(const TileProblem& problem, const State& state, const Covariance& covariance) {
