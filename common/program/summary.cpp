@@ -103,8 +103,6 @@ void print_errors(const Recovery& recovery, const Dataset& dataset) {
 }
 
 std::string advice_on(const Recovery& recovery) {
-  if (recovery.status == Status::undetermined)
-    return "check the axes, the spacings and the band, and look at";
   if (recovery.status == Status::unexplained) return "do not use the maps; follow the warnings, and look at";
   return recovery.warnings.empty() ? "look at" : "follow the warnings, and look at";
 }
@@ -117,8 +115,10 @@ Option findings_option(bool& is_wanted) {
 }
 
 void print_result(const Recovery& recovery, const Dataset& dataset, bool with_findings) {
-  print_maps(recovery, with_findings);
-  print_places(recovery);
+  if (with_findings || recovery.status != Status::undetermined) {
+    print_maps(recovery, with_findings);
+    print_places(recovery);
+  }
   print_errors(recovery, dataset);
   if (with_findings) {
     fmt::print("findings:\n");
@@ -136,8 +136,11 @@ void print_next_step(const Recovery& recovery, double seconds, const std::filesy
   const std::string maps = picture.empty() ? fmt::format("the maps: sdpinn-inspect {} --picture maps.png",
                                                          for_shell(result.string()))
                                            : for_terminal(picture);
-  fmt::print("{}: done in {} s. Next, {} {}\n", recovery.method, plain_number(seconds, 2),
-             advice_on(recovery), maps);
+  const std::string step = recovery.status == Status::undetermined
+                               ? "check the axes and the spacings above, and look at the recording with "
+                                 "sdpinn-inspect and --picture"
+                               : advice_on(recovery) + " " + maps;
+  fmt::print("{}: done in {} s. Next, {}\n", recovery.method, plain_number(seconds, 2), step);
 }
 
 }  // namespace sdpinn

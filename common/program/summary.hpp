@@ -11,8 +11,8 @@ namespace sdpinn {
 Option findings_option(bool& is_wanted);
 
 // The answer first: the leading maps, their features and regions, and the errors if the dataset has a truth.
-// Then the status, the verdict and the warnings. `with_findings` adds the other maps, the dispersion curve
-// and all that the fit measured or chose.
+// Undetermined maps are left out. Then the status, the verdict and the warnings. `with_findings` adds the
+// other maps, the dispersion curve and all that the fit measured or chose.
 void print_result(const Recovery& recovery, const Dataset& dataset, bool with_findings);
 
 // The last line of a run: its time, and what to do next. `picture` is empty if the maps were not drawn.

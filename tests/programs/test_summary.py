@@ -5,6 +5,7 @@ import shlex
 from pathlib import Path
 
 import h5py
+import numpy as np
 from support import contents, run, waves
 
 
@@ -33,3 +34,11 @@ def test_the_last_line_says_how_to_see_the_maps() -> None:
     run(program.removeprefix("sdpinn-"), *arguments)
     assert Path("maps.png").exists()
     assert summary("--report", "report.html")[-1].endswith("look at report.html")
+
+
+def test_noise_gets_no_speed_and_no_slow_stage() -> None:
+    np.save("noise.npy", np.random.default_rng(1).normal(size=(24, 20, 96)))
+    printed = run("recover", "noise.npy", "--dx", 1, "--dt", 1, "-o", "result.h5").stdout
+    assert "status: undetermined" in printed
+    assert "median" not in printed
+    assert contents(Path("result.h5"))["@source"] == "spectral"
