@@ -1,6 +1,6 @@
 // Sharpens steps in a plate's thickness after the fit. No scalar equation holds at a step: the bending wave
 // has a near field there, and the corner of the thick side bears no load. So the fitted map has a ramp that
-// reaches into the thick side, with ringing beside it. On a plate with three holes and a pit, mending that
+// reaches into the thick side, with ringing beside it. On a plate with several defects, mending that
 // takes the error from 0.15 to 0.11 mm.
 #pragma once
 
