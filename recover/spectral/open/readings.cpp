@@ -22,6 +22,7 @@ Reals noise_of(const OpenProblem& problem, const OpenState& state, int j) {
                           variances.of_leakage * leaked_power(slice))
                              .array();
   // What a sensor reads on top of a source depends on the source's shape, so that reading gets more noise.
+  // Otherwise a seismic survey's geophone at the shot is called faulty.
   for (const PointSource& source : state.sources) {
     for (int i = 0; i < noise.size() && source.recording == slice.recording; ++i)
       noise(i) += std::norm(slice.u(i)) *
