@@ -61,7 +61,7 @@ Fit after_rounds(const analysis::WavenumberAnalysis& analysis, Misfit& misfit, c
 
 // Clutter biases the fit's mean more than the wavenumber analysis's. So the larger the normalised residual,
 // the more of the map's coarse part is taken from the analysis. On two measured livers this raises the
-// correlation with the clinic's map from 0.51 and 0.10 to 0.66 and 0.49.
+// correlation with the clinic's map from 0.51 and 0.10 to 0.66 and 0.44.
 void tie_to_analysis(const analysis::WavenumberAnalysis& analysis, Fit& fit) {
   const analysis::FirstMap& first = analysis.first;
   // The wavenumber analysis assumes still water, so the current's effect on the map is added.

@@ -11,15 +11,18 @@
 namespace sdpinn::analysis {
 namespace {
 
-constexpr int start_trials = 41;      // values of the map that the first search tries at each node
-constexpr int rounds = 4;             // of fitting the map and the law in turns
-constexpr int edge_rounds = 2;        // reweightings of the prior in each fit of the map
-constexpr float edge = 0.02F;         // a larger change of the map over one reach counts as an edge
-constexpr double band_blur = 1.5;     // the Gaussian width of a single band's map, in units of 1 / k
-constexpr double least_sigma = 0.01;  // the least uncertainty of log k^2 at a point of the curve
-constexpr double tilt_sigma = 0.5;    // the prior's standard deviation for the law's tilt
+constexpr int start_trials = 41;          // values of the map that the first search tries at each node
+constexpr int rounds = 4;                 // of fitting the map and the law in turns
+constexpr int edge_rounds = 2;            // reweightings of the prior in each fit of the map
+constexpr float edge = 0.02F;             // a larger change of the map over one reach counts as an edge
+constexpr float cost_of_straying = 0.4F;  // added to the log normalised residual, per unit of |map|
+constexpr double band_blur = 1.5;         // the Gaussian width of a single band's map, in units of 1 / k
+constexpr double least_sigma = 0.01;      // the least uncertainty of log k^2 at a point of the curve
+constexpr double tilt_sigma = 0.5;        // the prior's standard deviation for the law's tilt
 
-// A grid search at each node for the map with the least mean log normalised residual nearby.
+// A grid search at each node for the map with the least mean log normalised residual nearby. Where another
+// mode fits as well as the ridge's own, the cost of straying decides. Without it, a source inside
+// can go unnamed.
 Values most_coherent_map(const Box& box, const std::vector<BandMoments>& moments, const BoxLaw& law,
                          const Flags& inner, float reach) {
   const Values trials = Values::LinSpaced(start_trials, -widest_map, widest_map);
@@ -33,7 +36,8 @@ Values most_coherent_map(const Box& box, const std::vector<BandMoments>& moments
       cost +=
           band.normalised_residual_at(law.squared_wavenumbers(box, band.level(), trials.segment(trial, 1))(0))
               .log();
-    costs.col(trial) = smoothed(box, cost * counts, 2 * reach) * per_count;
+    costs.col(trial) =
+        smoothed(box, cost * counts, 2 * reach) * per_count + cost_of_straying * std::abs(trials(trial));
   });
   Values map = Values::Constant(box.nodes(), trials(0)), least = costs.col(0);
   for (int trial = 1; trial < start_trials; ++trial) {
