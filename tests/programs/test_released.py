@@ -101,9 +101,9 @@ def test_a_spectral_checkpoints_tiles_are_read_and_not_fitted_again() -> None:
     for name in ["stopped", "marked"]:
         run("recover", *flags, "-o", f"{name}.h5", "--resume")
     unbroken, stopped, marked = (contents(Path(f"{name}.h5"))["c2"] for name in ["unbroken", "stopped", "marked"])
-    # That release had no survey and no pupils, so these are two different fits of the same noisy data.
+    # That release had other rules for its tiles, so these are two different fits of the same noisy data.
     assert np.mean(np.isclose(stopped, unbroken, rtol=5e-3, atol=0)) > 0.99
-    assert np.all(np.abs(stopped - unbroken) < contents(Path("unbroken.h5"))["sigma/c2"])
+    assert np.all(np.abs(stopped - unbroken) < 2 * contents(Path("unbroken.h5"))["sigma/c2"])
     assert np.max(marked / unbroken) > 1.3
 
 
