@@ -69,7 +69,8 @@ std::vector<std::pair<std::string, figures::TextTable>> main_tables(const Result
         split ? split->name() + ": " + split->description() : label_of(row, varying_axes(table));
     const double sensors = results.sensors_of(row).first;
     const std::string count = std::isnan(sensors) ? "" : fmt::format("{:.0f} sensors on average.", sensors);
-    boards.emplace_back(label + (label.empty() ? "" : ". ") + count, leaderboard_of(results, row));
+    boards.emplace_back(fmt::format("{}{}{}", label, label.empty() ? "" : ". ", count),
+                        leaderboard_of(results, row));
   }
   return boards;
 }
